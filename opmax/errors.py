@@ -1,0 +1,51 @@
+"""The error that opmax raises on purpose, and the phrases that its messages share."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from importlib import import_module
+from itertools import islice
+from types import ModuleType
+
+
+class OpmaxError(ValueError):
+    """A fault that the user can mend. The message names the cause and the remedy."""
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the known word nearest to `word`, or else all of them."""
+    known = list(known)
+    if nearest := get_close_matches(word.lower(), known, n=1):
+        return f'Did you mean "{nearest[0]}"?'
+    return f"Choose from: {', '.join(known)}."
+
+
+def quoted(text: object) -> str:
+    """Text from a user, made short and printable for a message."""
+    shown = printable(str(text))
+    return f'"{shown}"' if len(shown) <= 50 else f'"{shown[:47]}..."'
+
+
+def printable(text: str) -> str:
+    """`text` with control characters spelt out, so that it cannot steer a terminal."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def first_few(labels: Iterable[object]) -> str:
+    """The first three of `labels`, quoted, with a mark if there are more."""
+    head = [quoted(label) for label in islice(labels, 4)]
+    return ", ".join(head[:3]) + (", ..." if len(head) > 3 else "")
+
+
+def counted(count: int, noun: str) -> str:
+    """'1 node', '1,200 nodes'."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional dependency, or say how to install it."""
+    try:
+        return import_module(module)
+    except ImportError:
+        raise OpmaxError(
+            f'{purpose} needs {module}. Install it, or reinstall opmax with its "{extra}" extra.'
+        ) from None

@@ -1,0 +1,129 @@
+"""One network's linear system: the single entry to the solvers."""
+
+from functools import cached_property
+from typing import get_args
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import LinearOperator, bicgstab
+
+from opmax.errors import OpmaxError, quoted, suggest
+from opmax.linalg.inverse import LANES, Inverse
+from opmax.linalg.residual import TOLERANCE, norm
+from opmax.linalg.resources import serial_blas
+from opmax.linalg.types import Indices, Solver, Sparse, Vector
+
+# Up to this many nodes, a direct solve is as quick as any and exact to rounding.
+SMALL = 300
+MAX_STEPS = 150
+
+
+class System:
+    """M = I + diag(d) - A for one adjacency matrix, with what has been worked out about it."""
+
+    def __init__(self, adjacency: Sparse, solver: Solver = "auto") -> None:
+        if solver not in get_args(Solver):
+            hint = suggest(str(solver), get_args(Solver))
+            raise OpmaxError(f"There is no solver {quoted(solver)}. {hint}")
+        self.adjacency = adjacency
+        self.solver = solver
+        self.size = adjacency.shape[0]
+        self.degree: Vector = self.with_weights(np.abs(adjacency.data)) @ np.ones(self.size)
+        self.diagonal: Vector = 1 + self.degree
+
+    def with_weights(self, weights: Vector) -> Sparse:
+        """The same edges with other weights."""
+        pattern = self.adjacency
+        return csr_array((weights, pattern.indices, pattern.indptr), shape=pattern.shape)
+
+    @cached_property
+    def inverse(self) -> Inverse:
+        """The set-up that pays when there are many solves to do."""
+        return Inverse(self.adjacency, self.diagonal, self.solver)
+
+    @cached_property
+    def stiffness_ceiling(self) -> Vector:
+        """A bound on 1 / q_ii that holds whatever is pinned.
+
+        1 / q_ii = 1 + d_i - sum_j a_ij h_j, where h_j = q_ji / q_ii is j's response to i. It is 0
+        unless j and i share a cycle, at most d_j / (1 + d_j) in size, and never negative in a
+        network without distrust.
+        """
+        edges = self.adjacency
+        if edges.data.min(initial=0) >= 0:
+            return self.diagonal
+        _, component = connected_components(edges, connection="strong")
+        cyclic = np.repeat(component, np.diff(edges.indptr)) == component[edges.indices]
+        echo = self.with_weights(np.abs(edges.data) * cyclic) @ (self.degree / self.diagonal)
+        return self.diagonal + echo
+
+    @cached_property
+    def _unsigned(self) -> Inverse:
+        return Inverse(self.with_weights(np.abs(self.adjacency.data)), self.diagonal, self.solver)
+
+    def probe_ceiling(self, nodes: Indices) -> Vector:
+        """Another such bound for `nodes`, tight for those on few short cycles, at few solves.
+
+        With all edges made positive, Q has no negative entry. So one solve for a whole group of
+        nodes gives each an x_i >= (1 + d_i) q_ii there, which limits its cycles' total weight to
+        (1 + d_i) (1 - 1 / x_i). At worst, all those cycles are negative.
+        """
+        if self.adjacency.data.min(initial=0) >= 0:
+            return self.diagonal[nodes]
+        groups = int(np.clip(len(nodes) // 16, LANES, 16 * LANES))
+        group, unsigned = np.arange(len(nodes)) % groups, self._unsigned
+        x = np.empty(len(nodes))
+
+        def probe(span: slice) -> None:
+            members = np.flatnonzero((group >= span.start) & (group < span.stop))
+            places = np.arange(len(members)), group[members] - span.start
+            pushes = np.zeros((len(members), span.stop - span.start))
+            pushes[places] = self.diagonal[nodes[members]]
+            x[members] = unsigned.product(nodes[members], pushes, rows=nodes[members])[places]
+
+        unsigned.each(probe, groups)
+        return self.diagonal[nodes] * (2 - 1 / x)
+
+    def multiply(self, vector: Vector, transposed: bool = False) -> Vector:
+        """M vector, or M' vector."""
+        coupling = self.adjacency.T if transposed else self.adjacency
+        return self.diagonal * vector - coupling @ vector
+
+    def solve(self, vector: Vector, transposed: bool = False) -> Vector:
+        """Q vector, or Q' vector, for a caller who needs just the one."""
+        with serial_blas():
+            if self.solver != "direct" and self.size > SMALL:
+                solution = self._iterate(vector, transposed)
+                if solution is not None:
+                    return solution
+            return self.inverse.solve(vector, transposed)
+
+    def _iterate(self, vector: Vector, transposed: bool) -> Vector | None:
+        """BiCGSTAB with no set-up. None unless the true residual passes the stopping rule."""
+        scale = float(norm(vector, transposed))
+        if scale == 0:
+            return np.zeros(self.size)
+        coupling = self.adjacency.T if transposed else self.adjacency
+        share = 1 / self.diagonal
+
+        def scaled(x: Vector) -> Vector:
+            """M D^-1 x for M', and D^-1 M x for M: either way a contraction away from I."""
+            product = coupling @ (x * share) if transposed else (coupling @ x) * share
+            return np.subtract(x, product, out=product)
+
+        operator = LinearOperator(coupling.shape, matvec=scaled, dtype=float)
+        solution, residual, error = np.zeros(self.size), vector, scale
+        for _ in range(3):
+            right = residual / error if transposed else residual / error * share
+            shrink = min(TOLERANCE * scale / error, 1e-2) * (0.5 if transposed else 1e-2)
+            with np.errstate(all="ignore"):
+                step, _ = bicgstab(operator, right, rtol=shrink, maxiter=MAX_STEPS)
+                solution += error * (step * share if transposed else step)
+                residual = vector - self.multiply(solution, transposed)
+            error = float(norm(residual, transposed))
+            if error <= TOLERANCE * scale:
+                return solution
+            if not error < scale:
+                break
+        return None

@@ -1,0 +1,1 @@
+"""Networks, opinions and the signed Friedkin-Johnsen model."""

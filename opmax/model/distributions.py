@@ -1,0 +1,122 @@
+"""Internal opinions drawn at random: the paper's five settings, and users' own."""
+
+import hashlib
+import inspect
+import json
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from opmax.errors import OpmaxError, quoted, suggest
+from opmax.linalg.types import Vector
+from opmax.model.network import Network
+from opmax.model.values import node_values, number
+from opmax.registry import Registry
+
+Distribution = Callable[..., Any]
+DISTRIBUTIONS: Registry[Distribution] = Registry("distribution", "opmax.distributions")
+
+
+def register_distribution(name: str, distribution: Distribution) -> None:
+    """Make `distribution(network, rng, **parameters)`, which returns opinions, known by name."""
+    DISTRIBUTIONS.register(name, distribution)
+
+
+def sample_opinions(
+    network: Network, distribution: str, *, rng: Generator | int | None = 0, **parameters: Any
+) -> Vector:
+    """Draw one internal opinion a node from a named distribution. `rng` may be a seed.
+
+    >>> network = Network.from_scipy([[0, 1], [0, 0]])
+    >>> abs(sample_opinions(network, "degree"))
+    array([0., 1.])
+    """
+    check_parameters(distribution, parameters)
+    drawn = DISTRIBUTIONS[distribution](network, generator(rng), **parameters)
+    return node_values(network, drawn, "opinion")
+
+
+def check_parameters(distribution: str, parameters: dict[str, Any]) -> None:
+    """Refuse parameters that the distribution does not take, or lacks."""
+    signature = inspect.signature(DISTRIBUTIONS[distribution])
+    try:
+        signature.bind(None, None, **parameters)
+    except TypeError as error:
+        known = list(signature.parameters)[2:]
+        if unknown := [name for name in parameters if name not in known]:
+            hint = suggest(unknown[0], known) if known else "It takes none."
+            raise OpmaxError(
+                f"{distribution} has no parameter {quoted(unknown[0])}. {hint}"
+            ) from None
+        raise OpmaxError(f"{distribution} is {error}. Give it a value.") from None
+
+
+def generator(rng: Generator | int | None) -> Generator:
+    """A random generator from a seed, or the generator itself."""
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise OpmaxError(f"The seed is {quoted(rng)}. Give a whole number, 0 or more.") from None
+
+
+def named_generator(*names: str | int) -> Generator:
+    """A stream that depends on `names` and on nothing else, such as what ran before."""
+    return np.random.default_rng(
+        int.from_bytes(hashlib.sha256(json.dumps(names).encode()).digest())
+    )
+
+
+def _choice(value: str, name: str, *choices: str) -> str:
+    if value not in choices:
+        raise OpmaxError(f"{name} cannot be {quoted(value)}. {suggest(str(value), choices)}")
+    return value
+
+
+def _signed(sizes: Vector, rng: Generator) -> Vector:
+    return sizes * rng.choice([-1.0, 1.0], len(sizes))
+
+
+def uniform(network: Network, rng: Generator, low: float = -1, high: float = 1) -> Vector:
+    """Uniform on [low, high]."""
+    return rng.uniform(number(low, "low", -1, 1), number(high, "high", low, 1), network.n_nodes)
+
+
+def normal(
+    network: Network, rng: Generator, mean: float = 0, sd: float = 1, fit: str = "truncate"
+) -> Vector:
+    """N(mean, sd^2), fitted to [-1, 1]: truncated, clipped, or divided by its largest size."""
+    from scipy.special import ndtr, ndtri
+
+    mean, sd = number(mean, "mean", -1, 1), number(sd, "sd", 1e-9, 1e6)
+    if _choice(fit, "fit", "truncate", "clip", "rescale") == "truncate":
+        quantiles = rng.uniform(ndtr((-1 - mean) / sd), ndtr((1 - mean) / sd), network.n_nodes)
+        return np.clip(mean + sd * ndtri(quantiles), -1, 1)
+    drawn = rng.normal(mean, sd, network.n_nodes)
+    return np.clip(drawn, -1, 1) if fit == "clip" else drawn / np.abs(drawn).max()
+
+
+def power(network: Network, rng: Generator, alpha: float = 1, cutoff: float = 0.01) -> Vector:
+    """Sizes with density proportional to x^-alpha on [cutoff, 1], and random signs."""
+    exponent, cutoff = 1 - number(alpha, "alpha", 0, 20), number(cutoff, "cutoff", 1e-12, 1)
+    u = rng.random(network.n_nodes)
+    if abs(exponent) < 1e-9:
+        return _signed(cutoff ** (1 - u), rng)
+    return _signed(np.minimum((u + (1 - u) * cutoff**exponent) ** (1 / exponent), 1), rng)
+
+
+def degree(network: Network, rng: Generator, sums: str = "column", scale: str = "max") -> Vector:
+    """Sizes in proportion to the column (or row) sums of |A|, and random signs."""
+    axis = 0 if _choice(sums, "sums", "column", "row") == "column" else 1
+    sizes = abs(network.adjacency).sum(axis=axis)
+    if _choice(scale, "scale", "max", "minmax") == "minmax":
+        sizes -= sizes.min()
+    return _signed(sizes / (sizes.max() or 1), rng)
+
+
+for _distribution in (uniform, normal, power, degree):
+    DISTRIBUTIONS.provide(_distribution.__name__, _distribution)
+DISTRIBUTIONS.provide("pow1", partial(power, alpha=1))
+DISTRIBUTIONS.provide("pow2", partial(power, alpha=2))

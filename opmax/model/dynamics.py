@@ -1,0 +1,82 @@
+"""The signed Friedkin-Johnsen model: where opinions settle, and whose opinion matters."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from opmax.linalg.types import Solver, Vector
+from opmax.model.network import Network, system_of
+from opmax.model.ties import ranked
+from opmax.model.values import node_values
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def audience_weights(network: Network, audience: Any) -> Vector:
+    """How much each node's opinion counts: 1 for all, unless there is an `audience`."""
+    if audience is None:
+        return np.ones(network.n_nodes)
+    return node_values(network, audience, "audience weight")
+
+
+def equilibrium(network: Network, opinions: Any, *, solver: Solver = "auto") -> Vector:
+    """The expressed opinions z = Q s, in the order of `network.labels`.
+
+    >>> network = Network.from_scipy([[0, -1], [0, 0]], labels=["critic", "author"])
+    >>> equilibrium(network, {"critic": 0, "author": 1})
+    array([-0.5,  1. ])
+    """
+    return system_of(network, solver).solve(node_values(network, opinions, "opinion"))
+
+
+def contribution_index(
+    network: Network, *, audience: Any = None, solver: Solver = "auto"
+) -> Vector:
+    """The rise in the overall opinion for a unit rise in each internal opinion: g = Q' 1.
+
+    >>> contribution_index(Network.from_scipy([[0, 1], [0, 0]]))
+    array([0.5, 1.5])
+    """
+    return system_of(network, solver).solve(audience_weights(network, audience), transposed=True)
+
+
+def rank(network: Network, *, audience: Any = None, solver: Solver = "auto") -> "pd.DataFrame":
+    """The contribution index as a table (rank, node, contribution), largest in size first."""
+    import pandas as pd
+
+    contribution = contribution_index(network, audience=audience, solver=solver)
+    order = ranked(np.abs(contribution), unit=audience_weights(network, audience).max())
+    return pd.DataFrame(
+        {
+            "rank": np.arange(1, len(order) + 1),
+            "node": [network.labels[i] for i in order],
+            "contribution": contribution[order],
+        }
+    )
+
+
+def measures(
+    network: Network, opinions: Any, *, audience: Any = None, solver: Solver = "auto"
+) -> dict[str, float]:
+    """The overall opinion, polarization, disagreement and internal conflict at equilibrium.
+
+    >>> measures(Network.from_scipy([[0, -1], [0, 0]]), [0, 1])
+    {'overall': 0.5, 'polarization': 1.125, 'disagreement': 0.25, 'internal_conflict': 0.25}
+    """
+    expressed = equilibrium(network, opinions, solver=solver)
+    internal = node_values(network, opinions, "opinion")
+    return measure(network, internal, expressed, audience_weights(network, audience))
+
+
+def measure(network: Network, s: Vector, z: Vector, audience: Vector) -> dict[str, float]:
+    """The four measures for internal opinions s and expressed opinions z."""
+    edges = network.adjacency.tocoo()
+    # Along distrust, it is agreeing that is the strain.
+    strain = z[edges.row] - np.sign(edges.data) * z[edges.col]
+    return {
+        "overall": float(audience @ z),
+        "polarization": float(((z - z.mean()) ** 2).sum()),
+        "disagreement": float(np.abs(edges.data) @ strain**2),
+        "internal_conflict": float(((z - s) ** 2).sum()),
+    }

@@ -1,0 +1,153 @@
+"""From edges as they were listed to an adjacency matrix: the rules that every source shares."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, get_args
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from opmax.errors import OpmaxError, counted, quoted, suggest
+from opmax.linalg.types import Indices, Mask, Sparse, Vector
+from opmax.model.entries import repeated_entries, sorted_entries
+
+Duplicates = Literal["last", "first", "mean", "sum", "error"]
+
+# Past this, a node's own opinion (weight 1) drowns in the rounding of its neighbours' weights.
+MAX_WEIGHT = 1e4
+
+
+@dataclass(frozen=True)
+class EdgeRules:
+    """How listed edges are to be understood. See docs/inputs.md."""
+
+    weight_scale: float | None = None
+    duplicates: Duplicates = "last"
+    undirected: bool = False
+    reverse: bool = False
+
+    def __post_init__(self) -> None:
+        if self.duplicates not in get_args(Duplicates):
+            hint = suggest(str(self.duplicates), get_args(Duplicates))
+            raise OpmaxError(f"{quoted(self.duplicates)} is no rule for duplicates. {hint}")
+        if self.weight_scale is not None and not 0 < self.weight_scale < math.inf:
+            raise OpmaxError(f"The weight scale is {self.weight_scale}. Give a positive number.")
+
+
+@dataclass
+class EdgeList:
+    """Edges by node number. `mutual` says which of them hold in both directions."""
+
+    labels: Sequence[str]
+    sources: Indices
+    targets: Indices
+    weights: Vector
+    mutual: bool | Mask = False
+    notes: list[str] = field(default_factory=list)
+
+    def in_label_order(self) -> "EdgeList":
+        """Renumbered with whole numbers first, by value, then text, so row order never matters."""
+        labels = self.labels
+        numbers = [i for i, label in enumerate(labels) if label.isdecimal()]
+        words = [i for i, label in enumerate(labels) if not label.isdecimal()]
+        numbers.sort(key=lambda i: (len(labels[i]), labels[i]))
+        words.sort(key=labels.__getitem__)
+        order = numbers + words
+        rank = np.empty(len(order), dtype=np.int32)
+        rank[order] = np.arange(len(order))
+        ends = rank[self.sources], rank[self.targets]
+        return EdgeList([labels[i] for i in order], *ends, self.weights, self.mutual, self.notes)
+
+
+class RepeatedPair(OpmaxError):
+    """A pair listed twice where that is forbidden. `row` counts edges from 0."""
+
+    def __init__(self, pair: str, row: int = 0) -> None:
+        super().__init__(pair)
+        self.row = row
+
+    def __str__(self) -> str:
+        return (
+            f"the pair {self.args[0]} is repeated. "
+            "Remove the row, or choose --duplicates first, last, mean or sum."
+        )
+
+
+def label_of(node: Any) -> str:
+    """The label for a Python object. 7.0 is "7": pandas turns whole numbers into floats."""
+    if isinstance(node, float | np.floating) and float(node).is_integer():
+        return str(int(node))
+    return str(node)
+
+
+def assemble(edges: EdgeList, rules: EdgeRules) -> tuple[Sparse, list[str]]:
+    """The adjacency matrix, and a note on everything that was dropped, merged or rescaled."""
+    notes = list(edges.notes)
+    size = len(edges.labels)
+    _check_finite(edges)
+    tails, heads = (
+        (edges.targets, edges.sources) if rules.reverse else (edges.sources, edges.targets)
+    )
+    rows, loops = np.arange(len(tails), dtype=np.uint32), tails == heads
+    if count := int(loops.sum()):
+        notes.append(f"dropped {counted(count, 'self-loop')}")
+        rows, tails, heads = rows[~loops], tails[~loops], heads[~loops]
+    if np.any(mutual := rules.undirected | edges.mutual):
+        mutual = np.broadcast_to(mutual, loops.shape)[rows]
+        notes.append(f"read {counted(int(mutual.sum()), 'undirected tie')} as an edge each way")
+        tails, heads = np.r_[tails, heads[mutual]], np.r_[heads, tails[mutual]]
+        rows = np.r_[rows, rows[mutual]]
+
+    matrix, rows = sorted_entries(tails, heads, rows, edges.weights, size)
+    if len(again := repeated_entries(matrix)):
+        repeats = np.unique(rows[again])
+        if rules.duplicates == "error":
+            raise RepeatedPair(_pair(edges, repeats[0]), int(repeats[0]))
+        matrix = _merged(matrix, again, rules.duplicates)
+        notes.append(
+            f"merged {counted(len(repeats), 'repeated pair')} (the {rules.duplicates} counts)"
+        )
+    if zeros := int((matrix.data == 0).sum()):
+        notes.append(f"dropped {counted(zeros, 'edge')} of weight 0")
+    largest = float(max(matrix.data.max(initial=0), -matrix.data.min(initial=0)))
+    scale = rules.weight_scale or max(largest, 1)
+    if not largest / scale <= MAX_WEIGHT:
+        raise OpmaxError(
+            f"Weights reach {largest / scale:g} after scaling, and the limit is {MAX_WEIGHT:g}. "
+            "Give a larger --weight-scale."
+        )
+    if scale != 1:
+        notes.append(f"divided the weights by {scale:g}")
+        matrix.data /= scale
+    if largest > scale:
+        notes.append(f"kept weights beyond [-1, 1], up to {largest / scale:g}")
+    if zeros or scale != 1:
+        matrix.eliminate_zeros()
+    return matrix, notes
+
+
+def _check_finite(edges: EdgeList) -> None:
+    if not (finite := np.isfinite(edges.weights)).all():
+        row = int(finite.argmin())
+        raise OpmaxError(
+            f"The edge {_pair(edges, row)} has the weight {edges.weights[row]}. "
+            "Give it a finite number, or remove it."
+        )
+
+
+def _pair(edges: EdgeList, row: int) -> str:
+    source, target = edges.labels[edges.sources[row]], edges.labels[edges.targets[row]]
+    return f"{quoted(source)} -> {quoted(target)}"
+
+
+def _merged(matrix: Sparse, again: Indices, rule: Duplicates) -> Sparse:
+    """One entry a pair. `again` are the entries that repeat the pair before them."""
+    weights = np.delete(matrix.data, again - 1 if rule == "last" else again)
+    owners = again - np.arange(1, len(again) + 1)
+    if rule in ("sum", "mean"):
+        np.add.at(weights, owners, matrix.data[again])
+    if rule == "mean":
+        weights /= 1 + np.bincount(owners, minlength=len(weights))
+    starts = matrix.indptr - np.searchsorted(again, matrix.indptr).astype(matrix.indptr.dtype)
+    return csr_array((weights, np.delete(matrix.indices, again), starts), shape=matrix.shape)

@@ -1,0 +1,179 @@
+"""The trust network."""
+
+import hashlib
+import logging
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from opmax.errors import OpmaxError, counted, import_extra
+from opmax.linalg.system import System
+from opmax.linalg.types import Solver, Sparse
+from opmax.model import interop
+from opmax.model.edges import Duplicates, EdgeList, EdgeRules, assemble
+
+log = logging.getLogger("opmax")
+
+
+class Network:
+    """A directed, signed, weighted network. An edge i -> j means that i listens to j.
+
+    Get one from `load_network` or a `from_` method. It never changes, so it keeps its solver's
+    set-up between calls.
+
+    Attributes
+    ----------
+    labels : tuple of str
+        The nodes' names. Every array of values, in or out, is in this order.
+    adjacency : scipy.sparse.csr_array
+        The weights, read-only, with the listener as the row.
+    notes : tuple of str
+        What was dropped, merged or rescaled on the way in.
+
+    Examples
+    --------
+    >>> Network.from_scipy([[0, 1], [-0.5, 0]], labels=["ann", "bo"])
+    <Network: 2 nodes, 2 edges, 1 negative>
+    """
+
+    def __init__(self, adjacency: Sparse, labels: Sequence[str], notes: Sequence[str] = ()) -> None:
+        if not labels:
+            raise OpmaxError("The network has no nodes. Give it at least one.")
+        adjacency.data.flags.writeable = False
+        self.adjacency = adjacency
+        self.labels = tuple(labels)
+        self.notes = tuple(notes)
+        self._systems: dict[str, System] = {}
+
+    @classmethod
+    def _from_edges(cls, edges: EdgeList, rules: EdgeRules) -> "Network":
+        adjacency, notes = assemble(edges, rules)
+        if notes:
+            log.warning("Network: %s.", "; ".join(notes))
+        return cls(adjacency, edges.labels, notes)
+
+    @classmethod
+    def from_scipy(
+        cls,
+        adjacency: Any,
+        labels: Sequence[Any] | None = None,
+        *,
+        weight_scale: float | None = None,
+    ) -> "Network":
+        """From a square matrix, sparse or dense. Labels become text: by default "0", "1", ..."""
+        return cls._from_edges(interop.edges_of_matrix(adjacency, labels), EdgeRules(weight_scale))
+
+    @classmethod
+    def from_pandas(
+        cls,
+        frame: Any,
+        *,
+        source: Any = None,
+        target: Any = None,
+        weight: Any = None,
+        weight_scale: float | None = None,
+        duplicates: Duplicates = "last",
+        undirected: bool = False,
+        reverse: bool = False,
+    ) -> "Network":
+        """From a DataFrame with one row an edge. Columns not named are found as in a file."""
+        rules = EdgeRules(weight_scale, duplicates, undirected, reverse)
+        return cls._from_edges(interop.edges_of_frame(frame, source, target, weight), rules)
+
+    @classmethod
+    def from_networkx(
+        cls,
+        graph: Any,
+        *,
+        weight: Any = None,
+        weight_scale: float | None = None,
+        duplicates: Duplicates = "last",
+        reverse: bool = False,
+    ) -> "Network":
+        """From a networkx graph, keeping its node order. An undirected edge holds both ways."""
+        rules = EdgeRules(weight_scale, duplicates, reverse=reverse)
+        return cls._from_edges(interop.edges_of_graph(graph, weight), rules)
+
+    def to_networkx(self) -> Any:
+        """A `networkx.DiGraph` on the labels, with a `weight` on each edge."""
+        graph = import_extra("networkx", "graphs", "to_networkx").DiGraph()
+        graph.add_nodes_from(self.labels)
+        edges, labels = self.adjacency.tocoo(), np.array(self.labels, dtype=object)
+        graph.add_weighted_edges_from(
+            zip(labels[edges.row], labels[edges.col], edges.data.tolist(), strict=True)
+        )
+        return graph
+
+    @property
+    def n_nodes(self) -> int:
+        """The number of nodes."""
+        return len(self.labels)
+
+    @property
+    def n_edges(self) -> int:
+        """The number of directed edges."""
+        return int(self.adjacency.nnz)
+
+    @property
+    def n_negative_edges(self) -> int:
+        """The number of edges of distrust."""
+        return int((self.adjacency.data < 0).sum())
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {label: i for i, label in enumerate(self.labels)}
+
+    def __len__(self) -> int:
+        return self.n_nodes
+
+    def __repr__(self) -> str:
+        return f"<Network: {summary(self)}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The solver's set-up is quicker to redo than to send.
+        return Network, (self.adjacency, self.labels, self.notes)
+
+
+def summary(network: Network) -> str:
+    """The counts that every command reports."""
+    sizes = counted(network.n_nodes, "node"), counted(network.n_edges, "edge")
+    return f"{sizes[0]}, {sizes[1]}, {network.n_negative_edges:,} negative"
+
+
+def positions(network: Network) -> dict[str, int]:
+    """Each label's place in the network."""
+    return network._positions
+
+
+def system_of(network: Network, solver: Solver = "auto") -> System:
+    """The network's linear system, built once for each choice of solver."""
+    if not isinstance(network, Network):
+        raise OpmaxError(
+            f"Expected a Network, not a {type(network).__name__}. "
+            "Make one with load_network, Network.from_scipy, from_pandas or from_networkx."
+        )
+    if solver not in network._systems:
+        network._systems[solver] = System(network.adjacency, solver)
+    return network._systems[solver]
+
+
+def with_isolated(network: Network, labels: Sequence[str]) -> Network:
+    """The network with further nodes, at the end, that have no edges."""
+    if not labels:
+        return network
+    old, size = network.adjacency, network.n_nodes + len(labels)
+    starts = np.pad(old.indptr, (0, len(labels)), mode="edge")
+    adjacency = csr_array((old.data, old.indices, starts), shape=(size, size))
+    return Network(adjacency, [*network.labels, *labels], network.notes)
+
+
+def checksum(network: Network) -> str:
+    """SHA-256 of the labels, edges and weights, whatever file they came from."""
+    digest = hashlib.sha256("\0".join(network.labels).encode(errors="surrogatepass"))
+    edges = network.adjacency
+    for part, kind in ((edges.indptr, "<i8"), (edges.indices, "<i8"), (edges.data, "<f8")):
+        digest.update(part.astype(kind).tobytes())
+    return digest.hexdigest()

@@ -1,0 +1,24 @@
+"""The tie rule: scores within one part in 10^9 are equal, and the earlier node wins."""
+
+import numpy as np
+
+from opmax.linalg.types import Indices, Vector
+
+TIE = 1e-9
+
+
+def ranked(scores: Vector, unit: float = 1, count: int | None = None) -> Indices:
+    """Positions by descending score, or the first `count` of them.
+
+    `unit` is the size of a typical score. Near zero the tolerance is taken from it, since
+    rounding noise does not shrink with the score.
+    """
+    pool = np.arange(len(scores))
+    if count is not None and 0 < count < len(scores):
+        last = np.partition(scores, -count)[-count]
+        pool = np.flatnonzero(scores >= last - 100 * TIE * max(abs(last), unit))
+    order = pool[np.argsort(-scores[pool], kind="stable")]
+    values = scores[order]
+    apart = values[:-1] - values[1:] > TIE * np.maximum(np.abs(values[:-1]), unit)
+    groups = np.r_[0, np.cumsum(apart)][: len(order)]
+    return order[np.lexsort((order, groups))][:count]

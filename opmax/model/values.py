@@ -1,0 +1,91 @@
+"""Checks on the values that callers give: one a node, by position or by label."""
+
+import math
+from collections.abc import Iterable
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from opmax.errors import OpmaxError, counted, first_few, quoted
+from opmax.linalg.types import Mask, Vector
+from opmax.model.edges import label_of
+from opmax.model.network import Network, positions
+
+# Far beyond any real price or weight, and far from overflow when multiplied together.
+LARGEST = 1e100
+RANGES = {"opinion": (-1.0, 1.0), "cost": (0.0, LARGEST), "audience weight": (0.0, LARGEST)}
+
+
+def node_values(network: Network, values: Any, kind: str) -> Vector:
+    """An array, dict or Series as a fresh vector in the network's order, within RANGES[kind]."""
+    if hasattr(values, "items"):
+        values = _in_order(network, values.items(), kind)
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError
+        vector = np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        raise OpmaxError(f"The {kind}s must be numbers: an array, a dict or a Series.") from None
+    if vector.shape != (network.n_nodes,):
+        raise OpmaxError(
+            f"The {kind}s have the shape {vector.shape}, for {counted(network.n_nodes, 'node')}. "
+            "Give one number a node."
+        )
+    low, high = RANGES[kind]
+    if not (valid := (vector >= low) & (vector <= high)).all():
+        i = int(valid.argmin())
+        raise OpmaxError(
+            f"The {kind} of {quoted(network.labels[i])} is {vector[i]:g}. It must be {span(kind)}."
+        )
+    return vector
+
+
+def span(kind: str) -> str:
+    """RANGES[kind] in words."""
+    return "in [-1, 1]" if kind == "opinion" else "a finite number, 0 or more"
+
+
+def _in_order(network: Network, pairs: Iterable[tuple[Any, Any]], kind: str) -> list[Any]:
+    by_label: dict[str, Any] = {}
+    for node, value in pairs:
+        if (label := label_of(node)) in by_label:
+            raise OpmaxError(f"The node {quoted(label)} has two {kind}s. Keep one.")
+        by_label[label] = value
+    if missing := [label for label in network.labels if label not in by_label]:
+        raise OpmaxError(
+            f"There is no {kind} for {counted(len(missing), 'node')}: {first_few(missing)}. "
+            "Give one for every label of the network."
+        )
+    _require_known(network, by_label, f"The {kind}s")
+    return [by_label[label] for label in network.labels]
+
+
+def _require_known(network: Network, labels: Iterable[str], what: str) -> None:
+    known = positions(network)
+    if unknown := [label for label in labels if label not in known]:
+        raise OpmaxError(
+            f"{what} name {counted(len(unknown), 'node')} that the network lacks: "
+            f"{first_few(unknown)}. Remove them, or add them to the network."
+        )
+
+
+def node_mask(network: Network, nodes: Iterable[Any], what: str) -> Mask:
+    """Which of the network's nodes are among the labels `nodes`."""
+    if not isinstance(nodes, Iterable):
+        raise OpmaxError(f"{what} must be a list of labels.")
+    labels = [nodes] if isinstance(nodes, str) else [label_of(node) for node in nodes]
+    _require_known(network, labels, what)
+    mask = np.zeros(network.n_nodes, dtype=bool)
+    mask[[positions(network)[label] for label in labels]] = True
+    return mask
+
+
+def number(value: Any, name: str, low: float = 0, high: float = math.inf) -> float:
+    """`value` as a finite float in [low, high]."""
+    real = isinstance(value, Real) and not isinstance(value, bool)
+    if real and abs(value) <= LARGEST and low <= value <= high:
+        return float(value)
+    wanted = f"{low:g} or more" if high == math.inf else f"from {low:g} to {high:g}"
+    shown = f"{value:g}" if isinstance(value, float) else quoted(value)
+    raise OpmaxError(f"{name} is {shown}. Give a finite number, {wanted}.")

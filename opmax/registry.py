@@ -1,0 +1,56 @@
+"""Look-up by name, which is how methods and distributions plug in."""
+
+import re
+from importlib.metadata import entry_points
+from typing import Any, Generic, TypeVar
+from collections.abc import Callable
+
+from opmax.errors import OpmaxError, quoted, suggest
+
+Entry = TypeVar("Entry")
+
+
+class Registry(Generic[Entry]):
+    """Named entries of one kind. A name it lacks is sought among the entry points of `group`."""
+
+    def __init__(
+        self, kind: str, group: str | None = None, adapt: Callable[[Any], Entry] = lambda x: x
+    ) -> None:
+        self._kind, self._group, self._adapt = kind, group, adapt
+        self._entries: dict[str, Entry] = {}
+        self._built_in: set[str] = set()
+
+    def provide(self, name: str, entry: Entry) -> None:
+        """Add one of opmax's own entries."""
+        self._entries[name] = entry
+        self._built_in.add(name)
+
+    def register(self, name: str, function: Any) -> None:
+        """Add a user's function. It may replace an earlier one of theirs, but none of opmax's."""
+        if not isinstance(name, str) or not re.fullmatch(r"\w[\w.-]*", name):
+            raise OpmaxError(f"{quoted(name)} cannot be a name. Use letters, digits, _ . and -.")
+        if name in self._built_in:
+            raise OpmaxError(f"The {self._kind} {quoted(name)} is built in. Choose another name.")
+        if not callable(function):
+            raise OpmaxError(f"The {self._kind} {quoted(name)} must be a function.")
+        self._entries[name] = self._adapt(function)
+
+    def names(self) -> list[str]:
+        """Every name that can be looked up."""
+        installed = entry_points(group=self._group).names if self._group else set()
+        return [*self._entries, *sorted(installed - self._entries.keys())]
+
+    def __getitem__(self, name: str) -> Entry:
+        if name not in self._entries and self._group:
+            for point in entry_points(group=self._group, name=name):
+                try:
+                    function = point.load()
+                except Exception as error:
+                    raise OpmaxError(
+                        f"The plug-in {point.value} failed to load: {error}. Mend or uninstall it."
+                    ) from error
+                self.register(name, function)
+        if name not in self._entries:
+            hint = suggest(str(name), self.names())
+            raise OpmaxError(f"There is no {self._kind} {quoted(name)}. {hint}")
+        return self._entries[name]
