@@ -1,0 +1,1 @@
+"""SIOP, SEOP, the baselines and the bound. Each takes a Problem and returns a Plan."""

@@ -1,0 +1,150 @@
+"""A proven upper bound on the benefit of any EOP plan. docs/certificates.md has the argument."""
+
+import time
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from opmax.linalg.resources import serial_blas
+from opmax.linalg.types import Indices, Mask, Vector
+from opmax.methods.deadline import Deadline, TimeUp
+from opmax.methods.dual import DualPoint, critical_price, improve
+from opmax.methods.intervals import shift_intervals
+from opmax.methods.plan import Plan, steps_of
+from opmax.methods.problem import Problem
+from opmax.model.ties import TIE
+
+# The dual has a number for each pair of listed nodes. Leaving a node out only weakens the bound.
+MAX_LISTED = 2500
+STEPS_A_ROUND = (25, 110, 50, 50, 50)
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """No plan gains more than `bound`, and none that matches the given plan leaves `pinnable`."""
+
+    bound: float
+    pinnable: Mask
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The bound at one dual point, with the worth and the price of each node's pin."""
+
+    bound: float
+    worth: Vector
+    price: Vector
+
+
+def evaluate(
+    point: DualPoint,
+    problem: Problem,
+    intervals: tuple[Vector, Vector],
+    pinnable: Mask,
+    deadline: Deadline,
+) -> Verdict:
+    """The dual function, which is a valid bound at any point whatever.
+
+    The solver is not trusted either: each vector from it enters with its own residual.
+    """
+    system, nodes, (a, b) = problem.system, point.nodes, intervals
+    stiffness, unit = system.diagonal, problem.opinion_unit
+    states = np.stack([np.zeros(len(nodes)), a[nodes], b[nodes]])
+    base, own = np.zeros((2, len(nodes)))
+
+    def charges(span: slice) -> Vector:
+        """What the equations of some listed nodes add to the others' states, as one vector."""
+        deadline.check()
+        some, eta, xi = nodes[span], point.eta[span], point.xi[span]
+        lanes = np.arange(len(some))
+        rows = system.inverse.product(some, np.eye(len(some)), transposed=True)
+        residual = stiffness[:, None] * rows - system.adjacency.T @ rows
+        residual[some, lanes] -= 1
+        base[span] = eta * (problem.targets[some] - problem.opinions @ rows)
+        base[span] += np.abs(eta) * unit * np.abs(residual).sum(axis=0)
+        theta = rows * -eta
+        own[span], theta[some, lanes] = theta[some, lanes] * stiffness[some], 0
+        pairs = theta[nodes].T * stiffness[nodes]
+        base[span] += (pairs * xi).sum(axis=1)
+        excess = [np.maximum(pairs * (state - xi), 0).sum(axis=0) for state in states]
+        return np.concatenate([np.maximum(theta, 0).sum(axis=1), theta.sum(axis=1), *excess])
+
+    total = sum(system.inverse.each(charges, len(nodes)), np.zeros(2 * len(a) + states.size))
+    rising, net = total[: 2 * len(a)].reshape(2, -1) * stiffness
+    off, at_a, at_b = total[2 * len(a) :].reshape(3, -1)
+    g = problem.direction * problem.contribution
+    c = g * stiffness
+    # An unlisted node has xi = 0: it pays for what it adds to the equations, and earns no credit.
+    worth = np.maximum(*(c * e + np.maximum(rising * e, (net - rising) * e) for e in (a, b)))
+    slope = c[nodes] + own
+    worth[nodes] = base - off + np.maximum(slope * a[nodes] + at_a, slope * b[nodes] + at_b)
+    worth[~pinnable] = 0
+    mu = critical_price(worth, problem.costs, problem.spendable)
+    price = mu * problem.costs
+    bound = off.sum() + mu * problem.spendable + np.maximum(worth - price, 0).sum()
+    error = np.abs(problem.direction * problem.audience - system.multiply(g, transposed=True)).sum()
+    size = np.abs(base).sum() + np.abs(point.eta).sum() * unit + at_a.sum() + at_b.sum() + bound
+    return Verdict(float(bound + 2 * error * unit + 1e-12 * size), worth, price)
+
+
+def certify(problem: Problem, plan: Plan, deadline: Deadline) -> Certificate:
+    """The best bound that a few rounds of search reach. `plan` is any plan within the budget."""
+    slack = TIE * max(abs(plan.benefit), problem.opinion_unit * problem.audience.sum())
+    with serial_blas():
+        pinnable = problem.eligible
+        intervals = shift_intervals(problem, pinnable, deadline)
+        point = DualPoint(np.zeros(0, dtype=int), np.zeros(0), np.zeros((0, 0)), np.zeros(0))
+        verdict = evaluate(point, problem, intervals, pinnable, deadline)
+        bound, picks = verdict.bound, steps_of(plan)
+        with suppress(TimeUp):
+            for done, steps in enumerate(STEPS_A_ROUND):
+                # A plan that pins a node falls short of the bound by at least the node's deficit.
+                gap = verdict.bound - plan.benefit + slack
+                still = pinnable & (verdict.price - verdict.worth <= gap)
+                if narrowed := still.sum() < 0.9 * pinnable.sum():
+                    pinnable, intervals = still, shift_intervals(problem, still, deadline)
+                new = _worth_listing(verdict, point, pinnable, problem, len(picks.nodes))
+                at_stake = np.maximum(verdict.worth - verdict.price, 0)[new].sum()
+                settled = done >= 2 and not narrowed and at_stake <= 0.05 * gap
+                if settled or bound <= plan.benefit + slack:
+                    break
+                problem.progress(f"tightening the bound, now {bound:,.4g}")
+                if len(new):
+                    point = point.extended(new, np.isin(new, picks.nodes).astype(float))
+                started = time.monotonic()
+                block = problem.system.inverse.entries(point.nodes, point.nodes, deadline.check)
+                # The check costs about as much again as those entries, and must have its time.
+                search = Deadline(deadline.left() - 3 * (time.monotonic() - started) - 0.1)
+                improve(point, problem, block, intervals, _typical_gain(plan, bound), steps, search)
+                verdict = evaluate(point, problem, intervals, pinnable, deadline)
+                bound = min(bound, verdict.bound)
+    return Certificate(bound if bound > plan.benefit + slack else plan.benefit, pinnable)
+
+
+def _typical_gain(plan: Plan, bound: float) -> float:
+    gains = steps_of(plan).gains
+    return max(float(np.median(gains)) if len(gains) else 0, 0.1 * bound / (len(gains) + 1))
+
+
+def _worth_listing(
+    verdict: Verdict, point: DualPoint, pinnable: Mask, problem: Problem, picks: int
+) -> Indices:
+    """Unlisted nodes that add to the bound, or nearly: at first, the best few for each pick."""
+    open_ = pinnable & (verdict.worth > 0)
+    open_[point.nodes] = False
+    most = MAX_LISTED - len(point.nodes)
+    if len(point.nodes):
+        open_ &= verdict.worth > 0.85 * verdict.price
+    else:
+        most = min(most, 3 * picks + 40)
+    nodes = np.flatnonzero(open_)
+    return nodes[np.argsort(-(verdict.worth / problem.divisors)[nodes], kind="stable")[:most]]
+
+
+def with_bound(problem: Problem, plan: Plan) -> Plan:
+    """`plan` with its `upper_bound` filled in, unless it has one."""
+    if plan.upper_bound is not None:
+        return plan
+    certificate = certify(problem, plan, Deadline(problem.time_limit))
+    return replace(plan, upper_bound=certificate.bound, proof="dual point")

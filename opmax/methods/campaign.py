@@ -1,0 +1,112 @@
+"""One call from a network, opinions and a budget to a plan."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from numpy.random import Generator
+
+from opmax.linalg.types import Solver
+from opmax.methods.bound import with_bound
+from opmax.methods.catalog import METHODS
+from opmax.methods.plan import Plan
+from opmax.methods.problem import pose, silent
+from opmax.model.distributions import generator
+from opmax.model.network import Network
+
+
+def siop(
+    network: Network,
+    opinions: Any,
+    budget: float,
+    *,
+    costs: Any = None,
+    audience: Any = None,
+    exclude: Iterable[Any] | None = None,
+    minimize: bool = False,
+    method: str = "siop",
+    rng: Generator | int | None = 0,
+    solver: Solver = "auto",
+) -> Plan:
+    """The optimal way to spend `budget` on moving internal opinions.
+
+    Parameters
+    ----------
+    opinions
+        Internal opinions in [-1, 1]: an array in label order, or a dict or Series by label.
+    budget
+        The most that may be spent. Moving an opinion by 1 costs 1, or the node's price.
+    costs, audience
+        A price for each node, and the weight of each node in the overall opinion.
+    exclude
+        Labels of the nodes that cannot be approached.
+    minimize
+        Lower the overall opinion instead of raising it.
+    method, rng
+        A baseline or a registered method to use instead, and a seed or generator for it.
+    solver
+        "direct" or "iterative" overrides the choice by estimated cost.
+
+    Examples
+    --------
+    >>> network = Network.from_scipy([[0, 1], [0, 0]], labels=["fan", "star"])
+    >>> plan = siop(network, {"fan": 0, "star": 0}, budget=1)
+    >>> plan.nodes, plan.benefit
+    (['star'], 1.5)
+    """
+    problem = pose(
+        "iop", network, opinions, budget,
+        costs=costs, audience=audience, exclude=exclude, minimize=minimize, solver=solver,
+    )  # fmt: skip
+    return METHODS["iop"][method](problem, generator(rng))
+
+
+def seop(
+    network: Network,
+    opinions: Any,
+    budget: float,
+    *,
+    costs: Any = None,
+    audience: Any = None,
+    exclude: Iterable[Any] | None = None,
+    minimize: bool = False,
+    pin_to: float | None = None,
+    method: str = "seop",
+    certify: bool = False,
+    time_limit: float | None = None,
+    rng: Generator | int | None = 0,
+    solver: Solver = "auto",
+    progress: Callable[[str], None] | None = None,
+) -> Plan:
+    """The nodes whose expressed opinions to pin, picked greedily as in the paper's Algorithm 2.
+
+    Parameters
+    ----------
+    opinions, costs, audience, exclude, minimize, rng, solver
+        As for `siop`.
+    budget
+        The number of nodes or, with `costs`, the most that may be spent.
+    pin_to
+        Pin at this opinion instead of at each node's own.
+    method
+        "exact" for the optimum, or a baseline or a registered method.
+    certify
+        Also prove an `upper_bound` on the benefit of any plan.
+    time_limit
+        Seconds for `certify` or "exact", counted once the greedy plan is made.
+    progress
+        Called with a few words as each stage begins.
+
+    Examples
+    --------
+    >>> network = Network.from_scipy([[0, 1], [0, 0]], labels=["fan", "star"])
+    >>> plan = seop(network, {"fan": 1, "star": -1}, budget=2)
+    >>> plan.nodes, plan.benefit, plan.stopped_early
+    (['fan'], 1.0, True)
+    """
+    problem = pose(
+        "eop", network, opinions, budget,
+        costs=costs, audience=audience, exclude=exclude, minimize=minimize, solver=solver,
+        pin_to=pin_to, time_limit=time_limit, progress=progress or silent,
+    )  # fmt: skip
+    plan = METHODS["eop"][method](problem, generator(rng))
+    return with_bound(problem, plan) if certify else plan

@@ -1,0 +1,59 @@
+"""SEOP: the picks of the paper's Algorithm 2, without the inverse.
+
+The greedy is played out on a short list. Then every turn is checked against all other nodes; any
+that cannot be ruled out join the list, and play resumes from the first turn that they change.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from opmax.linalg.resources import serial_blas
+from opmax.linalg.types import Vector
+from opmax.methods.pinning import pinned_plan
+from opmax.methods.plan import Plan
+from opmax.methods.problem import Problem
+from opmax.methods.screening import Screen
+from opmax.methods.shortlist import shortlist
+from opmax.methods.tableau import Tableau
+from opmax.model.ties import TIE
+
+
+def greedy_pins(problem: Problem) -> Plan:
+    """The greedy by gain per price, or the best single affordable node if that gains more."""
+    plan = _plan(problem, play(problem))
+    if problem.costs.min() == problem.costs.max():
+        return plan
+    one = replace(problem, costs=np.ones_like(problem.costs), budget=1, allowed=problem.eligible)
+    single = _plan(problem, play(one))
+    return single if single.benefit > plan.benefit * (1 + TIE) else plan
+
+
+def _plan(problem: Problem, tableau: Tableau) -> Plan:
+    stopped = len(tableau.turns) > len(tableau.picks)
+    if stopped and (others := np.delete(problem.costs, tableau.picked)).size:
+        stopped = bool(others.min() <= tableau.turns[-1].funds)
+    shifts, leverage = np.array(tableau.shifts), np.array(tableau.leverage)
+    return pinned_plan(problem, tableau.picked, shifts, leverage, stopped)
+
+
+def play(problem: Problem, frozen: Vector | None = None) -> Tableau:
+    """Pick the node of largest gain per price until none gains or none is affordable."""
+    problem.progress("preparing the solver")
+    problem.system.inverse  # noqa: B018  # Built here, while BLAS still has its threads.
+    with serial_blas():
+        tableau = Tableau(problem, frozen)
+        candidates = shortlist(tableau)
+        problem.progress(f"solving for {len(candidates):,} candidates")
+        tableau.admit(candidates)
+        tableau.play()
+        screen, settled = Screen(tableau), 0
+        while True:
+            problem.progress(f"checking picks {settled + 1:,} to {len(tableau.picks):,}")
+            challengers, complete = screen.challengers(settled)
+            upset = tableau.admit(challengers) if len(challengers) else None
+            if upset is None and complete:
+                return tableau
+            if upset is not None:
+                settled = upset if complete else min(settled, upset)
+                tableau.play()

@@ -1,0 +1,60 @@
+"""The process in which HiGHS runs: programs come pickled on stdin, outcomes go back on stdout.
+
+It is run as a script and imports nothing of opmax, so that it starts quickly.
+"""
+
+import os
+import pickle
+import queue
+import sys
+import threading
+from typing import Any
+
+OPTIONS = {
+    "output_flag": False,
+    "mip_rel_gap": 1e-8,
+    "mip_abs_gap": 1e-9,
+    "mip_feasibility_tolerance": 1e-8,
+}
+
+
+def _solve(arrays: tuple[Any, ...], start: list[float], seconds: float) -> tuple[Any, float, bool]:
+    import highspy
+
+    solver = highspy.Highs()
+    for name, value in {**OPTIONS, "time_limit": seconds}.items():
+        solver.setOptionValue(name, value)
+    objective, _, _, row_lows, _, _, _, entries, _ = arrays
+    layout, sense = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMaximize)
+    solver.passModel(len(objective), len(row_lows), len(entries), layout, sense, 0.0, *arrays)
+    first = highspy.HighsSolution()
+    first.col_value = start
+    solver.setSolution(first)
+    solver.run()
+    solution = solver.getSolution()
+    optimal = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    values = list(solution.col_value) if solution.value_valid else None
+    return values, solver.getInfo().mip_dual_bound, optimal
+
+
+def _serve() -> None:
+    # HiGHS prints some lines whatever its options say, so they must not share the replies' pipe.
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
+
+    def listen() -> None:
+        try:
+            while True:
+                requests.put(pickle.load(sys.stdin.buffer))
+        finally:
+            os._exit(0)  # The parent is gone, perhaps in the middle of a long search.
+
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        pickle.dump(_solve(*requests.get()), replies)
+        replies.flush()
+
+
+if __name__ == "__main__":
+    _serve()

@@ -1,0 +1,119 @@
+"""What every method returns."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from opmax.linalg.types import Indices, Vector
+from opmax.methods.problem import Problem
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Steps:
+    """A plan's picks, in order: node numbers, opinions from and to, costs and gains."""
+
+    nodes: Indices
+    start: Vector
+    end: Vector
+    costs: Vector
+    gains: Vector
+
+    def curve(self) -> tuple[Vector, Vector]:
+        """The running cost and benefit, from 0 picks on."""
+        return np.r_[0, np.cumsum(self.costs)], np.r_[0, np.cumsum(self.gains)]
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Whom to approach, and what comes of it.
+
+    Attributes
+    ----------
+    nodes : list of str
+        Labels, in pick order.
+    before, after : float
+        The overall opinion without and with the plan.
+    benefit : float
+        The change in the wanted direction: a rise, or under `minimize` a fall.
+    spent : float
+        How much of the budget the plan uses.
+    stopped_early : bool
+        Whether budget was left because no further pick gains.
+    upper_bound : float or None
+        A benefit that no plan within the budget exceeds, if one was asked for.
+    proof : str or None
+        Where the bound comes from: "dual point" or "branch and bound".
+    """
+
+    nodes: list[str] = field(repr=False)
+    before: float
+    after: float
+    benefit: float
+    spent: float
+    stopped_early: bool
+    _steps: Steps = field(repr=False)
+    _direction: int = field(repr=False)
+    upper_bound: float | None = None
+    proof: Literal["dual point", "branch and bound"] | None = None
+
+    @property
+    def guarantee(self) -> float | None:
+        """The share of the optimum that the plan is proven to reach, or None without a bound."""
+        if self.upper_bound is None:
+            return None
+        if self.upper_bound <= max(self.benefit, 0):
+            return 1.0 if self.benefit >= self.upper_bound else 0.0
+        return max(self.benefit, 0) / self.upper_bound
+
+    @property
+    def curve(self) -> "pd.DataFrame":
+        """Columns budget (spent so far), overall and benefit: a row for 0 picks, then one a pick."""
+        import pandas as pd
+
+        spent, benefit = self._steps.curve()
+        overall = self.before + self._direction * benefit
+        return pd.DataFrame({"budget": spent, "overall": overall, "benefit": benefit})
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row a pick: step, node, from, to, cost, gain and the overall opinion after it.
+
+        `from` and `to` are internal opinions for IOP and expressed opinions for EOP.
+        """
+        import pandas as pd
+
+        steps = self._steps
+        return pd.DataFrame(
+            {
+                "step": np.arange(1, len(self.nodes) + 1),
+                "node": self.nodes,
+                "from": steps.start,
+                "to": steps.end,
+                "cost": steps.costs,
+                "gain": steps.gains,
+                "overall": self.curve["overall"].to_numpy()[1:],
+            }
+        )
+
+
+def plan_of(problem: Problem, steps: Steps, stopped_early: bool = False) -> Plan:
+    """Add up `steps`."""
+    before, benefit = problem.before, float(steps.gains.sum())
+    return Plan(
+        nodes=[problem.network.labels[i] for i in steps.nodes],
+        before=before,
+        after=before + problem.direction * benefit,
+        benefit=benefit,
+        spent=float(steps.costs.sum()),
+        stopped_early=stopped_early,
+        _steps=steps,
+        _direction=problem.direction,
+    )
+
+
+def steps_of(plan: Plan) -> Steps:
+    """A plan's picks as arrays, for use inside opmax."""
+    return plan._steps

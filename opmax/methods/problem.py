@@ -1,0 +1,154 @@
+"""What every method is given."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from opmax.errors import OpmaxError
+from opmax.linalg.system import System
+from opmax.linalg.types import Indices, Mask, Solver, Vector
+from opmax.model.dynamics import audience_weights
+from opmax.model.network import Network, system_of
+from opmax.model.values import node_mask, node_values, number
+
+if TYPE_CHECKING:
+    from opmax.methods.plan import Plan
+
+Kind = Literal["iop", "eop"]
+Accounting = Callable[["Problem", Indices, Vector], "Plan"]
+
+# Prices such as 0.1 + 0.2 must fit a budget of 0.3.
+BUDGET_SLACK = 1e-12
+# Below this share of their natural size, values cannot be told from a solver's error.
+NOISE = 1e-10
+
+
+def silent(stage: str) -> None:
+    """The progress callback of a caller who wants none."""
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """One campaign. Arrays are in the order of `network.labels`.
+
+    A registered method may rely on `network`, `opinions`, `budget`, `costs`, `audience`,
+    `allowed`, `direction` (1, or -1 to minimize), `targets` (where EOP would pin each node),
+    `expressed` and `contribution`. The rest is internal.
+    """
+
+    kind: Kind
+    network: Network
+    opinions: Vector
+    budget: float
+    costs: Vector
+    audience: Vector
+    allowed: Mask
+    direction: int
+    targets: Vector
+    system: System
+    time_limit: float | None = None
+    trust_sum: Literal["column", "row"] = "column"
+    io_order: Literal["descending", "ascending"] = "descending"
+    accounting: Accounting | None = None
+    progress: Callable[[str], None] = silent
+
+    def _solve(self, vector: Vector, transposed: bool) -> Vector:
+        # EOP needs the solver's set-up in any case. IOP is quicker without.
+        solver = self.system.inverse if self.kind == "eop" else self.system
+        solution = solver.solve(vector, transposed)
+        solution.flags.writeable = False
+        return solution
+
+    @cached_property
+    def expressed(self) -> Vector:
+        """z = Q s before the campaign."""
+        return self._solve(self.opinions, transposed=False)
+
+    @cached_property
+    def contribution(self) -> Vector:
+        """g = Q' audience before the campaign."""
+        return self._solve(self.audience, transposed=True)
+
+    @property
+    def before(self) -> float:
+        """The overall opinion before the campaign."""
+        return float((self.contribution * self.opinions).sum())
+
+    @property
+    def spendable(self) -> float:
+        """The budget, with room for the rounding of sums."""
+        return self.budget * (1 + BUDGET_SLACK)
+
+    @cached_property
+    def eligible(self) -> Mask:
+        """The nodes that EOP may pin: allowed, and affordable."""
+        return self.allowed & (self.costs <= self.spendable)
+
+    @cached_property
+    def divisors(self) -> Vector:
+        """Costs to divide gains by. Free nodes come before all others, in order of gain."""
+        cheapest = self.costs.min(where=self.costs > 0, initial=self.costs.max() or 1)
+        return np.maximum(self.costs, max(cheapest * 1e-12, 1e-150))
+
+    @cached_property
+    def opinion_unit(self) -> float:
+        """The size of the largest opinion, internal or pinned."""
+        return float(max(np.abs(self.opinions).max(), np.abs(self.targets).max()))
+
+    @cached_property
+    def score_unit(self) -> float:
+        """The natural size of a contribution per price, for the tie rule."""
+        return float(self.audience.max() / self.divisors.max())
+
+
+def check_budget(kind: Kind, budget: Any, priced: bool) -> float:
+    """The budget as a number. Without prices, EOP's counts nodes."""
+    amount = number(budget, "The budget")
+    if kind == "eop" and not priced and not amount.is_integer():
+        raise OpmaxError(
+            f"The budget is {amount:g}, but without costs it counts nodes. Give a whole number."
+        )
+    return amount
+
+
+def pose(
+    kind: Kind,
+    network: Network,
+    opinions: Any,
+    budget: Any,
+    *,
+    costs: Any = None,
+    audience: Any = None,
+    exclude: Any = None,
+    minimize: bool = False,
+    pin_to: Any = None,
+    solver: Solver = "auto",
+    time_limit: Any = None,
+    **settings: Any,
+) -> Problem:
+    """Check a caller's arguments, all in this one place."""
+    system, size = system_of(network, solver), network.n_nodes
+    internal = node_values(network, opinions, "opinion")
+    pinned = internal if pin_to is None else np.full(size, number(pin_to, "The pin", -1, 1))
+    prices = np.ones(size) if costs is None else node_values(network, costs, "cost")
+    weights = audience_weights(network, audience)
+    allowed = np.ones(size, bool) if exclude is None else ~node_mask(network, exclude, "Exclusions")
+    for array in (internal, pinned, prices, weights, allowed):
+        array.flags.writeable = False
+    return Problem(
+        kind=kind,
+        network=network,
+        opinions=internal,
+        budget=check_budget(kind, budget, priced=costs is not None),
+        costs=prices,
+        audience=weights,
+        allowed=allowed,
+        direction=-1 if minimize else 1,
+        targets=pinned,
+        system=system,
+        time_limit=None if time_limit is None else number(time_limit, "The time limit"),
+        **settings,
+    )

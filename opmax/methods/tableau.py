@@ -1,0 +1,160 @@
+"""Algorithm 2 on a short list of nodes.
+
+Pinning nodes P leaves the others with the Schur complement of Q_PP in [[Q, v - z], [g', 0]]. So
+the greedy is an LU factorization that takes the diagonal pivot of largest gain, and among a few
+nodes it needs only their entries of Q.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import solve_triangular
+
+from opmax.linalg.resources import require_memory
+from opmax.linalg.types import Indices, Mask, Matrix, Vector
+from opmax.methods.problem import NOISE, Problem
+from opmax.model.ties import TIE
+
+
+@dataclass(frozen=True)
+class Turn:
+    """What a node needed at one turn of the greedy, in gain per price, to change the pick."""
+
+    to_tie: float
+    to_win: float
+    node: int
+    funds: float
+
+
+class Tableau:
+    """The greedy's picks among `nodes`, with the factors Q[nodes, nodes] ~ lower' upper.
+
+    If `frozen` is given, it stands in for the contribution index at every turn.
+    """
+
+    def __init__(self, problem: Problem, frozen: Vector | None = None) -> None:
+        self.problem, self.inverse, self.frozen = (
+            problem,
+            problem.system.inverse,
+            frozen is not None,
+        )
+        self.room = problem.targets - problem.expressed
+        self.weight = problem.direction * problem.contribution if frozen is None else frozen
+        largest = np.maximum(np.abs(self.weight), problem.audience.max())
+        # g (v - z) must pass this to count as a gain.
+        self.floor = np.maximum(NOISE * problem.opinion_unit * largest, 1e-100)
+        self.nodes: Indices = np.zeros(0, dtype=int)
+        self.block = self.lower = self.upper = np.zeros((0, 0))
+        self.picks: list[int] = []
+        self.shifts: list[float] = []
+        self.leverage: list[float] = []
+        self.turns: list[Turn] = []
+
+    @property
+    def picked(self) -> Indices:
+        """The picks so far, as the network's node numbers."""
+        return self.nodes[self.picks]
+
+    def play(self) -> None:
+        """Make every remaining pick. If funds are left but nothing gains, a last turn has none."""
+        problem, nodes, t = self.problem, self.nodes, len(self.picks)
+        costs, floor, per_price = (
+            problem.costs[nodes],
+            self.floor[nodes],
+            1 / problem.divisors[nodes],
+        )
+        most = int(np.searchsorted(np.cumsum(np.sort(costs)), problem.spendable, side="right")) + 1
+        self.lower, self.upper = lower, upper = [
+            np.vstack([factor[:t], np.empty((most - t, len(nodes)))])
+            for factor in (self.lower, self.upper)
+        ]
+        room = self.room[nodes] - np.array(self.shifts) @ lower[:t]
+        g = self.weight[nodes] - (0 if self.frozen else np.array(self.leverage) @ upper[:t])
+        diagonal = self.block.diagonal() - np.einsum("ti,ti->i", lower[:t], upper[:t])
+        diagonal[self.picks] = np.inf
+        funds, dearest = problem.spendable - costs[self.picks].sum(), costs.max(initial=0)
+        unit, cheapest = problem.opinion_unit * problem.score_unit, problem.costs.min()
+        while funds >= cheapest:
+            lift = g * room
+            scores = lift * per_price / diagonal
+            scores *= lift > floor
+            if funds < dearest:
+                scores *= costs <= funds
+            if (best := scores.max(initial=0)) <= 0:
+                self.turns.append(Turn(0, 0, -1, funds))
+                return
+            margin = min(TIE * max(best, unit), best / 2)
+            tied = (scores >= best - margin).nonzero()[0]
+            j = int(tied[0] if len(tied) == 1 else tied[nodes[tied].argmin()])
+            self.turns.append(Turn(best - margin, best + margin / 2, nodes[j], funds))
+            np.subtract(self.block[j], lower[:t, j] @ upper[:t], out=upper[t])
+            np.subtract(self.block[:, j], upper[:t, j] @ lower[:t], out=lower[t])
+            lower[t] /= diagonal[j]
+            self.picks.append(j)
+            self.shifts.append(room[j])
+            self.leverage.append(g[j] / diagonal[j])
+            room -= self.shifts[-1] * lower[t]
+            if not self.frozen:
+                g -= self.leverage[-1] * upper[t]
+            diagonal -= lower[t] * upper[t]
+            diagonal[j] = np.inf
+            funds -= costs[j]
+            t += 1
+
+    def triangles(self) -> tuple[Matrix, Matrix]:
+        """L' and U, both upper triangular, with Q_PP = L U."""
+        t = len(self.picks)
+        return self.lower[:t, self.picks], self.upper[:t, self.picks]
+
+    def factors_for(self, columns: Matrix, rows: Matrix) -> tuple[Matrix, Matrix]:
+        """The columns of `lower` and `upper` for other nodes N, from Q[N, P] and Q[P, N]."""
+        lower, upper = self.triangles()
+        return (
+            solve_triangular(upper, columns.T, trans="T", check_finite=False),
+            solve_triangular(lower, rows, trans="T", check_finite=False),
+        )
+
+    def history(self, nodes: Indices, diagonal: Vector, lower: Matrix, upper: Matrix) -> Matrix:
+        """The exact gain per price of other nodes (rows) at each turn (columns)."""
+
+        def running(first: Vector, changes: Matrix) -> Matrix:
+            return np.cumsum(np.vstack([first, -changes]), axis=0)[: len(self.turns)].T
+
+        lift = running(self.room[nodes], np.array(self.shifts)[:, None] * lower)
+        fall = np.array(self.leverage)[:, None] * upper * (not self.frozen)
+        lift *= running(self.weight[nodes], fall)
+        lift *= lift > self.floor[nodes, None]
+        return lift / running(diagonal, lower * upper) / self.problem.divisors[nodes, None]
+
+    def upsets(self, nodes: Indices, scores: Matrix, turns: slice = slice(None)) -> Mask:
+        """Where other nodes, with these scores at these turns, would change the pick."""
+        to_tie, to_win, pick, funds = (
+            np.array([getattr(turn, name) for turn in self.turns[turns]])
+            for name in ("to_tie", "to_win", "node", "funds")
+        )
+        ahead = (scores > to_win) | ((scores >= to_tie) & (nodes[:, None] < pick))
+        return ahead & (self.problem.costs[nodes, None] <= funds)
+
+    def admit(self, new: Indices) -> int | None:
+        """Add nodes, and undo the picks from the first turn that they upset. Returns that turn."""
+        old, everyone = len(self.nodes), np.r_[self.nodes, new]
+        count = len(everyone)
+        require_memory(48 * count**2, f"Comparing {count:,} candidates", "Lower the budget.")
+        block = np.empty((count, count))
+        block[:old, :old] = self.block
+        block[:, old:] = self.inverse.entries(everyone, new)
+        block[old:, :old] = self.inverse.entries(new, self.nodes)
+        lower, upper = self.factors_for(block[old:, self.picks], block[self.picks, old:])
+        upset = self.upsets(new, self.history(new, block.diagonal()[old:], lower, upper)).any(
+            axis=0
+        )
+        t = len(self.picks)
+        self.nodes, self.block = everyone, block
+        self.lower = np.hstack([self.lower[:t], lower])
+        self.upper = np.hstack([self.upper[:t], upper])
+        if not upset.any():
+            return None
+        turn = int(upset.argmax())
+        for record in (self.picks, self.shifts, self.leverage, self.turns):
+            del record[turn:]
+        return turn
