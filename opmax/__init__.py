@@ -1,0 +1,67 @@
+"""Opinion maximization in signed, directed, weighted social networks.
+
+The names below are the whole public interface; the submodules are internal. They load on first
+use, so that the command line starts at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from opmax.errors import OpmaxError
+from opmax.version import __version__
+
+if TYPE_CHECKING:
+    from opmax.datasets.generator import generate_network
+    from opmax.datasets.load import load_network
+    from opmax.methods.campaign import seop, siop
+    from opmax.methods.catalog import register_method
+    from opmax.methods.plan import Plan
+    from opmax.methods.problem import Problem
+    from opmax.model.distributions import register_distribution, sample_opinions
+    from opmax.model.dynamics import contribution_index, equilibrium, measures, rank
+    from opmax.model.network import Network
+    from opmax.workflow import run
+
+__all__ = [
+    "Network",
+    "OpmaxError",
+    "Plan",
+    "Problem",
+    "__version__",
+    "contribution_index",
+    "equilibrium",
+    "generate_network",
+    "load_network",
+    "measures",
+    "rank",
+    "register_distribution",
+    "register_method",
+    "run",
+    "sample_opinions",
+    "seop",
+    "siop",
+]
+
+_HOMES = {
+    "datasets.generator": ["generate_network"],
+    "datasets.load": ["load_network"],
+    "methods.campaign": ["seop", "siop"],
+    "methods.catalog": ["register_method"],
+    "methods.plan": ["Plan"],
+    "methods.problem": ["Problem"],
+    "model.distributions": ["register_distribution", "sample_opinions"],
+    "model.dynamics": ["contribution_index", "equilibrium", "measures", "rank"],
+    "model.network": ["Network"],
+    "workflow": ["run"],
+}
+
+
+def __getattr__(name: str) -> object:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"opmax.{home}"), name)
+    raise AttributeError(f"module 'opmax' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

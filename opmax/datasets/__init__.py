@@ -1,0 +1,1 @@
+"""Where networks come from: named data sets, downloads and the generator."""

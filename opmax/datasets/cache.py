@@ -1,0 +1,109 @@
+"""The folder of downloaded files. They are kept as they came, and checked at every use."""
+
+import hashlib
+import logging
+import os
+import re
+import time
+from pathlib import Path
+from urllib.parse import urlparse
+from urllib.request import url2pathname
+
+from filelock import FileLock
+from platformdirs import user_cache_path
+
+from opmax.datasets.catalog import Dataset, dataset
+from opmax.datasets.download import TransferFailed, is_url, transfer
+from opmax.errors import OpmaxError
+
+log = logging.getLogger("opmax")
+PAUSES = (0, 0.5, 1.5)
+
+
+def cache_folder() -> Path:
+    """OPMAX_DATA, or else the user's cache folder."""
+    return Path(os.environ.get("OPMAX_DATA") or user_cache_path("opmax")).expanduser()
+
+
+def cached_path(name: str) -> Path:
+    """Where the data set's file belongs."""
+    return cache_folder() / dataset(name).filename
+
+
+def is_cached(name: str) -> bool:
+    """Whether the file is there, and whole."""
+    return _is_whole(cached_path(name), dataset(name))
+
+
+def _is_whole(path: Path, wanted: Dataset) -> bool:
+    try:
+        with path.open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest() in wanted.checksums
+    except OSError:
+        return False
+
+
+def fetch(name: str) -> Path:
+    """The path of the data set's verified file, downloaded first if need be."""
+    path = cached_path(name)
+    if is_cached(name):
+        return path
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with FileLock(path.with_name(f".{path.name}.lock")):
+            if not is_cached(name):  # Another process may have fetched it while we waited.
+                if path.exists():
+                    log.warning("%s is damaged: its checksum is wrong. Fetching it again.", path)
+                _download(name, path)
+    except OSError as error:
+        raise OpmaxError(
+            f"Cannot write to the cache {path.parent}: {error.strerror or error}. "
+            "Free some space, or set OPMAX_DATA to another folder."
+        ) from None
+    return path
+
+
+def _places(wanted: Dataset) -> list[str]:
+    mirror = os.environ.get("OPMAX_MIRROR", "")
+    if mirror.startswith("file:"):
+        mirror = url2pathname(urlparse(mirror).path)
+    if is_url(mirror):
+        return [f"{mirror.rstrip('/')}/{wanted.filename}", wanted.url]
+    return (
+        [str(Path(mirror).expanduser() / wanted.filename), wanted.url] if mirror else [wanted.url]
+    )
+
+
+def _download(name: str, path: Path) -> None:
+    wanted, draft, failures = dataset(name), path.with_name(f".{path.name}.part"), {}
+    try:
+        for place in _places(wanted):
+            shown = re.sub(r"//[^/@]*@", "//", place)  # A mirror's URL may hold a password.
+            for pause in PAUSES if is_url(place) else PAUSES[:1]:
+                time.sleep(pause)
+                try:
+                    _try(place, draft, wanted)
+                except TransferFailed as failure:
+                    failures[shown] = str(failure)
+                    if failure.final:
+                        break
+                else:
+                    draft.replace(path)
+                    log.info("Fetched %s from %s.", name, shown)
+                    return
+    finally:
+        draft.unlink(missing_ok=True)
+    tried = "".join(f"\n  {place}: {cause}" for place, cause in failures.items())
+    raise OpmaxError(
+        f"Could not fetch {name}.{tried}\n"
+        f"Try again later, set OPMAX_MIRROR, or download the file by hand and save it as {path}"
+    )
+
+
+def _try(place: str, draft: Path, wanted: Dataset) -> None:
+    with draft.open("w+b") as stream:
+        transfer(place, stream)
+        stream.seek(0)
+        is_page = stream.read(200).lstrip().startswith(b"<")
+    if not _is_whole(draft, wanted):
+        raise TransferFailed("a web page came instead" if is_page else "the checksum is wrong")

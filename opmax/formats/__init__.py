@@ -1,0 +1,1 @@
+"""Readers and writers. docs/inputs.md says what each form of file means."""
