@@ -1,9 +1,9 @@
 """Look-up by name, which is how methods and distributions plug in."""
 
 import re
+from collections.abc import Callable
 from importlib.metadata import entry_points
 from typing import Any, Generic, TypeVar
-from collections.abc import Callable
 
 from opmax.errors import OpmaxError, quoted, suggest
 
@@ -34,6 +34,10 @@ class Registry(Generic[Entry]):
         if not callable(function):
             raise OpmaxError(f"The {self._kind} {quoted(name)} must be a function.")
         self._entries[name] = self._adapt(function)
+
+    def is_built_in(self, name: str) -> bool:
+        """Whether the entry is one of opmax's own."""
+        return name in self._built_in
 
     def names(self) -> list[str]:
         """Every name that can be looked up."""

@@ -65,7 +65,8 @@ def _in_order(network: Network, table: NodeTable, file: ValueFile) -> Vector:
         who = f"{counted(len(missing), 'node')} ({first_few(missing)})"
         if file.fill is None:
             raise OpmaxError(
-                f"{table.name}: no {file.kind} for {who}. Add the rows, or give a default with {option}."
+                f"{table.name}: no {file.kind} for {who}. "
+                f"Add the rows, or give a default with {option}."
             )
         table.notes.append(f"gave {fill:g} to {who}")
     log.info(

@@ -87,7 +87,7 @@ def reread(network: Network, rules: EdgeRules) -> Network:
 
 
 def check_exists(place: str | os.PathLike[str]) -> None:
-    """Refuse what is neither a file nor standard input, with a hint if it may be a misspelt name."""
+    """Refuse what is neither a file nor standard input, with a hint at a misspelt name."""
     if not isinstance(place, str | os.PathLike):
         raise OpmaxError(f"Expected a name or a path, not a {type(place).__name__}.")
     path = Path(place)

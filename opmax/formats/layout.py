@@ -38,7 +38,7 @@ class Layout:
             self._spaced_before() or is_number(row.cells[self.width])
         ):
             raise self.table.text.error(
-                f"{len(row.cells)} cells where {self.width} are expected. Quote any cell that holds "
+                f"{len(row.cells)} cells where {self.width} are expected. Quote any cell with "
                 f"the separator, or choose the columns by number with {self.option}.",
                 row.line,
             )

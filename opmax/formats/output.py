@@ -31,6 +31,12 @@ def csv_bytes(frame: Any) -> bytes:
     ).encode()
 
 
+def as_written(frame: Any) -> Any:
+    """A DataFrame with the digits that its CSV will have, so that both draw the same."""
+    floats = [name for name in frame if frame[name].dtype.kind == "f"]
+    return frame.assign(**{name: [float(DIGITS % x) for x in frame[name]] for name in floats})
+
+
 def read_csv(path: Path, text_columns: Iterable[str]) -> Any:
     """A file that `csv_bytes` wrote. Text such as "NA" or "007" in `text_columns` stays text."""
     import pandas as pd

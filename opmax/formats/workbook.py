@@ -28,12 +28,10 @@ def sheet_as_csv(source: Source, notes: list[str]) -> bytes:
     margin = min((row.index(next(filter(None, row))) for row in rows if any(row)), default=0)
     out = io.StringIO()
     for row in (row[margin:] for row in rows):
-        comment = row and row[0].startswith(("#", "%")) and not any(row[1:])
-        quoting = csv.QUOTE_ALL if any(row) else csv.QUOTE_MINIMAL
-        if comment:
+        if row and row[0].startswith(("#", "%")) and not any(row[1:]):
             out.write(f"{row[0]}\n")
         else:
-            csv.writer(out, quoting=quoting, lineterminator="\n").writerow(row)
+            csv.writer(out, quoting=csv.QUOTE_ALL, lineterminator="\n").writerow(row)
     return out.getvalue().encode()
 
 

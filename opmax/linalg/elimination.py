@@ -46,7 +46,7 @@ class Reduction:
         return int(fan_in[gone] @ fan_out[gone])
 
     def removable(self, max_fill: float) -> Indices:
-        """Mutually unconnected nodes, each of which adds at most `max_fill` entries when removed."""
+        """Mutually unconnected nodes, whose removal adds at most `max_fill` entries each."""
         count = len(self.nodes)
         fan_in, fan_out = self._fans()
         undecided = fan_in * fan_out - fan_in - fan_out <= max_fill

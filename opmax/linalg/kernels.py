@@ -18,7 +18,7 @@ Floats = NDArray[np.floating]
 
 
 def _compiled(function: Callable[..., Any]) -> Any:
-    options = {"nogil": True, "fastmath": {"contract"}, "error_model": "numpy"}
+    options: Any = {"nogil": True, "fastmath": {"contract"}, "error_model": "numpy"}
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # No folder to cache in: a read-only install without a home.

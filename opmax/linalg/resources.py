@@ -1,13 +1,14 @@
 """How much memory and how many threads this process may use."""
 
 import os
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import psutil
 import scipy.linalg  # noqa: F401  # SciPy's BLAS must be loaded before the controller looks for it.
@@ -22,6 +23,8 @@ Result = TypeVar("Result")
 MAX_THREADS = 4
 _CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 _threads: ContextVar[int | None] = ContextVar("threads", default=None)
+_holding = threading.Lock()
+_holders: list[Any] = []
 
 
 def cores() -> int:
@@ -41,9 +44,19 @@ def _controller() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def serial_blas() -> AbstractContextManager[object]:
+@contextmanager
+def serial_blas() -> Iterator[None]:
     """Hold BLAS to one thread: on small operands its threads cost more than they save."""
-    return _controller().limit(limits=1, user_api="blas")
+    # The limit belongs to the whole process, so only the last thread to leave may lift it.
+    with _holding:
+        _holders.append(_holders[0] if _holders else _controller().limit(limits=1, user_api="blas"))
+    try:
+        yield
+    finally:
+        with _holding:
+            limit = _holders.pop()
+            if not _holders:
+                limit.restore_original_limits()
 
 
 @contextmanager

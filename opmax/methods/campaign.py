@@ -57,7 +57,7 @@ def siop(
         "iop", network, opinions, budget,
         costs=costs, audience=audience, exclude=exclude, minimize=minimize, solver=solver,
     )  # fmt: skip
-    return METHODS["iop"][method](problem, generator(rng))
+    return METHODS["iop"][method](problem, _own_stream(rng))
 
 
 def seop(
@@ -108,5 +108,10 @@ def seop(
         costs=costs, audience=audience, exclude=exclude, minimize=minimize, solver=solver,
         pin_to=pin_to, time_limit=time_limit, progress=progress or silent,
     )  # fmt: skip
-    plan = METHODS["eop"][method](problem, generator(rng))
+    plan = METHODS["eop"][method](problem, _own_stream(rng))
     return with_bound(problem, plan) if certify else plan
+
+
+def _own_stream(rng: Generator | int | None) -> Generator:
+    """Apart from the stream that the same seed gives the opinions, lest Rand follow them."""
+    return generator(rng).spawn(1)[0]

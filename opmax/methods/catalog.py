@@ -11,10 +11,10 @@ from opmax.errors import OpmaxError, quoted
 from opmax.methods import baselines
 from opmax.methods.exact import optimal_pins
 from opmax.methods.greedy import greedy_pins
-from opmax.methods.internal import move_in_order, optimal_moves
+from opmax.methods.internal import move_in_order, optimal_moves, spend
 from opmax.methods.pinning import pin_in_order
 from opmax.methods.plan import Plan
-from opmax.methods.problem import Kind, Problem
+from opmax.methods.problem import Accounting, Kind, Problem
 from opmax.registry import Registry
 
 Method = Callable[[Problem, Generator], Plan]
@@ -48,6 +48,7 @@ METHODS: dict[str, Registry[Method]] = {
     kind: Registry(f"{kind.upper()} method", f"opmax.{kind}_methods", InOrder)
     for kind in ("iop", "eop")
 }
+ACCOUNTINGS: Registry[Accounting] = Registry("accounting")
 
 
 def register_method(problem: Kind, name: str, ranking: Ranking) -> None:
@@ -71,3 +72,4 @@ METHODS["eop"].provide("exact", lambda problem, rng: optimal_pins(problem))
 METHODS["eop"].provide("rand", InOrder(baselines.at_random))
 METHODS["eop"].provide("io", InOrder(baselines.most_convinced))
 METHODS["eop"].provide("iots", InOrder(baselines.convinced_and_trusted))
+ACCOUNTINGS.provide("exact", spend)

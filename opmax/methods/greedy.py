@@ -30,11 +30,8 @@ def greedy_pins(problem: Problem) -> Plan:
 
 
 def _plan(problem: Problem, tableau: Tableau) -> Plan:
-    stopped = len(tableau.turns) > len(tableau.picks)
-    if stopped and (others := np.delete(problem.costs, tableau.picked)).size:
-        stopped = bool(others.min() <= tableau.turns[-1].funds)
     shifts, leverage = np.array(tableau.shifts), np.array(tableau.leverage)
-    return pinned_plan(problem, tableau.picked, shifts, leverage, stopped)
+    return pinned_plan(problem, tableau.picked, shifts, leverage, tableau.stopped_early)
 
 
 def play(problem: Problem, frozen: Vector | None = None) -> Tableau:

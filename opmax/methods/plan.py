@@ -71,7 +71,7 @@ class Plan:
 
     @property
     def curve(self) -> "pd.DataFrame":
-        """Columns budget (spent so far), overall and benefit: a row for 0 picks, then one a pick."""
+        """Columns budget (spent so far), overall and benefit, from 0 picks on."""
         import pandas as pd
 
         spent, benefit = self._steps.curve()

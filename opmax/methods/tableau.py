@@ -55,6 +55,14 @@ class Tableau:
         """The picks so far, as the network's node numbers."""
         return self.nodes[self.picks]
 
+    @property
+    def stopped_early(self) -> bool:
+        """Whether play ended for want of a gain, and not of funds for any node left."""
+        if len(self.turns) == len(self.picks):
+            return False
+        others = np.delete(self.problem.costs, self.picked)
+        return bool(not others.size or others.min() <= self.turns[-1].funds)
+
     def play(self) -> None:
         """Make every remaining pick. If funds are left but nothing gains, a last turn has none."""
         problem, nodes, t = self.problem, self.nodes, len(self.picks)

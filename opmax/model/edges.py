@@ -89,7 +89,8 @@ def assemble(edges: EdgeList, rules: EdgeRules) -> tuple[Sparse, list[str]]:
     tails, heads = (
         (edges.targets, edges.sources) if rules.reverse else (edges.sources, edges.targets)
     )
-    rows, loops = np.arange(len(tails), dtype=np.uint32), tails == heads
+    rows: Indices = np.arange(len(tails), dtype=np.uint32)
+    loops = tails == heads
     if count := int(loops.sum()):
         notes.append(f"dropped {counted(count, 'self-loop')}")
         rows, tails, heads = rows[~loops], tails[~loops], heads[~loops]

@@ -1,6 +1,7 @@
 """Edges out of SciPy, pandas and networkx objects. The caller's object is never changed."""
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ def distinct_labels(nodes: Iterable[Any]) -> list[str]:
     labels = [label_of(node) for node in nodes]
     if len(set(labels)) < len(labels):
         ordered = sorted(labels)
-        twice = next(a for a, b in zip(ordered, ordered[1:], strict=False) if a == b)
+        twice = next(a for a, b in pairwise(ordered) if a == b)
         raise OpmaxError(f"Two nodes have the label {quoted(twice)}. Rename one.")
     return labels
 
@@ -24,7 +25,7 @@ def distinct_labels(nodes: Iterable[Any]) -> list[str]:
 def edges_of_matrix(adjacency: Any, labels: Sequence[Any] | None) -> EdgeList:
     """The entries of a square matrix, sparse or dense."""
     try:
-        matrix = adjacency if issparse(adjacency) else np.asarray(adjacency)
+        matrix: Any = adjacency if issparse(adjacency) else np.asarray(adjacency)
         if matrix.dtype.kind not in "biuf":
             raise TypeError
         matrix = coo_array(matrix.tocsr() if issparse(matrix) else matrix, dtype=float)
@@ -98,4 +99,5 @@ def edges_of_graph(graph: Any, weight: Any) -> EdgeList:
                 f"The edge {quoted(source)} -> {quoted(target)} has {has}. Give it a number."
             ) from None
     ends = np.array([(number[row[0]], number[row[1]]) for row in rows], dtype=int).reshape(-1, 2)
-    return EdgeList(distinct_labels(graph), *ends.T, weights, not graph.is_directed(), notes)
+    tails, heads = ends.T
+    return EdgeList(distinct_labels(graph), tails, heads, weights, not graph.is_directed(), notes)

@@ -143,6 +143,11 @@ def summary(network: Network) -> str:
     return f"{sizes[0]}, {sizes[1]}, {network.n_negative_edges:,} negative"
 
 
+def describe(network: Network) -> str:
+    """The counts, and what was done to the network on the way in."""
+    return "; ".join([summary(network), *network.notes])
+
+
 def positions(network: Network) -> dict[str, int]:
     """Each label's place in the network."""
     return network._positions

@@ -1,0 +1,7 @@
+# The whole pipeline on a small generated network: offline, in seconds.
+version: 1
+problem: eop  # Try --set problem=iop as well.
+title: A generated network of 600 nodes
+datasets: [demo]
+budget: 30
+repeats: 4

@@ -1,0 +1,6 @@
+"""`python -m opmax`."""
+
+from opmax.cli import main
+
+if __name__ == "__main__":
+    main(prog_name="opmax")

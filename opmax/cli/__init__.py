@@ -1,0 +1,32 @@
+"""The command line: parse, call, print. Heavy modules are imported inside the commands."""
+
+import click
+
+from opmax.cli import data, experiments, networks, plans
+from opmax.cli.console import Commands
+from opmax.version import __version__
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="opmax")
+def main() -> None:
+    """Opinion maximization in signed, directed, weighted social networks.
+
+    \b
+    Try:  opmax run demo
+          opmax eop demo --opinions uniform --budget 10
+    """
+
+
+for _command in (
+    networks.rank,
+    networks.equilibrium,
+    plans.iop,
+    plans.eop,
+    experiments.run,
+    experiments.report,
+    experiments.check,
+    experiments.compare,
+    data.data,
+):
+    main.add_command(_command)

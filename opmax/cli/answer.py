@@ -1,0 +1,71 @@
+"""Giving a command's answer: as a short table or JSON, and as files."""
+
+import json
+import logging
+from collections.abc import Callable
+from typing import Any
+
+import click
+import pandas as pd
+
+from opmax.errors import counted
+from opmax.formats.output import csv_bytes, write_files
+from opmax.model.network import Network
+from opmax.report.display import Display, Entry, as_text
+
+log = logging.getLogger("opmax")
+
+
+def figure(value: float) -> str:
+    """Four decimals, unless the value is too small or too large for them."""
+    return f"{value + 0.0:,.4f}" if value == 0 or 1e-4 <= abs(value) < 1e9 else f"{value:.3g}"
+
+
+def answer(
+    options: dict[str, Any],
+    network: Network,
+    rows: tuple[str, pd.DataFrame],
+    facts: dict[str, Any],
+    summary: list[str],
+    draw: Callable[[Any], Any],
+) -> None:
+    """Write the files asked for, then print.
+
+    JSON has `facts`, and the table under its name in `rows`. Text has the table and `summary`.
+    `draw` gets the module of figures, which is slow to import, and returns a figure.
+    """
+    name, frame = rows
+    out, plot, files = options["out"], options["plot"], {}
+    if out and str(out) != "-":
+        files[out] = csv_bytes(frame)
+    if plot:
+        from opmax.report import answers
+        from opmax.report.canvas import kind_of, render
+
+        files[plot] = render(lambda: draw(answers), kind_of(plot))[0]
+    write_files(files)
+    for path in files:
+        log.info("Wrote %s.", path)
+
+    if str(out) == "-":
+        click.echo(csv_bytes(frame), nl=False)
+    elif options["as_json"]:
+        counts = {
+            "nodes": network.n_nodes,
+            "edges": network.n_edges,
+            "negative_edges": network.n_negative_edges,
+        }
+        click.echo(json.dumps(facts | {"network": counts, name: frame.to_dict("records")}))
+    else:
+        table = [_short_table(frame, options["top"])] if len(frame) and options["top"] else []
+        click.echo("\n\n".join(table + ["\n".join(summary)] * bool(summary)))
+
+
+def _short_table(frame: pd.DataFrame, top: int) -> str:
+    rows = [
+        [Entry(figure(cell) if isinstance(cell, float) else str(cell)) for cell in row]
+        for row in frame.head(top).itertuples(index=False)
+    ]
+    rest = len(frame) - len(rows)
+    note = f"... and {counted(rest, 'more row')}: see --top and --out." if rest else ""
+    return as_text(Display("", list(frame), rows, note, (list(frame).index("node"),)))

@@ -1,0 +1,126 @@
+"""The commands that run and read experiments: `run`, `report`, `check` and `compare`."""
+
+from pathlib import Path
+
+import click
+
+from opmax.cli.console import log
+
+PLACE = click.Path(path_type=Path)
+jobs_option = click.option(
+    "--jobs",
+    type=int,
+    default=1,
+    show_default=True,
+    metavar="N",
+    help="Processes to run in. No number changes.",
+)
+
+
+@click.command()
+@click.argument("config")
+@click.option("--out", type=PLACE, metavar="DIR", help="Where to write.  [default: results/NAME]")
+@click.option(
+    "--set",
+    "settings",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="Override a key, as in budget=50 or opinions.pow1.cutoff=0.1.",
+)
+@jobs_option
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+def run(
+    config: str, out: Path | None, settings: tuple[str, ...], jobs: int, scheduler: str | None
+) -> None:
+    """Run a config, and write its tables, curves and report.
+
+    CONFIG is a YAML file or a shipped config, such as demo, iop, eop, timing or certify.
+    An interrupted run resumes when the same command is given again.
+    """
+    from opmax.experiments.config_file import parse_overrides
+    from opmax.report.display import as_text
+    from opmax.report.tables import results_table
+    from opmax.workflow import run_config
+
+    results, folder = run_config(config, out, parse_overrides(settings), jobs, scheduler)
+    click.echo(as_text(results_table(results)))
+    log.info("Wrote %s and the files beside it.", folder / "report.html")
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=PLACE)
+def report(folder: Path) -> None:
+    """Redraw a results folder from its CSV files.
+
+    DIR is one run's folder, or the folder of a whole reproduction.
+    """
+    from opmax.workflow import redraw
+
+    log.info("Wrote %s.", redraw(folder))
+
+
+@click.command()
+@click.argument("folders", metavar="[DIR]...", nargs=-1, type=PLACE)
+@click.option(
+    "--expected",
+    type=PLACE,
+    metavar="FILE",
+    help="A table.csv to hold it to.  [default: the one shipped for its config]",
+)
+@click.option(
+    "--tolerance", type=float, default=1e-6, show_default=True, help="The relative change allowed."
+)
+def check(folders: tuple[Path, ...], expected: Path | None, tolerance: float) -> None:
+    """Hold runs' benefits and ratios to the expected ones.
+
+    Prints the cells that moved, and fails if any did. By default it checks results/iop and
+    results/eop.
+    """
+    from opmax.experiments.regression import compare_run, expectations_for
+    from opmax.experiments.results import read_results
+    from opmax.model.values import number
+
+    tolerance, failed = number(tolerance, "The tolerance", 0, 0.5), 0
+    for folder in folders or (Path("results/iop"), Path("results/eop")):
+        results = read_results(folder)
+        count, moved = compare_run(results, expected or expectations_for(results), tolerance)
+        click.echo(f"{folder}: {len(moved)} of {count} cells moved.")
+        for cell in moved:
+            found = "nothing" if cell.found is None else f"{cell.found:.8g}"
+            click.echo(f"  {cell.row} {cell.column}: expected {cell.expected:.8g}, found {found}")
+        failed += len(moved)
+    if failed:
+        raise click.ClickException(
+            "Results moved. Find out why; if they are right, update the expectations."
+        )
+
+
+@click.command()
+@click.argument("folder", metavar="[DIR]", type=PLACE, default="results")
+@jobs_option
+def compare(folder: Path, jobs: int) -> None:
+    """Set the paper's tables and claims beside ours.
+
+    DIR (by default results) holds each run in a folder named for its config. Any of iop, eop,
+    iop-published and eop-published that it lacks is run first. The verdicts are written to
+    DIR/comparison.csv and DIR/claims.csv.
+    """
+    from opmax.experiments.config_file import shipped_configs
+    from opmax.experiments.results import MANIFEST
+    from opmax.formats.output import write_files
+    from opmax.paper.displays import claims_table, comparison_tables, readings_table, tally
+    from opmax.paper.reproduction import missing_profiles, read_reproduction
+    from opmax.report.display import as_text
+    from opmax.workflow import run_config
+
+    if (folder / MANIFEST).exists():
+        raise click.ClickException(f"{folder} is a single run. Give the folder above it.")
+    for name in missing_profiles(folder):
+        log.info("%s has no run of %s yet. Running it.", folder, name)
+        run_config(shipped_configs() / f"{name}.yaml", folder / name, jobs=jobs)
+    found = read_reproduction(folder)
+    write_files({folder / name: content for name, content in found.files().items()})
+    tables = [*comparison_tables(found.comparison), claims_table(found.claims)]
+    tables += [] if found.readings is None else [readings_table(found.readings)]
+    click.echo("\n\n".join([*map(as_text, tables), tally(found.comparison)]))
+    log.info("Wrote %s and the files beside it.", folder / "comparison.csv")

@@ -1,0 +1,77 @@
+"""From runs to a table: mean benefits and ratios, with 95% intervals.
+
+The distributions are fixed and the repeats are random. So a repeat, averaged over the
+distributions, is one observation, and the methods are paired within it.
+"""
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from opmax.linalg.types import Vector
+
+Estimate = tuple[float, float, float]
+NONE = (np.nan, np.nan, np.nan)
+
+
+def mean_interval(values: Vector) -> Estimate:
+    """The mean, and Student's interval if there are two values or more."""
+    mean, count = float(values.mean()), len(values)
+    if count < 2:
+        return mean, np.nan, np.nan
+    half = stdtrit(count - 1, 0.975) * values.std(ddof=1) / np.sqrt(count)
+    return mean, mean - half, mean + half
+
+
+def ratio_interval(top: Vector, bottom: Vector) -> Estimate:
+    """The ratio of paired means, with Fieller's interval. An end that is unbounded is NaN."""
+    x, y, count = top.mean(), bottom.mean(), len(top)
+    if not y > 1e-12 * abs(x):
+        return NONE
+    if count < 2:
+        return x / y, np.nan, np.nan
+    # The ratios r for which a t-test accepts mean(top - r bottom) = 0, as offsets from x / y.
+    spread = np.cov(top - x / y * bottom, bottom) * stdtrit(count - 1, 0.975) ** 2 / count
+    a, b, c = y**2 - spread[1, 1], spread[0, 1], spread[0, 0]
+    if b**2 + a * c < 0 or a == 0:
+        return x / y, np.nan, np.nan
+    ends = x / y + np.sort((-b + np.array([-1, 1]) * np.sqrt(b**2 + a * c)) / a)
+    if a > 0:
+        return x / y, ends[0], ends[1]
+    return (x / y, ends[1], np.nan) if ends[1] <= x / y else (x / y, np.nan, ends[0])
+
+
+def summarize(runs: pd.DataFrame, methods: list[str], average: str) -> pd.DataFrame:
+    """One row a data set: the first method's benefit, and its ratio to each of the others'."""
+    rows = []
+    for dataset, group in runs.groupby("dataset", sort=False):
+        benefits = group.pivot(index=["repeat", "opinions"], columns="method", values="benefit")
+        by_repeat = benefits.groupby("repeat").mean()
+        first = by_repeat[methods[0]].to_numpy()
+        estimates = {"benefit": mean_interval(first)}
+        for method in methods[1:]:
+            if average == "ratio-of-means":
+                estimate = ratio_interval(first, by_repeat[method].to_numpy())
+            elif (benefits[method] > 0).all():
+                ratios = benefits[methods[0]] / benefits[method]
+                estimate = mean_interval(ratios.groupby("repeat").mean().to_numpy())
+            else:
+                estimate = NONE
+            estimates[f"vs_{method}"] = estimate
+        row = {"dataset": dataset} | {name: value for name, (value, _, _) in estimates.items()}
+        for name, (_, low, high) in estimates.items():
+            row |= {f"{name}_low": low, f"{name}_high": high}
+        if "upper_bound" in group:
+            certified = group[group["method"] == methods[0]]
+            bounds = certified["upper_bound"]
+            shares = (certified["benefit"].clip(lower=0) / bounds).where(
+                bounds > certified["benefit"], 1
+            )
+            shares = shares.fillna(0)
+            row |= {
+                "upper_bound": bounds.mean(),
+                "guarantee": shares.mean(),
+                "guarantee_min": shares.min(),
+            }
+        rows.append(row)
+    return pd.DataFrame(rows)

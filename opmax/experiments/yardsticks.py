@@ -1,0 +1,94 @@
+"""What opmax is timed against: fair, fast renderings of the obvious methods."""
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import blas, lapack
+from scipy.sparse import diags_array, eye_array
+from scipy.sparse.linalg import bicgstab
+
+from opmax.errors import OpmaxError
+from opmax.linalg.resources import require_memory, serial_blas
+from opmax.linalg.types import Matrix, Vector
+from opmax.model.network import Network
+
+
+@dataclass(frozen=True)
+class DenseRun:
+    """The picks and the benefit of dense Algorithm 2, and where its seconds went."""
+
+    nodes: list[str]
+    benefit: float
+    setup_seconds: float
+    picking_seconds: float
+    seconds_a_candidate: float
+
+    @property
+    def seconds(self) -> float:
+        """The whole run."""
+        return self.setup_seconds + self.picking_seconds
+
+
+def check_dense_fits(network: Network) -> None:
+    """Refuse a network whose inverse, and one copy of it, would not fit in memory."""
+    require_memory(16 * network.n_nodes**2, "Dense Algorithm 2", "Time it on a smaller network.")
+
+
+def dense_algorithm_2(network: Network, s: Vector, budget: int, candidates: int = 0) -> DenseRun:
+    """LAPACK's inverse, then for each pick two products and an in-place rank-one update.
+
+    With `candidates`, it also times the non-optimized SEOP on that many nodes.
+    """
+    check_dense_fits(network)
+    started, ones = time.perf_counter(), np.ones(network.n_nodes)
+    matrix = (diags_array(1 + abs(network.adjacency) @ ones) - network.adjacency).toarray(order="F")
+    factors, pivots, _ = lapack.dgetrf(matrix, overwrite_a=True)
+    work = int(lapack.dgetri_lwork(network.n_nodes)[0])
+    q, _ = lapack.dgetri(factors, pivots, lwork=work, overwrite_lu=True)
+    setup = time.perf_counter() - started
+    a_candidate = _non_optimized(q, s, candidates) if candidates else np.nan
+
+    started, benefit = time.perf_counter(), 0.0
+    picks: list[int] = []
+    while len(picks) < budget:
+        gains = blas.dgemv(1, q, ones, trans=1) * (s - blas.dgemv(1, q, s)) / q.diagonal()
+        gains[picks] = 0
+        if gains[i := int(gains.argmax())] <= 1e-10:
+            break
+        picks.append(i)
+        benefit += gains[i]
+        _pin(q, i)
+    picking = time.perf_counter() - started
+    return DenseRun([network.labels[i] for i in picks], benefit, setup, picking, a_candidate)
+
+
+def _pin(q: Matrix, i: int) -> None:
+    """Q += Q e_i (e_i - Q' e_i)' / q_ii, in place."""
+    row = -q[i]
+    row[i] += 1
+    blas.dger(1 / q[i, i], q[:, i].copy(), row, a=q, overwrite_a=True)
+
+
+def _non_optimized(q: Matrix, s: Vector, candidates: int) -> float:
+    """Seconds to score one candidate by updating a copy of Q and summing the new opinions."""
+    trial, nodes = q.copy(order="F"), np.linspace(0, len(s) - 1, candidates).astype(int)
+    started = time.perf_counter()
+    for i in nodes:
+        trial[:] = q
+        _pin(trial, i)
+        blas.dgemv(1, trial, s).sum()
+    return (time.perf_counter() - started) / candidates
+
+
+def one_solve(network: Network, s: Vector) -> float:
+    """Seconds for SciPy's BiCGSTAB on (I - A / (1 + d)) x = s / (1 + d), with one BLAS thread."""
+    share = 1 / (1 + abs(network.adjacency).sum(axis=1))
+    matrix = (eye_array(network.n_nodes) - diags_array(share) @ network.adjacency).tocsr()
+    with serial_blas():
+        started = time.perf_counter()
+        _, failed = bicgstab(matrix, s * share, rtol=1e-11)
+        seconds = time.perf_counter() - started
+    if failed:
+        raise OpmaxError("The yardstick solve did not converge. Use another network.")
+    return seconds

@@ -1,0 +1,89 @@
+"""Further readings of the paper, each one choice, tried on the columns that stay unexplained.
+
+A reading is adopted only if it makes a whole column agree, on all four networks.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from opmax.errors import OpmaxError
+from opmax.experiments.config import USUAL_METHODS, USUAL_OPINIONS
+from opmax.experiments.results import Results
+from opmax.experiments.summary import summarize
+from opmax.paper.published import TABLE_NUMBERS, agrees, column_of
+
+OPEN_COLUMNS = {"iop": ("vs_io", "vs_eo"), "eop": ("benefit", "vs_io", "vs_iots")}
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Which runs a table is built from, and how they are averaged."""
+
+    name: str
+    opinions: tuple[str, ...] = tuple(USUAL_OPINIONS)
+    average: str = "ratio-of-means"
+    leader: str | None = None
+
+
+def _swapped(**swaps: str) -> tuple[str, ...]:
+    return tuple(swaps.get(name, name) for name in USUAL_OPINIONS)
+
+
+READINGS = (
+    Reading("no further reading"),
+    Reading("a mean of ratios", average="mean-of-ratios"),
+    Reading("row-sum degree opinions", _swapped(degree="degree-rows")),
+    Reading("a normal scaled by its maximum", _swapped(normal="normal-rescaled")),
+    Reading("all-zero power laws", _swapped(pow1="zero", pow2="zero")),
+    Reading("g = 1", leader="seop-released"),
+    *(Reading(f"{name} only", (name,)) for name in USUAL_OPINIONS),
+)
+
+
+def try_readings(runs: Mapping[str, Results]) -> pd.DataFrame | None:
+    """One row for each reading, setting and open column. None without the runs that it takes."""
+    rows: list[dict[str, object]] = []
+    for problem in OPEN_COLUMNS:
+        results = runs.get(f"{problem}-readings")
+        if results is None or results.runs is None:
+            return None
+        try:
+            for place, found in results.runs.groupby(results.axes, sort=False):
+                setting = ", ".join(f"{a} = {v}" for a, v in zip(results.axes, place, strict=True))
+                rows += _tried(problem, setting, found)
+        except (KeyError, ValueError):
+            name = f"{problem}-readings"
+            raise OpmaxError(
+                f"The run {name} is incomplete. Redo it with `opmax run {name}`."
+            ) from None
+    return pd.DataFrame(rows)
+
+
+def _tried(problem: str, setting: str, runs: pd.DataFrame) -> Iterator[dict[str, object]]:
+    first, *baselines = USUAL_METHODS[problem]
+    by_opinions = dict(iter(runs.groupby("opinions")))
+    for reading in READINGS:
+        if reading.leader and problem != "eop":
+            continue
+        # Numbered, since a set of opinions may count twice.
+        chosen = pd.concat(
+            by_opinions[name].assign(opinions=i) for i, name in enumerate(reading.opinions)
+        )
+        table = summarize(chosen, [reading.leader or first, *baselines], reading.average).set_index(
+            "dataset"
+        )
+        for column in OPEN_COLUMNS[problem]:
+            printed = column_of(problem, column)
+            ours = {dataset: table[column][dataset] for dataset in printed}
+            agreeing = sum(agrees(printed[dataset], ours[dataset]) for dataset in printed)
+            yield {
+                "table": TABLE_NUMBERS[problem],
+                "setting": setting,
+                "reading": reading.name,
+                "column": column,
+                **ours,
+                "agreeing": agreeing,
+                "adopted": agreeing == len(printed),
+            }

@@ -1,0 +1,73 @@
+"""Tables as people read them, before they become text, LaTeX or HTML."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from opmax.errors import printable
+
+_NAMES = {"siop": "SIOP", "seop": "SEOP", "rand": "Rand", "trust": "Trust", "io": "IO", "eo": "EO"}
+_NAMES |= {"iots": "IOTS", "seop-released": "SEOP (g = 1)"}
+_DATASETS = {"alpha": "Alpha", "otc": "OTC", "elec": "Elec", "rfa": "Rfa"}
+
+
+class Entry(NamedTuple):
+    """One cell. `detail` is its interval, and `tone` ("good", "mixed", "bad") its colour."""
+
+    text: str
+    detail: str = ""
+    tone: str = ""
+
+
+@dataclass(frozen=True)
+class Display:
+    """A table. The columns at `words` are set left, and the others, of numbers, right."""
+
+    title: str
+    headings: list[str]
+    rows: list[list[Entry]]
+    note: str = ""
+    words: tuple[int, ...] = (0,)
+
+
+def method_title(name: str) -> str:
+    """A method's name as the paper writes it."""
+    return _NAMES.get(name, name)
+
+
+def dataset_title(name: str) -> str:
+    """A data set's name as the paper writes it."""
+    return _DATASETS.get(name, name)
+
+
+def amount(value: float) -> str:
+    """One decimal, as in the paper, or four significant digits for a small value."""
+    return f"{value:,.1f}" if abs(value) >= 10 else f"{value + 0.0:.4g}"
+
+
+def ratio(value: float) -> str:
+    """As in the paper, ">10x" also stands for a baseline that gains nothing."""
+    return f"{value:.2f}x" if value <= 10 else ">10x"
+
+
+def at_least(share: float) -> str:
+    """A proven share, rounded down."""
+    return f"{math.floor(share * 1000 + 1e-9) / 10:g}%"
+
+
+def as_text(table: Display) -> str:
+    """Aligned columns, with intervals in brackets."""
+
+    def cell(entry: Entry) -> str:
+        return printable(f"{entry.text} [{entry.detail}]" if entry.detail else entry.text)
+
+    lines = [list(map(printable, table.headings)), *([*map(cell, row)] for row in table.rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    body = [
+        "  ".join(
+            text.ljust(width) if i in table.words else text.rjust(width)
+            for i, (text, width) in enumerate(zip(line, widths, strict=True))
+        ).rstrip()
+        for line in lines
+    ]
+    return "\n".join(filter(None, [printable(table.title), *body, table.note]))

@@ -1,0 +1,138 @@
+"""The figures of a results folder."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from opmax.experiments.results import Results, curve_axis
+from opmax.report.canvas import COLOURS, caption, legend_on_top, line_style, panels
+from opmax.report.display import dataset_title, method_title
+from opmax.report.tables import duration
+
+NAMES = ("curves", "methods", "grid", "timing")
+MOST_DATASETS, MOST_SETTINGS = 24, 60
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """A figure that is yet to be drawn."""
+
+    name: str
+    caption: str
+    draw: Callable[[], Figure]
+
+
+def drawings(results: Results) -> list[Drawing]:
+    """The figures that these results call for."""
+    table, axes = results.table, results.axes
+    if results.config["problem"] == "timing":
+        about = "The time of one pick, on a logarithmic scale."
+        return [Drawing("timing", about, partial(_timing, table.head(MOST_DATASETS), axes))]
+    found, first = [], method_title(results.config["methods"][0])
+    shown = table["dataset"].unique()[:MOST_DATASETS]
+    part = (
+        f" Only the first {len(shown)} data sets are drawn."
+        if table["dataset"].nunique() > len(shown)
+        else ""
+    )
+    if axes:
+        about = f"{first}'s benefit at each setting, with its 95% interval.{part}"
+        if table.groupby("dataset").size().max() > MOST_SETTINGS:
+            about += f" Only the first {MOST_SETTINGS} settings are drawn."
+        found.append(
+            Drawing("grid", about, partial(_grid, table[table["dataset"].isin(shown)], axes))
+        )
+    if results.curves is not None:
+        curves = results.curves[results.curves["dataset"].isin(shown)]
+        for axis in axes:
+            curves = curves[curves[curve_axis(axis)] == curves[curve_axis(axis)].iloc[-1]]
+            part += f" {axis} = {curves[curve_axis(axis)].iloc[0]}."
+        ours = curves[curves["method"] == results.config["methods"][0]]
+        about = f"{first}: the overall opinion, and the benefit of one more unit of budget."
+        found.append(Drawing("curves", about + part, partial(_performance, ours)))
+        about = "Every method's benefit, averaged over the opinion sets and the repeats."
+        found.append(Drawing("methods", about + part, partial(_methods, curves)))
+    return found
+
+
+def _lines(
+    curves: pd.DataFrame, by: str, columns: dict[str, str], title: Callable[[str], str]
+) -> Figure:
+    """A stack of panels for each data set, one panel a column, with a line for each `by`."""
+    groups, names = curves.groupby("dataset", sort=False), list(curves[by].unique())
+    figure, stacks = panels(groups.ngroups, len(columns), 1.9 if len(columns) == 1 else 1.65)
+    for place, ((dataset, group), stack) in enumerate(zip(groups, stacks, strict=True)):
+        means = group.groupby([by, "budget"])[list(columns)].mean()
+        for axes, (column, label) in zip(stack, columns.items(), strict=True):
+            lines = [
+                axes.plot(means.loc[name][column], **line_style(i))[0]
+                for i, name in enumerate(names)
+            ]
+            axes.margins(x=0)
+            axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
+            axes.set_ylabel(label if place % 4 == 0 else "")
+            if axes is not stack[0]:
+                axes.sharex(stack[0])
+            if column == "unit_benefit" and not means[column].min() < 0:
+                axes.set_ylim(bottom=0)
+        stack[0].set_title(caption(dataset_title(dataset)))
+        stack[-1].set_xlabel("Budget")
+    figure.align_ylabels()
+    legend_on_top(figure, lines, list(map(title, names)))
+    return figure
+
+
+def _performance(curves: pd.DataFrame) -> Figure:
+    return _lines(
+        curves, "opinions", {"overall": "Overall opinion", "unit_benefit": "Unit benefit"}, str
+    )
+
+
+def _methods(curves: pd.DataFrame) -> Figure:
+    return _lines(curves, "method", {"benefit": "Benefit"}, method_title)
+
+
+def _grid(table: pd.DataFrame, axes: list[str]) -> Figure:
+    groups = table.groupby("dataset", sort=False)
+    count = min(groups.size().max(), MOST_SETTINGS)
+    figure, stacks = panels(groups.ngroups, height=0.4 + 0.16 * max(count, 4))
+    for place, ((dataset, group), (panel,)) in enumerate(zip(groups, stacks, strict=True)):
+        group, rows = group.head(count), np.arange(count)
+        panel.hlines(rows, group["benefit_low"], group["benefit_high"], color=COLOURS[0])
+        panel.plot(group["benefit"], rows, "o", color=COLOURS[0], markersize=3)
+        panel.set_yticks(rows, _settings(group, axes) if place % 4 == 0 else [""] * count)
+        panel.set(title=caption(dataset_title(dataset)), xlabel="Benefit", ylim=(count - 0.5, -0.5))
+        panel.set_xlim(
+            min(0, 1.1 * group["benefit"].min()), 1.1 * max(group["benefit"].max(), 1e-9)
+        )
+    figure.suptitle(caption(f"Rows: {' / '.join(axes)}", 90), x=0.01, ha="left", fontsize=8)
+    return figure
+
+
+def _settings(table: pd.DataFrame, columns: list[str]) -> list[str]:
+    return [caption(" / ".join(row), 36) for row in table[columns].to_numpy()]
+
+
+def _timing(table: pd.DataFrame, axes: list[str]) -> Figure:
+    figure = Figure(figsize=(6.5, 1 + 0.3 * len(table)))
+    panel, rows = figure.subplots(), np.arange(len(table))
+    series: dict[str, tuple[str, Any]] = {
+        "SEOP": ("seop_pick_ms", "o"),
+        "Dense Algorithm 2": ("dense_pick_ms", "s"),
+        "Non-optimized (extrapolated)": ("non_optimized_pick_ms_extrapolated", "^"),
+    }
+    for colour, (name, (column, marker)) in zip(COLOURS, series.items(), strict=False):
+        panel.plot(table[column], rows, marker, color=colour, label=name)
+    named = table.assign(dataset=table["dataset"].map(dataset_title))
+    panel.set_yticks(rows, _settings(named, ["dataset", *axes]))
+    panel.set(xscale="log", xlabel="Time of one pick", ylim=(len(table) - 0.5, -0.5))
+    panel.xaxis.set_major_formatter(FuncFormatter(lambda value, _: duration(value)))
+    panel.xaxis.set_minor_formatter("")
+    figure.legend(loc="outside upper center", ncols=3)
+    return figure

@@ -1,0 +1,58 @@
+"""Everything that is drawn from a results folder's CSV files."""
+
+from typing import Any
+
+import yaml
+
+from opmax.experiments.results import Results
+from opmax.report.canvas import render
+from opmax.report.figures import NAMES, drawings
+from opmax.report.latex import as_latex
+from opmax.report.page import Section, as_html
+from opmax.report.tables import results_table, title_of
+
+DRAWN = [
+    "table.tex",
+    "report.html",
+    *(f"{name}.{kind}" for name in NAMES for kind in ("png", "pdf")),
+]
+_TERMS = (
+    "The benefit is the change in the sum of expressed opinions, and each ratio is the first "
+    "method's benefit over another's."
+)
+_LEADS = {
+    "iop": f"A budget is spent on moving internal opinions. {_TERMS}",
+    "eop": f"A budget is spent on pinning expressed opinions. {_TERMS}",
+    "timing": "Times belong to the machine that measured them. The ratios carry over better.",
+}
+
+
+def section_of(results: Results, pictures: dict[str, bytes] | None = None) -> Section:
+    """The results as part of a page."""
+    if pictures is None:
+        pictures = {
+            drawing.caption: render(drawing.draw, "png")[0] for drawing in drawings(results)
+        }
+    manifest = results.manifest
+    details = {
+        "Settings": _as_yaml(results.config),
+        "Data and versions": _as_yaml({key: manifest[key] for key in ("datasets", "versions")}),
+    }
+    return Section(title_of(results), "", [results_table(results)], pictures, details)
+
+
+def drawn_files(results: Results) -> dict[str, bytes]:
+    """The LaTeX table, the figures and the page, by file name."""
+    files, pictures = {"table.tex": as_latex(results_table(results)).encode()}, {}
+    for drawing in drawings(results):
+        png, pdf = render(drawing.draw, "png", "pdf")
+        files |= {f"{drawing.name}.png": png, f"{drawing.name}.pdf": pdf}
+        pictures[drawing.caption] = png
+    lead = _LEADS[results.config["problem"]]
+    return files | {
+        "report.html": as_html(title_of(results), lead, [section_of(results, pictures)])
+    }
+
+
+def _as_yaml(value: Any) -> str:
+    return yaml.safe_dump(value, sort_keys=False, allow_unicode=True, default_flow_style=None)

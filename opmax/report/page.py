@@ -1,0 +1,32 @@
+"""One self-contained HTML page."""
+
+import base64
+from dataclasses import dataclass, field
+from importlib.resources import files
+
+import jinja2
+
+from opmax.report.display import Display
+
+
+@dataclass(frozen=True)
+class Section:
+    """A part of a page. `pictures` are PNG files by caption, `details` folded texts."""
+
+    title: str
+    text: str = ""
+    tables: list[Display] = field(default_factory=list)
+    pictures: dict[str, bytes] = field(default_factory=dict)
+    details: dict[str, str] = field(default_factory=dict)
+
+
+def as_html(title: str, lead: str, sections: list[Section]) -> bytes:
+    """The page. It has no script, and asks the network for nothing."""
+    environment = jinja2.Environment(
+        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+    )
+    environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
+    template = environment.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))
+    return template.render(title=title, lead=lead, sections=sections).encode(
+        errors="xmlcharrefreplace"
+    )

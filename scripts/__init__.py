@@ -1,0 +1,1 @@
+"""Tools for working on opmax. They are not installed with it."""

@@ -1,0 +1,173 @@
+"""`make bench`: every speed claim, as a ratio to a yardstick timed in the same run.
+
+It fails if a target is missed. The part "exact" has no target, and runs only when named.
+"""
+
+import math
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from matplotlib.figure import Figure
+from threadpoolctl import threadpool_info
+
+from opmax.datasets.catalog import PAPER
+from opmax.experiments.versions import library_versions
+from opmax.linalg.resources import cores
+from opmax.report.canvas import COLOURS, render
+from opmax.report.display import at_least
+from scripts import measurements as measure
+from scripts.measurements import Figures, apart
+
+SIZES = (100_000, 300_000, 1_000_000)
+SCALING_PLOT = Path("docs/images/scaling.png")
+
+
+class Line(NamedTuple):
+    """One row of the report. `met` is None where there is no target."""
+
+    work: str
+    result: str
+    times: str
+    gb: float
+    target: str = ""
+    met: bool | None = None
+
+
+def dense() -> Iterator[Line]:
+    """The paper's networks against dense Algorithm 2."""
+    total = 0.0
+    for name in PAPER:
+        slow, ours = apart(measure.dense, name), apart(measure.cold_seop, name)
+        total, ratio = total + slow["seconds"], slow["seconds"] / ours["seconds"]
+        times = f"{ours['seconds']:.3f} s (first {ours['first']:.3f}) / {slow['seconds']:.1f} s"
+        met = ratio >= 50 and ours["nodes"] == slow["nodes"]
+        yield Line(
+            f"SEOP, {name}", f"{ratio:.0f}x dense", times, ours["gb"], "50x, same picks", met
+        )
+        proof, wanted = apart(measure.cold_seop, name, True), 0.9 if name == "rfa" else 0.95
+        ratio = proof["seconds"] / slow["seconds"]
+        result = f"{at_least(proof['guarantee'])} in {ratio:.2f} of dense"
+        met = proof["guarantee"] >= wanted and ratio <= 1
+        yield Line(
+            f"Certificate, {name}",
+            result,
+            f"{proof['seconds']:.1f} s",
+            proof["gb"],
+            f"{wanted:.0%} in 1",
+            met,
+        )
+    table = apart(measure.table_2)
+    ratio, times = table["seconds"] / total, f"{table['seconds']:.1f} s / {total:.1f} s"
+    met = ratio < 1 and table["gb"] < 2
+    yield Line("All of Table 2", f"{ratio:.2f} of 4 dense runs", times, table["gb"], "1, 2 GB", met)
+
+
+def _in_solves(name: str, found: Figures, solves: float = 0, gb: float = 0) -> Iterator[Line]:
+    for method, most in (("seop", solves), ("siop", 1.5)):
+        ratio, times = (
+            found[method] / found["solve"],
+            f"{found[method]:.3g} s / {found['solve']:.3g} s",
+        )
+        peak, limit = (found["gb"], gb) if method == "seop" else (math.nan, 0)
+        target = (f"{most:g}" + (f", {limit:g} GB" if limit else "")) if most else ""
+        met = (ratio <= most and (not limit or peak < limit)) if most else None
+        yield Line(f"{method.upper()}, {name}", f"{ratio:.3g} solves", times, peak, target, met)
+
+
+def large() -> Iterator[Line]:
+    """The two large real networks, in yardstick solves."""
+    apart(measure.compile_kernels)
+    for name in ("slashdot", "epinions"):
+        yield from _in_solves(name, apart(measure.large, name), 150, 2)
+
+
+def scaling() -> Iterator[Line]:
+    """Generated networks with ten edges a node."""
+    apart(measure.compile_kernels)
+    found = []
+    for size in SIZES:
+        found.append(apart(measure.large, size))
+        yield from _in_solves(
+            f"{size:,} nodes", found[-1], *((400, 6) if size == SIZES[-1] else ())
+        )
+    first, last = found[0], found[-1]
+    cost = (last["seop"] / last["solve"]) / (first["seop"] / first["solve"])
+    memory = last["gb"] / first["gb"]
+    result = f"cost x{cost:.2f}, memory x{memory:.1f}"
+    yield Line("100k to 1M nodes", result, "", math.nan, "x2, x10", cost <= 2 and memory <= 10)
+    SCALING_PLOT.write_bytes(render(lambda: _scaling_figure(found), "png")[0])
+
+
+def _scaling_figure(found: list[Figures]) -> Figure:
+    figure = Figure(figsize=(7.5, 2.3))
+    series = {
+        "SEOP, seconds": [run["seop"] for run in found],
+        "SEOP, yardstick solves": [run["seop"] / run["solve"] for run in found],
+        "Peak memory, GB": [run["gb"] for run in found],
+    }
+    for axes, (title, values) in zip(figure.subplots(1, 3), series.items(), strict=True):
+        axes.plot([run["nodes"] / 1e6 for run in found], values, "o-", color=COLOURS[0])
+        axes.set(
+            title=title, xlabel="Nodes, millions", xlim=(0, 1.05), ylim=(0, 1.15 * max(values))
+        )
+    return figure
+
+
+def reading() -> Iterator[Line]:
+    """A clean edge list against pandas.read_csv."""
+    seconds = {}
+    forms = ("whole numbers", "decimal weights", "text labels")
+    for rows, form in [(1_250_000, forms[0]), *((5_000_000, form) for form in forms)]:
+        found = apart(measure.reading, rows, form)
+        seconds[rows, form], ratio = found["opmax"], found["opmax"] / found["pandas"]
+        times = f"{found['opmax']:.2f} s / {found['pandas']:.2f} s"
+        target = ("3x", ratio <= 3) if rows == 5_000_000 else ("", None)
+        yield Line(
+            f"Read {rows / 1e6:g}M, {form}", f"{ratio:.2f}x pandas", times, math.nan, *target
+        )
+    growth = seconds[5_000_000, forms[0]] / seconds[1_250_000, forms[0]]
+    yield Line("Read 4x the rows", f"time x{growth:.1f}", "", math.nan, "x5", growth <= 5)
+
+
+def exact() -> Iterator[Line]:
+    """How far the exact method gets in a minute."""
+    cases: list[tuple[str | int, int]] = [
+        (30, 5),
+        (100, 5),
+        (100, 10),
+        (300, 10),
+        (300, 20),
+        (1000, 10),
+        (1000, 50),
+    ]
+    cases += [(name, budget) for name in ("alpha", "rfa") for budget in (10, 20, 50)]
+    for name, budget in cases:
+        found = apart(measure.exact, name, budget, 60)
+        result = (
+            "optimal" if found["guarantee"] == 1 else f"at least {at_least(found['guarantee'])}"
+        )
+        yield Line(f"Exact, {name}, budget {budget}", result, f"{found['seconds']:.1f} s", math.nan)
+
+
+def main(names: list[str]) -> int:
+    """Run the named parts, and print each line as it is measured."""
+    parts = {part.__name__: part for part in (dense, large, scaling, reading, exact)}
+    if set(names) - set(parts):
+        sys.exit(f"The parts are: {', '.join(parts)}.")
+    kernels = {pool.get("architecture") or pool["internal_api"] for pool in threadpool_info()}
+    print(f"{cores()} cores, BLAS kernel {', '.join(kernels)}, {library_versions()}")
+    row, missed = "{:<30}{:<27}{:<34}{:<9}{:<17}{}".format, 0
+    print(row("Work", "Result", "opmax / yardstick", "Peak GB", "Target", ""))
+    for name in names or list(parts)[:-1]:
+        for line in parts[name]():
+            peak = "" if math.isnan(line.gb) else f"{line.gb:.2f}"
+            verdict = "" if line.met is None else "met" if line.met else "MISSED"
+            print(row(line.work, line.result, line.times, peak, line.target, verdict), flush=True)
+            missed += verdict == "MISSED"
+    return int(missed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,133 @@
+"""The benchmark's measurements. Each runs in a fresh process, so that peak memory is its own."""
+
+import copy
+import logging
+import resource
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from statistics import median
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+import opmax
+from opmax.experiments.yardsticks import dense_algorithm_2, one_solve
+from opmax.linalg.types import Vector
+
+Result = TypeVar("Result")
+Figures = dict[str, Any]
+BUDGET, EDGES_A_NODE = 200, 10
+
+
+def apart(measurement: Callable[..., Figures], *arguments: object) -> Figures:
+    """The figures of `measurement`, and the peak memory of the process that took them."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(_with_peak, measurement, *arguments).result()
+
+
+def _with_peak(measurement: Callable[..., Figures], *arguments: object) -> Figures:
+    logging.getLogger("opmax").setLevel(logging.ERROR)
+    figures = measurement(*arguments)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return figures | {"gb": peak * (1 if sys.platform == "darwin" else 1024) / 1e9}
+
+
+def _timed(work: Callable[[], Result]) -> tuple[float, Result]:
+    started = time.perf_counter()
+    result = work()
+    return time.perf_counter() - started, result
+
+
+def _case(name: str | int) -> tuple[opmax.Network, Vector]:
+    """A data set, or a generated network of so many nodes, with uniform opinions."""
+    if isinstance(name, str):
+        network = opmax.load_network(name)
+    else:
+        network = opmax.generate_network(name, EDGES_A_NODE * name)
+    return network, opmax.sample_opinions(network, "uniform")
+
+
+def dense(name: str) -> Figures:
+    """Dense Algorithm 2."""
+    run = dense_algorithm_2(*_case(name), BUDGET)
+    return {"seconds": run.seconds, "nodes": run.nodes}
+
+
+def cold_seop(name: str, certify: bool = False) -> Figures:
+    """The median of several calls, each on a copy of the network that has no set-up yet."""
+    (network, opinions), seop = _case(name), opmax.seop
+    calls = [
+        _timed(lambda: seop(copy.copy(network), opinions, BUDGET, certify=certify))
+        for _ in range(1 if certify else 7)
+    ]
+    seconds, plan = [call[0] for call in calls], calls[0][1]
+    return {
+        "seconds": median(seconds),
+        "first": seconds[0],
+        "nodes": plan.nodes,
+        "guarantee": plan.guarantee,
+    }
+
+
+def table_2() -> Figures:
+    """All of `opmax run eop`, in one process: imports, loading and figures included."""
+    with tempfile.TemporaryDirectory() as folder:
+        return {"seconds": _timed(lambda: opmax.run("eop", folder))[0]}
+
+
+def large(name: str | int) -> Figures:
+    """Cold SIOP and SEOP, and the yardstick solve. SEOP's time includes loading its kernels."""
+    (network, opinions), siop, seop = _case(name), opmax.siop, opmax.seop
+    pairs = [
+        (
+            one_solve(network, opinions),
+            _timed(lambda: siop(copy.copy(network), opinions, BUDGET))[0],
+        )
+        for _ in range(7)
+    ]
+    solve, moves = map(median, zip(*pairs, strict=True))
+    pins = _timed(lambda: seop(network, opinions, BUDGET))[0]
+    return {"nodes": network.n_nodes, "solve": solve, "siop": moves, "seop": pins}
+
+
+def compile_kernels() -> Figures:
+    """Numba compiles once for each installation, which is no part of a call."""
+    return {"seconds": _timed(lambda: opmax.seop(*_case(2000), 10, solver="iterative"))[0]}
+
+
+def reading(rows: int, form: str) -> Figures:
+    """`load_network` and `pandas.read_csv`, in turns, on a clean edge list in random order."""
+    rng = np.random.default_rng(0)
+    edges = opmax.generate_network(rows // EDGES_A_NODE, rows).adjacency.tocoo()
+    frame = pd.DataFrame(
+        {"source": edges.row, "target": edges.col, "weight": edges.data.astype(int)}
+    )
+    if form == "decimal weights":
+        frame["weight"] *= rng.integers(1, 1000, rows) / 1000
+    elif form == "text labels":
+        frame[["source", "target"]] = "user" + frame[["source", "target"]].astype(str)
+    load = opmax.load_network
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "edges.csv")
+        frame.iloc[rng.permutation(rows)].to_csv(path, index=False)
+        del frame, edges
+        pairs = [
+            (_timed(lambda: pd.read_csv(path))[0], _timed(lambda: load(path))[0])
+            for _ in range(3 if form == "text labels" else 7)
+        ]
+    return dict(zip(("pandas", "opmax"), map(median, zip(*pairs, strict=True)), strict=True))
+
+
+def exact(name: str | int, budget: int, limit: float) -> Figures:
+    """The exact method under a time limit."""
+    network, opinions = _case(name)
+    seconds, plan = _timed(
+        lambda: opmax.seop(network, opinions, budget, method="exact", time_limit=limit)
+    )
+    return {"seconds": seconds, "guarantee": plan.guarantee}
