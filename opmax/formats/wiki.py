@@ -1,5 +1,6 @@
 """SNAP's two raw dumps of Wikipedia's elections of administrators: an edge is a vote."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -50,23 +51,24 @@ def _lines(source: Source) -> Iterator[tuple[int, str]]:
 
 
 def _edges(source: Source, votes: Iterator[Vote]) -> EdgeList:
-    """Neutral and unsigned votes are dropped before their voters become nodes."""
+    """Neutral votes, unsigned votes and self-votes are dropped before their voters become nodes."""
     labels: dict[str, int] = {}
-    rows, neutral, unsigned = [], 0, 0
+    rows, dropped = [], Counter[str]()
     for line, *cells in votes:
         voter, candidate, vote = (cell.strip() for cell in cells)
         if vote not in ("1", "0", "-1") or not candidate:
             raise source.error(f"not a vote on a candidate: {quoted(vote)}. Fetch it again.", line)
         if vote == "0":
-            neutral += 1
+            dropped["neutral vote"] += 1
         elif not voter:
-            unsigned += 1
+            dropped["unsigned vote"] += 1
+        elif voter == candidate:
+            dropped["self-vote"] += 1
         else:
             ends = [labels.setdefault(name, len(labels)) for name in (voter, candidate)]
             rows.append((*ends, int(vote)))
     if not rows:
         raise source.error("there are no votes in it. Fetch it again.")
-    dropped = ((neutral, "neutral vote"), (unsigned, "unsigned vote"))
-    notes = [f"dropped {counted(count, noun)}" for count, noun in dropped if count]
+    notes = [f"dropped {counted(count, noun)}" for noun, count in sorted(dropped.items())]
     tails, heads, signs = np.array(rows).T
     return EdgeList(list(labels), tails, heads, signs.astype(float), notes=notes).in_label_order()

@@ -11,6 +11,7 @@ from opmax.linalg.types import Matrix, Sparse, Vector
 MAX_STEPS = 200
 MAX_PASSES = 8
 MAX_SWEEPS = 500
+BACKGROUND = 1e-18
 
 
 def _invert(matrix: Matrix) -> None:
@@ -106,6 +107,8 @@ class IterativeCore:
         rows = coupling.indptr, coupling.indices, weights
         b = np.divide(residual, unit, out=np.empty(residual.shape, weights.dtype))
         b /= self._diagonal.astype(b.dtype)[:, None]
+        # Far from its source a solution fades into denormal numbers, which are very slow.
+        b += BACKGROUND
         if way == "sweeps":
             x = np.zeros_like(b)
             for _ in range(MAX_SWEEPS):

@@ -9,9 +9,7 @@ from opmax.linalg.elimination import Reduction
 from opmax.linalg.residual import norm
 from opmax.linalg.resources import Result, fits, in_threads, require_memory
 from opmax.linalg.substitution import Substitution
-from opmax.linalg.types import Indices, Matrix, Solver, Sparse, Vector
-
-LANES = 32
+from opmax.linalg.types import LANES, Indices, Matrix, Solver, Sparse, Vector
 
 # Rough costs, of which only the proportions matter. A plan takes about SOLVES solves.
 SOLVES = 1000
@@ -90,7 +88,7 @@ class Inverse:
         """Q[rows, nodes] @ weights, or the same with Q'. `nodes` are distinct."""
         width = weights.shape[1]
         # Whole vector registers are faster than a remainder loop over fewer lanes.
-        lanes = width if self.direct or width <= 2 else LANES * -(-width // LANES)
+        lanes = width if self.direct or width == 1 else LANES * -(-width // LANES)
         block = np.zeros((self.size, lanes))
         block[self._position[nodes], :width] = weights
         scale = np.zeros(lanes)

@@ -10,9 +10,12 @@ from typing import Any
 
 import numba
 import numpy as np
+from llvmlite import ir
+from numba.core import cgutils
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from opmax.linalg.types import Indices, Matrix, Vector
+from opmax.linalg.types import LANES, Indices, Matrix, Vector
 
 Floats = NDArray[np.floating]
 
@@ -25,19 +28,52 @@ def _compiled(function: Callable[..., Any]) -> Any:
         return numba.njit(**options)(function)
 
 
-@_compiled
-def _gather(start: int, stop: int, heads: Indices, weights: Floats, x: Floats, out: Floats) -> None:
-    """out += the sum of weights[e] x[heads[e]] over one row's entries, four at a time."""
-    while start + 4 <= stop:
-        a, b, c, d = x[heads[start]], x[heads[start + 1]], x[heads[start + 2]], x[heads[start + 3]]
-        wa, wb, wc, wd = weights[start], weights[start + 1], weights[start + 2], weights[start + 3]
-        for k in range(len(out)):
-            out[k] += (wa * a[k] + wb * b[k]) + (wc * c[k] + wd * d[k])
-        start += 4
-    for entry in range(start, stop):
-        a, wa = x[heads[entry]], weights[entry]
-        for k in range(len(out)):
-            out[k] += wa * a[k]
+@intrinsic
+def _gather_full_width(
+    _: Any, span: Any, heads: Any, weights: Any, x: Any, out: Any, i: Any
+) -> Any:
+    """`_gather` for LANES lanes, with the sum held in vector registers throughout.
+
+    Numba's own loops store and reload the sum at every entry, and take twice as long.
+    """
+
+    def generate(context: Any, code: Any, signature: Any, arguments: Any) -> None:
+        start, stop = cgutils.unpack_tuple(code, arguments[0])
+        kinds_and_values = zip(signature.args[1:5], arguments[1:5], strict=True)
+        columns, values, source, target = (
+            context.make_array(kind)(context, code, value).data for kind, value in kinds_and_values
+        )
+        lanes, int32 = ir.VectorType(context.get_data_type(x.dtype), LANES), ir.IntType(32)
+
+        def row_of(array: Any, index: Any) -> Any:
+            return code.gep(code.bitcast(array, lanes.as_pointer()), [index])
+
+        total = cgutils.alloca_once_value(code, code.load(row_of(target, arguments[5]), align=1))
+        with cgutils.for_range(code, stop, start=start, intp=start.type) as entry:
+            head, weight = (
+                code.load(code.gep(array, [entry.index])) for array in (columns, values)
+            )
+            weight = code.insert_element(lanes(None), weight, int32(0))
+            weight = code.shuffle_vector(weight, weight, ir.VectorType(int32, LANES)(None))
+            term = code.fmul(weight, code.load(row_of(source, head), align=1))
+            code.store(code.fadd(code.load(total), term), total)
+        code.store(code.load(total), row_of(target, arguments[5]), align=1)
+
+    alike = x.dtype == out.dtype == weights.dtype and x.layout == out.layout == "C"
+    return (numba.void(span, heads, weights, x, out, i), generate) if alike else None
+
+
+@numba.njit(inline="always")
+def _gather(
+    starts: Indices, heads: Indices, weights: Floats, x: Floats, out: Floats, i: int
+) -> None:
+    """Add row i of A x to row i of `out`, for A given by compressed rows."""
+    if x.shape[1] == LANES:
+        _gather_full_width((starts[i], starts[i + 1]), heads, weights, x, out, i)
+    else:
+        for entry in range(starts[i], starts[i + 1]):
+            for k in range(x.shape[1]):
+                out[i, k] += weights[entry] * x[heads[entry], k]
 
 
 @_compiled
@@ -49,7 +85,7 @@ def residual(
     for i in range(len(b)):
         for k in range(b.shape[1]):
             out[i, k] = b[i, k] - diagonal[i] * x[i, k]
-        _gather(starts[i], starts[i + 1], heads, weights, x, out[i])
+        _gather(starts, heads, weights, x, out, i)
     return out
 
 
@@ -59,7 +95,7 @@ def sweep(starts: Indices, heads: Indices, weights: Floats, b: Floats, x: Floats
     for i in range(len(x)):
         for k in range(x.shape[1]):
             x[i, k] = b[i, k]
-        _gather(starts[i], starts[i + 1], heads, weights, x, x[i])
+        _gather(starts, heads, weights, x, x, i)
 
 
 @_compiled
@@ -70,7 +106,7 @@ def _apply(
     for i in range(len(p)):
         for k in range(p.shape[1]):
             work[i, k] = 0
-        _gather(starts[i], starts[i + 1], heads, weights, work, work[i])
+        _gather(starts, heads, weights, work, work, i)
         for k in range(p.shape[1]):
             out[i, k] = p[i, k] - work[i, k]
 
@@ -104,7 +140,7 @@ def bicgstab(
     for i in range(size):
         for k in range(lanes):
             rho[k] += shadow[i] * r[i, k]
-            left[k] += r[i, k] * r[i, k]
+            left[k] += np.float64(r[i, k]) ** 2
     goal = left * shrink**2
     for _ in range(steps):
         active = left > goal
@@ -124,8 +160,8 @@ def bicgstab(
         along, length = np.zeros(lanes), np.zeros(lanes)
         for i in range(size):
             for k in range(lanes):
-                along[k] += t[i, k] * r[i, k]
-                length[k] += t[i, k] * t[i, k]
+                along[k] += np.float64(t[i, k]) * r[i, k]
+                length[k] += np.float64(t[i, k]) ** 2
         omega = _quotient(along * active, length, b)
         previous, rho, left = rho, np.zeros(lanes), np.zeros(lanes)
         for i in range(size):
@@ -134,7 +170,7 @@ def bicgstab(
                 r[i, k] -= omega[k] * t[i, k]
             for k in range(lanes):
                 rho[k] += shadow[i] * r[i, k]
-                left[k] += r[i, k] * r[i, k]
+                left[k] += np.float64(r[i, k]) ** 2
         beta = _quotient(rho * alpha, previous * omega, b)
         for i in range(size):
             for k in range(lanes):

@@ -9,10 +9,10 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import LinearOperator, bicgstab
 
 from opmax.errors import OpmaxError, quoted, suggest
-from opmax.linalg.inverse import LANES, Inverse
+from opmax.linalg.inverse import Inverse
 from opmax.linalg.residual import TOLERANCE, norm
 from opmax.linalg.resources import serial_blas
-from opmax.linalg.types import Indices, Solver, Sparse, Vector
+from opmax.linalg.types import LANES, Indices, Solver, Sparse, Vector
 
 # Up to this many nodes, a direct solve is as quick as any and exact to rounding.
 SMALL = 300

@@ -12,3 +12,6 @@ Indices: TypeAlias = NDArray[np.integer]
 Mask: TypeAlias = NDArray[np.bool_]
 Sparse: TypeAlias = csr_array
 Solver: TypeAlias = Literal["auto", "direct", "iterative"]
+
+# The number of right-hand sides that are solved together, as the columns of one block.
+LANES = 32

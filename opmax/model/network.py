@@ -35,7 +35,7 @@ class Network:
 
     Examples
     --------
-    >>> Network.from_scipy([[0, 1], [-0.5, 0]], labels=["ann", "bo"])
+    >>> Network.from_scipy([[0, 1], [-0.5, 0]], labels=["cafe", "pub"])
     <Network: 2 nodes, 2 edges, 1 negative>
     """
 

@@ -58,6 +58,27 @@ def draw_edges(axes: Any, network: Network, places: Matrix, radius: float) -> No
     axes.set_axis_off()
 
 
+def _draw_names(axes: Any, network: Network, places: Matrix) -> None:
+    """Each name goes in the widest gap between its node's edges."""
+    linked = network.adjacency.toarray() != 0
+    for name, place, others in zip(network.labels, places, linked | linked.T, strict=True):
+        dx, dy = (places[others] - place).T
+        angles = np.sort(np.arctan2(dy, dx)) if others.any() else np.array([np.pi / 2])
+        gaps = np.diff(angles, append=angles[0] + 2 * np.pi)
+        angle = angles[gaps.argmax()] + gaps.max() / 2
+        x, y = np.cos(angle), np.sin(angle)
+        axes.annotate(
+            caption(name, 16),
+            place,
+            (10 * x, 10 * y),
+            textcoords="offset points",
+            ha="center" if abs(x) < 0.4 else "left" if x > 0 else "right",
+            va="center" if abs(y) < 0.4 else "bottom" if y > 0 else "top",
+            fontsize=7,
+            bbox={"boxstyle": "round,pad=0.1", "color": "white", "alpha": 0.75, "linewidth": 0},
+        )
+
+
 def draw_network(
     axes: Any, network: Network, values: Vector, label: str, picks: Sequence[str]
 ) -> None:
@@ -68,18 +89,7 @@ def draw_network(
     axes.scatter(
         *places.T, s=170, c=colours.to_rgba(values), edgecolors="#555555", linewidths=0.5, zorder=3
     )
-    for name, place in zip(network.labels, places, strict=True):
-        backing = {"boxstyle": "round,pad=0.1", "color": "white", "alpha": 0.75, "linewidth": 0}
-        axes.annotate(
-            caption(name, 16),
-            place,
-            (0, -10),
-            textcoords="offset points",
-            ha="center",
-            va="top",
-            fontsize=7,
-            bbox=backing,
-        )
+    _draw_names(axes, network, places)
     for step, node in enumerate(map(positions(network).__getitem__, picks), 1):
         axes.scatter(
             *places[node], s=230, facecolors="none", edgecolors="black", linewidths=1.8, zorder=4
@@ -94,7 +104,7 @@ def draw_network(
             color=ink,
             zorder=5,
         )
-    axes.margins(0.1)
+    axes.margins(0.16, 0.1)
     axes.figure.colorbar(colours, ax=axes, label=label, shrink=0.6, aspect=25)
     keys = [Line2D([], [], label="trusts", **TRUST), Line2D([], [], label="distrusts", **DISTRUST)]
     ring = Line2D(

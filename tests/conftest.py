@@ -1,0 +1,101 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+from opmax import load_network
+from opmax.cli import main
+from opmax.datasets.cache import cache_folder, is_cached
+from opmax.datasets.catalog import DATASETS
+
+ROOT = Path(__file__).parents[1]
+OPMAX = [sys.executable, "-m", "opmax"]
+# Taken now, since every test then gets a folder and a cache of its own.
+CACHE = cache_folder().resolve()
+MIRROR = Path(os.environ["OPMAX_MIRROR"]).resolve() if os.environ.get("OPMAX_MIRROR") else None
+
+
+@pytest.fixture(autouse=True)
+def _sandbox(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("OPMAX_DATA", str(tmp_path / "cache"))
+    monkeypatch.delenv("OPMAX_MIRROR", raising=False)
+
+
+def _missing(reason, required):
+    (pytest.fail if required and os.environ.get("OPMAX_REQUIRE_DATA") else pytest.skip)(reason)
+
+
+@pytest.fixture
+def real(monkeypatch):
+    """Loads a named data set that is already at hand. It never downloads."""
+
+    def load(name):
+        for folder in filter(None, (CACHE, MIRROR)):
+            monkeypatch.setenv("OPMAX_DATA", str(folder))
+            if is_cached(name):
+                return load_network(name)
+        return _missing(f"needs {DATASETS[name].filename}: run `make data`", required=True)
+
+    return load
+
+
+@pytest.fixture
+def sample_file():
+    """The path of another project's file, which only a mirror folder can hold."""
+
+    def find(name):
+        if MIRROR is None or not (MIRROR / name).exists():
+            _missing(f"needs {name} under OPMAX_MIRROR", required=MIRROR is not None)
+        return MIRROR / name
+
+    return find
+
+
+def _words(arguments):
+    return [word for a in arguments for word in (a.split() if isinstance(a, str) else [str(a)])]
+
+
+def cli(*arguments, stdin=None):
+    """Runs a command that must succeed. Text is split at blanks, and anything else is one word."""
+    result = CliRunner().invoke(main, _words(arguments), input=stdin, catch_exceptions=False)
+    assert result.exit_code == 0, result.stderr
+    return result
+
+
+def refused(*arguments):
+    """Runs a command that must fail briefly and without a traceback. Returns the message."""
+    result = CliRunner().invoke(main, _words(arguments), catch_exceptions=False)
+    assert result.exit_code != 0, result.stdout
+    message = result.stderr[result.stderr.index("Error: ") :]
+    assert len(message) < 700
+    return message
+
+
+def process(*arguments, **options):
+    """Runs the real program in a process of its own."""
+    command = [*OPMAX, *_words(arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
+
+
+def write(name, content):
+    path = Path(name)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return path
+
+
+def edges_of(network):
+    """{(listener, speaker): weight}"""
+    edges, labels = network.adjacency.tocoo(), network.labels
+    return {
+        (labels[i], labels[j]): w for i, j, w in zip(edges.row, edges.col, edges.data, strict=True)
+    }
+
+
+def snapshot(folder):
+    """The visible files of a results folder."""
+    return {path.name: path.read_bytes() for path in Path(folder).iterdir() if path.is_file()}
