@@ -39,8 +39,10 @@ def zipped(*names, content=CLEAN):
 
 def workbook(*rows):
     book = openpyxl.Workbook()
+    book.active.append(["A cover sheet"])
+    sheet = book.create_sheet()
     for row in rows:
-        book.active.append(row)
+        sheet.append(row)
     book.save(out := io.BytesIO())
     return out.getvalue()
 
@@ -133,7 +135,18 @@ def test_labels_are_text_as_written(label, encoding):
     cell = f'"{label}"' if "," in label or label[0] == "#" else label
     network = read(f"0,7,1\n7,{cell},1\n{cell},0,-1\n".encode(encoding))
     assert edges_of(network) == {("0", "7"): 1, ("7", label): 1, (label, "0"): -1}
-    assert bool(network.notes) == (encoding == "cp1252" and not label.isascii())
+    assert ("Windows-1252" in str(network.notes)) == (encoding == "cp1252" and not label.isascii())
+
+
+@pytest.mark.parametrize("twins", [("Pub", "pub"), ("7", "7.0"), ("é", "e\u0301")])
+def test_labels_that_look_alike_stay_apart_with_a_warning(twins):
+    network = read("{},x,1\nx,{},1\n".format(*twins))
+    assert (network.n_nodes, "look alike" in network.notes[0]) == (3, True)
+
+
+def test_a_first_row_that_may_be_a_header_is_pointed_out():
+    assert "if it is a header" in read("fan,idol\ncafe,pub\npub,cafe\n").notes[0]
+    assert read("fan,idol\ncafe,pub\n", columns="fan,idol").labels == ("cafe", "pub")
 
 
 def test_large_weights_are_divided_and_that_is_said():
@@ -197,6 +210,8 @@ FAULTS = {
         {},
         "line 2: the encoding",
     ),
+    "another code page": ("кафе,b,1\n".encode("cp1251"), {}, "line 1: the encoding"),
+    "a column lost": ("target,weight\na,1\nb,1\n", {}, "line 1: .*may be a header"),
     "open quote": ('1,2,1\n2,3,1,"so\n3,1,1\n', {}, "line 2: a quoted cell"),
     "comma in a number": ("from,to,weight\n1,2,1\n2,3,0,5\n", {}, "line 3: 4 cells where 3"),
     "row names": ("from to weight\n1 5 7 0.5\n2 7 5 1\n", {}, "line 2: 4 cells where 3"),
@@ -300,3 +315,20 @@ def test_random_networks_in_random_dialects_read_back_equal(seed):
             .encode(pick("utf-8", "utf-8-sig", "utf-16", "cp1252"))
         )
         assert edges_of(read(pick(bytes, gzip.compress, bz2.compress)(data))) == edges, lines
+
+
+def test_a_network_too_large_for_one_sort_key_is_sorted_all_the_same():
+    from opmax.model.entries import sorted_entries
+
+    tails, heads, rows = (
+        np.array([2**20, 5, 5, 5]),
+        np.array([1, 2**20, 0, 0]),
+        np.array([3, 2, 1, 0]),
+    )
+    for count in (4, 2**23):
+        matrix, origins = sorted_entries(tails, heads, rows, np.arange(count), 2**20 + 1)
+        assert origins.tolist() == matrix.data.tolist() == [0, 1, 2, 3]
+        assert (matrix.tocoo().row.tolist(), matrix.indices.tolist()) == (
+            [5, 5, 5, 2**20],
+            [0, 0, 2**20, 1],
+        )

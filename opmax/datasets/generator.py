@@ -6,6 +6,7 @@ from scipy.sparse import csr_array
 from opmax.errors import OpmaxError
 from opmax.linalg.resources import require_memory
 from opmax.model.distributions import generator
+from opmax.model.labels import Numerals
 from opmax.model.network import Network
 from opmax.model.values import number
 
@@ -54,4 +55,4 @@ def generate_network(
     signs = np.where(rng.random(len(tails)) < negative, -1.0, 1.0)
     both = np.r_[tails, heads[:mutual]], np.r_[heads, tails[:mutual]]
     adjacency = csr_array((np.r_[signs, signs[:mutual]], both), shape=(nodes, nodes))
-    return Network(adjacency, list(map(str, range(nodes))))
+    return Network(adjacency, Numerals(np.arange(nodes)))

@@ -6,6 +6,7 @@ one that defines the rules and words the errors.
 
 import io
 import warnings
+from collections.abc import Callable, Sequence
 from itertools import pairwise, takewhile
 from typing import Any
 
@@ -17,9 +18,10 @@ from opmax.formats.table import BLANKS
 from opmax.linalg.resources import in_threads
 from opmax.linalg.types import Indices, Vector
 from opmax.model.edges import EdgeList
+from opmax.model.labels import Numerals
 
 _POWERS_OF_TEN = 10 ** np.arange(1, 19)
-PIECE_BYTES = 2**21
+PIECE_BYTES = 2**20
 
 
 class Irregular(ValueError):
@@ -75,6 +77,8 @@ def _weights(layout: Layout, frame: Any) -> Vector:
     if len(layout.columns) == 2:
         return np.ones(len(frame))
     cells = frame[layout.columns[2]]
+    if cells.dtype.kind == "i" and cells.to_numpy().min() >= -128 and cells.to_numpy().max() < 128:
+        return cells.to_numpy(dtype=np.int8)  # Small enough to stay in cache while it is sorted.
     if cells.dtype.kind in "iuf":
         weights = cells.to_numpy(dtype=float)
     else:
@@ -88,8 +92,6 @@ def _weights(layout: Layout, frame: Any) -> Vector:
 
 def _numbered(layout: Layout, start: int) -> EdgeList | None:
     """For labels that are whole numbers written plainly: "007" and "7.0" must stay text."""
-    import pandas as pd
-
     data, cuts = layout.table.text.data, [start]
     while cuts[-1] < len(data):
         end = data.find(b"\n", cuts[-1] + PIECE_BYTES)
@@ -107,25 +109,37 @@ def _numbered(layout: Layout, start: int) -> EdgeList | None:
     if len(pieces) < len(cuts) - 1:
         return None
     ends, weights = zip(*pieces, strict=True)
-    if (largest := max(int(part.max()) for part in ends)) < 8 * sum(map(len, weights)):
-        present = np.zeros(largest + 1, dtype=bool)
-        list(in_threads(lambda part: present.put(part, True), ends))
-        distinct, numbers = np.flatnonzero(present), np.cumsum(present, dtype=np.int32) - 1
-        codes = np.hstack(ends if present.all() else list(in_threads(numbers.take, ends)))
-    else:
-        codes, distinct = pd.factorize(np.hstack(ends).ravel(), sort=True)
-    sources, targets = codes.reshape(2, -1)
-    return EdgeList([f"{i}" for i in distinct.tolist()], sources, targets, np.hstack(weights))
+    steps: list[Callable[[], Any]] = [lambda: _renumbered(ends), lambda: np.hstack(weights)]
+    (distinct, (sources, targets)), joined = in_threads(lambda step: step(), steps)
+    return EdgeList(Numerals(distinct), sources, targets, joined)
+
+
+def _renumbered(pieces: Sequence[Indices]) -> tuple[Indices, Indices]:
+    """The distinct ids in order, and the pieces joined, with each id's position in its place."""
+    import pandas as pd
+
+    ids = np.hstack(pieces)
+    if (largest := int(ids.max())) >= 4 * ids.size:
+        codes, distinct = pd.factorize(ids.ravel(), sort=True)
+        return distinct, codes.reshape(ids.shape)
+    present = np.zeros(largest + 1, dtype=bool)
+    for piece in pieces:
+        present[piece.astype(np.intp)] = True
+    if not present.all():
+        numbers = np.cumsum(present, dtype=np.int32) - 1
+        ids = np.hstack(list(in_threads(numbers.take, pieces)))
+    return np.flatnonzero(present), ids
 
 
 def _spelt_plainly(layout: Layout, rows: bytes, frame: Any) -> bool:
     """Whether no label that pandas read as a whole number has a sign or a leading zero."""
-    text = np.frombuffer(b"\n" + rows.strip(b"\n") + b"\n", np.uint8)
-    digit = text - np.uint8(ord("0")) < 10
-    zeros = np.flatnonzero((text[1:] == ord("0")) > digit[:-1]) + 1
-    before, after = text[zeros - 1], text[zeros + 1]
-    odd = (digit[zeros + 1] & (before != ord("."))) | ((before == ord("-")) & (after != ord(".")))
-    if b"+" not in rows and not odd.any():
+    text = np.frombuffer(b"".join([b"\n", rows, b"" if rows[-1:] == b"\n" else b"\n"]), np.uint8)
+    numeric = text - np.uint8(ord(".")) <= ord("9") - ord(".")
+    opening_zero = (text[1:-1] == ord("0")) > numeric[:-2]
+    goes_on = numeric[2:] & (text[2:] != ord("."))
+    if any(frame[column].to_numpy().min() == 0 for column in layout.columns[:2]):
+        goes_on |= (text[:-2] == ord("-")) > numeric[2:]  # "-0"
+    if b"+" not in rows and not (opening_zero & goes_on).any():
         return True
     # Some cell has. No other spelling is as short as the plain one, so the lengths tell which.
     height, width = frame.shape

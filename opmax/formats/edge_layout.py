@@ -9,6 +9,7 @@ from opmax.formats.layout import (
     commented_header,
     named_positions,
     split_title,
+    usual_width,
 )
 from opmax.formats.source import Source
 from opmax.formats.table import TITLE_ROWS, Row, Table, open_table
@@ -58,7 +59,7 @@ def find_layout(text: Source, chosen: list[str], notes: list[str]) -> Layout:
         columns = _by_position(table, data, bool(headings))
         if headings:
             notes.append(f"took the columns {first_few(headings[:3])} as source, target and weight")
-    width = len(headings) or max(min(len(row.cells) for row in data), max(columns) + 1)
+    width = usual_width(headings, data, columns)
     return Layout(table, data[0].line, columns, width, "--columns", headings, by_number(chosen))
 
 
@@ -108,7 +109,8 @@ def _by_position(table: Table, data: list[Row], headed: bool) -> list[int]:
     numbered = len(data) > 1 and all(
         is_number(row.cell(0)) and is_number(row.cell(1)) for row in data[1:]
     )
-    if not weighted and numbered and not any(map(is_number, first.cells)):
+    familiar = all(any(matching([cell], role) for role in HEADINGS) for cell in first.cells)
+    if not weighted and (familiar or (numbered and not any(map(is_number, first.cells)))):
         raise table.text.error(
             f"{first_few(first.cells)} may be a header or an edge. "
             f"Say --columns {','.join(first.cells)} for a header, or --columns 1,2 for an edge.",

@@ -6,14 +6,15 @@ from itertools import islice
 
 import numpy as np
 
-from opmax.errors import counted, quoted
+from opmax.errors import counted, first_few, quoted
 from opmax.formats import bulk
-from opmax.formats.cells import NumberColumn, unguarded
+from opmax.formats.cells import NumberColumn, is_number, unguarded
 from opmax.formats.edge_layout import NO_EDGES, find_layout
 from opmax.formats.layout import Layout, check_comments
 from opmax.formats.source import Source
 from opmax.model.columns import plain
 from opmax.model.edges import EdgeList
+from opmax.model.labels import Numerals
 
 # Below this size, reading row by row is quicker than loading pandas.
 BULK_BYTES = 200_000
@@ -37,9 +38,8 @@ class EdgeTable:
         regular = self._kind is None and len(text.data) >= BULK_BYTES
         edges = (bulk.read(layout) if regular else None) or self._row_by_row()
         if layout.table.comments:
-            check_comments(
-                layout, {label for label in edges.labels if label[0] in "#%"}, self.notes
-            )
+            marked = () if isinstance(edges.labels, Numerals) else edges.labels
+            check_comments(layout, {label for label in marked if label[0] in "#%"}, self.notes)
         preamble = "\n".join(
             c for line, c in layout.table.comments.items() if line < layout.first_line
         )
@@ -60,8 +60,19 @@ class EdgeTable:
                 "warning: the header says signed, but no weight is negative; "
                 "if distrust is coded some other way, recode it"
             )
+        self.notes += self._doubts(edges) + edges.notes
         edges.notes = self.notes
         return edges
+
+    def _doubts(self, edges: EdgeList) -> list[str]:
+        """A note if the first row, of two words that never come again, may have been a header."""
+        layout, ends = self.layout, [edges.sources[0], edges.targets[0]]
+        names = [edges.labels[end] for end in ends]
+        if layout.header or layout.by_number or layout.width > 2 or any(map(is_number, names)):
+            return []
+        if np.isin(edges.sources[1:], ends).any() or np.isin(edges.targets[1:], ends).any():
+            return []
+        return [f"read {first_few(names)} as an edge; if it is a header, name it with --columns"]
 
     def line_of(self, edge: int) -> int:
         """The line of the edge at this position."""

@@ -74,6 +74,14 @@ def check_choice(chosen: list[str], option: str, counts: tuple[int, ...], exampl
         )
 
 
+def usual_width(headings: list[str], data: list[Row], columns: Sequence[int]) -> int:
+    """How many cells a row is expected to have."""
+    needed = max(columns) + 1
+    return len(headings) or min(
+        (len(r.cells) for r in data if len(r.cells) >= needed), default=needed
+    )
+
+
 def split_title(rows: list[Row], header: Row | None, notes: list[str]) -> list[Row]:
     """The rows of data: those below `header` or, without one, below any lines of a single cell."""
     if header is not None:

@@ -16,6 +16,7 @@ from opmax.formats.layout import (
     named_positions,
     parse_columns,
     split_title,
+    usual_width,
 )
 from opmax.formats.source import Source, read_source
 from opmax.formats.table import TITLE_ROWS, Row, open_table
@@ -144,7 +145,7 @@ def _find_layout(
             f"{first_few(headings or rows[0].cells)}. Choose them with {option}.",
             (header or rows[0]).line,
         )
-    width = len(headings) or max(min(len(row.cells) for row in data), max(node, place) + 1)
+    width = usual_width(headings, data, (node, place))
     if not columns and (headings or width > 2):
         notes.append(f"took columns 1 and 2 as node and {kind} ({option} chooses others)")
     return Layout(table, data[0].line, columns or [0, 1], width, option, headings, bool(numbered))

@@ -15,7 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WEB_PAGE = rb"(?is)\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)?<(!doctype\s+html|html|head|body)\b"
-_UTF8_LETTER = rb"[\xc3-\xc5\xce-\xd1][\x80-\xbf]|[\xe2-\xed][\x80-\xbf]{2}"
+# UTF-8 letters mean a damaged or mixed file, and whole words of high bytes another script.
+_NOT_WESTERN = rb"[\xc3-\xc5\xce-\xd1][\x80-\xbf]|[\xe2-\xed][\x80-\xbf]{2}|[\xa1-\xff]{4}"
 
 
 def as_text(source: Source, notes: list[str]) -> Source:
@@ -60,8 +61,7 @@ def _as_utf8(text: Source, notes: list[str]) -> bytes:
         text.data.decode()
     except UnicodeDecodeError as error:
         line = text.line_at(error.start)
-        # Real UTF-8 letters elsewhere mean a damaged or a mixed file, not another code page.
-        if not re.search(_UTF8_LETTER, text.data):
+        if not re.search(_NOT_WESTERN, text.data):
             with suppress(UnicodeDecodeError):
                 converted = text.data.decode("cp1252").encode()
                 notes.append(f"read as Windows-1252, since line {line} is not UTF-8")

@@ -6,11 +6,11 @@ import warnings
 
 from opmax.errors import import_extra, quoted
 from opmax.formats.source import Source
-from opmax.model.edges import label_of
+from opmax.model.labels import label_of
 
 
 def sheet_as_csv(source: Source, notes: list[str]) -> bytes:
-    """The first sheet that has anything in it, with one line for each of its rows."""
+    """The first sheet with a table, or else with anything, one line for each of its rows."""
     openpyxl = import_extra("openpyxl", "excel", f"Reading {source.name}")
     rows: list[list[str]] = []
     try:
@@ -18,13 +18,16 @@ def sheet_as_csv(source: Source, notes: list[str]) -> bytes:
             book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
             for sheet in book.worksheets:
                 sheet.reset_dimensions()  # Some programs write a wrong size, which would cut rows.
-                rows = [list(map(_cell, row)) for row in sheet.iter_rows(values_only=True)]
-                if any(map(any, rows)):
+                found = [list(map(_cell, row)) for row in sheet.iter_rows(values_only=True)]
+                is_table = any(sum(map(bool, row)) > 1 for row in found)
+                if is_table or not any(map(any, rows)):
+                    rows, title = found, sheet.title
+                if is_table:
                     break
     except Exception as error:  # openpyxl lets the errors of its XML and ZIP layers through.
         raise source.error(f"is not a readable workbook ({error}). Save it again.") from None
     if len(book.worksheets) > 1:
-        notes.append(f"read only the sheet {quoted(sheet.title)}")
+        notes.append(f"read only the sheet {quoted(title)}")
     margin = min((row.index(next(filter(None, row))) for row in rows if any(row)), default=0)
     out = io.StringIO()
     for row in (row[margin:] for row in rows):

@@ -7,6 +7,7 @@ import numpy as np
 
 from opmax.linalg.types import Indices, Vector
 from opmax.methods.problem import Problem
+from opmax.model.network import labels_at
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -103,7 +104,7 @@ def plan_of(problem: Problem, steps: Steps, stopped_early: bool = False) -> Plan
     """Add up `steps`."""
     before, benefit = problem.before, float(steps.gains.sum())
     return Plan(
-        nodes=[problem.network.labels[i] for i in steps.nodes],
+        nodes=labels_at(problem.network, steps.nodes),
         before=before,
         after=before + problem.direction * benefit,
         benefit=benefit,

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -11,6 +11,7 @@ from scipy.sparse import csr_array
 from opmax.errors import OpmaxError, counted, quoted, suggest
 from opmax.linalg.types import Indices, Mask, Sparse, Vector
 from opmax.model.entries import repeated_entries, sorted_entries
+from opmax.model.labels import label_order, look_alikes
 
 Duplicates = Literal["last", "first", "mean", "sum", "error"]
 
@@ -47,17 +48,14 @@ class EdgeList:
     notes: list[str] = field(default_factory=list)
 
     def in_label_order(self) -> "EdgeList":
-        """Renumbered with whole numbers first, by value, then text, so row order never matters."""
-        labels = self.labels
-        numbers = [i for i, label in enumerate(labels) if label.isdecimal()]
-        words = [i for i, label in enumerate(labels) if not label.isdecimal()]
-        numbers.sort(key=lambda i: (len(labels[i]), labels[i]))
-        words.sort(key=labels.__getitem__)
-        order = numbers + words
+        """Renumbered by label, so that the order of the rows never matters."""
+        order = label_order(self.labels)
         rank = np.empty(len(order), dtype=np.int32)
         rank[order] = np.arange(len(order))
         ends = rank[self.sources], rank[self.targets]
-        return EdgeList([labels[i] for i in order], *ends, self.weights, self.mutual, self.notes)
+        ordered = [self.labels[i] for i in order]
+        notes = self.notes + look_alikes(ordered)
+        return EdgeList(ordered, *ends, self.weights, self.mutual, notes)
 
 
 class RepeatedPair(OpmaxError):
@@ -72,13 +70,6 @@ class RepeatedPair(OpmaxError):
             f"the pair {self.args[0]} is repeated. "
             "Remove the row, or choose --duplicates first, last, mean or sum."
         )
-
-
-def label_of(node: Any) -> str:
-    """The label for a Python object. 7.0 is "7": pandas turns whole numbers into floats."""
-    if isinstance(node, float | np.floating) and float(node).is_integer():
-        return str(int(node))
-    return str(node)
 
 
 def assemble(edges: EdgeList, rules: EdgeRules) -> tuple[Sparse, list[str]]:

@@ -7,7 +7,7 @@ from opmax.linalg.resources import in_threads
 from opmax.linalg.types import Indices, Sparse, Vector
 
 # Entries handled at a time: few enough to stay in the processor's cache.
-PIECE = 2**16
+PIECE = 2**18
 
 
 def sorted_entries(
@@ -28,14 +28,18 @@ def sorted_entries(
     pieces = [slice(start, start + PIECE) for start in range(0, count, PIECE)]
 
     def pack(piece: slice) -> None:
-        pairs = tails[piece].astype(np.int64) << node_bits | heads[piece]
-        keys[piece] = pairs.view(np.uint64) << row_bits | rows[piece]
+        key = keys[piece].view(np.int64)
+        np.left_shift(tails[piece], node_bits, out=key, dtype=np.int64)
+        key |= heads[piece]
+        key <<= row_bits
+        key |= rows[piece]
 
     def unpack(piece: slice) -> None:
-        origins[piece] = keys[piece] & (2**row_bits - 1)
-        columns[piece] = keys[piece] >> row_bits & (2**node_bits - 1)
-        data[piece] = weights.take(origins[piece])
-        listeners = (keys[piece] >> (row_bits + node_bits)).view(np.int64)
+        origins[piece] = field = keys[piece].view(np.int64) & (2**row_bits - 1)
+        data[piece] = weights.take(field)
+        pairs = np.right_shift(keys[piece], row_bits, out=field.view(np.uint64)).view(np.int64)
+        np.bitwise_and(pairs, 2**node_bits - 1, out=columns[piece], casting="unsafe")
+        listeners = np.right_shift(pairs, node_bits, out=pairs)
         first = int(keys[piece.start - 1]) >> (row_bits + node_bits) if piece.start else -1
         begun = np.arange(first + 1, listeners[-1] + 1)
         starts[begun] = piece.start + np.searchsorted(listeners, begun)

@@ -9,7 +9,8 @@ from scipy.sparse import coo_array, issparse
 
 from opmax.errors import OpmaxError, first_few, quoted
 from opmax.model.columns import HEADINGS, matching
-from opmax.model.edges import EdgeList, label_of
+from opmax.model.edges import EdgeList
+from opmax.model.labels import Numerals, label_of
 
 
 def distinct_labels(nodes: Iterable[Any]) -> list[str]:
@@ -36,7 +37,7 @@ def edges_of_matrix(adjacency: Any, labels: Sequence[Any] | None) -> EdgeList:
     size = matrix.shape[0]
     if matrix.shape != (size, size):
         raise OpmaxError(f"The adjacency has the shape {matrix.shape}. It must be square.")
-    names = list(map(str, range(size))) if labels is None else distinct_labels(labels)
+    names = Numerals(np.arange(size)) if labels is None else distinct_labels(labels)
     if len(names) != size:
         raise OpmaxError(f"There are {len(names)} labels for {size} nodes. Give one a node.")
     return EdgeList(names, matrix.row, matrix.col, matrix.data)

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 
 from opmax.errors import OpmaxError, counted, import_extra
 from opmax.linalg.system import System
-from opmax.linalg.types import Solver, Sparse
+from opmax.linalg.types import Indices, Solver, Sparse
 from opmax.model import interop
 from opmax.model.edges import Duplicates, EdgeList, EdgeRules, assemble
 
@@ -26,8 +26,6 @@ class Network:
 
     Attributes
     ----------
-    labels : tuple of str
-        The nodes' names. Every array of values, in or out, is in this order.
     adjacency : scipy.sparse.csr_array
         The weights, read-only, with the listener as the row.
     notes : tuple of str
@@ -44,7 +42,7 @@ class Network:
             raise OpmaxError("The network has no nodes. Give it at least one.")
         adjacency.data.flags.writeable = False
         self.adjacency = adjacency
-        self.labels = tuple(labels)
+        self._labels = labels
         self.notes = tuple(notes)
         self._systems: dict[str, System] = {}
 
@@ -107,10 +105,15 @@ class Network:
         )
         return graph
 
+    @cached_property
+    def labels(self) -> tuple[str, ...]:
+        """The nodes' names. Every array of values, in or out, is in this order."""
+        return tuple(self._labels)
+
     @property
     def n_nodes(self) -> int:
         """The number of nodes."""
-        return len(self.labels)
+        return len(self._labels)
 
     @property
     def n_edges(self) -> int:
@@ -134,7 +137,7 @@ class Network:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # The solver's set-up is quicker to redo than to send.
-        return Network, (self.adjacency, self.labels, self.notes)
+        return Network, (self.adjacency, self._labels, self.notes)
 
 
 def summary(network: Network) -> str:
@@ -146,6 +149,11 @@ def summary(network: Network) -> str:
 def describe(network: Network) -> str:
     """The counts, and what was done to the network on the way in."""
     return "; ".join([summary(network), *network.notes])
+
+
+def labels_at(network: Network, nodes: Indices) -> list[str]:
+    """The labels of a few nodes, without spelling out everyone's."""
+    return [network._labels[i] for i in nodes]
 
 
 def positions(network: Network) -> dict[str, int]:

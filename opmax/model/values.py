@@ -9,7 +9,7 @@ import numpy as np
 
 from opmax.errors import OpmaxError, counted, first_few, quoted
 from opmax.linalg.types import Mask, Vector
-from opmax.model.edges import label_of
+from opmax.model.labels import label_of
 from opmax.model.network import Network, positions
 
 # Far beyond any real price or weight, and far from overflow when multiplied together.

@@ -1,0 +1,52 @@
+"""Nodes' labels, which are always text."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+from unicodedata import normalize
+
+import numpy as np
+
+from opmax.errors import quoted
+from opmax.linalg.types import Indices
+
+
+class Numerals(Sequence[str]):
+    """Whole numbers as labels, spelt out on demand: a plan names few of a million nodes."""
+
+    def __init__(self, numbers: Indices) -> None:
+        self._numbers = numbers
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    def __getitem__(self, position: Any) -> Any:
+        return str(self._numbers.item(position))
+
+    def __iter__(self) -> Iterator[str]:
+        return map(str, self._numbers.tolist())
+
+
+def label_of(node: Any) -> str:
+    """The label for a Python object. 7.0 is "7": pandas turns whole numbers into floats."""
+    if isinstance(node, float | np.floating) and float(node).is_integer():
+        return str(int(node))
+    return str(node)
+
+
+def label_order(labels: Sequence[str]) -> list[int]:
+    """Positions with the whole numbers first, by value, and then the text."""
+    numbers = [i for i, label in enumerate(labels) if label.isdecimal()]
+    words = [i for i, label in enumerate(labels) if not label.isdecimal()]
+    numbers.sort(key=lambda i: (len(labels[i]), labels[i]))
+    words.sort(key=labels.__getitem__)
+    return numbers + words
+
+
+def look_alikes(labels: Sequence[str]) -> list[str]:
+    """A warning if labels differ only as a slip of the hand or a spreadsheet would make them."""
+    first: dict[str, str] = {}
+    for label in labels:
+        key = (label if label.isascii() else normalize("NFKC", label)).casefold()
+        if (other := first.setdefault(key.removesuffix(".0").rstrip("."), label)) != label:
+            return [f"warning: {quoted(other)} and {quoted(label)} look alike, but are two nodes"]
+    return []
