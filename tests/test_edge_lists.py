@@ -13,6 +13,7 @@ import pytest
 
 from opmax import OpmaxError, load_network
 from opmax.formats import bulk, edgelist, source
+from opmax.model import entries
 from tests.conftest import cli, edges_of, write
 
 CLEAN = "1,2,0.5\n2,3,-1\n3,1,0.25\n"
@@ -24,6 +25,7 @@ def _reader(request, monkeypatch):
     if request.param == "bulk":
         monkeypatch.setattr(edgelist, "BULK_BYTES", 0)
         monkeypatch.setattr(bulk, "PIECE_BYTES", 12)
+        monkeypatch.setattr(entries, "PIECE", 2)
 
 
 def read(content, **options):
@@ -318,15 +320,15 @@ def test_random_networks_in_random_dialects_read_back_equal(seed):
 
 
 def test_a_network_too_large_for_one_sort_key_is_sorted_all_the_same():
-    from opmax.model.entries import sorted_entries
-
     tails, heads, rows = (
         np.array([2**20, 5, 5, 5]),
         np.array([1, 2**20, 0, 0]),
         np.array([3, 2, 1, 0]),
     )
     for count in (4, 2**23):
-        matrix, origins = sorted_entries(tails, heads, rows, np.arange(count), 2**20 + 1)
+        matrix, origins = entries.sorted_entries(
+            tails, heads, rows.copy(), np.arange(count), 2**20 + 1
+        )
         assert origins.tolist() == matrix.data.tolist() == [0, 1, 2, 3]
         assert (matrix.tocoo().row.tolist(), matrix.indices.tolist()) == (
             [5, 5, 5, 2**20],

@@ -5,7 +5,7 @@ from threadpoolctl import threadpool_info
 
 import opmax
 from opmax import Network, OpmaxError
-from opmax.linalg import cores, kernels, resources, system
+from opmax.linalg import cores, kernels, krylov, resources
 from opmax.model.network import system_of
 from tests.oracles import SHAPES, algorithm_2, random_adjacency
 
@@ -95,7 +95,7 @@ def tangle():
 
 def test_a_krylov_method_that_returns_nonsense_is_caught_and_replaced(monkeypatch, tangle):
     network, s, q = tangle
-    monkeypatch.setattr(system, "bicgstab", lambda operator, b, **_: (b * 0.3, 0))
+    monkeypatch.setattr(krylov, "bicgstab", lambda apply, b, shrink: b * 0.3)
     monkeypatch.setattr(kernels, "bicgstab", lambda *arguments: arguments[3] * np.nan)
     assert opmax.equilibrium(network, s, solver="iterative") == pytest.approx(q @ s, abs=1e-10)
 
@@ -130,3 +130,13 @@ def test_a_share_of_the_machine_has_one_blas_thread_and_gives_it_back():
             assert resources.threads() == 1
         assert blas_threads() == {1}
     assert blas_threads() == before
+
+
+@pytest.mark.parametrize("transposed", [False, True])
+def test_one_solve_needs_no_set_up(transposed, tangle):
+    network, s, q = tangle
+    equations = system_of(network)
+    assert equations.solve(s, transposed) == pytest.approx(
+        (q.T if transposed else q) @ s, abs=1e-10
+    )
+    assert "inverse" not in vars(equations)

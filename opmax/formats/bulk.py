@@ -6,7 +6,6 @@ one that defines the rules and words the errors.
 
 import io
 import warnings
-from collections.abc import Callable, Sequence
 from itertools import pairwise, takewhile
 from typing import Any
 
@@ -21,7 +20,7 @@ from opmax.model.edges import EdgeList
 from opmax.model.labels import Numerals
 
 _POWERS_OF_TEN = 10 ** np.arange(1, 19)
-PIECE_BYTES = 2**20
+PIECE_BYTES = 2**21
 
 
 class Irregular(ValueError):
@@ -92,43 +91,48 @@ def _weights(layout: Layout, frame: Any) -> Vector:
 
 def _numbered(layout: Layout, start: int) -> EdgeList | None:
     """For labels that are whole numbers written plainly: "007" and "7.0" must stay text."""
+    import pandas as pd
+
     data, cuts = layout.table.text.data, [start]
     while cuts[-1] < len(data):
         end = data.find(b"\n", cuts[-1] + PIECE_BYTES)
         cuts.append(len(data) if end < 0 else end + 1)
 
-    def piece(span: tuple[int, int]) -> tuple[Indices, Vector] | None:
+    # Ids up to the file's size are ticked off in a table. Larger ones are hashed instead.
+    present = np.zeros(min(len(data), 2**31 - 1), dtype=bool)
+
+    def piece(span: tuple[int, int]) -> tuple[Indices, Vector, int] | None:
         rows = data[span[0] : span[1]]
         frame = _parse(layout, rows, {})
         ends = np.stack([frame[column].to_numpy() for column in layout.columns[:2]])
         if ends.dtype != np.int64 or ends.min() < 0 or not _spelt_plainly(layout, rows, frame):
             return None
-        return ends.astype(np.int32) if ends.max() < 2**31 else ends, _weights(layout, frame)
+        if (largest := int(ends.max())) < len(present):
+            present[ends] = True
+            ends = ends.astype(np.int32)
+        return ends, _weights(layout, frame), largest
 
     pieces = list(takewhile(bool, in_threads(piece, list(pairwise(cuts)))))
     if len(pieces) < len(cuts) - 1:
         return None
-    ends, weights = zip(*pieces, strict=True)
-    steps: list[Callable[[], Any]] = [lambda: _renumbered(ends), lambda: np.hstack(weights)]
-    (distinct, (sources, targets)), joined = in_threads(lambda step: step(), steps)
+    ends, weights, largest = zip(*pieces, strict=True)
+    if max(largest) >= len(present):
+        codes, distinct = pd.factorize(np.hstack(ends).ravel(), sort=True)
+        sources, targets = codes.reshape(2, -1)
+        return EdgeList(Numerals(distinct), sources, targets, np.hstack(weights))
+
+    distinct = np.flatnonzero(present[: max(largest) + 1])
+    numbers, offsets = np.empty(max(largest) + 1, np.int32), np.cumsum([0, *map(len, weights)])
+    numbers[distinct] = np.arange(len(distinct))
+    sources, targets = codes = np.empty((2, offsets[-1]), np.int32)
+    joined = np.empty(offsets[-1], np.result_type(*{part.dtype for part in weights}))
+
+    def place(i: int) -> None:
+        span = slice(offsets[i], offsets[i + 1])
+        codes[:, span], joined[span] = numbers.take(ends[i]), weights[i]
+
+    list(in_threads(place, range(len(ends))))
     return EdgeList(Numerals(distinct), sources, targets, joined)
-
-
-def _renumbered(pieces: Sequence[Indices]) -> tuple[Indices, Indices]:
-    """The distinct ids in order, and the pieces joined, with each id's position in its place."""
-    import pandas as pd
-
-    ids = np.hstack(pieces)
-    if (largest := int(ids.max())) >= 4 * ids.size:
-        codes, distinct = pd.factorize(ids.ravel(), sort=True)
-        return distinct, codes.reshape(ids.shape)
-    present = np.zeros(largest + 1, dtype=bool)
-    for piece in pieces:
-        present[piece.astype(np.intp)] = True
-    if not present.all():
-        numbers = np.cumsum(present, dtype=np.int32) - 1
-        ids = np.hstack(list(in_threads(numbers.take, pieces)))
-    return np.flatnonzero(present), ids
 
 
 def _spelt_plainly(layout: Layout, rows: bytes, frame: Any) -> bool:

@@ -6,17 +6,15 @@ from typing import get_args
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import LinearOperator, bicgstab
 
 from opmax.errors import OpmaxError, quoted, suggest
 from opmax.linalg.inverse import Inverse
-from opmax.linalg.residual import TOLERANCE, norm
+from opmax.linalg.krylov import iterate
 from opmax.linalg.resources import serial_blas
 from opmax.linalg.types import LANES, Indices, Solver, Sparse, Vector
 
 # Up to this many nodes, a direct solve is as quick as any and exact to rounding.
 SMALL = 300
-MAX_STEPS = 150
 
 
 class System:
@@ -94,36 +92,7 @@ class System:
         """Q vector, or Q' vector, for a caller who needs just the one."""
         with serial_blas():
             if self.solver != "direct" and self.size > SMALL:
-                solution = self._iterate(vector, transposed)
+                solution = iterate(self.adjacency, self.diagonal, vector, transposed)
                 if solution is not None:
                     return solution
             return self.inverse.solve(vector, transposed)
-
-    def _iterate(self, vector: Vector, transposed: bool) -> Vector | None:
-        """BiCGSTAB with no set-up. None unless the true residual passes the stopping rule."""
-        scale = float(norm(vector, transposed))
-        if scale == 0:
-            return np.zeros(self.size)
-        coupling = self.adjacency.T if transposed else self.adjacency
-        share = 1 / self.diagonal
-
-        def scaled(x: Vector) -> Vector:
-            """M D^-1 x for M', and D^-1 M x for M: either way a contraction away from I."""
-            product = coupling @ (x * share) if transposed else (coupling @ x) * share
-            return np.subtract(x, product, out=product)
-
-        operator = LinearOperator(coupling.shape, matvec=scaled, dtype=float)
-        solution, residual, error = np.zeros(self.size), vector, scale
-        for _ in range(3):
-            right = residual / error if transposed else residual / error * share
-            shrink = min(TOLERANCE * scale / error, 1e-2) * (0.5 if transposed else 1e-2)
-            with np.errstate(all="ignore"):
-                step, _ = bicgstab(operator, right, rtol=shrink, maxiter=MAX_STEPS)
-                solution += error * (step * share if transposed else step)
-                residual = vector - self.multiply(solution, transposed)
-            error = float(norm(residual, transposed))
-            if error <= TOLERANCE * scale:
-                return solution
-            if not error < scale:
-                break
-        return None

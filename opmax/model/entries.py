@@ -13,7 +13,10 @@ PIECE = 2**18
 def sorted_entries(
     tails: Indices, heads: Indices, rows: Indices, weights: Vector, size: int
 ) -> tuple[Sparse, Indices]:
-    """The matrix with weights[rows] at (tails, heads), repeats unmerged, and each entry's row."""
+    """The matrix with weights[rows] at (tails, heads), repeats unmerged, and each entry's row.
+
+    `rows` is overwritten.
+    """
     count, node_bits, row_bits = len(rows), size.bit_length(), len(weights).bit_length()
     index = np.int32 if count < 2**31 else np.int64
     if 2 * node_bits + row_bits > 64:
@@ -23,8 +26,8 @@ def sorted_entries(
         return csr_array(parts, shape=(size, size)), rows
 
     # Sorting plain numbers is many times faster than sorting by a key, so all three go into one.
-    keys, data, columns = np.empty(count, np.uint64), np.empty(count), np.empty(count, index)
-    starts, origins = np.full(size + 1, count, dtype=index), np.empty_like(rows)
+    keys, columns = np.empty(count, np.uint64), np.empty(count, index)
+    starts, data = np.full(size + 1, count, dtype=index), keys.view(float)  # Unpacked in place.
     pieces = [slice(start, start + PIECE) for start in range(0, count, PIECE)]
 
     def pack(piece: slice) -> None:
@@ -35,19 +38,20 @@ def sorted_entries(
         key |= rows[piece]
 
     def unpack(piece: slice) -> None:
-        origins[piece] = field = keys[piece].view(np.int64) & (2**row_bits - 1)
-        data[piece] = weights.take(field)
+        rows[piece] = field = keys[piece].view(np.int64) & (2**row_bits - 1)
+        values = weights.take(field)
         pairs = np.right_shift(keys[piece], row_bits, out=field.view(np.uint64)).view(np.int64)
         np.bitwise_and(pairs, 2**node_bits - 1, out=columns[piece], casting="unsafe")
         listeners = np.right_shift(pairs, node_bits, out=pairs)
-        first = int(keys[piece.start - 1]) >> (row_bits + node_bits) if piece.start else -1
-        begun = np.arange(first + 1, listeners[-1] + 1)
+        begun = np.arange(last_listeners[piece.start // PIECE] + 1, listeners[-1] + 1)
         starts[begun] = piece.start + np.searchsorted(listeners, begun)
+        data[piece] = values
 
     list(in_threads(pack, pieces))
     keys.sort()
+    last_listeners = [-1, *(keys[PIECE - 1 :: PIECE] >> (row_bits + node_bits)).tolist()]
     list(in_threads(unpack, pieces))
-    return csr_array((data, columns, starts), shape=(size, size)), origins
+    return csr_array((data, columns, starts), shape=(size, size)), rows
 
 
 def repeated_entries(matrix: Sparse) -> Indices:
