@@ -58,10 +58,13 @@ class Campaign:
         self.before = self.overall()
 
     def overall(self, pinned=(), opinions=None):
+        return self.audience @ self.expressed(pinned, opinions)
+
+    def expressed(self, pinned=(), opinions=None):
         pinned, a = list(pinned), self.a.copy()
         s = (self.s if opinions is None else opinions).copy()
         a[pinned], s[pinned] = 0, self.targets[pinned]
-        return self.audience @ np.linalg.solve(np.diag(1 + abs(a).sum(axis=1)) - a, s)
+        return np.linalg.solve(np.diag(1 + abs(a).sum(axis=1)) - a, s)
 
     def benefit(self, pinned):
         return self.sign * (self.overall(pinned) - self.before)

@@ -8,7 +8,7 @@ from opmax.linalg.inverse import Inverse
 from opmax.methods import bound, exact, highs
 from opmax.methods.deadline import Deadline
 from opmax.methods.dual import DualPoint
-from opmax.methods.intervals import shift_intervals
+from opmax.methods.intervals import pinned_intervals, shift_intervals
 from opmax.methods.problem import pose
 from tests.conftest import process
 from tests.oracles import SHAPES, Campaign, random_adjacency, random_options, subsets
@@ -67,7 +67,7 @@ def test_any_dual_point_at_all_gives_a_valid_bound():
         eta = problem.direction * (problem.contribution * problem.system.diagonal)[nodes]
         noise = rng.normal(0, spread, (len(nodes) + 1, len(nodes)))
         point = DualPoint(nodes, eta + noise[0], noise[1:], 0 * eta)
-        intervals = shift_intervals(problem, problem.eligible, Deadline(None))
+        intervals = pinned_intervals(problem, problem.eligible, Deadline(None))
         verdict = bound.evaluate(point, problem, intervals, problem.eligible, Deadline(None))
         assert verdict.bound >= oracle.optimum(budget) - 1e-12
 
@@ -118,3 +118,28 @@ def test_the_solver_never_speaks_on_standard_output():
     result = process("eop demo --opinions uniform --budget 12 --method exact --time-limit 3 --json")
     answer = json.loads(result.stdout)
     assert answer["benefit"] <= answer["upper_bound"]
+
+
+def test_a_network_on_which_the_presolve_of_highs_goes_wrong():
+    rng = np.random.default_rng(8144)
+    a = random_adjacency(rng, int(rng.integers(1, 14)), SHAPES[rng.integers(8)])
+    s = rng.uniform(-1, 1, 4) ** 9
+    rng.integers(6), rng.random(5)
+    options = random_options(rng, 4, ["costs"])
+    plan = seop(Network.from_scipy(a), s, 2, method="exact", **options)
+    assert plan.benefit == pytest.approx(Campaign(a, s, **options).optimum(2))
+    assert plan.proof == "branch and bound"
+
+
+@pytest.mark.parametrize("names", [(), ("exclude", "pin_to")])
+def test_the_intervals_hold_under_every_set_of_pins(names):
+    for seed in range(16):
+        network, s, _, options, oracle = small_case(seed, names)
+        problem, a = pose("eop", network, s, 99, **options), oracle.a
+        always = shift_intervals(problem, problem.eligible, Deadline(None))
+        if_pinned = pinned_intervals(problem, problem.eligible, Deadline(None))
+        for pins in map(list, subsets(oracle.allowed)):
+            z = oracle.expressed(pins)
+            shift = oracle.targets - (s + a @ z) / (1 + abs(a).sum(axis=1))
+            assert ((always[0] <= shift) & (shift <= always[1])).all()
+            assert ((if_pinned[0] <= shift) & (shift <= if_pinned[1]))[pins].all()

@@ -30,7 +30,8 @@ def test_what_networkx_writes(save, kind):
 
 
 def test_pajek_with_both_kinds_of_line():
-    text = '% note\n*Vertices 4\n1 O\'x 0.1 0.2\n2 "y z"\n*Edges\n1 2 -1\n*Arcs\n2 3\n3 1 0.5 c Blue\n*Arcslist\n4 1 2\n'
+    text = '% note\n*Vertices 4\n1 O\'x 0.1 0.2\n2 "y z"\n'
+    text += "*Edges\n1 2 -1\n*Arcs\n2 3\n3 1 0.5 c Blue\n*Arcslist\n4 1 2\n"
     assert edges_of(load_network(write("p.net", text))) == {
         ("O'x", "y z"): -1, ("y z", "O'x"): -1, ("y z", "3"): 1,
         ("3", "O'x"): 0.5, ("4", "O'x"): 1, ("4", "y z"): 1,

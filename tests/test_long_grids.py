@@ -15,7 +15,7 @@ import pytest
 import opmax
 from opmax.experiments import tasks
 from opmax.experiments.journal import JOURNAL, open_journal
-from tests.conftest import OPMAX, cli, process, refused, snapshot, write
+from tests.conftest import OPMAX, cli, process, snapshot, write
 
 GRID = "run demo --set repeats=16 --set curve_points=0"
 RUNS = 16 * 5 * 4
@@ -109,7 +109,8 @@ def test_changed_settings_data_or_code_never_reuse_a_run(monkeypatch):
     write("net.csv", "a,b,1\nb,c,-1\n")
     write(
         "c.yaml",
-        "problem: eop\ndatasets: [net.csv]\nopinions: [pow1]\nrepeats: 1\nbudget: 1\ncurve_points: 0",
+        "problem: eop\ndatasets: [net.csv]\nopinions: [pow1]\n"
+        "repeats: 1\nbudget: 1\ncurve_points: 0",
     )
 
     def reuses(options=""):
@@ -144,8 +145,14 @@ def free_address():
         return f"tcp://127.0.0.1:{listener.getsockname()[1]}"
 
 
-def test_an_unreachable_scheduler_is_a_clear_error():
-    assert "No Dask scheduler answers" in refused(GRID, "--scheduler", free_address())
+@pytest.mark.parametrize("fault", ["refused", "no port", "silent"])
+def test_an_unreachable_scheduler_is_a_clear_error(fault):
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        addresses = {"refused": free_address(), "no port": "tcp://127.0.0.1:"}
+        address = addresses.get(fault, f"127.0.0.1:{silent.getsockname()[1]}")
+        result = process(GRID, "--scheduler", address)
+    assert (result.returncode, len(result.stderr.splitlines())) == (1, 1)
+    assert "No Dask scheduler answers" in result.stderr
     assert not Path("results").exists()
 
 

@@ -66,7 +66,8 @@ def test_a_surveys_scale_and_a_chosen_column():
     [
         (
             "007,0.5\n",
-            'no opinion for 2 nodes ("Doe, J.", "é"). Add the rows, or give a default with --fill-opinion',
+            'no opinion for 2 nodes ("Doe, J.", "é"). '
+            "Add the rows, or give a default with --fill-opinion",
         ),
         (
             "007,0\né,0\n007,1\n",

@@ -78,7 +78,8 @@ def test_a_config_takes_files_and_options_from_its_own_folder(monkeypatch):
     write(
         "study/c.yaml",
         keys
-        + "exclude: exclude.txt\nminimize: true\nbudget: 4.5\nrepeats: 1\ncurve_points: 0\nproblem: iop",
+        + "exclude: exclude.txt\nminimize: true\n"
+        + "budget: 4.5\nrepeats: 1\ncurve_points: 0\nproblem: iop",
     )
     oracle = Campaign(campaign.A, campaign.S, pin_to=-0.5, **campaign.OPTIONS)
     assert opmax.run("study/c.yaml")["benefit"][0] == pytest.approx(oracle.linear_program(4.5))
@@ -97,7 +98,8 @@ def test_a_config_takes_files_and_options_from_its_own_folder(monkeypatch):
 def test_a_grid_point_has_the_numbers_of_its_own_run():
     write(
         "g.yaml",
-        "problem: eop\nrepeats: 2\ndatasets: {g: {generate: {nodes: [50, 80], edges: 300}}}\nbudget: [3, 6]",
+        "problem: eop\nrepeats: 2\ndatasets: {g: {generate: {nodes: [50, 80], edges: 300}}}\n"
+        "budget: [3, 6]",
     )
     table = opmax.run("g.yaml", "grid").set_index(["g.generate.nodes", "budget"])
     alone = opmax.run("g.yaml", "alone", overrides={"budget": 3, "datasets.g.generate.nodes": 80})
@@ -204,10 +206,21 @@ def test_a_wheel_holds_the_configs_and_runs_from_any_folder():
     from hatchling.builders.wheel import WheelBuilder
 
     shutil.unpack_archive(next(WheelBuilder(str(ROOT)).build(directory="dist")), "site", "zip")
-    script = "import opmax; print(opmax.__file__); opmax.run('iop', overrides={'datasets': 'demo', 'repeats': 1})"
+    script = "import opmax; print(opmax.__file__)\n"
+    script += "opmax.run('iop', overrides={'datasets': 'demo', 'repeats': 1})"
     environment = os.environ | {"PYTHONPATH": str(Path("site").resolve())}
     assert str(Path.cwd()) in subprocess.check_output(
         [sys.executable, "-c", script], env=environment, text=True
     )
     assert Path("results/iop/report.html").exists()
     assert Path("site/opmax/configs/expected/iop.csv").exists()
+
+
+def test_a_folder_and_a_config_of_format_1_still_open_and_mean_the_same():
+    shutil.copytree(ROOT / "tests/stored/v1", "v1")
+    cli("report v1/results")
+    assert {"curves.png", "grid.png", "report.html"} <= set(snapshot("v1/results"))
+    cli("run v1/study.yaml --out again")
+    assert "0 of 4 cells moved" in cli("check again --expected v1/results").stdout
+    for name in ("runs.csv", "table.csv", "curves.csv"):
+        assert set(pd.read_csv(f"v1/results/{name}")) <= set(pd.read_csv(f"again/{name}"))

@@ -88,6 +88,8 @@ def _plan(kind: Literal["iop", "eop"], options: dict[str, Any], **extra: Any) ->
     network, opinions = question.network, question.values["opinions"]
     if method == "exact" and extra["time_limit"] is None and network.n_nodes > EXACT_COMFORT:
         log.info("The exact search can take very long at this size. --time-limit caps it.")
+    if extra.get("time_limit") is not None and method != "exact" and not extra["certify"]:
+        log.warning("--time-limit has no effect without --certify or --method exact.")
     plan = (siop if kind == "iop" else seop)(
         network,
         **question.values,

@@ -66,6 +66,8 @@ def open_network(
     wanted = catalog.DATASETS.get(place) if isinstance(place, str) else None
     usual = wanted.duplicates if wanted else "last"
     rules = EdgeRules(weight_scale, duplicates or usual, undirected, reverse)
+    if columns and (place == catalog.DEMO or (wanted and wanted.parser)):
+        raise OpmaxError(f"{place} has no columns to choose. Leave out --columns.")
     if place == catalog.DEMO:
         return reread(generate_network(*DEMO_SIZE), rules)
     if wanted is None:

@@ -3,12 +3,14 @@
 import logging
 import pickle
 import queue
+import socket
 import threading
 import time
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
+from urllib.parse import urlsplit
 
 import cloudpickle
 
@@ -31,10 +33,20 @@ def connect(address: str) -> Iterator[Any]:
     """A client of the scheduler at `address`."""
     distributed = import_extra("distributed", "cluster", "--scheduler")
     logging.getLogger("distributed").setLevel(logging.CRITICAL)  # It logs errors with tracebacks.
+
+    class Client(distributed.Client):  # type: ignore[name-defined]
+        def __del__(self) -> None:
+            """Dask's own would close a client that never connected, slowly and with a traceback."""
+
     try:
-        if not address.strip():  # Dask would start a cluster of its own.
+        # Dask takes its whole time-out to report even a refusal, and starts a cluster for "".
+        place = urlsplit(address if "://" in address else f"tcp://{address}")
+        if not place.hostname or not place.port:
             raise ValueError
-        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        with socket.create_connection((place.hostname, place.port), CONNECT_SECONDS) as probe:
+            if place.scheme == "tcp":
+                probe.recv(1)  # A scheduler speaks first. Dask would wait for that for ever.
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except Exception:  # Each transport has errors of its own.
         raise OpmaxError(
             f"No Dask scheduler answers at {printable(address)}. "

@@ -46,8 +46,8 @@ def check_settings(settings: Settings, locate: Callable[[str], Path]) -> None:
                 f"there is no file {locate(file)}. Paths start at the config's folder."
             )
     for name, spec in settings.datasets.items():
-        if spec.file is not None and spec.generate:
-            raise OpmaxError(f"datasets.{name} has both a file and generate. Keep one.")
+        if spec.generate and (spec.file is not None or spec.columns):
+            raise OpmaxError(f"datasets.{name} is generated. Remove its file and columns.")
         if spec.generate:
             check_request(**spec.generate.model_dump(exclude={"seed"}))
         elif spec.file is None and name not in catalog.names():

@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from opmax.linalg.types import LANES, Indices, Matrix, Vector
 
 Floats = NDArray[np.floating]
+_emitted: Any = intrinsic  # Callers do not pass its first argument, which its types cannot say.
 
 
 def _compiled(function: Callable[..., Any]) -> Any:
@@ -28,7 +29,7 @@ def _compiled(function: Callable[..., Any]) -> Any:
         return numba.njit(**options)(function)
 
 
-@intrinsic
+@_emitted
 def _gather_full_width(
     _: Any, span: Any, heads: Any, weights: Any, x: Any, out: Any, i: Any
 ) -> Any:

@@ -10,7 +10,7 @@ from opmax.linalg.resources import serial_blas
 from opmax.linalg.types import Indices, Mask, Vector
 from opmax.methods.deadline import Deadline, TimeUp
 from opmax.methods.dual import DualPoint, critical_price, improve
-from opmax.methods.intervals import shift_intervals
+from opmax.methods.intervals import pinned_intervals
 from opmax.methods.plan import Plan, steps_of
 from opmax.methods.problem import Problem
 from opmax.model.ties import TIE
@@ -93,7 +93,7 @@ def certify(problem: Problem, plan: Plan, deadline: Deadline) -> Certificate:
     slack = TIE * max(abs(plan.benefit), problem.opinion_unit * problem.audience.sum())
     with serial_blas():
         pinnable = problem.eligible
-        intervals = shift_intervals(problem, pinnable, deadline)
+        intervals = pinned_intervals(problem, pinnable, deadline)
         point = DualPoint(np.zeros(0, dtype=int), np.zeros(0), np.zeros((0, 0)), np.zeros(0))
         verdict = evaluate(point, problem, intervals, pinnable, deadline)
         bound, picks = verdict.bound, steps_of(plan)
@@ -103,7 +103,7 @@ def certify(problem: Problem, plan: Plan, deadline: Deadline) -> Certificate:
                 gap = verdict.bound - plan.benefit + slack
                 still = pinnable & (verdict.price - verdict.worth <= gap)
                 if narrowed := still.sum() < 0.9 * pinnable.sum():
-                    pinnable, intervals = still, shift_intervals(problem, still, deadline)
+                    pinnable, intervals = still, pinned_intervals(problem, still, deadline)
                 new = _worth_listing(verdict, point, pinnable, problem, len(picks.nodes))
                 at_stake = np.maximum(verdict.worth - verdict.price, 0)[new].sum()
                 settled = done >= 2 and not narrowed and at_stake <= 0.05 * gap

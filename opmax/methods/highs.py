@@ -17,7 +17,7 @@ from opmax.linalg.types import Vector
 from opmax.methods import highs_worker
 from opmax.methods.deadline import Deadline
 
-# HiGHS can overrun its own time limit by minutes while it presolves a large program.
+# HiGHS can overrun its own time limit on a large program.
 GRACE_SECONDS = 2.0
 # Workers between programs, by the process that started them: a forked child must not share them.
 _idle: dict[int, list["subprocess.Popen[bytes]"]] = {}

@@ -1,4 +1,4 @@
-"""What each node can come to hear, under any pins."""
+"""What each node can come to hear, y = (s + A z) / (1 + d), under any pins."""
 
 import numpy as np
 
@@ -7,28 +7,59 @@ from opmax.methods.deadline import Deadline
 from opmax.methods.problem import Problem
 
 MAX_ROUNDS = 60
+# An interval, as its centre and its radius.
+Ball = tuple[Vector, Vector]
 
 
 def shift_intervals(problem: Problem, pinnable: Mask, deadline: Deadline) -> tuple[Vector, Vector]:
-    """Bounds a <= v - y <= b, where y = (s + A z) / (1 + d), when only `pinnable` can be pinned.
+    """Bounds a <= v - y <= b, when only `pinnable` can be pinned."""
+    return _shifts(problem, _heard(problem, pinnable, deadline)[0])
 
-    z_i is y_i or, if pinned, v_i. So intervals for y give intervals for z, and those give
-    narrower ones for y. Every round is valid, so stopping early only leaves them wider.
+
+def pinned_intervals(problem: Problem, pinnable: Mask, deadline: Deadline) -> tuple[Vector, Vector]:
+    """Narrower bounds on v_i - y_i, which hold when i itself is pinned.
+
+    Whoever listens to i then hears exactly v_i from it, and i hears them in turn.
     """
-    system, s, v = problem.system, problem.opinions, problem.targets
-    signed, unsigned = system.adjacency, system.with_weights(np.abs(system.adjacency.data))
-    unit = problem.opinion_unit
-    centre, radius = np.zeros(system.size), np.full(system.size, unit)
+    system, v = problem.system, problem.targets
+    (middle, spread), (centre, radius) = _heard(problem, pinnable, deadline)
+    edges = system.adjacency.tocoo()
+    i, j = edges.row, edges.col
+    back = system.adjacency[j, i] / system.diagonal[j] if edges.nnz else edges.data
+    heard = middle[j] + back * (v - centre)[i], spread[j] - np.abs(back) * radius[i]
+    centres, radii = _voiced(heard, v[j], pinnable[j])
+    middle = problem.opinions + np.bincount(i, edges.data * centres, system.size)
+    spread = np.bincount(i, np.abs(edges.data) * radii, system.size)
+    return _shifts(problem, (middle / system.diagonal, spread / system.diagonal))
+
+
+def _heard(problem: Problem, pinnable: Mask, deadline: Deadline) -> tuple[Ball, Ball]:
+    """Intervals for y, and the intervals for z that they were worked out from.
+
+    Those for z give those for y, which give narrower ones for z. Every round is valid, so
+    stopping early only leaves them wider.
+    """
+    system, unit = problem.system, problem.opinion_unit
+    unsigned = system.with_weights(np.abs(system.adjacency.data))
+    narrower = np.zeros(system.size), np.full(system.size, unit)
     for _ in range(MAX_ROUNDS):
-        middle, spread = (
-            (s + signed @ centre) / system.diagonal,
-            unsigned @ radius / system.diagonal,
-        )
-        low, high = middle - spread, middle + spread
-        bottom = np.where(pinnable, np.minimum(low, v), low)
-        top = np.where(pinnable, np.maximum(high, v), high)
-        before, centre, radius = radius, (top + bottom) / 2, (top - bottom) / 2
-        if (before - radius).max() <= 1e-4 * unit or not deadline.left():
+        centre, radius = narrower
+        middle = (problem.opinions + system.adjacency @ centre) / system.diagonal
+        heard = middle, unsigned @ radius / system.diagonal
+        narrower = _voiced(heard, problem.targets, pinnable)
+        if (radius - narrower[1]).max() <= 1e-4 * unit or not deadline.left():
             break
-    rounding = 1e-13 * unit
-    return v - high - rounding, v - low + rounding
+    return heard, (centre, radius)
+
+
+def _voiced(heard: Ball, targets: Vector, pinnable: Mask) -> Ball:
+    """z is y or, where pinned, v."""
+    low, high = heard[0] - heard[1], heard[0] + heard[1]
+    low = np.where(pinnable, np.minimum(low, targets), low)
+    high = np.where(pinnable, np.maximum(high, targets), high)
+    return (high + low) / 2, (high - low) / 2
+
+
+def _shifts(problem: Problem, heard: Ball) -> tuple[Vector, Vector]:
+    reach = heard[1] + 1e-13 * problem.opinion_unit  # Room for rounding.
+    return problem.targets - heard[0] - reach, problem.targets - heard[0] + reach

@@ -31,16 +31,8 @@ def tally(comparison: pd.DataFrame) -> str:
 
 def comparison_tables(comparison: pd.DataFrame) -> list[Display]:
     """One table for each of the paper's."""
-    headings = [
-        "Column",
-        "Data set",
-        "Paper",
-        "Described",
-        "Off by",
-        "Published",
-        "Off by",
-        "Verdict",
-    ]
+    headings = ["Column", "Data set", "Verdict", "Paper"]
+    headings += ["Described", "Off by", "Published", "Off by"]
     note = 'A cell agrees if it is within 5%, or past 10 where the paper prints ">10x".'
     return [
         Display(
@@ -48,7 +40,7 @@ def comparison_tables(comparison: pd.DataFrame) -> list[Display]:
             headings,
             list(map(_cell_row, cells.to_dict("records"))),
             note,
-            (0, 1, 7),
+            (0, 1, 2),
         )
         for number, cells in comparison.groupby("table")
     ]
@@ -57,14 +49,15 @@ def comparison_tables(comparison: pd.DataFrame) -> list[Display]:
 def _cell_row(cell: dict[str, Any]) -> list[Entry]:
     is_ratio, printed = cell["column"] != "benefit", float(cell["paper"].replace(">10", "inf"))
     row = [column_title(cell["table"], cell["column"]), dataset_title(cell["dataset"])]
-    entries = [*map(Entry, row), Entry(ratio(printed) if is_ratio else amount(printed))]
+    verdict = Entry(cell["verdict"], cell["switches"], _TONES[cell["verdict"]])
+    entries = [*map(Entry, row), verdict, Entry(ratio(printed) if is_ratio else amount(printed))]
     for profile in ("described", "published"):
         entries.append(
             estimate(cell[profile], cell[f"{profile}_low"], cell[f"{profile}_high"], is_ratio)
         )
         difference = cell[f"{profile}_difference"]
         entries.append(Entry("" if math.isnan(difference) else f"{difference:+.1%}"))
-    return [*entries, Entry(cell["verdict"], cell["switches"], _TONES[cell["verdict"]])]
+    return entries
 
 
 def claims_table(claims: pd.DataFrame) -> Display:

@@ -52,7 +52,7 @@ def caption(text: str, most: int = 24) -> str:
 def panels(count: int, tiers: int = 1, height: float = 1.9) -> tuple[Figure, list[list[Any]]]:
     """A figure with `count` stacks of `tiers` axes, four stacks abreast."""
     across, down = min(count, 4), math.ceil(count / 4)
-    figure = Figure(figsize=(max(2.1 * across, 5), height * tiers * down + 0.45))
+    figure = Figure(figsize=(max(2.1 * across, 5.6), height * tiers * down + 0.45))
     grid = figure.subplots(down * tiers, across, squeeze=False)
     stacks = [
         list(grid[row * tiers : (row + 1) * tiers, c]) for row in range(down) for c in range(across)

@@ -52,8 +52,8 @@ def ratio(value: float) -> str:
 
 def at_least(share: float) -> str:
     """A proven share, rounded down."""
-    decimals = 1 if share < 0.999 else 3
-    return f"{math.floor(share * 10 ** (decimals + 2) + 1e-9) / 10**decimals:g}%"
+    decimals = 1 if share < 0.999 else 3 if share < 1 else 0
+    return f"{math.floor(share * 10 ** (decimals + 2) + 1e-9) / 10**decimals:.{decimals}f}%"
 
 
 def as_text(table: Display) -> str:

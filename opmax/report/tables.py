@@ -62,7 +62,8 @@ def results_table(results: Results) -> Display:
     headings, cells, note = (_timing if timing else _benefits)(results)
     rows = [
         [Entry(dataset_title(row["dataset"])), *(Entry(row[axis]) for axis in axes), *cells(row)]
-        for row in results.table.to_dict("records")
+        for _, group in results.table.groupby("dataset", sort=False)
+        for row in group.to_dict("records")
     ]
     words = tuple(range(1 + len(axes)))
     return Display(title_of(results), ["Data set", *axes, *headings], rows, note, words)
