@@ -6,6 +6,7 @@ export OPMAX_DATA ?= $(CURDIR)/data
 
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
+TOOLS := $(VENV)/.tools-installed
 PROFILES := iop eop iop-published eop-published
 RUNS := $(PROFILES) timing certify iop-ablation eop-ablation eop-sweep iop-readings eop-readings
 
@@ -15,10 +16,10 @@ demo: $(READY)  # The whole pipeline on a generated network, offline.
 	$(BIN)/opmax run demo --out results/demo
 	$(BIN)/opmax run demo --out results/demo/iop --set problem=iop
 
-test: $(READY)  # Never downloads: tests on data that is not at hand are skipped, and listed.
+test: $(TOOLS)  # Never downloads: tests on data that is not at hand are skipped, and listed.
 	$(BIN)/pytest -q -n $(JOBS)
 
-lint: $(READY)
+lint: $(TOOLS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -47,5 +48,9 @@ figures: $(READY)  # The pictures in docs/.
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(TOOLS): $(READY)
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	touch $@

@@ -143,3 +143,9 @@ def test_the_intervals_hold_under_every_set_of_pins(names):
             shift = oracle.targets - (s + a @ z) / (1 + abs(a).sum(axis=1))
             assert ((always[0] <= shift) & (shift <= always[1])).all()
             assert ((if_pinned[0] <= shift) & (shift <= if_pinned[1]))[pins].all()
+
+
+def test_a_search_that_blows_up_leaves_the_bound_valid(monkeypatch):
+    monkeypatch.setattr(bound, "improve", lambda point, *_: point.eta.fill(np.nan))
+    a, s = trap()
+    assert seop(Network.from_scipy(a), s, 2, certify=True).upper_bound >= 4

@@ -118,6 +118,8 @@ def certify(problem: Problem, plan: Plan, deadline: Deadline) -> Certificate:
                 search = Deadline(deadline.left() - 3 * (time.monotonic() - started) - 0.1)
                 improve(point, problem, block, intervals, _typical_gain(plan, bound), steps, search)
                 verdict = evaluate(point, problem, intervals, pinnable, deadline)
+                if not np.isfinite(verdict.bound):  # A search that blew up must rule nobody out.
+                    break
                 bound = min(bound, verdict.bound)
     return Certificate(bound if bound > plan.benefit + slack else plan.benefit, pinnable)
 
