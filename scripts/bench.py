@@ -1,6 +1,6 @@
 """`make bench`: every speed claim, as a ratio to a yardstick timed in the same run.
 
-It fails if a target is missed. The part "exact" has no target, and runs only when named.
+It fails if a target is missed. "exact" and "limits" have no targets, and run only when named.
 """
 
 import math
@@ -151,16 +151,31 @@ def exact() -> Iterator[Line]:
         yield Line(f"Exact, {name}, budget {budget}", result, f"{found['seconds']:.1f} s", math.nan)
 
 
+def limits() -> Iterator[Line]:
+    """Where SEOP is slow: networks without hubs, and large budgets."""
+    apart(measure.compile_kernels)
+    for shape in ("random", "lattice"):
+        found = apart(measure.without_hubs, shape, 316)
+        result = f"{found['seop'] / found['solve']:,.0f} solves"
+        times = f"{found['seop']:.3g} s / {found['solve']:.3g} s"
+        yield Line(f"SEOP, 100k nodes, {shape}", result, times, found["gb"])
+    budgets = (200, 1000, 3000)
+    usual, *longer = apart(measure.long_plans, "rfa", budgets)["seconds"]
+    for budget, seconds in zip(budgets[1:], longer, strict=True):
+        result, times = f"{seconds / usual:.0f}x budget 200", f"{seconds:.3g} s / {usual:.3g} s"
+        yield Line(f"SEOP, rfa, budget {budget:,}", result, times, math.nan)
+
+
 def main(names: list[str]) -> int:
     """Run the named parts, and print each line as it is measured."""
-    parts = {part.__name__: part for part in (dense, large, scaling, reading, exact)}
+    parts = {part.__name__: part for part in (dense, large, scaling, reading, exact, limits)}
     if set(names) - set(parts):
         sys.exit(f"The parts are: {', '.join(parts)}.")
     kernels = {pool.get("architecture") or pool["internal_api"] for pool in threadpool_info()}
     print(f"{cores()} cores, BLAS kernel {', '.join(kernels)}, {library_versions()}")
     row, missed = "{:<30}{:<27}{:<34}{:<9}{:<17}{}".format, 0
     print(row("Work", "Result", "opmax / yardstick", "Peak GB", "Target", ""))
-    for name in names or list(parts)[:-1]:
+    for name in names or list(parts)[:-2]:
         for line in parts[name]():
             peak = "" if math.isnan(line.gb) else f"{line.gb:.2f}"
             verdict = "" if line.met is None else "met" if line.met else "MISSED"

@@ -8,6 +8,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
@@ -15,6 +16,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 import opmax
 from opmax.experiments.yardsticks import dense_algorithm_2, one_solve
@@ -94,6 +96,28 @@ def large(name: str | int) -> Figures:
     solve, moves = map(median, zip(*pairs, strict=True))
     pins = _timed(lambda: seop(network, opinions, BUDGET))[0]
     return {"nodes": network.n_nodes, "solve": solve, "siop": moves, "seop": pins}
+
+
+def without_hubs(shape: str, side: int) -> Figures:
+    """Cold SEOP and the yardstick solve on side x side nodes that all look alike."""
+    rng, size = np.random.default_rng(0), side**2
+    if shape == "lattice":
+        path = sparse.diags([1.0, 1.0], [-1, 1], shape=(side, side))
+        edges = sparse.kronsum(path, path, "csr")
+    else:
+        edges = sparse.random(size, size, EDGES_A_NODE / size, "csr", random_state=rng)
+    edges.data = rng.choice([1.0, -1.0], edges.nnz, p=[0.8, 0.2])
+    network = opmax.Network.from_scipy(edges)
+    opinions = opmax.sample_opinions(network, "uniform")
+    solve = median(one_solve(network, opinions) for _ in range(7))
+    return {"solve": solve, "seop": _timed(lambda: opmax.seop(network, opinions, BUDGET))[0]}
+
+
+def long_plans(name: str, budgets: tuple[int, ...]) -> Figures:
+    """Cold SEOP at each budget."""
+    network, opinions = _case(name)
+    calls = (partial(opmax.seop, copy.copy(network), opinions, budget) for budget in budgets)
+    return {"seconds": [_timed(call)[0] for call in calls]}
 
 
 def compile_kernels() -> Figures:
