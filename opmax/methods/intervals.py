@@ -28,9 +28,9 @@ def pinned_intervals(problem: Problem, pinnable: Mask, deadline: Deadline) -> tu
     back = system.adjacency[j, i] / system.diagonal[j] if edges.nnz else edges.data
     heard = middle[j] + back * (v - centre)[i], spread[j] - np.abs(back) * radius[i]
     centres, radii = _voiced(heard, v[j], pinnable[j])
-    middle = problem.opinions + np.bincount(i, edges.data * centres, system.size)
-    spread = np.bincount(i, np.abs(edges.data) * radii, system.size)
-    return _shifts(problem, (middle / system.diagonal, spread / system.diagonal))
+    total = problem.opinions + np.bincount(i, edges.data * centres, system.size)
+    leeway = np.bincount(i, np.abs(edges.data) * radii, system.size)
+    return _shifts(problem, (total / system.diagonal, leeway / system.diagonal))
 
 
 def _heard(problem: Problem, pinnable: Mask, deadline: Deadline) -> tuple[Ball, Ball]:
