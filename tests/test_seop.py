@@ -54,6 +54,14 @@ def test_the_picks_are_algorithm_2s_on_a_larger_network(opinions, solver):
     )
 
 
+def test_a_plan_of_several_panels_is_algorithm_2s(monkeypatch):
+    monkeypatch.setattr("opmax.methods.tableau.PANEL", 7)
+    monkeypatch.setattr(greedy, "shortlist", lambda tableau: np.arange(150))  # Play must resume.
+    network = generate_network(300, 2500, negative=0.35, seed=2)
+    s = sample_opinions(network, "uniform")
+    assert seop(network, s, 60).nodes == algorithm_2(network.adjacency.toarray(), s, 60)
+
+
 def test_a_dear_node_beats_the_cheap_one_that_would_crowd_it_out():
     a = np.zeros((3, 3))
     a[0, 2] = a[1, 2] = 1

@@ -15,6 +15,10 @@ from opmax.linalg.types import Indices, Mask, Matrix, Vector
 from opmax.methods.problem import NOISE, Problem
 from opmax.model.ties import TIE
 
+# A pick reads the factors of at most this many earlier ones. Older picks are folded into the
+# block by one matrix product, which is far quicker than reading them again at every turn.
+PANEL = 256
+
 
 @dataclass(frozen=True)
 class Turn:
@@ -82,6 +86,7 @@ class Tableau:
         diagonal[self.picks] = np.inf
         funds, dearest = problem.spendable - costs[self.picks].sum(), costs.max(initial=0)
         unit, cheapest = problem.opinion_unit * problem.score_unit, problem.costs.min()
+        block, folded = self.block, 0
         while funds >= cheapest:
             lift = g * room
             scores = lift * per_price / diagonal
@@ -95,8 +100,11 @@ class Tableau:
             tied = (scores >= best - margin).nonzero()[0]
             j = int(tied[0] if len(tied) == 1 else tied[nodes[tied].argmin()])
             self.turns.append(Turn(best - margin, best + margin / 2, nodes[j], funds))
-            np.subtract(self.block[j], lower[:t, j] @ upper[:t], out=upper[t])
-            np.subtract(self.block[:, j], upper[:t, j] @ lower[:t], out=lower[t])
+            if t - folded > PANEL:
+                fold = lower[folded:t].T @ upper[folded:t]
+                block, folded = np.subtract(block, fold, out=fold), t
+            np.subtract(block[j], lower[folded:t, j] @ upper[folded:t], out=upper[t])
+            np.subtract(block[:, j], upper[folded:t, j] @ lower[folded:t], out=lower[t])
             lower[t] /= diagonal[j]
             self.picks.append(j)
             self.shifts.append(room[j])
@@ -147,7 +155,7 @@ class Tableau:
         """Add nodes, and undo the picks from the first turn that they upset. Returns that turn."""
         old, everyone = len(self.nodes), np.r_[self.nodes, new]
         count = len(everyone)
-        require_memory(48 * count**2, f"Comparing {count:,} candidates", "Lower the budget.")
+        require_memory(56 * count**2, f"Comparing {count:,} candidates", "Lower the budget.")
         block = np.empty((count, count))
         block[:old, :old] = self.block
         block[:, old:] = self.inverse.entries(everyone, new)
