@@ -152,3 +152,11 @@ def test_a_failed_write_leaves_the_earlier_file_whole(monkeypatch):
     monkeypatch.setattr(os, "fsync", full)
     assert "No space left" in refused("rank net.csv --out plan.csv")
     assert (Path("plan.csv").read_text(), list(Path().glob(".*part"))) == ("earlier", [])
+
+
+@pytest.mark.parametrize(("quiet", "announced"), [(-1, True), (float("inf"), False)])
+def test_stages_are_announced_only_once_the_work_is_long(quiet, announced, monkeypatch):
+    monkeypatch.setattr("opmax.cli.console.QUIET_SECONDS", quiet)
+    result = cli("eop demo --opinions uniform --budget 3 --json")
+    assert (" s] preparing the solver\n" in result.stderr) == announced
+    assert len(json.loads(result.stdout)["plan"]) == 3

@@ -33,7 +33,8 @@ def test_the_tutorial():
     for command, shown in steps:
         command = re.sub("^opmax", f"{shlex.quote(sys.executable)} -m opmax", command)
         printed = subprocess.check_output(command, shell=True, stderr=subprocess.STDOUT, text=True)
-        assert printed.strip() == shown.strip()
+        # Stages are announced only on a slow machine.
+        assert re.sub(r"(?m)^\[\d+ s\] .*\n", "", printed).strip() == shown.strip()
     assert Path("plan.png").read_bytes().startswith(b"\x89PNG")
 
 
@@ -55,7 +56,8 @@ def test_a_method_and_a_distribution_registered_from_python_or_by_entry_point():
     write("site/mine-1.dist-info/entry_points.txt", points)
     write("site/mine-1.dist-info/METADATA", "Metadata-Version: 2.1\nName: mine\nVersion: 1\n")
     command = blocks("docs/extending.md", "sh")[0].removeprefix("opmax ")
-    assert "vs loudest" in process(command, "--out other", env=environment).stdout
+    printed = process(command, "--set curve_points=0 --out other", env=environment).stdout
+    assert "vs loudest" in printed
     assert pd.read_csv("other/table.csv").equals(from_python)
 
 

@@ -70,7 +70,7 @@ def eop(**options: Any) -> None:
     NETWORK is a file, - for standard input, or a data set's name.
     """
     extra = {key: options[key] for key in ("pin_to", "certify", "time_limit")}
-    _plan("eop", options, **extra, progress=stages())
+    _plan("eop", options, **extra)
 
 
 def _plan(kind: Literal["iop", "eop"], options: dict[str, Any], **extra: Any) -> None:
@@ -81,6 +81,8 @@ def _plan(kind: Literal["iop", "eop"], options: dict[str, Any], **extra: Any) ->
     from opmax.methods.catalog import METHODS
     from opmax.methods.problem import check_budget
 
+    if kind == "eop":  # After the imports, which say nothing about the size of the work.
+        extra["progress"] = stages()
     method = options["method"]
     METHODS[kind][method]
     check_budget(kind, options["budget"], priced=options["costs"] is not None)
