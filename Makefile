@@ -17,7 +17,7 @@ demo: $(READY)  # The whole pipeline on a generated network, offline.
 	$(BIN)/opmax run demo --out results/demo/iop --set problem=iop
 
 test: $(TOOLS)  # Never downloads: tests on data that is not at hand are skipped, and listed.
-	$(BIN)/pytest -q -n $(JOBS)
+	$(BIN)/pytest -q -n $(JOBS) --dist worksteal
 
 lint: $(TOOLS)
 	$(BIN)/ruff check .
