@@ -27,9 +27,10 @@ lint: $(TOOLS)
 data: $(READY)  # All that the tests and the benchmark can use.
 	$(BIN)/opmax data fetch alpha otc elec rfa slashdot epinions
 
-regression: $(READY)  # Both profiles from scratch, held to configs/expected and to the paper.
+regression: $(READY)  # Both profiles from scratch, without figures, held to configs/expected.
 	rm -rf build/regression
-	$(BIN)/opmax compare build/regression --jobs $(JOBS) > /dev/null
+	for name in $(PROFILES); do $(BIN)/opmax run configs/$$name.yaml --jobs $(JOBS) \
+		--set curve_points=0 --out build/regression/$$name > /dev/null || exit; done
 	$(BIN)/opmax check $(PROFILES:%=build/regression/%)
 
 expectations:  # Accept the tables in results/ as the expected ones.

@@ -149,6 +149,20 @@ def test_the_committed_comparison_and_the_readme_follow_from_the_committed_runs(
     )
 
 
+def test_compare_first_runs_the_profile_that_it_lacks(stored, monkeypatch):
+    def run_config(config, out, jobs):
+        ran.append((config.name, jobs))
+        Path("aside").rename(out)
+
+    ran = []
+    monkeypatch.setattr("opmax.workflow.run_config", run_config)
+    Path("results/eop").rename("aside")
+    (comparison := Path("results/comparison.csv")).unlink()
+    cli("compare --jobs 2")
+    assert ran == [("eop.yaml", 2)]
+    assert comparison.read_text() == (ROOT / comparison).read_text()
+
+
 def test_a_reading_is_adopted_only_if_it_explains_a_whole_column():
     from opmax.experiments.results import Results
     from opmax.paper.readings import try_readings
