@@ -17,6 +17,7 @@ SECONDS_A_FLOP = 2e-11
 SECONDS_AN_ITERATED_ENTRY = 5e-9
 SECONDS_TO_START_ITERATING = 0.7
 SECONDS_AN_ELIMINATED_ENTRY = 6e-8
+THREADS_PAY_FROM_NODES = 2000
 
 _USE_ITERATION = "Choose the iterative solver (--solver iterative)."
 
@@ -78,7 +79,7 @@ class Inverse:
     def each(self, work: Callable[[slice], Result], count: int) -> list[Result]:
         """`work` done on each block of `count` right-hand sides, in threads where that pays."""
         spans = [slice(start, min(start + LANES, count)) for start in range(0, count, LANES)]
-        if self.direct and self.size < 5000:
+        if self.direct and self.size < THREADS_PAY_FROM_NODES:
             return [work(span) for span in spans]
         return list(in_threads(work, spans))
 
