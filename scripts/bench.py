@@ -168,15 +168,16 @@ def limits() -> Iterator[Line]:
 
 def main(names: list[str]) -> int:
     """Run the named parts, and print each line as it is measured."""
-    parts = {part.__name__: part for part in (dense, large, scaling, reading, exact, limits)}
+    targeted = (dense, large, scaling, reading)
+    parts = {part.__name__: part for part in (*targeted, exact, limits)}
     if set(names) - set(parts):
         sys.exit(f"The parts are: {', '.join(parts)}.")
     kernels = {pool.get("architecture") or pool["internal_api"] for pool in threadpool_info()}
     print(f"{cores()} cores, BLAS kernel {', '.join(kernels)}, {library_versions()}")
     row, missed = "{:<30}{:<27}{:<34}{:<9}{:<17}{}".format, 0
     print(row("Work", "Result", "opmax / yardstick", "Peak GB", "Target", ""))
-    for name in names or list(parts)[:-2]:
-        for line in parts[name]():
+    for part in [parts[name] for name in names] or targeted:
+        for line in part():
             peak = "" if math.isnan(line.gb) else f"{line.gb:.2f}"
             verdict = "" if line.met is None else "met" if line.met else "MISSED"
             print(row(line.work, line.result, line.times, peak, line.target, verdict), flush=True)

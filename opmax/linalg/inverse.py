@@ -65,7 +65,7 @@ class Inverse:
 
     def __init__(self, adjacency: Sparse, diagonal: Vector, solver: Solver) -> None:
         reduction, self.direct = _reduce(adjacency, diagonal, solver)
-        self.size, self.core_size = len(diagonal), len(reduction.nodes)
+        self.size = len(diagonal)
         order = np.concatenate([*(level.nodes for level in reduction.levels), reduction.nodes])
         self._position = np.empty_like(order)
         self._position[order] = np.arange(self.size)
