@@ -35,6 +35,7 @@ regression: $(READY)  # Both profiles from scratch, without figures, held to con
 
 expectations:  # Accept the tables in results/ as the expected ones.
 	for name in $(PROFILES) demo; do cp results/$$name/table.csv configs/expected/$$name.csv; done
+	cp results/demo/iop/table.csv configs/expected/demo-iop.csv
 
 reproduce: $(READY)
 	for name in $(RUNS); do $(BIN)/opmax run configs/$$name.yaml --jobs $(JOBS) || exit; done

@@ -1,10 +1,17 @@
 """The error that opmax raises on purpose, and the phrases that its messages share."""
 
+import errno
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 from importlib import import_module
 from itertools import islice
 from types import ModuleType
+
+_NO_MEMORY = (
+    "(?i)out of memory|(cannot|unable to|failed to) allocate|bad_alloc|"
+    "failed to map segment|cannot map zero-fill|can't start new thread"
+)
 
 
 class OpmaxError(ValueError):
@@ -41,11 +48,35 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def money(amount: float) -> str:
+    """A budget or a price in full: '1,499,990.01'."""
+    return f"{amount:,.12g}" if abs(amount) < 1e12 else f"{amount:,.0f}"
+
+
+def lacks_memory(error: BaseException | None) -> bool:
+    """Whether an error, or one that led to it, is a library's way to say that memory ran out."""
+    while error is not None:
+        if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
+            return True
+        # A library's message may quote a user's file, and ours often do.
+        if not isinstance(error, ValueError) and re.search(_NO_MEMORY, str(error)):
+            return True
+        error = error.__cause__ or error.__context__
+    return False
+
+
+def raise_if_memory(error: BaseException) -> None:
+    """For handlers that would otherwise blame a file for whatever went wrong."""
+    if lacks_memory(error):
+        raise MemoryError from error
+
+
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
     """Import an optional dependency, or say how to install it."""
     try:
         return import_module(module)
-    except ImportError:
+    except ImportError as error:
+        raise_if_memory(error)
         raise OpmaxError(
             f'{purpose} needs {module}. Install it, or reinstall opmax with its "{extra}" extra.'
         ) from None

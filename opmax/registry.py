@@ -5,7 +5,7 @@ from collections.abc import Callable
 from importlib.metadata import entry_points
 from typing import Any, Generic, TypeVar
 
-from opmax.errors import OpmaxError, quoted, suggest
+from opmax.errors import OpmaxError, quoted, raise_if_memory, suggest
 
 Entry = TypeVar("Entry")
 
@@ -50,6 +50,7 @@ class Registry(Generic[Entry]):
                 try:
                     function = point.load()
                 except Exception as error:
+                    raise_if_memory(error)
                     raise OpmaxError(
                         f"The plug-in {point.value} failed to load: {error}. Mend or uninstall it."
                     ) from error

@@ -1,7 +1,6 @@
 """Running a config and writing its folder: the layer that joins the experiments to the report."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -11,14 +10,13 @@ import pandas as pd
 import opmax.paper.variants  # noqa: F401  # Configs may name them.
 from opmax.errors import OpmaxError, quoted
 from opmax.experiments.grid import load_grid
+from opmax.experiments.ownership import claim, store_beside, store_run
 from opmax.experiments.preflight import files_of
-from opmax.experiments.results import FRAMES, MANIFEST, Results, read_manifest, read_results
+from opmax.experiments.results import MANIFEST, Results, file_names, read_manifest, read_results
 from opmax.experiments.runner import running
-from opmax.formats.output import check_outputs, write_files
+from opmax.formats.output import check_outputs
 from opmax.paper.reproduction import missing_profiles, read_reproduction
-from opmax.report.folder import DRAWN, drawn_files
-
-OUTPUTS = [*DRAWN, *(f"{name}.csv" for name in FRAMES), MANIFEST]
+from opmax.report.folder import drawn_files
 
 
 def run(
@@ -50,21 +48,18 @@ def run_config(
     grid = load_grid(config, overrides)
     folder = Path("results", grid.name) if out is None else Path(out)
     inputs = {grid.locate(file) for cell in grid.cells for file in files_of(cell.settings)}
-    check_outputs([folder / name for name in OUTPUTS], [grid.path, *inputs])
-    if rerun := (folder / MANIFEST).exists():
+    outputs = file_names(grid.resolved, list(grid.cells[0].place))
+    check_outputs([folder / name for name in outputs], [grid.path, *inputs])
+    if (folder / MANIFEST).exists():
         try:
             read_manifest(folder)
         except OpmaxError as error:
             raise OpmaxError(
                 f"{error.args[0].rpartition('. ')[0]}. Remove it, or choose another --out."
             ) from None
+    claim(folder, outputs)
     with running(grid, folder, jobs, scheduler) as results:
-        files = drawn_files(results) | results.files()
-        write_files({folder / name: content for name, content in files.items()})
-        # What an earlier run drew and this one does not would be taken for this one's.
-        for name in set(OUTPUTS) - set(files) if rerun else ():
-            with suppress(OSError):
-                (folder / name).unlink()
+        store_run(folder, results.manifest, drawn_files(results) | results.files())
     return results, folder
 
 
@@ -74,5 +69,5 @@ def redraw(folder: Path) -> Path:
         files = drawn_files(read_results(folder))
     else:
         files = {"report.html": read_reproduction(folder).page()}
-    write_files({folder / name: content for name, content in files.items()})
+    store_beside(folder, files)
     return folder / "report.html"

@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_info
 
 from opmax.datasets.catalog import PAPER
 from opmax.experiments.versions import library_versions
-from opmax.linalg.resources import cores
+from opmax.linalg.threads import cores
 from opmax.report.canvas import COLOURS, render
 from opmax.report.display import at_least
 from scripts import measurements as measure

@@ -67,7 +67,7 @@ class Campaign:
         return np.linalg.solve(np.diag(1 + abs(a).sum(axis=1)) - a, s)
 
     def benefit(self, pinned):
-        return self.sign * (self.overall(pinned) - self.before)
+        return self.sign * self.audience @ (self.expressed(pinned) - self.expressed())
 
     def linear_program(self, budget):
         """IOP's optimum, over the rise and the fall of each opinion."""
@@ -93,7 +93,9 @@ class Campaign:
         return best if self.benefit(best) > self.benefit(picks) + 1e-9 else picks
 
     def optimum(self, budget):
-        plans = (p for p in subsets(self.allowed) if self.costs[list(p)].sum() <= budget + 1e-12)
+        plans = (
+            p for p in subsets(self.allowed) if self.costs[list(p)].sum() <= budget * (1 + 1e-12)
+        )
         return max(map(self.benefit, plans))
 
 

@@ -108,7 +108,17 @@ def test_help_loads_nothing_heavy():
 
 def test_imports_point_down_the_layers():
     layers = ["linalg", "model", "formats", "datasets", "methods", "experiments", "report", "paper"]
-    layers = ["version", "errors", "registry", *layers, "workflow", "cli", "__main__", "__init__"]
+    layers = [
+        "version",
+        "errors",
+        "progress",
+        "registry",
+        *layers,
+        "workflow",
+        "cli",
+        "__main__",
+        "__init__",
+    ]
     for path in (ROOT / "opmax").rglob("*.py"):
         own = layers.index(path.relative_to(ROOT / "opmax").parts[0].removesuffix(".py"))
         used = re.findall(r"(?:from|import) opmax\.(\w+)", path.read_text("utf-8"))

@@ -5,7 +5,7 @@ import pytest
 
 from opmax import Network, generate_network, sample_opinions, seop
 from opmax.linalg.inverse import Inverse
-from opmax.methods import bound, exact, highs
+from opmax.methods import bound, enumeration, exact, highs
 from opmax.methods.deadline import Deadline
 from opmax.methods.dual import DualPoint
 from opmax.methods.intervals import pinned_intervals, shift_intervals
@@ -93,7 +93,21 @@ def test_with_no_time_at_all_the_bound_is_weaker_but_valid(method):
         assert 0 <= plan.guarantee <= 1
 
 
-def test_a_false_claim_of_optimality_is_not_passed_on(monkeypatch):
+@pytest.fixture
+def by_highs(monkeypatch):
+    """Even a small search goes to HiGHS."""
+    monkeypatch.setattr(enumeration, "MOST_WORK", 0)
+
+
+@pytest.mark.parametrize("names", COMBINATIONS, ids="+".join)
+def test_highs_finds_the_optimum_too(names, by_highs):
+    for seed in range(12, 16):
+        network, s, budget, options, oracle = small_case(seed, names)
+        best = seop(network, s, budget, method="exact", **options)
+        assert (best.benefit, best.guarantee) == (pytest.approx(oracle.optimum(budget)), 1)
+
+
+def test_a_false_claim_of_optimality_is_not_passed_on(monkeypatch, by_highs):
     def boast(program, deadline):
         return highs.Outcome(np.zeros(len(program.objective)), 0.0, True)
 
@@ -120,7 +134,7 @@ def test_the_solver_never_speaks_on_standard_output():
     assert answer["benefit"] <= answer["upper_bound"]
 
 
-def test_a_network_on_which_the_presolve_of_highs_goes_wrong():
+def test_a_network_on_which_the_presolve_of_highs_goes_wrong(by_highs):
     rng = np.random.default_rng(8144)
     a = random_adjacency(rng, int(rng.integers(1, 14)), SHAPES[rng.integers(8)])
     s = rng.uniform(-1, 1, 4) ** 9

@@ -156,7 +156,7 @@ def test_a_failed_write_leaves_the_earlier_file_whole(monkeypatch):
 
 @pytest.mark.parametrize(("quiet", "announced"), [(-1, True), (float("inf"), False)])
 def test_stages_are_announced_only_once_the_work_is_long(quiet, announced, monkeypatch):
-    monkeypatch.setattr("opmax.cli.console.QUIET_SECONDS", quiet)
+    monkeypatch.setattr("opmax.cli.meter.QUIET_SECONDS", quiet)
     result = cli("eop demo --opinions uniform --budget 3 --json")
     assert (" s] preparing the solver\n" in result.stderr) == announced
     assert len(json.loads(result.stdout)["plan"]) == 3

@@ -8,6 +8,7 @@ import threading
 import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -25,11 +26,19 @@ class Handler(BaseHTTPRequestHandler):
         act = self.server.script.pop(0) if self.server.script else "whole"
         if act in ("404", "503"):
             return self.send_error(int(act))
-        body = {"page": b"<html>Sign in</html>", "wrong": FILE[::-1]}.get(act, FILE)
+        if act.startswith("later "):
+            self.send_response(429)
+            self.send_header("Retry-After", act.removeprefix("later "))
+            return self.end_headers()
+        body = {
+            "twice": gzip.compress(FILE),
+            "page": b"<html>Sign in</html>",
+            "wrong": FILE[::-1],
+        }.get(act, FILE)
         self.send_response(200)
         self.send_header("Content-Length", len(body))
-        if act == "encoded":
-            self.send_header("Content-Type", "application/x-gzip")
+        if act in ("encoded", "mistyped", "twice"):
+            self.send_header("Content-Type", "application/gzip" if act == "encoded" else "text/csv")
             self.send_header("Content-Encoding", "gzip")
         self.end_headers()
         self.wfile.write(body[:10])
@@ -91,8 +100,26 @@ def test_a_refused_connection(server):
     assert not Path("results").exists()
 
 
-def test_packing_that_is_called_an_encoding_is_kept(server):
-    server.script = ["encoded"] * 3
+def test_the_servers_wish_for_a_pause_is_kept_or_passed_on(server, monkeypatch):
+    pauses = []
+    monkeypatch.setattr(cache, "time", SimpleNamespace(sleep=pauses.append))
+    server.script = ["later Fri, 01 Jan 2100 00:00:00 GMT", "later 7"]
+    assert "asks for a pause of" in refused("data fetch toy")
+    cli("data fetch toy")
+    assert (max(pauses), len(server.asked)) == (7, 3)
+
+
+def test_a_bad_certificate_bundle_is_named(server, monkeypatch):
+    secure = catalog.Dataset("", "", f"{server.url.replace('http', 'https')}/toy.csv.gz", ())
+    monkeypatch.setitem(catalog.DATASETS, "toy", secure)
+    for bundle in ("lost.pem", write("empty.pem", "not a certificate")):
+        monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(bundle))
+        assert f"REQUESTS_CA_BUNDLE is {bundle}" in refused("data fetch toy")
+
+
+@pytest.mark.parametrize("act", ["encoded", "mistyped", "twice"])
+def test_packing_that_is_called_an_encoding_is_kept(act, server):
+    server.script = [act] * 3
     cli("data fetch toy")
     assert CACHED.read_bytes() == FILE
 
@@ -101,6 +128,7 @@ def test_a_damaged_copy_is_noticed_and_replaced(server):
     write(CACHED, FILE[:-1])
     assert "damaged" in cli("data list").stdout
     assert "damaged" in cli("rank toy").stderr
+    assert Path(f"{CACHED}.damaged-1").read_bytes() == FILE[:-1]
     assert CACHED.read_bytes() == FILE
 
 

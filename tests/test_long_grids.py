@@ -1,5 +1,6 @@
 """Interruptions, and a real Dask cluster on loopback."""
 
+import logging
 import os
 import re
 import signal
@@ -15,7 +16,7 @@ import pytest
 import opmax
 from opmax.experiments import tasks
 from opmax.experiments.journal import JOURNAL, open_journal
-from tests.conftest import OPMAX, cli, process, snapshot, write
+from tests.conftest import OPMAX, cli, process, refused, snapshot, write
 
 GRID = "run demo --set repeats=16 --set curve_points=0"
 RUNS = 16 * 5 * 4
@@ -156,45 +157,74 @@ def test_an_unreachable_scheduler_is_a_clear_error(fault):
     assert not Path("results").exists()
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_local_numbers(undisturbed):
+@pytest.mark.parametrize("scheme", ["tls", "tcp"])
+def test_a_port_that_wants_tls_is_told_from_no_scheduler(scheme):
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        message = refused(GRID, "--scheduler", f"{scheme}://127.0.0.1:{silent.getsockname()[1]}")
+    assert "TLS" in message
+    assert "certificates" in message
+
+
+def test_the_callers_loggers_are_left_as_they_were():
+    import distributed  # noqa: F401  # It sets a level of its own.
+
+    (logger := logging.getLogger("distributed")).setLevel(logging.DEBUG)
+    refused(GRID, "--scheduler", free_address())
+    assert logger.level == logging.DEBUG
+    logger.setLevel(logging.WARNING)
+
+
+@pytest.fixture
+def cluster():
+    """A client, and the processes of a scheduler and two workers that have no data."""
     from distributed import Client
 
     address, started = free_address(), []
-
-    def dask(command, folder):
-        Path(folder).mkdir()
-        words = [
-            sys.executable,
-            "-m",
-            "dask",
-            *command.split(),
-            "--no-dashboard",
-            "--dashboard-address",
-            "127.0.0.1:0",
-        ]
-        started.append(
-            subprocess.Popen(
-                words,
-                cwd=folder,
-                stderr=subprocess.DEVNULL,
-                env=os.environ | {"OPMAX_DATA": "none"},
-            )
-        )
-
+    worker = f"worker {address} --host 127.0.0.1 --nthreads 1 --no-nanny"
     try:
-        dask(f"scheduler --host {address}", "scheduler")
-        for name in ("one", "two"):
-            dask(f"worker {address} --host 127.0.0.1 --nthreads 1 --no-nanny --name {name}", name)
+        for number, command in enumerate([f"scheduler --host {address}", worker, worker]):
+            (folder := Path(f"member{number}")).mkdir()
+            words = f"-m dask {command} --no-dashboard --dashboard-address 127.0.0.1:0".split()
+            options = {"stderr": subprocess.DEVNULL, "env": os.environ | {"OPMAX_DATA": "none"}}
+            started.append(subprocess.Popen([sys.executable, *words], cwd=folder, **options))
         with Client(address, timeout=90) as client:
             client.wait_for_workers(2, timeout=90)
-            run = start(f"{GRID} --out out --scheduler {address}")
-            wait_until(lambda: finished("out") >= 20)
-            started[1].kill()
-            assert finished("out") < RUNS
-            said = run.communicate(timeout=200)[1]
-            assert (run.returncode, len(client.nthreads())) == (0, 1), said
+            yield client, started
     finally:
         for member in started:
             member.kill()
             member.wait()
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_local_numbers(undisturbed, cluster):
+    client, members = cluster
+    run = start(f"{GRID} --out out --scheduler {client.scheduler.address}")
+    wait_until(lambda: finished("out") >= 20)
+    members[1].kill()
+    assert finished("out") < RUNS
+    said = run.communicate(timeout=200)[1]
+    assert (run.returncode, len(client.nthreads())) == (0, 1), said
     assert snapshot("out") == undisturbed
+
+
+def test_a_killed_scheduler_is_named_without_a_traceback(cluster):
+    client, members = cluster
+    run = start(f"{GRID} --set repeats=60 --out out --scheduler {client.scheduler.address}")
+    wait_until(lambda: finished("out") >= 20)
+    client.close()
+    members[0].kill()
+    said = run.communicate(timeout=200)[1]
+    assert (run.returncode, "Traceback" in said) == (1, False), said
+    assert "connection to the scheduler was lost" in said
+
+
+def test_workers_with_other_libraries_do_no_runs(cluster):
+    def age():
+        from opmax.experiments.versions import library_versions
+
+        library_versions()["scipy"] = "1.2.3"
+
+    cluster[0].run(age)
+    said = process(GRID, "--out out --scheduler", cluster[0].scheduler.address).stderr
+    assert "A worker has scipy 1.2.3" in said
+    assert finished("out") == 0

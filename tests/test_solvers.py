@@ -5,7 +5,7 @@ from threadpoolctl import threadpool_info
 
 import opmax
 from opmax import Network, OpmaxError
-from opmax.linalg import cores, kernels, krylov, resources
+from opmax.linalg import cores, kernels, krylov, memory, threads
 from opmax.model.network import system_of
 from tests.oracles import SHAPES, algorithm_2, random_adjacency
 
@@ -113,7 +113,7 @@ def test_the_choice_follows_cost_and_memory(monkeypatch):
 
     assert chooses_direct(3500)
     assert not chooses_direct(30_000)
-    monkeypatch.setattr(resources, "free_memory", lambda: 10**7)
+    monkeypatch.setattr(memory, "free_memory", lambda: 10**7)
     network = Network.from_scipy(random_adjacency(np.random.default_rng(0), 1500, "dense"))
     assert not system_of(network).inverse.direct
     with pytest.raises(OpmaxError, match=r"GB of memory.*--solver iterative"):
@@ -125,9 +125,9 @@ def test_a_share_of_the_machine_has_one_blas_thread_and_gives_it_back():
         return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
 
     before = blas_threads()
-    with resources.share_machine(resources.cores()):
-        with resources.serial_blas():
-            assert resources.threads() == 1
+    with threads.share_machine(threads.cores()):
+        with threads.serial_blas():
+            assert threads.threads() == 1
         assert blas_threads() == {1}
     assert blas_threads() == before
 

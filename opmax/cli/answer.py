@@ -9,7 +9,8 @@ import click
 import pandas as pd
 
 from opmax.errors import counted
-from opmax.formats.output import csv_bytes, write_files
+from opmax.formats.export import csv_bytes, table_bytes
+from opmax.formats.output import write_files
 from opmax.model.network import Network
 from opmax.report.display import Display, Entry, as_text
 
@@ -18,7 +19,7 @@ log = logging.getLogger("opmax")
 
 def figure(value: float) -> str:
     """Four decimals, unless the value is too small or too large for them."""
-    return f"{value + 0.0:,.4f}" if value == 0 or 1e-4 <= abs(value) < 1e9 else f"{value:.3g}"
+    return f"{value + 0.0:,.4f}" if value == 0 or 1e-4 <= abs(value) < 1e12 else f"{value:.3g}"
 
 
 def answer(
@@ -37,7 +38,7 @@ def answer(
     name, frame = rows
     out, plot, files = options["out"], options["plot"], {}
     if out and str(out) != "-":
-        files[out] = csv_bytes(frame)
+        files[out] = table_bytes(frame, out)
     if plot:
         from opmax.report import answers
         from opmax.report.canvas import kind_of, render

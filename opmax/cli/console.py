@@ -1,25 +1,23 @@
-"""Notices, progress and errors, all on standard error."""
+"""Notices and errors, all on standard error."""
 
 import errno
 import io
 import logging
 import sys
-import time
-from collections.abc import Callable
 from typing import Any
 
 import click
 
+from opmax.cli.limits import adapt_to_memory_limit, is_out_of_memory, memory_advice
 from opmax.errors import OpmaxError
 
 log = logging.getLogger("opmax")
-# A stage that begins sooner than this is not worth a line.
-QUIET_SECONDS = 2
 
 
 class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        click.echo(record.getMessage(), err=True)
+        over_the_bar = "\r\x1b[K" if sys.stderr.isatty() else ""
+        click.echo(over_the_bar + record.getMessage(), err=True)
 
 
 class Commands(click.Group):
@@ -35,18 +33,14 @@ class Commands(click.Group):
         log.addHandler(handler)
         log.setLevel(logging.INFO)
         try:
+            adapt_to_memory_limit()
             return super().invoke(ctx)
-        except OpmaxError as error:
-            raise click.ClickException(str(error)) from None
-        except MemoryError:
-            raise click.ClickException("Out of memory. Use a smaller network or budget.") from None
-        except OSError as error:
-            if error.errno == errno.EPIPE:
+        except (click.ClickException, click.exceptions.Exit):
+            raise
+        except Exception as error:
+            if (message := _explained(error)) is None:
                 raise
-            place = f"{error.filename}: " if error.filename else ""
-            raise click.ClickException(
-                f"{place}{error.strerror or error}. Mend it and try again."
-            ) from None
+            raise click.ClickException(message) from None
         except KeyboardInterrupt:
             resume = " The same command resumes." if ctx.invoked_subcommand == "run" else ""
             click.echo(f"\nInterrupted.{resume}", err=True)
@@ -56,12 +50,13 @@ class Commands(click.Group):
             log.setLevel(level)
 
 
-def stages() -> Callable[[str], None]:
-    """A progress callback that stays silent unless the work turns out to be long."""
-    started = time.monotonic()
-
-    def announce(stage: str) -> None:
-        if (elapsed := time.monotonic() - started) > QUIET_SECONDS:
-            log.info("[%.0f s] %s", elapsed, stage)
-
-    return announce
+def _explained(error: Exception) -> str | None:
+    """The message for a fault that a user can mend."""
+    if isinstance(error, OpmaxError):
+        return str(error)
+    if is_out_of_memory(error):
+        return memory_advice()
+    if isinstance(error, OSError) and error.errno != errno.EPIPE:
+        place = f"{error.filename}: " if error.filename else ""
+        return f"{place}{error.strerror or error}. Mend it and try again."
+    return None

@@ -74,15 +74,22 @@ def check(folders: tuple[Path, ...], expected: Path | None, tolerance: float) ->
     """Hold runs' benefits and ratios to the expected ones.
 
     Prints the cells that moved, and fails if any did. By default it checks results/iop and
-    results/eop.
+    results/eop, as far as they exist.
     """
-    from opmax.experiments.regression import compare_run, expectations_for
+    from opmax.experiments.regression import compare_run, expectations_for, why_old
     from opmax.experiments.results import read_results
     from opmax.model.values import number
 
     tolerance, failed = number(tolerance, "The tolerance", 0, 0.5), 0
-    for folder in folders or (Path("results/iop"), Path("results/eop")):
+    usual = [folder for folder in (Path("results/iop"), Path("results/eop")) if folder.exists()]
+    if not folders and not usual:
+        raise click.ClickException(
+            "There is no results/iop or results/eop. Run `opmax run iop` first, or name a folder."
+        )
+    for folder in folders or usual:
         results = read_results(folder)
+        if doubt := why_old(results, folder):
+            log.warning("Warning: %s", doubt)
         count, moved = compare_run(results, expected or expectations_for(results), tolerance)
         click.echo(f"{folder}: {len(moved)} of {count} cells moved.")
         for cell in moved:
@@ -106,8 +113,8 @@ def compare(folder: Path, jobs: int) -> None:
     DIR/comparison.csv and DIR/claims.csv.
     """
     from opmax.experiments.config_file import shipped_configs
+    from opmax.experiments.ownership import claim, store_beside
     from opmax.experiments.results import MANIFEST
-    from opmax.formats.output import write_files
     from opmax.paper.displays import claims_table, comparison_tables, readings_table, tally
     from opmax.paper.reproduction import missing_profiles, read_reproduction
     from opmax.report.display import as_text
@@ -115,11 +122,12 @@ def compare(folder: Path, jobs: int) -> None:
 
     if (folder / MANIFEST).exists():
         raise click.ClickException(f"{folder} is a single run. Give the folder above it.")
+    claim(folder, ["comparison.csv", "claims.csv"])
     for name in missing_profiles(folder):
         log.info("%s has no run of %s yet. Running it.", folder, name)
         run_config(shipped_configs() / f"{name}.yaml", folder / name, jobs=jobs)
     found = read_reproduction(folder)
-    write_files({folder / name: content for name, content in found.files().items()})
+    store_beside(folder, found.files())
     tables = [*comparison_tables(found.comparison), claims_table(found.claims)]
     tables += [] if found.readings is None else [readings_table(found.readings)]
     click.echo("\n\n".join([*map(as_text, tables), tally(found.comparison)]))

@@ -110,7 +110,10 @@ campaign_options = together(
 
 output_options = together(
     click.option(
-        "--out", type=FILE, metavar="FILE", help="Write the whole table as CSV; - prints it."
+        "--out",
+        type=FILE,
+        metavar="FILE",
+        help="Write all rows, as CSV or .xlsx; - prints.",
     ),
     click.option("--plot", type=FILE, metavar="FILE", help="Draw it, as .png, .pdf or .svg."),
     click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead."),

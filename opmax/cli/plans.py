@@ -4,8 +4,9 @@ from typing import Any, Literal
 
 import click
 
-from opmax.cli.console import log, stages
+from opmax.cli.console import log
 from opmax.cli.options import campaign_options, network_options, opinion_options, output_options
+from opmax.errors import counted, money
 
 # Past this many nodes, the search for the optimum may not end in a user's lifetime.
 EXACT_COMFORT = 100
@@ -76,13 +77,13 @@ def eop(**options: Any) -> None:
 def _plan(kind: Literal["iop", "eop"], options: dict[str, Any], **extra: Any) -> None:
     import opmax.paper.variants  # noqa: F401  # --method may name one.
     from opmax.cli.answer import answer
+    from opmax.cli.meter import showing_progress
     from opmax.cli.question import read_question
     from opmax.methods.campaign import seop, siop
     from opmax.methods.catalog import METHODS
+    from opmax.methods.plan import why_stopped
     from opmax.methods.problem import check_budget
 
-    if kind == "eop":  # After the imports, which say nothing about the size of the work.
-        extra["progress"] = stages()
     method = options["method"]
     METHODS[kind][method]
     check_budget(kind, options["budget"], priced=options["costs"] is not None)
@@ -92,20 +93,25 @@ def _plan(kind: Literal["iop", "eop"], options: dict[str, Any], **extra: Any) ->
         log.info("The exact search can take very long at this size. --time-limit caps it.")
     if extra.get("time_limit") is not None and method != "exact" and not extra["certify"]:
         log.warning("--time-limit has no effect without --certify or --method exact.")
-    plan = (siop if kind == "iop" else seop)(
-        network,
-        **question.values,
-        **{key: options[key] for key in ("budget", "minimize", "method", "solver")},
-        exclude=question.excluded,
-        rng=options["seed"],
-        **extra,
-    )
-    if plan.stopped_early:
+    if extra.get("pin_to") is not None and options["opinion_range"]:
+        low, high = options["opinion_range"]
         log.info(
-            "Stopped early, with %g of %g spent: no further pick gains.",
-            plan.spent,
-            options["budget"],
+            "--pin-to is on the scale [-1, 1], where %g is the file's %g.",
+            extra["pin_to"],
+            low + (extra["pin_to"] + 1) / 2 * (high - low),
         )
+    with showing_progress():
+        plan = (siop if kind == "iop" else seop)(
+            network,
+            **question.values,
+            **{key: options[key] for key in ("budget", "minimize", "method", "solver")},
+            exclude=question.excluded,
+            rng=options["seed"],
+            **extra,
+        )
+    if reason := why_stopped(plan):
+        spent = f"{money(plan.spent)} of {money(options['budget'])}"
+        log.info("Stopped early, with %s spent: %s.", spent, reason)
     facts = {key: options[key] for key in ("method", "budget")}
     facts |= {
         key: getattr(plan, key) for key in ("before", "after", "benefit", "spent", "stopped_early")
@@ -120,19 +126,20 @@ def _plan(kind: Literal["iop", "eop"], options: dict[str, Any], **extra: Any) ->
 
 def _summary(plan: Any, budget: float) -> list[str]:
     from opmax.cli.answer import figure
-    from opmax.errors import counted
     from opmax.report.display import at_least
 
     lines = [
         f"The overall opinion goes from {figure(plan.before)} to {figure(plan.after)}: "
         f"a benefit of {figure(plan.benefit)}.",
-        f"That takes {counted(len(plan.nodes), 'node')}, and spends {plan.spent:g} of {budget:g}.",
+        f"That takes {counted(len(plan.nodes), 'node')}, "
+        f"and spends {money(plan.spent)} of {money(budget)}.",
     ]
     if plan.upper_bound is not None:
         gap = plan.upper_bound - plan.benefit
+        verdict = "the plan is optimal" if plan.guarantee == 1 else f"a gap of {figure(gap)}"
         lines.append(
             f"No plan gains more than {figure(plan.upper_bound)} "
-            f"({f'a gap of {figure(gap)}' if gap else 'the plan is optimal'}, by {plan.proof}), "
+            f"({verdict}, by {plan.proof}), "
             f"so this is at least {at_least(plan.guarantee)} of the optimum."
         )
     return lines

@@ -9,6 +9,7 @@ from typing import Any
 from opmax.datasets.attach import ValueFile, attach, read_exclusions
 from opmax.datasets.load import open_network
 from opmax.errors import OpmaxError, printable, quoted, suggest
+from opmax.formats.export import check_table_name
 from opmax.formats.output import check_outputs
 from opmax.model.distributions import DISTRIBUTIONS, sample_opinions
 from opmax.model.network import Network, describe
@@ -81,6 +82,8 @@ def _check_destinations(options: dict[str, Any], inputs: list[Any]) -> None:
         from opmax.report.canvas import kind_of
 
         kind_of(options["plot"])
+    if options["out"]:
+        check_table_name(options["out"])
     if str(options["out"]) == "-" and options["as_json"]:
         raise OpmaxError("--out - and --json would both print. Choose one.")
     outputs = [options[key] for key in ("out", "plot") if options[key] and str(options[key]) != "-"]

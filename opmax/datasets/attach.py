@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from opmax.errors import OpmaxError, counted, first_few
+from opmax.errors import OpmaxError, counted, first_few, money
 from opmax.formats.node_lists import read_node_list
 from opmax.formats.node_tables import NodeTable, Repeated, read_node_table
 from opmax.linalg.types import Vector
@@ -68,7 +68,7 @@ def _in_order(network: Network, table: NodeTable, file: ValueFile) -> Vector:
                 f"{table.name}: no {file.kind} for {who}. "
                 f"Add the rows, or give a default with {option}."
             )
-        table.notes.append(f"gave {fill:g} to {who}")
+        table.notes.append(f"gave {money(fill)} to {who}")
     log.info(
         "%s: %s.", table.name, "; ".join([counted(len(table.values), file.kind), *table.notes])
     )

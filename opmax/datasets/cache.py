@@ -1,10 +1,14 @@
 """The folder of downloaded files. They are kept as they came, and checked at every use."""
 
+import gzip
 import hashlib
+import itertools
 import logging
 import os
 import re
 import time
+import zlib
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import urlparse
 from urllib.request import url2pathname
@@ -13,8 +17,9 @@ from filelock import FileLock
 from platformdirs import user_cache_path
 
 from opmax.datasets.catalog import Dataset, dataset
-from opmax.datasets.download import TransferFailed, is_url, transfer
+from opmax.datasets.download import MAX_BYTES, TransferFailed, is_url, transfer
 from opmax.errors import OpmaxError
+from opmax.formats.output import remedy_for
 
 log = logging.getLogger("opmax")
 PAUSES = (0, 0.5, 1.5)
@@ -58,7 +63,7 @@ def fetch(name: str) -> Path:
     except OSError as error:
         raise OpmaxError(
             f"Cannot write to the cache {path.parent}: {error.strerror or error}. "
-            "Free some space, or set OPMAX_DATA to another folder."
+            f"{remedy_for(error)}, or set OPMAX_DATA to another folder."
         ) from None
     return path
 
@@ -79,15 +84,19 @@ def _download(name: str, path: Path) -> None:
     try:
         for place in _places(wanted):
             shown = re.sub(r"//[^/@]*@", "//", place)  # A mirror's URL may hold a password.
+            asked = 0.0
             for pause in PAUSES if is_url(place) else PAUSES[:1]:
-                time.sleep(pause)
+                if asked:
+                    log.info("%s asks for a pause of %.0f seconds. Waiting.", shown, asked)
+                time.sleep(max(pause, asked))
                 try:
                     _try(place, draft, wanted)
                 except TransferFailed as failure:
-                    failures[shown] = str(failure)
+                    failures[shown], asked = str(failure), failure.wait
                     if failure.final:
                         break
                 else:
+                    _set_aside(path)
                     draft.replace(path)
                     log.info("Fetched %s from %s.", name, shown)
                     return
@@ -100,10 +109,23 @@ def _download(name: str, path: Path) -> None:
     )
 
 
+def _set_aside(path: Path) -> None:
+    """A file with the wrong checksum may be a user's own, so it is kept."""
+    if path.exists():
+        names = (path.with_name(f"{path.name}.damaged-{n}") for n in itertools.count(1))
+        log.warning(
+            "Kept the old file as %s.", path.rename(next(n for n in names if not n.exists()))
+        )
+
+
 def _try(place: str, draft: Path, wanted: Dataset) -> None:
     with draft.open("w+b") as stream:
         transfer(place, stream)
         stream.seek(0)
         is_page = stream.read(200).lstrip().startswith(b"<")
+    if wanted.filename.endswith(".gz") and not _is_whole(draft, wanted):
+        # A server may really have packed it a second time for the journey.
+        with suppress(OSError, EOFError, zlib.error), gzip.open(draft) as outer:
+            draft.write_bytes(outer.read(MAX_BYTES))
     if not _is_whole(draft, wanted):
         raise TransferFailed("a web page came instead" if is_page else "the checksum is wrong")

@@ -4,6 +4,8 @@ import os
 import re
 import time
 from collections.abc import Iterator
+from contextlib import suppress
+from email.utils import parsedate_to_datetime
 from pathlib import Path
 from typing import BinaryIO
 
@@ -13,14 +15,18 @@ from opmax.errors import OpmaxError, quoted
 MAX_BYTES = 2**28
 # A transfer slower than this, once its time-out has passed, is a stall by another name.
 MIN_BYTES_A_SECOND = 1000
+LONGEST_WAIT = 60
 
 
 class TransferFailed(Exception):
-    """The file did not arrive. `final` means that asking again would not help."""
+    """The file did not arrive. `final` means that asking again would not help.
 
-    def __init__(self, cause: str, final: bool = False) -> None:
+    `wait` is how many seconds the server asked us to leave it alone.
+    """
+
+    def __init__(self, cause: str, final: bool = False, wait: float = 0) -> None:
         super().__init__(cause)
-        self.final = final
+        self.final, self.wait = final, wait
 
 
 def is_url(place: str) -> bool:
@@ -57,10 +63,12 @@ def _from_web(url: str) -> Iterator[bytes]:
 
     timeout, started, name = _timeout(), time.monotonic(), url.rpartition("/")[2]
     try:
-        with requests.get(url, stream=True, timeout=timeout) as response:
-            if (status := response.status_code) != 200:
-                raise TransferFailed(f"HTTP {status}", final=status in (401, 403, 404, 410))
-            if name.endswith(".gz") and "gzip" in response.headers.get("Content-Type", ""):
+        packed = name.endswith(".gz")
+        headers = {"Accept-Encoding": "identity"} if packed else {}
+        with requests.get(url, headers=headers, stream=True, timeout=timeout) as response:
+            if response.status_code != 200:
+                raise _refusal(response.status_code, response.headers.get("Retry-After", ""))
+            if packed:
                 # Some servers also call a .gz file's own packing an encoding. It must stay packed.
                 response.raw.headers.discard("Content-Encoding")
             length = response.headers.get("Content-Length", "")
@@ -72,11 +80,36 @@ def _from_web(url: str) -> Iterator[bytes]:
                         raise TransferFailed("the transfer stalled")
                     bar.update(len(chunk))
                     yield chunk
-    except requests.RequestException as error:
-        if isinstance(error, requests.Timeout) or "timed out" in str(error):
-            raise TransferFailed(f"no answer for {timeout:g} seconds") from None
-        if isinstance(error, requests.exceptions.SSLError):
-            raise TransferFailed("the secure connection failed") from None
-        if isinstance(error, requests.exceptions.ChunkedEncodingError):
-            raise TransferFailed("the transfer was cut short") from None
-        raise TransferFailed("no connection") from None
+    except OSError as error:  # requests raises plain ones too.
+        raise _failure(error, timeout) from None
+
+
+def _refusal(status: int, retry_after: str) -> TransferFailed:
+    """Retry-After holds seconds or a date."""
+    wait = float(retry_after) if retry_after.strip().isdecimal() else 0.0
+    with suppress(ValueError):
+        wait = max(parsedate_to_datetime(retry_after).timestamp() - time.time(), 0)
+    asked = f", and the server asks for a pause of {wait:,.0f} seconds" if wait else ""
+    final = status in (401, 403, 404, 410) or wait > LONGEST_WAIT
+    return TransferFailed(f"HTTP {status}{asked}", final, wait)
+
+
+def _failure(error: OSError, timeout: float) -> TransferFailed:
+    import requests
+
+    insecure = isinstance(error, requests.exceptions.SSLError)
+    if isinstance(error, requests.Timeout) or "timed out" in str(error):
+        return TransferFailed(f"no answer for {timeout:g} seconds")
+    for variable in ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE"):
+        if (bundle := os.environ.get(variable)) and re.search("(?i)certificate|X509", str(error)):
+            cause = "does not vouch for the server" if Path(bundle).exists() else "does not exist"
+            return TransferFailed(f"{variable} is {bundle}, which {cause}; correct it", final=True)
+    if insecure:
+        return TransferFailed("the secure connection failed")
+    if isinstance(error, requests.exceptions.ChunkedEncodingError):
+        return TransferFailed("the transfer was cut short")
+    if isinstance(error, requests.exceptions.ProxyError):
+        return TransferFailed("no connection through the proxy")
+    if isinstance(error, requests.ConnectionError):
+        return TransferFailed("no connection")
+    return TransferFailed(f"the request failed ({type(error).__name__})")

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from opmax.errors import OpmaxError
-from opmax.linalg.resources import require_memory
+from opmax.linalg.memory import require_memory
 from opmax.model.distributions import generator
 from opmax.model.labels import Numerals
 from opmax.model.network import Network

@@ -1,5 +1,6 @@
 """Doing runs on a Dask cluster. Workers need opmax, and neither the data nor a shared disk."""
 
+import asyncio
 import logging
 import pickle
 import queue
@@ -14,16 +15,22 @@ from urllib.parse import urlsplit
 
 import cloudpickle
 
-from opmax.errors import OpmaxError, import_extra, printable
+from opmax.errors import OpmaxError, import_extra, printable, raise_if_memory
 from opmax.experiments.inputs import Inputs
 from opmax.experiments.local import Finished
 from opmax.experiments.tasks import Outcome, Task, perform
-from opmax.experiments.versions import code_version
-from opmax.linalg.resources import cores
+from opmax.experiments.versions import numerical_versions
+from opmax.linalg.threads import cores
 
 log = logging.getLogger("opmax")
 CONNECT_SECONDS, WORKERLESS_SECONDS, KEPT_NETWORKS = 4, 120, 4
 _RESUME = "Finished runs are kept: mend the cluster and run the same command again."
+_START = "Start one with `dask scheduler`, and give its address as tcp://HOST:8786."
+_CERTIFICATES = (
+    "Dask finds its certificates in its settings: distributed.comm.tls.ca-file, "
+    "client.cert and client.key."
+)
+_CONNECTION_LOST = ("CommClosedError", "FutureCancelledError", "CancelledError")
 _unpacked: dict[str, Inputs] = {}
 _unpacking = threading.Lock()
 
@@ -32,31 +39,70 @@ _unpacking = threading.Lock()
 def connect(address: str) -> Iterator[Any]:
     """A client of the scheduler at `address`."""
     distributed = import_extra("distributed", "cluster", "--scheduler")
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # It logs errors with tracebacks.
 
     class Client(distributed.Client):  # type: ignore[name-defined]
         def __del__(self) -> None:
             """Dask's own would close a client that never connected, slowly and with a traceback."""
 
+    _probe(address)
+    # Its warning about versions is ours to give, where it matters.
+    with _dask_silenced(), warnings.catch_warnings(action="ignore"):
+        try:
+            client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except Exception as error:  # Each transport has errors of its own.
+            raise _not_connected(address, error) from None
+        try:
+            yield client
+        finally:
+            with suppress(Exception):
+                client.close()
+
+
+@contextmanager
+def _dask_silenced() -> Iterator[None]:
+    """Dask and its event loop log with tracebacks the faults that we report in a line."""
+    names = ("distributed", "distributed.client", "tornado", "tornado.application", "asyncio")
+    levels = {logger: logger.level for logger in map(logging.getLogger, names)}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL + 1)
     try:
-        # Dask takes its whole time-out to report even a refusal, and starts a cluster for "".
+        yield
+    finally:
+        for logger, level in levels.items():
+            logger.setLevel(level)
+
+
+def _probe(address: str) -> None:
+    """Dask takes its whole time-out to report even a refusal, and starts a cluster for ""."""
+    try:
         place = urlsplit(address if "://" in address else f"tcp://{address}")
         if not place.hostname or not place.port:
             raise ValueError
-        with socket.create_connection((place.hostname, place.port), CONNECT_SECONDS) as probe:
+        probe = socket.create_connection((place.hostname, place.port), CONNECT_SECONDS)
+    except (OSError, ValueError):
+        raise OpmaxError(f"No Dask scheduler answers at {printable(address)}. {_START}") from None
+    with probe:
+        try:
             if place.scheme == "tcp":
                 probe.recv(1)  # A scheduler speaks first. Dask would wait for that for ever.
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except Exception:  # Each transport has errors of its own.
-        raise OpmaxError(
-            f"No Dask scheduler answers at {printable(address)}. "
-            "Start one with `dask scheduler`, and give its address as tcp://HOST:8786."
-        ) from None
-    try:
-        yield client
-    finally:
-        with suppress(Exception):
-            client.close()
+        except OSError:
+            raise OpmaxError(
+                f"No Dask scheduler answers at {printable(address)}, though the port is open. "
+                f"If it uses TLS, write tls:// for tcp://. {_CERTIFICATES}"
+            ) from None
+
+
+def _not_connected(address: str, error: Exception) -> OpmaxError:
+    raise_if_memory(error)
+    if address.startswith(("tls:", "wss:")):
+        return OpmaxError(
+            f"The TLS connection to {printable(address)} failed ({_cause(error)}). {_CERTIFICATES}"
+        )
+    return OpmaxError(f"{printable(address)} is no Dask scheduler ({_cause(error)}). {_START}")
+
+
+def _cause(error: BaseException) -> str:
+    return printable(f"{type(error).__name__}: {error}")[:200]
 
 
 def run_on_cluster(client: Any, tasks: Sequence[Task], inputs: Mapping[str, Inputs]) -> Finished:
@@ -74,7 +120,7 @@ def run_on_cluster(client: Any, tasks: Sequence[Task], inputs: Mapping[str, Inpu
             [cloudpickle.dumps(task) for task in tasks],
             [parcels[task.inputs] for task in tasks],
             key=[f"opmax-{task.key}" for task in tasks],
-            version=code_version(),
+            versions=numerical_versions(),
         )
         for future in futures:
             future.add_done_callback(done.put)
@@ -82,9 +128,10 @@ def run_on_cluster(client: Any, tasks: Sequence[Task], inputs: Mapping[str, Inpu
             yield _next(client, done).result()
     except OpmaxError:
         raise
-    except Exception as error:
-        cause = printable(f"{type(error).__name__}: {error}")[:200]
-        raise OpmaxError(f"The cluster failed ({cause}). {_RESUME}") from error
+    except (Exception, asyncio.CancelledError) as error:
+        if client.status != "running" or type(error).__name__ in _CONNECTION_LOST:
+            raise OpmaxError(f"The connection to the scheduler was lost. {_RESUME}") from error
+        raise OpmaxError(f"The cluster failed ({_cause(error)}). {_RESUME}") from error
 
 
 def _next(client: Any, done: "queue.SimpleQueue[Any]") -> Any:
@@ -103,9 +150,14 @@ def _next(client: Any, done: "queue.SimpleQueue[Any]") -> Any:
             said = True
 
 
-def _work(packed: bytes, parcel: bytes, version: str) -> tuple[str, Outcome]:
-    if version != code_version():
-        raise OpmaxError("A worker has another version of opmax. Install the same one everywhere.")
+def _work(packed: bytes, parcel: bytes, versions: dict[str, str]) -> tuple[str, Outcome]:
+    # The manifest names the client's versions, so they must be the ones that did the work.
+    for name, own in numerical_versions().items():
+        if own != versions[name]:
+            raise OpmaxError(
+                f"A worker has {name} {own}, and this machine has {versions[name]}. "
+                "Install the same version everywhere."
+            )
     task = pickle.loads(packed)
     with _unpacking:  # Keeping the network keeps its solver's set-up for the next run.
         inputs = _unpacked.pop(task.inputs, None) or pickle.loads(parcel)

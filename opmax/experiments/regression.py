@@ -8,10 +8,15 @@ import pandas as pd
 
 from opmax.errors import OpmaxError, quoted
 from opmax.experiments.config_file import shipped_configs
-from opmax.experiments.results import Results
-from opmax.formats.output import read_csv
+from opmax.experiments.grid import load_grid
+from opmax.experiments.journal import JOURNAL
+from opmax.experiments.results import Results, changed_keys
+from opmax.experiments.versions import code_version
+from opmax.formats.export import read_csv
 
 Cells = dict[tuple[str, str], float]
+# Keys that change no cell, or only which cells there are.
+_HARMLESS = {"title", "curve_points", "solver", "certify", "time_limit", "methods", "datasets"}
 
 
 @dataclass(frozen=True)
@@ -26,13 +31,35 @@ class Moved:
 
 def expectations_for(results: Results) -> Path:
     """The shipped expectations for the config that made `results`."""
-    name = results.manifest["name"]
+    name, problem = results.manifest["name"], results.config["problem"]
+    config = shipped_configs() / f"{name}.yaml"
+    remedy = "Give the table.csv of a run that you trust with --expected."
     if not (path := shipped_configs() / "expected" / f"{name}.csv").is_file():
+        raise OpmaxError(f"opmax ships no expectations for {quoted(name)}. {remedy}")
+    # A config may have expectations for the other problem too.
+    other = path.with_stem(f"{name}-{problem}")
+    overrides = {"problem": problem} if other.is_file() else {}
+    if changed := sorted(set(changed_keys(results, load_grid(config, overrides))) - _HARMLESS):
         raise OpmaxError(
-            f"opmax ships no expectations for {quoted(name)}. "
-            "Give the table.csv of a run that you trust with --expected."
+            f"This run differs from the shipped {name} in {', '.join(changed)}, "
+            f"so its expectations do not apply. {remedy}"
         )
-    return path
+    return other if overrides else path
+
+
+def why_old(results: Results, folder: Path) -> str:
+    """A sentence if the results were not computed here by the code that is installed."""
+    if results.manifest.get("code_sha256") != code_version():
+        release = results.manifest["versions"].get("opmax")
+        cause = f"are old: other code (opmax {release}) made them"
+    elif not (folder / JOURNAL).exists():
+        cause = "are stored ones, not computed here"
+    else:
+        return ""
+    return (
+        f"the results in {folder} {cause}, so they say nothing about this installation. "
+        f"To check that, run the config {results.manifest['name']} again first."
+    )
 
 
 def compare_run(results: Results, expected: Path, tolerance: float) -> tuple[int, list[Moved]]:

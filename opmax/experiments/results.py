@@ -10,7 +10,7 @@ import pandas as pd
 from opmax.errors import OpmaxError
 from opmax.experiments.grid import Grid
 from opmax.experiments.versions import code_version, library_versions
-from opmax.formats.output import csv_bytes, read_csv
+from opmax.formats.export import csv_bytes, read_csv
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
@@ -37,10 +37,21 @@ class Results:
         return self.manifest["axes"]
 
     def files(self) -> dict[str, bytes]:
-        """The CSV files and the manifest, by name."""
+        """The CSV files, by name."""
         frames = {name: getattr(self, name) for name in FRAMES}
-        files = {f"{name}.csv": csv_bytes(f) for name, f in frames.items() if f is not None}
-        return files | {MANIFEST: json.dumps(self.manifest, indent=2).encode() + b"\n"}
+        return {f"{name}.csv": csv_bytes(f) for name, f in frames.items() if f is not None}
+
+
+def file_names(config: dict[str, Any], axes: list[str]) -> list[str]:
+    """What a run of this resolved config writes."""
+    if config["problem"] == "timing":
+        frames, figures = ["table"], ["timing"]
+    else:
+        frames, figures = ["table", "runs"], ["grid"] * bool(axes)
+        if config.get("curve_points") not in (0, [0]):
+            frames, figures = [*frames, "curves"], [*figures, "curves", "methods"]
+    pictures = [f"{name}.{kind}" for name in figures for kind in ("png", "pdf")]
+    return [*(f"{name}.csv" for name in frames), "table.tex", *pictures, "report.html", MANIFEST]
 
 
 def curve_axis(axis: str) -> str:
@@ -68,6 +79,24 @@ def without_folders(value: Any, is_path: bool = False) -> Any:
     if isinstance(value, list):
         return [without_folders(item, is_path) for item in value]
     return PurePath(value).name if is_path and isinstance(value, str) else value
+
+
+def changed_keys(results: Results, grid: Grid) -> list[str]:
+    """The keys in which the config behind `results` differs from `grid`."""
+
+    def differs(stored: Any, wanted: Any) -> bool:
+        if isinstance(stored, dict) and isinstance(wanted, dict):
+            # An earlier release did not store the keys that came later.
+            return any(differs(value, wanted.get(key)) for key, value in stored.items())
+        return stored != wanted
+
+    wanted = without_folders(grid.resolved)
+    return [
+        key
+        for key, value in results.config.items()
+        if differs(value, wanted.get(key))
+        or (key in ("datasets", "opinions") and set(value) != set(wanted[key]))
+    ]
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
@@ -104,7 +133,7 @@ def read_results(folder: Path) -> Results:
     frames = {}
     for name in FRAMES:
         path = folder / f"{name}.csv"
-        if name == "table" or path.exists():
+        if name == "table" or (path.name in file_names(config, axes) and path.exists()):
             text = ["dataset", "opinions", "method"]
             text += map(curve_axis, axes) if name == "curves" else axes
             frames[name] = frame = read_csv(path, text)

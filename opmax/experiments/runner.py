@@ -18,11 +18,11 @@ from opmax.experiments.inputs import Inputs, Library
 from opmax.experiments.journal import Journal, open_journal
 from opmax.experiments.local import run_here
 from opmax.experiments.results import Results, curve_axis, manifest_of
-from opmax.experiments.summary import summarize
+from opmax.experiments.summary import half_width, summarize
 from opmax.experiments.tasks import Outcome, Task, curve_budgets, plan_tasks
 from opmax.experiments.timing import time_picks
 from opmax.experiments.yardsticks import check_dense_fits
-from opmax.formats.output import as_written
+from opmax.formats.export import as_written
 
 log = logging.getLogger("opmax")
 Planned = list[tuple[Cell, Task, Inputs]]
@@ -112,19 +112,23 @@ def _gather(manifest: dict[str, Any], planned: Planned, outcomes: dict[str, Outc
 
 
 def _curves(cell: Cell, runs: pd.DataFrame) -> pd.DataFrame:
-    """The mean curve over the repeats. The unit benefit is its slope since the point before."""
+    """The mean curve over the repeats, with intervals. The unit benefit is its latest slope."""
     settings, frames = cell.settings, []
     whole = settings.problem == "eop" and not settings.costs
     budgets = curve_budgets(settings.budget, settings.curve_points, whole)
     keys = ["dataset", "opinions", "method"]
     for names, group in runs.groupby(keys, sort=False):
-        benefit = np.mean(group["curve"].tolist(), axis=0)
-        columns = {
-            "budget": budgets,
-            "overall": group["before"].mean() + (-benefit if settings.minimize else benefit),
+        benefit = np.array(group["curve"].tolist())
+        before = group["before"].to_numpy()[:, None]
+        repeats = {
+            "overall": before + (-benefit if settings.minimize else benefit),
             "benefit": benefit,
-            "unit_benefit": np.r_[np.nan, np.diff(benefit) / np.diff(budgets)],
+            "unit_benefit": np.c_[np.nan * before, np.diff(benefit) / np.diff(budgets)],
         }
+        columns = {"budget": budgets} | {name: x.mean(axis=0) for name, x in repeats.items()}
+        for name, values in repeats.items():
+            half = half_width(values)
+            columns |= {f"{name}_low": columns[name] - half, f"{name}_high": columns[name] + half}
         frames.append(pd.DataFrame(dict(zip(keys, names, strict=True)) | columns))
     return pd.concat(frames)
 

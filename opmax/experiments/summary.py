@@ -8,18 +8,22 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from opmax.linalg.types import Vector
+from opmax.linalg.types import Matrix, Vector
 
 Estimate = tuple[float, float, float]
 NONE = (np.nan, np.nan, np.nan)
 
 
+def half_width(values: Matrix) -> Vector:
+    """Half of Student's interval for the mean of each column. NaN for a single row."""
+    if (count := len(values)) < 2:
+        return np.nan * values[0]
+    return stdtrit(count - 1, 0.975) * values.std(axis=0, ddof=1) / np.sqrt(count)
+
+
 def mean_interval(values: Vector) -> Estimate:
     """The mean, and Student's interval if there are two values or more."""
-    mean, count = float(values.mean()), len(values)
-    if count < 2:
-        return mean, np.nan, np.nan
-    half = stdtrit(count - 1, 0.975) * values.std(ddof=1) / np.sqrt(count)
+    mean, half = float(values.mean()), float(half_width(values))
     return mean, mean - half, mean + half
 
 

@@ -13,7 +13,7 @@ from opmax.experiments.config import Sampled, Settings
 from opmax.experiments.grid import Cell, Grid
 from opmax.experiments.inputs import Inputs, Library
 from opmax.experiments.versions import code_version, function_version, library_versions
-from opmax.linalg.resources import share_machine
+from opmax.linalg.threads import share_machine
 from opmax.linalg.types import Vector
 from opmax.methods.bound import with_bound
 from opmax.methods.catalog import ACCOUNTINGS, METHODS, Method

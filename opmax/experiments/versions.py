@@ -32,6 +32,12 @@ def code_version() -> str:
     return digest.hexdigest()
 
 
+def numerical_versions() -> dict[str, str]:
+    """The versions of the code that computes a run's numbers."""
+    found = {name: library_versions()[name] for name in ("numpy", "scipy", "numba", "highspy")}
+    return {"opmax": f"{__version__} ({code_version()[:12]})"} | found
+
+
 def function_version(function: Any) -> str:
     """A checksum of a registered function: its module's source, and anything it has captured."""
     function = getattr(function, "ranking", function)

@@ -9,7 +9,8 @@ from scipy.sparse import diags_array, eye_array
 from scipy.sparse.linalg import bicgstab
 
 from opmax.errors import OpmaxError
-from opmax.linalg.resources import require_memory, serial_blas
+from opmax.linalg.memory import require_memory
+from opmax.linalg.threads import serial_blas
 from opmax.linalg.types import Matrix, Vector
 from opmax.model.network import Network
 

@@ -14,7 +14,7 @@ import numpy as np
 from opmax.formats.cells import NumberColumn, unguarded
 from opmax.formats.layout import Layout
 from opmax.formats.table import BLANKS
-from opmax.linalg.resources import in_threads
+from opmax.linalg.threads import in_threads
 from opmax.linalg.types import Indices, Vector
 from opmax.model.edges import EdgeList
 from opmax.model.labels import Numerals

@@ -5,9 +5,9 @@ import re
 import warnings
 from typing import Any
 
-from opmax.errors import OpmaxError, import_extra, printable
+from opmax.errors import OpmaxError, import_extra, printable, raise_if_memory
 from opmax.formats.source import Source
-from opmax.linalg.resources import require_memory
+from opmax.linalg.memory import require_memory
 from opmax.model.edges import EdgeList
 from opmax.model.interop import edges_of_graph
 
@@ -48,6 +48,7 @@ def read_graph(text: Source, kind: str, weight: str | None, notes: list[str]) ->
         with warnings.catch_warnings(action="ignore"):
             graph = _parse(networkx, text, kind)
     except Exception as error:  # networkx passes on whatever its parsers raise.
+        raise_if_memory(error)
         cause = printable(str(error))[:200]
         raise text.error(f"not readable as {kind} ({cause}). Export it again.") from None
     try:

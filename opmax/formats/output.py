@@ -1,51 +1,15 @@
-"""Writing files: whole or not at all, never over an input, and with users' text kept as text."""
+"""Writing files: whole or not at all, and never over an input."""
 
-import csv
+import errno
 import os
+import re
 import secrets
+import stat
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 from opmax.errors import OpmaxError
-from opmax.formats.cells import guarded, unguarded
-
-# The solvers promise eleven digits. More would only record their noise.
-DIGITS = "%.10g"
-
-
-def csv_bytes(frame: Any) -> bytes:
-    """A DataFrame as CSV in which no label is a spreadsheet formula or a comment."""
-    frame, marked = frame.copy(), False
-    for name in frame:
-        if frame[name].dtype.kind == "f":
-            frame[name] += 0.0  # Turns -0.0 into 0.0.
-        elif frame[name].dtype.kind not in "iub":
-            cells = frame[name].tolist()
-            frame[name] = [guarded(cell) if isinstance(cell, str) else cell for cell in cells]
-            marked = marked or any(str(cell).startswith(("#", "%")) for cell in cells)
-    quoting = csv.QUOTE_NONNUMERIC if marked else csv.QUOTE_MINIMAL
-    return frame.to_csv(
-        index=False, float_format=DIGITS, lineterminator="\n", quoting=quoting
-    ).encode()
-
-
-def as_written(frame: Any) -> Any:
-    """A DataFrame with the digits that its CSV will have, so that both draw the same."""
-    floats = [name for name in frame if frame[name].dtype.kind == "f"]
-    return frame.assign(**{name: [float(DIGITS % x) for x in frame[name]] for name in floats})
-
-
-def read_csv(path: Path, text_columns: Iterable[str]) -> Any:
-    """A file that `csv_bytes` wrote. Text such as "NA" or "007" in `text_columns` stays text."""
-    import pandas as pd
-
-    try:
-        return pd.read_csv(path, converters=dict.fromkeys(text_columns, unguarded))
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or str(error).strip()
-        raise OpmaxError(f"{path} cannot be read ({cause}). Run the experiment again.") from None
 
 
 def check_outputs(outputs: Iterable[Path], inputs: Iterable[str | Path]) -> None:
@@ -65,16 +29,16 @@ def write_files(files: Mapping[Path, bytes]) -> None:
     path = Path()
     try:
         for path, content in files.items():
-            if path.exists() and not path.is_file():  # A pipe or a device must not be replaced.
+            if (descriptor := _descriptor_of(path)) is not None:
+                with open(descriptor, "wb", closefd=False) as stream:
+                    stream.write(content)
+            elif path.exists() and not path.is_file():  # A pipe or a device must not be replaced.
                 path.write_bytes(content)
-                continue
-            target = path.resolve()
-            target.parent.mkdir(parents=True, exist_ok=True)
-            staged[target] = target.with_name(f".{secrets.token_hex(8)}.part")
-            with staged[target].open("xb") as stream:
-                stream.write(content)
-                stream.flush()
-                os.fsync(stream.fileno())
+            else:
+                target = path.resolve()
+                target.parent.mkdir(parents=True, exist_ok=True)
+                staged[target] = target.with_name(f".{secrets.token_hex(8)}.part")
+                _write_draft(staged[target], content, target)
         for path, draft in staged.items():
             draft.replace(path)
     except OSError as error:
@@ -85,9 +49,43 @@ def write_files(files: Mapping[Path, bytes]) -> None:
                 draft.unlink(missing_ok=True)
 
 
+def _descriptor_of(path: Path) -> int | None:
+    """The open descriptor that `path` stands for. Opening it anew would undo a shell's `>>`."""
+    if numbered := re.fullmatch(r"/(?:dev|proc/self)/fd/(\d+)", str(path)):
+        return int(numbered[1])
+    for descriptor in (1, 2):
+        with suppress(OSError):
+            if os.path.samestat(path.stat(), os.fstat(descriptor)):
+                return descriptor
+    return None
+
+
+def _write_draft(draft: Path, content: bytes, target: Path) -> None:
+    """The draft gets the owner and the permissions of the file that it is to replace."""
+    with draft.open("xb") as stream:
+        if target.exists():
+            earlier = target.stat()
+            with suppress(OSError, AttributeError):  # Only some users and systems can.
+                os.chown(draft, earlier.st_uid, earlier.st_gid)
+            with suppress(OSError):  # Some file systems have no permissions.
+                draft.chmod(stat.S_IMODE(earlier.st_mode))
+        stream.write(content)
+        stream.flush()
+        os.fsync(stream.fileno())
+
+
+def remedy_for(error: OSError) -> str:
+    """What to do about a write that failed, as the start of a sentence."""
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return "Free some space"
+    if error.errno in (errno.EACCES, errno.EPERM, errno.EROFS):
+        return "Make it writable"
+    return "Check the path"
+
+
 def write_error(path: Path, error: OSError) -> OpmaxError:
     """The message for a write that failed."""
     return OpmaxError(
         f"Cannot write {path}: {error.strerror or error}. "
-        "Free some space or choose another place, then run the same command again."
+        f"{remedy_for(error)} or choose another place, then run the same command again."
     )

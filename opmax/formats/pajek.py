@@ -13,7 +13,7 @@ from opmax.formats.cells import NumberColumn, is_number
 from opmax.formats.graphs import BYTES_A_NODE
 from opmax.formats.source import Source
 from opmax.formats.table import BLANKS, Table
-from opmax.linalg.resources import require_memory
+from opmax.linalg.memory import require_memory
 from opmax.model.edges import EdgeList
 from opmax.model.interop import distinct_labels
 

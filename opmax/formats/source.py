@@ -13,8 +13,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from opmax.errors import OpmaxError, first_few, printable
-from opmax.linalg.resources import free_memory
+from opmax.errors import OpmaxError, first_few, printable, raise_if_memory
+from opmax.linalg.memory import require_memory
 
 MAX_BYTES = 8 * 2**30
 # Real edge lists pack 3 to 20 times. Past this floor, a ratio in the hundreds is a bomb.
@@ -46,8 +46,6 @@ class Source:
 def read_source(path: str | Path, limit: int = MAX_BYTES) -> Source:
     """The content of `path`, or of standard input for "-". Content, not name, tells the packing."""
     source = Source("standard input" if str(path) == "-" else printable(str(path)), b"")
-    # Reading makes several copies of the text, and arrays on top.
-    limit = min(limit, max(free_memory() // 8, 2**24))
     try:
         if str(path) == "-":
             data = _read(sys.stdin.buffer, source, limit)
@@ -66,6 +64,7 @@ def read_source(path: str | Path, limit: int = MAX_BYTES) -> Source:
         if data.startswith(b"PK\x03\x04"):
             data = _unzip(data, source, limit)
     except _DAMAGE as error:
+        raise_if_memory(error)
         raise source.error(f"cannot be unpacked ({error}). Get a fresh copy.") from None
     return Source(source.name, data)
 
@@ -77,21 +76,25 @@ def _too_large(source: Source, limit: int) -> OpmaxError:
     )
 
 
-def _read(stream: Any, source: Source, limit: int, expected: int = 0) -> bytes:
-    if expected > limit:
+def _check_size(source: Source, size: int, limit: int) -> None:
+    if size > limit:
         raise _too_large(source, limit)
+    # Reading makes several copies of the text, and arrays on top.
+    require_memory(5 * size, f"Reading {source.name}", "Free some, or use a larger machine.")
+
+
+def _read(stream: Any, source: Source, limit: int, expected: int = 0) -> bytes:
+    _check_size(source, expected, limit)
     chunks, size = [], 0
     while chunk := stream.read(max(expected - size, 2**24)):
         chunks.append(chunk)
-        if (size := size + len(chunk)) > limit:
-            raise _too_large(source, limit)
+        _check_size(source, size := size + len(chunk), limit)
     return b"".join(chunks)
 
 
 def _unzip(data: bytes, source: Source, limit: int) -> bytes:
     archive = zipfile.ZipFile(io.BytesIO(data))
-    if sum(member.file_size for member in archive.infolist()) > limit:
-        raise _too_large(source, limit)
+    _check_size(source, sum(member.file_size for member in archive.infolist()), limit)
     if "xl/workbook.xml" in archive.namelist():
         return data
     litter = r"/$|^__MACOSX/|(^|/)\.DS_Store$"

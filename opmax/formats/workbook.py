@@ -4,7 +4,7 @@ import csv
 import io
 import warnings
 
-from opmax.errors import import_extra, quoted
+from opmax.errors import import_extra, quoted, raise_if_memory
 from opmax.formats.source import Source
 from opmax.model.labels import label_of
 
@@ -25,6 +25,7 @@ def sheet_as_csv(source: Source, notes: list[str]) -> bytes:
                 if is_table:
                     break
     except Exception as error:  # openpyxl lets the errors of its XML and ZIP layers through.
+        raise_if_memory(error)
         raise source.error(f"is not a readable workbook ({error}). Save it again.") from None
     if len(book.worksheets) > 1:
         notes.append(f"read only the sheet {quoted(title)}")

@@ -5,7 +5,7 @@ from contextlib import nullcontext
 import numpy as np
 
 from opmax.linalg.residual import TOLERANCE, NotConverged, norm, rounding_floor
-from opmax.linalg.resources import serial_blas
+from opmax.linalg.threads import serial_blas
 from opmax.linalg.types import Matrix, Sparse, Vector
 
 MAX_STEPS = 200

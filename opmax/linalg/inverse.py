@@ -6,10 +6,12 @@ import numpy as np
 
 from opmax.linalg.cores import DenseCore, IterativeCore
 from opmax.linalg.elimination import Reduction
+from opmax.linalg.memory import fits, require_memory
 from opmax.linalg.residual import norm
-from opmax.linalg.resources import Result, fits, in_threads, require_memory
 from opmax.linalg.substitution import Substitution
+from opmax.linalg.threads import Result, in_threads
 from opmax.linalg.types import LANES, Indices, Matrix, Solver, Sparse, Vector
+from opmax.progress import counting
 
 # Rough costs, of which only the proportions matter. A plan takes about SOLVES solves.
 SOLVES = 1000
@@ -79,9 +81,8 @@ class Inverse:
     def each(self, work: Callable[[slice], Result], count: int) -> list[Result]:
         """`work` done on each block of `count` right-hand sides, in threads where that pays."""
         spans = [slice(start, min(start + LANES, count)) for start in range(0, count, LANES)]
-        if self.direct and self.size < THREADS_PAY_FROM_NODES:
-            return [work(span) for span in spans]
-        return list(in_threads(work, spans))
+        small = self.direct and self.size < THREADS_PAY_FROM_NODES
+        return list(counting(map(work, spans) if small else in_threads(work, spans), len(spans)))
 
     def product(
         self, nodes: Indices, weights: Matrix, transposed: bool = False, rows: Indices | None = None

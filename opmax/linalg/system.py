@@ -10,7 +10,8 @@ from scipy.sparse.csgraph import connected_components
 from opmax.errors import OpmaxError, quoted, suggest
 from opmax.linalg.inverse import Inverse
 from opmax.linalg.krylov import iterate
-from opmax.linalg.resources import serial_blas
+from opmax.linalg.memory import reserve_blas_buffers
+from opmax.linalg.threads import serial_blas
 from opmax.linalg.types import LANES, Indices, Solver, Sparse, Vector
 
 # Up to this many nodes, a direct solve is as quick as any and exact to rounding.
@@ -24,6 +25,7 @@ class System:
         if solver not in get_args(Solver):
             hint = suggest(str(solver), get_args(Solver))
             raise OpmaxError(f"There is no solver {quoted(solver)}. {hint}")
+        reserve_blas_buffers()
         self.adjacency = adjacency
         self.solver = solver
         self.size = adjacency.shape[0]

@@ -6,14 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from opmax.linalg.resources import serial_blas
+from opmax.linalg.threads import serial_blas
 from opmax.linalg.types import Indices, Mask, Vector
 from opmax.methods.deadline import Deadline, TimeUp
 from opmax.methods.dual import DualPoint, critical_price, improve
-from opmax.methods.intervals import pinned_intervals
+from opmax.methods.intervals import everyone_at_their_best, pinned_intervals
 from opmax.methods.plan import Plan, steps_of
 from opmax.methods.problem import Problem
 from opmax.model.ties import TIE
+from opmax.progress import begin
 
 # The dual has a number for each pair of listed nodes. Leaving a node out only weakens the bound.
 MAX_LISTED = 2500
@@ -90,13 +91,15 @@ def evaluate(
 
 def certify(problem: Problem, plan: Plan, deadline: Deadline) -> Certificate:
     """The best bound that a few rounds of search reach. `plan` is any plan within the budget."""
-    slack = TIE * max(abs(plan.benefit), problem.opinion_unit * problem.audience.sum())
-    with serial_blas():
+    slack = TIE * abs(plan.benefit) + rounding(problem)
+    # A search can blow up. What comes of it is then ignored.
+    with serial_blas(), np.errstate(all="ignore"):
         pinnable = problem.eligible
         intervals = pinned_intervals(problem, pinnable, deadline)
         point = DualPoint(np.zeros(0, dtype=int), np.zeros(0), np.zeros((0, 0)), np.zeros(0))
         verdict = evaluate(point, problem, intervals, pinnable, deadline)
-        bound, picks = verdict.bound, steps_of(plan)
+        bound = min(verdict.bound, everyone_at_their_best(problem, deadline))
+        picks = steps_of(plan)
         with suppress(TimeUp):
             for done, steps in enumerate(STEPS_A_ROUND):
                 # A plan that pins a node falls short of the bound by at least the node's deficit.
@@ -109,7 +112,7 @@ def certify(problem: Problem, plan: Plan, deadline: Deadline) -> Certificate:
                 settled = done >= 2 and not narrowed and at_stake <= 0.05 * gap
                 if settled or bound <= plan.benefit + slack:
                     break
-                problem.progress(f"tightening the bound, now {bound:,.4g}")
+                begin(f"tightening the bound, now {bound:,.4g}")
                 if len(new):
                     point = point.extended(new, np.isin(new, picks.nodes).astype(float))
                 started = time.monotonic()
@@ -117,11 +120,20 @@ def certify(problem: Problem, plan: Plan, deadline: Deadline) -> Certificate:
                 # The check costs about as much again as those entries, and must have its time.
                 search = Deadline(deadline.left() - 3 * (time.monotonic() - started) - 0.1)
                 improve(point, problem, block, intervals, _typical_gain(plan, bound), steps, search)
+                if not np.abs(point.eta).max(initial=0) < 1e150 or not np.isfinite(point.xi).all():
+                    break
                 verdict = evaluate(point, problem, intervals, pinnable, deadline)
                 if not np.isfinite(verdict.bound):  # A search that blew up must rule nobody out.
                     break
                 bound = min(bound, verdict.bound)
-    return Certificate(bound if bound > plan.benefit + slack else plan.benefit, pinnable)
+    return Certificate(
+        bound if bound > plan.benefit + rounding(problem) else plan.benefit, pinnable
+    )
+
+
+def rounding(problem: Problem) -> float:
+    """A benefit so small that it is lost in the sum of the opinions."""
+    return 1e-12 * problem.opinion_unit * problem.audience_unit
 
 
 def _typical_gain(plan: Plan, bound: float) -> float:

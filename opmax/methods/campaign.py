@@ -1,6 +1,7 @@
 """One call from a network, opinions and a budget to a plan."""
 
 from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from typing import Any
 
 from numpy.random import Generator
@@ -9,9 +10,10 @@ from opmax.linalg.types import Solver
 from opmax.methods.bound import with_bound
 from opmax.methods.catalog import METHODS
 from opmax.methods.plan import Plan
-from opmax.methods.problem import pose, silent
+from opmax.methods.problem import pose
 from opmax.model.distributions import generator
 from opmax.model.network import Network
+from opmax.progress import Progress, watching
 
 
 def siop(
@@ -106,10 +108,11 @@ def seop(
     problem = pose(
         "eop", network, opinions, budget,
         costs=costs, audience=audience, exclude=exclude, minimize=minimize, solver=solver,
-        pin_to=pin_to, time_limit=time_limit, progress=progress or silent,
+        pin_to=pin_to, time_limit=time_limit,
     )  # fmt: skip
-    plan = METHODS["eop"][method](problem, _own_stream(rng))
-    return with_bound(problem, plan) if certify else plan
+    with watching(Progress(on_stage=progress)) if progress else nullcontext():
+        plan = METHODS["eop"][method](problem, _own_stream(rng))
+        return with_bound(problem, plan) if certify else plan
 
 
 def _own_stream(rng: Generator | int | None) -> Generator:

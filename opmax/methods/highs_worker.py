@@ -8,6 +8,7 @@ import pickle
 import queue
 import sys
 import threading
+import traceback
 from typing import Any
 
 OPTIONS: dict[str, Any] = {
@@ -49,13 +50,25 @@ def _serve() -> None:
         try:
             while True:
                 requests.put(pickle.load(sys.stdin.buffer))
-        finally:
+        except EOFError:
             os._exit(0)  # The parent is gone, perhaps in the middle of a long search.
+        except BaseException:
+            _die()
 
     threading.Thread(target=listen, daemon=True).start()
-    while True:
-        pickle.dump(_solve(*requests.get()), replies)
-        replies.flush()
+    try:
+        while True:
+            pickle.dump(_solve(*requests.get()), replies)
+            replies.flush()
+    except BaseException:
+        _die()
+
+
+def _die() -> None:
+    """Report the error and leave at once: a normal exit would trip over the listening thread."""
+    traceback.print_exc()
+    sys.stderr.flush()
+    os._exit(1)
 
 
 if __name__ == "__main__":

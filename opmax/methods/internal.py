@@ -35,7 +35,7 @@ def spend(problem: Problem, order: Indices, ends: Vector) -> Plan:
 def optimal_moves(problem: Problem) -> Plan:
     """SIOP: a fractional knapsack, in order of |g| / price, each node toward the sign of g."""
     g = problem.direction * problem.contribution
-    useful = np.flatnonzero(problem.allowed & (np.abs(g) > NOISE * problem.audience.max()))
+    useful = np.flatnonzero(problem.allowed & (np.abs(g) > NOISE * problem.audience_unit))
     scores = (np.abs(g) / problem.divisors)[useful]
     # Sorting a million nodes to move a few hundred would cost a tenth of the solve.
     count = 1024

@@ -16,6 +16,15 @@ def shift_intervals(problem: Problem, pinnable: Mask, deadline: Deadline) -> tup
     return _shifts(problem, _heard(problem, pinnable, deadline)[0])
 
 
+def everyone_at_their_best(problem: Problem, deadline: Deadline) -> float:
+    """A crude bound on the benefit: every z at the wanted end of its interval."""
+    centre, radius = _heard(problem, problem.eligible, deadline)[1]
+    z = problem.expressed
+    error = np.abs(problem.opinions - problem.system.multiply(z)).max()
+    rise = problem.direction * (centre - z) + radius + error + 1e-13 * problem.opinion_unit
+    return float(problem.audience @ np.minimum(rise, 2 * problem.opinion_unit))
+
+
 def pinned_intervals(problem: Problem, pinnable: Mask, deadline: Deadline) -> tuple[Vector, Vector]:
     """Narrower bounds on v_i - y_i, which hold when i itself is pinned.
 

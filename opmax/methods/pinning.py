@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from opmax.linalg.resources import require_memory, serial_blas
+from opmax.linalg.memory import require_memory
+from opmax.linalg.threads import serial_blas
 from opmax.linalg.types import Indices, Matrix, Vector
 from opmax.methods.plan import Plan, Steps, plan_of
 from opmax.methods.problem import Problem
@@ -32,16 +33,22 @@ def pin_all(problem: Problem, nodes: Indices) -> Plan:
     of q_ii in [[Q, v - z], [g', 0]]. So one elimination in pick order gives the whole curve.
     """
     count = len(nodes)
+    with serial_blas():
+        _eliminate(bordered := bordered_block(problem, nodes))
+    return pinned_plan(
+        problem, nodes, bordered[:count, count].copy(), bordered[count, :count].copy()
+    )
+
+
+def bordered_block(problem: Problem, nodes: Indices) -> Matrix:
+    """[[Q, v - z], [g', 0]] among `nodes`, with g signed so that gains are positive."""
+    count = len(nodes)
     require_memory(24 * count**2, f"Pinning {count:,} nodes", "Lower the budget.")
     bordered = np.zeros((count + 1, count + 1))
     bordered[:count, count] = (problem.targets - problem.expressed)[nodes]
     bordered[count, :count] = problem.direction * problem.contribution[nodes]
-    with serial_blas():
-        bordered[:count, :count] = problem.system.inverse.entries(nodes, nodes)
-        _eliminate(bordered)
-    return pinned_plan(
-        problem, nodes, bordered[:count, count].copy(), bordered[count, :count].copy()
-    )
+    bordered[:count, :count] = problem.system.inverse.entries(nodes, nodes)
+    return bordered
 
 
 def _eliminate(matrix: Matrix) -> None:

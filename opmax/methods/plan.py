@@ -8,6 +8,7 @@ import numpy as np
 from opmax.linalg.types import Indices, Vector
 from opmax.methods.problem import Problem
 from opmax.model.network import labels_at
+from opmax.model.ties import TIE
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -60,15 +61,16 @@ class Plan:
     _direction: int = field(repr=False)
     upper_bound: float | None = None
     proof: Literal["dual point", "branch and bound"] | None = None
+    _priced_out: bool = field(default=False, repr=False)
 
     @property
     def guarantee(self) -> float | None:
         """The share of the optimum that the plan is proven to reach, or None without a bound."""
         if self.upper_bound is None:
             return None
-        if self.upper_bound <= max(self.benefit, 0):
-            return 1.0 if self.benefit >= self.upper_bound else 0.0
-        return max(self.benefit, 0) / self.upper_bound
+        if self.upper_bound - self.benefit <= TIE * abs(self.benefit):
+            return 1.0
+        return max(self.benefit, 0) / self.upper_bound if self.upper_bound > 0 else 0.0
 
     @property
     def curve(self) -> "pd.DataFrame":
@@ -118,3 +120,10 @@ def plan_of(problem: Problem, steps: Steps, stopped_early: bool = False) -> Plan
 def steps_of(plan: Plan) -> Steps:
     """A plan's picks as arrays, for use inside opmax."""
     return plan._steps
+
+
+def why_stopped(plan: Plan) -> str:
+    """Why a greedy plan leaves some of its budget, if it does."""
+    if plan._priced_out:
+        return "what is left cannot pay for any pick that gains"
+    return "no further pick gains" if plan.stopped_early else ""

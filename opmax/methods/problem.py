@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from opmax.errors import OpmaxError
+from opmax.errors import OpmaxError, money
 from opmax.linalg.system import System
 from opmax.linalg.types import Indices, Mask, Solver, Vector
-from opmax.model.dynamics import audience_weights
+from opmax.model.dynamics import audience_unit, audience_weights
 from opmax.model.network import Network, system_of
 from opmax.model.values import node_mask, node_values, number
 
@@ -24,10 +24,6 @@ Accounting = Callable[["Problem", Indices, Vector], "Plan"]
 BUDGET_SLACK = 1e-12
 # Below this share of their natural size, values cannot be told from a solver's error.
 NOISE = 1e-10
-
-
-def silent(stage: str) -> None:
-    """The progress callback of a caller who wants none."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +49,6 @@ class Problem:
     trust_sum: Literal["column", "row"] = "column"
     io_order: Literal["descending", "ascending"] = "descending"
     accounting: Accounting | None = None
-    progress: Callable[[str], None] = silent
 
     def _solve(self, vector: Vector, transposed: bool) -> Vector:
         # EOP needs the solver's set-up in any case. IOP is quicker without.
@@ -99,9 +94,14 @@ class Problem:
         return float(max(np.abs(self.opinions).max(), np.abs(self.targets).max()))
 
     @cached_property
+    def audience_unit(self) -> float:
+        """The natural size of a contribution."""
+        return audience_unit(self.audience)
+
+    @cached_property
     def score_unit(self) -> float:
         """The natural size of a contribution per price, for the tie rule."""
-        return float(self.audience.max() / self.divisors.max())
+        return float(self.audience_unit / self.divisors.max())
 
 
 def check_budget(kind: Kind, budget: Any, priced: bool) -> float:
@@ -109,7 +109,8 @@ def check_budget(kind: Kind, budget: Any, priced: bool) -> float:
     amount = number(budget, "The budget")
     if kind == "eop" and not priced and not amount.is_integer():
         raise OpmaxError(
-            f"The budget is {amount:g}, but without costs it counts nodes. Give a whole number."
+            f"The budget is {money(amount)}, but without costs it counts nodes. "
+            "Give a whole number."
         )
     return amount
 

@@ -6,6 +6,7 @@ from scipy.linalg import solve_triangular
 from opmax.linalg.types import Indices, Matrix, Vector
 from opmax.methods.tableau import Tableau
 from opmax.model.ties import ranked
+from opmax.progress import begin
 
 # More challengers than this are thinned out first, since the tableau grows with their square.
 CROWD = 600
@@ -28,7 +29,7 @@ class Screen:
         """Outsiders that may upset a turn from `first_turn` on, and whether these are all."""
         nodes = self._unrefuted(first_turn)
         if len(nodes) > CROWD and len(fresh := nodes[~self._probed[nodes]]) > CROWD:
-            self.tableau.problem.progress(f"bounding {len(fresh):,} candidates")
+            begin(f"bounding {len(fresh):,} candidates")
             self.ceiling[fresh] = np.minimum(self.ceiling[fresh], self.system.probe_ceiling(fresh))
             self._probed[fresh] = True
             nodes = self._unrefuted(first_turn)
@@ -78,7 +79,7 @@ class Screen:
         strength = np.zeros(len(nodes))
         batch = max(CROWD, 10**7 // (len(picked) + 1))
         for start in range(0, len(nodes), batch):
-            tableau.problem.progress(f"weighing candidates, {start:,} of {len(nodes):,} done")
+            begin(f"weighing candidates, {start:,} of {len(nodes):,} done")
             some = nodes[start : start + batch]
             unknown = some[np.isnan(self._diagonal[some])]
             self._diagonal[unknown] = inverse.diagonal(unknown)

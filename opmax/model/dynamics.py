@@ -12,12 +12,22 @@ from opmax.model.values import node_values
 if TYPE_CHECKING:
     import pandas as pd
 
+OUTLIER = 100
+
 
 def audience_weights(network: Network, audience: Any) -> Vector:
     """How much each node's opinion counts: 1 for all, unless there is an `audience`."""
     if audience is None:
         return np.ones(network.n_nodes)
     return node_values(network, audience, "audience weight")
+
+
+def audience_unit(weights: Vector) -> float:
+    """The largest weight, unless that dwarfs the usual ones, whose effects would pass for noise."""
+    counted = weights[weights > 0]
+    if len(counted) == 0 or counted.max() <= OUTLIER * counted.min():
+        return float(weights.max())
+    return float(min(counted.max(), OUTLIER * np.quantile(counted, 0.25, method="lower")))
 
 
 def equilibrium(network: Network, opinions: Any, *, solver: Solver = "auto") -> Vector:
@@ -46,7 +56,7 @@ def rank(network: Network, *, audience: Any = None, solver: Solver = "auto") -> 
     import pandas as pd
 
     contribution = contribution_index(network, audience=audience, solver=solver)
-    order = ranked(np.abs(contribution), unit=audience_weights(network, audience).max())
+    order = ranked(np.abs(contribution), unit=audience_unit(audience_weights(network, audience)))
     return pd.DataFrame(
         {
             "rank": np.arange(1, len(order) + 1),

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from opmax.linalg.resources import in_threads
+from opmax.linalg.threads import in_threads
 from opmax.linalg.types import Indices, Sparse, Vector
 
 # Entries handled at a time: few enough to stay in the processor's cache.

@@ -8,8 +8,8 @@ import pandas as pd
 
 from opmax.experiments.config_file import shipped_configs
 from opmax.experiments.grid import load_grid
-from opmax.experiments.results import MANIFEST, Results, read_results, without_folders
-from opmax.formats.output import csv_bytes, read_csv
+from opmax.experiments.results import MANIFEST, Results, changed_keys, read_results
+from opmax.formats.export import csv_bytes, read_csv
 from opmax.paper.claims import check_claims
 from opmax.paper.comparison import compare
 from opmax.paper.displays import claims_table, comparison_tables, readings_table, tally
@@ -75,8 +75,7 @@ def read_reproduction(folder: Path) -> Reproduction:
         name: read_results(folder / name) for name in names if (folder / name / MANIFEST).exists()
     }
     for name, results in runs.items():
-        shipped = without_folders(load_grid(shipped_configs() / f"{name}.yaml").resolved)
-        if changed := [key for key, value in results.config.items() if shipped.get(key) != value]:
+        if changed := changed_keys(results, load_grid(shipped_configs() / f"{name}.yaml")):
             log.warning(
                 "Warning: %s differs from the shipped config in %s.",
                 folder / name,

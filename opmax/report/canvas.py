@@ -1,22 +1,31 @@
 """The look of every figure, and turning one into a file's bytes."""
 
 import io
+import logging
 import math
 import warnings
-from collections.abc import Callable
+import zlib
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 import matplotlib
 import matplotlib.style
 from matplotlib.figure import Figure
-from PIL import Image
 
-from opmax.errors import OpmaxError, printable
+from opmax.errors import OpmaxError, first_few
+from opmax.report.fonts import chosen_fonts, fallbacks_for, missing_characters
+from opmax.report.labels import captions
 
+log = logging.getLogger("opmax")
 # Okabe and Ito's colours, which stay apart under colour blindness; the dashes do so in print.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
+# Methods that can share a figure have different places among them, and so do opinion sets.
+_PLACES = {"siop": 0, "seop": 0, "rand": 1, "trust": 2, "iots": 2, "io": 3, "eo": 4, "exact": 5}
+_PLACES |= {"seop-released": 6, "uniform": 0, "normal": 1, "pow1": 2, "pow2": 3, "degree": 4}
+# From Paul Tol's schemes, for all other names.
+_SPARE = ("#332288", "#999933", "#882255", "#44AA99", "#AA4499", "#117733", "#663333", "#000000")
 KINDS = ("png", "pdf", "svg")
 _STYLE = {
     "font.size": 8,
@@ -38,15 +47,22 @@ _STYLE = {
 _UNDATED = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
-def line_style(index: int) -> dict[str, Any]:
-    """The colour and dashes of the line at `index`."""
-    return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
+def line_styles(names: Sequence[str]) -> list[dict[str, Any]]:
+    """A colour and dashes for each name, which it keeps in every figure, whatever its company."""
+
+    def style(name: str) -> dict[str, Any]:
+        if name in _PLACES:
+            return {"color": COLOURS[_PLACES[name]], "linestyle": DASHES[_PLACES[name] % 5]}
+        dashes, colour = divmod(zlib.crc32(name.encode(errors="replace")), len(_SPARE))
+        return {"color": _SPARE[colour], "linestyle": DASHES[dashes % 5]}
+
+    return list(map(style, names))
 
 
-def caption(text: str, most: int = 24) -> str:
-    """A user's text, short enough for a figure."""
-    text = printable(text)
-    return text if len(text) <= most else f"{text[: most - 1]}…"
+def settle(figure: Figure) -> None:
+    """Fix the layout, so that labels can be placed by what is where on the page."""
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
 
 
 def panels(count: int, tiers: int = 1, height: float = 1.9) -> tuple[Figure, list[list[Any]]]:
@@ -67,7 +83,7 @@ def legend_on_top(figure: Figure, lines: list[Any], names: list[str]) -> None:
     """One legend for all the panels."""
     figure.legend(
         lines,
-        list(map(caption, names)),
+        captions(names),
         loc="outside upper center",
         ncols=min(len(names), 5),
         handlelength=3,
@@ -83,16 +99,25 @@ def kind_of(path: Path) -> str:
 
 def render(draw: Callable[[], Figure], *kinds: str) -> list[bytes]:
     """The figure that `draw` makes, in each format. The same figure gives the same bytes."""
-    files = []
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+    fonts = chosen_fonts()
+    with matplotlib.style.context(["default", _STYLE, fonts]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
         figure = draw()
-        for kind in kinds:
-            figure.savefig(out := io.BytesIO(), format=kind, dpi=200, metadata=_UNDATED[kind])
-            if (
-                kind == "png"
-            ):  # Line art loses nothing to a palette, and a third of the size is left.
-                picture = Image.open(out).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
-                picture.save(out := io.BytesIO(), "png", dpi=(200, 200))
-            files.append(out.getvalue())
-    return files
+        if missing := missing_characters(figure, fonts["font.family"]):
+            families, missing = fallbacks_for(missing)
+            # Only Type 3 can embed the OpenType outlines of many such fonts in a PDF.
+            matplotlib.rcParams["font.family"] = [*fonts["font.family"], *families]
+            matplotlib.rcParams["pdf.fonttype"] = 3
+            figure = draw()
+        if missing:
+            log.warning(
+                "Warning: no installed font has %s, so the picture shows boxes. "
+                "Install a font for that script, such as Noto.",
+                first_few(sorted(missing)),
+            )
+        return [_saved(figure, kind) for kind in kinds]
+
+
+def _saved(figure: Figure, kind: str) -> bytes:
+    figure.savefig(out := io.BytesIO(), format=kind, dpi=200, metadata=_UNDATED[kind])
+    return out.getvalue()

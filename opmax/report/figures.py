@@ -11,11 +11,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from opmax.experiments.results import Results, curve_axis
-from opmax.report.canvas import COLOURS, caption, legend_on_top, line_style, panels
+from opmax.report.canvas import legend_on_top, line_styles, panels
 from opmax.report.display import dataset_title, method_title
+from opmax.report.labels import caption, captions
 from opmax.report.tables import duration
 
-NAMES = ("curves", "methods", "grid", "timing")
 MOST_DATASETS, MOST_SETTINGS = 24, 60
 
 
@@ -46,13 +46,21 @@ def drawings(results: Results) -> list[Drawing]:
         if table.groupby("dataset").size().max() > MOST_SETTINGS:
             about += f" Only the first {MOST_SETTINGS} settings are drawn."
         found.append(
-            Drawing("grid", about, partial(_grid, table[table["dataset"].isin(shown)], axes))
+            Drawing(
+                "grid",
+                about,
+                partial(
+                    _grid, table[table["dataset"].isin(shown)], axes, results.config["methods"][0]
+                ),
+            )
         )
     if results.curves is not None:
         curves = results.curves[results.curves["dataset"].isin(shown)]
         for axis in axes:
             curves = curves[curves[curve_axis(axis)] == curves[curve_axis(axis)].iloc[-1]]
             part += f" {axis} = {curves[curve_axis(axis)].iloc[0]}."
+        if "benefit_high" in curves and curves["benefit_high"].notna().any():
+            part = f" Bands are 95% intervals for the mean.{part}"
         ours = curves[curves["method"] == results.config["methods"][0]]
         about = f"{first}: the overall opinion, and the benefit of one more unit of budget."
         found.append(Drawing("curves", about + part, partial(_performance, ours)))
@@ -67,25 +75,43 @@ def _lines(
     """A stack of panels for each data set, one panel a column, with a line for each `by`."""
     groups, names = curves.groupby("dataset", sort=False), list(curves[by].unique())
     figure, stacks = panels(groups.ngroups, len(columns), 1.9 if len(columns) == 1 else 1.65)
-    for place, ((dataset, group), stack) in enumerate(zip(groups, stacks, strict=True)):
-        means = group.groupby([by, "budget"])[list(columns)].mean()
+    styles = line_styles(names)
+    for place, ((_, group), heading, stack) in enumerate(
+        zip(groups, _headings(curves), stacks, strict=True)
+    ):
         for axes, (column, label) in zip(stack, columns.items(), strict=True):
             lines = [
-                axes.plot(means.loc[name][column], **line_style(i))[0]
-                for i, name in enumerate(names)
+                _mean_curve(axes, group[group[by] == name], column, style)
+                for name, style in zip(names, styles, strict=True)
             ]
             axes.margins(x=0)
             axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
             axes.set_ylabel(label if place % 4 == 0 else "")
             if axes is not stack[0]:
                 axes.sharex(stack[0])
-            if column == "unit_benefit" and not means[column].min() < 0:
+            if column == "unit_benefit" and not group[column].min() < 0:
                 axes.set_ylim(bottom=0)
-        stack[0].set_title(caption(dataset_title(dataset)))
+        stack[0].set_title(heading)
         stack[-1].set_xlabel("Budget")
     figure.align_ylabels()
     legend_on_top(figure, lines, list(map(title, names)))
     return figure
+
+
+def _mean_curve(axes: Any, curves: pd.DataFrame, column: str, style: dict[str, Any]) -> Any:
+    """The mean over the opinion sets, in a band. The sets are drawn independently of each other."""
+    mean = curves.groupby("budget")[column].mean()
+    if f"{column}_high" in curves:
+        squares = ((curves[f"{column}_high"] - curves[column]) ** 2).groupby(curves["budget"])
+        half = np.sqrt(squares.sum(min_count=1)) / squares.size()
+        axes.fill_between(
+            mean.index, mean - half, mean + half, color=style["color"], alpha=0.15, linewidth=0
+        )
+    return axes.plot(mean, **style)[0]
+
+
+def _headings(table: pd.DataFrame) -> list[str]:
+    return captions([dataset_title(name) for name in table["dataset"].unique()])
 
 
 def _performance(curves: pd.DataFrame) -> Figure:
@@ -98,16 +124,19 @@ def _methods(curves: pd.DataFrame) -> Figure:
     return _lines(curves, "method", {"benefit": "Benefit"}, method_title)
 
 
-def _grid(table: pd.DataFrame, axes: list[str]) -> Figure:
+def _grid(table: pd.DataFrame, axes: list[str], method: str) -> Figure:
+    colour = line_styles([method])[0]["color"]
     groups = table.groupby("dataset", sort=False)
     count = min(groups.size().max(), MOST_SETTINGS)
     figure, stacks = panels(groups.ngroups, height=0.4 + 0.16 * max(count, 4))
-    for place, ((dataset, group), (panel,)) in enumerate(zip(groups, stacks, strict=True)):
+    for place, ((_, group), heading, (panel,)) in enumerate(
+        zip(groups, _headings(table), stacks, strict=True)
+    ):
         group, rows = group.head(count), np.arange(count)
-        panel.hlines(rows, group["benefit_low"], group["benefit_high"], color=COLOURS[0])
-        panel.plot(group["benefit"], rows, "o", color=COLOURS[0], markersize=3)
+        panel.hlines(rows, group["benefit_low"], group["benefit_high"], color=colour)
+        panel.plot(group["benefit"], rows, "o", color=colour, markersize=3)
         panel.set_yticks(rows, _settings(group, axes) if place % 4 == 0 else [""] * count)
-        panel.set(title=caption(dataset_title(dataset)), xlabel="Benefit", ylim=(count - 0.5, -0.5))
+        panel.set(title=heading, xlabel="Benefit", ylim=(count - 0.5, -0.5))
         panel.set_xlim(
             min(0, 1.1 * group["benefit"].min()), 1.1 * max(group["benefit"].max(), 1e-9)
         )
@@ -116,7 +145,7 @@ def _grid(table: pd.DataFrame, axes: list[str]) -> Figure:
 
 
 def _settings(table: pd.DataFrame, columns: list[str]) -> list[str]:
-    return [caption(" / ".join(row), 36) for row in table[columns].to_numpy()]
+    return captions([" / ".join(row) for row in table[columns].to_numpy()], 36)
 
 
 def _timing(table: pd.DataFrame, axes: list[str]) -> Figure:
@@ -127,7 +156,8 @@ def _timing(table: pd.DataFrame, axes: list[str]) -> Figure:
         "Dense Algorithm 2": ("dense_pick_ms", "s"),
         "Non-optimized (extrapolated)": ("non_optimized_pick_ms_extrapolated", "^"),
     }
-    for colour, (name, (column, marker)) in zip(COLOURS, series.items(), strict=False):
+    colours = line_styles(["seop"])[0]["color"], "black", "#999999"
+    for colour, (name, (column, marker)) in zip(colours, series.items(), strict=True):
         panel.plot(table[column], rows, marker, color=colour, label=name)
     named = table.assign(dataset=table["dataset"].map(dataset_title))
     panel.set_yticks(rows, _settings(named, ["dataset", *axes]))

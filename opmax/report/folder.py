@@ -6,16 +6,11 @@ import yaml
 
 from opmax.experiments.results import Results
 from opmax.report.canvas import render
-from opmax.report.figures import NAMES, drawings
+from opmax.report.figures import drawings
 from opmax.report.latex import as_latex
 from opmax.report.page import Section, as_html
 from opmax.report.tables import results_table, title_of
 
-DRAWN = [
-    "table.tex",
-    "report.html",
-    *(f"{name}.{kind}" for name in NAMES for kind in ("png", "pdf")),
-]
 _TERMS = (
     "The benefit is the change in the sum of expressed opinions, and each ratio is the first "
     "method's benefit over another's."

@@ -12,9 +12,10 @@ from scipy.sparse.csgraph import shortest_path
 
 from opmax.linalg.types import Matrix, Vector
 from opmax.model.network import Network, positions
-from opmax.report.canvas import COLOURS, caption
+from opmax.report.canvas import COLOURS
+from opmax.report.labels import captions, place_labels
 
-MOST_NODES = 60
+MOST_NODES, NAME_LENGTH = 60, 18
 TRUST: dict[str, Any] = {"color": "#777777", "linestyle": "-"}
 DISTRUST: dict[str, Any] = {"color": COLOURS[1], "linestyle": (0, (3, 2))}
 
@@ -58,38 +59,25 @@ def draw_edges(axes: Any, network: Network, places: Matrix, radius: float) -> No
     axes.set_axis_off()
 
 
-def _draw_names(axes: Any, network: Network, places: Matrix) -> None:
-    """Each name goes in the widest gap between its node's edges."""
-    linked = network.adjacency.toarray() != 0
-    for name, place, others in zip(network.labels, places, linked | linked.T, strict=True):
-        dx, dy = (places[others] - place).T
-        angles = np.sort(np.arctan2(dy, dx)) if others.any() else np.array([np.pi / 2])
-        gaps = np.diff(angles, append=angles[0] + 2 * np.pi)
-        angle = angles[gaps.argmax()] + gaps.max() / 2
-        x, y = np.cos(angle), np.sin(angle)
-        axes.annotate(
-            caption(name, 16),
-            place,
-            (10 * x, 10 * y),
-            textcoords="offset points",
-            ha="center" if abs(x) < 0.4 else "left" if x > 0 else "right",
-            va="center" if abs(y) < 0.4 else "bottom" if y > 0 else "top",
-            fontsize=7,
-            bbox={"boxstyle": "round,pad=0.1", "color": "white", "alpha": 0.75, "linewidth": 0},
-        )
+def draw_names(axes: Any, network: Network, places: Matrix, picks: Sequence[str]) -> None:
+    """Every node's name. The picks come first, and get the nearest places."""
+    first = [positions(network)[label] for label in picks]
+    order = np.array([*first, *np.setdiff1d(np.arange(network.n_nodes), first)], dtype=int)
+    edges, names = network.adjacency.tocoo(), captions(network.labels, NAME_LENGTH)
+    lines = np.linspace(places[edges.row[:300]], places[edges.col[:300]], 16)
+    place_labels(axes, [names[i] for i in order], places[order], 8.5, lines)
 
 
 def draw_network(
     axes: Any, network: Network, values: Vector, label: str, picks: Sequence[str]
-) -> None:
-    """Nodes coloured by `values`, and the picks ringed and numbered."""
+) -> Matrix:
+    """Nodes coloured by `values`, and the picks ringed and numbered. Returns the nodes' places."""
     places, reach = layout(network), max(np.abs(values).max(), 1)
     draw_edges(axes, network, places, radius=8)
     colours = ScalarMappable(Normalize(-reach, reach), "RdBu")
     axes.scatter(
         *places.T, s=170, c=colours.to_rgba(values), edgecolors="#555555", linewidths=0.5, zorder=3
     )
-    _draw_names(axes, network, places)
     for step, node in enumerate(map(positions(network).__getitem__, picks), 1):
         axes.scatter(
             *places[node], s=230, facecolors="none", edgecolors="black", linewidths=1.8, zorder=4
@@ -120,3 +108,4 @@ def draw_network(
     axes.legend(
         handles=keys + [ring] * bool(picks), loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3
     )
+    return places

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from opmax.errors import counted
+from opmax.errors import counted, money
 from opmax.experiments.results import Results
 from opmax.report.display import (
     Display,
@@ -91,7 +91,7 @@ def _benefits(results: Results) -> tuple[list[str], Callable[[Row], list[Entry]]
     facts = [counted(len(config["opinions"]), "opinion set")]
     facts += [] if "repeats" in results.axes else [counted(config["repeats"], "repeat")]
     note = f"Means over {' and '.join(facts)}"
-    note += "" if "budget" in results.axes else f" at budget {config['budget']:g}"
+    note += "" if "budget" in results.axes else f" at budget {money(config['budget'])}"
     note += "." if config["repeats"] == 1 else ", with 95% intervals."
     if "released" in config["accounting"]:
         note += " The released accounting breaks the problem's constraints."

@@ -1,27 +1,26 @@
-"""How much memory and how many threads this process may use."""
+"""How many threads this process may use."""
 
 import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar
 
-import psutil
 import scipy.linalg  # noqa: F401  # SciPy's BLAS must be loaded before the controller looks for it.
 from threadpoolctl import ThreadpoolController
 
-from opmax.errors import OpmaxError
+from opmax.linalg.memory import free_address_space
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 # Every thread holds several blocks of vectors, and memory bandwidth runs out soon after this.
 MAX_THREADS = 4
-_CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+# Under `ulimit -v`, a thread's stack, heap and BLAS buffer all count, used or not.
+ROOM_FOR_THREADS = 2**30
 _threads: ContextVar[int | None] = ContextVar("threads", default=None)
 _holding = threading.Lock()
 _holders: list[Any] = []
@@ -36,6 +35,8 @@ def cores() -> int:
 
 def threads() -> int:
     """The number of threads for work on independent blocks."""
+    if free_address_space() < ROOM_FOR_THREADS:
+        return 1
     return min(_threads.get() or cores(), MAX_THREADS)
 
 
@@ -72,7 +73,7 @@ def share_machine(processes: int) -> Iterator[None]:
 
 def in_threads(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
     """Map `work` over `items`, in order, on the threads that this process may use."""
-    if threads() == 1 or len(items) <= 1:
+    if len(items) <= 1 or threads() == 1:
         yield from map(work, items)
         return
     with ThreadPoolExecutor(threads()) as pool:
@@ -80,30 +81,3 @@ def in_threads(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterato
             yield from pool.map(work, items)
         finally:
             pool.shutdown(cancel_futures=True)
-
-
-def free_memory() -> int:
-    """Bytes that can still be allocated, within any container or address-space limit."""
-    process = psutil.Process()
-    used = process.memory_info()
-    free = [psutil.virtual_memory().available]
-    for name in _CGROUP_LIMITS:
-        with suppress(OSError, ValueError):
-            free.append(int(Path(name).read_text()) - used.rss)
-    if hasattr(process, "rlimit") and (limit := process.rlimit(psutil.RLIMIT_AS)[0]) > 0:
-        free.append(limit - used.vms)
-    return min(free)
-
-
-def fits(size: float) -> bool:
-    """Whether `size` bytes can be allocated with room to spare."""
-    return size < 2**25 or size < 0.7 * free_memory()
-
-
-def require_memory(size: float, what: str, remedy: str) -> None:
-    """Refuse work that would not fit, before any of it is done."""
-    if not fits(size):
-        raise OpmaxError(
-            f"{what} needs {size / 1e9:,.1f} GB of memory, and {free_memory() / 1e9:,.1f} GB "
-            f"is free. {remedy}"
-        )

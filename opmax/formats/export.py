@@ -1,0 +1,90 @@
+"""Tables as opmax writes them, with users' text kept as text."""
+
+import csv
+import io
+import logging
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from opmax.errors import OpmaxError, import_extra, printable
+from opmax.formats.cells import guarded, unguarded
+
+log = logging.getLogger("opmax")
+SHEET_ROWS = 2**20
+_OTHER_FORMATS = r"\.(xls[mb]?|ods|tsv|jsonl?|parquet|feather|html?|pdf|png|svg|gz|bz2|xz|zip)"
+# The solvers promise eleven digits. More would only record their noise.
+DIGITS = "%.10g"
+
+
+def csv_bytes(frame: Any) -> bytes:
+    """A DataFrame as CSV in which no label is a spreadsheet formula or a comment."""
+    frame, marked = frame.copy(), False
+    for name in frame:
+        if frame[name].dtype.kind == "f":
+            frame[name] += 0.0  # Turns -0.0 into 0.0.
+        elif frame[name].dtype.kind not in "iub":
+            cells = frame[name].tolist()
+            frame[name] = [guarded(cell) if isinstance(cell, str) else cell for cell in cells]
+            marked = marked or any(str(cell).startswith(("#", "%")) for cell in cells)
+    quoting = csv.QUOTE_NONNUMERIC if marked else csv.QUOTE_MINIMAL
+    return frame.to_csv(
+        index=False, float_format=DIGITS, lineterminator="\n", quoting=quoting
+    ).encode()
+
+
+def as_written(frame: Any) -> Any:
+    """A DataFrame with the digits that its CSV will have, so that both draw the same."""
+    floats = [name for name in frame if frame[name].dtype.kind == "f"]
+    return frame.assign(**{name: [float(DIGITS % x) for x in frame[name]] for name in floats})
+
+
+def read_csv(path: Path, text_columns: Iterable[str]) -> Any:
+    """A file that `csv_bytes` wrote. Text such as "NA" or "007" in `text_columns` stays text."""
+    import pandas as pd
+
+    try:
+        return pd.read_csv(path, converters=dict.fromkeys(text_columns, unguarded))
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or str(error).strip()
+        raise OpmaxError(f"{path} cannot be read ({cause}). Run the experiment again.") from None
+
+
+def check_table_name(path: Path) -> None:
+    """Before any work: make sure that we can write what the name promises, or say that we won't."""
+    if path.suffix.lower() == ".xlsx":
+        import_extra("openpyxl", "excel", f"Writing {path}")
+    elif re.fullmatch(_OTHER_FORMATS, path.suffix.lower()):
+        log.warning("Warning: %s will hold CSV, whatever its name. Use .csv or .xlsx.", path)
+
+
+def table_bytes(frame: Any, path: Path) -> bytes:
+    """A DataFrame as a workbook if `path` ends in .xlsx, and otherwise as CSV."""
+    return _workbook_bytes(frame, path) if path.suffix.lower() == ".xlsx" else csv_bytes(frame)
+
+
+def _workbook_bytes(frame: Any, path: Path) -> bytes:
+    openpyxl = import_extra("openpyxl", "excel", f"Writing {path}")
+    if len(frame) >= SHEET_ROWS:
+        raise OpmaxError(f"A sheet cannot hold {len(frame):,} rows. Write a .csv instead.")
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet("opmax")
+
+    def cell(value: object) -> object:
+        if not isinstance(value, str):
+            return value
+        # Readers take off the apostrophe that guards a formula, so a real one must be doubled.
+        text = guarded(value) if value.startswith("'") else value
+        typed = openpyxl.cell.WriteOnlyCell(sheet, re.sub("[\0-\x1f]", _spelt_out, text))
+        typed.data_type = "s"  # Not a formula, and not an error such as #N/A.
+        return typed
+
+    for row in (list(frame), *as_written(frame).itertuples(index=False)):
+        sheet.append(list(map(cell, row)))
+    book.save(out := io.BytesIO())
+    return out.getvalue()
+
+
+def _spelt_out(control: re.Match[str]) -> str:
+    return printable(control[0])
