@@ -19,7 +19,7 @@ def is_small(problem: Problem, candidates: Indices) -> bool:
     most = int(np.searchsorted(np.cumsum(cheapest_first), problem.spendable, side="right"))
     # The last pin of a set is chosen among all candidates at once.
     calls = sum(math.comb(count, size) for size in range(min(most, 30)))
-    return calls < MOST_WORK / (CALL + count**2)
+    return calls <= MOST_WORK / (CALL + count**2)
 
 
 def best_set(problem: Problem, candidates: Indices, deadline: Deadline) -> Indices:
