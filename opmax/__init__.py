@@ -56,11 +56,16 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> object:
+def _load(name: str) -> object:
     for home, names in _HOMES.items():
         if name in names:
+            import_module("opmax.paper.variants").register_variants()
             return getattr(import_module(f"opmax.{home}"), name)
     raise AttributeError(f"module 'opmax' has no attribute {name!r}")
+
+
+if not TYPE_CHECKING:  # A type checker would let every misspelt name pass.
+    __getattr__ = _load
 
 
 def __dir__() -> list[str]:

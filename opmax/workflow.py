@@ -3,19 +3,24 @@
 from collections.abc import Mapping
 from numbers import Integral
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-import opmax.paper.variants  # noqa: F401  # Configs may name them.
 from opmax.errors import OpmaxError, quoted
-from opmax.experiments.grid import load_grid
-from opmax.experiments.ownership import claim, store_beside, store_run
-from opmax.experiments.preflight import files_of
-from opmax.experiments.results import MANIFEST, Results, file_names, read_manifest, read_results
-from opmax.experiments.runner import running
+from opmax.experiments.config.grid import load_grid
+from opmax.experiments.config.preflight import files_of
+from opmax.experiments.execution.runner import running
+from opmax.experiments.results.folder import (
+    MANIFEST,
+    Results,
+    file_names,
+    read_manifest,
+    read_results,
+)
+from opmax.experiments.results.ownership import claim, store_beside, store_run
 from opmax.formats.output import check_outputs
 from opmax.paper.reproduction import missing_profiles, read_reproduction
+from opmax.paper.variants import register_variants
 from opmax.report.folder import drawn_files
 
 
@@ -23,7 +28,7 @@ def run(
     config: str | Path,
     out: str | Path | None = None,
     *,
-    overrides: Mapping[str, Any] | None = None,
+    overrides: Mapping[str, object] | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
 ) -> pd.DataFrame:
@@ -38,13 +43,14 @@ def run(
 def run_config(
     config: str | Path,
     out: str | Path | None = None,
-    overrides: Mapping[str, Any] | None = None,
+    overrides: Mapping[str, object] | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
 ) -> tuple[Results, Path]:
     """The results, and the folder that now holds them."""
     if not isinstance(jobs, Integral) or not 1 <= jobs <= 1024:
         raise OpmaxError(f"jobs is {quoted(jobs)}. Give a whole number from 1 to 1024.")
+    register_variants()
     grid = load_grid(config, overrides)
     folder = Path("results", grid.name) if out is None else Path(out)
     inputs = {grid.locate(file) for cell in grid.cells for file in files_of(cell.settings)}

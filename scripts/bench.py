@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from threadpoolctl import threadpool_info
 
 from opmax.datasets.catalog import PAPER
-from opmax.experiments.versions import library_versions
+from opmax.experiments.results.versions import library_versions
 from opmax.linalg.threads import cores
 from opmax.report.canvas import COLOURS, render
 from opmax.report.display import at_least

@@ -19,7 +19,7 @@ import pandas as pd
 from scipy import sparse
 
 import opmax
-from opmax.experiments.yardsticks import dense_algorithm_2, one_solve
+from opmax.experiments.execution.yardsticks import dense_algorithm_2, one_solve
 from opmax.linalg.types import Vector
 
 Result = TypeVar("Result")

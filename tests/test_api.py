@@ -1,3 +1,4 @@
+import graphlib
 import pickle
 import re
 import subprocess
@@ -108,18 +109,21 @@ def test_help_loads_nothing_heavy():
 
 def test_imports_point_down_the_layers():
     layers = ["linalg", "model", "formats", "datasets", "methods", "experiments", "report", "paper"]
-    layers = [
-        "version",
-        "errors",
-        "progress",
-        "registry",
-        *layers,
-        "workflow",
-        "cli",
-        "__main__",
-        "__init__",
-    ]
+    layers = ["version", "errors", "declaring", "options", "progress", "registry", *layers]
+    layers += ["workflow", "cli", "__main__", "__init__"]
     for path in (ROOT / "opmax").rglob("*.py"):
         own = layers.index(path.relative_to(ROOT / "opmax").parts[0].removesuffix(".py"))
         used = re.findall(r"(?:from|import) opmax\.(\w+)", path.read_text("utf-8"))
         assert max(map(layers.index, used), default=0) <= own, path
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    imports = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts): re.findall(
+            r"(?m)^ {0,4}from (opmax\.[\w.]+) import", path.read_text("utf-8")
+        )
+        for path in (ROOT / "opmax").rglob("[!_]*.py")
+        if "cli" not in path.parts[-2:]  # Its commands import late, on purpose.
+    }
+    order = list(graphlib.TopologicalSorter(imports).static_order())
+    assert order.index("opmax.methods.problem") < order.index("opmax.methods.plan")

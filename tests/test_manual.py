@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 from opmax.cli import main
-from opmax.experiments.config import DatasetSpec, Settings
+from opmax.experiments.config.schema import DatasetSpec, Settings
 from tests.conftest import ROOT, process, write
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

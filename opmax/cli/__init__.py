@@ -1,4 +1,10 @@
-"""The command line: parse, call, print. Heavy modules are imported inside the commands."""
+"""The command line: parse, call, print. Heavy modules are imported inside the commands.
+
+Start at plans.py (`iop`, `eop`). networks.py, experiments.py and data.py have the other commands.
+flags.py makes flags from opmax/options.py, and request.py turns them back into typed values.
+question.py reads the files that they name, and answer.py prints. console.py, meter.py and
+limits.py look after messages, progress and memory.
+"""
 
 import click
 

@@ -8,6 +8,7 @@ from typing import Any
 import click
 import pandas as pd
 
+from opmax.cli.request import Output
 from opmax.errors import counted
 from opmax.formats.export import csv_bytes, table_bytes
 from opmax.formats.output import write_files
@@ -23,7 +24,7 @@ def figure(value: float) -> str:
 
 
 def answer(
-    options: dict[str, Any],
+    output: Output,
     network: Network,
     rows: tuple[str, pd.DataFrame],
     facts: dict[str, Any],
@@ -36,7 +37,7 @@ def answer(
     `draw` gets the module of figures, which is slow to import, and returns a figure.
     """
     name, frame = rows
-    out, plot, files = options["out"], options["plot"], {}
+    out, plot, files = output.out, output.plot, {}
     if out and str(out) != "-":
         files[out] = table_bytes(frame, out)
     if plot:
@@ -50,7 +51,7 @@ def answer(
 
     if str(out) == "-":
         click.echo(csv_bytes(frame), nl=False)
-    elif options["as_json"]:
+    elif output.as_json:
         counts = {
             "nodes": network.n_nodes,
             "edges": network.n_edges,
@@ -58,7 +59,7 @@ def answer(
         }
         click.echo(json.dumps(facts | {"network": counts, name: frame.to_dict("records")}))
     else:
-        table = [_short_table(frame, options["top"])] if len(frame) and options["top"] else []
+        table = [_short_table(frame, output.top)] if len(frame) and output.top else []
         click.echo("\n\n".join(table + ["\n".join(summary)] * bool(summary)))
 
 

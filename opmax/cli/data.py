@@ -8,6 +8,9 @@ def data() -> None:
     """List, fetch and describe the named data sets.
 
     OPMAX_DATA sets the cache folder. OPMAX_MIRROR, a folder or a base URL, is tried first.
+
+    \b
+    Example:  opmax data fetch alpha otc
     """
 
 

@@ -36,8 +36,11 @@ def run(
 
     CONFIG is a YAML file or a shipped config, such as demo, iop, eop, timing or certify.
     An interrupted run resumes when the same command is given again.
+
+    \b
+    Example:  opmax run eop --set budget=50 --jobs 2
     """
-    from opmax.experiments.config_file import parse_overrides
+    from opmax.experiments.config.file import parse_overrides
     from opmax.report.display import as_text
     from opmax.report.tables import results_table
     from opmax.workflow import run_config
@@ -53,6 +56,9 @@ def report(folder: Path) -> None:
     """Redraw a results folder from its CSV files.
 
     DIR is one run's folder, or the folder of a whole reproduction.
+
+    \b
+    Example:  opmax report results/eop
     """
     from opmax.workflow import redraw
 
@@ -75,11 +81,16 @@ def check(folders: tuple[Path, ...], expected: Path | None, tolerance: float) ->
 
     Prints the cells that moved, and fails if any did. By default it checks results/iop and
     results/eop, as far as they exist.
-    """
-    from opmax.experiments.regression import compare_run, expectations_for, why_old
-    from opmax.experiments.results import read_results
-    from opmax.model.values import number
 
+    \b
+    Example:  opmax check results/demo
+    """
+    from opmax.declaring import number
+    from opmax.experiments.results.folder import read_results
+    from opmax.experiments.results.regression import compare_run, expectations_for, why_old
+    from opmax.paper.variants import register_variants
+
+    register_variants()
     tolerance, failed = number(tolerance, "The tolerance", 0, 0.5), 0
     usual = [folder for folder in (Path("results/iop"), Path("results/eop")) if folder.exists()]
     if not folders and not usual:
@@ -111,10 +122,13 @@ def compare(folder: Path, jobs: int) -> None:
     DIR (by default results) holds each run in a folder named for its config. Any of iop, eop,
     iop-published and eop-published that it lacks is run first. The verdicts are written to
     DIR/comparison.csv and DIR/claims.csv.
+
+    \b
+    Example:  opmax compare results --jobs 2
     """
-    from opmax.experiments.config_file import shipped_configs
-    from opmax.experiments.ownership import claim, store_beside
-    from opmax.experiments.results import MANIFEST
+    from opmax.experiments.config.file import shipped_configs
+    from opmax.experiments.results.folder import MANIFEST
+    from opmax.experiments.results.ownership import claim, store_beside
     from opmax.paper.displays import claims_table, comparison_tables, readings_table, tally
     from opmax.paper.reproduction import missing_profiles, read_reproduction
     from opmax.report.display import as_text

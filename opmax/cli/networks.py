@@ -1,46 +1,39 @@
 """The commands that describe a network: `rank` and `equilibrium`."""
 
-from typing import Any
-
-import click
-
-from opmax.cli.options import network_options, opinion_options, output_options
+from opmax.cli.request import Request, network_command
 
 
-@click.command()
-@network_options
-@output_options
-def rank(**options: Any) -> None:
-    """Rank the nodes by contribution index.
+@network_command
+def rank(request: Request) -> None:
+    """Rank the nodes by how much their private opinion counts.
 
-    A node's index is the rise in the overall opinion for a unit rise in its internal opinion.
-    NETWORK is a file, - for standard input, or a data set's name.
+    A node's contribution index is the rise in the overall opinion for a unit rise in its internal
+    opinion. NETWORK is a file, - for standard input, or a data set's name.
+
+    \b
+    Example:  opmax rank trust.csv --top 10 --plot ranking.png
     """
     from opmax.cli.answer import answer
     from opmax.cli.question import read_question
     from opmax.model import dynamics
 
-    question = read_question(options)
+    question = read_question(request)
     network = question.network
-    ranking = dynamics.rank(network, **question.values, solver=options["solver"])
+    ranking = dynamics.ranking(network, question.campaign)
     answer(
-        options,
-        network,
-        ("ranking", ranking),
-        {},
-        [],
+        request.output, network, ("ranking", ranking), {}, [],
         lambda draw: draw.rank_figure(network, ranking),
-    )
+    )  # fmt: skip
 
 
-@click.command()
-@opinion_options
-@network_options
-@output_options
-def equilibrium(**options: Any) -> None:
+@network_command
+def equilibrium(request: Request) -> None:
     """Show where the expressed opinions settle.
 
     NETWORK is a file, - for standard input, or a data set's name.
+
+    \b
+    Example:  opmax equilibrium trust.csv --opinions opinions.csv --out said.csv
     """
     import pandas as pd
 
@@ -48,10 +41,10 @@ def equilibrium(**options: Any) -> None:
     from opmax.cli.question import read_question
     from opmax.model import dynamics
 
-    question = read_question(options)
-    network, internal = question.network, question.values["opinions"]
-    expressed = dynamics.equilibrium(network, internal, solver=options["solver"])
-    audience = dynamics.audience_weights(network, question.values.get("audience"))
+    question = read_question(request)
+    network, internal = question.network, question.opinions
+    expressed = dynamics.system_for(network, question.campaign).solve(internal)
+    audience = dynamics.audience_weights(network, question.campaign.audience)
     facts = dynamics.measure(network, internal, expressed, audience)
     names = ("Overall opinion", "Polarization", "Disagreement", "Internal conflict")
     summary = [
@@ -59,6 +52,6 @@ def equilibrium(**options: Any) -> None:
     ]
     frame = pd.DataFrame({"node": network.labels, "internal": internal, "expressed": expressed})
     answer(
-        options, network, ("opinions", frame), facts, summary,
+        request.output, network, ("opinions", frame), facts, summary,
         lambda draw: draw.equilibrium_figure(network, internal, expressed),
     )  # fmt: skip

@@ -1,90 +1,75 @@
-"""What a command about one network is given, read from its options."""
+"""Reading the files that a request names."""
 
 import logging
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-from opmax.datasets.attach import ValueFile, attach, read_exclusions
+import numpy as np
+
+from opmax.cli.request import Output, Request
+from opmax.datasets.attach import attach, files_in
 from opmax.datasets.load import open_network
 from opmax.errors import OpmaxError, printable, quoted, suggest
 from opmax.formats.export import check_table_name
 from opmax.formats.output import check_outputs
+from opmax.linalg.types import Vector
 from opmax.model.distributions import DISTRIBUTIONS, sample_opinions
 from opmax.model.network import Network, describe
+from opmax.options import Campaign, NodeFile
 
 log = logging.getLogger("opmax")
-# Each table's option, and the kind of value in it.
-_TABLES = {"opinions": "opinion", "costs": "cost", "audience": "audience weight"}
-_READING = ("columns", "weight_scale", "duplicates", "undirected", "reverse")
 
 
 @dataclass(frozen=True)
 class Question:
-    """A network, and its "opinions", "costs" and "audience" as far as they were given."""
+    """A request with its files read. Without `--opinions`, they are all 0."""
 
     network: Network
-    values: dict[str, Any]
-    excluded: list[str] | None
+    opinions: Vector
+    campaign: Campaign
 
 
-def read_question(options: dict[str, Any]) -> Question:
-    """Check the options, then read every file that they name."""
-    distribution = _distribution(options.get("opinions"))
-    keys = ("network", *_TABLES, "exclude")
-    paths = {key: options[key] for key in keys if options.get(key) is not None}
-    if distribution:
-        del paths["opinions"]
-    if [str(path) for path in paths.values()].count("-") > 1:
+def read_question(request: Request) -> Question:
+    """Check where the answer is to go, then read every file."""
+    measured = {"": request.opinions} if isinstance(request.opinions, NodeFile) else {}
+    files = [*measured.values(), *files_in(request.campaign).values()]
+    paths = [request.network, *(str(file.path) for file in files)]
+    if paths.count("-") > 1:
         raise OpmaxError("Only one file can come from standard input. Give a path for the others.")
-    files = _value_files(options, paths)
-    _check_destinations(options, list(paths.values()))
+    _check_destinations(request.output, paths)
 
-    network = open_network(options["network"], **{key: options[key] for key in _READING})
-    name = "standard input" if options["network"] == "-" else printable(options["network"])
+    network = open_network(request.network, request.reading)
+    name = "standard input" if request.network == "-" else printable(request.network)
     log.info("%s: %s.", name, describe(network))
-    network, values = attach(network, files)
-    if distribution:
-        values["opinions"] = sample_opinions(network, distribution, rng=options["seed"])
-    excluded = read_exclusions(network, paths["exclude"]) if "exclude" in paths else None
-    return Question(network, values, excluded)
+    attached = attach(network, measured, request.campaign)
+    network = attached.network
+    if isinstance(request.opinions, str):
+        opinions = sample_opinions(network, request.opinions, rng=request.seed)
+    else:
+        opinions = attached.opinions.get("", np.zeros(network.n_nodes))
+    return Question(network, opinions, attached.into(request.campaign))
 
 
-def _distribution(opinions: str | None) -> str | None:
+def is_distribution(opinions: str | None) -> bool:
+    """Whether the value of --opinions names a distribution, and not a file."""
     if opinions is None or opinions in DISTRIBUTIONS.names():
-        return opinions
+        return opinions is not None
     if opinions != "-" and not os.path.lexists(opinions) and not Path(opinions).suffix:
         hint = suggest(opinions, DISTRIBUTIONS.names())
         raise OpmaxError(
             f"--opinions {quoted(opinions)} is neither a file nor a distribution. {hint}"
         )
-    return None
+    return False
 
 
-def _value_files(options: dict[str, Any], paths: dict[str, Any]) -> dict[str, ValueFile]:
-    files = {}
-    for key, kind in _TABLES.items():
-        word = kind.split()[0]
-        given = {
-            name: options.get(name) for name in (f"{word}_columns", f"fill_{word}", f"{word}_range")
-        }
-        columns, fill, scale = given.values()
-        if key in paths:
-            files[key] = ValueFile(paths[key], kind, columns, fill, options["repeated"], scale)
-        elif idle := [name for name, value in given.items() if value is not None]:
-            raise OpmaxError(f"--{idle[0].replace('_', '-')} is for a file. Give one with --{key}.")
-    return files
-
-
-def _check_destinations(options: dict[str, Any], inputs: list[Any]) -> None:
-    if options["plot"]:
+def _check_destinations(output: Output, inputs: list[str]) -> None:
+    if output.plot:
         from opmax.report.canvas import kind_of
 
-        kind_of(options["plot"])
-    if options["out"]:
-        check_table_name(options["out"])
-    if str(options["out"]) == "-" and options["as_json"]:
+        kind_of(output.plot)
+    if output.out:
+        check_table_name(output.out)
+    if str(output.out) == "-" and output.as_json:
         raise OpmaxError("--out - and --json would both print. Choose one.")
-    outputs = [options[key] for key in ("out", "plot") if options[key] and str(options[key]) != "-"]
-    check_outputs(outputs, inputs)
+    check_outputs([path for path in (output.out, output.plot) if path and str(path) != "-"], inputs)

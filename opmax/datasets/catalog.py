@@ -4,9 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from opmax.errors import OpmaxError, quoted, suggest
+from opmax.formats.networks.wiki import read_elections, read_requests
 from opmax.formats.source import Source
-from opmax.formats.wiki import read_elections, read_requests
-from opmax.model.edges import Duplicates, EdgeList
+from opmax.model.edges import EdgeList
+from opmax.options import Duplicates
 
 SNAP = "https://snap.stanford.edu/data/"
 AUTHORS = (

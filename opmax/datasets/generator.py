@@ -3,12 +3,12 @@
 import numpy as np
 from scipy.sparse import csr_array
 
+from opmax.declaring import number
 from opmax.errors import OpmaxError
 from opmax.linalg.memory import require_memory
 from opmax.model.distributions import generator
 from opmax.model.labels import Numerals
 from opmax.model.network import Network
-from opmax.model.values import number
 
 # The share of nodes with degree k falls as k^-EXPONENT, as in the real trust networks.
 EXPONENT = 2.2

@@ -2,18 +2,18 @@
 
 import logging
 import os
-from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from opmax.datasets import catalog
 from opmax.datasets.cache import fetch
 from opmax.datasets.generator import generate_network
 from opmax.errors import OpmaxError, quoted, suggest
-from opmax.formats.networks import network_of, read_network
+from opmax.formats.networks.read import network_of, read_network
 from opmax.formats.source import Source, read_source
-from opmax.model.edges import Duplicates, EdgeRules
 from opmax.model.interop import edges_of_matrix
 from opmax.model.network import Network
+from opmax.options import Columns, Duplicates, Reading
 
 log = logging.getLogger("opmax")
 DEMO_SIZE = (600, 4000)
@@ -22,7 +22,7 @@ DEMO_SIZE = (600, 4000)
 def load_network(
     name_or_path: str | os.PathLike[str],
     *,
-    columns: str | Sequence[str | int] | None = None,
+    columns: Columns | None = None,
     weight_scale: float | None = None,
     duplicates: Duplicates | None = None,
     undirected: bool = False,
@@ -48,41 +48,38 @@ def load_network(
     >>> load_network("demo").n_nodes
     600
     """
-    network = open_network(name_or_path, columns, weight_scale, duplicates, undirected, reverse)
+    reading = Reading(
+        columns=columns, weight_scale=weight_scale, duplicates=duplicates,
+        undirected=undirected, reverse=reverse,
+    )  # fmt: skip
+    network = open_network(name_or_path, reading)
     if network.notes and name_or_path not in catalog.names():
         log.warning("%s: %s.", name_or_path, "; ".join(network.notes))
     return network
 
 
-def open_network(
-    place: str | os.PathLike[str],
-    columns: str | Sequence[str | int] | None = None,
-    weight_scale: float | None = None,
-    duplicates: Duplicates | None = None,
-    undirected: bool = False,
-    reverse: bool = False,
-) -> Network:
+def open_network(place: str | os.PathLike[str], reading: Reading | None = None) -> Network:
     """`load_network` for callers who report the notes themselves."""
+    reading = reading or Reading()
     wanted = catalog.DATASETS.get(place) if isinstance(place, str) else None
-    usual = wanted.duplicates if wanted else "last"
-    rules = EdgeRules(weight_scale, duplicates or usual, undirected, reverse)
-    if columns and (place == catalog.DEMO or (wanted and wanted.parser)):
+    if reading.columns and (place == catalog.DEMO or (wanted and wanted.parser)):
         raise OpmaxError(f"{place} has no columns to choose. Leave out --columns.")
     if place == catalog.DEMO:
-        return reread(generate_network(*DEMO_SIZE), rules)
+        return reread(generate_network(*DEMO_SIZE), reading)
     if wanted is None:
         check_exists(place)
-        return read_network(Path(place), rules, columns)
+        return read_network(Path(place), reading)
+    reading = replace(reading, duplicates=reading.duplicates or wanted.duplicates)
     path = fetch(str(place))
     if wanted.parser is None:
-        return read_network(path, rules, columns)
+        return read_network(path, reading)
     source = read_source(path)
-    return network_of(source, wanted.parser(source), rules)
+    return network_of(source, wanted.parser(source), reading)
 
 
-def reread(network: Network, rules: EdgeRules) -> Network:
+def reread(network: Network, rules: Reading) -> Network:
     """A generated network as if it had been read from a file under `rules`."""
-    if rules == EdgeRules():
+    if replace(rules, duplicates=None) == Reading():
         return network
     edges = edges_of_matrix(network.adjacency, network.labels)
     return network_of(Source("the generated network", b""), edges, rules)

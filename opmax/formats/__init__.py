@@ -1,1 +1,8 @@
-"""Readers and writers. docs/inputs.md says what each form of file means."""
+"""Reading and writing files. docs/inputs.md has the rules. Start at networks/read.py.
+
+source.py, text.py     from a path to bytes, and from bytes to text
+tables/                rows, cells and headers, for every kind of table
+networks/              one module for each format of network
+values/                opinions, prices, audiences and lists of nodes
+export.py, output.py   tables as opmax writes them, and writing files safely
+"""

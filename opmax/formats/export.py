@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from opmax.errors import OpmaxError, import_extra, printable
-from opmax.formats.cells import guarded, unguarded
+from opmax.formats.tables.cells import guarded, unguarded
 
 log = logging.getLogger("opmax")
 SHEET_ROWS = 2**20

@@ -10,7 +10,8 @@ from opmax.linalg.memory import fits, require_memory
 from opmax.linalg.residual import norm
 from opmax.linalg.substitution import Substitution
 from opmax.linalg.threads import Result, in_threads
-from opmax.linalg.types import LANES, Indices, Matrix, Solver, Sparse, Vector
+from opmax.linalg.types import LANES, Indices, Matrix, Sparse, Vector
+from opmax.options import Solver
 from opmax.progress import counting
 
 # Rough costs, of which only the proportions matter. A plan takes about SOLVES solves.

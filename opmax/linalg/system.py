@@ -12,7 +12,8 @@ from opmax.linalg.inverse import Inverse
 from opmax.linalg.krylov import iterate
 from opmax.linalg.memory import reserve_blas_buffers
 from opmax.linalg.threads import serial_blas
-from opmax.linalg.types import LANES, Indices, Solver, Sparse, Vector
+from opmax.linalg.types import LANES, Indices, Sparse, Vector
+from opmax.options import Solver
 
 # Up to this many nodes, a direct solve is as quick as any and exact to rounding.
 SMALL = 300

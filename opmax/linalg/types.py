@@ -1,6 +1,6 @@
 """Names for the kinds of array that the numerical code passes around."""
 
-from typing import Literal, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,6 @@ Matrix: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.integer]
 Mask: TypeAlias = NDArray[np.bool_]
 Sparse: TypeAlias = csr_array
-Solver: TypeAlias = Literal["auto", "direct", "iterative"]
 
 # The number of right-hand sides that are solved together, as the columns of one block.
 LANES = 32

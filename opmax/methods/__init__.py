@@ -1,1 +1,10 @@
-"""SIOP, SEOP, the baselines and the bound. Each takes a Problem and returns a Plan."""
+"""From a problem to a plan. Start at campaign.py, which has the library's `siop` and `seop`.
+
+problem.py     what every method is given
+plan.py        what every method returns
+catalog.py     the methods, by name
+siop.py        SIOP, which moves internal opinions
+seop/          SEOP, which pins expressed opinions
+baselines.py   Rand, Trust, IO, EO and IOTS
+proofs/        `--certify` and `--method exact`
+"""

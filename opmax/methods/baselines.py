@@ -11,7 +11,7 @@ from opmax.model.ties import ranked
 
 
 def _trust_sums(problem: Problem) -> Vector:
-    return problem.network.adjacency.sum(axis=0 if problem.trust_sum == "column" else 1)
+    return problem.network.adjacency.sum(axis=0)
 
 
 def at_random(problem: Problem, rng: Generator) -> Indices:
@@ -36,8 +36,7 @@ def most_openly_opposed(problem: Problem, rng: Generator) -> Indices:
 
 def most_convinced(problem: Problem, rng: Generator) -> Indices:
     """IO for EOP: by descending internal opinion."""
-    sign = problem.direction if problem.io_order == "descending" else -problem.direction
-    return ranked(sign * problem.opinions, problem.opinion_unit)
+    return ranked(problem.direction * problem.opinions, problem.opinion_unit)
 
 
 def convinced_and_trusted(problem: Problem, rng: Generator) -> Indices:

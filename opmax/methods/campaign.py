@@ -1,29 +1,30 @@
 """One call from a network, opinions and a budget to a plan."""
 
-from collections.abc import Callable, Iterable
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable
 from contextlib import nullcontext
-from typing import Any
 
 from numpy.random import Generator
 
-from opmax.linalg.types import Solver
-from opmax.methods.bound import with_bound
-from opmax.methods.catalog import METHODS
+from opmax.methods.catalog import METHODS, Method
 from opmax.methods.plan import Plan
-from opmax.methods.problem import pose
+from opmax.methods.problem import Problem, pose
+from opmax.methods.proofs.bound import with_bound
 from opmax.model.distributions import generator
 from opmax.model.network import Network
+from opmax.options import Campaign, PerNode, Solver
 from opmax.progress import Progress, watching
 
 
 def siop(
     network: Network,
-    opinions: Any,
+    opinions: PerNode,
     budget: float,
     *,
-    costs: Any = None,
-    audience: Any = None,
-    exclude: Iterable[Any] | None = None,
+    costs: PerNode | None = None,
+    audience: PerNode | None = None,
+    exclude: Iterable[Hashable] | None = None,
     minimize: bool = False,
     method: str = "siop",
     rng: Generator | int | None = 0,
@@ -55,21 +56,21 @@ def siop(
     >>> plan.nodes, plan.benefit
     (['star'], 1.5)
     """
-    problem = pose(
-        "iop", network, opinions, budget,
-        costs=costs, audience=audience, exclude=exclude, minimize=minimize, solver=solver,
+    campaign = Campaign(
+        budget=budget, costs=costs, audience=audience, exclude=exclude, minimize=minimize,
+        solver=solver,
     )  # fmt: skip
-    return METHODS["iop"][method](problem, _own_stream(rng))
+    return make_plan(pose("iop", network, opinions, campaign), method, rng)
 
 
 def seop(
     network: Network,
-    opinions: Any,
+    opinions: PerNode,
     budget: float,
     *,
-    costs: Any = None,
-    audience: Any = None,
-    exclude: Iterable[Any] | None = None,
+    costs: PerNode | None = None,
+    audience: PerNode | None = None,
+    exclude: Iterable[Hashable] | None = None,
     minimize: bool = False,
     pin_to: float | None = None,
     method: str = "seop",
@@ -105,16 +106,21 @@ def seop(
     >>> plan.nodes, plan.benefit, plan.stopped_early
     (['fan'], 1.0, True)
     """
-    problem = pose(
-        "eop", network, opinions, budget,
-        costs=costs, audience=audience, exclude=exclude, minimize=minimize, solver=solver,
-        pin_to=pin_to, time_limit=time_limit,
+    campaign = Campaign(
+        budget=budget, costs=costs, audience=audience, exclude=exclude, minimize=minimize,
+        pin_to=pin_to, certify=certify, time_limit=time_limit, solver=solver,
     )  # fmt: skip
     with watching(Progress(on_stage=progress)) if progress else nullcontext():
-        plan = METHODS["eop"][method](problem, _own_stream(rng))
-        return with_bound(problem, plan) if certify else plan
+        return make_plan(pose("eop", network, opinions, campaign), method, rng)
 
 
-def _own_stream(rng: Generator | int | None) -> Generator:
-    """Apart from the stream that the same seed gives the opinions, lest Rand follow them."""
-    return generator(rng).spawn(1)[0]
+def make_plan(problem: Problem, method: str, rng: Generator | int | None) -> Plan:
+    """The plan of the method with this name."""
+    # Apart from the stream that the same seed gives the opinions, lest Rand follow them.
+    return solve(problem, METHODS[problem.kind][method], generator(rng).spawn(1)[0])
+
+
+def solve(problem: Problem, method: Method, rng: Generator) -> Plan:
+    """Run a method, and add what the campaign asks for beside the picks."""
+    plan = method(problem, rng)
+    return with_bound(problem, plan) if problem.campaign.certify else plan

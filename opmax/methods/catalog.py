@@ -2,23 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import ArrayLike
 
 from opmax.errors import OpmaxError, quoted
 from opmax.methods import baselines
-from opmax.methods.exact import optimal_pins
-from opmax.methods.greedy import greedy_pins
-from opmax.methods.internal import move_in_order, optimal_moves, spend
-from opmax.methods.pinning import pin_in_order
 from opmax.methods.plan import Plan
-from opmax.methods.problem import Accounting, Kind, Problem
+from opmax.methods.problem import Kind, Problem
+from opmax.methods.proofs.exact import optimal_pins
+from opmax.methods.seop.greedy import greedy_pins
+from opmax.methods.seop.pinning import pin_in_order
+from opmax.methods.siop import Accounting, optimal_moves, spend
 from opmax.registry import Registry
 
 Method = Callable[[Problem, Generator], Plan]
-Ranking = Callable[[Problem, Generator], Any]
+Ranking = Callable[[Problem, Generator], ArrayLike]
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,7 @@ class InOrder:
     """The method that spends the budget down a ranking, with the model keeping the score."""
 
     ranking: Ranking
+    accounting: Accounting = spend
 
     def __call__(self, problem: Problem, rng: Generator) -> Plan:
         order, size = np.asarray(self.ranking(problem, rng)), problem.network.n_nodes
@@ -41,14 +42,29 @@ class InOrder:
                 f"The method {quoted(name)} must return distinct node positions, "
                 f"whole numbers from 0 to {size - 1}."
             )
-        return (move_in_order if problem.kind == "iop" else pin_in_order)(problem, order)
+        order = order[problem.allowed[order]]
+        if problem.kind == "eop":
+            return pin_in_order(problem, order)
+        return self.accounting(problem, order, np.full(len(order), float(problem.direction)))
+
+
+@dataclass(frozen=True)
+class Siop:
+    """SIOP, which also chooses the end that each node is moved toward."""
+
+    accounting: Accounting = spend
+
+    def __call__(self, problem: Problem, rng: Generator) -> Plan:
+        return self.accounting(problem, *optimal_moves(problem))
 
 
 METHODS: dict[str, Registry[Method]] = {
     kind: Registry(f"{kind.upper()} method", f"opmax.{kind}_methods", InOrder)
     for kind in ("iop", "eop")
 }
-ACCOUNTINGS: Registry[Accounting] = Registry("accounting")
+# What a config's "key: value" turns a method into, for the keys that switch between readings of the
+# paper. A method that a switch does not concern comes back as it is. paper/variants.py fills this.
+SWITCHES: Registry[Callable[[Method], Method]] = Registry("switch")
 
 
 def register_method(problem: Kind, name: str, ranking: Ranking) -> None:
@@ -62,7 +78,7 @@ def register_method(problem: Kind, name: str, ranking: Ranking) -> None:
     METHODS[problem].register(name, ranking)
 
 
-METHODS["iop"].provide("siop", lambda problem, rng: optimal_moves(problem))
+METHODS["iop"].provide("siop", Siop())
 METHODS["iop"].provide("rand", InOrder(baselines.at_random))
 METHODS["iop"].provide("trust", InOrder(baselines.most_trusted))
 METHODS["iop"].provide("io", InOrder(baselines.most_opposed))
@@ -72,4 +88,3 @@ METHODS["eop"].provide("exact", lambda problem, rng: optimal_pins(problem))
 METHODS["eop"].provide("rand", InOrder(baselines.at_random))
 METHODS["eop"].provide("io", InOrder(baselines.most_convinced))
 METHODS["eop"].provide("iots", InOrder(baselines.convinced_and_trusted))
-ACCOUNTINGS.provide("exact", spend)

@@ -1,24 +1,22 @@
 """What every method is given."""
 
-from collections.abc import Callable
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from opmax.errors import OpmaxError, money
 from opmax.linalg.system import System
-from opmax.linalg.types import Indices, Mask, Solver, Vector
-from opmax.model.dynamics import audience_unit, audience_weights
-from opmax.model.network import Network, system_of
-from opmax.model.values import node_mask, node_values, number
-
-if TYPE_CHECKING:
-    from opmax.methods.plan import Plan
+from opmax.linalg.types import Mask, Vector
+from opmax.model.dynamics import audience_unit, audience_weights, system_for
+from opmax.model.network import Network
+from opmax.model.values import node_mask, node_values
+from opmax.options import Campaign, PerNode
 
 Kind = Literal["iop", "eop"]
-Accounting = Callable[["Problem", Indices, Vector], "Plan"]
 
 # Prices such as 0.1 + 0.2 must fit a budget of 0.3.
 BUDGET_SLACK = 1e-12
@@ -45,10 +43,7 @@ class Problem:
     direction: int
     targets: Vector
     system: System
-    time_limit: float | None = None
-    trust_sum: Literal["column", "row"] = "column"
-    io_order: Literal["descending", "ascending"] = "descending"
-    accounting: Accounting | None = None
+    campaign: Campaign
 
     def _solve(self, vector: Vector, transposed: bool) -> Vector:
         # EOP needs the solver's set-up in any case. IOP is quicker without.
@@ -104,52 +99,40 @@ class Problem:
         return float(self.audience_unit / self.divisors.max())
 
 
-def check_budget(kind: Kind, budget: Any, priced: bool) -> float:
-    """The budget as a number. Without prices, EOP's counts nodes."""
-    amount = number(budget, "The budget")
-    if kind == "eop" and not priced and not amount.is_integer():
+def check_campaign(kind: Kind, campaign: Campaign) -> None:
+    """Refuse options that do not go together. It needs neither the network nor the files."""
+    if kind == "eop" and campaign.costs is None and not float(campaign.budget).is_integer():
         raise OpmaxError(
-            f"The budget is {money(amount)}, but without costs it counts nodes. "
+            f"The budget is {money(campaign.budget)}, but without costs it counts nodes. "
             "Give a whole number."
         )
-    return amount
 
 
-def pose(
-    kind: Kind,
-    network: Network,
-    opinions: Any,
-    budget: Any,
-    *,
-    costs: Any = None,
-    audience: Any = None,
-    exclude: Any = None,
-    minimize: bool = False,
-    pin_to: Any = None,
-    solver: Solver = "auto",
-    time_limit: Any = None,
-    **settings: Any,
-) -> Problem:
-    """Check a caller's arguments, all in this one place."""
-    system, size = system_of(network, solver), network.n_nodes
+def pose(kind: Kind, network: Network, opinions: PerNode, campaign: Campaign) -> Problem:
+    """Check a caller's values against the network, all in this one place."""
+    check_campaign(kind, campaign)
+    system, size = system_for(network, campaign), network.n_nodes
     internal = node_values(network, opinions, "opinion")
-    pinned = internal if pin_to is None else np.full(size, number(pin_to, "The pin", -1, 1))
-    prices = np.ones(size) if costs is None else node_values(network, costs, "cost")
-    weights = audience_weights(network, audience)
-    allowed = np.ones(size, bool) if exclude is None else ~node_mask(network, exclude, "Exclusions")
+    pinned = internal if campaign.pin_to is None else np.full(size, float(campaign.pin_to))
+    prices = (
+        np.ones(size) if campaign.costs is None else node_values(network, campaign.costs, "cost")
+    )
+    weights = audience_weights(network, campaign.audience)
+    allowed = np.ones(size, bool)
+    if campaign.exclude is not None:
+        allowed = ~node_mask(network, campaign.exclude, "Exclusions")
     for array in (internal, pinned, prices, weights, allowed):
         array.flags.writeable = False
     return Problem(
         kind=kind,
         network=network,
         opinions=internal,
-        budget=check_budget(kind, budget, priced=costs is not None),
+        budget=float(campaign.budget),
         costs=prices,
         audience=weights,
         allowed=allowed,
-        direction=-1 if minimize else 1,
+        direction=-1 if campaign.minimize else 1,
         targets=pinned,
         system=system,
-        time_limit=None if time_limit is None else number(time_limit, "The time limit"),
-        **settings,
+        campaign=campaign,
     )

@@ -9,14 +9,16 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import ArrayLike
 
+from opmax.declaring import number
 from opmax.errors import OpmaxError, quoted, suggest
 from opmax.linalg.types import Vector
 from opmax.model.network import Network
-from opmax.model.values import node_values, number
+from opmax.model.values import node_values
 from opmax.registry import Registry
 
-Distribution = Callable[..., Any]
+Distribution = Callable[..., ArrayLike]
 DISTRIBUTIONS: Registry[Distribution] = Registry("distribution", "opmax.distributions")
 
 
@@ -26,7 +28,7 @@ def register_distribution(name: str, distribution: Distribution) -> None:
 
 
 def sample_opinions(
-    network: Network, distribution: str, *, rng: Generator | int | None = 0, **parameters: Any
+    network: Network, distribution: str, *, rng: Generator | int | None = 0, **parameters: object
 ) -> Vector:
     """Draw one internal opinion a node from a named distribution. `rng` may be a seed.
 

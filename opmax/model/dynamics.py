@@ -1,13 +1,17 @@
 """The signed Friedkin-Johnsen model: where opinions settle, and whose opinion matters."""
 
-from typing import TYPE_CHECKING, Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from opmax.linalg.types import Solver, Vector
+from opmax.linalg.system import System
+from opmax.linalg.types import Vector
 from opmax.model.network import Network, system_of
 from opmax.model.ties import ranked
 from opmax.model.values import node_values
+from opmax.options import Campaign, PerNode, Solver
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -15,7 +19,12 @@ if TYPE_CHECKING:
 OUTLIER = 100
 
 
-def audience_weights(network: Network, audience: Any) -> Vector:
+def system_for(network: Network, campaign: Campaign) -> System:
+    """The equations by which opinions settle under the campaign's options."""
+    return system_of(network, campaign.solver)
+
+
+def audience_weights(network: Network, audience: object) -> Vector:
     """How much each node's opinion counts: 1 for all, unless there is an `audience`."""
     if audience is None:
         return np.ones(network.n_nodes)
@@ -30,7 +39,7 @@ def audience_unit(weights: Vector) -> float:
     return float(min(counted.max(), OUTLIER * np.quantile(counted, 0.25, method="lower")))
 
 
-def equilibrium(network: Network, opinions: Any, *, solver: Solver = "auto") -> Vector:
+def equilibrium(network: Network, opinions: PerNode, *, solver: Solver = "auto") -> Vector:
     """The expressed opinions z = Q s, in the order of `network.labels`.
 
     >>> network = Network.from_scipy([[0, -1], [0, 0]], labels=["critic", "author"])
@@ -41,7 +50,7 @@ def equilibrium(network: Network, opinions: Any, *, solver: Solver = "auto") -> 
 
 
 def contribution_index(
-    network: Network, *, audience: Any = None, solver: Solver = "auto"
+    network: Network, *, audience: PerNode | None = None, solver: Solver = "auto"
 ) -> Vector:
     """The rise in the overall opinion for a unit rise in each internal opinion: g = Q' 1.
 
@@ -51,12 +60,20 @@ def contribution_index(
     return system_of(network, solver).solve(audience_weights(network, audience), transposed=True)
 
 
-def rank(network: Network, *, audience: Any = None, solver: Solver = "auto") -> "pd.DataFrame":
+def rank(
+    network: Network, *, audience: PerNode | None = None, solver: Solver = "auto"
+) -> pd.DataFrame:
     """The contribution index as a table (rank, node, contribution), largest in size first."""
+    return ranking(network, Campaign(audience=audience, solver=solver))
+
+
+def ranking(network: Network, campaign: Campaign) -> pd.DataFrame:
+    """`rank`, for options that are already gathered."""
     import pandas as pd
 
-    contribution = contribution_index(network, audience=audience, solver=solver)
-    order = ranked(np.abs(contribution), unit=audience_unit(audience_weights(network, audience)))
+    system, weights = system_for(network, campaign), audience_weights(network, campaign.audience)
+    contribution = system.solve(weights, transposed=True)
+    order = ranked(np.abs(contribution), unit=audience_unit(weights))
     return pd.DataFrame(
         {
             "rank": np.arange(1, len(order) + 1),
@@ -67,7 +84,7 @@ def rank(network: Network, *, audience: Any = None, solver: Solver = "auto") -> 
 
 
 def measures(
-    network: Network, opinions: Any, *, audience: Any = None, solver: Solver = "auto"
+    network: Network, opinions: PerNode, *, audience: PerNode | None = None, solver: Solver = "auto"
 ) -> dict[str, float]:
     """The overall opinion, polarization, disagreement and internal conflict at equilibrium.
 

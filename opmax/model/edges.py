@@ -1,39 +1,19 @@
 """From edges as they were listed to an adjacency matrix: the rules that every source shares."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Literal, get_args
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from opmax.errors import OpmaxError, counted, quoted, suggest
+from opmax.errors import OpmaxError, counted, quoted
 from opmax.linalg.types import Indices, Mask, Sparse, Vector
 from opmax.model.entries import repeated_entries, sorted_entries
 from opmax.model.labels import label_order, look_alikes
-
-Duplicates = Literal["last", "first", "mean", "sum", "error"]
+from opmax.options import Duplicates, Reading
 
 # Past this, a node's own opinion (weight 1) drowns in the rounding of its neighbours' weights.
 MAX_WEIGHT = 1e4
-
-
-@dataclass(frozen=True)
-class EdgeRules:
-    """How listed edges are to be understood. See docs/inputs.md."""
-
-    weight_scale: float | None = None
-    duplicates: Duplicates = "last"
-    undirected: bool = False
-    reverse: bool = False
-
-    def __post_init__(self) -> None:
-        if self.duplicates not in get_args(Duplicates):
-            hint = suggest(str(self.duplicates), get_args(Duplicates))
-            raise OpmaxError(f"{quoted(self.duplicates)} is no rule for duplicates. {hint}")
-        if self.weight_scale is not None and not 0 < self.weight_scale < math.inf:
-            raise OpmaxError(f"The weight scale is {self.weight_scale}. Give a positive number.")
 
 
 @dataclass
@@ -72,7 +52,7 @@ class RepeatedPair(OpmaxError):
         )
 
 
-def assemble(edges: EdgeList, rules: EdgeRules) -> tuple[Sparse, list[str]]:
+def assemble(edges: EdgeList, rules: Reading) -> tuple[Sparse, list[str]]:
     """The adjacency matrix, and a note on everything that was dropped, merged or rescaled."""
     notes = list(edges.notes)
     size = len(edges.labels)
@@ -93,13 +73,11 @@ def assemble(edges: EdgeList, rules: EdgeRules) -> tuple[Sparse, list[str]]:
 
     matrix, rows = sorted_entries(tails, heads, rows, edges.weights, size)
     if len(again := repeated_entries(matrix)):
-        repeats = np.unique(rows[again])
-        if rules.duplicates == "error":
+        repeats, rule = np.unique(rows[again]), rules.duplicates or "last"
+        if rule == "error":
             raise RepeatedPair(_pair(edges, repeats[0]), int(repeats[0]))
-        matrix = _merged(matrix, again, rules.duplicates)
-        notes.append(
-            f"merged {counted(len(repeats), 'repeated pair')} (the {rules.duplicates} counts)"
-        )
+        matrix = _merged(matrix, again, rule)
+        notes.append(f"merged {counted(len(repeats), 'repeated pair')} (the {rule} counts)")
     if zeros := int((matrix.data == 0).sum()):
         notes.append(f"dropped {counted(zeros, 'edge')} of weight 0")
     largest = float(max(matrix.data.max(initial=0), -matrix.data.min(initial=0)))

@@ -1,19 +1,27 @@
 """The trust network."""
 
+from __future__ import annotations
+
 import hashlib
 import logging
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.sparse import csr_array
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array, sparray, spmatrix
 
 from opmax.errors import OpmaxError, counted, import_extra
 from opmax.linalg.system import System
-from opmax.linalg.types import Indices, Solver, Sparse
+from opmax.linalg.types import Indices, Sparse
 from opmax.model import interop
-from opmax.model.edges import Duplicates, EdgeList, EdgeRules, assemble
+from opmax.model.edges import EdgeList, assemble
+from opmax.options import Duplicates, Reading, Solver
+
+if TYPE_CHECKING:
+    from networkx import DiGraph, Graph
+    from pandas import DataFrame
 
 log = logging.getLogger("opmax")
 
@@ -47,7 +55,7 @@ class Network:
         self._systems: dict[str, System] = {}
 
     @classmethod
-    def _from_edges(cls, edges: EdgeList, rules: EdgeRules) -> "Network":
+    def _from_edges(cls, edges: EdgeList, rules: Reading) -> Network:
         adjacency, notes = assemble(edges, rules)
         if notes:
             log.warning("Network: %s.", "; ".join(notes))
@@ -56,46 +64,50 @@ class Network:
     @classmethod
     def from_scipy(
         cls,
-        adjacency: Any,
-        labels: Sequence[Any] | None = None,
+        adjacency: ArrayLike | sparray | spmatrix,
+        labels: Sequence[Hashable] | None = None,
         *,
         weight_scale: float | None = None,
-    ) -> "Network":
+    ) -> Network:
         """From a square matrix, sparse or dense. Labels become text: by default "0", "1", ..."""
-        return cls._from_edges(interop.edges_of_matrix(adjacency, labels), EdgeRules(weight_scale))
+        return cls._from_edges(
+            interop.edges_of_matrix(adjacency, labels), Reading(weight_scale=weight_scale)
+        )
 
     @classmethod
     def from_pandas(
         cls,
-        frame: Any,
+        frame: DataFrame,
         *,
-        source: Any = None,
-        target: Any = None,
-        weight: Any = None,
+        source: Hashable | None = None,
+        target: Hashable | None = None,
+        weight: Hashable | None = None,
         weight_scale: float | None = None,
         duplicates: Duplicates = "last",
         undirected: bool = False,
         reverse: bool = False,
-    ) -> "Network":
+    ) -> Network:
         """From a DataFrame with one row an edge. Columns not named are found as in a file."""
-        rules = EdgeRules(weight_scale, duplicates, undirected, reverse)
+        rules = Reading(
+            weight_scale=weight_scale, duplicates=duplicates, undirected=undirected, reverse=reverse
+        )
         return cls._from_edges(interop.edges_of_frame(frame, source, target, weight), rules)
 
     @classmethod
     def from_networkx(
         cls,
-        graph: Any,
+        graph: Graph,
         *,
-        weight: Any = None,
+        weight: Hashable | None = None,
         weight_scale: float | None = None,
         duplicates: Duplicates = "last",
         reverse: bool = False,
-    ) -> "Network":
+    ) -> Network:
         """From a networkx graph, keeping its node order. An undirected edge holds both ways."""
-        rules = EdgeRules(weight_scale, duplicates, reverse=reverse)
+        rules = Reading(weight_scale=weight_scale, duplicates=duplicates, reverse=reverse)
         return cls._from_edges(interop.edges_of_graph(graph, weight), rules)
 
-    def to_networkx(self) -> Any:
+    def to_networkx(self) -> DiGraph:
         """A `networkx.DiGraph` on the labels, with a `weight` on each edge."""
         graph = import_extra("networkx", "graphs", "to_networkx").DiGraph()
         graph.add_nodes_from(self.labels)

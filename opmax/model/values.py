@@ -1,19 +1,16 @@
 """Checks on the values that callers give: one a node, by position or by label."""
 
-import math
 from collections.abc import Iterable
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from opmax.declaring import LARGEST
 from opmax.errors import OpmaxError, counted, first_few, quoted
 from opmax.linalg.types import Mask, Vector
 from opmax.model.labels import label_of
 from opmax.model.network import Network, positions
 
-# Far beyond any real price or weight, and far from overflow when multiplied together.
-LARGEST = 1e100
 RANGES = {"opinion": (-1.0, 1.0), "cost": (0.0, LARGEST), "audience weight": (0.0, LARGEST)}
 
 
@@ -70,7 +67,7 @@ def _require_known(network: Network, labels: Iterable[str], what: str) -> None:
         )
 
 
-def node_mask(network: Network, nodes: Iterable[Any], what: str) -> Mask:
+def node_mask(network: Network, nodes: object, what: str) -> Mask:
     """Which of the network's nodes are among the labels `nodes`."""
     if not isinstance(nodes, Iterable):
         raise OpmaxError(f"{what} must be a list of labels.")
@@ -79,13 +76,3 @@ def node_mask(network: Network, nodes: Iterable[Any], what: str) -> Mask:
     mask = np.zeros(network.n_nodes, dtype=bool)
     mask[[positions(network)[label] for label in labels]] = True
     return mask
-
-
-def number(value: Any, name: str, low: float = 0, high: float = math.inf) -> float:
-    """`value` as a finite float in [low, high]."""
-    real = isinstance(value, Real) and not isinstance(value, bool)
-    if real and abs(value) <= LARGEST and low <= value <= high:
-        return float(value)
-    wanted = f"{low:g} or more" if high == math.inf else f"from {low:g} to {high:g}"
-    shown = f"{value:g}" if isinstance(value, float) else quoted(value)
-    raise OpmaxError(f"{name} is {shown}. Give a finite number, {wanted}.")

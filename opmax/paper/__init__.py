@@ -1,4 +1,7 @@
-"""What the paper prints, the variants that explain it, and the comparison.
+"""What the paper prints, and how our runs compare. Start at reproduction.py.
 
-The layers below never import this one. They meet its variants only by name, in their registries.
+published.py                            the printed figures
+comparison.py, claims.py, readings.py   the verdicts
+displays.py                             the same, ready to show
+variants.py                             the paper's oddities, which lower layers meet only by name
 """

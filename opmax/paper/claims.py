@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from opmax.experiments.results import Results
+from opmax.experiments.results.folder import Results
 from opmax.paper.published import BEYOND, SPEED_UPS, TABLES
 from opmax.report.display import dataset_title, method_title
 

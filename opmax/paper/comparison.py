@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from opmax.errors import OpmaxError
-from opmax.experiments.results import Results
+from opmax.experiments.results.folder import Results
 from opmax.paper.published import BEYOND, TABLE_NUMBERS, TABLES, agrees, column_of
 
 AGREES, SWITCHED, UNEXPLAINED = "agrees", "agrees with switches", "unexplained"

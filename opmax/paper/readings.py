@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import pandas as pd
 
 from opmax.errors import OpmaxError
-from opmax.experiments.config import USUAL_METHODS, USUAL_OPINIONS
-from opmax.experiments.results import Results
-from opmax.experiments.summary import summarize
+from opmax.experiments.config.schema import USUAL_METHODS, USUAL_OPINIONS
+from opmax.experiments.results.folder import Results
+from opmax.experiments.results.summary import summarize
 from opmax.paper.published import TABLE_NUMBERS, agrees, column_of
 
 OPEN_COLUMNS = {"iop": ("vs_io", "vs_eo"), "eop": ("benefit", "vs_io", "vs_iots")}

@@ -6,14 +6,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from opmax.experiments.config_file import shipped_configs
-from opmax.experiments.grid import load_grid
-from opmax.experiments.results import MANIFEST, Results, changed_keys, read_results
+from opmax.experiments.config.file import shipped_configs
+from opmax.experiments.config.grid import load_grid
+from opmax.experiments.results.folder import MANIFEST, Results, changed_keys, read_results
 from opmax.formats.export import csv_bytes, read_csv
 from opmax.paper.claims import check_claims
 from opmax.paper.comparison import compare
 from opmax.paper.displays import claims_table, comparison_tables, readings_table, tally
 from opmax.paper.readings import try_readings
+from opmax.paper.variants import register_variants
 from opmax.report.folder import section_of
 from opmax.report.page import Section, as_html
 
@@ -70,6 +71,7 @@ def missing_profiles(folder: Path) -> list[str]:
 
 def read_reproduction(folder: Path) -> Reproduction:
     """Compare the runs in `folder` with the paper."""
+    register_variants()
     names = (*_SHOWN, "iop-readings", "eop-readings")
     runs = {
         name: read_results(folder / name) for name in names if (folder / name / MANIFEST).exists()

@@ -1,8 +1,9 @@
-"""Where the authors' released scripts depart from the paper's text, rebuilt from a description.
+"""Other readings of the paper, and where its released scripts depart from its text.
 
-Importing this module makes the variants known by name.
+They are rebuilt from a description. `register_variants`, at the end, makes them known by name.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -10,13 +11,15 @@ from numpy.random import Generator
 
 from opmax.errors import OpmaxError
 from opmax.linalg.types import Indices, Vector
-from opmax.methods.catalog import ACCOUNTINGS, METHODS
-from opmax.methods.greedy import play
-from opmax.methods.pinning import pin_all
+from opmax.methods import baselines
+from opmax.methods.catalog import METHODS, SWITCHES, InOrder, Method, Ranking, Siop
 from opmax.methods.plan import Plan, Steps, plan_of
 from opmax.methods.problem import Problem
+from opmax.methods.seop.greedy import play
+from opmax.methods.seop.pinning import pin_all
 from opmax.model.distributions import DISTRIBUTIONS
 from opmax.model.network import Network
+from opmax.model.ties import ranked
 
 
 def released_accounting(problem: Problem, order: Indices, ends: Vector) -> Plan:
@@ -47,6 +50,42 @@ def zero(network: Network, rng: Generator) -> Vector:
     return np.zeros(network.n_nodes)
 
 
-ACCOUNTINGS.provide("released", released_accounting)
-METHODS["eop"].provide("seop-released", released_seop)
-DISTRIBUTIONS.provide("zero", zero)
+def most_trusting(problem: Problem, rng: Generator) -> Indices:
+    """Trust, with the trust summed along a node's row."""
+    return ranked(problem.network.adjacency.sum(axis=1))
+
+
+def convinced_and_trusting(problem: Problem, rng: Generator) -> Indices:
+    """IOTS, with the trust summed along a node's row."""
+    sums = problem.network.adjacency.sum(axis=1)
+    return ranked(problem.direction * problem.opinions * sums, problem.opinion_unit)
+
+
+def _swapping(swaps: dict[Ranking, Ranking]) -> Callable[[Method], Method]:
+    def switch(method: Method) -> Method:
+        for usual, other in swaps.items():
+            if isinstance(method, InOrder) and method.ranking is usual:
+                return replace(method, ranking=other)
+        return method
+
+    return switch
+
+
+def _with_released_accounting(method: Method) -> Method:
+    assert isinstance(method, InOrder | Siop)  # As every method for IOP is.
+    return replace(method, accounting=released_accounting)
+
+
+def register_variants() -> None:
+    """Make every variant known by name. Calling it again changes nothing."""
+    by_rows: dict[Ranking, Ranking] = {
+        baselines.most_trusted: most_trusting,
+        baselines.convinced_and_trusted: convinced_and_trusting,
+    }
+    SWITCHES.provide("trust_sum: row", _swapping(by_rows))
+    SWITCHES.provide(
+        "io_order: ascending", _swapping({baselines.most_convinced: baselines.most_opposed})
+    )
+    SWITCHES.provide("accounting: released", _with_released_accounting)
+    METHODS["eop"].provide("seop-released", released_seop)
+    DISTRIBUTIONS.provide("zero", zero)

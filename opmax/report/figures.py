@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from opmax.experiments.results import Results, curve_axis
+from opmax.experiments.results.folder import Results, curve_axis
 from opmax.report.canvas import legend_on_top, line_styles, panels
 from opmax.report.display import dataset_title, method_title
 from opmax.report.labels import caption, captions

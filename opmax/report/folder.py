@@ -4,7 +4,7 @@ from typing import Any
 
 import yaml
 
-from opmax.experiments.results import Results
+from opmax.experiments.results.folder import Results
 from opmax.report.canvas import render
 from opmax.report.figures import drawings
 from opmax.report.latex import as_latex

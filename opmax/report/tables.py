@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from opmax.errors import counted, money
-from opmax.experiments.results import Results
+from opmax.experiments.results.folder import Results
 from opmax.report.display import (
     Display,
     Entry,

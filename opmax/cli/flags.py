@@ -1,0 +1,69 @@
+"""Flags made from the declarations in opmax/options.py, and a --help that groups them."""
+
+from collections.abc import Iterator
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import click
+
+from opmax.declaring import Option, options_of
+from opmax.options import HEADINGS, OTHER, NodeFile
+
+FILE = click.Path(path_type=Path, allow_dash=True, readable=False)
+_TYPES: dict[str, Any] = {"number": float, "range": (float, float), "table": FILE, "nodes": FILE}
+
+
+class Flag(click.Option):
+    """An option that knows its heading in --help."""
+
+    def __init__(self, heading: str, *names: str, **details: Any) -> None:
+        super().__init__(names, **details)
+        self.heading = heading
+
+
+class GroupedCommand(click.Command):
+    """Lists its options under headings, the everyday ones first."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        options = [p for p in self.get_params(ctx) if isinstance(p, click.Option)]
+        for heading in HEADINGS:
+            flags = [p for p in options if getattr(p, "heading", OTHER) == heading]
+            if rows := [row for flag in flags if (row := flag.get_help_record(ctx))]:
+                with formatter.section(heading):
+                    formatter.write_dl(rows)
+
+
+def flag_name(name: str, declared: Option, kind: str = "") -> str:
+    """The flag of an option. Those of a file depend on the `kind` of value in it."""
+    return declared.flag.format(word=_word(kind)) or f"--{name.replace('_', '-')}"
+
+
+def _word(kind: str) -> str:
+    return kind.partition(" ")[0]
+
+
+def flags_of(group: Any, command: str, kind: str = "") -> Iterator[Flag]:
+    """The flags that `command` has for a dataclass of options, and for each table among them."""
+    defaults = {field.name: field.default for field in fields(group)}
+    for name, declared in options_of(group).items():
+        if command not in (declared.commands or [command]):
+            continue
+        if group is NodeFile and declared.kind not in ("", kind):
+            continue
+        yield _flag(name, declared, defaults[name], kind)
+        if declared.form == "table":
+            yield from flags_of(NodeFile, command, declared.kind)
+
+
+def _flag(name: str, declared: Option, default: object, kind: str) -> Flag:
+    details: dict[str, Any] = {"help": declared.help.format(word=_word(kind))}
+    if declared.form == "flag":
+        details["is_flag"] = True
+    elif declared.form == "choice":
+        details |= {"type": click.Choice(declared.choices), "default": default}
+        details["show_default"] = default is not None
+    else:
+        details |= {"type": _TYPES.get(declared.form, str), "metavar": declared.metavar or "FILE"}
+        details["required"] = name == "budget"
+    return Flag(declared.heading, flag_name(name, declared, kind), **details)

@@ -1,0 +1,113 @@
+"""What a command about one network is asked, as typed values."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import click
+
+from opmax.cli.flags import FILE, Flag, GroupedCommand, flag_name, flags_of
+from opmax.declaring import options_of
+from opmax.errors import OpmaxError
+from opmax.options import CAMPAIGN, MAIN, OTHER, OUTPUT, PLANS, Campaign, NodeFile, Reading
+
+_METHODS = {
+    "iop": ("siop", "Or a baseline: rand, trust, io, eo."),
+    "eop": ("seop", "Or exact, for the optimum, or a baseline: rand, io, iots."),
+}
+
+
+@dataclass(frozen=True)
+class Output:
+    """Where the answer goes."""
+
+    out: Path | None
+    plot: Path | None
+    as_json: bool
+    top: int
+
+
+@dataclass(frozen=True)
+class Request:
+    """`opinions` is a file, a distribution's name, or None for a command that needs none."""
+
+    network: str
+    reading: Reading
+    opinions: NodeFile | str | None
+    campaign: Campaign
+    method: str
+    seed: int
+    output: Output
+
+
+def network_command(answer: Callable[[Request], None]) -> click.Command:
+    """The command that is named and described by `answer`, with every flag that applies to it."""
+    name = answer.__name__
+    flags = {flag.name: flag for flag in _flags(name)}  # The tables share some.
+    return GroupedCommand(
+        name,
+        callback=lambda **given: answer(_request(given)),
+        params=[click.Argument(["network"]), *flags.values()],
+        help=answer.__doc__,
+    )
+
+
+def _flags(command: str) -> Iterator[Flag]:
+    whole: dict[str, Any] = {"type": click.IntRange(0), "metavar": "N", "show_default": True}
+    if command != "rank":
+        about = "A node,value table, or uniform, normal, pow1, pow2 or degree."
+        yield Flag(MAIN, "--opinions", required=True, metavar="FILE|NAME", help=about)
+        about = "For drawn opinions, and for the method rand."
+        yield Flag(OTHER, "--seed", default=0, help=about, **whole)
+        yield from flags_of(NodeFile, command, "opinion")
+    yield from flags_of(Campaign, command)
+    if command in PLANS:
+        usual, about = _METHODS[command]
+        yield Flag(
+            CAMPAIGN, "--method", default=usual, show_default=True, metavar="NAME", help=about
+        )
+    yield from flags_of(Reading, command)
+    about = "Write all rows, as CSV or .xlsx; - prints them."
+    yield Flag(OUTPUT, "--out", type=FILE, metavar="FILE", help=about)
+    yield Flag(OUTPUT, "--plot", type=FILE, metavar="FILE", help="Draw it, as .png, .pdf or .svg.")
+    yield Flag(OUTPUT, "--json", "as_json", is_flag=True, help="Print one JSON object instead.")
+    yield Flag(OUTPUT, "--top", default=15, help="Rows to print.", **whole)
+
+
+def _request(given: dict[str, Any]) -> Request:
+    from opmax.cli.question import is_distribution
+    from opmax.paper.variants import register_variants
+
+    register_variants()
+    campaign = _present(given, Campaign)
+    for name, declared in options_of(Campaign).items():
+        if declared.form in ("table", "nodes"):
+            campaign[name] = _file(given, name, given.get(name), declared.kind)
+    drawn = given.get("opinions") if is_distribution(given.get("opinions")) else None
+    measured = _file(given, "opinions", None if drawn else given.get("opinions"), "opinion")
+    return Request(
+        network=given["network"],
+        reading=Reading(**_present(given, Reading)),
+        opinions=drawn or measured,
+        campaign=Campaign(**campaign),
+        method=given.get("method", ""),
+        seed=given.get("seed", 0),
+        output=Output(given["out"], given["plot"], given["as_json"], given["top"]),
+    )
+
+
+def _present(given: dict[str, Any], group: Any) -> dict[str, Any]:
+    return {name: given[name] for name in options_of(group) if given.get(name) is not None}
+
+
+def _file(given: dict[str, Any], option: str, path: str | None, kind: str) -> NodeFile | None:
+    """The file of `option`, with the flags that say how to read it."""
+    details = {}
+    for name, declared in options_of(NodeFile).items():
+        flag = flag_name(name, declared, kind)
+        if (value := given.get(flag[2:].replace("-", "_"))) is not None:
+            if path is None and declared.flag:
+                raise OpmaxError(f"{flag} is for a file. Give one with --{option}.")
+            details[name] = value
+    return None if path is None else NodeFile(path, kind, **details)

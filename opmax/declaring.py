@@ -1,0 +1,63 @@
+"""How an option is declared, so that flags, config keys and checks can all be made from it."""
+
+import math
+from dataclasses import dataclass, field, fields
+from numbers import Real
+from typing import Any, Literal
+
+from opmax.errors import OpmaxError, quoted, suggest
+
+# Far beyond any real price or weight, and far from overflow when multiplied together.
+LARGEST = 1e100
+Form = Literal["flag", "number", "choice", "text", "columns", "range", "table", "nodes"]
+
+
+@dataclass(frozen=True)
+class Option:
+    """What there is to know about an option, beside its name, type and default.
+
+    A "table" has one number of its `kind` for each node, and "nodes" are a list of labels. The
+    library takes those as values, and commands and configs as files.
+    """
+
+    form: Form
+    help: str
+    heading: str
+    metavar: str = ""
+    commands: tuple[str, ...] = ()  # All, if empty.
+    choices: tuple[str, ...] = ()
+    limits: tuple[float, float] | None = None
+    called: str = ""  # In messages, if not by its name.
+    kind: str = ""
+    flag: str = ""  # If not --name. {word} stands for a table's kind.
+
+
+def option(default: Any, form: Form, help: str, heading: str, **details: Any) -> Any:
+    """A dataclass field that is an option."""
+    return field(default=default, metadata={"option": Option(form, help, heading, **details)})
+
+
+def options_of(group: Any) -> dict[str, Option]:
+    """The options of a dataclass, by name."""
+    return {f.name: f.metadata["option"] for f in fields(group) if "option" in f.metadata}
+
+
+def check_options(group: Any) -> None:
+    """Refuse a number past its limits, or a word that is not among the choices."""
+    for name, declared in options_of(group).items():
+        value, called = getattr(group, name), declared.called or f"The {name.replace('_', ' ')}"
+        if value is not None and declared.limits:
+            number(value, called, *declared.limits)
+        if value is not None and declared.choices and value not in declared.choices:
+            hint = suggest(str(value), declared.choices)
+            raise OpmaxError(f"{called} cannot be {quoted(value)}. {hint}")
+
+
+def number(value: Any, name: str, low: float = 0, high: float = math.inf) -> float:
+    """`value` as a finite float in [low, high]."""
+    real = isinstance(value, Real) and not isinstance(value, bool)
+    if real and abs(value) <= LARGEST and low <= value <= high:
+        return float(value)
+    wanted = f"{low:g} or more" if high == math.inf else f"from {low:g} to {high:g}"
+    shown = f"{value:g}" if isinstance(value, float) else quoted(value)
+    raise OpmaxError(f"{name} is {shown}. Give a finite number, {wanted}.")

@@ -1,0 +1,7 @@
+"""From a YAML file to a grid of checked settings. Start at grid.py.
+
+file.py        finds and parses the file, and applies `--set`
+shorthand.py   writes short forms out in full
+schema.py      the keys, and what each may hold
+preflight.py   what else can be found wrong before any work
+"""

@@ -1,0 +1,128 @@
+"""Finding a config, reading its YAML strictly, and applying overrides."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from opmax.errors import OpmaxError, printable, quoted, suggest
+from opmax.formats.source import Source, read_source
+from opmax.formats.text import as_text
+
+MAX_BYTES, MAX_VALUES, MAX_DEPTH = 2**20, 100_000, 20
+_WHOLE = r"[-+]?(0|[1-9][0-9_]*)"
+# YAML 1.2's scalars. PyYAML's own would read 1e-6 as text, 010 as 8 and 1:30 as 90.
+_SCALARS = {
+    "null": r"~|null|Null|NULL|",
+    "bool": r"true|True|TRUE|false|False|FALSE",
+    "int": _WHOLE,
+    "float": rf"({_WHOLE}(\.[0-9]*)?|[-+]?\.[0-9]+)([eE][-+]?[0-9]+)?|[-+]?\.inf|\.nan",
+    "merge": "<<",
+}
+
+
+class _Loader(yaml.SafeLoader):
+    yaml_implicit_resolvers = {}  # noqa: RUF012
+
+
+for _kind, _pattern in _SCALARS.items():
+    _Loader.add_implicit_resolver(f"tag:yaml.org,2002:{_kind}", re.compile(f"({_pattern})$"), None)
+
+
+def shipped_configs() -> Path:
+    """The configs that come with opmax: inside the package when installed, else beside it."""
+    package = Path(__file__).parents[2]
+    return package / "configs" if (package / "configs").is_dir() else package.parent / "configs"
+
+
+def find_config(name_or_path: str | Path) -> Path:
+    """A file, or a shipped config by name."""
+    path = Path(name_or_path)
+    shipped = {config.stem: config for config in sorted(shipped_configs().glob("*.yaml"))}
+    if str(path) == "-" or (path.exists() and not path.is_dir()):
+        return path
+    if str(path) in shipped:
+        return shipped[str(path)]
+    hint = suggest(path.stem, shipped)
+    raise OpmaxError(f"{quoted(path)} is neither a file nor a shipped config. {hint}")
+
+
+def read_config(path: Path) -> dict[str, Any]:
+    """The mapping in a YAML file."""
+    text = as_text(read_source(path, MAX_BYTES), [])
+    content = parse_yaml(text)
+    if not isinstance(content, dict):
+        raise text.error('a config is made of "key: value" lines, such as "problem: iop".')
+    return content
+
+
+def parse_yaml(text: Source) -> Any:
+    """Plain data only, with no repeated key and no runaway aliases."""
+    try:
+        loader = _Loader(text.data.decode().replace("\xa0", " "))
+        if (root := loader.get_single_node()) is None:
+            return None
+        _inspect(root, text)
+        return loader.construct_document(root)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else None
+        remedy = "Indent with spaces" if "'\\t'" in str(error.problem) else "Fix the YAML"
+        raise text.error(f"{error.problem}. {remedy}.", line) from None
+    except OpmaxError:
+        raise
+    except (yaml.YAMLError, RecursionError, ValueError) as error:
+        cause = printable(str(error).splitlines()[0])[:100]
+        raise text.error(f"not readable as YAML ({cause}). Fix the file.") from None
+
+
+def _inspect(root: yaml.Node, text: Source) -> None:
+    waiting, visited = [(root, 0)], 0
+    while waiting:
+        node, depth = waiting.pop()
+        line, visited = node.start_mark.line + 1, visited + 1
+        if visited + len(waiting) > MAX_VALUES or depth > MAX_DEPTH:
+            raise text.error(
+                f"with its aliases expanded, this passes {MAX_VALUES:,} values or {MAX_DEPTH} "
+                "levels. Simplify it.",
+                line,
+            )
+        if node.tag.rpartition(":")[2] not in (*_SCALARS, "str", "seq", "map"):
+            raise text.error(f"the tag {quoted(node.tag)} is not allowed. Use plain values.", line)
+        if isinstance(node, yaml.SequenceNode):
+            waiting += [(child, depth + 1) for child in node.value]
+        elif isinstance(node, yaml.MappingNode):
+            seen = set()
+            for key, child in node.value:
+                if not isinstance(key, yaml.ScalarNode):
+                    raise text.error("a key must be a word. Fix the YAML.", line)
+                if key.value in seen:
+                    message = f"the key {quoted(key.value)} is repeated. Keep one."
+                    raise text.error(message, key.start_mark.line + 1)
+                seen.add(key.value)
+                if key.value != "<<":
+                    key.tag = "tag:yaml.org,2002:str"
+                waiting.append((child, depth + 1))
+
+
+def parse_overrides(settings: tuple[str, ...]) -> dict[str, Any]:
+    """KEY=VALUE arguments, each value read as YAML."""
+    overrides = {}
+    for setting in settings:
+        key, equals, value = setting.partition("=")
+        if not equals or not key.strip():
+            raise OpmaxError(f"--set {quoted(setting)} is not KEY=VALUE. Try --set budget=100.")
+        source = Source(f"--set {printable(key)}", value.encode(errors="replace"))
+        overrides[key.strip()] = parse_yaml(source)
+    return overrides
+
+
+def with_value(content: Mapping[str, Any], path: tuple[str, ...], value: Any) -> dict[str, Any]:
+    """A copy of nested mappings with `value` at `path`."""
+    if len(path) > 1:
+        inner = content.get(path[0]) or {}
+        if not isinstance(inner, dict):
+            raise OpmaxError(f"{quoted(path[0])} has no keys inside it. Set it as a whole.")
+        value = with_value(inner, path[1:], value)
+    return {**content, path[0]: value}

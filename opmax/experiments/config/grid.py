@@ -1,0 +1,124 @@
+"""A config as a grid of settings, checked whole before any work starts."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from opmax.errors import OpmaxError, quoted, suggest
+from opmax.experiments.config.file import find_config, read_config, with_value
+from opmax.experiments.config.preflight import check_settings
+from opmax.experiments.config.schema import USUAL_METHODS, Settings, validated
+from opmax.experiments.config.shorthand import in_full
+
+MAX_CELLS, MAX_RUNS = 1000, 1_000_000
+# Keys whose lists are values, or that must be the same throughout a results folder.
+_NOT_AXES = {"methods", "columns", "range", "problem", "title", "version", "certify"}
+
+KeyPath = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One point of the grid: the axes' values as text, and the settings that they make."""
+
+    place: dict[str, str]
+    settings: Settings
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A whole config. `resolved` is it with every default filled in."""
+
+    path: Path
+    cells: list[Cell]
+    resolved: dict[str, Any]
+
+    @property
+    def name(self) -> str:
+        """The config's file name, without its ending."""
+        return self.path.stem
+
+    def locate(self, file: str) -> Path:
+        """Relative paths start at the config's folder."""
+        return self.path.parent / Path(file).expanduser()
+
+
+def load_grid(config: str | Path, overrides: Mapping[str, Any] | None = None) -> Grid:
+    """The grid of a config file or a shipped config, with dotted keys overridden."""
+    path = find_config(config)
+    content = read_config(path)
+    try:
+        content = in_full(content)
+        for key, value in (overrides or {}).items():
+            content = in_full(with_value(content, _override_path(content, key), value))
+        content.setdefault("methods", USUAL_METHODS.get(str(content.get("problem")), ["seop"]))
+        grid = _expand(path, content)
+        for cell in grid.cells:
+            check_settings(cell.settings, grid.locate)
+    except OpmaxError as error:
+        raise OpmaxError(f"{config}{' with --set' if overrides else ''}: {error}") from None
+    return grid
+
+
+def _override_path(content: dict[str, Any], key: str) -> KeyPath:
+    path = tuple(key.split("."))
+    if len(path) > 2 and path[0] in ("datasets", "opinions"):
+        names = content.get(path[0], {})
+        if path[1] not in names:
+            raise OpmaxError(f"{path[0]} has no entry {quoted(path[1])}. {suggest(path[1], names)}")
+    return path
+
+
+def _lists(content: dict[str, Any], above: KeyPath = ()) -> Iterator[tuple[KeyPath, list[Any]]]:
+    for key, value in content.items():
+        if isinstance(value, dict):
+            yield from _lists(value, (*above, key))
+        elif isinstance(value, list) and key not in _NOT_AXES:
+            yield (*above, key), value
+
+
+def _axes(content: dict[str, Any]) -> dict[str, tuple[list[KeyPath], list[Any]]]:
+    """Each axis by its column's name. The same list for the same parameter is one axis."""
+    groups: dict[object, tuple[list[KeyPath], list[Any]]] = {}
+    for path, values in _lists(content):
+        if not values or len(set(map(_text, values))) < len(values):
+            raise OpmaxError(f"{'.'.join(path)} is {quoted(values)}. List distinct values.")
+        shared = (path[2:], repr(values)) if path[0] == "opinions" else path
+        groups.setdefault(shared, ([], values))[0].append(path)
+    axes = {}
+    for paths, values in groups.values():
+        name = ".".join(paths[0][1:] if len(paths[0]) > 2 else paths[0])
+        name = ".".join(("opinions", *paths[0][2:])) if len(paths) > 1 else name
+        axes[".".join(paths[0]) if name in axes else name] = paths, values
+    return axes
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool) or value is None:
+        return str(value).lower()
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def _expand(path: Path, content: dict[str, Any]) -> Grid:
+    axes = _axes(content)
+    if (count := math.prod(len(values) for _, values in axes.values())) > MAX_CELLS:
+        raise OpmaxError(f"its lists span {count:,} settings, past {MAX_CELLS:,}. Shorten them.")
+    cells = []
+    for choice in product(*(values for _, values in axes.values())):
+        point = content
+        for (paths, _), value in zip(axes.values(), choice, strict=True):
+            for key_path in paths:
+                point = with_value(point, key_path, value)
+        cells.append(Cell(dict(zip(axes, map(_text, choice), strict=True)), validated(point)))
+    each = [cell.settings for cell in cells]
+    runs = sum(len(s.datasets) * len(s.opinions) * s.repeats * len(s.methods) for s in each)
+    if runs > MAX_RUNS:
+        raise OpmaxError(f"it asks for {runs:,} runs, past {MAX_RUNS:,}. Split it up.")
+    resolved = each[0].model_dump(mode="json")
+    for paths, values in axes.values():
+        for key_path in paths:
+            resolved = with_value(resolved, key_path, values)
+    return Grid(path, cells, resolved)

@@ -1,0 +1,78 @@
+"""Everything about one grid point that can be found wrong without loading a network."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from opmax.datasets import catalog
+from opmax.datasets.attach import files_in
+from opmax.datasets.generator import check_request, generate_network
+from opmax.declaring import options_of
+from opmax.errors import OpmaxError, quoted, suggest
+from opmax.experiments.config.schema import OpinionFile, Sampled, Settings
+from opmax.methods.catalog import METHODS
+from opmax.methods.problem import check_campaign
+from opmax.model.distributions import DISTRIBUTIONS, check_parameters, sample_opinions
+from opmax.options import Campaign
+
+_ONLY_FOR = {"io_order": ("eop",), "accounting": ("iop",), "timed_candidates": ("timing",)}
+_FOR_TIMING = ("budget", "solver")
+
+
+def files_of(settings: Settings) -> list[str]:
+    """Every file that the settings name."""
+    entries = [*settings.datasets.values(), *settings.opinions.values()]
+    files = [entry.file for entry in entries if not isinstance(entry, Sampled) and entry.file]
+    return files + [str(file.path) for file in files_in(settings.campaign()).values()]
+
+
+def check_settings(settings: Settings, locate: Callable[[str], Path]) -> None:
+    """Refuse unknown names, missing files, and keys that would have no effect."""
+    _check_keys_apply(settings)
+    check_campaign(settings.kind, settings.campaign())
+    if len(set(settings.methods)) < len(settings.methods):
+        raise OpmaxError("methods names one method twice. Keep one.")
+    for method in settings.methods:
+        METHODS[settings.kind][method]
+    for file in files_of(settings):
+        if not locate(file).exists():
+            raise OpmaxError(
+                f"there is no file {locate(file)}. Paths start at the config's folder."
+            )
+    for name, spec in settings.datasets.items():
+        reading = spec.reading
+        if spec.generate and (reading.columns or spec.file is not None):
+            raise OpmaxError(f"datasets.{name} is generated. Remove its file and columns.")
+        if spec.generate:
+            check_request(**spec.generate.model_dump(exclude={"seed"}))
+        elif spec.file is None and name not in catalog.names():
+            hint = suggest(name, catalog.names())
+            raise OpmaxError(f"there is no data set {quoted(name)}. {hint} For a file, use file:.")
+    for name, entry in settings.opinions.items():
+        if not isinstance(entry, OpinionFile):
+            _check_distribution(name, entry)
+
+
+def _check_keys_apply(settings: Settings) -> None:
+    problems = _ONLY_FOR | {
+        name: declared.commands or ("iop", "eop")
+        for name, declared in options_of(Campaign).items()
+        if name not in _FOR_TIMING
+    }
+    for key, value in settings:
+        applies = key not in problems or settings.problem in problems[key]
+        if not applies and value != Settings.model_fields[key].default:
+            raise OpmaxError(f"{key} does not apply to the problem {settings.problem}. Remove it.")
+    measurable = settings.methods == ["seop"] and settings.campaign().budget >= 1
+    if settings.problem == "timing" and not measurable:
+        raise OpmaxError("timing measures seop alone, for a budget of 1 or more. Set it so.")
+
+
+def _check_distribution(name: str, entry: Sampled) -> None:
+    parameters = entry.model_extra or {}
+    try:
+        check_parameters(entry.distribution, parameters)
+        # A user's distribution may need the real network, but ours check their values on any.
+        if DISTRIBUTIONS.is_built_in(entry.distribution):
+            sample_opinions(generate_network(2, 1), entry.distribution, **parameters)
+    except OpmaxError as error:
+        raise OpmaxError(f"opinions.{name}: {error}") from None

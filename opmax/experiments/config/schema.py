@@ -1,0 +1,214 @@
+"""The keys of a config, and what each may hold. docs/configs.md describes them."""
+
+from collections.abc import Callable
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, create_model
+
+from opmax.declaring import Option, options_of
+from opmax.errors import OpmaxError, quoted, suggest
+from opmax.methods.problem import Kind
+from opmax.options import Campaign, NodeFile, Reading
+
+CONFIG_VERSION = 1
+USUAL_METHODS = {
+    "iop": ["siop", "rand", "trust", "io", "eo"],
+    "eop": ["seop", "rand", "io", "iots"],
+    "timing": ["seop"],
+}
+USUAL_OPINIONS = ["uniform", "normal", "pow1", "pow2", "degree"]
+
+
+def _not_a_flag(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("Input should be a number")
+    return value
+
+
+Count = Annotated[int, BeforeValidator(_not_a_flag)]
+Number = Annotated[float, BeforeValidator(_not_a_flag)]
+Locate = Callable[[str], Path]
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
+    )
+
+
+class Generated(_Section):
+    """The arguments of `generate_network`."""
+
+    nodes: Count
+    edges: Count
+    negative: Number = 0.2
+    reciprocity: Number = 0.3
+    seed: Count = Field(0, ge=0)
+
+
+def _key_type(declared: Option) -> Any:
+    if declared.form == "choice":
+        return Literal[declared.choices]
+    if declared.form == "table":
+        return TableSpec
+    plain = {"flag": bool, "number": Number, "text": str, "nodes": str}
+    return (plain | {"columns": str | list[str | int], "range": tuple[Number, Number]})[
+        declared.form
+    ]
+
+
+def _keys_of(group: Any, keep: Callable[[Option], bool] = lambda _: True) -> Any:
+    """A section with a key for each option of a dataclass in opmax/options.py."""
+    defaults = {field.name: field.default for field in fields(group)}
+    keys: dict[str, Any] = {
+        name: (
+            _key_type(declared) | None if defaults[name] is None else _key_type(declared),
+            defaults[name],
+        )
+        for name, declared in options_of(group).items()
+        if keep(declared)
+    }
+    return create_model(f"{group.__name__}Keys", __base__=_Section, **keys)
+
+
+def _given(section: BaseModel, group: Any) -> dict[str, Any]:
+    return {name: value for name, value in section if name in options_of(group)}
+
+
+class _File(_Section):
+    file: str
+
+    def node_file(self, kind: str, locate: Locate) -> NodeFile:
+        """The file and its options, as the readers take them."""
+        return NodeFile(locate(self.file), kind, **_given(self, NodeFile))
+
+
+class TableSpec(_keys_of(NodeFile, lambda declared: not declared.kind), _File):  # type: ignore[misc]
+    """A file with one number a node."""
+
+
+class OpinionFile(_keys_of(NodeFile), _File):  # type: ignore[misc]
+    """Measured opinions."""
+
+
+class DatasetSpec(_keys_of(Reading)):  # type: ignore[misc]
+    """A network: the data set of the entry's name, unless it has a `file` or is generated."""
+
+    file: str | None = None
+    generate: Generated | None = None
+
+    @property
+    def reading(self) -> Reading:
+        """How to read it."""
+        return Reading(**_given(self, Reading))
+
+
+class Sampled(_Section):
+    """A distribution. Any other key is one of its parameters."""
+
+    model_config = ConfigDict(extra="allow")
+    distribution: str
+
+
+class _Experiment(_Section):
+    version: Count = Field(CONFIG_VERSION, ge=1)
+    problem: Literal["iop", "eop", "timing"]
+    title: str = ""
+    datasets: dict[str, DatasetSpec] = Field(min_length=1)
+    opinions: dict[str, Any] = Field(min_length=1)
+    methods: list[str] = Field(min_length=1)
+    repeats: Count = Field(10, ge=1)
+    seed: Count = Field(0, ge=0)
+    trust_sum: Literal["column", "row"] = "column"
+    io_order: Literal["descending", "ascending"] = "descending"
+    accounting: Literal["exact", "released"] = "exact"
+    average: Literal["ratio-of-means", "mean-of-ratios"] = "ratio-of-means"
+    curve_points: Count = Field(100, ge=0, le=10_000)
+    timed_candidates: Count = Field(5, ge=1, le=10_000)
+
+    @property
+    def kind(self) -> Kind:
+        """The problem that the methods solve."""
+        return "iop" if self.problem == "iop" else "eop"
+
+    @property
+    def switches(self) -> list[str]:
+        """The readings of the paper that are switched on, by their names in SWITCHES."""
+        keys, usual = ("trust_sum", "io_order", "accounting"), _Experiment.model_fields
+        return [f"{k}: {value}" for k, value in self if k in keys and value != usual[k].default]
+
+    def campaign(self, locate: Locate = Path) -> Campaign:
+        """The campaign's options, with its files found by `locate`."""
+        given = _given(self, Campaign)
+        for name, declared in options_of(Campaign).items():
+            if isinstance(value := given[name], TableSpec):
+                given[name] = value.node_file(declared.kind, locate)
+            elif declared.form == "nodes" and value is not None:
+                given[name] = NodeFile(locate(value))
+        return Campaign(**given)
+
+
+if TYPE_CHECKING:
+    Settings = _Experiment
+else:
+
+    class Settings(_keys_of(Campaign), _Experiment):
+        """One point of a config's grid: every key has a single value."""
+
+
+TABLE_KEYS = [name for name, declared in options_of(Campaign).items() if declared.form == "table"]
+PATH_KEYS = ["file", *(name for name, it in options_of(Campaign).items() if it.form == "nodes")]
+
+
+_SECTIONS: dict[str, type[BaseModel]] = {
+    "datasets": DatasetSpec,
+    "generate": Generated,
+    **dict.fromkeys(TABLE_KEYS, TableSpec),
+    "opinions": OpinionFile,
+}
+
+
+def validated(content: dict[str, Any]) -> Settings:
+    """Settings from plain data, or an error that lists what is wrong with it."""
+    version = content.get("version")
+    if isinstance(version, int) and version > CONFIG_VERSION:
+        raise OpmaxError(f"version {version} of the config format needs a newer opmax. Upgrade it.")
+    opinions, faults = {}, []
+    for name, entry in content["opinions"].items():
+        try:
+            kind = OpinionFile if "file" in entry else Sampled
+            opinions[name] = kind.model_validate(
+                entry if "file" in entry else {"distribution": name, **entry}
+            )
+        except ValidationError as error:
+            faults += _faults(error, ("opinions", name))
+    try:
+        settings = Settings.model_validate(
+            {**content, "opinions": opinions if not faults else content["opinions"]}
+        )
+    except ValidationError as error:
+        faults += _faults(error, ())
+    if faults:
+        raise OpmaxError("\n  ".join(list(dict.fromkeys(faults))[:8]))
+    return settings
+
+
+def _faults(error: ValidationError, prefix: tuple[str, ...]) -> list[str]:
+    faults = []
+    for item in sorted(error.errors(), key=lambda item: item["type"] != "extra_forbidden"):
+        path = [*prefix, *map(str, item["loc"])]
+        key = ".".join(path)
+        if item["type"] == "extra_forbidden":
+            section = _SECTIONS[path[-2] if len(path) == 4 else path[0]] if path[1:] else Settings
+            faults.append(f"unknown key {quoted(key)}. {suggest(path[-1], section.model_fields)}")
+        elif item["type"] == "missing":
+            faults.append(f"the key {quoted(key)} is missing. Add it.")
+        elif item["type"] == "too_short":
+            faults.append(f"{key} has too few entries. Add one.")
+        else:
+            wanted = item["msg"].removeprefix("Value error, ").replace("Input should", "It should")
+            wanted = "It should hold keys and values" if item["type"] == "model_type" else wanted
+            faults.append(f"{key} is {quoted(item['input'])}. {wanted.split(', unable')[0]}.")
+    return faults

@@ -1,0 +1,62 @@
+"""The short forms that a config may use, written out in full."""
+
+from pathlib import PurePath
+from typing import Any
+
+from opmax.errors import OpmaxError, quoted
+from opmax.experiments.config.schema import TABLE_KEYS, USUAL_OPINIONS
+
+
+def in_full(content: dict[str, Any]) -> dict[str, Any]:
+    """`datasets` and `opinions` as mappings by name, `methods` as a list, files as sections."""
+    full = dict(content)
+    full["opinions"] = _by_name("opinions", full.get("opinions", USUAL_OPINIONS))
+    if "datasets" in full:
+        full["datasets"] = _by_name("datasets", full["datasets"])
+    if "methods" in full:
+        full["methods"] = _as_list(full["methods"])
+    for key in TABLE_KEYS:
+        if isinstance(value := full.get(key), str | list):
+            full[key] = {"file": value}
+    return full
+
+
+def _as_list(value: Any) -> Any:
+    return [part.strip() for part in value.split(",")] if isinstance(value, str) else value
+
+
+def _by_name(key: str, entries: Any) -> dict[str, Any]:
+    entries = _as_list(entries)
+    if isinstance(entries, dict):
+        pairs = list(entries.items())
+    elif isinstance(entries, list):
+        pairs = [_named(key, entry) for entry in entries]
+    else:
+        raise OpmaxError(f"{key} is {quoted(entries)}. Give a list, or entries by name.")
+    named: dict[str, Any] = {}
+    for name, entry in pairs:
+        if name in named:
+            raise OpmaxError(f"{key} has {quoted(name)} twice. Keep one, or name them apart.")
+        named[name] = {"file": entry} if isinstance(entry, str) else {} if entry is None else entry
+        if not isinstance(named[name], dict) or not name:
+            raise OpmaxError(f"{key}.{name} is {quoted(entry)}. Give a name, and a file or keys.")
+    return named
+
+
+def _named(key: str, entry: Any) -> tuple[str, Any]:
+    """An entry of a list: a name, a path, or keys among which is a `name` or a `file`."""
+    if isinstance(entry, str):
+        path = PurePath(entry)
+        if path.name == entry and not path.suffix:
+            return entry, {}
+        entry = {"file": entry}
+    if isinstance(entry, dict):
+        rest = {k: value for k, value in entry.items() if k != "name"}
+        if "name" in entry or "distribution" in entry:
+            return str(entry.get("name", entry.get("distribution"))), rest
+        if isinstance(entry.get("file"), str):
+            return PurePath(entry["file"]).name.lstrip(".").split(".")[0], rest
+        if len(entry) == 1:
+            name, inner = next(iter(entry.items()))
+            return name, entry if name == "generate" else inner
+    raise OpmaxError(f"{key} has the entry {quoted(entry)}. Give it a name.")

@@ -1,0 +1,9 @@
+"""From a grid to finished runs. Start at runner.py.
+
+inputs.py              loads each network and its files once
+tasks.py               one run: a method on one draw of opinions
+local.py, cluster.py   where the runs are done
+journal.py             keeps finished runs, for resuming
+gather.py              turns them into tables and curves
+timing.py              Table 3, against the methods in yardsticks.py
+"""

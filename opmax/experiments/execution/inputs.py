@@ -1,0 +1,81 @@
+"""What a run needs besides its settings: the network, and the values from files."""
+
+import hashlib
+import logging
+from functools import cached_property
+from typing import Any
+
+from opmax.datasets import catalog
+from opmax.datasets.attach import Attached, attach, files_in
+from opmax.datasets.cache import cached_path
+from opmax.datasets.generator import generate_network
+from opmax.datasets.load import open_network, reread
+from opmax.experiments.config.grid import Grid
+from opmax.experiments.config.schema import DatasetSpec, OpinionFile, Settings
+from opmax.model.network import Network, checksum, describe
+
+log = logging.getLogger("opmax")
+
+
+class Inputs(Attached):
+    """A network with its values, and a checksum of it all."""
+
+    @cached_property
+    def key(self) -> str:
+        """The checksum."""
+        digest = hashlib.sha256(checksum(self.network).encode())
+        for part in (self.opinions, self.values):
+            for name, value in sorted(part.items()):
+                content = ascii(value).encode() if isinstance(value, list) else value.astype("<f8")
+                digest.update(ascii(name).encode() + bytes(content))
+        return digest.hexdigest()
+
+
+class Library:
+    """Loads each distinct input of a grid once, and keeps a record of it for the manifest."""
+
+    def __init__(self, grid: Grid) -> None:
+        self._grid = grid
+        self._loaded: dict[str, Inputs] = {}
+        self.records: list[dict[str, Any]] = []
+
+    def inputs(self, settings: Settings, name: str) -> Inputs:
+        """The inputs for one data set of one grid point."""
+        spec, campaign = settings.datasets[name], settings.campaign(self._grid.locate)
+        opinions = {
+            key: entry.node_file("opinion", self._grid.locate)
+            for key, entry in settings.opinions.items()
+            if isinstance(entry, OpinionFile)
+        }
+        request = repr((name, spec, opinions, files_in(campaign)))
+        if request not in self._loaded:
+            network = self._network(name, spec)
+            log.info("%s: %s.", name, describe(network))
+            self._loaded[request] = inputs = Inputs(**vars(attach(network, opinions, campaign)))
+            self.records.append(self._record(name, spec, inputs))
+        return self._loaded[request]
+
+    def _network(self, name: str, spec: DatasetSpec) -> Network:
+        if spec.generate:
+            return reread(generate_network(**spec.generate.model_dump()), spec.reading)
+        place = name if spec.file is None else self._grid.locate(spec.file)
+        return open_network(place, spec.reading)
+
+    def _record(self, name: str, spec: DatasetSpec, inputs: Inputs) -> dict[str, Any]:
+        network, path = inputs.network, None
+        if spec.file is not None:
+            path = self._grid.locate(spec.file)
+        elif not spec.generate and name in catalog.DATASETS:
+            path = cached_path(name)
+        record = {
+            "name": name,
+            "nodes": network.n_nodes,
+            "edges": network.n_edges,
+            "negative_edges": network.n_negative_edges,
+            "notes": list(network.notes),
+            "inputs_sha256": inputs.key,
+        }
+        if path and path.is_file():
+            with path.open("rb") as stream:
+                record["file_sha256"] = hashlib.file_digest(stream, "sha256").hexdigest()
+        return record

@@ -1,0 +1,60 @@
+"""Finished runs, kept as they complete, so that an interrupted grid can resume."""
+
+import json
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from filelock import FileLock, Timeout
+
+from opmax.errors import OpmaxError
+from opmax.experiments.execution.tasks import Outcome
+from opmax.experiments.results.folder import JOURNAL
+from opmax.formats.output import write_error
+
+
+class Journal:
+    """One line a run: a CRC, then [key, outcome] as JSON. A line cut short is simply not a run."""
+
+    def __init__(self, path: Path, stream: BinaryIO) -> None:
+        self._path, self._stream = path, stream
+        self.outcomes: dict[str, Outcome] = {}
+        line = b"\n"
+        with path.open("rb") as earlier:
+            for line in earlier:
+                with suppress(ValueError):
+                    crc, record = line.rstrip(b"\n").split(b" ", 1)
+                    if int(crc, 16) == zlib.crc32(record):
+                        key, self.outcomes[key] = json.loads(record)
+        self._torn = not line.endswith(b"\n")
+
+    def add(self, key: str, outcome: Outcome) -> None:
+        """Hand the run to the operating system at once, where a kill cannot reach it."""
+        record = json.dumps([key, outcome]).encode()
+        line = b"\n" * self._torn + b"%08x %s\n" % (zlib.crc32(record), record)
+        try:
+            while line:
+                line = line[self._stream.write(line) :]
+        except OSError as error:
+            raise write_error(self._path, error) from None
+        self._torn, self.outcomes[key] = False, outcome
+
+
+@contextmanager
+def open_journal(folder: Path) -> Iterator[Journal]:
+    """The journal of a results folder, which no other process may use meanwhile."""
+    path = folder / JOURNAL
+    with ExitStack() as stack:
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            stack.enter_context(FileLock(path.with_name("lock"), timeout=0))
+            journal = Journal(path, stack.enter_context(path.open("ab", buffering=0)))
+        except Timeout:
+            raise OpmaxError(
+                f"Another run is writing to {folder}. Wait for it, or choose another --out."
+            ) from None
+        except OSError as error:
+            raise write_error(folder, error) from None
+        yield journal

@@ -1,0 +1,61 @@
+"""Doing runs on this machine, in this process or in several."""
+
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Generator, Mapping, Sequence
+from concurrent.futures import BrokenExecutor, as_completed
+
+import psutil
+
+from opmax.errors import OpmaxError
+from opmax.experiments.execution.inputs import Inputs
+from opmax.experiments.execution.tasks import Outcome, Task, perform
+
+Finished = Generator[tuple[str, Outcome], None, None]
+_inputs: dict[str, Inputs] = {}
+
+
+def run_here(tasks: Sequence[Task], inputs: Mapping[str, Inputs], jobs: int) -> Finished:
+    """Yield each task's key and outcome as it finishes."""
+    if (jobs := min(jobs, len(tasks))) <= 1:
+        for task in tasks:
+            yield task.key, perform(task, inputs[task.inputs], 1)
+        return
+
+    # Unlike the standard pool, loky can send a function defined in a script or a notebook.
+    from loky import ProcessPoolExecutor
+
+    pool = ProcessPoolExecutor(jobs, initializer=_settle_in, initargs=(inputs, os.getpid()))
+    finished = False
+    try:
+        for future in as_completed([pool.submit(_work, task, jobs) for task in tasks]):
+            yield future.result()
+        finished = True
+    except BrokenExecutor:
+        raise OpmaxError(
+            "A worker process died, perhaps for lack of memory. Finished runs are kept: "
+            "run the same command again, with fewer --jobs."
+        ) from None
+    finally:
+        pool.shutdown(kill_workers=not finished)
+
+
+def _settle_in(inputs: Mapping[str, Inputs], parent: int) -> None:
+    _inputs.update(inputs)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
+    # loky would take a solver's set-up for a leak, and restart the worker that holds it.
+    sys.modules["loky.process_executor"]._MAX_MEMORY_LEAK_SIZE = 2**60  # type: ignore[attr-defined]
+
+    def leave_with_parent() -> None:
+        while psutil.Process().ppid() == parent and psutil.pid_exists(parent):
+            time.sleep(0.5)
+        os._exit(1)
+
+    threading.Thread(target=leave_with_parent, daemon=True).start()
+
+
+def _work(task: Task, jobs: int) -> tuple[str, Outcome]:
+    return task.key, perform(task, _inputs[task.inputs], jobs)

@@ -1,0 +1,146 @@
+"""A results folder: its manifest and its CSV files."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path, PurePath
+from typing import Any
+
+import pandas as pd
+
+from opmax.errors import OpmaxError
+from opmax.experiments.config.grid import Grid
+from opmax.experiments.config.schema import PATH_KEYS
+from opmax.experiments.results.versions import code_version, library_versions
+from opmax.formats.export import csv_bytes, read_csv
+
+FORMAT_VERSION = 1
+MANIFEST = "manifest.json"
+# A new layout gets a new file name, so that every release leaves the others' journals alone.
+JOURNAL = ".opmax/runs-v1.log"
+FRAMES = ("runs", "table", "curves")
+
+
+@dataclass(frozen=True)
+class Results:
+    """What a config produced. `runs` and `curves` may be absent."""
+
+    manifest: dict[str, Any]
+    table: pd.DataFrame
+    runs: pd.DataFrame | None = None
+    curves: pd.DataFrame | None = None
+
+    @property
+    def config(self) -> dict[str, Any]:
+        """The resolved config."""
+        return self.manifest["config"]
+
+    @property
+    def axes(self) -> list[str]:
+        """The columns that tell the points of a grid apart."""
+        return self.manifest["axes"]
+
+    def files(self) -> dict[str, bytes]:
+        """The CSV files, by name."""
+        frames = {name: getattr(self, name) for name in FRAMES}
+        return {f"{name}.csv": csv_bytes(f) for name, f in frames.items() if f is not None}
+
+
+def file_names(config: dict[str, Any], axes: list[str]) -> list[str]:
+    """What a run of this resolved config writes."""
+    if config["problem"] == "timing":
+        frames, figures = ["table"], ["timing"]
+    else:
+        frames, figures = ["table", "runs"], ["grid"] * bool(axes)
+        if config.get("curve_points") not in (0, [0]):
+            frames, figures = [*frames, "curves"], [*figures, "curves", "methods"]
+    pictures = [f"{name}.{kind}" for name in figures for kind in ("png", "pdf")]
+    return [*(f"{name}.csv" for name in frames), "table.tex", *pictures, "report.html", MANIFEST]
+
+
+def curve_axis(axis: str) -> str:
+    """An axis's column in curves.csv, where `budget` is the position along the curve."""
+    return "full_budget" if axis == "budget" else axis
+
+
+def manifest_of(grid: Grid, datasets: list[dict[str, Any]]) -> dict[str, Any]:
+    """What it takes to repeat the run, and nothing about who ran it or where."""
+    return {
+        "format_version": FORMAT_VERSION,
+        "name": grid.name,
+        "config": without_folders(grid.resolved),
+        "axes": list(grid.cells[0].place),
+        "datasets": datasets,
+        "code_sha256": code_version(),
+        "versions": library_versions(),
+    }
+
+
+def without_folders(value: Any, is_path: bool = False) -> Any:
+    """A resolved config with each path cut down to its file name."""
+    if isinstance(value, dict):
+        return {k: without_folders(v, k in PATH_KEYS) for k, v in value.items()}
+    if isinstance(value, list):
+        return [without_folders(item, is_path) for item in value]
+    return PurePath(value).name if is_path and isinstance(value, str) else value
+
+
+def changed_keys(results: Results, grid: Grid) -> list[str]:
+    """The keys in which the config behind `results` differs from `grid`."""
+
+    def differs(stored: Any, wanted: Any) -> bool:
+        if isinstance(stored, dict) and isinstance(wanted, dict):
+            # An earlier release did not store the keys that came later.
+            return any(differs(value, wanted.get(key)) for key, value in stored.items())
+        return stored != wanted
+
+    wanted = without_folders(grid.resolved)
+    return [
+        key
+        for key, value in results.config.items()
+        if differs(value, wanted.get(key))
+        or (key in ("datasets", "opinions") and set(value) != set(wanted[key]))
+    ]
+
+
+def read_manifest(folder: Path) -> dict[str, Any]:
+    """The manifest of a folder that this release can read."""
+    path = folder / MANIFEST
+    try:
+        manifest = json.loads(path.read_bytes())
+        newer = manifest["format_version"] > FORMAT_VERSION
+        if not newer:
+            config = manifest["config"]
+            _ = config["problem"], config["methods"][0], config["title"], config["opinions"]
+            _ = manifest["name"], [*manifest["axes"]], manifest["datasets"], manifest["versions"]
+    except OSError:
+        raise OpmaxError(
+            f"{folder} has no {MANIFEST}. Give a folder that `opmax run` wrote."
+        ) from None
+    except (ValueError, LookupError, TypeError):
+        raise OpmaxError(f"{path} is damaged, or not opmax's. Run the experiment again.") from None
+    if newer:
+        raise OpmaxError(f"{folder} was written by a newer opmax. Upgrade to read it.")
+    return manifest
+
+
+def read_results(folder: Path) -> Results:
+    """The results in a folder."""
+    manifest = read_manifest(folder)
+    config, axes = manifest["config"], manifest["axes"]
+    headline = "seop_pick_ms" if config["problem"] == "timing" else "benefit"
+    needed = {
+        "table": ["dataset", headline, *(f"vs_{name}" for name in config["methods"][1:]), *axes],
+        "runs": ["dataset", "opinions", "repeat", "method", "benefit", *axes],
+        "curves": ["dataset", "opinions", "method", "budget", "overall", "benefit", "unit_benefit"],
+    }
+    frames = {}
+    for name in FRAMES:
+        path = folder / f"{name}.csv"
+        if name == "table" or (path.name in file_names(config, axes) and path.exists()):
+            text = ["dataset", "opinions", "method"]
+            text += map(curve_axis, axes) if name == "curves" else axes
+            frames[name] = frame = read_csv(path, text)
+            numeric = all(frame[c].dtype.kind in "biuf" for c in frame if c not in text)
+            if frame.empty or not numeric or not set(needed[name]) <= set(frame):
+                raise OpmaxError(f"{path} is not as opmax wrote it. Run the experiment again.")
+    return Results(manifest, **frames)

@@ -1,0 +1,96 @@
+"""Holding a run's benefits and ratios to the expected ones."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from opmax.errors import OpmaxError, quoted
+from opmax.experiments.config.file import shipped_configs
+from opmax.experiments.config.grid import load_grid
+from opmax.experiments.results.folder import JOURNAL, Results, changed_keys
+from opmax.experiments.results.versions import code_version
+from opmax.formats.export import read_csv
+
+Cells = dict[tuple[str, str], float]
+# Keys that change no cell, or only which cells there are.
+_HARMLESS = {"title", "curve_points", "solver", "certify", "time_limit", "methods", "datasets"}
+
+
+@dataclass(frozen=True)
+class Moved:
+    """A cell that is not as expected. None means that the run lacks it."""
+
+    row: str
+    column: str
+    expected: float
+    found: float | None
+
+
+def expectations_for(results: Results) -> Path:
+    """The shipped expectations for the config that made `results`."""
+    name, problem = results.manifest["name"], results.config["problem"]
+    config = shipped_configs() / f"{name}.yaml"
+    remedy = "Give the table.csv of a run that you trust with --expected."
+    if not (path := shipped_configs() / "expected" / f"{name}.csv").is_file():
+        raise OpmaxError(f"opmax ships no expectations for {quoted(name)}. {remedy}")
+    # A config may have expectations for the other problem too.
+    other = path.with_stem(f"{name}-{problem}")
+    overrides = {"problem": problem} if other.is_file() else {}
+    if changed := sorted(set(changed_keys(results, load_grid(config, overrides))) - _HARMLESS):
+        raise OpmaxError(
+            f"This run differs from the shipped {name} in {', '.join(changed)}, "
+            f"so its expectations do not apply. {remedy}"
+        )
+    return other if overrides else path
+
+
+def why_old(results: Results, folder: Path) -> str:
+    """A sentence if the results were not computed here by the code that is installed."""
+    if results.manifest.get("code_sha256") != code_version():
+        release = results.manifest["versions"].get("opmax")
+        cause = f"are old: other code (opmax {release}) made them"
+    elif not (folder / JOURNAL).exists():
+        cause = "are stored ones, not computed here"
+    else:
+        return ""
+    return (
+        f"the results in {folder} {cause}, so they say nothing about this installation. "
+        f"To check that, run the config {results.manifest['name']} again first."
+    )
+
+
+def compare_run(results: Results, expected: Path, tolerance: float) -> tuple[int, list[Moved]]:
+    """The number of cells expected, and those that moved by more than the relative `tolerance`."""
+    path = expected / "table.csv" if expected.is_dir() else expected
+    keys = ["dataset", *results.axes]
+    try:
+        wanted = _cells(read_csv(path, keys), keys)
+    except (KeyError, TypeError, ValueError) as error:
+        if isinstance(error, OpmaxError):
+            raise
+        wanted = {}
+    if not wanted:
+        raise OpmaxError(
+            f"{path} has no benefits or ratios for this config. Give a table.csv of it."
+        )
+    found, moved = _cells(results.table, keys), []
+    for cell, value in wanted.items():
+        ours = found.get(cell)
+        both_empty = ours is not None and math.isnan(ours) and math.isnan(value)
+        if not both_empty and (ours is None or not math.isclose(ours, value, rel_tol=tolerance)):
+            moved.append(Moved(*cell, value, ours))
+    return len(wanted), moved
+
+
+def _cells(table: pd.DataFrame, keys: list[str]) -> Cells:
+    columns = [name for name in table if name == "benefit" or name.startswith("vs_")]
+    columns = [name for name in columns if name.removesuffix("_low").removesuffix("_high") == name]
+    if table.duplicated(keys).any():
+        raise ValueError
+    return {
+        (" ".join(row[key] for key in keys), column): float(row[column])
+        for row in table.to_dict("records")
+        for column in columns
+    }

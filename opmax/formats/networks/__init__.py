@@ -1,0 +1,1 @@
+"""The formats of network files. Start at read.py."""

@@ -1,0 +1,128 @@
+"""Running HiGHS in a process of its own, where it can be silenced and stopped at any moment."""
+
+import atexit
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from opmax.errors import OpmaxError, lacks_memory, printable
+from opmax.linalg.types import Vector
+from opmax.methods.proofs import highs_worker
+from opmax.methods.proofs.deadline import Deadline
+
+# HiGHS can overrun its own time limit on a large program.
+GRACE_SECONDS = 2.0
+# Workers between programs, by the process that started them: a forked child must not share them.
+_idle: dict[int, list["_Worker"]] = {}
+
+
+@dataclass(frozen=True)
+class Program:
+    """Maximize objective' x within limits on x and on matrix x. The last variables are whole."""
+
+    objective: Vector
+    matrix: Any
+    row_limits: tuple[Vector, Vector]
+    limits: tuple[Vector, Vector]
+    integers: int
+    start: Vector
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The best point found, and what HiGHS claims about the optimum."""
+
+    values: Vector | None = None
+    bound: float = np.inf
+    optimal: bool = False
+
+
+def maximize(program: Program, deadline: Deadline) -> Outcome:
+    """Search from the program's start. The outcome is empty if HiGHS had to be stopped."""
+    matrix, size = program.matrix, len(program.objective)
+    whole = (np.arange(size) >= size - program.integers).astype(np.int32)
+    arrays: tuple[Any, ...] = (program.objective, *program.limits, *program.row_limits)
+    arrays += (matrix.indptr, matrix.indices, matrix.data, whole)
+    idle = _idle.setdefault(os.getpid(), [])
+    worker, seconds = _idle_or_new(idle), deadline.left()
+    patience = seconds + GRACE_SECONDS if seconds < 1e6 else None
+    with ThreadPoolExecutor(1) as pool:
+        reply = pool.submit(worker.ask, (arrays, program.start.tolist(), seconds))
+        try:
+            values, bound, optimal = reply.result(patience)
+        except TimeoutError:
+            worker.stop()
+            return Outcome()
+        except (EOFError, OSError, pickle.UnpicklingError) as error:
+            cause = worker.cause_of_death()
+            worker.stop()
+            raise OpmaxError(
+                f"HiGHS ended without an answer: {cause}. "
+                "Mend that, or use --certify for a bound on the greedy plan instead."
+            ) from error
+        except BaseException:
+            worker.stop()
+            raise
+    idle.append(worker)
+    return Outcome(None if values is None else np.array(values), bound, optimal)
+
+
+class _Worker:
+    """A process that runs highs_worker.py, and finds its modules where this one does."""
+
+    def __init__(self) -> None:
+        self._errors = tempfile.TemporaryFile()  # noqa: SIM115  # It lasts as long as the process.
+        self.process: Any = subprocess.Popen(
+            [sys.executable, "-P", highs_worker.__file__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._errors,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+        )
+
+    def ask(self, request: object) -> Any:
+        pickle.dump(request, self.process.stdin)
+        self.process.stdin.flush()
+        return pickle.load(self.process.stdout)
+
+    def cause_of_death(self) -> str:
+        """Its last words, or else how it ended."""
+        with suppress(subprocess.TimeoutExpired):
+            self.process.wait(GRACE_SECONDS)
+        self._errors.seek(0)
+        said, status = self._errors.read().decode(errors="replace").strip(), self.process.poll()
+        if "MemoryError" in said or lacks_memory(RuntimeError(said)):
+            return "it ran out of memory"
+        if status == -9:
+            return "it was killed, which is what the system does when memory runs out"
+        if status is not None and status < 0:
+            return f"it crashed ({signal.strsignal(-status)})"
+        return printable(said.splitlines()[-1])[:200] if said else f"its exit status was {status}"
+
+    def stop(self) -> None:
+        self.process.kill()
+        with suppress(OSError), self._errors, self.process:  # Closes the pipes, and reaps it.
+            pass
+
+
+def _idle_or_new(idle: list[_Worker]) -> _Worker:
+    with suppress(IndexError):
+        while (worker := idle.pop()).process.poll() is not None:
+            worker.stop()
+        return worker
+    return _Worker()
+
+
+@atexit.register
+def _stop_idle() -> None:
+    for worker in _idle.pop(os.getpid(), []):
+        worker.stop()

@@ -1,0 +1,89 @@
+"""EOP as a mixed-integer program."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy.sparse import block_array, csr_array, diags_array, eye_array, vstack
+
+from opmax.linalg.types import Indices, Mask, Matrix, Vector
+from opmax.methods.problem import Problem
+from opmax.methods.proofs.deadline import Deadline
+from opmax.methods.proofs.highs import Program
+from opmax.methods.proofs.intervals import shift_intervals
+
+# Prices become whole numbers of this many parts of the budget, far apart beside any tolerance.
+PRICE_STEPS = 100_000
+
+
+def pinning_program(
+    problem: Problem, pinnable: Mask, pinned: Indices, gain_unit: float, deadline: Deadline
+) -> Program:
+    """The program, starting from the plan `pinned`, with the benefit in units of `gain_unit`.
+
+    Its variables are u, the change in z, and for each pinnable node e = z - y and the pin x:
+
+        M u = (1 + d) e,   a x <= e <= b x,   a (1 - x) <= (v - z) - u <= b (1 - x)
+    """
+    system, unit, nodes = problem.system, problem.opinion_unit, np.flatnonzero(pinnable)
+    a, b = (end[nodes] / unit for end in shift_intervals(problem, pinnable, deadline))
+    room = (problem.targets - problem.expressed) / unit
+    each, zeros = eye_array(len(nodes)), np.zeros(len(nodes))
+    unbounded = np.full(len(nodes), np.inf)
+    pushes = np.zeros(system.size)
+    pushes[pinned] = np.linalg.solve(system.inverse.entries(pinned, pinned), room[pinned])
+    change = system.inverse.solve(pushes)
+
+    if len(nodes) ** 2 <= 2 * system.adjacency.nnz:
+        # Few can be pinned, so the others are solved away: u = Q (1 + d) e on those few.
+        effects = system.inverse.entries(nodes, nodes) * system.diagonal[nodes]
+        equilibrium, chosen, change = [each, csr_array(-effects), None], each, change[nodes]
+    else:
+        everyone = eye_array(system.size, format="csr")
+        averaging = everyone - diags_array(1 / system.diagonal) @ system.adjacency
+        equilibrium, chosen = [averaging, -everyone[nodes].T, None], everyone[nodes]
+
+    prices = np.floor(problem.costs[None, nodes] / (problem.spendable or 1) * (PRICE_STEPS + 0.5))
+    rows: list[tuple[list[Any], Any, Any]] = [
+        (equilibrium, 0 * change, 0 * change),
+        ([None, each, diags_array(-a)], zeros, unbounded),
+        ([None, each, diags_array(-b)], -unbounded, zeros),
+        ([chosen, None, diags_array(-a)], -unbounded, room[nodes] - a),
+        ([chosen, None, diags_array(-b)], room[nodes] - b, unbounded),
+        ([None, None, csr_array(prices)], [-np.inf], [_capacity(prices)]),
+    ]
+    blocks, lows, highs = zip(*rows, strict=True)
+    reach = np.full(len(change) + len(nodes), 3.0)
+    worth = problem.direction * (problem.contribution * system.diagonal)[nodes] * unit / gain_unit
+    return Program(
+        objective=np.r_[0 * change, worth, zeros],
+        matrix=block_array(blocks, format="csc"),
+        row_limits=(np.concatenate(lows), np.concatenate(highs)),
+        limits=(np.r_[-reach, zeros], np.r_[reach, zeros + 1]),
+        integers=len(nodes),
+        start=np.r_[change, (pushes / system.diagonal)[nodes], np.isin(nodes, pinned)],
+    )
+
+
+def _capacity(prices: Matrix) -> int:
+    """The most that whole prices can add up to within PRICE_STEPS."""
+    step = int(np.gcd.reduce(prices.astype(int), axis=None)) or 1
+    return PRICE_STEPS // step * step
+
+
+def forbidding(program: Program, pinned: Mask, costs: Vector, budget: float) -> Program:
+    """The program without the set `pinned`, which overspends, or any that is as surely too dear.
+
+    Its dearest k nodes are already too dear. So are any k among those and the still dearer.
+    """
+    dearest_first = np.flatnonzero(pinned)[np.argsort(-costs[pinned], kind="stable")]
+    count = min(int((np.cumsum(costs[dearest_first]) <= budget).sum()) + 1, len(dearest_first))
+    members = costs >= costs[dearest_first[0]]
+    members[dearest_first[:count]] = True
+    row = np.r_[np.zeros(len(program.objective) - len(costs)), members]
+    lows, highs = program.row_limits
+    return replace(
+        program,
+        matrix=vstack([program.matrix, csr_array(row[None])], format="csc"),
+        row_limits=(np.r_[lows, -np.inf], np.r_[highs, count - 1]),
+    )

@@ -1,0 +1,119 @@
+"""The bound that a dual point proves. The steps are numbered as in docs/certificates.md.
+
+    x_j     1 if node j is pinned            e_l     how far its pin shifts node l, in [a_l, b_l]
+    D_l     1 + d_l                          r_j     v_j - z_j before any pin
+    c_l     g_l D_l                          H_jl    q_jl D_l
+    eta_j   the multiplier of j's equation   xi_jl   the split of the product x_j e_l
+
+Any point whatever gives a valid bound. The solver is not trusted either: each vector from it
+enters with its own residual.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from opmax.linalg.types import Indices, Mask, Matrix, Vector
+from opmax.methods.problem import Problem
+from opmax.methods.proofs.deadline import Deadline
+from opmax.methods.proofs.dual import DualPoint, critical_price
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The bound at one dual point, with the worth and the price of each node's pin."""
+
+    bound: float
+    worth: Vector
+    price: Vector
+
+
+class _Terms(NamedTuple):
+    """What the listed nodes' equations add to the benefit, sorted by the node that it hangs on."""
+
+    base: Vector  # The coefficient of x_j, for listed nodes.
+    own: Vector  # The coefficient of e_j from j's own equation.
+    excess: Matrix  # sum_j max(0, theta_jl (e_l - xi_jl)) for listed l, at e_l = 0, a_l and b_l.
+    rising: Vector  # sum_j max(0, theta_jl), for all nodes l.
+    net: Vector  # sum_j theta_jl, for all nodes l.
+
+
+def evaluate(
+    point: DualPoint,
+    problem: Problem,
+    intervals: tuple[Vector, Vector],
+    pinnable: Mask,
+    deadline: Deadline,
+) -> Verdict:
+    """The dual function at `point`, for plans among `pinnable` whose shifts lie in `intervals`."""
+    terms = _add_equations(point, problem, intervals, deadline)
+    worth = np.where(pinnable, _worth_of_pins(point.nodes, problem, intervals, terms), 0)
+
+    # Step 4:  bound = (all nodes free) + mu budget + sum_l max(0, worth_l - mu price_l)
+    mu = critical_price(worth, problem.costs, problem.spendable)
+    price = mu * problem.costs
+    bound = terms.excess[0].sum() + mu * problem.spendable + np.maximum(worth - price, 0).sum()
+    return Verdict(float(bound + _allowance(point, problem, terms, bound)), worth, price)
+
+
+def _add_equations(
+    point: DualPoint, problem: Problem, intervals: tuple[Vector, Vector], deadline: Deadline
+) -> _Terms:
+    """Steps 2 and 3, for a block of listed nodes at a time."""
+    system, nodes = problem.system, point.nodes
+    states = np.stack([np.zeros(len(nodes)), intervals[0][nodes], intervals[1][nodes]])
+    base, own = np.zeros((2, len(nodes)))
+
+    def add(span: slice) -> tuple[Matrix, Vector, Vector]:
+        deadline.check()
+        some, eta, xi = nodes[span], point.eta[span], point.xi[span]
+        diagonal = some, np.arange(len(some))
+        rows, room, doubt = _rows_of_q(problem, some)
+
+        # Step 2:  eta_j x_j (r_j - sum_l H_jl e_l) = 0,  so  theta_jl = -eta_j H_jl
+        theta = rows * -eta * system.diagonal[:, None]
+        own[span], theta[diagonal] = theta[diagonal], 0
+
+        # Step 3:  theta x_j e_l <= theta xi x_j + max(0, theta (e_l - xi))
+        pairs = theta[nodes].T
+        base[span] = eta * room + np.abs(eta) * doubt + (pairs * xi).sum(axis=1)
+        excess = np.array([np.maximum(pairs * (state - xi), 0).sum(axis=0) for state in states])
+        return excess, np.maximum(theta, 0).sum(axis=1), theta.sum(axis=1)
+
+    sums = [0 * states, np.zeros(system.size), np.zeros(system.size)]
+    for parts in system.inverse.each(add, len(nodes)):
+        sums = [total + part for total, part in zip(sums, parts, strict=True)]
+    return _Terms(base, own, *sums)
+
+
+def _rows_of_q(problem: Problem, nodes: Indices) -> tuple[Matrix, Vector, Vector]:
+    """Rows of Q as columns, r as they give it, and how far their equations can be off."""
+    system = problem.system
+    rows = system.inverse.product(nodes, np.eye(len(nodes)), transposed=True)
+    residual = system.diagonal[:, None] * rows - system.adjacency.T @ rows
+    residual[nodes, np.arange(len(nodes))] -= 1
+    room = problem.targets[nodes] - problem.opinions @ rows
+    return rows, room, problem.opinion_unit * np.abs(residual).sum(axis=0)
+
+
+def _worth_of_pins(
+    listed: Indices, problem: Problem, intervals: tuple[Vector, Vector], terms: _Terms
+) -> Vector:
+    """Step 4: each node's term when pinned, at the better end of its interval, less when free."""
+    c = problem.direction * problem.contribution * problem.system.diagonal
+    # An unlisted node has xi = 0: it pays for what it adds to the equations, and earns no credit.
+    falling = terms.net - terms.rising
+    worth = np.maximum(*(c * e + np.maximum(terms.rising * e, falling * e) for e in intervals))
+    (a, b), (free, at_a, at_b) = (end[listed] for end in intervals), terms.excess
+    slope = c[listed] + terms.own
+    worth[listed] = terms.base - free + np.maximum(slope * a + at_a, slope * b + at_b)
+    return worth
+
+
+def _allowance(point: DualPoint, problem: Problem, terms: _Terms, bound: float) -> float:
+    """What the residual of g, and the rounding of these sums, can hide."""
+    unit = problem.opinion_unit
+    residual = problem.audience - problem.system.multiply(problem.contribution, transposed=True)
+    size = np.abs(terms.base).sum() + np.abs(point.eta).sum() * unit + terms.excess[1:].sum()
+    return float(2 * unit * np.abs(residual).sum() + 1e-12 * (size + bound))

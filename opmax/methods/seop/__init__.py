@@ -1,0 +1,7 @@
+"""SEOP: the picks of the paper's Algorithm 2, without its dense inverse. Start at greedy.py.
+
+shortlist.py   guesses which nodes will matter
+tableau.py     plays the greedy among them
+screening.py   proves that no other node would have been picked
+pinning.py     scores a given sequence of pins
+"""

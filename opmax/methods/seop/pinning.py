@@ -1,0 +1,71 @@
+"""The expressed opinion problem: what a given sequence of pins gains."""
+
+import numpy as np
+
+from opmax.linalg.memory import require_memory
+from opmax.linalg.threads import serial_blas
+from opmax.linalg.types import Indices, Matrix, Vector
+from opmax.methods.plan import Plan, Steps, plan_of
+from opmax.methods.problem import Problem
+
+PANEL = 64
+
+
+def pin_in_order(problem: Problem, order: Indices) -> Plan:
+    """Pin each node of `order` that what is left of the budget can pay for."""
+    costs = problem.costs[order]
+    cheapest_to_come = np.minimum.accumulate(costs[::-1])[::-1]
+    left, picks = problem.spendable, []
+    for node, cost, cheapest in zip(order, costs, cheapest_to_come, strict=True):
+        if cheapest > left:
+            break
+        if cost <= left:
+            picks.append(node)
+            left -= cost
+    return pin_all(problem, np.array(picks, dtype=int))
+
+
+def pin_all(problem: Problem, nodes: Indices) -> Plan:
+    """The plan that pins `nodes` in turn.
+
+    Pinning i gains g_i (v_i - z_i) / q_ii, and leaves the other nodes with the Schur complement
+    of q_ii in [[Q, v - z], [g', 0]]. So one elimination in pick order gives the whole curve.
+    """
+    count = len(nodes)
+    with serial_blas():
+        _eliminate(bordered := bordered_block(problem, nodes))
+    return pinned_plan(
+        problem, nodes, bordered[:count, count].copy(), bordered[count, :count].copy()
+    )
+
+
+def bordered_block(problem: Problem, nodes: Indices) -> Matrix:
+    """[[Q, v - z], [g', 0]] among `nodes`, with g signed so that gains are positive."""
+    count = len(nodes)
+    require_memory(24 * count**2, f"Pinning {count:,} nodes", "Lower the budget.")
+    bordered = np.zeros((count + 1, count + 1))
+    bordered[:count, count] = (problem.targets - problem.expressed)[nodes]
+    bordered[count, :count] = problem.direction * problem.contribution[nodes]
+    bordered[:count, :count] = problem.system.inverse.entries(nodes, nodes)
+    return bordered
+
+
+def _eliminate(matrix: Matrix) -> None:
+    """LU in place without pivoting, a panel at a time, up to but not including the border."""
+    count = len(matrix) - 1
+    for start in range(0, count, PANEL):
+        stop = min(start + PANEL, count)
+        for i in range(start, stop):
+            matrix[i, i:] -= matrix[i, start:i] @ matrix[start:i, i:]
+            matrix[i + 1 :, i] -= matrix[i + 1 :, start:i] @ matrix[start:i, i]
+            matrix[i + 1 :, i] /= matrix[i, i]
+        matrix[stop:, stop:] -= matrix[stop:, start:stop] @ matrix[start:stop, stop:]
+
+
+def pinned_plan(
+    problem: Problem, nodes: Indices, shifts: Vector, leverage: Vector, stopped_early: bool = False
+) -> Plan:
+    """The plan whose pins each move a node by v - z, with the leverage g / q_ii, at their turn."""
+    targets = problem.targets[nodes]
+    steps = Steps(nodes, targets - shifts, targets, problem.costs[nodes], shifts * leverage)
+    return plan_of(problem, steps, stopped_early)

@@ -1,0 +1,123 @@
+"""Every option, declared once. Commands, configs and the library all fill these three values.
+
+The flags and the config keys are made from the fields. Nothing heavy is imported here.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
+
+from opmax.declaring import check_options, option
+from opmax.errors import OpmaxError
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+    from pandas import Series
+
+# One number a node: in the order of `network.labels`, or by label.
+PerNode: TypeAlias = "ArrayLike | Mapping[Any, float] | Series"
+Columns: TypeAlias = str | Sequence[str | int]
+Duplicates = Literal["last", "first", "mean", "sum", "error"]
+Repeated = Literal["error", "mean", "last"]
+Solver = Literal["auto", "direct", "iterative"]
+
+# The headings of --help, in order.
+MAIN, CAMPAIGN, PROOF, OUTPUT = "Essentials", "The campaign", "Proofs", "Output"
+NETWORK, VALUES, OTHER = "Reading the network", "Reading opinions and other values", "Other"
+HEADINGS = (MAIN, OUTPUT, CAMPAIGN, PROOF, NETWORK, VALUES, OTHER)
+PLANS, EOP = ("iop", "eop"), ("eop",)
+NOT_NEGATIVE = (0, math.inf)
+
+# fmt: off
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How a network file is to be understood."""
+
+    columns: Columns | None = option(
+        None, "columns", "The columns, by name or number.", NETWORK, metavar="FROM,TO[,WEIGHT]"
+    )
+    undirected: bool = option(False, "flag", "Each edge holds both ways.", NETWORK)
+    reverse: bool = option(False, "flag", "Edges point from influencer to listener.", NETWORK)
+    weight_scale: float | None = option(
+        None, "number", "Divide the weights by X.  [default: the largest, if above 1]", NETWORK,
+        metavar="X",
+    )
+    duplicates: Duplicates | None = option(
+        None, "choice", "What a repeated pair weighs.  [default: last]", NETWORK,
+        choices=get_args(Duplicates), called="The rule for duplicates",
+    )
+
+    def __post_init__(self) -> None:
+        check_options(self)
+        if self.weight_scale is not None and not 0 < self.weight_scale < math.inf:
+            raise OpmaxError(f"The weight scale is {self.weight_scale}. Give a positive number.")
+
+
+@dataclass(frozen=True)
+class NodeFile:
+    """A file that lists nodes, or that has one number of a `kind` for each."""
+
+    path: str | Path
+    kind: str = ""
+    columns: Columns | None = option(
+        None, "columns", "The {word} file's columns, by name or number.", VALUES,
+        metavar="NODE,VALUE", flag="--{word}-columns",
+    )
+    fill: float | None = option(
+        None, "number", "The {word} value of a node that its file lacks.", VALUES,
+        metavar="VALUE", flag="--fill-{word}",
+    )
+    range: tuple[float, float] | None = option(
+        None, "range", "The opinion file's scale, to map onto [-1, 1].", VALUES,
+        metavar="LO HI", flag="--{word}-range", kind="opinion",
+    )
+    repeated: Repeated = option(
+        "error", "choice", "What a node repeated in a table gets.", VALUES,
+        choices=get_args(Repeated),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Campaign:
+    """What is asked about a network and its opinions. `attach` turns its files into values."""
+
+    budget: float = option(
+        200, "number",
+        "The most to spend: the total change of opinions for iop, the number of nodes for eop, "
+        "and money with --costs.", MAIN, metavar="B", commands=PLANS, limits=NOT_NEGATIVE,
+    )
+    costs: PerNode | NodeFile | None = option(
+        None, "table", "A price for each node.", CAMPAIGN, commands=PLANS, kind="cost"
+    )
+    exclude: Iterable[Hashable] | NodeFile | None = option(
+        None, "nodes", "Nodes that cannot be approached.", CAMPAIGN, commands=PLANS
+    )
+    audience: PerNode | NodeFile | None = option(
+        None, "table", "How much each node's opinion counts.", CAMPAIGN, kind="audience weight"
+    )
+    minimize: bool = option(
+        False, "flag", "Lower the overall opinion instead.", CAMPAIGN, commands=PLANS
+    )
+    pin_to: float | None = option(
+        None, "number", "Pin at this opinion in [-1, 1], not at the node's own.", CAMPAIGN,
+        metavar="VALUE", commands=EOP, limits=(-1, 1), called="The pin",
+    )
+    certify: bool = option(
+        False, "flag", "Prove how near the plan is to the optimum.", PROOF, commands=EOP
+    )
+    time_limit: float | None = option(
+        None, "number", "For --certify and --method exact.", PROOF,
+        metavar="SECONDS", commands=EOP, limits=NOT_NEGATIVE,
+    )
+    solver: Solver = option(
+        "auto", "choice", "How to solve the model's equations.", OTHER, choices=get_args(Solver)
+    )
+
+    def __post_init__(self) -> None:
+        check_options(self)

@@ -1,0 +1,105 @@
+"""What programs can see of opmax, as plain data. tests/stored/ holds it for each release."""
+
+import inspect
+import json
+from pathlib import Path
+
+import click
+from click.testing import CliRunner
+
+import opmax
+from opmax.cli import main
+
+ANSWERS = {
+    "rank": "",
+    "equilibrium": "--opinions uniform",
+    "iop": "--opinions uniform --budget 2",
+    "eop": "--opinions uniform --budget 2 --certify",
+}
+CONFIG = """
+datasets: {a: {generate: {nodes: 9, edges: 30}}}
+opinions: {drawn: {distribution: uniform}}
+budget: 2
+repeats: 2
+"""
+TABLES = "opinions: {file: {file: v.csv}}\ncosts: v.csv\naudience: v.csv\n"
+
+
+def _signature(function):
+    return [
+        [p.name, p.kind.name, "required" if p.default is p.empty else repr(p.default)]
+        for p in inspect.signature(function).parameters.values()
+    ]
+
+
+def library():
+    found = {}
+    for name in set(opmax.__all__) - {"__version__", "OpmaxError"}:
+        value = getattr(opmax, name)
+        found[name] = [] if inspect.isclass(value) else _signature(value)
+    for name in ("from_scipy", "from_pandas", "from_networkx", "to_networkx"):
+        found[f"Network.{name}"] = _signature(getattr(opmax.Network, name))
+    return dict(sorted(found.items()))
+
+
+def attributes():
+    seen = []
+    opmax.register_method("eop", "spy", lambda problem, rng: seen.append(problem) or [0])
+    network = opmax.generate_network(5, 8)
+    plan = opmax.seop(network, [0] * 5, 1, method="spy")
+    promised = "network opinions budget costs audience allowed direction targets expressed"
+    return {
+        "Network": [name for name in dir(network) if name[0] != "_"],
+        "Plan": [name for name in dir(plan) if name[0] != "_"],
+        "Problem": [n for n in [*promised.split(), "contribution"] if hasattr(seen[0], n)],
+    }
+
+
+def commands(group=main, prefix=""):
+    """Each flag or argument, with the number of values that it takes and any choices."""
+    found = {}
+    for name, command in group.commands.items():
+        found[prefix + name] = [
+            f"{flag if flag[0] == '-' else 'ARGUMENT'} {0 if getattr(p, 'is_flag', 0) else p.nargs}"
+            f" {choice}".strip()
+            for p in command.params
+            for flag in p.opts
+            for choice in getattr(p.type, "choices", [""])
+        ]
+        if isinstance(command, click.Group):
+            found |= commands(command, f"{name} ")
+    return found
+
+
+def _keys(value, above=""):
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        value = value[0]
+    inner = value.items() if isinstance(value, dict) else ()
+    return [key for k, v in inner for key in (above + k, *_keys(v, f"{above}{k}."))]
+
+
+def outputs():
+    """JSON keys, config keys, file names and columns. It writes to the current folder."""
+    found = {}
+    for name, options in ANSWERS.items():
+        result = CliRunner().invoke(main, f"{name} demo {options} --json --out {name}.csv")
+        found[f"{name} --json"] = _keys(json.loads(result.stdout))
+        found[f"{name}.csv"] = Path(f"{name}.csv").read_text().split()[0].split(",")
+    Path("v.csv").write_text("".join(f"{node},0.5\n" for node in range(9)))
+    configs = {
+        "iop": "problem: iop\ncurve_points: 0\n" + TABLES + CONFIG.replace("opinions", "#"),
+        "eop": "problem: eop\ncertify: true" + CONFIG,
+        "timing": "problem: timing" + CONFIG,
+    }
+    for name, config in configs.items():
+        Path("c.yaml").write_text(config)
+        opmax.run("c.yaml", name)
+        found[f"{name}/"] = sorted(path.name for path in Path(name).glob("[!.]*"))
+        found[f"{name}/manifest.json"] = _keys(json.loads(Path(name, "manifest.json").read_text()))
+        for table in sorted(Path(name).glob("*.csv")):
+            found[table.as_posix()] = table.read_text().split()[0].split(",")
+    return found
+
+
+def everything():
+    return {part.__name__: part() for part in (library, attributes, commands, outputs)}

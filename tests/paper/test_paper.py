@@ -1,0 +1,204 @@
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import opmax
+from opmax.methods.catalog import Siop
+from opmax.methods.problem import pose
+from opmax.options import Campaign as Options
+from opmax.paper import published
+from opmax.paper.variants import released_accounting
+from tests.conftest import ROOT, cli, refused, write
+from tests.oracles import Campaign, random_adjacency
+
+
+def test_the_released_accounting_by_hand():
+    # g = (1/2, 1/2, 1/2, -1/2): every node is charged its distance and credited a move of 1.
+    a = np.zeros((4, 4))
+    a[:3, 3] = -1
+    network, s = opmax.Network.from_scipy(a), [0.5, -0.5, 0.25, 0.5]
+    siop = Siop(released_accounting)
+    plan = siop(pose("iop", network, s, Options(budget=2.5)), None)
+    assert plan.to_frame()["to"].tolist() == [1.5, 0.5, 0.25 + (0.25 + 0.5)]
+    assert plan.benefit == (1 + 1 + 0.75) / 2
+    only_last = pose("iop", network, s, Options(budget=1, exclude=[0, 1, 2]))
+    assert siop(only_last, None).benefit == -0.5 * (0.5 - 1)
+
+
+def test_no_plan_for_a_user_can_use_the_released_accounting():
+    assert "No such option" in refused(
+        "iop demo --opinions uniform --budget 1 --accounting released"
+    )
+    with pytest.raises(TypeError):
+        opmax.siop(opmax.load_network("demo"), np.zeros(600), 1, accounting="released")
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_released_seop_ranks_by_shift_over_diagonal_and_is_scored_honestly(seed):
+    rng = np.random.default_rng(seed)
+    a, s = random_adjacency(rng, 60), rng.uniform(-1, 1, 60)
+    rest, picks = a.copy(), []
+    for _ in range(8):
+        q = np.linalg.inv(np.diag(1 + abs(rest).sum(axis=1)) - rest)
+        picks.append(int(((s - q @ s) / q.diagonal()).argmax()))
+        rest[picks[-1]] = 0
+    plan = opmax.seop(opmax.Network.from_scipy(a), s, 8, method="seop-released")
+    assert (plan.nodes, plan.benefit) == (
+        list(map(str, picks)),
+        pytest.approx(Campaign(a, s).benefit(picks)),
+    )
+
+
+def test_the_switches_of_the_baselines():
+    write("net.csv", "a,b,1\na,c,1\nd,b,1\n")
+    write("s.csv", "a,0.5\nb,0\nc,-1\nd,-0.5\n")
+    write(
+        "c.yaml",
+        "problem: iop\ndatasets: [net.csv]\nopinions: [s.csv]\nrepeats: 1\ncurve_points: 0",
+    )
+    # By columns the most trusted is b, with g = 1 + 1/3 + 1/2. By rows it is a, with g = 1/3.
+    table = opmax.run(
+        "c.yaml", overrides={"methods": "trust", "budget": 0.5, "trust_sum": ["column", "row"]}
+    )
+    assert table["benefit"].tolist() == pytest.approx([11 / 12, 1 / 6])
+    # Pinning a lifts it from -1/6 to 1/2. Pinning c, who listens to nobody, does nothing.
+    table = opmax.run(
+        "c.yaml",
+        overrides={
+            "problem": "eop",
+            "methods": "io",
+            "budget": 1,
+            "io_order": ["descending", "ascending"],
+        },
+    )
+    assert table["benefit"].tolist() == pytest.approx([2 / 3, 0])
+
+
+def test_twelve_cells_of_table_1_agree_under_the_published_profile(real):
+    for name in published.PAPER:
+        real(name)
+    table = opmax.run("iop-published", overrides={"methods": "siop,rand,trust", "curve_points": 0})
+    assert table["benefit"].tolist() == pytest.approx([273.2, 307.7, 589.9, 981.0], rel=0.05)
+    assert table["vs_rand"][:3].tolist() == pytest.approx([1.66, 1.91, 3.63], rel=0.05)
+    assert table["vs_trust"][:2].tolist() == pytest.approx([2.53, 3.05], rel=0.05)
+    assert not (table.loc[3, "vs_rand"] <= 10 or (table["vs_trust"][2:] <= 10).any())
+
+
+@pytest.fixture
+def stored():
+    """A copy of the committed results."""
+    shutil.copytree(
+        ROOT / "results", "results", ignore=shutil.ignore_patterns(".opmax", "*-readings", "demo")
+    )
+
+
+def edit(run, column, values):
+    table = pd.read_csv(path := f"results/{run}/table.csv")
+    table[column] = values
+    table.to_csv(path, index=False)
+
+
+def test_the_verdicts_are_computed_from_the_runs(stored):
+    edit("iop", "vs_eo", [2.55 * 1.049, 2.32 * 1.051, 9, 9])
+    edit("iop-published", "vs_eo", [9, 2.32, 2.21 * 0.949, 9])
+    edit("eop", "vs_rand", [np.nan, 10.1, 9.9, 0.9])
+    edit("eop", "vs_rand_low", np.nan)
+    printed = cli("compare").stdout
+    cells = pd.read_csv("results/comparison.csv").set_index(["table", "column"]).sort_index()
+    assert len(cells) == 36
+    assert cells.loc[1, "vs_eo"]["verdict"].tolist() == [
+        "agrees",
+        "agrees with switches",
+        "unexplained",
+        "unexplained",
+    ]
+    assert (
+        cells.loc[2, "vs_rand"]["verdict"].tolist() == ["agrees"] * 2 + ["agrees with switches"] * 2
+    )
+    assert cells.loc[1, "vs_eo"]["described_difference"].iloc[0] == pytest.approx(0.049)
+    assert cells.loc[1, "benefit"]["switches"].iloc[2] == "Elec weights"
+    assert f"{(cells['verdict'] == 'unexplained').sum()} are unexplained" in printed
+    claims = pd.read_csv("results/claims.csv")
+    assert claims[claims["verdict"] != "holds"]["claim"].tolist() == [
+        "SEOP beats every baseline",
+        "IOTS is EOP's best baseline",
+    ]
+
+
+def test_the_committed_comparison_and_the_readme_follow_from_the_committed_runs(stored):
+    result = cli("compare")
+    assert "Warning" not in result.stderr
+    for name in ("comparison.csv", "claims.csv"):
+        assert Path("results", name).read_text() == (ROOT / "results" / name).read_text()
+    count, readme = (
+        pd.read_csv("results/comparison.csv")["verdict"].value_counts(),
+        (ROOT / "README.md").read_text("utf-8"),
+    )
+    for phrase in ("{agrees} of the 36", "{agrees with switches} more", "{unexplained} do not"):
+        assert phrase.format_map(count) in readme
+    cli("check results/iop results/eop results/iop-published results/eop-published")
+    cli("report results")
+    page = Path("results/report.html").read_text("utf-8")
+    assert (
+        page.index("<h2>Cell by cell")
+        < page.index("<h2>Table 1: ")
+        < page.index("<h2>How near SEOP")
+    )
+
+
+def test_compare_first_runs_the_profile_that_it_lacks(stored, monkeypatch):
+    def run_config(config, out, jobs):
+        ran.append((config.name, jobs))
+        Path("aside").rename(out)
+
+    ran = []
+    monkeypatch.setattr("opmax.workflow.run_config", run_config)
+    Path("results/eop").rename("aside")
+    (comparison := Path("results/comparison.csv")).unlink()
+    cli("compare --jobs 2")
+    assert ran == [("eop.yaml", 2)]
+    assert comparison.read_text() == (ROOT / comparison).read_text()
+
+
+def test_a_reading_is_adopted_only_if_it_explains_a_whole_column():
+    from opmax.experiments.results.folder import Results
+    from opmax.paper.readings import try_readings
+
+    def made_up(problem, first):
+        sets = [
+            "uniform",
+            "normal",
+            "pow1",
+            "pow2",
+            "degree",
+            "normal-rescaled",
+            "degree-rows",
+            "zero",
+        ]
+        rows = []
+        for dataset, printed in published.column_of(problem, "vs_io").items():
+            for opinions in sets:
+                fits = opinions == "pow2" or (opinions == "normal" and dataset != "rfa")
+                for method in (first, "seop-released", "rand", "trust", "io", "eo", "iots"):
+                    benefit = 1 / printed if fits and method == "io" else 1
+                    rows.append(
+                        {
+                            "dataset": dataset,
+                            "opinions": opinions,
+                            "repeat": 0,
+                            "method": method,
+                            "benefit": benefit,
+                            "x": "1",
+                        }
+                    )
+        return Results({"axes": ["x"]}, pd.DataFrame(), pd.DataFrame(rows))
+
+    found = try_readings(
+        {"iop-readings": made_up("iop", "siop"), "eop-readings": made_up("eop", "seop")}
+    )
+    assert set(map(tuple, found[found["adopted"]][["reading", "column"]].to_numpy())) == {
+        ("pow2 only", "vs_io")
+    }

@@ -1,0 +1,62 @@
+"""Programs written against a release keep working, and what it stored still opens."""
+
+import json
+import pickle
+
+import pytest
+
+import opmax
+from opmax.cli import main
+from tests import interface
+from tests.conftest import ROOT, cli, edges_of
+
+STORED = ROOT / "tests/stored/v1"
+RELEASED = json.loads((STORED / "interface.json").read_text())
+
+
+@pytest.mark.parametrize("name", RELEASED["library"])
+def test_every_call_of_release_1_0_means_the_same(name):
+    then, now = RELEASED["library"][name], interface.library()[name]
+    by_position = [parameter for parameter in then if parameter[1].startswith("POSITIONAL")]
+    assert [p[:2] for p in now[: len(by_position)]] == [p[:2] for p in by_position]
+    defaults = {p[0]: p[2] for p in now}
+    assert [
+        p for p in then if p[0] not in defaults or p[2] not in ("required", defaults[p[0]])
+    ] == []
+    assert [p for p in now if p[2] == "required" and p not in then] == []
+
+
+@pytest.mark.parametrize("part", ["attributes", "commands", "outputs"])
+def test_no_name_flag_key_or_column_of_release_1_0_is_gone(part):
+    now = getattr(interface, part)()
+    for name, then in RELEASED[part].items():
+        assert set(then) <= set(now[name]), name
+        if name.endswith(".csv"):
+            assert now[name][: len(then)] == then
+
+
+@pytest.mark.parametrize("name", RELEASED["reproduction"])
+def test_the_comparison_keeps_its_columns(name):
+    then = RELEASED["reproduction"][name]
+    assert (ROOT / "results" / name).read_text().splitlines()[0].split(",")[: len(then)] == then
+
+
+def test_objects_pickled_by_release_1_0_still_work():
+    named, generated, plan = pickle.loads((STORED / "objects.pickle").read_bytes())
+    assert edges_of(named) == {("mill", "dock"): 1, ("dock", "inn"): -0.5, ("inn", "mill"): 0.25}
+    assert edges_of(generated) == edges_of(opmax.generate_network(5, 8))
+    again = opmax.seop(named, [1, -1, 0.5], 1)
+    assert (plan.nodes, plan.benefit) == (again.nodes, pytest.approx(again.benefit))
+    assert (list(plan.to_frame()), plan.guarantee) == (list(again.to_frame()), 1)
+
+
+@pytest.mark.parametrize("command", main.commands)
+def test_every_command_has_an_example(command):
+    assert f"Example:  opmax {command} " in cli(command, "--help").stdout
+
+
+def test_help_puts_the_everyday_options_first():
+    text = cli("eop --help").stdout
+    order = ["Essentials:", "--opinions", "--budget", "Output:", "Reading the network:", "--solver"]
+    places = [text.index(f"\n  {word}" if word[0] == "-" else word) for word in order]
+    assert places == sorted(places)
