@@ -1,6 +1,7 @@
 """How an option is declared, so that flags, config keys and checks can all be made from it."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from numbers import Real
 from typing import Any, Literal
@@ -9,7 +10,7 @@ from opmax.errors import OpmaxError, quoted, suggest
 
 # Far beyond any real price or weight, and far from overflow when multiplied together.
 LARGEST = 1e100
-Form = Literal["flag", "number", "choice", "text", "columns", "range", "table", "nodes"]
+Form = Literal["flag", "number", "choice", "text", "columns", "range", "mapping", "table", "nodes"]
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Option:
     limits: tuple[float, float] | None = None
     called: str = ""  # In messages, if not by its name.
     kind: str = ""
+    only_for: tuple[str, ...] = ()  # The kinds of table whose files have this option, if not all.
     flag: str = ""  # If not --name. {word} stands for a table's kind.
 
 
@@ -48,6 +50,11 @@ def check_options(group: Any) -> None:
         value, called = getattr(group, name), declared.called or f"The {name.replace('_', ' ')}"
         if value is not None and declared.limits:
             number(value, called, *declared.limits)
+        if value is not None and declared.form == "mapping":
+            if not isinstance(value, Mapping):
+                raise OpmaxError(f"{called} is {quoted(value)}. Give words and their numbers.")
+            for word, meaning in value.items():
+                number(meaning, f"The number for {quoted(word)}", -LARGEST)
         if value is not None and declared.choices and value not in declared.choices:
             hint = suggest(str(value), declared.choices)
             raise OpmaxError(f"{called} cannot be {quoted(value)}. {hint}")

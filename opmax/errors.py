@@ -43,6 +43,13 @@ def first_few(labels: Iterable[object]) -> str:
     return ", ".join(head[:3]) + (", ..." if len(head) > 3 else "")
 
 
+def listed(names: Iterable[object], most: int = 8) -> str:
+    """Enough of `names`, quoted, to choose from."""
+    names = list(names)
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(quoted, names[:most])) + rest
+
+
 def counted(count: int, noun: str) -> str:
     """'1 node', '1,200 nodes'."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -40,7 +40,8 @@ class Reading:
     """How a network file is to be understood."""
 
     columns: Columns | None = option(
-        None, "columns", "The columns, by name or number.", NETWORK, metavar="FROM,TO[,WEIGHT]"
+        None, "columns", "The columns, by name or number. A fourth holds signs.", NETWORK,
+        metavar="FROM,TO[,WEIGHT]",
     )
     undirected: bool = option(False, "flag", "Each edge holds both ways.", NETWORK)
     reverse: bool = option(False, "flag", "Edges point from influencer to listener.", NETWORK)
@@ -51,6 +52,20 @@ class Reading:
     duplicates: Duplicates | None = option(
         None, "choice", "What a repeated pair weighs.  [default: last]", NETWORK,
         choices=get_args(Duplicates), called="The rule for duplicates",
+    )
+    recode: Mapping[Any, float] | None = option(
+        None, "mapping", "Read this word or number as this weight. Repeatable.", NETWORK
+    )
+    labels: str | None = option(
+        None, "text", "The attribute that names a graph file's nodes.", NETWORK, metavar="ATTRIBUTE"
+    )
+    format: str | None = option(
+        None, "text", "The format, if not recognized: edgelist, matrix, adjlist, ...", NETWORK,
+        metavar="NAME",
+    )
+    encoding: str | None = option(
+        None, "text", "The encoding of any file that is not Unicode, such as cp1250.", NETWORK,
+        metavar="NAME",
     )
 
     def __post_init__(self) -> None:
@@ -75,8 +90,17 @@ class NodeFile:
     )
     range: tuple[float, float] | None = option(
         None, "range", "The opinion file's scale, to map onto [-1, 1].", VALUES,
-        metavar="LO HI", flag="--{word}-range", kind="opinion",
+        metavar="LO HI", flag="--{word}-range", only_for=("opinion",),
     )
+    recode: Mapping[Any, float] | None = option(
+        None, "mapping", "Read this answer as this number. Repeatable.", VALUES,
+        flag="--{word}-recode", only_for=("opinion",),
+    )
+    decimal: str | None = option(
+        None, "choice", "The {word} file's decimal mark. The other marks thousands.", VALUES,
+        choices=("point", "comma"), flag="--{word}-decimal", only_for=("cost", "audience weight"),
+    )
+    encoding: str | None = option(None, "text", "As for the network.", NETWORK, metavar="NAME")
     repeated: Repeated = option(
         "error", "choice", "What a node repeated in a table gets.", VALUES,
         choices=get_args(Repeated),

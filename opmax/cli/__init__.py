@@ -1,6 +1,6 @@
 """The command line: parse, call, print. Heavy modules are imported inside the commands.
 
-Start at plans.py (`iop`, `eop`). networks.py, experiments.py and data.py have the other commands.
+Start at plans.py (`iop`, `eop`). networks.py, inspection.py, experiments.py and data.py have the rest.
 flags.py makes flags from opmax/options.py, and request.py turns them back into typed values.
 question.py reads the files that they name, and answer.py prints. console.py, meter.py and
 limits.py look after messages, progress and memory.
@@ -8,7 +8,7 @@ limits.py look after messages, progress and memory.
 
 import click
 
-from opmax.cli import data, experiments, networks, plans
+from opmax.cli import data, experiments, inspection, networks, plans
 from opmax.cli.console import Commands
 from opmax.version import __version__
 
@@ -25,6 +25,7 @@ def main() -> None:
 
 
 for _command in (
+    inspection.inspect,
     networks.rank,
     networks.equilibrium,
     plans.iop,

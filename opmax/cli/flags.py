@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from opmax.declaring import Option, options_of
+from opmax.errors import quoted
 from opmax.options import HEADINGS, OTHER, NodeFile
 
 FILE = click.Path(path_type=Path, allow_dash=True, readable=False)
@@ -49,7 +50,7 @@ def flags_of(group: Any, command: str, kind: str = "") -> Iterator[Flag]:
     for name, declared in options_of(group).items():
         if command not in (declared.commands or [command]):
             continue
-        if group is NodeFile and declared.kind not in ("", kind):
+        if kind not in (declared.only_for or [kind]):
             continue
         yield _flag(name, declared, defaults[name], kind)
         if declared.form == "table":
@@ -60,6 +61,8 @@ def _flag(name: str, declared: Option, default: object, kind: str) -> Flag:
     details: dict[str, Any] = {"help": declared.help.format(word=_word(kind))}
     if declared.form == "flag":
         details["is_flag"] = True
+    elif declared.form == "mapping":
+        details |= {"multiple": True, "metavar": "WORD=NUMBER", "callback": _mapping}
     elif declared.form == "choice":
         details |= {"type": click.Choice(declared.choices), "default": default}
         details["show_default"] = default is not None
@@ -67,3 +70,17 @@ def _flag(name: str, declared: Option, default: object, kind: str) -> Flag:
         details |= {"type": _TYPES.get(declared.form, str), "metavar": declared.metavar or "FILE"}
         details["required"] = name == "budget"
     return Flag(declared.heading, flag_name(name, declared, kind), **details)
+
+
+def _mapping(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> Any:
+    meanings: dict[str, float] = {}
+    for pair in pairs:
+        word, equals, number = pair.rpartition("=")
+        try:
+            meaning = float(number.replace("\u2212", "-") if equals else "")
+        except ValueError:
+            raise click.BadParameter(f"{quoted(pair)} is not WORD=NUMBER, as in foe=-1.") from None
+        if word in meanings and meanings[word] != meaning:
+            raise click.BadParameter(f"{quoted(word)} has two numbers. Keep one.")
+        meanings[word] = meaning
+    return meanings or None

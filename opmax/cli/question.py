@@ -3,7 +3,6 @@
 import logging
 import os
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from opmax.datasets.load import open_network
 from opmax.errors import OpmaxError, printable, quoted, suggest
 from opmax.formats.export import check_table_name
 from opmax.formats.output import check_outputs
+from opmax.formats.unpacking import split_place
 from opmax.linalg.types import Vector
 from opmax.model.distributions import DISTRIBUTIONS, sample_opinions
 from opmax.model.network import Network, describe
@@ -35,6 +35,7 @@ def read_question(request: Request) -> Question:
     measured = {"": request.opinions} if isinstance(request.opinions, NodeFile) else {}
     files = [*measured.values(), *files_in(request.campaign).values()]
     paths = [request.network, *(str(file.path) for file in files)]
+    paths = [str(split_place(path)[0]) for path in paths]
     if paths.count("-") > 1:
         raise OpmaxError("Only one file can come from standard input. Give a path for the others.")
     _check_destinations(request.output, paths)
@@ -42,7 +43,7 @@ def read_question(request: Request) -> Question:
     network = open_network(request.network, request.reading)
     name = "standard input" if request.network == "-" else printable(request.network)
     log.info("%s: %s.", name, describe(network))
-    attached = attach(network, measured, request.campaign)
+    attached = attach(network, request.reading, measured, request.campaign)
     network = attached.network
     if isinstance(request.opinions, str):
         opinions = sample_opinions(network, request.opinions, rng=request.seed)
@@ -55,7 +56,8 @@ def is_distribution(opinions: str | None) -> bool:
     """Whether the value of --opinions names a distribution, and not a file."""
     if opinions is None or opinions in DISTRIBUTIONS.names():
         return opinions is not None
-    if opinions != "-" and not os.path.lexists(opinions) and not Path(opinions).suffix:
+    path = split_place(opinions)[0]
+    if str(path) != "-" and not os.path.lexists(path) and not path.suffix:
         hint = suggest(opinions, DISTRIBUTIONS.names())
         raise OpmaxError(
             f"--opinions {quoted(opinions)} is neither a file nor a distribution. {hint}"

@@ -44,7 +44,9 @@ class Request:
 def network_command(answer: Callable[[Request], None]) -> click.Command:
     """The command that is named and described by `answer`, with every flag that applies to it."""
     name = answer.__name__
-    flags = {flag.name: flag for flag in _flags(name)}  # The tables share some.
+    flags: dict[str | None, Flag] = {}
+    for flag in _flags(name):  # The files share some.
+        flags.setdefault(flag.name, flag)
     return GroupedCommand(
         name,
         callback=lambda **given: answer(_request(given)),
@@ -55,6 +57,7 @@ def network_command(answer: Callable[[Request], None]) -> click.Command:
 
 def _flags(command: str) -> Iterator[Flag]:
     whole: dict[str, Any] = {"type": click.IntRange(0), "metavar": "N", "show_default": True}
+    yield from flags_of(Reading, command)
     if command != "rank":
         about = "A node,value table, or uniform, normal, pow1, pow2 or degree."
         yield Flag(MAIN, "--opinions", required=True, metavar="FILE|NAME", help=about)
@@ -67,7 +70,6 @@ def _flags(command: str) -> Iterator[Flag]:
         yield Flag(
             CAMPAIGN, "--method", default=usual, show_default=True, metavar="NAME", help=about
         )
-    yield from flags_of(Reading, command)
     about = "Write all rows, as CSV or .xlsx; - prints them."
     yield Flag(OUTPUT, "--out", type=FILE, metavar="FILE", help=about)
     yield Flag(OUTPUT, "--plot", type=FILE, metavar="FILE", help="Draw it, as .png, .pdf or .svg.")

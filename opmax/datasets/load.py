@@ -2,15 +2,18 @@
 
 import logging
 import os
+from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
+from typing import Any
 
 from opmax.datasets import catalog
 from opmax.datasets.cache import fetch
 from opmax.datasets.generator import generate_network
 from opmax.errors import OpmaxError, quoted, suggest
-from opmax.formats.networks.read import network_of, read_network
-from opmax.formats.source import Source, read_source
+from opmax.formats.networks.read import network_of, read_edges
+from opmax.formats.source import Source
+from opmax.formats.unpacking import read_source, split_place
+from opmax.model.edges import EdgeList
 from opmax.model.interop import edges_of_matrix
 from opmax.model.network import Network
 from opmax.options import Columns, Duplicates, Reading
@@ -27,9 +30,14 @@ def load_network(
     duplicates: Duplicates | None = None,
     undirected: bool = False,
     reverse: bool = False,
+    recode: Mapping[Any, float] | None = None,
+    labels: str | None = None,
+    format: str | None = None,
+    encoding: str | None = None,
 ) -> Network:
     """A named data set, fetched if need be, or the network in a file.
 
+    FILE::PART picks a sheet, an archive's member, a MATLAB variable or a relation.
     What was dropped, merged or rescaled is in `network.notes`, and for a file also logged.
 
     Parameters
@@ -42,6 +50,12 @@ def load_network(
         Which weight a repeated pair gets: "last" (the default), "first", "mean", "sum" or "error".
     undirected, reverse
         Each edge holds both ways; each edge points from the influencer to the listener.
+    recode
+        Weights for words, or for other numbers, as in `{"foe": -1}` or `{2: -1}`.
+    labels
+        The attribute that names the nodes of a graph file.
+    format, encoding
+        Override what is recognized, as in "matrix" and "cp1250".
 
     Examples
     --------
@@ -50,7 +64,8 @@ def load_network(
     """
     reading = Reading(
         columns=columns, weight_scale=weight_scale, duplicates=duplicates,
-        undirected=undirected, reverse=reverse,
+        undirected=undirected, reverse=reverse, recode=recode, labels=labels, format=format,
+        encoding=encoding,
     )  # fmt: skip
     network = open_network(name_or_path, reading)
     if network.notes and name_or_path not in catalog.names():
@@ -61,25 +76,40 @@ def load_network(
 def open_network(place: str | os.PathLike[str], reading: Reading | None = None) -> Network:
     """`load_network` for callers who report the notes themselves."""
     reading = reading or Reading()
-    wanted = catalog.DATASETS.get(place) if isinstance(place, str) else None
-    if reading.columns and (place == catalog.DEMO or (wanted and wanted.parser)):
-        raise OpmaxError(f"{place} has no columns to choose. Leave out --columns.")
     if place == catalog.DEMO:
         return reread(generate_network(*DEMO_SIZE), reading)
-    if wanted is None:
+    source, reading = open_source(place, reading)
+    return network_of(source, listed_edges(place, source, reading), reading)
+
+
+def open_source(place: str | os.PathLike[str], reading: Reading) -> tuple[Source, Reading]:
+    """The content of a file or a data set, and `reading` with any data set's own defaults."""
+    if (wanted := catalog.DATASETS.get(place) if isinstance(place, str) else None) is None:
         check_exists(place)
-        return read_network(Path(place), reading)
-    reading = replace(reading, duplicates=reading.duplicates or wanted.duplicates)
-    path = fetch(str(place))
-    if wanted.parser is None:
-        return read_network(path, reading)
-    source = read_source(path)
-    return network_of(source, wanted.parser(source), reading)
+        return read_source(place), reading
+    duplicates = reading.duplicates or wanted.duplicates
+    return read_source(fetch(str(place))), replace(reading, duplicates=duplicates)
+
+
+def listed_edges(place: str | os.PathLike[str], source: Source, reading: Reading) -> EdgeList:
+    """The edges as the file lists them."""
+    wanted = catalog.DATASETS.get(place) if isinstance(place, str) else None
+    if wanted is None or wanted.parser is None:
+        return read_edges(source, reading)
+    _refuse_file_options(str(place), reading)
+    return wanted.parser(source)
+
+
+def _refuse_file_options(name: str, reading: Reading) -> None:
+    for option in ("columns", "labels", "format"):
+        if getattr(reading, option):
+            raise OpmaxError(f"{name} has no {option} to choose. Leave out --{option}.")
 
 
 def reread(network: Network, rules: Reading) -> Network:
     """A generated network as if it had been read from a file under `rules`."""
-    if replace(rules, duplicates=None) == Reading():
+    _refuse_file_options("A generated network", rules)
+    if replace(rules, duplicates=None, encoding=None) == Reading():
         return network
     edges = edges_of_matrix(network.adjacency, network.labels)
     return network_of(Source("the generated network", b""), edges, rules)
@@ -89,8 +119,8 @@ def check_exists(place: str | os.PathLike[str]) -> None:
     """Refuse what is neither a file nor standard input, with a hint at a misspelt name."""
     if not isinstance(place, str | os.PathLike):
         raise OpmaxError(f"Expected a name or a path, not a {type(place).__name__}.")
-    path = Path(place)
-    if str(place) != "-" and not os.path.exists(path):  # noqa: PTH110  # Never raises.
+    path = split_place(place)[0]
+    if str(path) != "-" and not os.path.exists(path):  # noqa: PTH110  # Never raises.
         if path.suffix:
             raise OpmaxError(f"{path}: there is no such file. Check the path.")
         hint = suggest(path.name, catalog.names())

@@ -10,11 +10,12 @@ from contextlib import suppress
 from pathlib import Path
 
 from opmax.errors import OpmaxError
+from opmax.formats.unpacking import split_place
 
 
 def check_outputs(outputs: Iterable[Path], inputs: Iterable[str | Path]) -> None:
     """Refuse, before any work, to write over an input, over a folder, or twice to one file."""
-    inputs, seen = [Path(path) for path in inputs], set()
+    inputs, seen = [split_place(path)[0] for path in inputs], set()
     for path in outputs:
         if path.is_dir() or path.resolve() in seen:
             raise OpmaxError(f"{path} is a folder, or another output. Choose a file name for it.")

@@ -1,11 +1,14 @@
-"""From bytes in any common encoding, or a workbook, to UTF-8 with plain line ends."""
+"""From bytes in any encoding, or a workbook or Parquet file, to UTF-8 with plain line ends."""
 
 import codecs
 import re
 from contextlib import suppress
 
+from opmax.errors import OpmaxError, quoted
+from opmax.formats import foreign
 from opmax.formats.source import Source
-from opmax.formats.workbook import sheet_as_csv
+from opmax.formats.tables.parquet import is_parquet, parquet_as_csv
+from opmax.formats.tables.workbook import is_workbook, sheet_as_csv
 
 MAX_LINE = 2**20
 _MARKS = (
@@ -14,31 +17,56 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_WEB_PAGE = rb"(?is)\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)?<(!doctype\s+html|html|head|body)\b"
 # UTF-8 letters mean a damaged or mixed file, and whole words of high bytes another script.
 _NOT_WESTERN = rb"[\xc3-\xc5\xce-\xd1][\x80-\xbf]|[\xe2-\xed][\x80-\xbf]{2}|[\xa1-\xff]{4}"
+# Bytes that are letters in Central European or Turkish text, and signs inside a word in Western.
+_SIGN_IN_A_WORD = (
+    rb"[A-Za-z][\xa3\xa5\xb1\xb3\xb6\xb9\xbc\xbe\xbf\xaf][a-z]|[\xa3\xa5\xaf][a-z\xe0-\xff]{2}"
+)
+_NAME_IT = "Name the encoding with --encoding (such as cp1250, cp1251 or gbk), or save it as UTF-8."
 
 
-def as_text(source: Source, notes: list[str]) -> Source:
-    """The same content as UTF-8 with LF line ends. Any guess made is added to `notes`."""
-    data = sheet_as_csv(source, notes) if source.data.startswith(b"PK\x03\x04") else source.data
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise source.error("is an old or a locked Excel workbook. Save it as .xlsx or CSV.")
-    if encoding := _marked_encoding(data):
+def as_text(source: Source, encoding: str | None = None) -> Source:
+    """The same content as UTF-8 with LF line ends. Any guess made is added to its notes."""
+    if is_workbook(source.data):
+        return sheet_as_csv(source)
+    if is_parquet(source.data):
+        return parquet_as_csv(source)
+    foreign.refuse_foreign(source, foreign.BINARY)
+    data, source.facts["Encoding"] = source.data, "UTF-8"
+    if encoding := _encoding_of(data, encoding):
+        source.facts["Encoding"] = encoding
         try:
             data = data.decode(encoding).encode()
         except UnicodeError:
-            raise source.error(f"is not valid {encoding.upper()}. Save it as UTF-8.") from None
+            raise source.error(f"is not valid {encoding.upper()}. {_NAME_IT}") from None
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    text = Source(source.name, data.removesuffix(b"\x1a"))
+    text = source.holding(data.removesuffix(b"\x1a"))
     if (offset := data.find(b"\0")) >= 0:
         raise text.error("this is not text. Give a text file or .xlsx.", text.line_at(offset))
     if not data.isascii():
-        text = Source(source.name, _as_utf8(text, notes).replace(codecs.BOM_UTF8, b""))
-    if re.match(_WEB_PAGE, text.data[:4096]):
-        raise text.error("this is a web page, not data. Download the raw file instead.", 1)
+        text = text.holding(_as_utf8(text).replace(codecs.BOM_UTF8, b""))
+    foreign.refuse_foreign(text, foreign.TEXT)
     return text
+
+
+def _encoding_of(data: bytes, named: str | None) -> str | None:
+    """None for UTF-8. A file that shows itself to be Unicode is, whatever was named for others."""
+    if named is None or data.startswith(tuple(mark for mark, _ in _MARKS)):
+        return _marked_encoding(data)
+    try:
+        wide = len("aa".encode(named)) > len("a".encode(named)) + 1
+    except (LookupError, ValueError):
+        raise OpmaxError(
+            f"There is no encoding {quoted(named)}. Try cp1250, cp1251 or gbk."
+        ) from None
+    if wide != (b"\0" in data[:2000]):
+        return _marked_encoding(data)
+    with suppress(UnicodeDecodeError):
+        if not wide and not data.decode().isascii():
+            return None
+    return named
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -56,19 +84,20 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _as_utf8(text: Source, notes: list[str]) -> bytes:
+def _as_utf8(text: Source) -> bytes:
     try:
         text.data.decode()
     except UnicodeDecodeError as error:
         line = text.line_at(error.start)
-        if not re.search(_NOT_WESTERN, text.data):
+        if not any(re.search(sign, text.data) for sign in (_NOT_WESTERN, _SIGN_IN_A_WORD)):
             with suppress(UnicodeDecodeError):
                 converted = text.data.decode("cp1252").encode()
-                notes.append(f"read as Windows-1252, since line {line} is not UTF-8")
+                text.facts["Encoding"] = "Windows-1252, a guess"
+                text.notes.append(
+                    f"read as Windows-1252, since line {line} is not UTF-8 (--encoding names another)"
+                )
                 return converted
-        raise text.error(
-            "the encoding is mixed or unknown. Save the file as UTF-8.", line
-        ) from None
+        raise text.error(f"the encoding is mixed or unknown. {_NAME_IT}", line) from None
     return text.data
 
 

@@ -1,15 +1,17 @@
 """From edges as they were listed to an adjacency matrix: the rules that every source shares."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from opmax.errors import OpmaxError, counted, quoted
 from opmax.linalg.types import Indices, Mask, Sparse, Vector
+from opmax.model.columns import plain
 from opmax.model.entries import repeated_entries, sorted_entries
 from opmax.model.labels import label_order, look_alikes
+from opmax.model.words import recoded_numbers, recoding_notes
 from opmax.options import Duplicates, Reading
 
 # Past this, a node's own opinion (weight 1) drowns in the rounding of its neighbours' weights.
@@ -18,7 +20,11 @@ MAX_WEIGHT = 1e4
 
 @dataclass
 class EdgeList:
-    """Edges by node number. `mutual` says which of them hold in both directions."""
+    """Edges by node number. `mutual` says which of them hold in both directions.
+
+    `weighed_by` names the fields that the weights came from, and `said_signed` is whether the file
+    announces distrust. `other_names` has each attribute that could label the nodes instead.
+    """
 
     labels: Sequence[str]
     sources: Indices
@@ -26,16 +32,20 @@ class EdgeList:
     weights: Vector
     mutual: bool | Mask = False
     notes: list[str] = field(default_factory=list)
+    weighed_by: tuple[str, ...] = ()
+    said_signed: bool = False
+    other_names: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    line_of: Callable[[int], int | None] = field(default=lambda edge: None)
 
     def in_label_order(self) -> "EdgeList":
         """Renumbered by label, so that the order of the rows never matters."""
         order = label_order(self.labels)
         rank = np.empty(len(order), dtype=np.int32)
         rank[order] = np.arange(len(order))
-        ends = rank[self.sources], rank[self.targets]
         ordered = [self.labels[i] for i in order]
         notes = self.notes + look_alikes(ordered)
-        return EdgeList(ordered, *ends, self.weights, self.mutual, notes)
+        sources, targets = rank[self.sources], rank[self.targets]
+        return replace(self, labels=ordered, sources=sources, targets=targets, notes=notes)
 
 
 class RepeatedPair(OpmaxError):
@@ -57,6 +67,7 @@ def assemble(edges: EdgeList, rules: Reading) -> tuple[Sparse, list[str]]:
     notes = list(edges.notes)
     size = len(edges.labels)
     _check_finite(edges)
+    weights = _recoded(edges, rules, notes)
     tails, heads = (
         (edges.targets, edges.sources) if rules.reverse else (edges.sources, edges.targets)
     )
@@ -71,7 +82,7 @@ def assemble(edges: EdgeList, rules: Reading) -> tuple[Sparse, list[str]]:
         tails, heads = np.r_[tails, heads[mutual]], np.r_[heads, tails[mutual]]
         rows = np.r_[rows, rows[mutual]]
 
-    matrix, rows = sorted_entries(tails, heads, rows, edges.weights, size)
+    matrix, rows = sorted_entries(tails, heads, rows, weights, size)
     if len(again := repeated_entries(matrix)):
         repeats, rule = np.unique(rows[again]), rules.duplicates or "last"
         if rule == "error":
@@ -95,6 +106,24 @@ def assemble(edges: EdgeList, rules: Reading) -> tuple[Sparse, list[str]]:
     if zeros or scale != 1:
         matrix.eliminate_zeros()
     return matrix, notes
+
+
+def _recoded(edges: EdgeList, rules: Reading, notes: list[str]) -> Vector:
+    """The weights, with the numbers that the user recodes. Words are numbers by now."""
+    weights = edges.weights
+    if swaps := recoded_numbers(rules.recode):
+        weights, met = weights.astype(float), {}
+        for old, new in swaps.items():
+            if (found := edges.weights == old).any():
+                weights[found], met[f"{old:g}"] = new, new
+        notes += recoding_notes(met, [f"{old:g}" for old in swaps if f"{old:g}" not in met])
+    signed = edges.said_signed or "sign" in map(plain, edges.weighed_by)
+    if signed and weights.min(initial=0) >= 0:
+        notes.append(
+            "warning: the header says signed, but no weight is negative; "
+            "if distrust is coded some other way, say so, as in --recode 2=-1"
+        )
+    return weights
 
 
 def _check_finite(edges: EdgeList) -> None:

@@ -1,26 +1,19 @@
 """Edges out of SciPy, pandas and networkx objects. The caller's object is never changed."""
 
-from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from scipy.sparse import coo_array, issparse
 
-from opmax.errors import OpmaxError, first_few, quoted
-from opmax.model.columns import HEADINGS, matching
+from opmax.errors import OpmaxError, quoted
+from opmax.model.columns import HEADINGS, ends_among
 from opmax.model.edges import EdgeList
-from opmax.model.labels import Numerals, label_of
-
-
-def distinct_labels(nodes: Iterable[Any]) -> list[str]:
-    """Labels for `nodes`, which must differ as text."""
-    labels = [label_of(node) for node in nodes]
-    if len(set(labels)) < len(labels):
-        ordered = sorted(labels)
-        twice = next(a for a, b in pairwise(ordered) if a == b)
-        raise OpmaxError(f"Two nodes have the label {quoted(twice)}. Rename one.")
-    return labels
+from opmax.model.fields import FEW, Fields, ignoring
+from opmax.model.graph import Graph, edges_of_graph, factors_of, product_of
+from opmax.model.labels import Numerals, distinct_labels, label_of
+from opmax.model.words import SIGNS, Vocabulary
+from opmax.options import Reading
 
 
 def edges_of_matrix(adjacency: Any, labels: Sequence[Any] | None) -> EdgeList:
@@ -43,62 +36,68 @@ def edges_of_matrix(adjacency: Any, labels: Sequence[Any] | None) -> EdgeList:
     return EdgeList(names, matrix.row, matrix.col, matrix.data)
 
 
-def _weight_name(names: Sequence[Any], chosen: Any) -> tuple[Any, list[str]]:
-    """The column or attribute that holds the weights, if any, and a note if it may be missed."""
-    if chosen is not None:
-        if chosen not in names:
-            raise OpmaxError(f"The edges have no {quoted(chosen)}, only: {first_few(names)}.")
-        return chosen, []
-    if not (found := matching(names, "weight")):
-        unused = f"gave every edge the weight 1: none of {first_few(names)} is called a weight"
-        return None, [unused] if names else []
-    name = names[found[0]]
-    return name, [f"took the weights from {quoted(name)}"] if len(found) > 1 else []
+def _chosen(weight: object) -> list[object] | None:
+    """`weight=` as a list of fields. False is none, and a list is a product."""
+    if weight is None or weight is False:
+        return None if weight is None else []
+    return weight if isinstance(weight, list) else [weight]
 
 
-def edges_of_frame(frame: Any, source: Any, target: Any, weight: Any) -> EdgeList:
+def _advice(names: Sequence[str]) -> str:
+    return f"weight={(list(names) if len(names) > 1 else names[0] if names else False)!r}"
+
+
+def edges_of_frame(frame: Any, source: Any, target: Any, weight: Any, reading: Reading) -> EdgeList:
     """The rows of a DataFrame."""
     import pandas as pd
 
     names = list(frame.columns)
+    if len(set(map(str, names))) < len(names):
+        raise OpmaxError("Two columns have the same name. Rename one.")
     ends = []
-    for role, name in (("source", source), ("target", target)):
-        if name is None and (found := matching(names, role)):
-            name = names[found[0]]
+    for role, name, found in zip(
+        ("source", "target"), (source, target), ends_among(names), strict=True
+    ):
+        name = names[found[0]] if name is None and found else name
         if name not in names:
             wanted = "/".join(HEADINGS[role][:3]) if name is None else quoted(name)
-            raise OpmaxError(f"No column is called {wanted}. Name the right one with {role}=.")
+            raise OpmaxError(
+                f"No column is called {wanted}. Name the right one with {role}=, or for an "
+                "adjacency matrix use Network.from_scipy."
+            )
         if (missing := frame[name].isna()).any():
             raise OpmaxError(f"Row {missing.idxmax()} has no {role}. Fill it in, or drop the row.")
         ends.append(name)
-    weight, notes = _weight_name([name for name in names if name not in ends], weight)
-    weights = np.ones(len(frame))
-    if weight is not None:
-        weights = pd.to_numeric(frame[weight], errors="coerce").to_numpy(float, na_value=np.nan)
+    others = {str(name): frame[name] for name in names if name not in ends}
+    fields = Fields(
+        {k: _distinct(v) for k, v in others.items()}, reading.recode, _advice, strict=False
+    )
+    factors, vocabulary = factors_of(fields, _chosen(weight)), Vocabulary(reading.recode, SIGNS)
+    weights = product_of(
+        factors, lambda name: others[name].to_numpy(), vocabulary, len(frame),
+        lambda row: frame[ends].iloc[row].tolist(),
+    )  # fmt: skip
+    unused = [name for name in others if name not in factors and weight is None]
+    notes = vocabulary.notes() + ignoring(unused, "column", bool(factors))
     codes, nodes = pd.factorize(pd.concat([frame[name].astype(object) for name in ends]))
     merged, labels = pd.factorize(np.array([label_of(node) for node in nodes], dtype=object))
     sources, targets = merged[codes].reshape(2, -1)
-    return EdgeList(list(labels), sources, targets, weights, notes=notes).in_label_order()
+    edges = EdgeList(list(labels), sources, targets, weights, False, notes, tuple(factors))
+    return edges.in_label_order()
 
 
-def edges_of_graph(graph: Any, weight: Any) -> EdgeList:
+def _distinct(column: Any) -> list[object]:
+    """A column's first few distinct values, and the least of its numbers."""
+    column = column.dropna()
+    if column.dtype.kind in "iuf" and len(column):
+        return [*map(label_of, column.unique()[: FEW + 1]), label_of(column.min())]
+    return list(column.astype(str).unique()[: FEW + 1])
+
+
+def edges_of_networkx(given: Any, weight: Any, reading: Reading) -> EdgeList:
     """The edges of any kind of networkx graph, with the nodes in the graph's order."""
-    number = {node: i for i, node in enumerate(graph)}
-    rows = list(graph.edges(data=True))
-    defaults = graph.graph.get("edge_default", {})
-    attributes = dict.fromkeys([*defaults, *(key for *_, data in rows for key in data)])
-    attributes.pop("id", None)
-    weight, notes = _weight_name(list(attributes), weight)
-    weights = np.ones(len(rows))
-    for row, (source, target, data) in enumerate(rows if weight is not None else ()):
-        value = data.get(weight, defaults.get(weight))
-        try:
-            weights[row] = float(value)
-        except (TypeError, ValueError):
-            has = f"no {weight}" if value is None else f"the {weight} {quoted(value)}"
-            raise OpmaxError(
-                f"The edge {quoted(source)} -> {quoted(target)} has {has}. Give it a number."
-            ) from None
-    ends = np.array([(number[row[0]], number[row[1]]) for row in rows], dtype=int).reshape(-1, 2)
-    tails, heads = ends.T
-    return EdgeList(distinct_labels(graph), tails, heads, weights, not graph.is_directed(), notes)
+    graph = Graph({node: {} for node in given}, defaults=given.graph.get("edge_default", {}))
+    mutual = not given.is_directed()
+    for source, target, data in given.edges(data=True):
+        graph.add_edge(source, target, mutual, {str(k): v for k, v in data.items() if k != "id"})
+    return edges_of_graph(graph, reading, _chosen(weight), _advice, strict=False)

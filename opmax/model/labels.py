@@ -1,13 +1,16 @@
 """Nodes' labels, which are always text."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 from unicodedata import normalize
 
 import numpy as np
 
-from opmax.errors import quoted
+from opmax.errors import OpmaxError, quoted
 from opmax.linalg.types import Indices
+
+_SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!"}
 
 
 class Numerals(Sequence[str]):
@@ -33,6 +36,15 @@ def label_of(node: Any) -> str:
     return str(node)
 
 
+def distinct_labels(nodes: Iterable[Any], remedy: str = "Rename one.") -> list[str]:
+    """Labels for `nodes`, which must differ as text."""
+    labels = [label_of(node) for node in nodes]
+    if len(set(labels)) < len(labels):
+        twice = next(a for a, b in pairwise(sorted(labels)) if a == b)
+        raise OpmaxError(f"Two nodes have the label {quoted(twice)}. {remedy}")
+    return labels
+
+
 def label_order(labels: Sequence[str]) -> list[int]:
     """Positions with the whole numbers first, by value, and then the text."""
     numbers = [i for i, label in enumerate(labels) if label.isdecimal()]
@@ -46,6 +58,8 @@ def look_alikes(labels: Sequence[str]) -> list[str]:
     """A warning if labels differ only as a slip of the hand or a spreadsheet would make them."""
     first: dict[str, str] = {}
     for label in labels:
+        if label in _SPREADSHEET_ERRORS:
+            return [f"warning: {quoted(label)} is a node, but looks like a spreadsheet's error"]
         key = (label if label.isascii() else normalize("NFKC", label)).casefold()
         if (other := first.setdefault(key.removesuffix(".0").rstrip("."), label)) != label:
             return [f"warning: {quoted(other)} and {quoted(label)} look alike, but are two nodes"]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import logging
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -52,6 +52,7 @@ class Network:
         self.adjacency = adjacency
         self._labels = labels
         self.notes = tuple(notes)
+        self._other_names: Mapping[str, frozenset[str]] = {}
         self._systems: dict[str, System] = {}
 
     @classmethod
@@ -81,31 +82,42 @@ class Network:
         *,
         source: Hashable | None = None,
         target: Hashable | None = None,
-        weight: Hashable | None = None,
+        weight: Hashable | list[Hashable] | None = None,
         weight_scale: float | None = None,
         duplicates: Duplicates = "last",
         undirected: bool = False,
         reverse: bool = False,
+        recode: Mapping[Any, float] | None = None,
     ) -> Network:
-        """From a DataFrame with one row an edge. Columns not named are found as in a file."""
+        """From a DataFrame with one row an edge. Columns not named are found as in a file.
+
+        `weight` may be False, for none, or a list such as ["strength", "sign"], for a product.
+        """
         rules = Reading(
-            weight_scale=weight_scale, duplicates=duplicates, undirected=undirected, reverse=reverse
+            weight_scale=weight_scale,
+            duplicates=duplicates,
+            undirected=undirected,
+            reverse=reverse,
+            recode=recode,
         )
-        return cls._from_edges(interop.edges_of_frame(frame, source, target, weight), rules)
+        return cls._from_edges(interop.edges_of_frame(frame, source, target, weight, rules), rules)
 
     @classmethod
     def from_networkx(
         cls,
         graph: Graph,
         *,
-        weight: Hashable | None = None,
+        weight: Hashable | list[Hashable] | None = None,
         weight_scale: float | None = None,
         duplicates: Duplicates = "last",
         reverse: bool = False,
+        recode: Mapping[Any, float] | None = None,
     ) -> Network:
         """From a networkx graph, keeping its node order. An undirected edge holds both ways."""
-        rules = Reading(weight_scale=weight_scale, duplicates=duplicates, reverse=reverse)
-        return cls._from_edges(interop.edges_of_graph(graph, weight), rules)
+        rules = Reading(
+            weight_scale=weight_scale, duplicates=duplicates, reverse=reverse, recode=recode
+        )
+        return cls._from_edges(interop.edges_of_networkx(graph, weight, rules), rules)
 
     def to_networkx(self) -> DiGraph:
         """A `networkx.DiGraph` on the labels, with a `weight` on each edge."""
@@ -163,7 +175,7 @@ def describe(network: Network) -> str:
     return "; ".join([summary(network), *network.notes])
 
 
-def labels_at(network: Network, nodes: Indices) -> list[str]:
+def labels_at(network: Network, nodes: Indices | Sequence[int]) -> list[str]:
     """The labels of a few nodes, without spelling out everyone's."""
     return [network._labels[i] for i in nodes]
 
@@ -185,6 +197,20 @@ def system_of(network: Network, solver: Solver = "auto") -> System:
     return network._systems[solver]
 
 
+def network_from(edges: EdgeList, adjacency: Sparse, notes: Sequence[str]) -> Network:
+    """The network of a file, which remembers how else its nodes could have been named."""
+    network = Network(adjacency, edges.labels, notes)
+    network._other_names = edges.other_names
+    return network
+
+
+def better_names(network: Network, labels: Collection[str]) -> str | None:
+    """An attribute of the network's file under which more of `labels` would be its nodes."""
+    counts = {name: len(known.intersection(labels)) for name, known in network._other_names.items()}
+    best = max(counts, key=counts.__getitem__, default=None)
+    return best if best and counts[best] > sum(n in positions(network) for n in labels) else None
+
+
 def with_isolated(network: Network, labels: Sequence[str]) -> Network:
     """The network with further nodes, at the end, that have no edges."""
     if not labels:
@@ -192,7 +218,9 @@ def with_isolated(network: Network, labels: Sequence[str]) -> Network:
     old, size = network.adjacency, network.n_nodes + len(labels)
     starts = np.pad(old.indptr, (0, len(labels)), mode="edge")
     adjacency = csr_array((old.data, old.indices, starts), shape=(size, size))
-    return Network(adjacency, [*network.labels, *labels], network.notes)
+    larger = Network(adjacency, [*network.labels, *labels], network.notes)
+    larger._other_names = network._other_names
+    return larger
 
 
 def checksum(network: Network) -> str:

@@ -9,6 +9,7 @@ from opmax.datasets.generator import check_request, generate_network
 from opmax.declaring import options_of
 from opmax.errors import OpmaxError, quoted, suggest
 from opmax.experiments.config.schema import OpinionFile, Sampled, Settings
+from opmax.formats.unpacking import split_place
 from opmax.methods.catalog import METHODS
 from opmax.methods.problem import check_campaign
 from opmax.model.distributions import DISTRIBUTIONS, check_parameters, sample_opinions
@@ -34,7 +35,7 @@ def check_settings(settings: Settings, locate: Callable[[str], Path]) -> None:
     for method in settings.methods:
         METHODS[settings.kind][method]
     for file in files_of(settings):
-        if not locate(file).exists():
+        if not split_place(locate(file))[0].exists():
             raise OpmaxError(
                 f"there is no file {locate(file)}. Paths start at the config's folder."
             )

@@ -53,13 +53,19 @@ def _key_type(declared: Option) -> Any:
         return Literal[declared.choices]
     if declared.form == "table":
         return TableSpec
-    plain = {"flag": bool, "number": Number, "text": str, "nodes": str}
+    plain = {
+        "flag": bool,
+        "number": Number,
+        "text": str,
+        "nodes": str,
+        "mapping": dict[str, Number],
+    }
     return (plain | {"columns": str | list[str | int], "range": tuple[Number, Number]})[
         declared.form
     ]
 
 
-def _keys_of(group: Any, keep: Callable[[Option], bool] = lambda _: True) -> Any:
+def _keys_of(group: Any, kind: str = "") -> Any:
     """A section with a key for each option of a dataclass in opmax/options.py."""
     defaults = {field.name: field.default for field in fields(group)}
     keys: dict[str, Any] = {
@@ -68,7 +74,7 @@ def _keys_of(group: Any, keep: Callable[[Option], bool] = lambda _: True) -> Any
             defaults[name],
         )
         for name, declared in options_of(group).items()
-        if keep(declared)
+        if kind in (declared.only_for or [kind])
     }
     return create_model(f"{group.__name__}Keys", __base__=_Section, **keys)
 
@@ -85,11 +91,11 @@ class _File(_Section):
         return NodeFile(locate(self.file), kind, **_given(self, NodeFile))
 
 
-class TableSpec(_keys_of(NodeFile, lambda declared: not declared.kind), _File):  # type: ignore[misc]
+class TableSpec(_keys_of(NodeFile, "cost"), _File):  # type: ignore[misc]
     """A file with one number a node."""
 
 
-class OpinionFile(_keys_of(NodeFile), _File):  # type: ignore[misc]
+class OpinionFile(_keys_of(NodeFile, "opinion"), _File):  # type: ignore[misc]
     """Measured opinions."""
 
 

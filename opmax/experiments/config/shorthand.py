@@ -55,7 +55,9 @@ def _named(key: str, entry: Any) -> tuple[str, Any]:
         if "name" in entry or "distribution" in entry:
             return str(entry.get("name", entry.get("distribution"))), rest
         if isinstance(entry.get("file"), str):
-            return PurePath(entry["file"]).name.lstrip(".").split(".")[0], rest
+            file, *parts = entry["file"].split("::")
+            stems = (PurePath(piece).name.lstrip(".").split(".")[0] for piece in (file, *parts))
+            return "-".join(stems), rest
         if len(entry) == 1:
             name, inner = next(iter(entry.items()))
             return name, entry if name == "generate" else inner

@@ -12,6 +12,7 @@ from opmax.datasets.generator import generate_network
 from opmax.datasets.load import open_network, reread
 from opmax.experiments.config.grid import Grid
 from opmax.experiments.config.schema import DatasetSpec, OpinionFile, Settings
+from opmax.formats.unpacking import split_place
 from opmax.model.network import Network, checksum, describe
 
 log = logging.getLogger("opmax")
@@ -51,7 +52,9 @@ class Library:
         if request not in self._loaded:
             network = self._network(name, spec)
             log.info("%s: %s.", name, describe(network))
-            self._loaded[request] = inputs = Inputs(**vars(attach(network, opinions, campaign)))
+            self._loaded[request] = inputs = Inputs(
+                **vars(attach(network, spec.reading, opinions, campaign))
+            )
             self.records.append(self._record(name, spec, inputs))
         return self._loaded[request]
 
@@ -64,7 +67,7 @@ class Library:
     def _record(self, name: str, spec: DatasetSpec, inputs: Inputs) -> dict[str, Any]:
         network, path = inputs.network, None
         if spec.file is not None:
-            path = self._grid.locate(spec.file)
+            path = split_place(self._grid.locate(spec.file))[0]
         elif not spec.generate and name in catalog.DATASETS:
             path = cached_path(name)
         record = {

@@ -11,13 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from opmax.formats.tables.cells import NumberColumn, unguarded
+from opmax.formats.tables.cells import NumberColumn, label_in
 from opmax.formats.tables.layout import Layout
 from opmax.formats.tables.rows import BLANKS
 from opmax.linalg.threads import in_threads
 from opmax.linalg.types import Indices, Vector
 from opmax.model.edges import EdgeList
 from opmax.model.labels import Numerals
+from opmax.model.words import Vocabulary
 
 _POWERS_OF_TEN = 10 ** np.arange(1, 19)
 PIECE_BYTES = 2**21
@@ -27,7 +28,7 @@ class Irregular(ValueError):
     """Something that pandas would read differently from the row-by-row reader."""
 
 
-def read(layout: Layout) -> EdgeList | None:
+def read(layout: Layout, words: Vocabulary) -> EdgeList | None:
     """The edges, with the nodes in label order."""
     data, start = layout.table.text.data, 0
     for _ in range(layout.first_line - 1):
@@ -38,7 +39,9 @@ def read(layout: Layout) -> EdgeList | None:
     try:
         numbered = all(first.cell(column).isdigit() for column in layout.columns[:2])
         with warnings.catch_warnings(action="ignore"):  # About columns of mixed types.
-            return (_numbered(layout, start) if numbered else None) or _named(layout, start)
+            return (_numbered(layout, start, words) if numbered else None) or _named(
+                layout, start, words
+            )
     except (ValueError, KeyError):
         return None
 
@@ -70,7 +73,7 @@ def _parse(layout: Layout, rows: bytes, kinds: dict[int, Any]) -> Any:
     return frame
 
 
-def _weights(layout: Layout, frame: Any) -> Vector:
+def _weights(layout: Layout, frame: Any, words: Vocabulary) -> Vector:
     import pandas as pd
 
     if len(layout.columns) == 2:
@@ -82,14 +85,16 @@ def _weights(layout: Layout, frame: Any) -> Vector:
         weights = cells.to_numpy(dtype=float)
     else:
         codes, distinct = pd.factorize(cells.astype(str))
-        column = NumberColumn("weight", layout.table.separator)
+        column = NumberColumn("weight", layout.table.separator, words)
         weights = np.array([column.read(cell.strip()) for cell in distinct])[codes]
+        if words.dash_is_doubtful():
+            raise Irregular
     if not np.isfinite(weights).all():
         raise Irregular
     return weights
 
 
-def _numbered(layout: Layout, start: int) -> EdgeList | None:
+def _numbered(layout: Layout, start: int, words: Vocabulary) -> EdgeList | None:
     """For labels that are whole numbers written plainly: "007" and "7.0" must stay text."""
     import pandas as pd
 
@@ -110,7 +115,7 @@ def _numbered(layout: Layout, start: int) -> EdgeList | None:
         if (largest := int(ends.max())) < len(present):
             present[ends] = True
             ends = ends.astype(np.int32)
-        return ends, _weights(layout, frame), largest
+        return ends, _weights(layout, frame, words), largest
 
     pieces = list(takewhile(bool, in_threads(piece, list(pairwise(cuts)))))
     if len(pieces) < len(cuts) - 1:
@@ -159,7 +164,7 @@ def _spelt_plainly(layout: Layout, rows: bytes, frame: Any) -> bool:
     )
 
 
-def _named(layout: Layout, start: int) -> EdgeList | None:
+def _named(layout: Layout, start: int, words: Vocabulary) -> EdgeList | None:
     import pandas as pd
 
     frame = _parse(
@@ -167,7 +172,7 @@ def _named(layout: Layout, start: int) -> EdgeList | None:
     )
     ends = np.concatenate([frame[column].to_numpy(dtype=object) for column in layout.columns[:2]])
     codes, cells = pd.factorize(ends)
-    labels = [unguarded(cell.strip()) for cell in cells]
+    labels = [label_in(cell.strip()) for cell in cells]
     distinct = set(labels)
     headings = {
         layout.header[column] for column in layout.columns[:2] if column < len(layout.header)
@@ -178,4 +183,4 @@ def _named(layout: Layout, start: int) -> EdgeList | None:
         merged, labels = pd.factorize(np.array(labels, dtype=object))
         codes = merged[codes]
     sources, targets = codes.reshape(2, -1)
-    return EdgeList(list(labels), sources, targets, _weights(layout, frame)).in_label_order()
+    return EdgeList(list(labels), sources, targets, _weights(layout, frame, words)).in_label_order()

@@ -2,133 +2,137 @@
 
 import re
 from array import array
+from collections.abc import Iterator
+from functools import partial
 from itertools import islice
 
 import numpy as np
 
-from opmax.errors import counted, first_few, quoted
+from opmax.errors import counted, first_few
 from opmax.formats.networks import bulk
-from opmax.formats.networks.edge_layout import NO_EDGES, find_layout
+from opmax.formats.networks.edge_layout import NO_EDGES, EdgeLayout, find_layout
+from opmax.formats.networks.konect import heed_comments
 from opmax.formats.source import Source
-from opmax.formats.tables.cells import NumberColumn, is_number, unguarded
-from opmax.formats.tables.layout import Layout, check_comments
-from opmax.model.columns import plain
+from opmax.formats.tables.cells import FAULTY, FaultyCell, NumberColumn, is_number, label_in
+from opmax.formats.tables.layout import check_comments
+from opmax.formats.tables.rows import Row
 from opmax.model.edges import EdgeList
+from opmax.model.graph import DOUBTFUL_DASH
 from opmax.model.labels import Numerals
+from opmax.model.words import NO_VALUE, SIGNS, Vocabulary, spelling
+from opmax.options import Reading
 
 # Below this size, reading row by row is quicker than loading pandas.
 BULK_BYTES = 200_000
 
 
-class EdgeTable:
-    """An edge list in delimited text."""
+def read_edge_list(text: Source, reading: Reading) -> EdgeList:
+    """All the edges, with the nodes in label order."""
+    layout, words = find_layout(text, reading), Vocabulary(reading.recode, SIGNS)
+    text = layout.table.text
+    if layout.direction is not None and not re.search(rb"(?i)undirected|mutual", text.data):
+        layout.direction = None
+    plain = layout.direction is None and layout.only is None and len(layout.columns) < 4
+    regular = plain and len(text.data) >= BULK_BYTES and not words.own
+    regular = regular and (text.line_word != "row" or FAULTY.encode() not in text.data)
+    edges = (bulk.read(layout, words) if regular else None) or _row_by_row(layout, words)
+    if layout.table.comments:
+        marked = () if isinstance(edges.labels, Numerals) else edges.labels
+        check_comments(layout, {label for label in marked if label[0] in "#%"}, text.notes)
+    edges.notes[:0] = words.notes() + _doubts(edges, layout)
+    edges.weighed_by = tuple(layout.header[i] for i in layout.columns[2:] if i < len(layout.header))
+    if text.line_word:
+        edges.line_of = partial(_line_of, layout)
+    return heed_comments(edges, layout)
 
-    def __init__(self, text: Source, columns: list[str], notes: list[str]) -> None:
-        self.notes = notes
-        self.layout = find_layout(text, columns, notes)
-        headings = [plain(heading) for heading in self.layout.header]
-        # Gephi says on each row whether the edge is directed.
-        self._kind = headings.index("type") if "type" in headings else None
 
-    def edges(self) -> EdgeList:
-        """All the edges, with the nodes in label order."""
-        layout, text = self.layout, self.layout.table.text
-        if self._kind is not None and not re.search(rb"[Uu](ndirected|NDIRECTED)", text.data):
-            self._kind = None
-        regular = self._kind is None and len(text.data) >= BULK_BYTES
-        edges = (bulk.read(layout) if regular else None) or self._row_by_row()
-        if layout.table.comments:
-            marked = () if isinstance(edges.labels, Numerals) else edges.labels
-            check_comments(layout, {label for label in marked if label[0] in "#%"}, self.notes)
-        preamble = "\n".join(
-            c for line, c in layout.table.comments.items() if line < layout.first_line
-        )
-        if re.match(r"%\s*bip\b", preamble):
-            raise text.error(
-                "KONECT numbers the two sides of a bipartite network apart, so one id means two "
-                "nodes. Give the sides distinct labels and remove this line.",
-                1,
-            )
-        if re.match(r"%\s*sym\b", preamble):
-            edges.mutual = True
-        heading = layout.header[layout.columns[-1] : layout.columns[-1] + 1]
-        if (
-            re.search(r"(?im)\bsigned\b|^sign$", "\n".join([preamble, *heading]))
-            and edges.weights.min() >= 0
-        ):
-            self.notes.append(
-                "warning: the header says signed, but no weight is negative; "
-                "if distrust is coded some other way, recode it"
-            )
-        self.notes += self._doubts(edges) + edges.notes
-        edges.notes = self.notes
-        return edges
+def _doubts(edges: EdgeList, layout: EdgeLayout) -> list[str]:
+    """A note if the first row, of two labels that never come again, may have been a header."""
+    ends = [edges.sources[0], edges.targets[0]]
+    names = [edges.labels[end] for end in ends]
+    if layout.header or layout.by_number or layout.width > 2:
+        return []
+    if any(map(is_number, names)) and (names != ["0", "1"] or len(edges.sources) < 3):
+        return []
+    if np.isin(edges.sources[1:], ends).any() or np.isin(edges.targets[1:], ends).any():
+        return []
+    return [f"read {first_few(names)} as an edge; if it is a header, name it with --columns"]
 
-    def _doubts(self, edges: EdgeList) -> list[str]:
-        """A note if the first row, of two words that never come again, may have been a header."""
-        layout, ends = self.layout, [edges.sources[0], edges.targets[0]]
-        names = [edges.labels[end] for end in ends]
-        if layout.header or layout.by_number or layout.width > 2 or any(map(is_number, names)):
-            return []
-        if np.isin(edges.sources[1:], ends).any() or np.isin(edges.targets[1:], ends).any():
-            return []
-        return [f"read {first_few(names)} as an edge; if it is a header, name it with --columns"]
 
-    def line_of(self, edge: int) -> int:
-        """The line of the edge at this position."""
-        rows = self.layout.table.rows(self.layout.first_line)
-        return next(islice((r for r in rows if r.cells != self.layout.header), edge, None)).line
+def _edge_rows(layout: EdgeLayout) -> Iterator[Row]:
+    headers, only = 0, layout.only
+    for row in layout.table.rows(layout.first_line):
+        if row.cells == layout.header and not any(map(is_number, row.cells)):
+            headers += 1
+        elif only is None or spelling(row.cell(only[0])) == only[1]:
+            yield row
+    if headers:
+        layout.table.text.notes.append(f"skipped {counted(headers, 'repeated header')}")
 
-    def _row_by_row(self) -> EdgeList:
-        layout, text = self.layout, self.layout.table.text
-        source, target, *weight = layout.columns
-        column, numbers = NumberColumn("weight", layout.table.separator), _Numbering(layout)
-        ends, weights, mutual, headers = array("i"), array("d"), array("b"), 0
-        for row in layout.table.rows(layout.first_line):
-            if row.cells == layout.header:
-                headers += 1
-                continue
-            ends.append(numbers.of(row.cell(source), "source", row.line))
-            ends.append(numbers.of(row.cell(target), "target", row.line))
+
+def _line_of(layout: EdgeLayout, edge: int) -> int:
+    return next(islice(_edge_rows(layout), edge, None)).line
+
+
+def _row_by_row(layout: EdgeLayout, words: Vocabulary) -> EdgeList:
+    text, (source, target, *factors) = layout.table.text, layout.columns
+    columns = [(i, NumberColumn("weight", layout.table.separator, words)) for i in factors]
+    numbers, ends, weights, mutual = _Numbering(text), array("i"), array("d"), array("b")
+    for row in _edge_rows(layout):
+        ends.append(numbers.of(row.cell(source), "source", row.line))
+        ends.append(numbers.of(row.cell(target), "target", row.line))
+        weight = 1.0
+        for place, column in columns:
             try:
-                weights.append(column.read(row.cell(weight[0])) if weight else 1)
+                weight *= column.read(row.cell(place))
             except ValueError as cause:
-                remedy = "Fix the row, or choose the columns with --columns"
-                if row.line == layout.first_line and not layout.header:
-                    remedy += ": by name if this is a header, or 1,2 if there are no weights"
-                raise text.error(f"{cause}. {remedy}.", row.line) from None
-            if len(row.cells) > layout.width:
-                layout.check_surplus(row)
-            if self._kind is not None:
-                mutual.append(row.cell(self._kind).lower() == "undirected")
-        if not weights:
-            raise text.error(NO_EDGES, layout.first_line)
-        if headers:
-            self.notes.append(f"skipped {counted(headers, 'repeated header')}")
-        sources, targets = np.asarray(ends).reshape(-1, 2).T
-        both_ways = np.asarray(mutual, dtype=bool) if mutual else False
-        edges = EdgeList(list(numbers.labels), sources, targets, np.asarray(weights), both_ways)
-        return edges.in_label_order()
+                raise text.error(
+                    _bad_weight(cause, row.cell(place), row, layout), row.line
+                ) from None
+        weights.append(weight)
+        if len(row.cells) > layout.width:
+            layout.check_surplus(row)
+        if layout.direction is not None:
+            mutual.append(row.cell(layout.direction).lower() in ("undirected", "mutual"))
+    if not weights:
+        raise text.error(NO_EDGES, layout.first_line)
+    if len(columns) == 1 and columns[0][1].has_numbers and words.dash_is_doubtful():
+        raise text.doubt(DOUBTFUL_DASH)
+    sources, targets = np.asarray(ends).reshape(-1, 2).T
+    both_ways = np.asarray(mutual, dtype=bool) if mutual else False
+    edges = EdgeList(list(numbers.labels), sources, targets, np.asarray(weights), both_ways)
+    return edges.in_label_order()
+
+
+def _bad_weight(cause: ValueError, cell: str, row: Row, layout: EdgeLayout) -> str:
+    if isinstance(cause, FaultyCell):
+        return f"{cause}."
+    if spelling(cell) in NO_VALUE and spelling(cell) != "nan":
+        return f"{cause}. Fill it in, or say what it means, as in --recode '{cell}=0' for no tie."
+    if any(map(str.isdigit, cell)) or spelling(cell) in ("nan", "inf", "-inf"):
+        return f"{cause}. Fix the row, or choose the columns with --columns."
+    remedy = "Give its number with --recode WORD=NUMBER, or choose the columns with --columns"
+    if row.line == layout.first_line and not layout.header:
+        remedy += " (by name, if this row is a header). If it is a node, say --format adjlist"
+    return f"{cause}. {remedy}."
 
 
 class _Numbering:
     """Numbers the labels as they appear, and checks each the first time."""
 
-    def __init__(self, layout: Layout) -> None:
-        self._text = layout.table.text
+    def __init__(self, text: Source) -> None:
+        self._text = text
         self._cells: dict[str, int] = {}
         self.labels: dict[str, int] = {}
 
     def of(self, cell: str, role: str, line: int) -> int:
         if cell not in self._cells:
-            if not cell:
-                raise self._text.error(
-                    f"the {role} is missing. Fix the row, or choose the columns with --columns.",
-                    line,
-                )
-            if "\n" in cell:
-                raise self._text.error(
-                    f"the {role} {quoted(cell)} runs over several lines. Check its quotes.", line
-                )
-            self._cells[cell] = self.labels.setdefault(unguarded(cell), len(self.labels))
+            try:
+                if not cell:
+                    raise ValueError(
+                        f"the {role} is missing. Fix the row, or choose the columns with --columns"
+                    )
+                self._cells[cell] = self.labels.setdefault(label_in(cell), len(self.labels))
+            except ValueError as cause:
+                raise self._text.error(f"{cause}.", line) from None
         return self._cells[cell]

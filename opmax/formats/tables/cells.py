@@ -2,24 +2,66 @@
 
 import math
 import re
+from collections.abc import Iterable
 
 from opmax.errors import quoted
+from opmax.model.words import MINUSES, Vocabulary
 
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
-_MINUSES = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\uff0d", "-"))
+_GROUPED = {
+    "point": re.compile(r"[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?"),
+    "comma": re.compile(r"[+-]?[1-9][0-9]{0,2}(\.[0-9]{3})+(,[0-9]*)?"),
+}
+# How NumPy's savetxt writes a whole number.
+_SAVETXT = re.compile(r"[0-9]\.[0-9]{18}e\+[01][0-9]")
+# Opens the text of a workbook's cell that has no value to use, and is followed by the reason.
+FAULTY = "\ufdd0"
 _FORMULA = re.compile(r"'*(?!-[0-9.]+$)[=+\-@\t\r]")
 
 
 def is_number(cell: str) -> bool:
     """Whether the cell is written as a number, with a decimal point or a decimal comma."""
-    return bool(_NUMBER.fullmatch(cell.translate(_MINUSES)))
+    return bool(_NUMBER.fullmatch(cell.translate(MINUSES)))
+
+
+def may_have_thousands(cell: str) -> bool:
+    """Whether the cell is like 1.200 or 1,200, whose mark may be either kind."""
+    return bool(_THOUSANDS.fullmatch(cell))
+
+
+def label_in(cell: str) -> str:
+    """The label that a cell holds. One that holds none raises ValueError with the cause."""
+    check_cell(cell)
+    if "\n" in cell:
+        raise ValueError(f"the label {quoted(cell)} runs over several lines. Check its quotes")
+    if len(cell) == 24 and _SAVETXT.fullmatch(cell) and float(cell).is_integer():
+        return str(int(float(cell)))
+    return unguarded(cell)
+
+
+class FaultyCell(ValueError):
+    """A workbook's cell with an error or without a value. The message has the remedy too."""
+
+
+def check_cell(cell: str) -> None:
+    """Refuse a workbook's cell that has no value to use."""
+    if cell.startswith(FAULTY):
+        raise FaultyCell(f"{cell[1:]}. Open the workbook, mend it if need be, and save it again")
+
+
+def csv_line(cells: Iterable[str]) -> str:
+    """One line of a table that we make of another format."""
+    return ",".join('"' + cell.replace('"', '""') + '"' if cell else "" for cell in cells) + "\n"
 
 
 class NumberColumn:
     """Reads the numbers of one column. A bad one raises ValueError with the cause."""
 
-    def __init__(self, name: str, separator: str) -> None:
+    def __init__(
+        self, name: str, separator: str, words: Vocabulary | None = None, decimal: str | None = None
+    ) -> None:
+        self.words, self.has_numbers, self._decimal = words, False, decimal
         self._name, self._semicolons = name, separator == ";"
         self._decimal_comma, self._doubtful_point = False, ""
         self._seen: dict[str, float] = {}
@@ -28,12 +70,18 @@ class NumberColumn:
         """The value of `cell`."""
         if cell in self._seen:
             return self._seen[cell]
+        check_cell(cell)
+        if self.words and (meaning := self.words.read(cell)) is not None:
+            self._seen[cell] = meaning
+            return meaning
         if not cell:
             raise ValueError(f"the {self._name} is missing")
-        text = cell if cell.isascii() else cell.translate(_MINUSES)
+        text = cell if cell.isascii() else cell.translate(MINUSES)
+        if self._decimal and _GROUPED[self._decimal].fullmatch(text):
+            text = text.replace("," if self._decimal == "point" else ".", "")
         if not _NUMBER.fullmatch(text) or not math.isfinite(value := float(text.replace(",", "."))):
             raise ValueError(f"the {self._name} {quoted(cell)} is not a finite number")
-        grouped = _THOUSANDS.fullmatch(text)
+        self.has_numbers, grouped = True, not self._decimal and may_have_thousands(text)
         if "," in text:
             if grouped and not self._semicolons and not self._decimal_comma:
                 raise ValueError(f"the comma in {quoted(cell)} may mark decimals or thousands")

@@ -51,8 +51,8 @@ def parse_columns(columns: str | Sequence[str | int] | None) -> list[str]:
 
 
 def by_number(chosen: list[str]) -> bool:
-    """Whether the choice is of positions rather than of names."""
-    return bool(chosen) and all(part.isascii() and part.isdigit() for part in chosen)
+    """Whether the choice is of positions. They start at 1, so "0,1,2" are names, as pandas gives."""
+    return bool(chosen) and all(p.isascii() and p.isdigit() and int(p) > 0 for p in chosen)
 
 
 def named_positions(chosen: list[str], cells: list[str]) -> list[int] | None:
@@ -66,7 +66,7 @@ def named_positions(chosen: list[str], cells: list[str]) -> list[int] | None:
 
 def check_choice(chosen: list[str], option: str, counts: tuple[int, ...], example: str) -> None:
     """Refuse a choice of columns that is wrong whatever the file holds."""
-    numbers_ok = not by_number(chosen) or all(0 < int(part) < 10**6 for part in chosen)
+    numbers_ok = not by_number(chosen) or all(int(part) < 10**6 for part in chosen)
     if chosen and (len(chosen) not in counts or len(set(chosen)) < len(chosen) or not numbers_ok):
         raise OpmaxError(
             f"{option} is {quoted(','.join(chosen))}. Give distinct names, or numbers from 1, "

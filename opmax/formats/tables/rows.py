@@ -18,6 +18,7 @@ BLANKS = " "
 # Where several fit equally well, the earlier is the less likely to be part of a label.
 SEPARATORS = ("\t", ";", ",", "|", BLANKS)
 SAMPLE_ROWS, TITLE_ROWS = 200, 10
+LARGE_BYTES = 2**21
 
 
 class Row(NamedTuple):
@@ -39,8 +40,11 @@ class Table:
     separator: str
     comments: dict[int, str] = field(default_factory=dict)
 
-    def rows(self, first_line: int = 1) -> Iterator[Row]:
-        """The rows that are neither blank nor comments, from `first_line` on."""
+    def rows(self, first_line: int = 1, untrimmed: bool = False) -> Iterator[Row]:
+        """The rows that are neither blank nor comments, from `first_line` on.
+
+        `untrimmed` keeps empty cells at the end, and so the rows that have nothing else.
+        """
         start = 0
         padded = re.compile(rf'(?<!")" +(?={re.escape(self.separator)}|$)')
 
@@ -64,7 +68,7 @@ class Table:
                 lines(), delimiter=self.separator, skipinitialspace=True, strict=True
             ):
                 line, start, cells = start, 0, [cell.strip() for cell in raw]
-                while cells and not cells[-1]:
+                while cells and not cells[-1] and not (untrimmed and len(cells) > 1):
                     cells.pop()
                 if cells:
                     yield Row(line, cells)
@@ -73,6 +77,26 @@ class Table:
                 'a quoted cell is not closed properly. Close it, and write any " inside as "".',
                 start,
             ) from None
+
+    def distinct(self, columns: list[int], first_line: int, most: int) -> list[set[str]]:
+        """The distinct cells of some columns, over the whole table, up to about `most` each."""
+        found: list[set[str]] = [set() for _ in columns]
+        if len(self.text.data) > LARGE_BYTES and b"#" not in self.text.data[2**16 :]:
+            import pandas as pd
+
+            with suppress(ValueError):
+                frame = pd.read_csv(
+                    io.BytesIO(self.text.data), sep=r"\s+" if self.separator == BLANKS else self.separator,
+                    header=None, skiprows=first_line - 1, usecols=columns, dtype="category", na_filter=False,
+                )  # fmt: skip
+                return [{str(c).strip() for c in frame[i].cat.categories[:most]} for i in columns]
+        for row in self.rows(first_line):
+            for cells, column in zip(found, columns, strict=True):
+                if len(cells) < most or (
+                    row.cell(column).startswith("-") and len(cells) < 2 * most
+                ):
+                    cells.add(row.cell(column))
+        return found
 
     def sample(self) -> list[Row]:
         """The first rows, as far as they can be read."""
@@ -86,24 +110,26 @@ class Table:
 def open_table(text: Source, labels: int, is_header: Callable[[list[str]], bool]) -> Table:
     """Find the separator of a table whose rows are `labels` labels and then, ideally, a number."""
     check_line_lengths(text)
+    if text.line_word != "line":  # We wrote this table ourselves.
+        return Table(text, ",")
     if hint := re.match(rb'"?sep=([\t;,|])"?\n', text.data):  # Excel's own convention.
-        return Table(Source(text.name, text.data[hint.end() - 1 :]), hint[1].decode())
+        return Table(text.holding(text.data[hint.end() - 1 :]), hint[1].decode())
 
     def fit(table: Table) -> tuple[bool, int, bool]:
         rows = [row.cells for row in table.sample()]
         headed = any(map(is_header, rows[:TITLE_ROWS]))
         split = [cells for cells in rows if len(cells) >= 2]
-        if table.separator == BLANKS:
-            split = [cells for cells in split if not _cut_in_the_wrong_place(cells[:labels], text)]
+        split = [cells for cells in split if not _cut_in_the_wrong_place(cells[:labels], table)]
         numbered = sum(len(cells) > labels and is_number(cells[labels]) for cells in split)
         return headed, numbered * (2 * numbered >= len(rows)), 2 * len(split) >= max(len(rows), 1)
 
     return max((Table(text, separator) for separator in SEPARATORS), key=fit)
 
 
-def _cut_in_the_wrong_place(labels: list[str], text: Source) -> bool:
-    """Whether cutting at blanks left a likelier separator, unquoted, inside a label."""
-    return any(
-        re.search("[;,|]", label) and f'"{label}"'.encode() not in text.data[: 2**16]
+def _cut_in_the_wrong_place(labels: list[str], table: Table) -> bool:
+    """Whether the cut left likelier separators, unquoted, inside a label."""
+    likelier = "[;,|]" if table.separator == BLANKS else r"\t|;.*;|\|.*\|"
+    return table.separator != "\t" and any(
+        re.search(likelier, label) and f'"{label}"'.encode() not in table.text.data[: 2**16]
         for label in labels
     )

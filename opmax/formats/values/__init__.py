@@ -1,4 +1,6 @@
-"""Files about nodes: tables.py reads one number a node, and lists.py reads labels alone.
+"""Files about nodes. opmax/datasets/attach.py matches them to a network, and is the place to start.
 
-opmax/datasets/attach.py, the place to start, matches them to a network.
+tables.py      one number a node, with layout.py for its columns
+converting.py  graph files, arrays and JSON as such tables
+lists.py       labels alone
 """

@@ -1,52 +1,59 @@
 """Lists of nodes, such as those that cannot be approached."""
 
 from collections.abc import Container
-from pathlib import Path
 
-from opmax.errors import counted, first_few
-from opmax.formats.source import read_source
-from opmax.formats.tables.cells import unguarded
+from opmax.errors import quoted
+from opmax.formats.source import Source
+from opmax.formats.tables.cells import is_number, label_in
 from opmax.formats.tables.rows import SEPARATORS, TITLE_ROWS, Row, Table
 from opmax.formats.text import as_text, check_line_lengths
+from opmax.formats.unpacking import read_source
 from opmax.model.columns import matching
+from opmax.model.fields import ignoring
+from opmax.options import NodeFile, Reading
 
 WHOLE_LINE = "\x1f"
 
 
-def read_node_list(path: str | Path, known: Container[str]) -> tuple[list[str], list[str]]:
-    """The `known` labels in a file, and notes. One a line, all on one line, or a table's column."""
-    notes: list[str] = []
-    text = as_text(read_source(path), notes)
+def read_node_list(
+    file: NodeFile, reading: Reading, known: Container[str]
+) -> tuple[list[str], Source]:
+    """The labels in a file, in order: one a line, several a line, or a table's column."""
+    text = as_text(read_source(file.path), file.encoding or reading.encoding)
+    text.check_parts_used()
     check_line_lengths(text)
 
     def recognized(table: Table) -> int:
-        return sum(label in known for label in _labels(table.sample(), known))
+        return sum(cell in known for row in table.sample() for cell in row.cells)
 
-    table = max((Table(text, mark) for mark in (WHOLE_LINE, *SEPARATORS)), key=recognized)
-    labels = _labels(list(table.rows()), known)
+    marks = (WHOLE_LINE, *SEPARATORS) if text.line_word == "line" else (",",)
+    table = max((Table(text, mark) for mark in marks), key=recognized)
+    rows = list(table.rows())
     # A node called "#python" is not a comment, and leaving it out would get it approached.
-    labels += [comment for comment in table.comments.values() if comment in known]
-    strangers = [label for label in labels if label not in known]
-    if strangers and len(strangers) == len(labels):
-        raise text.error(
-            f"none of its labels is in the network ({first_few(strangers)}). "
-            "List the nodes one a line, spelt as in the network."
-        )
-    if strangers:
-        notes.append(
-            f"warning: ignored {counted(len(strangers), 'label')} that the network lacks "
-            f"({first_few(strangers)})"
-        )
-    return list(dict.fromkeys(label for label in labels if label in known)), notes
+    rows += [Row(line, [comment]) for line, comment in table.comments.items() if comment in known]
+    try:
+        return [label_in(cell) for cell in _cells(sorted(rows), known, text) if cell], text
+    except ValueError as cause:
+        raise text.error(f"{cause}.") from None
 
 
-def _labels(rows: list[Row], known: Container[str]) -> list[str]:
+def _cells(rows: list[Row], known: Container[str], text: Source) -> list[str]:
     for i, row in enumerate(rows[:TITLE_ROWS]):
         if any(cell in known for cell in row.cells):
             break
         if places := matching(row.cells, "node"):
-            columns = [[unguarded(r.cell(place)) for r in rows[i + 1 :]] for place in places]
-            return max(columns, key=lambda labels: sum(label in known for label in labels))
-    if len(rows) == 1 and all(unguarded(cell) in known for cell in rows[0].cells):
-        return list(map(unguarded, rows[0].cells))
-    return [unguarded(row.cells[0]) for row in rows]
+            best = max(places, key=lambda place: sum(r.cell(place) in known for r in rows[i + 1 :]))
+            text.notes.extend(
+                ignoring([c for j, c in enumerate(row.cells) if c and j != best], "column")
+            )
+            return [r.cell(best) for r in rows[i + 1 :]]
+    further = [cell for row in rows for cell in row.cells[1:] if cell]
+    if len(rows) == 1 or not further or 2 * sum(cell in known for cell in further) > len(further):
+        table_like = len(rows) > 1 and len({len(row.cells) for row in rows}) == 1
+        if further and table_like and all(map(is_number, further)):
+            raise ValueError(
+                'every column may hold nodes, or only the first. List one a line, or head the column "node"'
+            )
+        return [cell for row in rows for cell in row.cells]
+    text.notes.append(f"ignored all but the first column, such as {quoted(further[0])}")
+    return [row.cells[0] for row in rows]

@@ -250,7 +250,7 @@ def test_a_file_that_unpacks_without_end_is_refused(monkeypatch):
 
 def test_a_regular_file_is_not_read_row_by_row(monkeypatch):
     monkeypatch.setattr(edgelist, "BULK_BYTES", 0)
-    monkeypatch.delattr(edgelist.EdgeTable, "_row_by_row")
+    monkeypatch.delattr(edgelist, "_row_by_row")
     for form in ("header", "tabs", "aligned", "times", "dates with a space", "spellings", "crlf"):
         assert edges_of(read(SAME_AS_CLEAN[form])) == EDGES
 

@@ -6,7 +6,7 @@ import pytest
 from opmax import OpmaxError, load_network
 from opmax.formats.networks.wiki import read_elections, read_requests
 from opmax.formats.source import Source
-from tests.conftest import edges_of, refused, write
+from tests.conftest import ROOT, edges_of, refused, write
 
 MARKET = "%%MatrixMarket matrix coordinate {} {}\n% a comment\n4 4 2\n2 1 0.5\n3 2 -1\n"
 
@@ -42,7 +42,7 @@ def test_gml_with_repeats_and_a_weight_of_another_name():
     edges = "edge [source 1 target 2 mood 1] edge [source 1 target 2 mood -0.5]"
     path = write("g.gml", f'graph [ directed 1 node [id 1 label "é"] node [id 2] {edges} ]')
     assert edges_of(load_network(path, columns="mood")) == {("é", "2"): -0.5}
-    assert "is called a weight" in load_network(path).notes[0]
+    assert "--columns source,target,mood" in refused("rank", path)
 
 
 @pytest.mark.parametrize(
@@ -69,8 +69,8 @@ def test_faults(content, message):
 
 
 def test_a_missing_extra_is_named(monkeypatch):
-    monkeypatch.setitem(sys.modules, "networkx", None)
-    assert '"graphs" extra' in refused("rank", write("g", "<graphml/>"))
+    monkeypatch.setitem(sys.modules, "openpyxl", None)
+    assert '"excel" extra' in refused("rank", ROOT / "tests/cases/files/hidden.xlsx")
 
 
 def listed(edges):

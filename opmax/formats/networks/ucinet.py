@@ -1,0 +1,152 @@
+"""UCINET's DL language: keywords, and then matrices, edge lists or node lists."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from opmax.errors import quoted
+from opmax.formats.networks.market import BYTES_A_NODE
+from opmax.formats.source import Source
+from opmax.linalg.memory import require_memory
+from opmax.model.graph import Graph
+from opmax.model.words import NO_VALUE, as_number
+from opmax.options import Reading
+
+_WORD = re.compile(r'"([^"\n]*)"|([^\s,"]+)')
+_KEYWORD = re.compile(
+    r"(?i)\b(?:(n|nm|nr|nc|format|diagonal)\s*=\s*(\w+)|(diagonal)\s+(\w+)"
+    r"|(?:(row|col|column|matrix|level)\s+)?labels\s*(embedded:?|:))"
+)
+_FORMS = {
+    "fullmatrix": "full", "fm": "full", "upperhalf": "upper", "uh": "upper", "lowerhalf": "lower", "lh": "lower",
+    "edgelist1": "edges", "edgelist": "edges", "el1": "edges", "nodelist1": "nodes", "nodelist": "nodes", "nl1": "nodes",
+}  # fmt: skip
+Tie = tuple[str, str, str, int]  # Two labels, the weight as written, and the matrix's number.
+
+
+@dataclass
+class _Header:
+    size: int
+    form: str
+    diagonal: bool
+    embedded: bool
+    rows: list[str]
+    columns: list[str]
+    relations: list[str]
+
+
+def read(text: Source, reading: Reading) -> Graph:
+    """Nodes are labelled by their labels, or else from 1. Several matrices are several relations."""
+    head, *body = re.split(r"(?i)\bdata\s*:", text.data.decode(), maxsplit=1)
+    try:
+        if not body:
+            raise ValueError('it has no "data:"')
+        header = _header(head)
+        graph = Graph(
+            {} if header.embedded and not header.rows else {name: {} for name in _names(header)}
+        )
+        listed = header.form in ("edges", "nodes")
+        for source, target, weight, level in (_lists if listed else _matrices)(body[0], header):
+            relation = {"relation": header.relations[level]} if len(header.relations) > 1 else {}
+            graph.nodes.setdefault(source, {})
+            if target and (listed or (weight.lower() not in NO_VALUE and as_number(weight) != 0)):
+                graph.add_edge(
+                    source, target, header.form in ("upper", "lower"), {"weight": weight} | relation
+                )
+    except ValueError as cause:
+        raise text.error(
+            f"not readable as UCINET's DL: {cause}. Export it as fullmatrix or edgelist1."
+        ) from None
+    return graph
+
+
+def _words(text: str) -> list[str]:
+    return [quoted_word or word for quoted_word, word in _WORD.findall(text)]
+
+
+def _header(head: str) -> _Header:
+    settings: dict[str, str] = {}
+    labels: dict[str, list[str]] = {}
+    keywords = list(_KEYWORD.finditer(head))
+    for keyword, end in zip(
+        keywords, [*(k.start() for k in keywords[1:]), len(head)], strict=False
+    ):
+        if keyword[6] == ":":
+            labels[(keyword[5] or "").lower()[:3]] = _words(head[keyword.end() : end])
+        else:
+            settings[(keyword[1] or keyword[3] or "embedded").lower()] = (
+                keyword[2] or keyword[4] or ""
+            ).lower()
+    size, count = settings.get("n") or settings.get("nr", ""), settings.get("nm", "1")
+    if not size.isdecimal() or not count.isdecimal() or int(count) > 10_000:
+        raise ValueError("it gives no number of nodes, n")
+    if settings.get("nc", size) != size:
+        raise ValueError("it is a two-mode table, with other nodes in its rows than in its columns")
+    if (form := settings.get("format", "fm")) not in _FORMS:
+        raise ValueError(f"the format {quoted(form)} is not read")
+    require_memory(2 * BYTES_A_NODE * int(size), "The network", "Check n")
+    rows = labels.get("row") or labels.get("") or labels.get("col", [])
+    relations = labels.get("mat") or labels.get("lev") or [str(i + 1) for i in range(int(count))]
+    if any(len(labels.get(side, rows)) not in (0, int(size)) for side in ("", "row", "col")):
+        raise ValueError(f"it does not have {size} labels (put any that has a blank in quotes)")
+    if len(set(rows)) < len(rows) or len(relations) != int(count):
+        raise ValueError("a label is repeated, or the matrices do not have one each")
+    diagonal = settings.get("diagonal") != "absent"
+    return _Header(
+        int(size),
+        _FORMS[form],
+        diagonal,
+        "embedded" in settings,
+        rows,
+        labels.get("col", rows),
+        relations,
+    )
+
+
+def _names(header: _Header) -> list[str]:
+    return header.rows or [str(number) for number in range(1, header.size + 1)]
+
+
+def _lists(body: str, header: _Header) -> Iterator[Tie]:
+    names, level = _names(header), 0
+
+    def node(word: str) -> str:
+        if header.embedded or (not word.isdecimal() and word in header.rows):
+            return word
+        if not word.isdecimal() or not 0 < int(word) <= header.size:
+            raise ValueError(f"{quoted(word)} is not a node number from 1 to {header.size}")
+        return names[int(word) - 1]
+
+    for words in filter(None, map(_words, body.split("\n"))):
+        if words[0] in "!|":  # The end of one relation's list.
+            level += 1
+        elif level >= len(header.relations) or (header.form == "edges" and len(words) > 3):
+            raise ValueError(f"the row {quoted(' '.join(words))} is one too many, or too long")
+        elif header.form == "edges" and len(words) > 1:
+            yield node(words[0]), node(words[1]), [*words, "1"][2], level
+        else:
+            yield node(words[0]), "", "", level
+            yield from ((node(words[0]), node(word), "1", level) for word in words[1:])
+
+
+def _matrices(body: str, header: _Header) -> Iterator[Tie]:
+    words, size = iter(_words(body)), header.size
+
+    def take() -> str:
+        if (word := next(words, None)) is None:
+            raise ValueError("it has too few entries")
+        return word
+
+    names = _names(header)
+    for level in range(len(header.relations)):
+        columns = [take() for _ in range(size)] if header.embedded else header.columns or names
+        for i in range(size):
+            source = take() if header.embedded else names[i]
+            yield source, "", "", level
+            for j in {"full": range(size), "upper": range(i, size), "lower": range(i + 1)}[
+                header.form
+            ]:
+                if header.diagonal or i != j:
+                    yield source, columns[j], take(), level
+    if next(words, None) is not None:
+        raise ValueError("it has too many entries")

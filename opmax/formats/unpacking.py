@@ -1,0 +1,110 @@
+"""From a path to the bytes inside it: FILE::PART, standard input, compression and archives."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import re
+import sys
+import tarfile
+import zipfile
+import zlib
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from opmax.errors import printable, raise_if_memory
+from opmax.formats import source as limits
+from opmax.formats.source import MAX_BYTES, Source
+
+MOST_LAYERS = 4
+_PACKINGS: dict[str, tuple[bytes, Any]] = {
+    "gzip": (rb"\x1f\x8b", gzip.open),
+    "bzip2": (rb"BZh\d[1\x17]", bz2.open),
+    "xz": (rb"\xfd7zXZ", lzma.open),
+}
+_DAMAGE = (
+    OSError,
+    EOFError,
+    zlib.error,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+    tarfile.TarError,
+    RuntimeError,
+)
+_LITTER = r"/$|^__MACOSX/|(^|/)(\.DS_Store$|\._)"
+# Members that show a ZIP file to be one document, and no archive of files.
+_DOCUMENTS = {"xl/workbook.xml", "xl/workbook.bin", "word/document.xml", "mimetype", "format.npy"}
+
+
+def split_place(place: str | os.PathLike[str]) -> tuple[Path, list[str]]:
+    """FILE::PART as the file and its parts. A real file wins, whatever its name."""
+    pieces = str(place).split("::")
+    for count in range(len(pieces), 1, -1):
+        if os.path.lexists(file := "::".join(pieces[:count])):
+            return Path(file), pieces[count:]
+    return Path(pieces[0]), pieces[1:]
+
+
+def read_source(place: str | os.PathLike[str], limit: int = MAX_BYTES) -> Source:
+    """The content of a file, or of standard input for "-". Content, not name, tells the packing."""
+    path, parts = split_place(place)
+    name = "standard input" if str(path) == "-" else printable(str(place))
+    source = Source(name, b"", parts, limit=limit)
+    try:
+        if str(path) == "-":
+            data = _read(sys.stdin.buffer, source)
+        else:
+            with path.open("rb") as stream:
+                data = _read(stream, source, os.fstat(stream.fileno()).st_size)
+    except FileNotFoundError:
+        raise source.error("there is no such file. Check the path.") from None
+    except OSError as error:
+        raise source.error(f"cannot be read ({error.strerror}). Give a readable file.") from None
+    source = replace(
+        source, limit=min(limit, max(limits.MAX_RATIO * len(data), limits.RATIO_FLOOR))
+    )
+    try:
+        for _ in range(MOST_LAYERS):
+            if (inside := _unpacked(data, source)) is None:
+                break
+            data = inside
+    except _DAMAGE as error:
+        raise_if_memory(error)
+        raise source.error(f"cannot be unpacked ({error}). Get a fresh copy.") from None
+    return source.holding(data)
+
+
+def _read(stream: Any, source: Source, expected: int = 0) -> bytes:
+    source.check_size(expected)
+    chunks, size = [], 0
+    while chunk := stream.read(max(expected - size, 2**24)):
+        chunks.append(chunk)
+        source.check_size(size := size + len(chunk))
+    return b"".join(chunks)
+
+
+def _unpacked(data: bytes, source: Source) -> bytes | None:
+    """What is inside one layer of packing, or None if there is none."""
+    for packing, (magic, opener) in _PACKINGS.items():
+        if re.match(magic, data):
+            source.facts["Packing"] = packing
+            return _read(opener(io.BytesIO(data)), source)
+    if data.startswith(b"PK\x03\x04"):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        if _DOCUMENTS.intersection(archive.namelist()):
+            source.check_size(sum(member.file_size for member in archive.infolist()))
+            return None
+        names = [name for name in archive.namelist() if not re.search(_LITTER, name)]
+        return _read(archive.open(_member(names, source)), source)
+    if data[257:262] == b"ustar" and b"\0" in data[:257]:
+        with tarfile.open(fileobj=io.BytesIO(data)) as tar:
+            names = [m.name for m in tar if m.isfile() and not re.search(_LITTER, m.name)]
+            return _read(tar.extractfile(_member(names, source)), source)
+    return None
+
+
+def _member(names: list[str], source: Source) -> str:
+    source.facts["File"] = name = names[source.choose(names, "file")]
+    return name

@@ -1,0 +1,241 @@
+"""Random signed networks, written by the real writers in their default settings."""
+
+import json
+import pickle
+import re
+import shlex
+from functools import partial
+from pathlib import Path
+
+import igraph
+import networkx as nx
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+from scipy import io, sparse
+
+from opmax import OpmaxError, load_network
+from opmax.cli import main
+from tests.conftest import edges_of
+
+NAMES = ["mill", "dock", "inn", "Zoe", "x7", "NA_", "o'hare", "p.q", "farm", "yard", "well", "gate"]
+SEEDS = range(24)
+
+
+class Case:
+    """A network in which every node has an edge. Nodes are words, or numbers from 0."""
+
+    def __init__(self, seed):
+        rng = np.random.default_rng(seed)
+        size = int(rng.choice([2, 3, 3, 4, 4, 5, 8, 12]))
+        sizes = [1, rng.integers(1, 6, (size, size)), rng.integers(1, 1000, (size, size)) / 1000][
+            seed % 3
+        ]
+        present = rng.random((size, size)) < rng.choice([0.1, 0.4, 1])
+        present[range(size), np.roll(range(size), 1)] = True
+        self.a = present * sizes * rng.choice([-1, 1], (size, size)) * (1 - np.eye(size, dtype=int))
+        self.names = (
+            list(range(size)) if seed % 2 else [str(n) for n in rng.permutation(NAMES)[:size]]
+        )
+        self.rows = [
+            (self.names[i], self.names[j], self.a[i, j].item())
+            for i, j in rng.permutation(np.argwhere(self.a))
+        ]
+        self.graph = nx.DiGraph()
+        self.graph.add_weighted_edges_from(self.rows)
+        self.frame = pd.DataFrame(self.a, self.names, self.names)
+        self.edges = nx.to_pandas_edgelist(self.graph)
+        self.numbered = [(i, j, self.a[i, j]) for i, j in np.argwhere(self.a)]
+
+    def expected(self, labels):
+        """`labels` is "names", "unweighted", or a pattern for the node's number from 0 or 1."""
+        names = [
+            str(n) if labels in ("names", "unweighted") else labels.format(i, i + 1)
+            for i, n in enumerate(self.names)
+        ]
+        a = 1.0 * (self.a != 0) if labels == "unweighted" else self.a / max(abs(self.a).max(), 1)
+        return pytest.approx({(names[i], names[j]): a[i, j] for i, j in np.argwhere(a)})
+
+    def igraph(self, named=False):
+        graph = igraph.Graph.Weighted_Adjacency(self.a.tolist())
+        if named:
+            graph.vs["name"] = list(map(str, self.names))
+        return graph
+
+
+def sheet(rows, path):
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(list(row))
+    book.save(path)
+
+
+def dump(data, path):
+    Path(path).write_text(json.dumps(data))
+
+
+def by_networkx(write):
+    return "", "names", lambda c, p: write(c.graph, p)
+
+
+FROM_0, FROM_1 = "{0}", "{1}"
+# The file's ending, how its nodes are labelled, and the writer.
+WRITERS = {
+    **{f"networkx {name}": by_networkx(getattr(nx, f"write_{name}")) for name in ("edgelist", "weighted_edgelist", "graphml", "gexf", "gml", "pajek")},
+    "networkx adjlist": ("", "unweighted", lambda c, p: nx.write_adjlist(c.graph, p)),
+    "networkx node_link": ("", "names", lambda c, p: dump(nx.node_link_data(c.graph), p)),
+    "pandas edges": ("", "names", lambda c, p: c.edges.to_csv(p)),
+    "pandas edges, no index": ("", "names", lambda c, p: c.edges.to_csv(p, index=False)),
+    "pandas unnamed edges": ("", "names", lambda c, p: pd.DataFrame(c.rows).to_csv(p)),
+    "pandas unnamed edges, no index": ("", "names", lambda c, p: pd.DataFrame(c.rows).to_csv(p, index=False)),
+    "pandas edges in a workbook": (".xlsx", "names", lambda c, p: c.edges.to_excel(p)),
+    "pandas edges in Parquet": ("", "names", lambda c, p: c.edges.to_parquet(p)),
+    "pandas records": ("", "names", lambda c, p: c.edges.to_json(p, orient="records")),
+    "pandas matrix": ("", "names", lambda c, p: c.frame.to_csv(p)),
+    "pandas matrix, shuffled": ("", "names", lambda c, p: c.frame.iloc[::-1].to_csv(p, sep="\t")),
+    "pandas matrix with blanks": ("", "names", lambda c, p: c.frame.where(c.frame != 0).to_csv(p)),
+    "pandas matrix, no index": ("", "names", lambda c, p: c.frame.to_csv(p, index=False)),
+    "pandas matrix, no header": ("", "names", lambda c, p: c.frame.to_csv(p, header=False)),
+    "pandas matrix, bare with blanks": ("", FROM_0, lambda c, p: c.frame.where(c.frame != 0).to_csv(p, header=False, index=False)),
+    "pandas matrix in a workbook": (".xlsx", "names", lambda c, p: c.frame.to_excel(p)),
+    "numpy savetxt": ("", FROM_0, lambda c, p: np.savetxt(p, c.a)),
+    "numpy savetxt of edges": ("", FROM_0, lambda c, p: np.savetxt(p, c.numbered)),
+    "numpy save": (".npy", FROM_0, lambda c, p: np.save(p, c.a)),
+    "numpy save of edges": (".npy", FROM_0, lambda c, p: np.save(p, c.numbered)),
+    "numpy savez": (".npz", FROM_0, lambda c, p: np.savez(p, c.a)),
+    "scipy save_npz": (".npz", FROM_0, lambda c, p: sparse.save_npz(p, sparse.csr_array(c.a))),
+    "scipy mmwrite": (".mtx", FROM_1, lambda c, p: io.mmwrite(p, sparse.coo_array(c.a))),
+    "scipy mmwrite, dense": (".mtx", FROM_1, lambda c, p: io.mmwrite(p, c.a)),
+    "scipy savemat": (".mat", FROM_1, lambda c, p: io.savemat(p, {"A": c.a, "n": len(c.a)})),
+    "scipy savemat, sparse in a struct": (".mat", FROM_1, lambda c, p: io.savemat(p, {"P": {"A": sparse.csc_array(1.0 * c.a), "name": "x"}}, do_compression=True)),
+    "openpyxl edges": (".xlsx", "names", lambda c, p: sheet(c.rows, p)),
+    "openpyxl matrix": (".xlsx", FROM_0, lambda c, p: sheet(c.a.tolist(), p)),
+    "igraph graphml": ("", "n{0}", lambda c, p: c.igraph().write_graphml(p)),
+    "igraph gml": ("", FROM_0, lambda c, p: c.igraph().write_gml(p)),
+    "igraph pajek": ("", FROM_1, lambda c, p: c.igraph().write_pajek(p)),
+    "igraph ncol": ("", "names", lambda c, p: c.igraph(named=True).write_ncol(p)),
+    "igraph adjacency": ("", FROM_0, lambda c, p: c.igraph().write_adjacency(p, attribute="weight")),
+}  # fmt: skip
+
+
+def written(writer, seed):
+    ending, labels, write = WRITERS[writer]
+    write(case := Case(seed), path := f"net{seed}{ending}")
+    return path, case.expected(labels), len(case.a)
+
+
+def outcome(path, options=""):
+    """The edges, through the real flags, or else the message."""
+    result = CliRunner().invoke(
+        main, ["inspect", path, *shlex.split(options)], catch_exceptions=False
+    )
+    if result.exit_code:
+        return result.stderr
+    words = shlex.split(options)
+    return edges_of(
+        load_network(path, **{k[2:]: v for k, v in zip(words[::2], words[1::2], strict=True)})
+    )
+
+
+def the_truth(writer):
+    """Of the options that a message offers, the one that this file's author would choose."""
+    if "edges" in writer or "edgelist" in writer or "ncol" in writer:
+        header = (
+            r"--columns \S+(?= for a header)"
+            if "unnamed" in writer
+            else r"--columns \S+(?= for an edge)"
+        )
+        return f"--format edgelist|{header}"
+    return "--format matrix"
+
+
+@pytest.mark.parametrize("writer", WRITERS)
+def test_a_file_is_read_back_equal_or_else_the_advice_leads_there(writer):
+    for seed in SEEDS[: 8 if writer.startswith("openpyxl") or "workbook" in writer else None]:
+        path, expected, size = written(writer, seed)
+        found, options = outcome(path), ""
+        while isinstance(found, str) and options.count("--") < 2:
+            # Only a table of a few rows can be in doubt, or one under pandas's header of numbers.
+            assert size <= 4 or "unnamed" in writer or "edges" in writer, (seed, found)
+            assert (advice := re.search(the_truth(writer), found)), (seed, found)
+            found = outcome(path, options := f"{options} {advice[0]}")
+        assert found == expected, (seed, options)
+
+
+OTHERS = {
+    "multiline adjacency list": lambda c, p: nx.write_multiline_adjlist(c.graph, p),
+    "graph6": lambda c, p: nx.write_graph6(nx.path_graph(5), p),
+    "not node-link JSON": lambda c, p: dump(nx.cytoscape_data(c.graph), p),
+    "JSON": lambda c, p: c.edges.to_json(p, orient="records", lines=True),
+    "pickle": lambda c, p: Path(p).write_bytes(pickle.dumps(c.graph)),
+    "pickled Python objects": lambda c, p: np.save(Path(p).open("wb", 0), sparse.csr_array(c.a)),
+    "Feather": lambda c, p: c.edges.to_feather(p),
+    "Stata": lambda c, p: c.edges.to_stata(p, version=118),
+    "web page": lambda c, p: c.edges.to_html(p),
+    "XML": lambda c, p: c.edges.to_xml(p, parser="etree"),
+    "DOT": lambda c, p: c.igraph().write_dot(p),
+    "LGL": lambda c, p: c.igraph(named=True).write_lgl(p),
+    "LEDA": lambda c, p: c.igraph(named=True).write_leda(p),
+    "DIMACS": lambda c, p: c.igraph().write_dimacs(p, 0, 1, "weight"),
+    "not square": lambda c, p: np.savetxt(p, np.c_[c.a, c.a, c.a][:, 1:] / 7),
+}
+
+
+@pytest.mark.parametrize("name", OTHERS)
+def test_a_format_that_is_not_read_is_called_by_its_name(name):
+    for case in filter(lambda case: len(case.a) > 3, map(Case, SEEDS[:8])):
+        OTHERS[name](case, "file")
+        with pytest.raises(OpmaxError, match=name):
+            load_network("file")
+
+
+def with_fields(seed):
+    """Edges with further fields, the advice that their author would follow, and the true weights."""
+    case = Case(seed)
+    frame, true = case.edges[["source", "target"]].copy(), case.edges["weight"]
+    true = true.where(true.index > 0, -abs(true))
+    kinds = [
+        (
+            {"weight": abs(true), "sign": np.sign(true)},
+            r"--columns \S+ ?(?= for their product)",
+            true,
+        ),
+        (
+            {"amount": abs(true), "stance": np.where(true > 0, "friend", "foe")},
+            r"--columns \S+",
+            true,
+        ),
+        ({"time": range(len(true)), "tone": true}, r"--columns \S+", true),
+        ({"pages": range(3, 3 + len(true))}, r"(?<=no weights, )--columns [^\s.]+", 0 * true + 1),
+    ]
+    fields, advice, true = kinds[seed % len(kinds)]
+    scaled = true / max(abs(true).max(), 1)
+    ends = zip(frame["source"].astype(str), frame["target"].astype(str), strict=True)
+    return frame.assign(**fields), advice, dict(zip(ends, scaled, strict=True))
+
+
+def as_graph(write, frame, path):
+    write(nx.from_pandas_edgelist(frame, edge_attr=True, create_using=nx.DiGraph), path)
+
+
+TWINS = {
+    "csv": lambda frame, path: frame.to_csv(path, index=False),
+    "xlsx": lambda frame, path: frame.to_excel(path, index=False),
+    "parquet": lambda frame, path: frame.to_parquet(path),
+    "json": partial(as_graph, lambda graph, path: dump(nx.node_link_data(graph), path)),
+    **{name: partial(as_graph, getattr(nx, f"write_{name}")) for name in ("graphml", "gexf", "gml", "edgelist")},
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("twin", TWINS)
+def test_every_format_asks_the_same_and_following_the_advice_gives_the_network(twin):
+    for seed in range(12):
+        frame, advice, expected = with_fields(seed)
+        TWINS[twin](frame, path := f"net.{twin}")
+        assert isinstance(question := outcome(path), str), seed
+        assert outcome(path, re.search(advice, question)[0]) == pytest.approx(expected), (
+            seed,
+            question,
+        )
