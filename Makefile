@@ -42,7 +42,7 @@ reproduce: $(READY)
 	$(BIN)/opmax compare results
 	$(BIN)/opmax report results
 
-bench: $(READY)  # `make bench PARTS="dense reading"` runs some parts only.
+bench: $(TOOLS)  # `make bench PARTS="dense reading"` runs some parts only.
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BIN)/python -m scripts.bench $(PARTS)
 
 figures: $(READY)  # The pictures in docs/.

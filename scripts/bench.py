@@ -3,6 +3,7 @@
 It fails if a target is missed. "exact" and "limits" have no targets, and run only when named.
 """
 
+import logging
 import math
 import sys
 from collections.abc import Iterator
@@ -19,6 +20,7 @@ from opmax.report.canvas import COLOURS, render
 from opmax.report.display import at_least
 from scripts import measurements as measure
 from scripts.measurements import Figures, apart
+from scripts.writers import WRITERS
 
 SIZES = (100_000, 300_000, 1_000_000)
 SCALING_PLOT = Path("docs/images/scaling.png")
@@ -127,8 +129,23 @@ def reading() -> Iterator[Line]:
         yield Line(
             f"Read {rows / 1e6:g}M, {form}", f"{ratio:.2f}x pandas", times, math.nan, *target
         )
+        if "arrow" in found:
+            result, times = (
+                f"{found['opmax'] / found['arrow']:.2f}x pandas",
+                f"{found['opmax']:.2f} s / {found['arrow']:.2f} s",
+            )
+            yield Line("  against Arrow's strings", result, times, math.nan)
     growth = seconds[5_000_000, forms[0]] / seconds[1_250_000, forms[0]]
     yield Line("Read 4x the rows", f"time x{growth:.1f}", "", math.nan, "x5", growth <= 5)
+
+
+def formats() -> Iterator[Line]:
+    """How the other formats' time and memory grow, from 20,000 edges to 80,000."""
+    for name in WRITERS:
+        small, large = (measure.other_format(name, edges) for edges in (20_000, 80_000))
+        time, memory = (large[key] / small[key] for key in ("seconds", "bytes"))
+        result, times = f"time x{time:.1f}, memory x{memory:.1f}", f"{large['seconds']:.2f} s"
+        yield Line(f"Read 4x, {name}", result, times, math.nan, "x6, x6", max(time, memory) <= 6)
 
 
 def exact() -> Iterator[Line]:
@@ -168,8 +185,9 @@ def limits() -> Iterator[Line]:
 
 def main(names: list[str]) -> int:
     """Run the named parts, and print each line as it is measured."""
+    logging.getLogger("opmax").setLevel(logging.ERROR)
     targeted = (dense, large, scaling, reading)
-    parts = {part.__name__: part for part in (*targeted, exact, limits)}
+    parts = {part.__name__: part for part in (*targeted, formats, exact, limits)}
     if set(names) - set(parts):
         sys.exit(f"The parts are: {', '.join(parts)}.")
     kernels = {pool.get("architecture") or pool["internal_api"] for pool in threadpool_info()}

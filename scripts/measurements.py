@@ -6,9 +6,11 @@ import resource
 import sys
 import tempfile
 import time
+import tracemalloc
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from importlib.util import find_spec
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
@@ -21,6 +23,7 @@ from scipy import sparse
 import opmax
 from opmax.experiments.execution.yardsticks import dense_algorithm_2, one_solve
 from opmax.linalg.types import Vector
+from scripts.writers import WRITERS
 
 Result = TypeVar("Result")
 Figures = dict[str, Any]
@@ -141,11 +144,33 @@ def reading(rows: int, form: str) -> Figures:
         path = Path(folder, "edges.csv")
         frame.iloc[rng.permutation(rows)].to_csv(path, index=False)
         del frame, edges
-        pairs = [
-            (_timed(lambda: pd.read_csv(path))[0], _timed(lambda: load(path))[0])
+        readers: dict[str, Callable[[], object]] = {"opmax": lambda: load(path)}
+        readers["pandas"] = partial(_read_csv, path, "python")
+        if form == "text labels" and find_spec("pyarrow"):
+            readers["arrow"] = partial(_read_csv, path, "pyarrow")
+        rounds = [
+            [_timed(read)[0] for read in readers.values()]
             for _ in range(3 if form == "text labels" else 7)
         ]
-    return dict(zip(("pandas", "opmax"), map(median, zip(*pairs, strict=True)), strict=True))
+    return dict(zip(readers, map(median, zip(*rounds, strict=True)), strict=True))
+
+
+def _read_csv(path: Path, strings: str) -> object:
+    """pandas keeps text as Python's strings, as labels are, or in Arrow's if that is installed."""
+    with pd.option_context("mode.string_storage", strings):
+        return pd.read_csv(path)
+
+
+def other_format(name: str, edges: int) -> Figures:
+    """The time and the memory that `load_network` takes for a format other than an edge list."""
+    nodes = round(edges**0.5 * 3) if "matrix" in name else edges // EDGES_A_NODE
+    network, load = opmax.generate_network(nodes, edges), opmax.load_network
+    with tempfile.TemporaryDirectory() as folder:
+        WRITERS[name](network, path := Path(folder, name.split()[-1]))
+        seconds = min(_timed(lambda: load(path))[0] for _ in range(2))
+        tracemalloc.start()
+        load(path)
+        return {"seconds": seconds, "bytes": tracemalloc.get_traced_memory()[1]}
 
 
 def exact(name: str | int, budget: int, limit: float) -> Figures:

@@ -1,6 +1,7 @@
 """The command line: parse, call, print. Heavy modules are imported inside the commands.
 
-Start at plans.py (`iop`, `eop`). networks.py, inspection.py, experiments.py and data.py have the rest.
+Start at plans.py (`iop`, `eop`). The other commands are in networks.py, inspection.py,
+experiments.py and data.py.
 flags.py makes flags from opmax/options.py, and request.py turns them back into typed values.
 question.py reads the files that they name, and answer.py prints. console.py, meter.py and
 limits.py look after messages, progress and memory.

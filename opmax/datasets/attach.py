@@ -122,7 +122,8 @@ def _lacking(
     """The error for nodes without a value, which may be another file's fault."""
     if all(label in brought_by for label in missing):
         return OpmaxError(
-            f"{brought_by[missing[0]]} names {who} that neither the network nor {table.source.name} "
+            f"{brought_by[missing[0]]} names {who} that neither the network nor "
+            f"{table.source.name} "
             f"has. Correct or remove the row, or give a default {kind} with {option}."
         )
     for label in missing:

@@ -53,7 +53,11 @@ TEXT = (
     (rb"\{\\rtf", "rich text", "Save it as plain text"),
 )
 NETWORKS = (
-    (rb"(?i)(\s*+(//.*+|/\*(?s:.*?)\*/))*+\s*(strict\s+)?(di)?graph\b[^\n,;\t]*\s*\{", "Graphviz's DOT", _NETWORKX),
+    (
+        rb"(?i)(\s*+(//.*+|/\*(?s:.*?)\*/))*+\s*(strict\s+)?(di)?graph\b[^\n,;\t]*\s*\{",
+        "Graphviz's DOT",
+        _NETWORKX,
+    ),
     (rb">>(graph|sparse|digraph)6<<", "graph6 or sparse6", _NETWORKX),
     (rb"(?m)(#.*\n)*LEDA\.GRAPH", "LEDA's format", _NETWORKX),
     (rb"(c\b.*\n)*p (edge|col|sp|max|min) \d+ \d+", "DIMACS's format", _IGRAPH),
@@ -65,7 +69,7 @@ NETWORKS = (
     (rb"(\d+( .*)?\n)+#\n\d+ \d+", "the Trivial Graph Format", "Save it from yEd as GraphML"),
     (rb"\s*(@prefix\b|<https?://\S+> <)", "RDF", _EXPORT),
     (rb"\s*<(\?xml|[\w:]+(\s[^>]*=[^>]*)?>\s*<)", "XML, but neither GraphML nor GEXF", _GEPHI),
-)  # fmt: skip
+)
 
 
 def refuse_foreign(source: Source, kinds: tuple[tuple[bytes, str, str], ...]) -> None:

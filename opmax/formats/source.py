@@ -57,7 +57,7 @@ class Source:
         require_memory(5 * size, f"Reading {self.name}", "Free some, or use a larger machine.")
 
     def choose(self, names: Sequence[str], noun: str) -> int:
-        """The position of the member, sheet or variable that the next part names, or the only one."""
+        """The place of the member, sheet or variable that the next part names, or the only one."""
         if not names:
             raise self.error(f"holds no {noun}. Check that it is the right file.")
         if len(names) == 1 and not (self.parts and _matches(self.parts[0], names)):

@@ -23,6 +23,11 @@ _NOT_WESTERN = rb"[\xc3-\xc5\xce-\xd1][\x80-\xbf]|[\xe2-\xed][\x80-\xbf]{2}|[\xa
 _SIGN_IN_A_WORD = (
     rb"[A-Za-z][\xa3\xa5\xb1\xb3\xb6\xb9\xbc\xbe\xbf\xaf][a-z]|[\xa3\xa5\xaf][a-z\xe0-\xff]{2}"
 )
+# Japanese and other two-byte text has such signs beside its other high bytes, and Western text not.
+_SIGNS_IN_A_ROW = (
+    rb"[\x83\x86-\x89\x8b\x95\x98\x9b\xa4-\xa8\xac-\xaf][\x80-\xff]|"
+    rb"[\x81-\xff][\x83\x86-\x89\x95\x98]|\x83[@-z]\x83"
+)
 _NAME_IT = "Name the encoding with --encoding (such as cp1250, cp1251 or gbk), or save it as UTF-8."
 
 
@@ -89,12 +94,15 @@ def _as_utf8(text: Source) -> bytes:
         text.data.decode()
     except UnicodeDecodeError as error:
         line = text.line_at(error.start)
-        if not any(re.search(sign, text.data) for sign in (_NOT_WESTERN, _SIGN_IN_A_WORD)):
+        if not any(
+            re.search(sign, text.data) for sign in (_NOT_WESTERN, _SIGN_IN_A_WORD, _SIGNS_IN_A_ROW)
+        ):
             with suppress(UnicodeDecodeError):
                 converted = text.data.decode("cp1252").encode()
                 text.facts["Encoding"] = "Windows-1252, a guess"
                 text.notes.append(
-                    f"read as Windows-1252, since line {line} is not UTF-8 (--encoding names another)"
+                    f"read as Windows-1252, since line {line} is not UTF-8 (--encoding names "
+                    f"another)"
                 )
                 return converted
         raise text.error(f"the encoding is mixed or unknown. {_NAME_IT}", line) from None

@@ -5,22 +5,55 @@ from collections.abc import Sequence
 
 # Within a role, an earlier heading wins over a later one.
 HEADINGS = {
-    "source": ("source", "from", "src", "fromnodeid", "fromnode", "sourceid", "fromid", "node1", "vertex1"),
-    "target": ("target", "to", "dst", "tonodeid", "tonode", "targetid", "toid", "node2", "tgt", "vertex2"),
+    "source": (
+        "source",
+        "from",
+        "src",
+        "fromnodeid",
+        "fromnode",
+        "sourceid",
+        "fromid",
+        "node1",
+        "vertex1",
+    ),
+    "target": (
+        "target",
+        "to",
+        "dst",
+        "tonodeid",
+        "tonode",
+        "targetid",
+        "toid",
+        "node2",
+        "tgt",
+        "vertex2",
+    ),
     "relation": (
-        "relation", "relationship", "layer", "type", "kind", "edgetype", "relationtype", "tietype",
-        "linktype", "interaction",
+        "relation",
+        "relationship",
+        "layer",
+        "type",
+        "kind",
+        "edgetype",
+        "relationtype",
+        "tietype",
+        "linktype",
+        "interaction",
     ),
     "weight": ("weight", "rating", "sign", "vote", "trust", "score", "value"),
     "node": ("node", "nodeid", "id", "label", "name", "user", "userid", "vertex", "person"),
     "opinion": ("opinion", "internal", "value"),
     "cost": ("cost", "price", "value"),
     "audience weight": ("audience", "weight", "value"),
-}  # fmt: skip
+}
 _NOT_WEIGHTS = (
     "time", "timestamp", "unixts", "epoch", "date", "year", "created",
     "id", "index", "unnamed", "key", "label",
 )  # fmt: skip
+_SUMMARY = re.compile(
+    "(grand|sub|overall|row|column)?(total|sum|average|avg|mean|median|overall|std|stdev|count)"
+    "(cost|price|opinion|audience)?s?|summe|gesamt|mittelwert|moyenne|totale|promedio|合计|合計|平均"
+)
 
 
 def plain(heading: object) -> str:
@@ -50,3 +83,8 @@ def is_bookkeeping(heading: object) -> bool:
     """Whether a heading says that its numbers are times, ids or the like, and so no weights."""
     name = plain(heading)
     return not name or name.startswith(_NOT_WEIGHTS) or name.endswith(_NOT_WEIGHTS)
+
+
+def is_summary(heading: object) -> bool:
+    """Whether a row or a column is headed as one that adds up or averages the others."""
+    return bool(_SUMMARY.fullmatch(plain(heading)))

@@ -1,5 +1,6 @@
 """From edges as they were listed to an adjacency matrix: the rules that every source shares."""
 
+import operator
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -39,7 +40,10 @@ class EdgeList:
 
     def in_label_order(self) -> "EdgeList":
         """Renumbered by label, so that the order of the rows never matters."""
-        order = label_order(self.labels)
+        labels = list(self.labels)
+        if not any(map(str.isdecimal, labels)) and all(map(operator.lt, labels, labels[1:])):
+            return replace(self, notes=self.notes + look_alikes(labels))
+        order = label_order(labels)
         rank = np.empty(len(order), dtype=np.int32)
         rank[order] = np.arange(len(order))
         ordered = [self.labels[i] for i in order]

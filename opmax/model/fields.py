@@ -80,7 +80,9 @@ class Fields:
         ]
         doubts = list(dict.fromkeys([*numeric, *signs]))
         if not doubts or (doubts == worded and len(worded) == 1):
-            return worded
+            # A weight's column that is wholly empty is an error, and no licence to weigh all 1.
+            empty = [list(self.values)[i] for i in matching(list(self.values), "weight")]
+            return worded or empty[:1]
         name = (signs or doubts)[0]
         both = [doubts[0], name] if worded and doubts[0] != name else [name]
         unknown = " (with --recode WORD=NUMBER for its words)" * (name not in (*numeric, *worded))

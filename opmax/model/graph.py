@@ -1,4 +1,4 @@
-"""Nodes and edges with attributes, as graph files and networkx have them, made into an edge list."""
+"""From nodes and edges with attributes, as in graph files and networkx, to an edge list."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -89,7 +89,8 @@ def edges_of_graph(
             row for row in rows if spelling(row[3].get(kind, graph.defaults.get(kind))) == wanted
         ]
         notes.append(
-            f"kept only the relation {quoted(relation)}, {len(rows):,} of {len(graph.edges):,} edges"
+            f"kept only the relation {quoted(relation)}, {len(rows):,} of "
+            f"{len(graph.edges):,} edges"
         )
         fields = Fields(_values(rows, graph.defaults), reading.recode, advice, strict)
 

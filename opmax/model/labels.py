@@ -56,6 +56,11 @@ def label_order(labels: Sequence[str]) -> list[int]:
 
 def look_alikes(labels: Sequence[str]) -> list[str]:
     """A warning if labels differ only as a slip of the hand or a spreadsheet would make them."""
+    text = "\n".join([*labels, ""])
+    if text.isascii() and not any(mark in text for mark in ("#", ".\n", ".0\n")):
+        folded = text.lower()
+        if folded == text or len(set(folded.split("\n"))) > len(labels):
+            return []
     first: dict[str, str] = {}
     for label in labels:
         if label in _SPREADSHEET_ERRORS:

@@ -72,13 +72,33 @@ def test_a_bare_matrix(file):
 
 CHINESE = {("茶馆", "书店"): 1, ("书店", "码头"): -1}
 SETTLED = [
-    ("sign_and_weight.graphml", "--columns source,target,weight,sign", {"columns": "source,target,weight,sign"}, RING),
-    ("tabs_with_comma_list.tsv", "--columns SOURCE_SHOP,TARGET_SHOP,TONE", {"columns": "1,2,5"}, RING),
+    (
+        "sign_and_weight.graphml",
+        "--columns source,target,weight,sign",
+        {"columns": "source,target,weight,sign"},
+        RING,
+    ),
+    (
+        "tabs_with_comma_list.tsv",
+        "--columns SOURCE_SHOP,TARGET_SHOP,TONE",
+        {"columns": "1,2,5"},
+        RING,
+    ),
     ("numbered_header.csv", "--columns 0,1,2 for a header", {"columns": "0,1,2"}, ring(11, 12, 13)),
-    ("two_relations.net", '"dislikes", "likes"', {"recode": {"likes": 1, "dislikes": -1}, "duplicates": "first"}, RING),
+    (
+        "two_relations.net",
+        '"dislikes", "likes"',
+        {"recode": {"likes": 1, "dislikes": -1}, "duplicates": "first"},
+        RING,
+    ),
     ("gbk.csv", "--encoding", {"encoding": "gbk"}, CHINESE),
-    ("central_european.csv", "--encoding", {"encoding": "cp1250"}, {("Łódź", "Plzeň"): 1, ("Plzeň", "Győr"): -1}),
-]  # fmt: skip
+    (
+        "central_european.csv",
+        "--encoding",
+        {"encoding": "cp1250"},
+        {("Łódź", "Plzeň"): 1, ("Plzeň", "Győr"): -1},
+    ),
+]
 
 
 @pytest.mark.parametrize(
@@ -146,12 +166,24 @@ def test_opinions_that_match_another_attribute_of_the_nodes(network, opinions, n
     ("network", "file", "options", "expected", "notice"),
     [
         ("net.csv", "likert_words.csv", "", [1, -0.5, 0.5], '"agree" as 0.5'),
-        ("net.csv", "survey_three_headers.csv", "--opinion-columns Shop,Q1 --opinion-range 1 5", [1, -0.5, 0.5], "2 further header rows"),
-        ("net.csv", "opinions_unanswered.csv", "--fill-opinion 0", [0.5, 0, 0], "2 unanswered cells"),
+        (
+            "net.csv",
+            "survey_three_headers.csv",
+            "--opinion-columns Shop,Q1 --opinion-range 1 5",
+            [1, -0.5, 0.5],
+            "2 further header rows",
+        ),
+        (
+            "net.csv",
+            "opinions_unanswered.csv",
+            "--fill-opinion 0",
+            [0.5, 0, 0],
+            "2 unanswered cells",
+        ),
         ("net0.csv", "opinions_bare.txt", "", [0.5, -0.2, 0.9], "nodes 0 to 2, in order"),
         ("opinions_in_graph.gml", "opinions_in_graph.gml", "", [0.5, -0.2], "2 opinions"),
     ],
-)  # fmt: skip
+)
 def test_opinions_as_people_have_them(network, file, options, expected, notice):
     found, said = internal(network, file, options)
     names = ["0", "1", "2"] if network == "net0.csv" else ["mill", "dock", "inn"]

@@ -19,18 +19,39 @@ CASES = ROOT / "tests/cases/files"
 NET = "mill,dock,1\ndock,inn,-1\ninn,mill,1\n"
 SAME_AS_THE_RING = {
     "R's matrix": '"mill" "dock" "inn"\n"mill" NA 1 NA\n"dock" NA NA -1\n"inn" 1 NA NA\n',
-    "a matrix under a title": "Who trusts whom\n\nname;inn;mill;dock\nmill;;x;1\ndock;-1,0;;x\ninn;x;1;\n",
+    "a matrix under a title": (
+        "Who trusts whom\n\nname;inn;mill;dock\nmill;;x;1\ndock;-1,0;;x\ninn;x;1;\n"
+    ),
+    "a matrix with totals": (
+        ",MILL,DOCK,INN,Sum\nmill,0,1,0,1\ndock,0,0,-1,-1\ninn,1,0,0,1\nTotal,1,1,-1,1\n"
+    ),
     "a matrix of signs": ",mill,dock,inn\nmill,,+,\ndock,,,-\ninn,+,,\n",
-    "a printed frame": "      mill  dock  inn\nmill     0     1    0\ndock     0     0   -1\ninn      1     0    0\n",
-    "DL with embedded labels": "dl n=3 labels embedded\ndata:\nmill dock inn\nmill 0 1 0\ndock 0 0 -1\ninn 1 0 0\n",
-    "DL without a diagonal": "DL N=3 DIAGONAL ABSENT\nLABELS:\nmill\ndock\ninn\nDATA:\n1 0\n0 -1 1 0\n",
-    "DL's embedded edges": "DL n=3\nformat = edgelist1\nlabels embedded:\ndata:\nmill dock\ndock inn -1\ninn mill\n",
-    "D3": '{"nodes": [{"name": "mill"}, {"name": "dock"}, {"name": "inn"}], "links": [{"source": 0, "target": 1, "value": 1}, {"source": 1, "target": 2, "value": -1}, {"source": 2, "target": 0, "value": 1}]}',
-    "NumPy's scalars": "mill dock {'weight': np.float64(1.0)}\ndock inn {'weight': np.int64(-1)}\ninn mill {'weight': 1, 'id': 3}\n",
+    "a printed frame": (
+        "      mill  dock  inn\nmill     0     1    0\ndock     0     0   -1\ninn      1     "
+        "0    0\n"
+    ),
+    "DL with embedded labels": (
+        "dl n=3 labels embedded\ndata:\nmill dock inn\nmill 0 1 0\ndock 0 0 -1\ninn 1 0 0\n"
+    ),
+    "DL without a diagonal": (
+        "DL N=3 DIAGONAL ABSENT\nLABELS:\nmill\ndock\ninn\nDATA:\n1 0\n0 -1 1 0\n"
+    ),
+    "DL's embedded edges": (
+        "DL n=3\nformat = edgelist1\nlabels embedded:\ndata:\nmill dock\ndock inn -1\ninn mill\n"
+    ),
+    "D3": (
+        '{"nodes": [{"name": "mill"}, {"name": "dock"}, {"name": "inn"}], "links": [{"source": '
+        '0, "target": 1, "value": 1}, {"source": 1, "target": 2, "value": -1}, {"source": 2, '
+        '"target": 0, "value": 1}]}'
+    ),
+    "NumPy's scalars": (
+        "mill dock {'weight': np.float64(1.0)}\ndock inn {'weight': np.int64(-1)}\ninn mill "
+        "{'weight': 1, 'id': 3}\n"
+    ),
     "an unknown header": "who,whom,how much\n" + NET,
     "words without a header": "mill dock Trust\ndock inn DISTRUST\ninn mill trust\n",
     "a size line": "3 3 3\n" + NET.replace(",", " "),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("form", SAME_AS_THE_RING)
@@ -63,6 +84,9 @@ def test_a_sign_or_a_relation_that_comes_late_is_still_seen(rows):
     ("content", "message"),
     [
         ("1 2 1289241911\n2 3 1289241999\n", "looks like times"),
+        (",a,b,c\na,0,1,1\nb,1,0,1\n", 'only one side of this matrix has "c"'),
+        ("from,to,weight\na,b,\n", "the weight is missing"),
+        ("王筈表エゲジウ,b,1\n".encode("cp932"), "--encoding"),
         ("a,b,1\nb,c,-\n", '"-" may mean distrust or no tie'),
         ("a,b,good\nb,c,bad\n", "--recode WORD=NUMBER"),
         (",x,y,z,w,v\na,1,0,0,1,0\nb,0,1,1,0,1\nc,1,1,0,0,0\n", "Two-mode"),
@@ -71,7 +95,7 @@ def test_a_sign_or_a_relation_that_comes_late_is_still_seen(rows):
         ("dl nr=2 nc=3\ndata:\n1 0 1\n0 1 0\n", "two-mode"),
         ("dl n=2 nm=2\nmatrix labels:\nlike,esteem\ndata:\n0 1 0 0\n0 0 1 0\n", '"esteem", "like"'),
     ],
-    ids=range(8),
+    ids=range(11),
 )
 def test_split_evidence_is_not_guessed_at(content, message):
     assert message in refused("rank", write("f", content))
@@ -134,10 +158,21 @@ def test_a_config_has_the_same_controls():
     write("n.csv", "from,to,sign\nŁódź,b,yes\nb,c,no\n".encode("cp1250"))
     write("s.csv", "Łódź,hot\nb,cold\nc,cold\n".encode("cp1250"))
     config = {
-        "problem": "iop", "budget": 1, "repeats": 1, "curve_points": 0, "methods": "siop",
-        "datasets": [{"file": "n.csv", "encoding": "cp1250", "format": "edgelist", "recode": {"yes": 1, "no": -1}}],
+        "problem": "iop",
+        "budget": 1,
+        "repeats": 1,
+        "curve_points": 0,
+        "methods": "siop",
+        "datasets": [
+            {
+                "file": "n.csv",
+                "encoding": "cp1250",
+                "format": "edgelist",
+                "recode": {"yes": 1, "no": -1},
+            }
+        ],
         "opinions": [{"file": "s.csv", "recode": {"hot": 1, "cold": -1}}],
-    }  # fmt: skip
+    }
     # g is (1/2, 3/4, 1/4), so the budget goes to b.
     assert opmax.run(write("c.yaml", json.dumps(config)))["benefit"][0] == pytest.approx(0.75)
     write(
@@ -166,6 +201,7 @@ VALUES = {
     "printed Series": lambda path: write(path, repr(SERIES)),
     "JSON": SERIES.to_json,
     "Parquet": SERIES.to_frame("opinion").to_parquet,
+    "unknown headings": lambda path: write(path, "view,note,shop\n0.5,x,mill\n0,,dock\n-1,y,inn"),
     "on its side": lambda path: SERIES.to_frame().T.to_csv(path, index=False),
 }
 
@@ -204,9 +240,14 @@ def test_inspect_shows_the_reading_in_words():
     write("n.csv", "from;to;rating;date\nmill;dock;-5;May\ndock;café;10;June\n".encode("cp1252"))
     shown = cli("inspect n.csv").stdout
     for part in (
-        "Format       an edge list", "Windows-1252", '"rating" as the weight', 'ignored the column "date"',
-        "mill distrusts dock, -0.5", "dock trusts café, 1", "3 nodes, 2 edges, 1 negative",
-    ):  # fmt: skip
+        "Format       an edge list",
+        "Windows-1252",
+        '"rating" as the weight',
+        'ignored the column "date"',
+        "mill distrusts dock, -0.5",
+        "dock trusts café, 1",
+        "3 nodes, 2 edges, 1 negative",
+    ):
         assert part in shown
     assert "dock distrusts mill" in cli("inspect n.csv --reverse").stdout
     assert "opmax inspect" in refused("rank", CASES / "numbered_header.csv")

@@ -17,7 +17,9 @@ def lists_in(rows: Iterable[Row]) -> list[list[str]]:
     if not all(":" in cells[0] or cells[1:2] == [":"] for cells in lists):
         return lists
     split = [[*cells[0].rpartition(":")[::2], *cells[1:]] for cells in lists]
-    return [[x for x in map(str.strip, ",".join(cells).split(",")) if x.strip(":")] for cells in split]
+    return [
+        [x for x in map(str.strip, ",".join(cells).split(",")) if x.strip(":")] for cells in split
+    ]
 
 
 def read_adjacency_list(text: Source, reading: Reading) -> EdgeList:

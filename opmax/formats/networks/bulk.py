@@ -6,13 +6,15 @@ one that defines the rules and words the errors.
 
 import io
 import warnings
+from collections.abc import Iterable
 from itertools import pairwise, takewhile
 from typing import Any
 
 import numpy as np
 
-from opmax.formats.tables.cells import NumberColumn, label_in
+from opmax.formats.tables.cells import NumberColumn, are_labels, label_in
 from opmax.formats.tables.layout import Layout
+from opmax.formats.tables.packed import Irregular, distinct_cells, packed_columns
 from opmax.formats.tables.rows import BLANKS
 from opmax.linalg.threads import in_threads
 from opmax.linalg.types import Indices, Vector
@@ -22,10 +24,6 @@ from opmax.model.words import Vocabulary
 
 _POWERS_OF_TEN = 10 ** np.arange(1, 19)
 PIECE_BYTES = 2**21
-
-
-class Irregular(ValueError):
-    """Something that pandas would read differently from the row-by-row reader."""
 
 
 def read(layout: Layout, words: Vocabulary) -> EdgeList | None:
@@ -85,23 +83,34 @@ def _weights(layout: Layout, frame: Any, words: Vocabulary) -> Vector:
         weights = cells.to_numpy(dtype=float)
     else:
         codes, distinct = pd.factorize(cells.astype(str))
-        column = NumberColumn("weight", layout.table.separator, words)
-        weights = np.array([column.read(cell.strip()) for cell in distinct])[codes]
-        if words.dash_is_doubtful():
-            raise Irregular
+        weights = _numbers(distinct, layout, words)[codes]
     if not np.isfinite(weights).all():
         raise Irregular
     return weights
+
+
+def _numbers(cells: Iterable[str], layout: Layout, words: Vocabulary) -> Vector:
+    column = NumberColumn("weight", layout.table.separator, words)
+    numbers = np.array([column.read(cell.strip()) for cell in cells])
+    if words.dash_is_doubtful():
+        raise Irregular
+    return numbers
+
+
+def _pieces(layout: Layout, start: int) -> list[tuple[int, int]]:
+    """Spans of whole lines, short enough to stay in the processor's cache."""
+    data, cuts = layout.table.text.data, [start]
+    while cuts[-1] < len(data):
+        end = data.find(b"\n", cuts[-1] + PIECE_BYTES)
+        cuts.append(len(data) if end < 0 else end + 1)
+    return list(pairwise(cuts))
 
 
 def _numbered(layout: Layout, start: int, words: Vocabulary) -> EdgeList | None:
     """For labels that are whole numbers written plainly: "007" and "7.0" must stay text."""
     import pandas as pd
 
-    data, cuts = layout.table.text.data, [start]
-    while cuts[-1] < len(data):
-        end = data.find(b"\n", cuts[-1] + PIECE_BYTES)
-        cuts.append(len(data) if end < 0 else end + 1)
+    data, spans = layout.table.text.data, _pieces(layout, start)
 
     # Ids up to the file's size are ticked off in a table. Larger ones are hashed instead.
     present = np.zeros(min(len(data), 2**31 - 1), dtype=bool)
@@ -117,8 +126,8 @@ def _numbered(layout: Layout, start: int, words: Vocabulary) -> EdgeList | None:
             ends = ends.astype(np.int32)
         return ends, _weights(layout, frame, words), largest
 
-    pieces = list(takewhile(bool, in_threads(piece, list(pairwise(cuts)))))
-    if len(pieces) < len(cuts) - 1:
+    pieces = list(takewhile(bool, in_threads(piece, spans)))
+    if len(pieces) < len(spans):
         return None
     ends, weights, largest = zip(*pieces, strict=True)
     if max(largest) >= len(present):
@@ -167,20 +176,44 @@ def _spelt_plainly(layout: Layout, rows: bytes, frame: Any) -> bool:
 def _named(layout: Layout, start: int, words: Vocabulary) -> EdgeList | None:
     import pandas as pd
 
-    frame = _parse(
-        layout, layout.table.text.data[start:], dict.fromkeys(layout.columns[:2], object)
-    )
-    ends = np.concatenate([frame[column].to_numpy(dtype=object) for column in layout.columns[:2]])
-    codes, cells = pd.factorize(ends)
-    labels = [label_in(cell.strip()) for cell in cells]
-    distinct = set(labels)
-    headings = {
-        layout.header[column] for column in layout.columns[:2] if column < len(layout.header)
-    }
-    if codes.min() < 0 or "" in distinct or (headings and headings <= distinct):
+    try:
+        codes, cells, weights = _unquoted(layout, start, words)
+    except Irregular:
+        frame = _parse(
+            layout, layout.table.text.data[start:], dict.fromkeys(layout.columns[:2], object)
+        )
+        codes, cells = pd.factorize(
+            np.concatenate([frame[i].to_numpy(dtype=object) for i in layout.columns[:2]])
+        )
+        weights = _weights(layout, frame, words)
+    labels = list(cells)
+    if not are_labels(labels):
+        merged, distinct = pd.factorize(
+            np.array([label_in(cell.strip()) for cell in cells], dtype=object)
+        )
+        codes, labels = np.where(codes < 0, codes, merged[codes]), list(distinct)
+    headings = [layout.header[i] for i in layout.columns[:2] if i < len(layout.header)]
+    if codes.min() < 0 or not all(labels) or (headings and all(h in labels for h in headings)):
         return None
-    if len(distinct) < len(labels):
-        merged, labels = pd.factorize(np.array(labels, dtype=object))
-        codes = merged[codes]
     sources, targets = codes.reshape(2, -1)
-    return EdgeList(list(labels), sources, targets, _weights(layout, frame, words)).in_label_order()
+    return EdgeList(labels, sources, targets, weights).in_label_order()
+
+
+def _unquoted(layout: Layout, start: int, words: Vocabulary) -> tuple[Indices, list[str], Vector]:
+    """The ends, their cells and the weights, if every row is plain cells between separators."""
+    data, separator = layout.table.text.data, layout.table.separator
+    if data.find(b'"', start) >= 0 or max(layout.columns) >= layout.width:
+        raise Irregular
+    if separator == BLANKS and (b"\t" in data or b"  " in data):
+        raise Irregular
+
+    def piece(span: tuple[int, int]) -> list[Any]:
+        return packed_columns(data[span[0] : span[1]], separator, layout.width, layout.columns)
+
+    sources, targets, *third = zip(*in_threads(piece, _pieces(layout, start)), strict=True)
+    (codes, cells), *found = in_threads(distinct_cells, [sources + targets, *third])
+    if not found:
+        return codes, cells, np.ones(len(codes) // 2)
+    values, places = _numbers(found[0][1], layout, words), found[0][0]
+    small: Any = values.astype(np.int8) if np.abs(values).max() < 128 else values
+    return codes, cells, (small if (small == values).all() else values).take(places)

@@ -43,17 +43,29 @@ FORMATS = {
     "matrix": Format("an adjacency matrix", None, read_matrix),
     "adjlist": Format("an adjacency list", None, read_adjacency_list),
     "npy": Format("a NumPy array", rb"\x93NUMPY", arrays.read_npy, binary=True),
-    "npz": Format("a SciPy sparse matrix", rb"(?s)PK\x03\x04.{26}\w+\.npy", arrays.read_npz, binary=True),
+    "npz": Format(
+        "a SciPy sparse matrix", rb"(?s)PK\x03\x04.{26}\w+\.npy", arrays.read_npz, binary=True
+    ),
     "mat": Format("a MATLAB file", rb"MATLAB 5\.0 MAT", arrays.read_mat, binary=True),
     "mtx": Format("a Matrix Market file", rb"(?i)\s*%%?MatrixMarket", market.read),
     "graphml": Format("GraphML", rb"(?s)\s*(<.*)?<(\w+:)?graphml\b", graphml.read),
     "gexf": Format("GEXF", rb"(?s)\s*(<.*)?<(\w+:)?gexf\b", gexf.read),
-    "gml": Format("GML", rb"(?:\s*+(?:#|Creator\b|Version\b|comment\b).*+)*+\s*graph\s*\[", gml.read),
+    "gml": Format(
+        "GML", rb"(?:\s*+(?:#|Creator\b|Version\b|comment\b).*+)*+\s*graph\s*\[", gml.read
+    ),
     "pajek": Format("a Pajek file", rb"(?i)(?:\s*+%.*+)*+\s*\*(?:network|vertices)\b", pajek.read),
-    "dl": Format("UCINET's DL", rb"(?is)\s*dl[\s,]+(?=n|format|labels|title).*\b(data\s*:|labels\s*:)", ucinet.read),
+    "dl": Format(
+        "UCINET's DL",
+        rb"(?is)\s*dl[\s,]+(?=n|format|labels|title).*\b(data\s*:|labels\s*:)",
+        ucinet.read,
+    ),
     "json": Format("node-link JSON", rb'\s*(\{\s*["}]|\[\s*[\[{\]])', node_link.read),
-    "networkx": Format("networkx's edge list", rb"(?:\s*+#.*+)*+\s*+[^\n{}\"]+[ \t,;]\{('.*)?\} *(\n|\Z)", dict_edges.read),
-}  # fmt: skip
+    "networkx": Format(
+        "networkx's edge list",
+        rb"(?:\s*+#.*+)*+\s*+[^\n{}\"]+[ \t,;]\{('.*)?\} *(\n|\Z)",
+        dict_edges.read,
+    ),
+}
 SHAPES = [name for name, format in FORMATS.items() if format.start is None]
 
 

@@ -82,7 +82,8 @@ def _refuse_doubtful(table: Table, first: Row, below: list[Row]) -> None:
     if doubtful:
         count = min(width, 3)
         raise table.text.doubt(
-            f"{first_few(cells)} may be a header or an edge. Say --columns {','.join(cells[:count])} "
+            f"{first_few(cells)} may be a header or an edge. "
+            f"Say --columns {','.join(cells[:count])} "
             f"for a header, or --columns {'1,2,3'[: 2 * count - 1]} for an edge.",
             first.line,
         )

@@ -134,7 +134,8 @@ class _Columns:
                     > 1
                 ):
                     raise OpmaxError(
-                        f"{first_few(headings[i] for i in rivals)} could each be the {role}. Choose with --columns."
+                        f"{first_few(headings[i] for i in rivals)} could each be the {role}. "
+                        f"Choose with --columns."
                     )
             ends = [found[0][0], found[1][0]]
             if is_row or sorted(ends) != [0, 1] or matching(headings, "weight"):
@@ -148,12 +149,14 @@ class _Columns:
             and not matching(headings[first + 2 : first + 3], "weight")
         ):
             raise OpmaxError(
-                f"cannot tell the source and the target among {listed(headings)}. Choose with --columns FROM,TO[,WEIGHT]."
+                f"cannot tell the source and the target among {listed(headings)}. "
+                f"Choose with --columns FROM,TO[,WEIGHT]."
             )
         if headings:
             roles = "source, target and weight" if weight else "source and target"
             self.table.text.notes.append(
-                f"took the columns {first_few(headings[first : first + 2 + bool(weight)])} as {roles}"
+                f"took the columns {first_few(headings[first : first + 2 + bool(weight)])} "
+                f"as {roles}"
             )
         return [first, first + 1], weight
 

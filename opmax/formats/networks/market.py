@@ -31,7 +31,7 @@ def read(text: Source, reading: Reading) -> EdgeList:
 
 
 def _as_scipy_wants(text: Source) -> bytes:
-    """SciPy reads a number as far as it can, and drops the rest of it, or of the row, in silence."""
+    """SciPy reads a number or a row as far as it can, and drops the rest in silence."""
     data = text.data.strip().replace("\u2212".encode(), b"-") + b"\n"
     if bad := re.search(rb"(?m)^(?![ \t]*(?:%.*|(?:" + _NUMBER + rb"(?:[ \t]+|$))*+)$)", data):
         line = data.count(b"\n", 0, bad.start()) + 1

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
@@ -11,6 +11,7 @@ from opmax.errors import counted, first_few, quoted
 from opmax.formats.source import Source
 from opmax.formats.tables.cells import FAULTY, NumberColumn, is_number, label_in
 from opmax.formats.tables.rows import TITLE_ROWS, Row, Table, open_table
+from opmax.model.columns import is_summary
 from opmax.model.edges import EdgeList
 from opmax.model.graph import DOUBTFUL_DASH
 from opmax.model.labels import Numerals, distinct_labels
@@ -110,7 +111,8 @@ def _named_twice(header: list[str], body: list[Row], width: int) -> Frame | None
     columns = header[not cornerless : _used(header)]
     if set(columns).isdisjoint(names):
         columns = [re.sub(r"^[XV](?=\d+$)", "", name) for name in columns]
-    by_syntax = {re.sub(r"[^\w.]", ".", name): name for name in names}
+    by_syntax = {name.upper(): name for name in names} | {name.lower(): name for name in names}
+    by_syntax |= {re.sub(r"[^\w.]", ".", name): name for name in names}
     by_syntax |= {name: name for name in names}
     columns = [by_syntax.get(name, name) for name in columns]
     shared, either = len(set(columns) & set(names)), len({*columns, *names})
@@ -147,7 +149,9 @@ def _named_rows(body: list[Row], width: int, insist: bool) -> Frame | None:
         return None
     hollow = _is_hollow(body, 1)
     square = len(body) == width - 1 or len(body[0].cells) == len(body) + 1
-    telling = (hollow and (len(body) > 2 or _count_up(names))) or (width > 4 and not any(map(is_number, names)))
+    telling = (hollow and (len(body) > 2 or _count_up(names))) or (
+        width > 4 and not any(map(is_number, names))
+    )
     if not square or not (telling or insist):
         return None
     return Frame(body[0].line, len(body), names, None, _corner(body, 1))
@@ -164,7 +168,9 @@ def read_matrix(text: Source, reading: Reading) -> EdgeList:
         raise text.error(
             "this is no square matrix of numbers. If it has names, give both sides the same ones."
         )
-    labels, tails, heads = _nodes(frame, text)
+    labels, tails, heads = _nodes(
+        _without_totals(frame, text), text, insist=reading.format is not None
+    )
     column = NumberColumn("entry", table.separator, words)
     entries = list(_entries(table, frame, column, tails, heads))
     if column.has_numbers and words.dash_is_doubtful():
@@ -199,7 +205,21 @@ def matrix_notes(
     return notes
 
 
-def _nodes(frame: Frame, text: Source) -> tuple[list[str], list[int], list[int]]:
+def _without_totals(frame: Frame, text: Source) -> Frame:
+    """A last row or column that sums up the others is no node."""
+    rows, columns = frame.row_names, frame.column_names
+    if (
+        not rows
+        or not columns
+        or not (totals := {n for n in (rows[-1], columns[-1]) if is_summary(n)})
+    ):
+        return frame
+    text.notes.append(f"warning: skipped the summary {first_few(sorted(totals))}")
+    rows, columns = (names[:-1] if names[-1] in totals else names for names in (rows, columns))
+    return replace(frame, row_names=rows, column_names=columns)
+
+
+def _nodes(frame: Frame, text: Source, insist: bool) -> tuple[list[str], list[int], list[int]]:
     """The labels, and the node of each row and of each column."""
     numbers = list(map(str, range(frame.size)))
     try:
@@ -208,6 +228,11 @@ def _nodes(frame: Frame, text: Source) -> tuple[list[str], list[int], list[int]]
     except ValueError as cause:
         raise text.error(f"{str(cause).rstrip('.')}.") from None
     if lone := sorted(set(rows) ^ set(columns)):
+        if not insist:
+            raise text.doubt(
+                f"only one side of this matrix has {first_few(lone)}. Correct the names or, if "
+                "those are nodes that gave or got no rating, say --format matrix."
+            )
         text.notes.append(f"warning: only one side of the matrix has {first_few(lone)}")
     places = {label: i for i, label in enumerate(dict.fromkeys([*rows, *columns]))}
     return list(places), [places[name] for name in rows], [places[name] for name in columns]

@@ -95,7 +95,7 @@ class _Builder:
             }
 
     def _attributes(self, cells: list[str]) -> Attributes:
-        """The weight, and then pairs of a key and a value. Short keys, as in "c Blue", are for drawing."""
+        """The weight, then keys and values. Short keys, as in "c Blue", are for drawing."""
         drawn = len(cells) > 1 and not is_number(cells[0]) and len(cells[0]) < 3
         weight, rest = (
             (1, cells) if not cells or drawn else (self._weights.read(cells[0]), cells[1:])

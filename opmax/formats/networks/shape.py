@@ -1,4 +1,4 @@
-"""What shape a table has: a matrix, an adjacency list or an edge list. It takes evidence to tell."""
+"""Telling from evidence whether a table is a matrix, an adjacency list or an edge list."""
 
 import re
 from collections.abc import Sequence
@@ -85,8 +85,10 @@ def _refuse_other_matrices(rows: list[Row], text: Source, words: Vocabulary) -> 
     fractions = _odd_labels(body) > len(body) / 2 and width > 2 and len(body) > 2
     if fractions or (width > 4 and (named or _odd_labels(body) or len(pairs) < 0.7 * len(body))):
         raise text.doubt(
-            "this looks like a matrix, but is not square with the same nodes on both sides. Two-mode "
-            "and incidence tables are not read: list their ties one a row. If the first two columns "
+            "this looks like a matrix, but is not square with the same nodes on both sides. "
+            "Two-mode "
+            "and incidence tables are not read: list their ties one a row. "
+            "If the first two columns "
             "do name nodes, say --format edgelist."
         )
 
@@ -114,7 +116,8 @@ def _is_adjacency_list(rows: list[list[str]], text: Source, words: Vocabulary) -
     ):
         raise text.doubt(
             "the rows may each list a node and its neighbours, or an edge and its weight. Say "
-            "--format adjlist or --format edgelist. (METIS files, whose rows name no node, need converting.)"
+            "--format adjlist or --format edgelist. (METIS files, whose rows name no node, "
+            "need converting.)"
         )
     if among_heads:
         text.notes.append(

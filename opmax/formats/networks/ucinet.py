@@ -18,9 +18,19 @@ _KEYWORD = re.compile(
     r"|(?:(row|col|column|matrix|level)\s+)?labels\s*(embedded:?|:))"
 )
 _FORMS = {
-    "fullmatrix": "full", "fm": "full", "upperhalf": "upper", "uh": "upper", "lowerhalf": "lower", "lh": "lower",
-    "edgelist1": "edges", "edgelist": "edges", "el1": "edges", "nodelist1": "nodes", "nodelist": "nodes", "nl1": "nodes",
-}  # fmt: skip
+    "fullmatrix": "full",
+    "fm": "full",
+    "upperhalf": "upper",
+    "uh": "upper",
+    "lowerhalf": "lower",
+    "lh": "lower",
+    "edgelist1": "edges",
+    "edgelist": "edges",
+    "el1": "edges",
+    "nodelist1": "nodes",
+    "nodelist": "nodes",
+    "nl1": "nodes",
+}
 Tie = tuple[str, str, str, int]  # Two labels, the weight as written, and the matrix's number.
 
 
@@ -36,7 +46,7 @@ class _Header:
 
 
 def read(text: Source, reading: Reading) -> Graph:
-    """Nodes are labelled by their labels, or else from 1. Several matrices are several relations."""
+    """Nodes without labels are numbered from 1. Several matrices are several relations."""
     head, *body = re.split(r"(?i)\bdata\s*:", text.data.decode(), maxsplit=1)
     try:
         if not body:

@@ -40,6 +40,14 @@ def label_in(cell: str) -> str:
     return unguarded(cell)
 
 
+def are_labels(cells: list[str]) -> bool:
+    """A quick way to see that `label_in` would leave all these cells as they are."""
+    text = "\n".join(["", *cells, ""])
+    marks = ("\n'", "\n ", " \n", "\t", "\v", "\f", "\x1c", "\x1d", "\x1e", "\x1f", "0e+")
+    plain = text.count("\n") == len(cells) + 1 and not any(mark in text for mark in marks)
+    return plain and (text.isascii() or (FAULTY not in text and all(c == c.strip() for c in cells)))
+
+
 class FaultyCell(ValueError):
     """A workbook's cell with an error or without a value. The message has the remedy too."""
 

@@ -51,7 +51,7 @@ def parse_columns(columns: str | Sequence[str | int] | None) -> list[str]:
 
 
 def by_number(chosen: list[str]) -> bool:
-    """Whether the choice is of positions. They start at 1, so "0,1,2" are names, as pandas gives."""
+    """Whether the choice is of positions. They start at 1, so "0,1,2" are headings."""
     return bool(chosen) and all(p.isascii() and p.isdigit() and int(p) > 0 for p in chosen)
 
 

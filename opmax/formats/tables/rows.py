@@ -45,7 +45,7 @@ class Table:
 
         `untrimmed` keeps empty cells at the end, and so the rows that have nothing else.
         """
-        start = 0
+        start, untrimmed = 0, untrimmed and self.separator != BLANKS
         padded = re.compile(rf'(?<!")" +(?={re.escape(self.separator)}|$)')
 
         def lines() -> Iterator[str]:
@@ -86,9 +86,14 @@ class Table:
 
             with suppress(ValueError):
                 frame = pd.read_csv(
-                    io.BytesIO(self.text.data), sep=r"\s+" if self.separator == BLANKS else self.separator,
-                    header=None, skiprows=first_line - 1, usecols=columns, dtype="category", na_filter=False,
-                )  # fmt: skip
+                    io.BytesIO(self.text.data),
+                    sep=r"\s+" if self.separator == BLANKS else self.separator,
+                    header=None,
+                    skiprows=first_line - 1,
+                    usecols=columns,
+                    dtype="category",
+                    na_filter=False,
+                )
                 return [{str(c).strip() for c in frame[i].cat.categories[:most]} for i in columns]
         for row in self.rows(first_line):
             for cells, column in zip(found, columns, strict=True):

@@ -57,6 +57,15 @@ def find_layout(text: Source, file: NodeFile, known: Collection[str]) -> Layout:
     if not header and not by_heading(headings):
         headings = []
     columns = numbered or by_heading(headings)
+    if (
+        not columns
+        and not chosen
+        and (columns := _by_content(data, known, file))
+        and columns != [0, 1]
+    ):
+        text.notes.append(
+            f"took column {columns[0] + 1} for the node and {columns[1] + 1} for the {kind}"
+        )
     if not columns and (chosen or len(headings) > 2):
         raise text.error(
             f"cannot tell which columns hold the node and the {kind} among "
@@ -88,6 +97,20 @@ def _by_heading(
         first = nodes[0] if nodes else 1 - values[0]
         return None if cells[first] in known else [first, 1 - first]
     return None
+
+
+def _by_content(data: list[Row], known: Collection[str], file: NodeFile) -> list[int] | None:
+    """The one column of nodes and the one column of values, where there are just those."""
+    columns = [[row.cell(i) for row in data] for i in range(max(len(row.cells) for row in data))]
+    nodes = [
+        i for i, cells in enumerate(columns) if 2 * sum(c in known for c in cells) > len(cells)
+    ]
+    values = [
+        i
+        for i, cells in enumerate(columns)
+        if i not in nodes and any(_is_answer(c, file) for c in cells)
+    ]
+    return [*nodes, *values] if len(nodes) == len(values) == 1 else None
 
 
 def _is_answer(cell: str, file: NodeFile) -> bool:
@@ -143,8 +166,10 @@ def _with_labels(text: Source, kind: str, known: Collection[str]) -> Source:
             text.notes.append(f"gave the values to the nodes {first} to {labels[-1]}, in order")
             return _rows_of(text, list(zip(labels, values, strict=True)))
     raise text.error(
-        f"this is a bare list of {counted(len(values), 'value')}, for {counted(len(known), 'node')} "
-        f"({first_few(known)}). Its order can be told only if the nodes are 0 to n-1 or 1 to n, one for "
+        f"this is a bare list of {counted(len(values), 'value')}, for "
+        f"{counted(len(known), 'node')} "
+        f"({first_few(known)}). Its order can be told only if the nodes are 0 to n-1 or 1 to "
+        f"n, one for "
         f"each value. Put each node's label before its {kind}."
     )
 

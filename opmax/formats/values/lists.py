@@ -52,7 +52,8 @@ def _cells(rows: list[Row], known: Container[str], text: Source) -> list[str]:
         table_like = len(rows) > 1 and len({len(row.cells) for row in rows}) == 1
         if further and table_like and all(map(is_number, further)):
             raise ValueError(
-                'every column may hold nodes, or only the first. List one a line, or head the column "node"'
+                "every column may hold nodes, or only the first. "
+                'List one a line, or head the column "node"'
             )
         return [cell for row in rows for cell in row.cells]
     text.notes.append(f"ignored all but the first column, such as {quoted(further[0])}")

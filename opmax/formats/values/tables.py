@@ -13,7 +13,7 @@ from opmax.formats.tables.cells import FaultyCell, NumberColumn, label_in, may_h
 from opmax.formats.tables.layout import Layout, check_comments
 from opmax.formats.values.converting import open_values
 from opmax.formats.values.layout import find_layout
-from opmax.model.columns import plain
+from opmax.model.columns import is_summary
 from opmax.model.values import RANGES, span
 from opmax.model.words import (
     UNANSWERED,
@@ -25,11 +25,6 @@ from opmax.model.words import (
     spelling,
 )
 from opmax.options import NodeFile, Reading
-
-_SUMMARY = re.compile(
-    "(grand|sub|overall)?(totals?|sum|average|avg|mean|median|overall|std|stdev|min|max|count)"
-    "(cost|price|opinion|audience)?s?|summe|gesamt|mittelwert|moyenne|totale?|promedio|合计|合計|平均"
-)
 
 
 @dataclass(frozen=True)
@@ -93,7 +88,7 @@ def _without_summaries(
     kept = []
     for entry in entries:
         if entry.label not in known and (
-            _SUMMARY.fullmatch(plain(entry.label)) or (is_total and entry is entries[-1])
+            is_summary(entry.label) or (is_total and entry is entries[-1])
         ):
             text.notes.append(
                 f"warning: skipped the summary row {quoted(entry.label)} on line {entry.line}"
@@ -125,7 +120,8 @@ def _numbers(entries: list[_Entry], file: NodeFile, layout: Layout) -> list[floa
             value = swaps[value]
         if file.range and spelling(cell) in scale.keys() - words.own.keys():
             raise text.error(
-                f"{quoted(cell)} has its own place in [-1, 1]. Leave out --opinion-range, or give it a number with --opinion-recode.",
+                f"{quoted(cell)} has its own place in [-1, 1]. "
+                f"Leave out --opinion-range, or give it a number with --opinion-recode.",
                 line,
             )
         if not low <= value <= high:
@@ -150,7 +146,10 @@ def _check_thousands(entries: list[_Entry], layout: Layout) -> None:
     marked = [entry for entry in entries if not entry.cell.isdecimal()]
     whole = len(marked) < len(entries)
     if marked and whole and all(may_have_thousands(entry.cell) for entry in marked):
-        cause = f"beside whole numbers, the mark in {quoted(marked[0].cell)} may mean decimals or thousands"
+        cause = (
+            f"beside whole numbers, the mark in {quoted(marked[0].cell)} may mean decimals or "
+            f"thousands"
+        )
         raise layout.table.text.error(f"{cause}. {_decimal_advice(layout)}.", marked[0].line)
 
 

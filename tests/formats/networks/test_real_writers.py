@@ -83,13 +83,20 @@ def by_networkx(write):
 FROM_0, FROM_1 = "{0}", "{1}"
 # The file's ending, how its nodes are labelled, and the writer.
 WRITERS = {
-    **{f"networkx {name}": by_networkx(getattr(nx, f"write_{name}")) for name in ("edgelist", "weighted_edgelist", "graphml", "gexf", "gml", "pajek")},
+    **{
+        f"networkx {name}": by_networkx(getattr(nx, f"write_{name}"))
+        for name in ("edgelist", "weighted_edgelist", "graphml", "gexf", "gml", "pajek")
+    },
     "networkx adjlist": ("", "unweighted", lambda c, p: nx.write_adjlist(c.graph, p)),
     "networkx node_link": ("", "names", lambda c, p: dump(nx.node_link_data(c.graph), p)),
     "pandas edges": ("", "names", lambda c, p: c.edges.to_csv(p)),
     "pandas edges, no index": ("", "names", lambda c, p: c.edges.to_csv(p, index=False)),
     "pandas unnamed edges": ("", "names", lambda c, p: pd.DataFrame(c.rows).to_csv(p)),
-    "pandas unnamed edges, no index": ("", "names", lambda c, p: pd.DataFrame(c.rows).to_csv(p, index=False)),
+    "pandas unnamed edges, no index": (
+        "",
+        "names",
+        lambda c, p: pd.DataFrame(c.rows).to_csv(p, index=False),
+    ),
     "pandas edges in a workbook": (".xlsx", "names", lambda c, p: c.edges.to_excel(p)),
     "pandas edges in Parquet": ("", "names", lambda c, p: c.edges.to_parquet(p)),
     "pandas records": ("", "names", lambda c, p: c.edges.to_json(p, orient="records")),
@@ -98,7 +105,11 @@ WRITERS = {
     "pandas matrix with blanks": ("", "names", lambda c, p: c.frame.where(c.frame != 0).to_csv(p)),
     "pandas matrix, no index": ("", "names", lambda c, p: c.frame.to_csv(p, index=False)),
     "pandas matrix, no header": ("", "names", lambda c, p: c.frame.to_csv(p, header=False)),
-    "pandas matrix, bare with blanks": ("", FROM_0, lambda c, p: c.frame.where(c.frame != 0).to_csv(p, header=False, index=False)),
+    "pandas matrix, bare with blanks": (
+        "",
+        FROM_0,
+        lambda c, p: c.frame.where(c.frame != 0).to_csv(p, header=False, index=False),
+    ),
     "pandas matrix in a workbook": (".xlsx", "names", lambda c, p: c.frame.to_excel(p)),
     "numpy savetxt": ("", FROM_0, lambda c, p: np.savetxt(p, c.a)),
     "numpy savetxt of edges": ("", FROM_0, lambda c, p: np.savetxt(p, c.numbered)),
@@ -109,15 +120,25 @@ WRITERS = {
     "scipy mmwrite": (".mtx", FROM_1, lambda c, p: io.mmwrite(p, sparse.coo_array(c.a))),
     "scipy mmwrite, dense": (".mtx", FROM_1, lambda c, p: io.mmwrite(p, c.a)),
     "scipy savemat": (".mat", FROM_1, lambda c, p: io.savemat(p, {"A": c.a, "n": len(c.a)})),
-    "scipy savemat, sparse in a struct": (".mat", FROM_1, lambda c, p: io.savemat(p, {"P": {"A": sparse.csc_array(1.0 * c.a), "name": "x"}}, do_compression=True)),
+    "scipy savemat, sparse in a struct": (
+        ".mat",
+        FROM_1,
+        lambda c, p: io.savemat(
+            p, {"P": {"A": sparse.csc_array(1.0 * c.a), "name": "x"}}, do_compression=True
+        ),
+    ),
     "openpyxl edges": (".xlsx", "names", lambda c, p: sheet(c.rows, p)),
     "openpyxl matrix": (".xlsx", FROM_0, lambda c, p: sheet(c.a.tolist(), p)),
     "igraph graphml": ("", "n{0}", lambda c, p: c.igraph().write_graphml(p)),
     "igraph gml": ("", FROM_0, lambda c, p: c.igraph().write_gml(p)),
     "igraph pajek": ("", FROM_1, lambda c, p: c.igraph().write_pajek(p)),
     "igraph ncol": ("", "names", lambda c, p: c.igraph(named=True).write_ncol(p)),
-    "igraph adjacency": ("", FROM_0, lambda c, p: c.igraph().write_adjacency(p, attribute="weight")),
-}  # fmt: skip
+    "igraph adjacency": (
+        "",
+        FROM_0,
+        lambda c, p: c.igraph().write_adjacency(p, attribute="weight"),
+    ),
+}
 
 
 def written(writer, seed):
@@ -159,7 +180,8 @@ def test_a_file_is_read_back_equal_or_else_the_advice_leads_there(writer):
         while isinstance(found, str) and options.count("--") < 2:
             # Only a table of a few rows can be in doubt, or one under pandas's header of numbers.
             assert size <= 4 or "unnamed" in writer or "edges" in writer, (seed, found)
-            assert (advice := re.search(the_truth(writer), found)), (seed, found)
+            advice = re.search(the_truth(writer), found)
+            assert advice, (seed, found)
             found = outcome(path, options := f"{options} {advice[0]}")
         assert found == expected, (seed, options)
 
@@ -170,7 +192,9 @@ OTHERS = {
     "not node-link JSON": lambda c, p: dump(nx.cytoscape_data(c.graph), p),
     "JSON": lambda c, p: c.edges.to_json(p, orient="records", lines=True),
     "pickle": lambda c, p: Path(p).write_bytes(pickle.dumps(c.graph)),
-    "pickled Python objects": lambda c, p: np.save(Path(p).open("wb", 0), sparse.csr_array(c.a)),
+    "pickled Python objects": lambda c, p: (
+        np.save(p, sparse.csr_array(c.a)) or Path("file.npy").replace(p)
+    ),
     "Feather": lambda c, p: c.edges.to_feather(p),
     "Stata": lambda c, p: c.edges.to_stata(p, version=118),
     "web page": lambda c, p: c.edges.to_html(p),
@@ -192,7 +216,7 @@ def test_a_format_that_is_not_read_is_called_by_its_name(name):
 
 
 def with_fields(seed):
-    """Edges with further fields, the advice that their author would follow, and the true weights."""
+    """Edges with further fields, the advice that their author follows, and the true weights."""
     case = Case(seed)
     frame, true = case.edges[["source", "target"]].copy(), case.edges["weight"]
     true = true.where(true.index > 0, -abs(true))
@@ -225,8 +249,11 @@ TWINS = {
     "xlsx": lambda frame, path: frame.to_excel(path, index=False),
     "parquet": lambda frame, path: frame.to_parquet(path),
     "json": partial(as_graph, lambda graph, path: dump(nx.node_link_data(graph), path)),
-    **{name: partial(as_graph, getattr(nx, f"write_{name}")) for name in ("graphml", "gexf", "gml", "edgelist")},
-}  # fmt: skip
+    **{
+        name: partial(as_graph, getattr(nx, f"write_{name}"))
+        for name in ("graphml", "gexf", "gml", "edgelist")
+    },
+}
 
 
 @pytest.mark.parametrize("twin", TWINS)
