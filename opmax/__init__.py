@@ -19,10 +19,12 @@ if TYPE_CHECKING:
     from opmax.methods.problem import Problem
     from opmax.model.distributions import register_distribution, sample_opinions
     from opmax.model.dynamics import contribution_index, equilibrium, measures, rank
+    from opmax.model.estimation import Estimate, estimate_opinions
     from opmax.model.network import Network
     from opmax.workflow import run
 
 __all__ = [
+    "Estimate",
     "Network",
     "OpmaxError",
     "Plan",
@@ -30,6 +32,7 @@ __all__ = [
     "__version__",
     "contribution_index",
     "equilibrium",
+    "estimate_opinions",
     "generate_network",
     "load_network",
     "measures",
@@ -51,6 +54,7 @@ _HOMES = {
     "methods.problem": ["Problem"],
     "model.distributions": ["register_distribution", "sample_opinions"],
     "model.dynamics": ["contribution_index", "equilibrium", "measures", "rank"],
+    "model.estimation": ["Estimate", "estimate_opinions"],
     "model.network": ["Network"],
     "workflow": ["run"],
 }

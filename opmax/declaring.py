@@ -30,6 +30,8 @@ class Option:
     limits: tuple[float, float] | None = None
     called: str = ""  # In messages, if not by its name.
     kind: str = ""
+    or_number: bool = False  # Whether one number may stand for a whole table.
+    or_words: tuple[str, ...] = ()  # What may stand in place of a number.
     only_for: tuple[str, ...] = ()  # The kinds of table whose files have this option, if not all.
     flag: str = ""  # If not --name. {word} stands for a table's kind.
 
@@ -48,7 +50,8 @@ def check_options(group: Any) -> None:
     """Refuse a number past its limits, or a word that is not among the choices."""
     for name, declared in options_of(group).items():
         value, called = getattr(group, name), declared.called or f"The {name.replace('_', ' ')}"
-        if value is not None and declared.limits:
+        is_number = declared.form == "number" or isinstance(value, Real | str)
+        if value is not None and declared.limits and is_number:
             number(value, called, *declared.limits)
         if value is not None and declared.form == "mapping":
             if not isinstance(value, Mapping):

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 # One number a node: in the order of `network.labels`, or by label.
 PerNode: TypeAlias = "ArrayLike | Mapping[Any, float] | Series"
+# Labels in order or, for IOP, each label with the opinion to move it to.
+Picks: TypeAlias = Iterable[Hashable] | Mapping[Any, float]
 Columns: TypeAlias = str | Sequence[str | int]
 Duplicates = Literal["last", "first", "mean", "sum", "error"]
 Repeated = Literal["error", "mean", "last"]
@@ -28,9 +30,13 @@ Solver = Literal["auto", "direct", "iterative"]
 # The headings of --help, in order.
 MAIN, CAMPAIGN, PROOF, OUTPUT = "Essentials", "The campaign", "Proofs", "Output"
 NETWORK, VALUES, OTHER = "Reading the network", "Reading opinions and other values", "Other"
-HEADINGS = (MAIN, OUTPUT, CAMPAIGN, PROOF, NETWORK, VALUES, OTHER)
+MODEL = "The model"
+HEADINGS = (MAIN, OUTPUT, CAMPAIGN, MODEL, PROOF, NETWORK, VALUES, OTHER)
 PLANS, EOP = ("iop", "eop"), ("eop",)
 NOT_NEGATIVE = (0, math.inf)
+# Nearer to 0, a node's own opinion would drown in the rounding of what it hears.
+RESISTANCES = (0.001, 1.0)
+NEIGHBOURS = ("neighbours", "neighbors")
 
 # fmt: off
 
@@ -84,9 +90,13 @@ class NodeFile:
         None, "columns", "The {word} file's columns, by name or number.", VALUES,
         metavar="NODE,VALUE", flag="--{word}-columns",
     )
-    fill: float | None = option(
+    fill: float | str | None = option(
         None, "number", "The {word} value of a node that its file lacks.", VALUES,
-        metavar="VALUE", flag="--fill-{word}",
+        metavar="VALUE", flag="--fill-{word}", or_words=NEIGHBOURS,
+    )
+    expressed: bool = option(
+        False, "flag", "The opinions are what people say. Fit what they think to that.", VALUES,
+        flag="--expressed", only_for=("opinion",),
     )
     range: tuple[float, float] | None = option(
         None, "range", "The opinion file's scale, to map onto [-1, 1].", VALUES,
@@ -111,10 +121,11 @@ class NodeFile:
 class Campaign:
     """What is asked about a network and its opinions. `attach` turns its files into values."""
 
-    budget: float = option(
-        200, "number",
+    budget: float | None = option(
+        None, "number",
         "The most to spend: the total change of opinions for iop, the number of nodes for eop, "
-        "and money with --costs.", MAIN, metavar="B", commands=PLANS, limits=NOT_NEGATIVE,
+        "and money with --costs.  [required without --plan]", MAIN,
+        metavar="B", commands=PLANS, limits=NOT_NEGATIVE,
     )
     costs: PerNode | NodeFile | None = option(
         None, "table", "A price for each node.", CAMPAIGN, commands=PLANS, kind="cost"
@@ -132,6 +143,22 @@ class Campaign:
         None, "number", "Pin at this opinion in [-1, 1], not at the node's own.", CAMPAIGN,
         metavar="VALUE", commands=EOP, limits=(-1, 1), called="The pin",
     )
+    strength: float | None = option(
+        None, "number", "Nudge each pick with weight W, instead of pinning it.", CAMPAIGN,
+        metavar="W", commands=EOP, limits=(1e-6, math.inf),
+    )
+    per_node: bool = option(
+        False, "flag", "The budget counts people, each moved all the way.", CAMPAIGN,
+        commands=("iop",),
+    )
+    plan: Picks | NodeFile | None = option(
+        None, "nodes", "Score these nodes, in order, instead of choosing them.", CAMPAIGN,
+        commands=PLANS,
+    )
+    resistance: float | PerNode | NodeFile | None = option(
+        None, "table", "Each node's share of its own opinion.  [default: 1 / (1 + its ties)]",
+        MODEL, metavar="NUMBER|FILE", kind="resistance", or_number=True, limits=RESISTANCES,
+    )
     certify: bool = option(
         False, "flag", "Prove how near the plan is to the optimum.", PROOF, commands=EOP
     )
@@ -140,8 +167,10 @@ class Campaign:
         metavar="SECONDS", commands=EOP, limits=NOT_NEGATIVE,
     )
     solver: Solver = option(
-        "auto", "choice", "How to solve the model's equations.", OTHER, choices=get_args(Solver)
+        "auto", "choice", "How to solve the model's equations.", MODEL, choices=get_args(Solver)
     )
 
     def __post_init__(self) -> None:
+        if isinstance(self.strength, float) and self.strength == math.inf:  # That is a pin.
+            object.__setattr__(self, "strength", None)
         check_options(self)

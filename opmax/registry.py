@@ -19,21 +19,30 @@ class Registry(Generic[Entry]):
         self._kind, self._group, self._adapt = kind, group, adapt
         self._entries: dict[str, Entry] = {}
         self._built_in: set[str] = set()
+        self._yielding: set[str] = set()
 
-    def provide(self, name: str, entry: Entry) -> None:
-        """Add one of opmax's own entries."""
+    def provide(self, name: str, entry: Entry, yielding: bool = False) -> None:
+        """Add one of opmax's own entries.
+
+        A name that is new since 1.0 must be `yielding`: users' programs may have it for their own.
+        """
+        if yielding and self._group and name in entry_points(group=self._group).names:
+            return
         self._entries[name] = entry
         self._built_in.add(name)
+        if yielding:
+            self._yielding.add(name)
 
     def register(self, name: str, function: Any) -> None:
         """Add a user's function. It may replace an earlier one of theirs, but none of opmax's."""
         if not isinstance(name, str) or not re.fullmatch(r"\w[\w.-]*", name):
             raise OpmaxError(f"{quoted(name)} cannot be a name. Use letters, digits, _ . and -.")
-        if name in self._built_in:
+        if name in self._built_in - self._yielding:
             raise OpmaxError(f"The {self._kind} {quoted(name)} is built in. Choose another name.")
         if not callable(function):
             raise OpmaxError(f"The {self._kind} {quoted(name)} must be a function.")
         self._entries[name] = self._adapt(function)
+        self._built_in.discard(name)
 
     def is_built_in(self, name: str) -> bool:
         """Whether the entry is one of opmax's own."""

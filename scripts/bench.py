@@ -85,6 +85,22 @@ def large() -> Iterator[Line]:
         yield from _in_solves(name, apart(measure.large, name), 150, 2)
 
 
+def options() -> Iterator[Line]:
+    """Strength, resistance, a fill and a fit on Epinions."""
+    found = apart(measure.with_options, "epinions")
+    for name, yardstick, most in (
+        ("strength 1", "plain", 2),
+        ("resistance 0.5", "plain", 2),
+        ("fill", "solve", 100),
+        ("fit", "solve", 100),
+    ):
+        ratio, unit = found[name] / found[yardstick], "plain plans" if most == 2 else "solves"
+        times = f"{found[name]:.3g} s / {found[yardstick]:.3g} s"
+        yield Line(
+            f"Epinions, {name}", f"{ratio:.3g} {unit}", times, math.nan, f"{most}", ratio <= most
+        )
+
+
 def scaling() -> Iterator[Line]:
     """Generated networks with ten edges a node."""
     apart(measure.compile_kernels)
@@ -186,7 +202,7 @@ def limits() -> Iterator[Line]:
 def main(names: list[str]) -> int:
     """Run the named parts, and print each line as it is measured."""
     logging.getLogger("opmax").setLevel(logging.ERROR)
-    targeted = (dense, large, scaling, reading)
+    targeted = (dense, large, options, scaling, reading)
     parts = {part.__name__: part for part in (*targeted, formats, exact, limits)}
     if set(names) - set(parts):
         sys.exit(f"The parts are: {', '.join(parts)}.")

@@ -101,6 +101,23 @@ def large(name: str | int) -> Figures:
     return {"nodes": network.n_nodes, "solve": solve, "siop": moves, "seop": pins}
 
 
+def with_options(name: str) -> Figures:
+    """Cold plans with a strength or a resistance, a fill and a fit, and their yardsticks."""
+    (network, opinions), seop, estimate = _case(name), opmax.seop, opmax.estimate_opinions
+    survey = np.where(np.random.default_rng(1).random(len(opinions)) < 0.2, opinions, np.nan)
+    seop(*_case(2000), 10, solver="iterative")  # So that no one call pays for loading the kernels.
+    calls: dict[str, Callable[[opmax.Network], object]] = {
+        "plain": lambda cold: seop(cold, opinions, BUDGET),
+        "strength 1": lambda cold: seop(cold, opinions, BUDGET, strength=1),
+        "resistance 0.5": lambda cold: seop(cold, opinions, BUDGET, resistance=0.5),
+        "fill": lambda cold: estimate(cold, survey, fill="neighbours"),
+        # No internal opinions come near to giving these, which is the hard case.
+        "fit": lambda cold: estimate(cold, opinions, expressed=True),
+    }
+    seconds = {key: _timed(partial(call, copy.copy(network)))[0] for key, call in calls.items()}
+    return seconds | {"solve": median(one_solve(network, opinions) for _ in range(7))}
+
+
 def without_hubs(shape: str, side: int) -> Figures:
     """Cold SEOP and the yardstick solve on side x side nodes that all look alike."""
     rng, size = np.random.default_rng(0), side**2

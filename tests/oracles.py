@@ -30,6 +30,11 @@ def random_options(rng, size, names):
         "minimize": True,
         "pin_to": float(rng.choice([1, -1, 0, 0.4])),
     }
+    if {"resistance", "strength"} & set(names):
+        options["resistance"] = rng.choice(
+            [rng.uniform(0.02, 1, size).round(1).clip(0.02), 0.3 * np.ones(size)]
+        )
+        options["strength"] = float(rng.choice([0.05, 1, 7]))
     return {name: options[name] for name in names}
 
 
@@ -47,27 +52,56 @@ def averaged(a, s):
     raise AssertionError("the averaging did not settle")
 
 
+def averaged_with_resistance(a, s, r):
+    """z = r s + (1 - r) times the mean of what is heard, repeated."""
+    d, z = abs(a).sum(axis=1), s
+    for _ in range(100_000):
+        z, previous = np.where(d > 0, r * s + (1 - r) * (a @ z) / np.where(d > 0, d, 1), s), z
+        if abs(z - previous).max() < 1e-15:
+            return z
+    raise AssertionError("the averaging did not settle")
+
+
 class Campaign:
-    def __init__(self, a, s, costs=None, audience=None, exclude=(), minimize=False, pin_to=None):
-        self.a, self.s, size = a, s, len(s)
+    def __init__(
+        self, a, s, costs=None, audience=None, exclude=(), minimize=False, pin_to=None,
+        resistance=None, strength=None,
+    ):  # fmt: skip
+        self.a, self.s, self.strength, size = a, s, strength, len(s)
         self.costs = np.ones(size) if costs is None else costs
         self.audience = np.ones(size) if audience is None else audience
         self.allowed = [i for i in range(size) if str(i) not in exclude]
         self.sign = -1 if minimize else 1
         self.targets = s if pin_to is None else np.full(size, pin_to)
-        self.before = self.overall()
+        # Every node says own * s + heard @ z.
+        d = abs(a).sum(axis=1)
+        self.own = 1 / (1 + d) if resistance is None else np.where(d > 0, resistance, 1)
+        self.heard = a * ((1 - self.own) / np.where(d > 0, d, 1))[:, None]
+        self.before, self._unpinned = self.overall(), self.expressed()
 
     def overall(self, pinned=(), opinions=None):
         return self.audience @ self.expressed(pinned, opinions)
 
     def expressed(self, pinned=(), opinions=None):
-        pinned, a = list(pinned), self.a.copy()
-        s = (self.s if opinions is None else opinions).copy()
-        a[pinned], s[pinned] = 0, self.targets[pinned]
-        return np.linalg.solve(np.diag(1 + abs(a).sum(axis=1)) - a, s)
+        pinned, voice = list(pinned), np.zeros(len(self.s))
+        # The share of a further voice, which weighs `strength` times the node's own opinion.
+        weight = (self.strength or 0) * self.own[pinned]
+        voice[pinned] = weight / (1 + weight) if self.strength else 1
+        fixed = (1 - voice) * self.own * (self.s if opinions is None else opinions)
+        matrix = np.eye(len(voice)) - (1 - voice)[:, None] * self.heard
+        return np.linalg.solve(matrix, fixed + voice * self.targets)
+
+    def whole_moves(self):
+        """What moving each node alone to the better of -1 and 1 gains."""
+
+        def gain(i, end):
+            moved = np.where(np.arange(len(self.s)) == i, end, self.s)
+            return self.sign * (self.overall(opinions=moved) - self.before)
+
+        return np.array([max(gain(i, -1), gain(i, 1)) for i in range(len(self.s))])
 
     def benefit(self, pinned):
-        return self.sign * self.audience @ (self.expressed(pinned) - self.expressed())
+        return self.sign * self.audience @ (self.expressed(pinned) - self._unpinned)
 
     def linear_program(self, budget):
         """IOP's optimum, over the rise and the fall of each opinion."""

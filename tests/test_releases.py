@@ -57,6 +57,6 @@ def test_every_command_has_an_example(command):
 
 def test_help_puts_the_everyday_options_first():
     text = cli("eop --help").stdout
-    order = ["Essentials:", "--opinions", "--budget", "Output:", "Reading the network:", "--solver"]
+    order = ["Essentials:", "--opinions", "--budget", "Output:", "--solver", "Reading the network:"]
     places = [text.index(f"\n  {word}" if word[0] == "-" else word) for word in order]
     assert places == sorted(places)

@@ -63,11 +63,14 @@ def answer(
         click.echo("\n\n".join(table + ["\n".join(summary)] * bool(summary)))
 
 
+def _cell(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return figure(value) if isinstance(value, float) else str(value)
+
+
 def _short_table(frame: pd.DataFrame, top: int) -> str:
-    rows = [
-        [Entry(figure(cell) if isinstance(cell, float) else str(cell)) for cell in row]
-        for row in frame.head(top).itertuples(index=False)
-    ]
+    rows = [[Entry(_cell(cell)) for cell in row] for row in frame.head(top).itertuples(index=False)]
     rest = len(frame) - len(rows)
     note = f"... and {counted(rest, 'more row')}: see --top and --out." if rest else ""
     return as_text(Display("", list(frame), rows, note, (list(frame).index("node"),)))

@@ -1,5 +1,6 @@
 """Flags made from the declarations in opmax/options.py, and a --help that groups them."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import fields
 from pathlib import Path
@@ -68,7 +69,11 @@ def _flag(name: str, declared: Option, default: object, kind: str) -> Flag:
         details["show_default"] = default is not None
     else:
         details |= {"type": _TYPES.get(declared.form, str), "metavar": declared.metavar or "FILE"}
-        details["required"] = name == "budget"
+    if declared.or_number:
+        details["type"] = _number_or_file
+    if declared.or_words and kind == "opinion":
+        details["type"] = lambda text: _number_or_word(declared.or_words, text)
+        details["help"] += " Or neighbours, to estimate it from the known ones."
     return Flag(declared.heading, flag_name(name, declared, kind), **details)
 
 
@@ -84,3 +89,19 @@ def _mapping(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> A
             raise click.BadParameter(f"{quoted(word)} has two numbers. Keep one.")
         meanings[word] = meaning
     return meanings or None
+
+
+def _number_or_file(text: str) -> float | Path:
+    try:
+        return float(text)
+    except ValueError:
+        if re.fullmatch(r"\d*[.,]?\d+%?", text) and not Path(text).exists():
+            raise ValueError(f"{quoted(text)} is no number. Write it as in 0.5.") from None
+        return Path(text)
+
+
+def _number_or_word(words: tuple[str, ...], text: str) -> float | str:
+    try:
+        return text if text in words else float(text)
+    except ValueError:
+        raise ValueError(f"{quoted(text)} is neither a number nor {words[0]}.") from None

@@ -52,6 +52,7 @@ def equilibrium(request: Request) -> None:
     ]
     frame = pd.DataFrame({"node": network.labels, "internal": internal, "expressed": expressed})
     answer(
-        request.output, network, ("opinions", frame), facts, summary,
+        request.output, network, ("opinions", question.marked(frame)), facts | question.facts(),
+        summary,
         lambda draw: draw.equilibrium_figure(network, internal, expressed),
     )  # fmt: skip

@@ -46,12 +46,11 @@ def _plan(kind: Kind, request: Request) -> None:
     from opmax.cli.answer import answer
     from opmax.cli.meter import showing_progress
     from opmax.cli.question import read_question
-    from opmax.methods.campaign import make_plan
-    from opmax.methods.catalog import METHODS
+    from opmax.methods.campaign import check_method, make_plan
     from opmax.methods.plan import why_stopped
-    from opmax.methods.problem import check_campaign, pose
+    from opmax.methods.problem import check_campaign, is_stepwise, pose
 
-    METHODS[kind][request.method]
+    check_method(kind, request.method, request.campaign)
     check_campaign(kind, request.campaign)
     question = read_question(request)
     network, opinions = question.network, question.opinions
@@ -59,16 +58,21 @@ def _plan(kind: Kind, request: Request) -> None:
     with showing_progress():
         problem = pose(kind, network, opinions, question.campaign)
         plan = make_plan(problem, request.method, request.seed)
+    campaign = question.campaign
+    budget = plan.spent if campaign.budget is None else campaign.budget
     if reason := why_stopped(plan):
-        spent = f"{money(plan.spent)} of {money(problem.budget)}"
-        log.info("Stopped early, with %s spent: %s.", spent, reason)
+        log.info(
+            "Stopped early, with %s of %s spent: %s.", money(plan.spent), money(budget), reason
+        )
     keys = ["before", "after", "benefit", "spent", "stopped_early"]
     keys += [] if plan.upper_bound is None else ["upper_bound", "guarantee", "proof"]
-    facts = {"method": request.method, "budget": problem.budget}
-    facts |= {key: getattr(plan, key) for key in keys}
+    keys += [] if campaign.plan is None else ["own_benefit", "share"]
+    facts = {"method": request.method if campaign.plan is None else "plan", "budget": budget}
+    facts |= {key: getattr(plan, key) for key in keys} | question.facts()
     answer(
-        request.output, network, ("plan", plan.to_frame()), facts, _summary(plan, problem.budget),
-        lambda draw: draw.plan_figure(network, opinions, plan, stepwise=kind == "eop"),
+        request.output, network, ("plan", question.marked(plan.to_frame())), facts,
+        _summary(plan, budget),
+        lambda draw: draw.plan_figure(network, opinions, plan, is_stepwise(kind, campaign)),
     )  # fmt: skip
 
 
@@ -97,6 +101,9 @@ def _summary(plan: Plan, budget: float) -> list[str]:
         f"That takes {counted(len(plan.nodes), 'node')}, "
         f"and spends {money(plan.spent)} of {money(budget)}.",
     ]
+    if plan.own_benefit is not None:
+        share = "" if plan.share is None else f", so this one reaches {plan.share:.1%} of it"
+        lines.append(f"opmax's own plan at the same cost gains {figure(plan.own_benefit)}{share}.")
     if plan.upper_bound is not None and plan.guarantee is not None:
         gap = plan.upper_bound - plan.benefit
         verdict = "the plan is optimal" if plan.guarantee == 1 else f"a gap of {figure(gap)}"

@@ -5,7 +5,9 @@ import os
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
+from opmax.cli.meter import showing_progress
 from opmax.cli.request import Output, Request
 from opmax.datasets.attach import attach, files_in
 from opmax.datasets.load import open_network
@@ -15,8 +17,10 @@ from opmax.formats.output import check_outputs
 from opmax.formats.unpacking import split_place
 from opmax.linalg.types import Vector
 from opmax.model.distributions import DISTRIBUTIONS, sample_opinions
-from opmax.model.network import Network, describe
-from opmax.options import Campaign, NodeFile
+from opmax.model.estimation import Estimate
+from opmax.model.network import Network, describe, positions
+from opmax.options import NEIGHBOURS, Campaign, NodeFile
+from opmax.progress import begin
 
 log = logging.getLogger("opmax")
 
@@ -28,6 +32,23 @@ class Question:
     network: Network
     opinions: Vector
     campaign: Campaign
+    estimate: Estimate | None = None  # If the opinions were filled from neighbours, or fitted.
+
+    def facts(self) -> dict[str, object]:
+        """What the JSON says about the estimate."""
+        keys = ("error", "constant_error", "misfit")
+        return (
+            {"estimate": {key: getattr(self.estimate, key) for key in keys}}
+            if self.estimate
+            else {}
+        )
+
+    def marked(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """A table of nodes, with a column that says whose opinion was estimated, if any was."""
+        if self.estimate is None or not self.estimate.estimated.any():
+            return frame
+        places = [positions(self.network)[label] for label in frame["node"]]
+        return frame.assign(estimated=self.estimate.estimated[places])
 
 
 def read_question(request: Request) -> Question:
@@ -40,16 +61,20 @@ def read_question(request: Request) -> Question:
         raise OpmaxError("Only one file can come from standard input. Give a path for the others.")
     _check_destinations(request.output, paths)
 
-    network = open_network(request.network, request.reading)
-    name = "standard input" if request.network == "-" else printable(request.network)
-    log.info("%s: %s.", name, describe(network))
-    attached = attach(network, request.reading, measured, request.campaign)
-    network = attached.network
-    if isinstance(request.opinions, str):
-        opinions = sample_opinions(network, request.opinions, rng=request.seed)
-    else:
-        opinions = attached.opinions.get("", np.zeros(network.n_nodes))
-    return Question(network, opinions, attached.into(request.campaign))
+    with showing_progress():
+        begin("reading")
+        network = open_network(request.network, request.reading)
+        name = "standard input" if request.network == "-" else printable(request.network)
+        log.info("%s: %s.", name, describe(network))
+        attached = attach(network, request.reading, measured, request.campaign)
+    network, campaign = attached.network, attached.into(request.campaign)
+    if isinstance(request.opinions, NodeFile):
+        found = attached.opinions[""]
+        estimated = request.opinions.expressed or request.opinions.fill in NEIGHBOURS
+        return Question(network, found.internal, campaign, found if estimated else None)
+    if request.opinions is None:
+        return Question(network, np.zeros(network.n_nodes), campaign)
+    return Question(network, sample_opinions(network, request.opinions, rng=request.seed), campaign)
 
 
 def is_distribution(opinions: str | None) -> bool:

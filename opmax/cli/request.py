@@ -85,7 +85,9 @@ def _request(given: dict[str, Any]) -> Request:
     campaign = _present(given, Campaign)
     for name, declared in options_of(Campaign).items():
         if declared.form in ("table", "nodes"):
-            campaign[name] = _file(given, name, given.get(name), declared.kind)
+            number = given.get(name) if isinstance(given.get(name), float) else None
+            file = _file(given, name, given.get(name) if number is None else None, declared.kind)
+            campaign[name] = file or number
     drawn = given.get("opinions") if is_distribution(given.get("opinions")) else None
     measured = _file(given, "opinions", None if drawn else given.get("opinions"), "opinion")
     return Request(
@@ -108,7 +110,9 @@ def _file(given: dict[str, Any], option: str, path: str | None, kind: str) -> No
     details = {}
     for name, declared in options_of(NodeFile).items():
         flag = flag_name(name, declared, kind)
-        if (value := given.get(flag[2:].replace("-", "_"))) is not None:
+        if (value := given.get(flag[2:].replace("-", "_"))) is not None and value is not False:
+            if kind not in (declared.only_for or [kind]):
+                continue
             if path is None and declared.flag:
                 raise OpmaxError(f"{flag} is for a file. Give one with --{option}.")
             details[name] = value

@@ -1,6 +1,7 @@
 """Matching files of opinions, prices, audiences and exclusions to a network, by label."""
 
 import logging
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -13,9 +14,10 @@ from opmax.formats.source import Source
 from opmax.formats.values.lists import read_node_list
 from opmax.formats.values.tables import NodeTable, read_node_table
 from opmax.linalg.types import Vector
-from opmax.model.network import Network, better_names, positions, with_isolated
+from opmax.model.estimation import Estimate, estimate, notes_on
+from opmax.model.network import Network, better_names, labels_at, positions, with_isolated
 from opmax.model.values import RANGES
-from opmax.options import Campaign, NodeFile, Reading
+from opmax.options import NEIGHBOURS, Campaign, NodeFile, Picks, Reading
 
 log = logging.getLogger("opmax")
 
@@ -25,8 +27,8 @@ class Attached:
     """A network and what files say about it: opinion sets by name, and the campaign's values."""
 
     network: Network
-    opinions: dict[str, Vector]
-    values: dict[str, Vector | list[str]]
+    opinions: dict[str, Estimate]
+    values: dict[str, Vector | Picks]
 
     def into(self, campaign: Campaign) -> Campaign:
         """`campaign` with values in place of its files."""
@@ -44,39 +46,50 @@ def attach(
 ) -> Attached:
     """Read every file. The network is joined by the nodes that only its tables name."""
     files = files_in(campaign)
-    tables = [*opinions.values(), *(file for file in files.values() if file.kind)]
-    network, vectors = _read_tables(network, reading, tables)
-    in_turn = iter(vectors)
-    return Attached(
-        network,
-        {name: next(in_turn) for name in opinions},
-        {
-            name: next(in_turn) if file.kind else _read_list(network, reading, file)
-            for name, file in files.items()
-        },
-    )
+    numbers = {name: file for name, file in files.items() if file.kind}
+    tables = {
+        id(file): read_node_table(file, reading, positions(network))
+        for file in (*opinions.values(), *numbers.values())
+    }
+    network, brought_by = _joined(network, list(tables.values()))
+    found = Attached(network, {}, {})
+
+    def in_order(file: NodeFile) -> Vector:
+        return _in_order(network, tables[id(file)], file, brought_by)
+
+    measured = {name: in_order(file) for name, file in opinions.items()}
+    for name, file in numbers.items():
+        found.values[name] = _with_default(network, in_order(file), file, tables[id(file)].source)
+    for name, file in opinions.items():
+        found.opinions[name] = estimate(
+            network, measured[name], file.fill, file.expressed, found.into(campaign)
+        )
+        tables[id(file)].source.notes.extend(notes_on(found.opinions[name]))
+    for file in (*opinions.values(), *numbers.values()):
+        _announce(tables[id(file)].source, counted(len(tables[id(file)].values), file.kind))
+    if "exclude" in files:
+        found.values["exclude"] = _read_exclusions(network, reading, files["exclude"])
+    if "plan" in files:
+        found.values["plan"] = _read_plan(network, reading, files["plan"])
+    return found
 
 
-def _read_tables(
-    network: Network, reading: Reading, files: list[NodeFile]
-) -> tuple[Network, list[Vector]]:
-    if not files:
-        return network, []
-    known, brought_by = positions(network), dict[str, str]()
-    tables = [read_node_table(file, reading, known) for file in files]
+def _announce(source: Source, what: str) -> None:
+    log.info("%s: %s.", source.name, "; ".join([what, *source.notes]))
+
+
+def _joined(network: Network, tables: list[NodeTable]) -> tuple[Network, dict[str, str]]:
+    """The network with the nodes that only the tables name, and the file that names each."""
+    brought_by: dict[str, str] = {}
     for table in tables:
         _check_match(network, [*table.values, *table.unanswered], table.source, "nodes")
-        if strangers := [label for label in table.values if label not in known]:
+        if strangers := [label for label in table.values if label not in positions(network)]:
             joined = counted(len(strangers), "isolated node")
             table.source.notes.append(
                 f"added {joined} that the network lacked ({first_few(strangers)})"
             )
             brought_by |= dict.fromkeys(strangers, table.source.name)
-    network = with_isolated(network, sorted(brought_by))
-    return network, [
-        _in_order(network, table, file, brought_by)
-        for table, file in zip(tables, files, strict=True)
-    ]
+    return with_isolated(network, sorted(brought_by)), brought_by
 
 
 def _check_match(network: Network, labels: list[str], source: Source, noun: str) -> None:
@@ -94,21 +107,31 @@ def _check_match(network: Network, labels: list[str], source: Source, noun: str)
         )
 
 
+def _fill_option(file: NodeFile) -> str:
+    return f"--fill-{file.kind.split()[0]}"
+
+
 def _in_order(
     network: Network, table: NodeTable, file: NodeFile, brought_by: dict[str, str]
 ) -> Vector:
-    option, fill, source = f"--fill-{file.kind.split()[0]}", 0.0, table.source
-    if file.fill is not None:
-        fill = number(file.fill, option, *RANGES[file.kind])
-    if missing := [label for label in network.labels if label not in table.values]:
+    """The table's values, and NaN for those that the file's fill is to supply."""
+    if file.fill is not None and file.fill not in NEIGHBOURS:
+        number(file.fill, _fill_option(file), *RANGES[file.kind])
+    if file.fill is None and (missing := [n for n in network.labels if n not in table.values]):
         who = f"{counted(len(missing), 'node')} ({first_few(missing)})"
-        if file.fill is None:
-            raise _lacking(table, file.kind, missing, who, option, brought_by)
-        source.notes.append(f"gave {money(fill)} to {who}")
-    log.info(
-        "%s: %s.", source.name, "; ".join([counted(len(table.values), file.kind), *source.notes])
-    )
-    return np.array([table.values.get(label, fill) for label in network.labels])
+        estimating = " VALUE, or estimate it with --fill-opinion neighbours" * (
+            file.kind == "opinion"
+        )
+        raise _lacking(table, file.kind, missing, who, _fill_option(file) + estimating, brought_by)
+    return np.array([table.values.get(label, np.nan) for label in network.labels])
+
+
+def _with_default(network: Network, values: Vector, file: NodeFile, source: Source) -> Vector:
+    if len(missing := np.flatnonzero(np.isnan(values))):
+        values[missing] = file.fill
+        who = f"{counted(len(missing), 'node')} ({first_few(labels_at(network, missing[:4]))})"
+        source.notes.append(f"gave {money(values[missing[0]])} to {who}")
+    return values
 
 
 def _lacking(
@@ -138,9 +161,9 @@ def _lacking(
     )
 
 
-def _read_list(network: Network, reading: Reading, file: NodeFile) -> list[str]:
+def _read_exclusions(network: Network, reading: Reading, file: NodeFile) -> list[str]:
     known = positions(network)
-    labels, source = read_node_list(file, reading, known)
+    labels, _, source = read_node_list(file, reading, known)
     _check_match(network, labels, source, "labels")
     if strangers := [label for label in labels if label not in known]:
         source.notes.append(
@@ -148,9 +171,19 @@ def _read_list(network: Network, reading: Reading, file: NodeFile) -> list[str]:
             f"({first_few(strangers)})"
         )
     labels = list(dict.fromkeys(label for label in labels if label in known))
-    log.info(
-        "%s: %s.",
-        source.name,
-        "; ".join([f"{counted(len(labels), 'node')} excluded", *source.notes]),
-    )
+    _announce(source, f"{counted(len(labels), 'node')} excluded")
     return labels
+
+
+def _read_plan(network: Network, reading: Reading, file: NodeFile) -> Picks:
+    """The nodes in order and, from a table that opmax wrote, the opinion that each was moved to."""
+    labels, ends, source = read_node_list(file, reading, positions(network))
+    _check_match(network, labels, source, "nodes")
+    if strangers := [label for label in labels if label not in positions(network)]:
+        raise source.error(f"the network has no {first_few(strangers)}. Correct or remove the row.")
+    if twice := [label for label, count in Counter(labels).items() if count > 1]:
+        raise source.error(f"the plan names {first_few(twice)} more than once. Keep one.")
+    if not labels:
+        raise source.error("the plan names no node. List them one a line, in order.")
+    _announce(source, f"a plan of {counted(len(labels), 'node')}")
+    return labels if ends is None else dict(zip(labels, ends, strict=True))

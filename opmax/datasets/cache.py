@@ -20,6 +20,7 @@ from opmax.datasets.catalog import Dataset, dataset
 from opmax.datasets.download import MAX_BYTES, TransferFailed, is_url, transfer
 from opmax.errors import OpmaxError
 from opmax.formats.output import remedy_for
+from opmax.progress import begin
 
 log = logging.getLogger("opmax")
 PAUSES = (0, 0.5, 1.5)
@@ -53,6 +54,7 @@ def fetch(name: str) -> Path:
     path = cached_path(name)
     if is_cached(name):
         return path
+    begin("")  # A download has a bar of its own.
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(path.with_name(f".{path.name}.lock")):

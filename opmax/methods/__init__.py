@@ -5,6 +5,8 @@ plan.py        what every method returns
 catalog.py     the methods, by name
 siop.py        SIOP, which moves internal opinions
 seop/          SEOP, which pins expressed opinions
+knapsack.py    SIOP for whole people with prices
+given.py       scores a plan that the user brings
 baselines.py   Rand, Trust, IO, EO and IOTS
 proofs/        `--certify` and `--method exact`
 """

@@ -2,30 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import nullcontext
+from dataclasses import replace
 
 from numpy.random import Generator
 
+from opmax.errors import OpmaxError
 from opmax.methods.catalog import METHODS, Method
-from opmax.methods.plan import Plan
-from opmax.methods.problem import Problem, pose
+from opmax.methods.given import given_plan, point_out_differences
+from opmax.methods.plan import Plan, steps_of
+from opmax.methods.problem import Kind, Problem, pose
 from opmax.methods.proofs.bound import with_bound
 from opmax.model.distributions import generator
 from opmax.model.network import Network
-from opmax.options import Campaign, PerNode, Solver
+from opmax.options import Campaign, PerNode, Picks, Solver
 from opmax.progress import Progress, watching
+
+OWN = {"iop": "siop", "eop": "seop"}
 
 
 def siop(
     network: Network,
     opinions: PerNode,
-    budget: float,
+    budget: float | None = None,
     *,
     costs: PerNode | None = None,
     audience: PerNode | None = None,
     exclude: Iterable[Hashable] | None = None,
     minimize: bool = False,
+    per_node: bool = False,
+    plan: Plan | Picks | None = None,
+    resistance: float | PerNode | None = None,
     method: str = "siop",
     rng: Generator | int | None = 0,
     solver: Solver = "auto",
@@ -44,6 +52,13 @@ def siop(
         Labels of the nodes that cannot be approached.
     minimize
         Lower the overall opinion instead of raising it.
+    per_node
+        The budget counts people, or their prices, and each is moved all the way.
+    plan
+        Score these labels in order, or an earlier `Plan`, instead of choosing. The budget is then
+        optional, and the result's `share` compares it with opmax's own plan at the same cost.
+    resistance
+        The share that a node gives its own opinion: one number, or one a node.
     method, rng
         A baseline or a registered method to use instead, and a seed or generator for it.
     solver
@@ -58,7 +73,7 @@ def siop(
     """
     campaign = Campaign(
         budget=budget, costs=costs, audience=audience, exclude=exclude, minimize=minimize,
-        solver=solver,
+        per_node=per_node, plan=_picks(plan), resistance=resistance, solver=solver,
     )  # fmt: skip
     return make_plan(pose("iop", network, opinions, campaign), method, rng)
 
@@ -66,13 +81,16 @@ def siop(
 def seop(
     network: Network,
     opinions: PerNode,
-    budget: float,
+    budget: float | None = None,
     *,
     costs: PerNode | None = None,
     audience: PerNode | None = None,
     exclude: Iterable[Hashable] | None = None,
     minimize: bool = False,
     pin_to: float | None = None,
+    strength: float | None = None,
+    plan: Plan | Picks | None = None,
+    resistance: float | PerNode | None = None,
     method: str = "seop",
     certify: bool = False,
     time_limit: float | None = None,
@@ -84,12 +102,14 @@ def seop(
 
     Parameters
     ----------
-    opinions, costs, audience, exclude, minimize, rng, solver
+    opinions, costs, audience, exclude, minimize, plan, resistance, rng, solver
         As for `siop`.
     budget
         The number of nodes or, with `costs`, the most that may be spent.
     pin_to
         Pin at this opinion instead of at each node's own.
+    strength
+        A pick keeps listening, and also hears its target with this weight. Its own view weighs 1.
     method
         "exact" for the optimum, or a baseline or a registered method.
     certify
@@ -108,16 +128,47 @@ def seop(
     """
     campaign = Campaign(
         budget=budget, costs=costs, audience=audience, exclude=exclude, minimize=minimize,
-        pin_to=pin_to, certify=certify, time_limit=time_limit, solver=solver,
+        pin_to=pin_to, strength=strength, plan=_picks(plan), resistance=resistance,
+        certify=certify, time_limit=time_limit, solver=solver,
     )  # fmt: skip
     with watching(Progress(on_stage=progress)) if progress else nullcontext():
         return make_plan(pose("eop", network, opinions, campaign), method, rng)
 
 
+def _picks(plan: Plan | Picks | None) -> Picks | None:
+    if isinstance(plan, Plan):
+        return dict(zip(plan.nodes, steps_of(plan).end.tolist(), strict=True))
+    return list(plan) if isinstance(plan, Iterator) else plan
+
+
+def check_method(kind: Kind, method: str, campaign: Campaign) -> None:
+    """Refuse an unknown method, or one that a given plan would leave nothing to do."""
+    METHODS[kind][method]
+    if campaign.plan is not None and method not in (OWN[kind], "plan"):
+        raise OpmaxError(
+            f"A given plan is scored, so the method {method} has nothing to choose. "
+            f"Leave out one of the two."
+        )
+
+
 def make_plan(problem: Problem, method: str, rng: Generator | int | None) -> Plan:
-    """The plan of the method with this name."""
+    """The plan of the method with this name, or the given plan beside opmax's own."""
+    check_method(problem.kind, method, problem.campaign)
     # Apart from the stream that the same seed gives the opinions, lest Rand follow them.
-    return solve(problem, METHODS[problem.kind][method], generator(rng).spawn(1)[0])
+    stream, methods = generator(rng).spawn(1)[0], METHODS[problem.kind]
+    if problem.campaign.plan is None:
+        return solve(problem, methods[method], stream)
+    plan = solve(budgeted(problem), given_plan, stream)
+    point_out_differences(problem, plan)
+    own = methods[OWN[problem.kind]](replace(problem, budget=plan.spent), stream)
+    return replace(plan, own_benefit=own.benefit, stopped_early=False)
+
+
+def budgeted(problem: Problem) -> Problem:
+    """A campaign without a budget has the cost of its plan."""
+    if problem.campaign.budget is not None:
+        return problem
+    return replace(problem, budget=given_plan(problem).spent)
 
 
 def solve(problem: Problem, method: Method, rng: Generator) -> Plan:

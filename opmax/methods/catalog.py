@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from opmax.errors import OpmaxError, quoted
 from opmax.methods import baselines
+from opmax.methods.given import given_plan
 from opmax.methods.plan import Plan
 from opmax.methods.problem import Kind, Problem
 from opmax.methods.proofs.exact import optimal_pins
@@ -88,3 +89,5 @@ METHODS["eop"].provide("exact", lambda problem, rng: optimal_pins(problem))
 METHODS["eop"].provide("rand", InOrder(baselines.at_random))
 METHODS["eop"].provide("io", InOrder(baselines.most_convinced))
 METHODS["eop"].provide("iots", InOrder(baselines.convinced_and_trusted))
+for _methods in METHODS.values():
+    _methods.provide("plan", given_plan, yielding=True)

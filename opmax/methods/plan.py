@@ -49,6 +49,8 @@ class Plan:
         A benefit that no plan within the budget exceeds, if one was asked for.
     proof : str or None
         Where the bound comes from: "dual point" or "branch and bound".
+    own_benefit : float or None
+        For a given plan, the benefit of opmax's own at the same cost.
     """
 
     nodes: list[str] = field(repr=False)
@@ -61,6 +63,7 @@ class Plan:
     _direction: int = field(repr=False)
     upper_bound: float | None = None
     proof: Literal["dual point", "branch and bound"] | None = None
+    own_benefit: float | None = None
     _priced_out: bool = field(default=False, repr=False)
 
     @property
@@ -71,6 +74,11 @@ class Plan:
         if self.upper_bound - self.benefit <= TIE * abs(self.benefit):
             return 1.0
         return max(self.benefit, 0) / self.upper_bound if self.upper_bound > 0 else 0.0
+
+    @property
+    def share(self) -> float | None:
+        """A given plan's benefit over that of opmax's own, if that gains anything."""
+        return self.benefit / self.own_benefit if self.own_benefit else None
 
     @property
     def curve(self) -> "pd.DataFrame":
@@ -100,6 +108,20 @@ class Plan:
                 "overall": self.curve["overall"].to_numpy()[1:],
             }
         )
+
+
+def affordable(problem: Problem, order: Indices) -> Indices:
+    """The places in `order` of the nodes that what is left of the budget can pay for in turn."""
+    costs = problem.costs[order]
+    cheapest_to_come = np.minimum.accumulate(costs[::-1])[::-1]
+    left, places = problem.spendable, []
+    for place, (cost, cheapest) in enumerate(zip(costs, cheapest_to_come, strict=True)):
+        if cheapest > left:
+            break
+        if cost <= left:
+            places.append(place)
+            left -= cost
+    return np.array(places, dtype=int)
 
 
 def plan_of(problem: Problem, steps: Steps, stopped_early: bool = False) -> Plan:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -13,7 +14,7 @@ from opmax.linalg.system import System
 from opmax.linalg.types import Mask, Vector
 from opmax.model.dynamics import audience_unit, audience_weights, system_for
 from opmax.model.network import Network
-from opmax.model.values import node_mask, node_values
+from opmax.model.values import node_places, node_values
 from opmax.options import Campaign, PerNode
 
 Kind = Literal["iop", "eop"]
@@ -68,6 +69,16 @@ class Problem:
         return float((self.contribution * self.opinions).sum())
 
     @property
+    def give(self) -> float:
+        """1 / W for picks of strength W, and 0 for pins. It adds to q_ii in every gain."""
+        return 0.0 if self.campaign.strength is None else 1 / self.campaign.strength
+
+    @cached_property
+    def pull(self) -> Vector:
+        """W / (D + W): how much of the way from what a node hears to its target a pick takes it."""
+        return 1 / (1 + self.system.diagonal * self.give)
+
+    @property
     def spendable(self) -> float:
         """The budget, with room for the rounding of sums."""
         return self.budget * (1 + BUDGET_SLACK)
@@ -99,9 +110,17 @@ class Problem:
         return float(self.audience_unit / self.divisors.max())
 
 
+def is_stepwise(kind: Kind, campaign: Campaign) -> bool:
+    """Whether nodes are taken whole, so that without prices the budget counts them."""
+    return kind == "eop" or campaign.per_node
+
+
 def check_campaign(kind: Kind, campaign: Campaign) -> None:
     """Refuse options that do not go together. It needs neither the network nor the files."""
-    if kind == "eop" and campaign.costs is None and not float(campaign.budget).is_integer():
+    if campaign.budget is None:
+        if campaign.plan is None:
+            raise OpmaxError("The budget is missing. Give one (--budget), or a plan to score.")
+    elif is_stepwise(kind, campaign) and campaign.costs is None and campaign.budget % 1:
         raise OpmaxError(
             f"The budget is {money(campaign.budget)}, but without costs it counts nodes. "
             "Give a whole number."
@@ -109,7 +128,10 @@ def check_campaign(kind: Kind, campaign: Campaign) -> None:
 
 
 def pose(kind: Kind, network: Network, opinions: PerNode, campaign: Campaign) -> Problem:
-    """Check a caller's values against the network, all in this one place."""
+    """Check a caller's values against the network, all in this one place.
+
+    Without a budget, it is infinite until the cost of the campaign's plan is known.
+    """
     check_campaign(kind, campaign)
     system, size = system_for(network, campaign), network.n_nodes
     internal = node_values(network, opinions, "opinion")
@@ -120,14 +142,14 @@ def pose(kind: Kind, network: Network, opinions: PerNode, campaign: Campaign) ->
     weights = audience_weights(network, campaign.audience)
     allowed = np.ones(size, bool)
     if campaign.exclude is not None:
-        allowed = ~node_mask(network, campaign.exclude, "Exclusions")
+        allowed[node_places(network, campaign.exclude, "Exclusions")] = False
     for array in (internal, pinned, prices, weights, allowed):
         array.flags.writeable = False
     return Problem(
         kind=kind,
         network=network,
         opinions=internal,
-        budget=float(campaign.budget),
+        budget=math.inf if campaign.budget is None else float(campaign.budget),
         costs=prices,
         audience=weights,
         allowed=allowed,

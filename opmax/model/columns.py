@@ -44,6 +44,7 @@ HEADINGS = {
     "node": ("node", "nodeid", "id", "label", "name", "user", "userid", "vertex", "person"),
     "opinion": ("opinion", "internal", "value"),
     "cost": ("cost", "price", "value"),
+    "resistance": ("resistance", "stubbornness", "value"),
     "audience weight": ("audience", "weight", "value"),
 }
 _NOT_WEIGHTS = (

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from numbers import Real
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from opmax.linalg.system import System
 from opmax.linalg.types import Vector
-from opmax.model.network import Network, system_of
+from opmax.model.network import Network, check_network, system_of
 from opmax.model.ties import ranked
 from opmax.model.values import node_values
 from opmax.options import Campaign, PerNode, Solver
@@ -21,7 +22,11 @@ OUTLIER = 100
 
 def system_for(network: Network, campaign: Campaign) -> System:
     """The equations by which opinions settle under the campaign's options."""
-    return system_of(network, campaign.solver)
+    check_network(network)
+    if (shares := campaign.resistance) is None:
+        return system_of(network, campaign.solver)
+    shares = np.full(network.n_nodes, shares) if isinstance(shares, Real) else shares
+    return system_of(network, campaign.solver, node_values(network, shares, "resistance"))
 
 
 def audience_weights(network: Network, audience: object) -> Vector:
@@ -39,32 +44,51 @@ def audience_unit(weights: Vector) -> float:
     return float(min(counted.max(), OUTLIER * np.quantile(counted, 0.25, method="lower")))
 
 
-def equilibrium(network: Network, opinions: PerNode, *, solver: Solver = "auto") -> Vector:
+def equilibrium(
+    network: Network,
+    opinions: PerNode,
+    *,
+    resistance: float | PerNode | None = None,
+    solver: Solver = "auto",
+) -> Vector:
     """The expressed opinions z = Q s, in the order of `network.labels`.
+
+    `resistance` is the share that a node gives its own opinion: one number, or one a node. By
+    default it is the paper's, 1 / (1 + d) for a node whose ties weigh d in all.
 
     >>> network = Network.from_scipy([[0, -1], [0, 0]], labels=["critic", "author"])
     >>> equilibrium(network, {"critic": 0, "author": 1})
     array([-0.5,  1. ])
     """
-    return system_of(network, solver).solve(node_values(network, opinions, "opinion"))
+    system = system_for(network, Campaign(resistance=resistance, solver=solver))
+    return system.solve(node_values(network, opinions, "opinion"))
 
 
 def contribution_index(
-    network: Network, *, audience: PerNode | None = None, solver: Solver = "auto"
+    network: Network,
+    *,
+    audience: PerNode | None = None,
+    resistance: float | PerNode | None = None,
+    solver: Solver = "auto",
 ) -> Vector:
     """The rise in the overall opinion for a unit rise in each internal opinion: g = Q' 1.
 
     >>> contribution_index(Network.from_scipy([[0, 1], [0, 0]]))
     array([0.5, 1.5])
     """
-    return system_of(network, solver).solve(audience_weights(network, audience), transposed=True)
+    system = system_for(network, Campaign(resistance=resistance, solver=solver))
+    return system.solve(audience_weights(network, audience), transposed=True)
 
 
 def rank(
-    network: Network, *, audience: PerNode | None = None, solver: Solver = "auto"
+    network: Network,
+    *,
+    audience: PerNode | None = None,
+    resistance: float | PerNode | None = None,
+    solver: Solver = "auto",
 ) -> pd.DataFrame:
     """The contribution index as a table (rank, node, contribution), largest in size first."""
-    return ranking(network, Campaign(audience=audience, solver=solver))
+    return ranking(network, Campaign(audience=audience, resistance=resistance, solver=solver))
 
 
 def ranking(network: Network, campaign: Campaign) -> pd.DataFrame:
@@ -84,14 +108,19 @@ def ranking(network: Network, campaign: Campaign) -> pd.DataFrame:
 
 
 def measures(
-    network: Network, opinions: PerNode, *, audience: PerNode | None = None, solver: Solver = "auto"
+    network: Network,
+    opinions: PerNode,
+    *,
+    audience: PerNode | None = None,
+    resistance: float | PerNode | None = None,
+    solver: Solver = "auto",
 ) -> dict[str, float]:
     """The overall opinion, polarization, disagreement and internal conflict at equilibrium.
 
     >>> measures(Network.from_scipy([[0, -1], [0, 0]]), [0, 1])
     {'overall': 0.5, 'polarization': 1.125, 'disagreement': 0.25, 'internal_conflict': 0.25}
     """
-    expressed = equilibrium(network, opinions, solver=solver)
+    expressed = equilibrium(network, opinions, resistance=resistance, solver=solver)
     internal = node_values(network, opinions, "opinion")
     return measure(network, internal, expressed, audience_weights(network, audience))
 

@@ -14,9 +14,10 @@ from scipy.sparse import csr_array, sparray, spmatrix
 
 from opmax.errors import OpmaxError, counted, import_extra
 from opmax.linalg.system import System
-from opmax.linalg.types import Indices, Sparse
+from opmax.linalg.types import Indices, Sparse, Vector
 from opmax.model import interop
 from opmax.model.edges import EdgeList, assemble
+from opmax.model.resistance import with_resistance
 from opmax.options import Duplicates, Reading, Solver
 
 if TYPE_CHECKING:
@@ -54,6 +55,7 @@ class Network:
         self.notes = tuple(notes)
         self._other_names: Mapping[str, frozenset[str]] = {}
         self._systems: dict[str, System] = {}
+        self._resisting: tuple[Vector, System] | None = None
 
     @classmethod
     def _from_edges(cls, edges: EdgeList, rules: Reading) -> Network:
@@ -185,16 +187,29 @@ def positions(network: Network) -> dict[str, int]:
     return network._positions
 
 
-def system_of(network: Network, solver: Solver = "auto") -> System:
-    """The network's linear system, built once for each choice of solver."""
+def check_network(network: object) -> None:
+    """Refuse what is no `Network`, with a hint at how to make one."""
     if not isinstance(network, Network):
         raise OpmaxError(
             f"Expected a Network, not a {type(network).__name__}. "
             "Make one with load_network, Network.from_scipy, from_pandas or from_networkx."
         )
-    if solver not in network._systems:
-        network._systems[solver] = System(network.adjacency, solver)
-    return network._systems[solver]
+
+
+def system_of(
+    network: Network, solver: Solver = "auto", resistance: Vector | None = None
+) -> System:
+    """The network's linear system. It is kept for each solver, and for the latest resistance."""
+    check_network(network)
+    if resistance is None:
+        if solver not in network._systems:
+            network._systems[solver] = System(network.adjacency, solver)
+        return network._systems[solver]
+    latest = network._resisting
+    if not latest or latest[1].solver != solver or not np.array_equal(latest[0], resistance):
+        latest = resistance, System(with_resistance(network.adjacency, resistance), solver)
+        network._resisting = latest
+    return latest[1]
 
 
 def network_from(edges: EdgeList, adjacency: Sparse, notes: Sequence[str]) -> Network:

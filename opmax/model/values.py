@@ -7,17 +7,22 @@ import numpy as np
 
 from opmax.declaring import LARGEST
 from opmax.errors import OpmaxError, counted, first_few, quoted
-from opmax.linalg.types import Mask, Vector
+from opmax.linalg.types import Indices, Vector
 from opmax.model.labels import label_of
 from opmax.model.network import Network, positions
+from opmax.options import RESISTANCES
 
 RANGES = {"opinion": (-1.0, 1.0), "cost": (0.0, LARGEST), "audience weight": (0.0, LARGEST)}
+RANGES["resistance"] = RESISTANCES
 
 
-def node_values(network: Network, values: Any, kind: str) -> Vector:
-    """An array, dict or Series as a fresh vector in the network's order, within RANGES[kind]."""
+def node_values(network: Network, values: Any, kind: str, gaps: bool = False) -> Vector:
+    """An array, dict or Series as a fresh vector in the network's order, within RANGES[kind].
+
+    With `gaps`, a node may be left out or be NaN, and is NaN in the vector.
+    """
     if hasattr(values, "items"):
-        values = _in_order(network, values.items(), kind)
+        values = _in_order(network, values.items(), kind, gaps)
     try:
         if np.iscomplexobj(values):
             raise TypeError
@@ -30,7 +35,7 @@ def node_values(network: Network, values: Any, kind: str) -> Vector:
             "Give one number a node."
         )
     low, high = RANGES[kind]
-    if not (valid := (vector >= low) & (vector <= high)).all():
+    if not (valid := ((vector >= low) & (vector <= high)) | (gaps & np.isnan(vector))).all():
         i = int(valid.argmin())
         raise OpmaxError(
             f"The {kind} of {quoted(network.labels[i])} is {vector[i]:g}. It must be {span(kind)}."
@@ -40,22 +45,25 @@ def node_values(network: Network, values: Any, kind: str) -> Vector:
 
 def span(kind: str) -> str:
     """RANGES[kind] in words."""
-    return "in [-1, 1]" if kind == "opinion" else "a finite number, 0 or more"
+    low, high = RANGES[kind]
+    return "a finite number, 0 or more" if high == LARGEST else f"in [{low:g}, {high:g}]"
 
 
-def _in_order(network: Network, pairs: Iterable[tuple[Any, Any]], kind: str) -> list[Any]:
+def _in_order(
+    network: Network, pairs: Iterable[tuple[Any, Any]], kind: str, gaps: bool
+) -> list[Any]:
     by_label: dict[str, Any] = {}
     for node, value in pairs:
         if (label := label_of(node)) in by_label:
             raise OpmaxError(f"The node {quoted(label)} has two {kind}s. Keep one.")
         by_label[label] = value
-    if missing := [label for label in network.labels if label not in by_label]:
+    if not gaps and (missing := [label for label in network.labels if label not in by_label]):
         raise OpmaxError(
             f"There is no {kind} for {counted(len(missing), 'node')}: {first_few(missing)}. "
             "Give one for every label of the network."
         )
     _require_known(network, by_label, f"The {kind}s")
-    return [by_label[label] for label in network.labels]
+    return [by_label.get(label, np.nan) for label in network.labels]
 
 
 def _require_known(network: Network, labels: Iterable[str], what: str) -> None:
@@ -67,12 +75,10 @@ def _require_known(network: Network, labels: Iterable[str], what: str) -> None:
         )
 
 
-def node_mask(network: Network, nodes: object, what: str) -> Mask:
-    """Which of the network's nodes are among the labels `nodes`."""
+def node_places(network: Network, nodes: object, what: str) -> Indices:
+    """The positions of the labels `nodes`, in their order."""
     if not isinstance(nodes, Iterable):
         raise OpmaxError(f"{what} must be a list of labels.")
     labels = [nodes] if isinstance(nodes, str) else [label_of(node) for node in nodes]
     _require_known(network, labels, what)
-    mask = np.zeros(network.n_nodes, dtype=bool)
-    mask[[positions(network)[label] for label in labels]] = True
-    return mask
+    return np.array([positions(network)[label] for label in labels], dtype=int)

@@ -91,7 +91,9 @@ def _benefits(results: Results) -> tuple[list[str], Callable[[Row], list[Entry]]
     facts = [counted(len(config["opinions"]), "opinion set")]
     facts += [] if "repeats" in results.axes else [counted(config["repeats"], "repeat")]
     note = f"Means over {' and '.join(facts)}"
-    note += "" if "budget" in results.axes else f" at budget {money(config['budget'])}"
+    if "budget" not in results.axes:
+        budget = config["budget"]
+        note += " at the plan's cost" if budget is None else f" at budget {money(budget)}"
     note += "." if config["repeats"] == 1 else ", with 95% intervals."
     if "released" in config["accounting"]:
         note += " The released accounting breaks the problem's constraints."

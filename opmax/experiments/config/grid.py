@@ -10,7 +10,7 @@ from typing import Any
 from opmax.errors import OpmaxError, quoted, suggest
 from opmax.experiments.config.file import find_config, read_config, with_value
 from opmax.experiments.config.preflight import check_settings
-from opmax.experiments.config.schema import USUAL_METHODS, Settings, validated
+from opmax.experiments.config.schema import USUAL_BUDGET, USUAL_METHODS, Settings, validated
 from opmax.experiments.config.shorthand import in_full
 
 MAX_CELLS, MAX_RUNS = 1000, 1_000_000
@@ -54,13 +54,21 @@ def load_grid(config: str | Path, overrides: Mapping[str, Any] | None = None) ->
         content = in_full(content)
         for key, value in (overrides or {}).items():
             content = in_full(with_value(content, _override_path(content, key), value))
-        content.setdefault("methods", USUAL_METHODS.get(str(content.get("problem")), ["seop"]))
+        content = content | {k: v for k, v in _defaults(content).items() if k not in content}
         grid = _expand(path, content)
         for cell in grid.cells:
             check_settings(cell.settings, grid.locate)
     except OpmaxError as error:
         raise OpmaxError(f"{config}{' with --set' if overrides else ''}: {error}") from None
     return grid
+
+
+def _defaults(content: dict[str, Any]) -> dict[str, Any]:
+    """The defaults that hang on other keys. A plan is set beside opmax's own at the same cost."""
+    methods = USUAL_METHODS.get(str(content.get("problem")), ["seop"])
+    if content.get("plan") is None:
+        return {"methods": methods, "budget": USUAL_BUDGET}
+    return {"methods": [methods[0], "plan"]} | ({} if "budget" in content else {"curve_points": 0})
 
 
 def _override_path(content: dict[str, Any], key: str) -> KeyPath:

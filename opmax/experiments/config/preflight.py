@@ -30,6 +30,7 @@ def check_settings(settings: Settings, locate: Callable[[str], Path]) -> None:
     """Refuse unknown names, missing files, and keys that would have no effect."""
     _check_keys_apply(settings)
     check_campaign(settings.kind, settings.campaign())
+    _check_combinations(settings)
     if len(set(settings.methods)) < len(settings.methods):
         raise OpmaxError("methods names one method twice. Keep one.")
     for method in settings.methods:
@@ -63,9 +64,19 @@ def _check_keys_apply(settings: Settings) -> None:
         applies = key not in problems or settings.problem in problems[key]
         if not applies and value != Settings.model_fields[key].default:
             raise OpmaxError(f"{key} does not apply to the problem {settings.problem}. Remove it.")
-    measurable = settings.methods == ["seop"] and settings.campaign().budget >= 1
+    measurable = settings.methods == ["seop"] and (settings.campaign().budget or 0) >= 1
     if settings.problem == "timing" and not measurable:
         raise OpmaxError("timing measures seop alone, for a budget of 1 or more. Set it so.")
+
+
+def _check_combinations(settings: Settings) -> None:
+    campaign = settings.campaign()
+    if campaign.plan is not None and "plan" not in settings.methods:
+        raise OpmaxError('plan is scored by the method "plan". Add that to methods.')
+    if campaign.budget is None and settings.curve_points:
+        raise OpmaxError("curves need a budget. Give one, or set curve_points to 0.")
+    if "accounting: released" in settings.switches and (campaign.per_node or campaign.plan):
+        raise OpmaxError("the released accounting goes with neither per_node nor plan. Remove one.")
 
 
 def _check_distribution(name: str, entry: Sampled) -> None:

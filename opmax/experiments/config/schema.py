@@ -5,7 +5,16 @@ from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, create_model
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    Tag,
+    ValidationError,
+    create_model,
+)
 
 from opmax.declaring import Option, options_of
 from opmax.errors import OpmaxError, quoted, suggest
@@ -18,6 +27,7 @@ USUAL_METHODS = {
     "eop": ["seop", "rand", "io", "iots"],
     "timing": ["seop"],
 }
+USUAL_BUDGET = 200
 USUAL_OPINIONS = ["uniform", "normal", "pow1", "pow2", "degree"]
 
 
@@ -29,6 +39,7 @@ def _not_a_flag(value: Any) -> Any:
 
 Count = Annotated[int, BeforeValidator(_not_a_flag)]
 Number = Annotated[float, BeforeValidator(_not_a_flag)]
+_TAGS = ("<number>", "<other>")
 Locate = Callable[[str], Path]
 
 
@@ -48,9 +59,22 @@ class Generated(_Section):
     seed: Count = Field(0, ge=0)
 
 
-def _key_type(declared: Option) -> Any:
+def _number_or(other: Any, is_other: Callable[[Any], bool]) -> Any:
+    """Either type. Only the one that was meant is tried, so that a fault gets one message."""
+    either = Annotated[Number, Tag(_TAGS[0])] | Annotated[other, Tag(_TAGS[1])]
+    return Annotated[either, Discriminator(lambda value: _TAGS[is_other(value)])]
+
+
+def _key_type(declared: Option, kind: str) -> Any:
     if declared.form == "choice":
         return Literal[declared.choices]
+    if declared.or_words and kind == "opinion":
+        return _number_or(Literal[declared.or_words], lambda value: isinstance(value, str))
+    if declared.or_number:
+        table = Annotated[
+            TableSpec, BeforeValidator(lambda v: {"file": v} if isinstance(v, str) else v)
+        ]
+        return _number_or(table, lambda value: isinstance(value, str | dict | BaseModel))
     if declared.form == "table":
         return TableSpec
     plain = {
@@ -70,7 +94,9 @@ def _keys_of(group: Any, kind: str = "") -> Any:
     defaults = {field.name: field.default for field in fields(group)}
     keys: dict[str, Any] = {
         name: (
-            _key_type(declared) | None if defaults[name] is None else _key_type(declared),
+            _key_type(declared, kind) | None
+            if defaults[name] is None
+            else _key_type(declared, kind),
             defaults[name],
         )
         for name, declared in options_of(group).items()
@@ -204,7 +230,7 @@ def validated(content: dict[str, Any]) -> Settings:
 def _faults(error: ValidationError, prefix: tuple[str, ...]) -> list[str]:
     faults = []
     for item in sorted(error.errors(), key=lambda item: item["type"] != "extra_forbidden"):
-        path = [*prefix, *map(str, item["loc"])]
+        path = [*prefix, *(str(part) for part in item["loc"] if part not in _TAGS)]
         key = ".".join(path)
         if item["type"] == "extra_forbidden":
             section = _SECTIONS[path[-2] if len(path) == 4 else path[0]] if path[1:] else Settings

@@ -16,7 +16,10 @@ def in_full(content: dict[str, Any]) -> dict[str, Any]:
     if "methods" in full:
         full["methods"] = _as_list(full["methods"])
     for key in TABLE_KEYS:
-        if isinstance(value := full.get(key), str | list):
+        value = full.get(key)
+        if isinstance(value, str) or (
+            isinstance(value, list) and all(isinstance(v, str) for v in value)
+        ):
             full[key] = {"file": value}
     return full
 

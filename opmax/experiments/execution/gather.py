@@ -13,6 +13,7 @@ from opmax.experiments.execution.tasks import Outcome, Planned, curve_budgets
 from opmax.experiments.results.folder import Results, curve_axis
 from opmax.experiments.results.summary import half_width, summarize
 from opmax.formats.export import as_written
+from opmax.methods.problem import is_stepwise
 
 log = logging.getLogger("opmax")
 
@@ -35,8 +36,14 @@ def gather(manifest: dict[str, Any], planned: Planned, outcomes: dict[str, Outco
             columns=["dataset", "opinions", "repeat", "method"],
         )
         found = pd.DataFrame([outcomes[task.key] for _, task, _ in group])
-        numbers = ["before", "after", "benefit", *(["upper_bound"] if campaign.certify else [])]
-        frame = names.assign(budget=campaign.budget).join(found[numbers].astype(float))
+        numbers = [
+            "budget",
+            "before",
+            "after",
+            "benefit",
+            *(["upper_bound"] if campaign.certify else []),
+        ]
+        frame = names.join(found[numbers].astype(float))
         runs.append(frame.assign(**cell.place))
         tables.append(summarize(frame, settings.methods, settings.average).assign(**cell.place))
         if settings.curve_points:
@@ -56,8 +63,8 @@ def gather(manifest: dict[str, Any], planned: Planned, outcomes: dict[str, Outco
 def _curves(cell: Cell, runs: pd.DataFrame) -> pd.DataFrame:
     """The mean curve over the repeats, with intervals. The unit benefit is its latest slope."""
     settings, campaign, frames = cell.settings, cell.settings.campaign(), []
-    whole = settings.problem == "eop" and not campaign.costs
-    budgets = curve_budgets(campaign.budget, settings.curve_points, whole)
+    whole = is_stepwise(settings.kind, campaign) and not campaign.costs
+    budgets = curve_budgets(campaign.budget or 0, settings.curve_points, whole)
     keys = ["dataset", "opinions", "method"]
     for names, group in runs.groupby(keys, sort=False):
         benefit = np.array(group["curve"].tolist())

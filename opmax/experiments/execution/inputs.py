@@ -5,6 +5,8 @@ import logging
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from opmax.datasets import catalog
 from opmax.datasets.attach import Attached, attach, files_in
 from opmax.datasets.cache import cached_path
@@ -25,10 +27,11 @@ class Inputs(Attached):
     def key(self) -> str:
         """The checksum."""
         digest = hashlib.sha256(checksum(self.network).encode())
-        for part in (self.opinions, self.values):
-            for name, value in sorted(part.items()):
-                content = ascii(value).encode() if isinstance(value, list) else value.astype("<f8")
-                digest.update(ascii(name).encode() + bytes(content))
+        opinions = {f"opinions.{name}": found.internal for name, found in self.opinions.items()}
+        for name, value in sorted((opinions | self.values).items()):
+            is_array = isinstance(value, np.ndarray)
+            digest.update(ascii(name).encode())
+            digest.update(np.asarray(value, "<f8").tobytes() if is_array else ascii(value).encode())
         return digest.hexdigest()
 
 
@@ -38,6 +41,7 @@ class Library:
     def __init__(self, grid: Grid) -> None:
         self._grid = grid
         self._loaded: dict[str, Inputs] = {}
+        self._networks: dict[str, Network] = {}
         self.records: list[dict[str, Any]] = []
 
     def inputs(self, settings: Settings, name: str) -> Inputs:
@@ -48,13 +52,14 @@ class Library:
             for key, entry in settings.opinions.items()
             if isinstance(entry, OpinionFile)
         }
-        request = repr((name, spec, opinions, files_in(campaign)))
+        fitted = any(file.expressed for file in opinions.values())  # Those depend on the model.
+        request = repr((name, spec, opinions, files_in(campaign), fitted and campaign.resistance))
         if request not in self._loaded:
-            network = self._network(name, spec)
-            log.info("%s: %s.", name, describe(network))
-            self._loaded[request] = inputs = Inputs(
-                **vars(attach(network, spec.reading, opinions, campaign))
-            )
+            if (source := repr((name, spec))) not in self._networks:
+                self._networks[source] = self._network(name, spec)
+                log.info("%s: %s.", name, describe(self._networks[source]))
+            attached = attach(self._networks[source], spec.reading, opinions, campaign)
+            self._loaded[request] = inputs = Inputs(**vars(attached))
             self.records.append(self._record(name, spec, inputs))
         return self._loaded[request]
 

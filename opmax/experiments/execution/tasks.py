@@ -16,10 +16,10 @@ from opmax.experiments.execution.inputs import Inputs, Library
 from opmax.experiments.results.versions import code_version, function_version, library_versions
 from opmax.linalg.threads import share_machine
 from opmax.linalg.types import Vector
-from opmax.methods.campaign import solve
+from opmax.methods.campaign import budgeted, solve
 from opmax.methods.catalog import METHODS, SWITCHES, Method
 from opmax.methods.plan import steps_of
-from opmax.methods.problem import Kind, pose
+from opmax.methods.problem import Kind, is_stepwise, pose
 from opmax.model.distributions import DISTRIBUTIONS, Distribution, named_generator
 from opmax.options import Campaign, NodeFile
 from opmax.registry import Registry
@@ -44,7 +44,7 @@ class Task:
     def opinions(self, inputs: Inputs) -> ArrayLike:
         """The same for every method, and whatever else the config holds."""
         if self.distribution is None:
-            return inputs.opinions[self.names[2]]
+            return inputs.opinions[self.names[2]].internal
         return self.distribution(
             inputs.network, named_generator(*self.names[:4]), **self.parameters
         )
@@ -124,16 +124,17 @@ def perform(task: Task, inputs: Inputs, processes: int) -> Outcome:
     """Do the run, as one of `processes` on this machine."""
     with share_machine(processes):
         campaign = inputs.into(task.campaign)
-        problem = pose(task.kind, inputs.network, task.opinions(inputs), campaign)
+        problem = budgeted(pose(task.kind, inputs.network, task.opinions(inputs), campaign))
         plan = solve(problem, task.method, named_generator(*task.names))
     spent, benefit = steps_of(plan).curve()
-    whole = task.kind == "eop" and campaign.costs is None
+    whole = is_stepwise(task.kind, campaign) and campaign.costs is None
     budgets = curve_budgets(problem.budget, task.curve_points, whole)
-    if task.kind == "iop":
+    if not is_stepwise(task.kind, campaign):
         curve = np.interp(budgets, spent, benefit)
     else:
         curve = benefit[np.searchsorted(spent, budgets * (1 + 1e-9), side="right") - 1]
     return {
+        "budget": problem.budget,
         "before": plan.before,
         "after": plan.after,
         "benefit": plan.benefit,

@@ -17,13 +17,14 @@ def time_picks(network: Network, draws: list[Vector], settings: Settings) -> dic
     """One row of the table: cold SEOP's median over `draws`, and the others on the first."""
     setups, pickings, plans = [], [], []
     campaign = settings.campaign()
+    budget = int(campaign.budget or 0)
     for opinions in draws:
         cold, started = copy.copy(network), time.perf_counter()
         system_of(cold, campaign.solver).inverse  # noqa: B018
         setups.append(time.perf_counter() - started)
-        plans.append(seop(cold, opinions, campaign.budget, solver=campaign.solver))
+        plans.append(seop(cold, opinions, budget, solver=campaign.solver))
         pickings.append((time.perf_counter() - started - setups[-1]) / max(len(plans[-1].nodes), 1))
-    dense = dense_algorithm_2(network, draws[0], int(campaign.budget), settings.timed_candidates)
+    dense = dense_algorithm_2(network, draws[0], budget, settings.timed_candidates)
     picks = max(len(dense.nodes), 1)
     setup, pick = float(np.median(setups)), float(np.median(pickings))
     non_optimized = dense.seconds_a_candidate * network.n_nodes

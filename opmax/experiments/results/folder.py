@@ -9,7 +9,7 @@ import pandas as pd
 
 from opmax.errors import OpmaxError
 from opmax.experiments.config.grid import Grid
-from opmax.experiments.config.schema import PATH_KEYS
+from opmax.experiments.config.schema import PATH_KEYS, TABLE_KEYS
 from opmax.experiments.results.versions import code_version, library_versions
 from opmax.formats.export import csv_bytes, read_csv
 
@@ -78,7 +78,7 @@ def manifest_of(grid: Grid, datasets: list[dict[str, Any]]) -> dict[str, Any]:
 def without_folders(value: Any, is_path: bool = False) -> Any:
     """A resolved config with each path cut down to its file name."""
     if isinstance(value, dict):
-        return {k: without_folders(v, k in PATH_KEYS) for k, v in value.items()}
+        return {k: without_folders(v, k in (*PATH_KEYS, *TABLE_KEYS)) for k, v in value.items()}
     if isinstance(value, list):
         return [without_folders(item, is_path) for item in value]
     return PurePath(value).name if is_path and isinstance(value, str) else value

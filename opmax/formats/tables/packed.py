@@ -73,16 +73,13 @@ def _numbered(pieces: Sequence[Words], rng: np.random.Generator) -> tuple[Indice
     """
     ends, depth = np.cumsum([0, *map(len, pieces)]), pieces[0].shape[1]
     parts = [(piece, slice(*span)) for piece, span in zip(pieces, pairwise(ends), strict=True)]
-    bits, mixers = (
-        int(ends[-1] // 8 + 16).bit_length(),
-        rng.integers(2**63, size=depth, dtype=np.uint64),
-    )
+    bits = int(ends[-1] // 8 + 16).bit_length()
+    mixers = np.array(rng.integers(2**63, size=depth), dtype=np.uint64)
     table, slots = np.zeros((2**bits, depth), np.uint64), np.empty(ends[-1], np.int32)
-    mixers |= np.uint64(1)
     whole = f"V{8 * depth}"
 
     def claim(words: Words, span: slice) -> None:
-        mixed = sum(word * mixer for word, mixer in zip(words.T, mixers, strict=True))
+        mixed = sum(words[:, i] * (mixers[i] | 1) for i in range(depth))
         slots[span] = mixed >> (64 - bits)
         table.view(whole).put(slots[span], words.view(whole))
 

@@ -4,7 +4,7 @@ from collections.abc import Container
 
 from opmax.errors import quoted
 from opmax.formats.source import Source
-from opmax.formats.tables.cells import is_number, label_in
+from opmax.formats.tables.cells import NumberColumn, is_number, label_in
 from opmax.formats.tables.rows import SEPARATORS, TITLE_ROWS, Row, Table
 from opmax.formats.text import as_text, check_line_lengths
 from opmax.formats.unpacking import read_source
@@ -13,12 +13,16 @@ from opmax.model.fields import ignoring
 from opmax.options import NodeFile, Reading
 
 WHOLE_LINE = "\x1f"
+PLAN = ["step", "node", "from", "to"]
 
 
 def read_node_list(
     file: NodeFile, reading: Reading, known: Container[str]
-) -> tuple[list[str], Source]:
-    """The labels in a file, in order: one a line, several a line, or a table's column."""
+) -> tuple[list[str], list[float] | None, Source]:
+    """The labels in a file, in order: one a line, several a line, or a table's column.
+
+    For a plan that opmax wrote, they come with its column "to".
+    """
     text = as_text(read_source(file.path), file.encoding or reading.encoding)
     text.check_parts_used()
     check_line_lengths(text)
@@ -32,7 +36,14 @@ def read_node_list(
     # A node called "#python" is not a comment, and leaving it out would get it approached.
     rows += [Row(line, [comment]) for line, comment in table.comments.items() if comment in known]
     try:
-        return [label_in(cell) for cell in _cells(sorted(rows), known, text) if cell], text
+        if rows and rows[0].cells[: len(PLAN)] == PLAN:
+            ends = NumberColumn("opinion", table.separator)
+            return (
+                [label_in(r.cell(1)) for r in rows[1:]],
+                [ends.read(r.cell(3)) for r in rows[1:]],
+                text,
+            )
+        return [label_in(cell) for cell in _cells(sorted(rows), known, text) if cell], None, text
     except ValueError as cause:
         raise text.error(f"{cause}.") from None
 

@@ -26,20 +26,23 @@ def everyone_at_their_best(problem: Problem, deadline: Deadline) -> float:
 
 
 def pinned_intervals(problem: Problem, pinnable: Mask, deadline: Deadline) -> tuple[Vector, Vector]:
-    """Narrower bounds on v_i - y_i, which hold when i itself is pinned.
+    """Bounds on the shift z_i - y_i, which hold when i itself is pinned.
 
-    Whoever listens to i then hears exactly v_i from it, and i hears them in turn.
+    Whoever listens to i then hears v_i from it, or as near as its strength takes it, and i hears
+    them in turn.
     """
-    system, v = problem.system, problem.targets
+    system, v, pull = problem.system, problem.targets, problem.pull
     (middle, spread), (centre, radius) = _heard(problem, pinnable, deadline)
     edges = system.adjacency.tocoo()
     i, j = edges.row, edges.col
     back = system.adjacency[j, i] / system.diagonal[j] if edges.nnz else edges.data
-    heard = middle[j] + back * (v - centre)[i], spread[j] - np.abs(back) * radius[i]
-    centres, radii = _voiced(heard, v[j], pinnable[j])
+    moved, narrowed = middle + pull * (v - middle) - centre, radius - (1 - pull) * spread
+    heard = middle[j] + back * moved[i], spread[j] - np.abs(back) * narrowed[i]
+    centres, radii = _voiced(heard, v[j], (pull * pinnable)[j])
     total = problem.opinions + np.bincount(i, edges.data * centres, system.size)
     leeway = np.bincount(i, np.abs(edges.data) * radii, system.size)
-    return _shifts(problem, (total / system.diagonal, leeway / system.diagonal))
+    a, b = _shifts(problem, (total / system.diagonal, leeway / system.diagonal))
+    return pull * a, pull * b
 
 
 def _heard(problem: Problem, pinnable: Mask, deadline: Deadline) -> tuple[Ball, Ball]:
@@ -55,17 +58,17 @@ def _heard(problem: Problem, pinnable: Mask, deadline: Deadline) -> tuple[Ball, 
         centre, radius = narrower
         middle = (problem.opinions + system.adjacency @ centre) / system.diagonal
         heard = middle, unsigned @ radius / system.diagonal
-        narrower = _voiced(heard, problem.targets, pinnable)
+        narrower = _voiced(heard, problem.targets, problem.pull * pinnable)
         if (radius - narrower[1]).max() <= 1e-4 * unit or not deadline.left():
             break
     return heard, (centre, radius)
 
 
-def _voiced(heard: Ball, targets: Vector, pinnable: Mask) -> Ball:
-    """z is y or, where pinned, v."""
+def _voiced(heard: Ball, targets: Vector, pull: Vector) -> Ball:
+    """z is y or, where pinned, y + pull (v - y)."""
     low, high = heard[0] - heard[1], heard[0] + heard[1]
-    low = np.where(pinnable, np.minimum(low, targets), low)
-    high = np.where(pinnable, np.maximum(high, targets), high)
+    low = low + pull * np.minimum(targets - low, 0)
+    high = high + pull * np.maximum(targets - high, 0)
     return (high + low) / 2, (high - low) / 2
 
 

@@ -24,6 +24,8 @@ def pinning_program(
     Its variables are u, the change in z, and for each pinnable node e = z - y and the pin x:
 
         M u = (1 + d) e,   a x <= e <= b x,   a (1 - x) <= (v - z) - u <= b (1 - x)
+
+    For picks of strength W, the limits on e shrink by W / (D + W), and D e / W is taken off u's.
     """
     system, unit, nodes = problem.system, problem.opinion_unit, np.flatnonzero(pinnable)
     a, b = (end[nodes] / unit for end in shift_intervals(problem, pinnable, deadline))
@@ -31,7 +33,9 @@ def pinning_program(
     each, zeros = eye_array(len(nodes)), np.zeros(len(nodes))
     unbounded = np.full(len(nodes), np.inf)
     pushes = np.zeros(system.size)
-    pushes[pinned] = np.linalg.solve(system.inverse.entries(pinned, pinned), room[pinned])
+    pushes[pinned] = np.linalg.solve(
+        system.inverse.entries(pinned, pinned) + problem.give * np.eye(len(pinned)), room[pinned]
+    )
     change = system.inverse.solve(pushes)
 
     if len(nodes) ** 2 <= 2 * system.adjacency.nnz:
@@ -44,12 +48,13 @@ def pinning_program(
         equilibrium, chosen = [averaging, -everyone[nodes].T, None], everyone[nodes]
 
     prices = np.floor(problem.costs[None, nodes] / (problem.spendable or 1) * (PRICE_STEPS + 0.5))
+    pull, short = problem.pull[nodes], diags_array(system.diagonal[nodes] * problem.give)
     rows: list[tuple[list[Any], Any, Any]] = [
         (equilibrium, 0 * change, 0 * change),
-        ([None, each, diags_array(-a)], zeros, unbounded),
-        ([None, each, diags_array(-b)], -unbounded, zeros),
-        ([chosen, None, diags_array(-a)], -unbounded, room[nodes] - a),
-        ([chosen, None, diags_array(-b)], room[nodes] - b, unbounded),
+        ([None, each, diags_array(-a * pull)], zeros, unbounded),
+        ([None, each, diags_array(-b * pull)], -unbounded, zeros),
+        ([chosen, short, diags_array(-a)], -unbounded, room[nodes] - a),
+        ([chosen, short, diags_array(-b)], room[nodes] - b, unbounded),
         ([None, None, csr_array(prices)], [-np.inf], [_capacity(prices)]),
     ]
     blocks, lows, highs = zip(*rows, strict=True)

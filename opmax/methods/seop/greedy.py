@@ -34,7 +34,8 @@ def greedy_pins(problem: Problem) -> Plan:
 
 def _plan(problem: Problem, tableau: Tableau) -> Plan:
     shifts, leverage = np.array(tableau.shifts), np.array(tableau.leverage)
-    return pinned_plan(problem, tableau.picked, shifts, leverage, tableau.stopped_early)
+    plan = pinned_plan(problem, tableau.picked, shifts, leverage, tableau.triangles()[1].diagonal())
+    return replace(plan, stopped_early=tableau.stopped_early)
 
 
 def _a_pick_would_gain(tableau: Tableau) -> bool:

@@ -5,7 +5,7 @@ import numpy as np
 from opmax.linalg.memory import require_memory
 from opmax.linalg.threads import serial_blas
 from opmax.linalg.types import Indices, Matrix, Vector
-from opmax.methods.plan import Plan, Steps, plan_of
+from opmax.methods.plan import Plan, Steps, affordable, plan_of
 from opmax.methods.problem import Problem
 
 PANEL = 64
@@ -13,16 +13,7 @@ PANEL = 64
 
 def pin_in_order(problem: Problem, order: Indices) -> Plan:
     """Pin each node of `order` that what is left of the budget can pay for."""
-    costs = problem.costs[order]
-    cheapest_to_come = np.minimum.accumulate(costs[::-1])[::-1]
-    left, picks = problem.spendable, []
-    for node, cost, cheapest in zip(order, costs, cheapest_to_come, strict=True):
-        if cheapest > left:
-            break
-        if cost <= left:
-            picks.append(node)
-            left -= cost
-    return pin_all(problem, np.array(picks, dtype=int))
+    return pin_all(problem, order[affordable(problem, order)])
 
 
 def pin_all(problem: Problem, nodes: Indices) -> Plan:
@@ -30,23 +21,24 @@ def pin_all(problem: Problem, nodes: Indices) -> Plan:
 
     Pinning i gains g_i (v_i - z_i) / q_ii, and leaves the other nodes with the Schur complement
     of q_ii in [[Q, v - z], [g', 0]]. So one elimination in pick order gives the whole curve.
+    A pick of strength W has q_ii + 1 / W in place of q_ii.
     """
     count = len(nodes)
     with serial_blas():
         _eliminate(bordered := bordered_block(problem, nodes))
-    return pinned_plan(
-        problem, nodes, bordered[:count, count].copy(), bordered[count, :count].copy()
-    )
+    shifts, leverage = bordered[:count, count].copy(), bordered[count, :count].copy()
+    return pinned_plan(problem, nodes, shifts, leverage, bordered.diagonal()[:count])
 
 
 def bordered_block(problem: Problem, nodes: Indices) -> Matrix:
-    """[[Q, v - z], [g', 0]] among `nodes`, with g signed so that gains are positive."""
+    """[[Q + I / W, v - z], [g', 0]] among `nodes`, with g signed so that gains are positive."""
     count = len(nodes)
     require_memory(24 * count**2, f"Pinning {count:,} nodes", "Lower the budget.")
     bordered = np.zeros((count + 1, count + 1))
     bordered[:count, count] = (problem.targets - problem.expressed)[nodes]
     bordered[count, :count] = problem.direction * problem.contribution[nodes]
     bordered[:count, :count] = problem.system.inverse.entries(nodes, nodes)
+    bordered[range(count), range(count)] += problem.give
     return bordered
 
 
@@ -63,9 +55,10 @@ def _eliminate(matrix: Matrix) -> None:
 
 
 def pinned_plan(
-    problem: Problem, nodes: Indices, shifts: Vector, leverage: Vector, stopped_early: bool = False
+    problem: Problem, nodes: Indices, shifts: Vector, leverage: Vector, pivots: Vector
 ) -> Plan:
-    """The plan whose pins each move a node by v - z, with the leverage g / q_ii, at their turn."""
+    """The plan whose picks, each at its turn, have these v - z, g / pivot, and q_ii + 1 / W."""
     targets = problem.targets[nodes]
-    steps = Steps(nodes, targets - shifts, targets, problem.costs[nodes], shifts * leverage)
-    return plan_of(problem, steps, stopped_early)
+    ends = targets - shifts * problem.give / pivots
+    steps = Steps(nodes, targets - shifts, ends, problem.costs[nodes], shifts * leverage)
+    return plan_of(problem, steps)

@@ -43,7 +43,7 @@ class Screen:
         tableau = self.tableau
         lower, upper = tableau.triangles()
         picked, shifts, leverage = tableau.picked, tableau.shifts, tableau.leverage
-        lift_per_score = tableau.problem.divisors / self.ceiling
+        lift_per_score = tableau.problem.divisors * (1 / self.ceiling + tableau.problem.give)
         floor = np.where(tableau.problem.eligible, tableau.floor, np.inf)
         floor[tableau.nodes] = np.inf
 
@@ -82,7 +82,7 @@ class Screen:
             begin(f"weighing candidates, {start:,} of {len(nodes):,} done")
             some = nodes[start : start + batch]
             unknown = some[np.isnan(self._diagonal[some])]
-            self._diagonal[unknown] = inverse.diagonal(unknown)
+            self._diagonal[unknown] = inverse.diagonal(unknown) + tableau.problem.give
             factors = tableau.factors_for(
                 inverse.entries(some, picked), inverse.entries(picked, some)
             )

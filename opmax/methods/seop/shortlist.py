@@ -12,7 +12,7 @@ SWEEPS = 8
 def shortlist(tableau: Tableau) -> Indices:
     """The best prospects now, and the best of the rest once roughly those are pinned."""
     problem, eligible = tableau.problem, tableau.problem.eligible
-    per_lift = problem.system.stiffness_ceiling / problem.divisors
+    per_lift = 1 / (1 / problem.system.stiffness_ceiling + problem.give) / problem.divisors
 
     def best(lift: Vector, among: Mask, count: int) -> Indices:
         hopeful = np.flatnonzero(among & (lift > tableau.floor))
@@ -37,8 +37,10 @@ def _lift_after(tableau: Tableau, pinned: Indices) -> Vector:
     listens, diagonal = problem.system.adjacency, problem.system.diagonal
     heard, audience = listens.T, problem.direction * problem.audience
     z, g = problem.expressed.copy(), tableau.weight.copy()
+    pull = problem.pull[pinned]
     for _ in range(SWEEPS):
-        z[pinned], g[pinned] = problem.targets[pinned], 0
+        z[pinned] += pull * (problem.targets - z)[pinned]
+        g[pinned] *= (1 - pull) if not tableau.frozen else 1
         z = (problem.opinions + listens @ z) / diagonal
         if not tableau.frozen:
             g = (audience + heard @ g) / diagonal

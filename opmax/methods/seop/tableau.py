@@ -2,7 +2,7 @@
 
 Pinning nodes P leaves the others with the Schur complement of Q_PP in [[Q, v - z], [g', 0]]. So
 the greedy is an LU factorization that takes the diagonal pivot of largest gain, and among a few
-nodes it needs only their entries of Q.
+nodes it needs only their entries of Q. For picks of strength W, read Q + I / W for Q throughout.
 """
 
 from dataclasses import dataclass
@@ -139,6 +139,7 @@ class Tableau:
         block[:old, :old] = self.block
         block[:, old:] = self.inverse.entries(everyone, new)
         block[old:, :old] = self.inverse.entries(new, self.nodes)
+        block[range(old, count), range(old, count)] += self.problem.give
         lower, upper = self.factors_for(block[old:, self.picks], block[self.picks, old:])
         upset = self.upsets(new, self.history(new, block.diagonal()[old:], lower, upper)).any(
             axis=0

@@ -1,0 +1,75 @@
+"""Scoring a plan that the user brings."""
+
+import logging
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.random import Generator
+
+from opmax.declaring import number
+from opmax.errors import OpmaxError, counted, first_few
+from opmax.linalg.types import Indices, Vector
+from opmax.methods.plan import Plan
+from opmax.methods.problem import Problem
+from opmax.methods.seop.pinning import pin_in_order
+from opmax.methods.siop import spend
+from opmax.model.network import labels_at
+from opmax.model.values import node_places
+
+log = logging.getLogger("opmax")
+
+
+def given_plan(problem: Problem, rng: Generator | None = None) -> Plan:
+    """The campaign's `plan`, taken in order as far as any budget reaches."""
+    nodes, ends = _picks(problem)
+    if problem.kind == "eop":
+        return pin_in_order(problem, nodes)
+    return spend(problem, nodes, _ends(problem, nodes, ends))
+
+
+def point_out_differences(problem: Problem, plan: Plan) -> None:
+    """Say where the plan as scored is not the plan as given."""
+    nodes, ends = _picks(problem)
+    taken = set(plan.nodes)
+    if rest := [label for label in labels_at(problem.network, nodes) if label not in taken]:
+        log.warning(
+            "Left out %s of the plan (%s): past the budget, or with nowhere to move.",
+            counted(len(rest), "node"),
+            first_few(rest),
+        )
+    pins = problem.kind == "eop" and not problem.give
+    if pins and ends is not None and not np.allclose(ends, problem.targets[nodes], atol=1e-8):
+        log.warning(
+            "Warning: the plan was made with other pins than these. Its nodes are pinned at their "
+            "own opinions, or at --pin-to."
+        )
+
+
+def _picks(problem: Problem) -> tuple[Indices, Vector | None]:
+    picks, network = problem.campaign.plan, problem.network
+    if picks is None:
+        raise OpmaxError(
+            'The method "plan" scores a given plan. Give one, or choose another method.'
+        )
+    nodes = node_places(network, picks, "The plan's picks")
+    if len(twice := np.flatnonzero(np.bincount(nodes) > 1)):
+        raise OpmaxError(
+            f"The plan names {first_few(labels_at(network, twice))} more than once. Keep one."
+        )
+    if len(barred := nodes[~problem.allowed[nodes]]):
+        raise OpmaxError(
+            f"The plan names {first_few(labels_at(network, barred))}, which is excluded. "
+            "Take it out of the plan, or out of the exclusions."
+        )
+    if not isinstance(picks, Mapping):
+        return nodes, None
+    return nodes, np.array([number(end, "A plan's opinion", -1, 1) for end in picks.values()])
+
+
+def _ends(problem: Problem, nodes: Indices, ends: Vector | None) -> Vector:
+    """Where IOP moves each node: to where the plan says, or else to the end that gains."""
+    start = problem.opinions[nodes]
+    # A plan of pins names each node's own opinion, which says nothing about moving it.
+    if ends is None or np.allclose(ends, start, atol=1e-8):
+        return np.where(problem.contribution[nodes] < 0, -1.0, 1.0) * problem.direction
+    return np.where(ends < start, -1.0, 1.0) if problem.campaign.per_node else ends

@@ -1,0 +1,95 @@
+"""The items of greatest total gain within a budget, each taken whole or not at all.
+
+Taking items by gain per price until one does not fit is nearly optimal. From there, dynamic
+programming tries to drop or add items, those nearest to the break first, and keeps each (cost,
+gain) only while no other beats it and a bound says that it could still win. This is the expanding
+core of Pisinger (1997).
+"""
+
+import heapq
+import logging
+
+import numpy as np
+
+from opmax.linalg.types import Indices, Vector
+from opmax.model.ties import TIE
+
+log = logging.getLogger("opmax")
+# Where gains are in proportion to prices, the states double at every step. So there is a limit.
+MOST_STATES, MOST_WORK = 2**19, 2**25
+
+
+def best_knapsack(gains: Vector, costs: Vector, budget: float) -> Indices:
+    """The positions of the best items, in order. Every gain must be positive."""
+    free, items = np.flatnonzero(costs == 0), _undominated(gains, costs, budget)
+    items = items[np.argsort(-(gains[items] / costs[items]), kind="stable")]
+    fit = int(np.searchsorted(np.cumsum(costs[items]), budget, side="right"))
+    taken = np.arange(len(items)) < fit
+    taken[_best_changes(gains[items], costs[items], budget, fit)] ^= True
+    return np.sort(np.r_[free, items[taken]])
+
+
+def _undominated(gains: Vector, costs: Vector, budget: float) -> Indices:
+    """The paid items, less each that is beaten on both counts by more than can ever fit."""
+    order = np.lexsort((-gains, costs))[np.count_nonzero(costs == 0) :]
+    most = int(np.searchsorted(np.cumsum(costs[order]), budget, side="right"))
+    best, kept = [0.0] * max(most, 1), []
+    for item, gain in zip(order.tolist(), gains[order].tolist(), strict=True):
+        if gain > best[0]:
+            heapq.heapreplace(best, gain)
+            kept.append(item)
+    return np.sort(np.array(kept, dtype=int))
+
+
+def _best_changes(gains: Vector, costs: Vector, budget: float, fit: int) -> list[int]:
+    """The items to add or drop, given that the first `fit` are taken."""
+    ratios = np.r_[gains / costs, 0]
+    cost, gain = np.array([costs[:fit].sum()]), np.array([gains[:fit].sum()])
+    steps: list[tuple[int, Indices]] = []  # The item, and each state's parent: ~i if it changed.
+    best, winner, unproven, work = gain[0], (0, 0), 0.0, 0
+    drop, add = fit - 1, fit
+    while len(cost) and (drop >= 0 or add < len(gains)):
+        dropping = drop >= 0 and (len(steps) % 2 == 1 or add == len(gains))
+        item, sign = (drop, -1) if dropping else (add, 1)
+        drop, add = drop - dropping, add + (not dropping)
+        parents = np.r_[np.arange(len(cost)), ~np.arange(len(cost))]
+        cost, gain = np.r_[cost, cost + sign * costs[item]], np.r_[gain, gain + sign * gains[item]]
+
+        # What is left can be filled at the next ratio at best, and an excess must be dropped.
+        rate = np.where(cost <= budget, ratios[add], ratios[drop] if drop >= 0 else 1e150)
+        bound, feasible = gain + (budget - cost) * rate, np.where(cost <= budget, gain, 0)
+        top = int(feasible.argmax())
+        improved, best = feasible[top] > best * (1 + 1e-14), max(best, feasible[top])
+        alive = _pareto(cost, gain, np.flatnonzero(bound > best * (1 + TIE)))
+        room = MOST_STATES if (work := work + len(alive)) < MOST_WORK else 0
+        if len(alive) > room:
+            by_bound = alive[np.argsort(-bound[alive])]
+            alive, unproven = np.sort(by_bound[:room]), max(unproven, bound[by_bound[room]])
+        if improved:
+            alive = np.union1d(alive, [top])
+            winner = len(steps) + 1, int(np.searchsorted(alive, top))
+        steps.append((item, parents[alive].astype(np.int32)))
+        cost, gain = cost[alive], gain[alive]
+    if unproven > best * (1 + TIE):
+        log.warning(
+            "Warning: too many sets of people are nearly equal to compare them all. "
+            "The plan is within %.1g of the optimum's benefit.",
+            unproven - best,
+        )
+    return _traced(steps[: winner[0]], winner[1])
+
+
+def _pareto(cost: Vector, gain: Vector, states: Indices) -> Indices:
+    """The states that gain more than every cheaper one, in their own order."""
+    states = states[np.argsort(cost[states], kind="stable")]
+    before = np.maximum.accumulate(np.r_[-np.inf, gain[states]])[:-1]
+    return np.sort(states[gain[states] > before])
+
+
+def _traced(steps: list[tuple[int, Indices]], state: int) -> list[int]:
+    changed = []
+    for item, parents in reversed(steps):
+        if (state := int(parents[state])) < 0:
+            changed.append(item)
+            state = ~state
+    return changed

@@ -1,0 +1,157 @@
+"""From opinions as they were measured to the internal opinions that the model asks for."""
+
+from __future__ import annotations
+
+import logging
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from opmax.declaring import number
+from opmax.errors import OpmaxError, counted, first_few, quoted
+from opmax.linalg.system import System
+from opmax.linalg.types import Mask, Vector
+from opmax.model.dynamics import system_for
+from opmax.model.filling import Filled, fill_from_neighbours, root_mean_square
+from opmax.model.fitting import fit_internal
+from opmax.model.network import Network, check_network, labels_at
+from opmax.model.values import node_values
+from opmax.options import NEIGHBOURS, Campaign, PerNode, Solver
+
+log = logging.getLogger("opmax")
+# Rounding answers to two decimals leaves a smaller misfit than this.
+PLAUSIBLE_MISFIT = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """Internal opinions, and how far to trust them. Errors are root mean squares.
+
+    Attributes
+    ----------
+    internal : array
+        One opinion a node, in the order of `network.labels`.
+    estimated : array of bool
+        The nodes whose opinion was missing, and was filled in.
+    error, constant_error : float or None
+        Of a fill from neighbours, and of the known mean in its place, on held-out known nodes.
+    misfit : float or None
+        Between the given expressed opinions and those that `internal` leads to.
+    """
+
+    internal: Vector = field(repr=False)
+    estimated: Mask = field(repr=False)
+    error: float | None = None
+    constant_error: float | None = None
+    misfit: float | None = None
+    _notes: tuple[str, ...] = field(default=(), repr=False)
+
+
+def estimate_opinions(
+    network: Network,
+    opinions: PerNode,
+    *,
+    fill: float | str | None = None,
+    expressed: bool = False,
+    resistance: float | PerNode | None = None,
+    solver: Solver = "auto",
+) -> Estimate:
+    """Internal opinions from a partial survey, or from what people say.
+
+    Parameters
+    ----------
+    opinions
+        A dict or Series may leave nodes out, and NaN is a missing opinion too.
+    fill
+        "neighbours" estimates the missing opinions along signed ties. A number stands for them all.
+    expressed
+        The opinions are what people say. Internal ones in [-1, 1] are fitted to them.
+    resistance, solver
+        The model for that fit, as in `equilibrium`. Make the plan with the same resistance.
+
+    Examples
+    --------
+    >>> network = Network.from_scipy([[0, 1], [0, 0]], labels=["fan", "star"])
+    >>> estimate_opinions(network, {"fan": 0.25, "star": 1}, expressed=True).internal
+    array([-0.5,  1. ])
+    """
+    check_network(network)
+    measured = node_values(network, opinions, "opinion", gaps=True)
+    campaign = Campaign(resistance=resistance, solver=solver)
+    found = estimate(network, measured, fill, expressed, campaign)
+    if any(note.startswith("warning") for note in found._notes):
+        log.warning("Opinions: %s.", "; ".join(found._notes))
+    return found
+
+
+def estimate(
+    network: Network,
+    measured: Vector,
+    fill: float | str | None,
+    expressed: bool,
+    campaign: Campaign,
+) -> Estimate:
+    """`estimate_opinions` for checked values, with NaN where they are missing."""
+    missing, notes = np.isnan(measured), list[str]()
+    filled = _filled(network, measured, fill, notes)
+    internal, misfit = filled.opinions, None
+    if expressed:
+        internal, misfit = _fitted(system_for(network, campaign), filled.opinions, ~missing, notes)
+    return Estimate(internal, missing, filled.error, filled.constant_error, misfit, tuple(notes))
+
+
+def notes_on(found: Estimate) -> list[str]:
+    """What there is to say about an estimate."""
+    return list(found._notes)
+
+
+def _filled(
+    network: Network, measured: Vector, fill: float | str | None, notes: list[str]
+) -> Filled:
+    missing = np.isnan(measured)
+    if isinstance(fill, str) and fill not in NEIGHBOURS:
+        raise OpmaxError(f'The fill is {quoted(fill)}. Give a number, or "neighbours".')
+    if missing.all():
+        raise OpmaxError("No opinion is known. Give at least one.")
+    if not missing.any():
+        return Filled(measured, None, None)
+    who = (
+        f"{counted(missing.sum(), 'node')} "
+        f"({first_few(labels_at(network, np.flatnonzero(missing)[:4]))})"
+    )
+    if fill is None:
+        raise OpmaxError(f'There is no opinion for {who}. Give a fill: a number, or "neighbours".')
+    if not isinstance(fill, str):
+        notes.append(f"gave {number(fill, 'The fill', -1, 1):g} to {who}")
+        return Filled(np.where(missing, fill, measured), None, None)
+    filled = fill_from_neighbours(network.adjacency, measured)
+    notes.append(f"estimated {missing.sum():,} more from their neighbours")
+    if filled.error is None or filled.constant_error is None:
+        notes.append("warning: with one opinion known, all get the same")
+    else:
+        notes.append(
+            f"on known nodes held out in turn, the error is {filled.error:.2f} "
+            f"(root mean square), where a constant's is {filled.constant_error:.2f}"
+        )
+        if filled.error >= filled.constant_error > 0:
+            notes.append("warning: the ties do not tell who thinks what")
+    return filled
+
+
+def _fitted(system: System, z: Vector, known: Mask, notes: list[str]) -> tuple[Vector, float]:
+    def misfit_of(s: Vector) -> float:
+        return root_mean_square((system.solve(s) - z)[known])
+
+    internal = fit_internal(system, z)
+    least = misfit = misfit_of(internal)
+    notes.append(
+        f"fitted internal opinions to them, with a misfit of {misfit:.2f} (root mean square)"
+    )
+    if misfit > PLAUSIBLE_MISFIT and not known.all():  # The fill may be to blame, and not the data.
+        least = misfit_of(fit_internal(system, z, known, PLAUSIBLE_MISFIT**2 * known.sum()))
+    if least > PLAUSIBLE_MISFIT:
+        notes.append(
+            "warning: this model cannot have produced these opinions, as people differ from their "
+            "neighbours more than it allows; try a higher resistance"
+        )
+    return internal, misfit
