@@ -7,8 +7,10 @@ export OPMAX_DATA ?= $(CURDIR)/data
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 TOOLS := $(VENV)/.tools-installed
-PROFILES := iop eop iop-published eop-published
-RUNS := $(PROFILES) timing certify iop-ablation eop-ablation eop-sweep iop-readings eop-readings
+CHECKED := iop eop iop-published eop-published eop-nearest
+COMPARED := $(CHECKED) iop-spread eop-spread iop-ablation eop-ablation
+LATER := timing certify eop-sweep iop-readings eop-readings
+RUN := $(BIN)/opmax run --jobs $(JOBS)
 
 .PHONY: demo test lint data regression expectations reproduce bench figures
 
@@ -27,19 +29,21 @@ lint: $(TOOLS)
 data: $(READY)  # All that the tests and the benchmark can use.
 	$(BIN)/opmax data fetch alpha otc elec rfa slashdot epinions
 
-regression: $(READY)  # Both profiles from scratch, without figures, held to configs/expected.
+regression: $(READY)  # Both profiles and the fit from scratch, without figures, held to configs/expected.
 	rm -rf build/regression
-	for name in $(PROFILES); do $(BIN)/opmax run configs/$$name.yaml --jobs $(JOBS) \
-		--set curve_points=0 --out build/regression/$$name > /dev/null || exit; done
-	$(BIN)/opmax check $(PROFILES:%=build/regression/%)
+	for name in $(CHECKED); do $(RUN) configs/$$name.yaml --set curve_points=0 \
+		--out build/regression/$$name --reuse build/regression > /dev/null || exit; done
+	$(BIN)/opmax check $(CHECKED:%=build/regression/%)
 
 expectations:  # Accept the tables in results/ as the expected ones.
-	for name in $(PROFILES) demo; do cp results/$$name/table.csv configs/expected/$$name.csv; done
+	for name in $(CHECKED) demo; do cp results/$$name/table.csv configs/expected/$$name.csv; done
 	cp results/demo/iop/table.csv configs/expected/demo-iop.csv
 
-reproduce: $(READY)
-	for name in $(RUNS); do $(BIN)/opmax run configs/$$name.yaml --jobs $(JOBS) || exit; done
+reproduce: $(READY)  # Tables 1 and 2 and the comparison come first. Runs are shared between configs.
+	for name in $(COMPARED); do $(RUN) configs/$$name.yaml --reuse results || exit; done
 	$(BIN)/opmax compare results
+	for name in $(LATER); do $(RUN) configs/$$name.yaml --reuse results || exit; done
+	$(BIN)/opmax compare results > /dev/null
 	$(BIN)/opmax report results
 
 bench: $(TOOLS)  # `make bench PARTS="dense reading"` runs some parts only.

@@ -19,7 +19,7 @@ from opmax.experiments.results.folder import (
 )
 from opmax.experiments.results.ownership import claim, store_beside, store_run
 from opmax.formats.output import check_outputs
-from opmax.paper.reproduction import missing_profiles, read_reproduction
+from opmax.paper.reproduction import PROFILES, missing_runs, read_reproduction
 from opmax.paper.variants import register_variants
 from opmax.report.folder import drawn_files
 
@@ -46,6 +46,7 @@ def run_config(
     overrides: Mapping[str, object] | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
+    reuse: Path | None = None,
 ) -> tuple[Results, Path]:
     """The results, and the folder that now holds them."""
     if not isinstance(jobs, Integral) or not 1 <= jobs <= 1024:
@@ -64,16 +65,16 @@ def run_config(
                 f"{error.args[0].rpartition('. ')[0]}. Remove it, or choose another --out."
             ) from None
     claim(folder, outputs)
-    with running(grid, folder, jobs, scheduler) as results:
+    with running(grid, folder, jobs, scheduler, reuse) as results:
         store_run(folder, results.manifest, drawn_files(results) | results.files())
     return results, folder
 
 
 def redraw(folder: Path) -> Path:
     """Redraw a run's folder, or a reproduction's, from its CSV files. Returns the page."""
-    if (folder / MANIFEST).exists() or missing_profiles(folder):
+    if (folder / MANIFEST).exists() or missing_runs(folder, PROFILES):
         files = drawn_files(read_results(folder))
     else:
-        files = {"report.html": read_reproduction(folder).page()}
+        files = read_reproduction(folder).drawn_files()
     store_beside(folder, files)
     return folder / "report.html"

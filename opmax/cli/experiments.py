@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from opmax.cli.console import log
+from opmax.errors import OpmaxError
 
 PLACE = click.Path(path_type=Path)
 jobs_option = click.option(
@@ -29,8 +30,16 @@ jobs_option = click.option(
 )
 @jobs_option
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+@click.option(
+    "--reuse", type=PLACE, metavar="DIR", help="Take finished runs from the results folders in DIR."
+)
 def run(
-    config: str, out: Path | None, settings: tuple[str, ...], jobs: int, scheduler: str | None
+    config: str,
+    out: Path | None,
+    settings: tuple[str, ...],
+    jobs: int,
+    scheduler: str | None,
+    reuse: Path | None,
 ) -> None:
     """Run a config, and write its tables, curves and report.
 
@@ -45,7 +54,7 @@ def run(
     from opmax.report.tables import results_table
     from opmax.workflow import run_config
 
-    results, folder = run_config(config, out, parse_overrides(settings), jobs, scheduler)
+    results, folder = run_config(config, out, parse_overrides(settings), jobs, scheduler, reuse)
     click.echo(as_text(results_table(results)))
     log.info("Wrote %s and the files beside it.", folder / "report.html")
 
@@ -119,8 +128,8 @@ def check(folders: tuple[Path, ...], expected: Path | None, tolerance: float) ->
 def compare(folder: Path, jobs: int) -> None:
     """Set the paper's tables and claims beside ours.
 
-    DIR (by default results) holds each run in a folder named for its config. Any of iop, eop,
-    iop-published and eop-published that it lacks is run first. The verdicts are written to
+    DIR (by default results) holds each run in a folder named for its config. Any run that the
+    comparison needs and DIR lacks is done first. The verdicts are written to
     DIR/comparison.csv and DIR/claims.csv.
 
     \b
@@ -130,16 +139,24 @@ def compare(folder: Path, jobs: int) -> None:
     from opmax.experiments.results.folder import MANIFEST
     from opmax.experiments.results.ownership import claim, store_beside
     from opmax.paper.displays import claims_table, comparison_tables, readings_table, tally
-    from opmax.paper.reproduction import missing_profiles, read_reproduction
+    from opmax.paper.reproduction import FURTHER, PROFILES, missing_runs, read_reproduction
     from opmax.report.display import as_text
     from opmax.workflow import run_config
 
     if (folder / MANIFEST).exists():
         raise click.ClickException(f"{folder} is a single run. Give the folder above it.")
     claim(folder, ["comparison.csv", "claims.csv"])
-    for name in missing_profiles(folder):
+    for name in missing_runs(folder, (*PROFILES, *FURTHER)):
         log.info("%s has no run of %s yet. Running it.", folder, name)
-        run_config(shipped_configs() / f"{name}.yaml", folder / name, jobs=jobs)
+        try:
+            run_config(shipped_configs() / f"{name}.yaml", folder / name, jobs=jobs, reuse=folder)
+        except OpmaxError as error:
+            if name in PROFILES:
+                raise
+            log.warning(
+                "%s\nThe comparison goes on without its ranges and nearest settings.", error
+            )
+            break
     found = read_reproduction(folder)
     store_beside(folder, found.files())
     tables = [*comparison_tables(found.comparison), claims_table(found.claims)]

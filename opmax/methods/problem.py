@@ -6,10 +6,12 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from opmax.errors import OpmaxError, money
+from opmax.linalg.inverse import Inverse
 from opmax.linalg.system import System
 from opmax.linalg.types import Mask, Vector
 from opmax.model.dynamics import audience_unit, audience_weights, system_for
@@ -23,6 +25,12 @@ Kind = Literal["iop", "eop"]
 BUDGET_SLACK = 1e-12
 # Below this share of their natural size, values cannot be told from a solver's error.
 NOISE = 1e-10
+_contributions: WeakKeyDictionary[Inverse | System, tuple[Vector, Vector]] = WeakKeyDictionary()
+
+
+def _read_only(vector: Vector) -> Vector:
+    vector.flags.writeable = False
+    return vector
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,22 +54,23 @@ class Problem:
     system: System
     campaign: Campaign
 
-    def _solve(self, vector: Vector, transposed: bool) -> Vector:
+    def _solver(self) -> Inverse | System:
         # EOP needs the solver's set-up in any case. IOP is quicker without.
-        solver = self.system.inverse if self.kind == "eop" else self.system
-        solution = solver.solve(vector, transposed)
-        solution.flags.writeable = False
-        return solution
+        return self.system.inverse if self.kind == "eop" else self.system
 
     @cached_property
     def expressed(self) -> Vector:
         """z = Q s before the campaign."""
-        return self._solve(self.opinions, transposed=False)
+        return _read_only(self._solver().solve(self.opinions))
 
     @cached_property
     def contribution(self) -> Vector:
-        """g = Q' audience before the campaign."""
-        return self._solve(self.audience, transposed=True)
+        """g = Q' audience before the campaign. It is kept for the next draw of opinions."""
+        latest = _contributions.get(solver := self._solver())
+        if latest is None or not np.array_equal(latest[0], self.audience):
+            latest = self.audience, _read_only(solver.solve(self.audience, transposed=True))
+            _contributions[solver] = latest
+        return latest[1]
 
     @property
     def before(self) -> float:

@@ -109,6 +109,11 @@ def power(network: Network, rng: Generator, alpha: float = 1, cutoff: float = 0.
     return _signed(np.minimum((u + (1 - u) * cutoff**exponent) ** (1 / exponent), 1), rng)
 
 
+def power_function(network: Network, rng: Generator, alpha: float = 1) -> Vector:
+    """Sizes with density alpha x^(alpha - 1) on [0, 1], and random signs."""
+    return _signed(rng.power(number(alpha, "alpha", 1e-3, 1000), network.n_nodes), rng)
+
+
 def degree(network: Network, rng: Generator, sums: str = "column", scale: str = "max") -> Vector:
     """Sizes in proportion to the column (or row) sums of |A|, and random signs."""
     axis = 0 if _choice(sums, "sums", "column", "row") == "column" else 1
@@ -122,3 +127,4 @@ for _distribution in (uniform, normal, power, degree):
     DISTRIBUTIONS.provide(_distribution.__name__, _distribution)
 DISTRIBUTIONS.provide("pow1", partial(power, alpha=1))
 DISTRIBUTIONS.provide("pow2", partial(power, alpha=2))
+DISTRIBUTIONS.provide("power-function", power_function, yielding=True)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from opmax.errors import OpmaxError
 from opmax.experiments.results.folder import Results
+from opmax.paper.nearness import nearness
 from opmax.paper.published import BEYOND, TABLE_NUMBERS, TABLES, agrees, column_of
 
 AGREES, SWITCHED, UNEXPLAINED = "agrees", "agrees with switches", "unexplained"
@@ -48,7 +49,8 @@ def compare(runs: Mapping[str, Results]) -> pd.DataFrame:
                     row["verdict"] = SWITCHED
                     row["switches"] = " + ".join(_needed(problem, ablation, dataset, column))
                 row["published_agrees"] = agrees(printed, row["published"])
-                rows.append(row)
+                explained = row["verdict"] != UNEXPLAINED
+                rows.append(row | nearness(runs, problem, dataset, column, printed, explained))
     return pd.DataFrame(rows)
 
 

@@ -7,7 +7,6 @@ import pandas as pd
 
 from opmax.paper.comparison import AGREES, SWITCHED, UNEXPLAINED
 from opmax.report.display import Display, Entry, amount, dataset_title, method_title, ratio
-from opmax.report.tables import estimate
 
 _TONES = {AGREES: "good", SWITCHED: "mixed", UNEXPLAINED: "bad", "holds": "good", "fails": "bad"}
 
@@ -22,42 +21,71 @@ def column_title(table: int, column: str) -> str:
 def tally(comparison: pd.DataFrame) -> str:
     """How many cells got each verdict."""
     count = comparison["verdict"].value_counts().reindex(list(_TONES), fill_value=0)
-    return (
+    text = (
         f"Of the {len(comparison)} cells in Tables 1 and 2, {count[AGREES]} agree as the text "
         f"describes them, {count[SWITCHED]} more agree only under named switches, and "
         f"{count[UNEXPLAINED]} are unexplained."
+    )
+    if (fitted := comparison[comparison["nearest_in_range"].notna()]).empty:
+        return text
+    return (
+        f"{text} A setting fitted to the paper, which is no reproduction, misses those by "
+        f"{fitted['nearest_difference'].abs().median():.0%} at the median, and has "
+        f"{fitted['nearest_in_range'].sum()} of them within the range of a single repeat."
     )
 
 
 def comparison_tables(comparison: pd.DataFrame) -> list[Display]:
     """One table for each of the paper's."""
-    headings = ["Column", "Data set", "Verdict", "Paper"]
-    headings += ["Described", "Off by", "Published", "Off by"]
-    note = 'A cell agrees if it is within 5%, or past 10 where the paper prints ">10x".'
+    headings = ["Cell", "In the paper", "Ours, as described", "Ours, with switches"]
+    headings += ["Verdict", "Ours, nearest fit", "The fit's setting"]
+    note = (
+        'A cell agrees if it is within 5%, or past 10 where the paper prints ">10x". With each of '
+        "our means stand its miss, the range of a single repeat (95%), and whether the paper's "
+        "value is in that range or out of it."
+    )
     return [
         Display(
             f"Table {number}",
             headings,
             list(map(_cell_row, cells.to_dict("records"))),
             note,
-            (0, 1, 2),
+            (0, 4, 6),
         )
         for number, cells in comparison.groupby("table")
     ]
 
 
+def printed_value(cell: dict[str, Any]) -> float:
+    """The paper's value in a row of the comparison: infinite for ">10"."""
+    return float(cell["paper"].replace(">10", "inf"))
+
+
 def _cell_row(cell: dict[str, Any]) -> list[Entry]:
-    is_ratio, printed = cell["column"] != "benefit", float(cell["paper"].replace(">10", "inf"))
-    row = [column_title(cell["table"], cell["column"]), dataset_title(cell["dataset"])]
-    verdict = Entry(cell["verdict"], cell["switches"], _TONES[cell["verdict"]])
-    entries = [*map(Entry, row), verdict, Entry(ratio(printed) if is_ratio else amount(printed))]
-    for profile in ("described", "published"):
-        entries.append(
-            estimate(cell[profile], cell[f"{profile}_low"], cell[f"{profile}_high"], is_ratio)
-        )
-        difference = cell[f"{profile}_difference"]
-        entries.append(Entry("" if math.isnan(difference) else f"{difference:+.1%}"))
-    return entries
+    show = amount if cell["column"] == "benefit" else ratio
+
+    def ours(setting: str) -> Entry:
+        miss, inside, details = cell[f"{setting}_difference"], cell[f"{setting}_in_range"], []
+        if not math.isnan(miss):
+            details.append(f"{miss:+.1%}")
+        if inside is not None:
+            low, high = (
+                show(cell[f"{setting}_repeat_{end}"]).rstrip("x") for end in ("low", "high")
+            )
+            details.append(
+                f"{'in' if inside else 'out of'} {low if low == high else f'{low} to {high}'}"
+            )
+        return Entry(show(cell[setting]), "; ".join(details))
+
+    return [
+        Entry(column_title(cell["table"], cell["column"]), dataset_title(cell["dataset"])),
+        Entry(show(printed_value(cell))),
+        ours("described"),
+        ours("published"),
+        Entry(cell["verdict"], cell["switches"], _TONES[cell["verdict"]]),
+        ours("nearest") if cell["nearest_setting"] else Entry(""),
+        Entry(cell["nearest_setting"]),
+    ]
 
 
 def claims_table(claims: pd.DataFrame) -> Display:
@@ -65,14 +93,14 @@ def claims_table(claims: pd.DataFrame) -> Display:
     rows = [
         [
             Entry(claim),
-            Entry(profile),
+            Entry({"described": "as described", "published": "with switches"}[profile]),
             Entry(verdict, tone=_TONES.get(verdict, "")),
             Entry(evidence),
         ]
         for claim, profile, verdict, evidence in claims.to_numpy()
     ]
     return Display(
-        "The paper's claims", ["Claim", "Profile", "Verdict", "Evidence"], rows, words=(0, 1, 2, 3)
+        "The paper's claims", ["Claim", "Our runs", "Verdict", "Evidence"], rows, words=(0, 1, 2, 3)
     )
 
 

@@ -1,6 +1,7 @@
 """A folder that holds the runs of the reproduction, each in a folder named for its config."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,27 +14,42 @@ from opmax.formats.export import csv_bytes, read_csv
 from opmax.paper.claims import check_claims
 from opmax.paper.comparison import compare
 from opmax.paper.displays import claims_table, comparison_tables, readings_table, tally
+from opmax.paper.pictures import budget_figure, budget_ratios, cells_figure
 from opmax.paper.readings import try_readings
 from opmax.paper.variants import register_variants
+from opmax.report.canvas import render
 from opmax.report.folder import section_of
 from opmax.report.page import Section, as_html
 
 log = logging.getLogger("opmax")
 PROFILES = ("iop", "eop", "iop-published", "eop-published")
+FURTHER = ("eop-nearest", "iop-spread", "eop-spread")
 _SHOWN = (
     "iop",
     "eop",
     "timing",
     "certify",
     *PROFILES[2:],
+    "eop-nearest",
     "iop-ablation",
     "eop-ablation",
     "eop-sweep",
 )
 _ABOUT = (
-    "Described follows the paper's text. Published adds three switches: Elec's votes weigh 0.1 and "
+    "As described follows the paper's text. With switches adds three: Elec's votes weigh 0.1 and "
     "trust is summed along rows (both inferred from the printed numbers), and IOP is scored as in "
-    "the authors' released script. Under a verdict stand the fewest switches that it takes."
+    "the authors' released script. Under a verdict stand the fewest switches that it takes. The "
+    "nearest fit was chosen after seeing the paper's numbers, and never counts as reproduced."
+)
+_CELLS = (
+    "Every cell of Tables 1 and 2, with the paper's value after its name. "
+    "A mark is our mean, a line "
+    "is where 95% of single repeats fall, and the grey band is within 5% of the paper."
+)
+_BUDGET = (
+    "Scaling all opinions scales SEOP's benefit alike on every network, so the ratio between two "
+    "networks hardly depends on how large the opinions are. It does depend on the budget, which "
+    "the paper states only for its timing. Nothing here is fitted."
 )
 
 
@@ -51,28 +67,51 @@ class Reproduction:
         frames = {name: getattr(self, name) for name in ("comparison", "claims", "readings")}
         return {f"{name}.csv": csv_bytes(f) for name, f in frames.items() if f is not None}
 
-    def page(self) -> bytes:
-        """The whole reproduction, with the comparison on top."""
+    def drawn_files(self) -> dict[str, bytes]:
+        """The page and its two pictures, by file name."""
+        pictures = {"cells.png": render(lambda: cells_figure(self.comparison), "png")[0]}
+        curves = self.runs["eop"].curves
+        if curves is not None and (ratios := budget_ratios(curves)) is not None:
+            pictures["budget.png"] = render(lambda: budget_figure(ratios), "png")[0]
+        return pictures | {"report.html": self._page(pictures)}
+
+    def _page(self, pictures: dict[str, bytes]) -> bytes:
         tables = [claims_table(self.claims)]
         tables += [] if self.readings is None else [readings_table(self.readings)]
+        caption = (
+            "SEOP's benefit on Rfa over that on Alpha, as described, for each set of opinions."
+        )
+        budget = [
+            Section(
+                "Table 2 points to a smaller budget", _BUDGET, pictures={caption: png}, slim=True
+            )
+            for name, png in pictures.items()
+            if name == "budget.png"
+        ]
         sections = [
             Section("Cell by cell", _ABOUT, comparison_tables(self.comparison)),
+            *budget,
             *(Section(table.title, tables=[table]) for table in tables),
             *(section_of(self.runs[name]) for name in _SHOWN if name in self.runs),
         ]
         lead = f"A reproduction of Xu, Hu, Wu and Liu, IJCAI 2020. {tally(self.comparison)}"
-        return as_html("Opinion Maximization in Social Trust Networks", lead, sections)
+        return as_html(
+            "Opinion Maximization in Social Trust Networks",
+            lead,
+            sections,
+            {_CELLS: pictures["cells.png"]},
+        )
 
 
-def missing_profiles(folder: Path) -> list[str]:
-    """The runs that the comparison needs and the folder lacks."""
-    return [name for name in PROFILES if not (folder / name / MANIFEST).exists()]
+def missing_runs(folder: Path, names: Sequence[str]) -> list[str]:
+    """Those of the runs `names` that the folder lacks."""
+    return [name for name in names if not (folder / name / MANIFEST).exists()]
 
 
 def read_reproduction(folder: Path) -> Reproduction:
     """Compare the runs in `folder` with the paper."""
     register_variants()
-    names = (*_SHOWN, "iop-readings", "eop-readings")
+    names = (*_SHOWN, *FURTHER[1:], "iop-readings", "eop-readings")
     runs = {
         name: read_results(folder / name) for name in names if (folder / name / MANIFEST).exists()
     }

@@ -18,15 +18,18 @@ class Section:
     tables: list[Display] = field(default_factory=list)
     pictures: dict[str, bytes] = field(default_factory=dict)
     details: dict[str, str] = field(default_factory=dict)
+    slim: bool = False  # Whether the pictures can shrink to a phone's width, and need not scroll.
 
 
-def as_html(title: str, lead: str, sections: list[Section]) -> bytes:
-    """The page. It has no script, and asks the network for nothing."""
+def as_html(
+    title: str, lead: str, sections: list[Section], opening: dict[str, bytes] | None = None
+) -> bytes:
+    """The page, with any `opening` pictures. It has no script, and asks the network for nothing."""
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
     environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
     template = environment.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))
-    return template.render(title=title, lead=lead, sections=sections).encode(
+    return template.render(title=title, lead=lead, sections=sections, opening=opening or {}).encode(
         errors="xmlcharrefreplace"
     )

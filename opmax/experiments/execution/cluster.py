@@ -4,6 +4,7 @@ import asyncio
 import logging
 import pickle
 import queue
+import secrets
 import socket
 import threading
 import time
@@ -16,9 +17,9 @@ from urllib.parse import urlsplit
 import cloudpickle
 
 from opmax.errors import OpmaxError, import_extra, printable, raise_if_memory
+from opmax.experiments.execution.batches import Batch, Outcomes, perform
 from opmax.experiments.execution.inputs import Inputs
 from opmax.experiments.execution.local import Finished
-from opmax.experiments.execution.tasks import Outcome, Task, perform
 from opmax.experiments.results.versions import numerical_versions
 from opmax.linalg.threads import cores
 
@@ -105,27 +106,28 @@ def _cause(error: BaseException) -> str:
     return printable(f"{type(error).__name__}: {error}")[:200]
 
 
-def run_on_cluster(client: Any, tasks: Sequence[Task], inputs: Mapping[str, Inputs]) -> Finished:
+def run_on_cluster(client: Any, batches: Sequence[Batch], inputs: Mapping[str, Inputs]) -> Finished:
     """Yield each task's key and outcome as it finishes."""
     done: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    call = secrets.token_hex(8)  # Dask takes work with one key for the same work.
     try:
         with warnings.catch_warnings(action="ignore"):  # About the size of the networks.
             # As a task, a network stays with the scheduler, which can restore it to a new worker.
             parcels = {
                 key: client.submit(bytes, pickle.dumps(inputs[key]), key=f"opmax-inputs-{key}")
-                for key in dict.fromkeys(task.inputs for task in tasks)
+                for key in dict.fromkeys(batch[0].inputs for batch in batches)
             }
         futures = client.map(
             _work,
-            [cloudpickle.dumps(task) for task in tasks],
-            [parcels[task.inputs] for task in tasks],
-            key=[f"opmax-{task.key}" for task in tasks],
+            [cloudpickle.dumps(batch) for batch in batches],
+            [parcels[batch[0].inputs] for batch in batches],
+            key=[f"opmax-{call}-{number}" for number in range(len(batches))],
             versions=numerical_versions(),
         )
         for future in futures:
             future.add_done_callback(done.put)
         for _ in futures:
-            yield _next(client, done).result()
+            yield from _next(client, done).result()
     except OpmaxError:
         raise
     except (Exception, asyncio.CancelledError) as error:
@@ -150,7 +152,7 @@ def _next(client: Any, done: "queue.SimpleQueue[Any]") -> Any:
             said = True
 
 
-def _work(packed: bytes, parcel: bytes, versions: dict[str, str]) -> tuple[str, Outcome]:
+def _work(packed: bytes, parcel: bytes, versions: dict[str, str]) -> Outcomes:
     # The manifest names the client's versions, so they must be the ones that did the work.
     for name, own in numerical_versions().items():
         if own != versions[name]:
@@ -158,11 +160,11 @@ def _work(packed: bytes, parcel: bytes, versions: dict[str, str]) -> tuple[str, 
                 f"A worker has {name} {own}, and this machine has {versions[name]}. "
                 "Install the same version everywhere."
             )
-    task = pickle.loads(packed)
+    batch = pickle.loads(packed)
     with _unpacking:  # Keeping the network keeps its solver's set-up for the next run.
-        inputs = _unpacked.pop(task.inputs, None) or pickle.loads(parcel)
-        _unpacked[task.inputs] = inputs
+        inputs = _unpacked.pop(batch[0].inputs, None) or pickle.loads(parcel)
+        _unpacked[batch[0].inputs] = inputs
         if len(_unpacked) > KEPT_NETWORKS:
             del _unpacked[next(iter(_unpacked))]
     # Dask gives each run one of a worker's threads.
-    return task.key, perform(task, inputs, cores())
+    return perform(batch, inputs, cores())

@@ -9,9 +9,15 @@ import pandas as pd
 
 from opmax.errors import counted
 from opmax.experiments.config.grid import Cell
-from opmax.experiments.execution.tasks import Outcome, Planned, curve_budgets
+from opmax.experiments.execution.batches import curve_budgets
+from opmax.experiments.execution.tasks import Outcome, Planned
 from opmax.experiments.results.folder import Results, curve_axis
-from opmax.experiments.results.summary import half_width, summarize
+from opmax.experiments.results.summary import (
+    ENOUGH_REPEATS,
+    half_width,
+    single_repeat_ranges,
+    summarize,
+)
 from opmax.formats.export import as_written
 from opmax.methods.problem import is_stepwise
 
@@ -46,6 +52,10 @@ def gather(manifest: dict[str, Any], planned: Planned, outcomes: dict[str, Outco
         frame = names.join(found[numbers].astype(float))
         runs.append(frame.assign(**cell.place))
         tables.append(summarize(frame, settings.methods, settings.average).assign(**cell.place))
+        if settings.repeats >= ENOUGH_REPEATS:
+            tables[-1] = tables[-1].join(
+                single_repeat_ranges(frame, settings.methods, settings.average)
+            )
         if settings.curve_points:
             place = {curve_axis(axis): value for axis, value in cell.place.items()}
             curves.append(_curves(cell, names.join(found)).assign(**place))

@@ -20,15 +20,7 @@ class Journal:
 
     def __init__(self, path: Path, stream: BinaryIO) -> None:
         self._path, self._stream = path, stream
-        self.outcomes: dict[str, Outcome] = {}
-        line = b"\n"
-        with path.open("rb") as earlier:
-            for line in earlier:
-                with suppress(ValueError):
-                    crc, record = line.rstrip(b"\n").split(b" ", 1)
-                    if int(crc, 16) == zlib.crc32(record):
-                        key, self.outcomes[key] = json.loads(record)
-        self._torn = not line.endswith(b"\n")
+        self.outcomes, self._torn = _read(path)
 
     def add(self, key: str, outcome: Outcome) -> None:
         """Hand the run to the operating system at once, where a kill cannot reach it."""
@@ -40,6 +32,25 @@ class Journal:
         except OSError as error:
             raise write_error(self._path, error) from None
         self._torn, self.outcomes[key] = False, outcome
+
+
+def _read(path: Path) -> tuple[dict[str, Outcome], bool]:
+    """The outcomes in a journal, and whether its last line was cut short."""
+    outcomes, line = dict[str, Outcome](), b"\n"
+    with path.open("rb") as stream:
+        for line in stream:
+            with suppress(ValueError):
+                crc, record = line.rstrip(b"\n").split(b" ", 1)
+                if int(crc, 16) == zlib.crc32(record):
+                    key, outcomes[key] = json.loads(record)
+    return outcomes, not line.endswith(b"\n")
+
+
+def neighbouring_outcomes(folder: Path) -> Iterator[dict[str, Outcome]]:
+    """The finished runs of `folder`, and of each results folder in it."""
+    for path in sorted([*folder.glob(JOURNAL), *folder.glob(f"*/{JOURNAL}")]):
+        with suppress(OSError):
+            yield _read(path)[0]
 
 
 @contextmanager

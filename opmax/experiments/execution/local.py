@@ -11,18 +11,19 @@ from concurrent.futures import BrokenExecutor, as_completed
 import psutil
 
 from opmax.errors import OpmaxError
+from opmax.experiments.execution.batches import Batch, Outcomes, perform
 from opmax.experiments.execution.inputs import Inputs
-from opmax.experiments.execution.tasks import Outcome, Task, perform
+from opmax.experiments.execution.tasks import Outcome
 
 Finished = Generator[tuple[str, Outcome], None, None]
 _inputs: dict[str, Inputs] = {}
 
 
-def run_here(tasks: Sequence[Task], inputs: Mapping[str, Inputs], jobs: int) -> Finished:
+def run_here(batches: Sequence[Batch], inputs: Mapping[str, Inputs], jobs: int) -> Finished:
     """Yield each task's key and outcome as it finishes."""
-    if (jobs := min(jobs, len(tasks))) <= 1:
-        for task in tasks:
-            yield task.key, perform(task, inputs[task.inputs], 1)
+    if (jobs := min(jobs, len(batches))) <= 1:
+        for batch in batches:
+            yield from perform(batch, inputs[batch[0].inputs], 1)
         return
 
     # Unlike the standard pool, loky can send a function defined in a script or a notebook.
@@ -31,8 +32,8 @@ def run_here(tasks: Sequence[Task], inputs: Mapping[str, Inputs], jobs: int) -> 
     pool = ProcessPoolExecutor(jobs, initializer=_settle_in, initargs=(inputs, os.getpid()))
     finished = False
     try:
-        for future in as_completed([pool.submit(_work, task, jobs) for task in tasks]):
-            yield future.result()
+        for future in as_completed([pool.submit(_work, batch, jobs) for batch in batches]):
+            yield from future.result()
         finished = True
     except BrokenExecutor:
         raise OpmaxError(
@@ -57,5 +58,5 @@ def _settle_in(inputs: Mapping[str, Inputs], parent: int) -> None:
     threading.Thread(target=leave_with_parent, daemon=True).start()
 
 
-def _work(task: Task, jobs: int) -> tuple[str, Outcome]:
-    return task.key, perform(task, _inputs[task.inputs], jobs)
+def _work(batch: Batch, jobs: int) -> Outcomes:
+    return perform(batch, _inputs[batch[0].inputs], jobs)

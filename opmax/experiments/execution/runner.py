@@ -13,11 +13,12 @@ from tqdm import tqdm
 from opmax.errors import OpmaxError, counted
 from opmax.experiments.config.grid import Grid
 from opmax.experiments.execution import cluster
+from opmax.experiments.execution.batches import batches_of
 from opmax.experiments.execution.gather import gather
 from opmax.experiments.execution.inputs import Library
-from opmax.experiments.execution.journal import Journal, open_journal
+from opmax.experiments.execution.journal import Journal, neighbouring_outcomes, open_journal
 from opmax.experiments.execution.local import run_here
-from opmax.experiments.execution.tasks import Planned, plan_tasks
+from opmax.experiments.execution.tasks import Planned, Task, plan_tasks
 from opmax.experiments.execution.timing import time_picks
 from opmax.experiments.execution.yardsticks import check_dense_fits
 from opmax.experiments.results.folder import Results, manifest_of
@@ -29,9 +30,12 @@ log = logging.getLogger("opmax")
 
 @contextmanager
 def running(
-    grid: Grid, out: Path, jobs: int = 1, scheduler: str | None = None
+    grid: Grid, out: Path, jobs: int = 1, scheduler: str | None = None, reuse: Path | None = None
 ) -> Iterator[Results]:
-    """Do the grid. `out` stays locked until the caller has stored the results."""
+    """Do the grid. `out` stays locked until the caller has stored the results.
+
+    Runs that the results folders in `reuse` have finished are taken from there.
+    """
     timing = grid.cells[0].settings.problem == "timing"
     if scheduler is not None and (timing or jobs != 1):
         clash = "Timings are taken on this machine" if timing else "--jobs is for this machine"
@@ -45,20 +49,34 @@ def running(
         if timing:
             yield Results(manifest, _timings(planned))
         else:
+            tasks = _distinct(planned)
+            for outcomes in neighbouring_outcomes(reuse) if reuse else ():
+                for task in _waiting(tasks, journal):
+                    if task.is_answered_by(outcomes.get(task.key)):
+                        journal.add(task.key, outcomes[task.key])
             _complete(planned, journal, jobs, client, grid.name)
             yield gather(manifest, planned, journal.outcomes)
 
 
+def _distinct(planned: Planned) -> list[Task]:
+    """One task for each key."""
+    return list({task.key: task for _, task, _ in planned}.values())
+
+
+def _waiting(tasks: list[Task], journal: Journal) -> list[Task]:
+    return [task for task in tasks if not task.is_answered_by(journal.outcomes.get(task.key))]
+
+
 def _complete(planned: Planned, journal: Journal, jobs: int, client: Any, name: str) -> None:
-    tasks = {task.key: task for _, task, _ in planned}
-    waiting = [task for key, task in tasks.items() if key not in journal.outcomes]
+    tasks = _distinct(planned)
+    waiting = _waiting(tasks, journal)
     if kept := len(tasks) - len(waiting):
         log.info("Reusing %s of %s.", f"{kept:,}", counted(len(tasks), "run"))
     inputs = {task.inputs: inputs for _, task, inputs in planned}
     if client and waiting:
-        finished = cluster.run_on_cluster(client, waiting, inputs)
+        finished = cluster.run_on_cluster(client, batches_of(waiting), inputs)
     else:
-        finished = run_here(waiting, inputs, jobs)
+        finished = run_here(batches_of(waiting), inputs, jobs)
     with closing(finished):
         for key, outcome in _shown(finished, name, len(tasks), kept):
             journal.add(key, outcome)

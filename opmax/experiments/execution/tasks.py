@@ -1,37 +1,41 @@
 """One run: a method on one draw of opinions. It carries all that a worker needs to do it."""
 
 import hashlib
+import inspect
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from opmax.experiments.config.grid import Cell, Grid
 from opmax.experiments.config.schema import Sampled, Settings
 from opmax.experiments.execution.inputs import Inputs, Library
 from opmax.experiments.results.versions import code_version, function_version, library_versions
-from opmax.linalg.threads import share_machine
-from opmax.linalg.types import Vector
-from opmax.methods.campaign import budgeted, solve
 from opmax.methods.catalog import METHODS, SWITCHES, Method
-from opmax.methods.plan import steps_of
-from opmax.methods.problem import Kind, is_stepwise, pose
+from opmax.methods.problem import Kind
 from opmax.model.distributions import DISTRIBUTIONS, Distribution, named_generator
 from opmax.options import Campaign, NodeFile
 from opmax.registry import Registry
 
 Outcome = dict[str, Any]
+# The methods whose plan for a budget is the start of their plan for any larger one, without prices.
+_NESTING = {"siop", "seop", "seop-released", "rand", "trust", "io", "eo", "iots"}
 
 
 @dataclass(frozen=True)
 class Task:
-    """`key` is a checksum of everything on which the outcome depends."""
+    """`key` is a checksum of everything on which the outcome depends, however a config spells it.
+
+    Tasks with one `batch` have the same opinions and options, and are done together. Among them,
+    those with one `family` differ only in the budget, and are all read off the largest plan.
+    """
 
     key: str
+    batch: str
+    family: str
     inputs: str
     kind: Kind
     names: tuple[int, str, str, int, str]  # Seed, data set, opinions, repeat, method.
@@ -45,9 +49,12 @@ class Task:
         """The same for every method, and whatever else the config holds."""
         if self.distribution is None:
             return inputs.opinions[self.names[2]].internal
-        return self.distribution(
-            inputs.network, named_generator(*self.names[:4]), **self.parameters
-        )
+        rng = named_generator(*self.names[:4])
+        return self.distribution(inputs.network, rng, **self.parameters)
+
+    def is_answered_by(self, outcome: Outcome | None) -> bool:
+        """Whether an outcome under this key will do. One with a curve serves a task without."""
+        return outcome is not None and self.curve_points in (0, outcome["curve_points"])
 
 
 Planned = list[tuple[Cell, Task, Inputs]]
@@ -55,55 +62,80 @@ Planned = list[tuple[Cell, Task, Inputs]]
 
 def plan_tasks(grid: Grid, library: Library) -> Iterator[tuple[Cell, Task, Inputs]]:
     """Every run of the grid, in the order of the output."""
-
-    @cache
-    def version(registry: Registry[Any], name: str) -> str:
-        return name if registry.is_built_in(name) else function_version(registry[name])
-
+    version = cache(_version)
     for cell in grid.cells:
-        settings, kind = cell.settings, cell.settings.kind
+        curve = cell.place.get("curve_points")  # If that varies, one outcome cannot serve all.
+        settings, kind, first = cell.settings, cell.settings.kind, cell.settings.campaign()
         inputs = {name: library.inputs(settings, name) for name in settings.datasets}
-        shared = [
-            code_version(),
-            library_versions(),
-            kind,
-            settings.switches,
-            settings.curve_points,
-        ]
+        options = {k: v for k, v in vars(first).items() if not isinstance(v, NodeFile)}
+        shared = _digest(
+            code_version(), library_versions(), kind, options | {"budget": 0, "certify": 0}
+        )
+        draws = {
+            name: _digest(
+                _spelt_out(entry)
+                if DISTRIBUTIONS.is_built_in(entry.distribution)
+                else [version(DISTRIBUTIONS, entry.distribution), entry.model_extra]
+            )
+            for name, entry in settings.opinions.items()
+            if isinstance(entry, Sampled)
+        }
         methods = {name: _switched(METHODS[kind][name], settings) for name in settings.methods}
-        first = settings.campaign()
-        others = replace(first, certify=False)
+        campaigns = dict.fromkeys(methods, replace(first, certify=False)) | {
+            settings.methods[0]: first
+        }
         for names in _names(settings):
-            _, dataset, opinions, _, method = names
-            entry, campaign = (
+            _, dataset, opinions, _, name = names
+            (method, switches), campaign, entry = (
+                methods[name],
+                campaigns[name],
                 settings.opinions[opinions],
-                first if method == settings.methods[0] else others,
             )
-            drawn = entry.distribution if isinstance(entry, Sampled) else None
-            parameters = entry.model_extra or {}
-            functions = [drawn and version(DISTRIBUTIONS, drawn), version(METHODS[kind], method)]
-            plain = {k: v for k, v in vars(campaign).items() if not isinstance(v, NodeFile)}
-            identity = json.dumps(
-                [shared, inputs[dataset].key, names, functions, parameters, plain], sort_keys=True
-            )
+            draw = f"{shared} {inputs[dataset].key} {names[:4]!a} {draws.get(opinions)}"
+            family = f"{draw} {name} {version(METHODS[kind], name)} {switches}"
+            key = _digest(f"{family} {campaign.budget} {campaign.certify} {curve}")
+            quick = METHODS[kind].is_built_in(name) and name in _NESTING and not campaign.certify
+            nests = quick and campaign.costs is None and campaign.budget is not None
             task = Task(
-                key=hashlib.sha256(identity.encode()).hexdigest()[:32],
+                key=key,
+                batch=draw if quick else key,
+                family=family if nests and "accounting: released" not in switches else key,
                 inputs=inputs[dataset].key,
                 kind=kind,
                 names=names,
-                distribution=DISTRIBUTIONS[drawn] if drawn else None,
-                parameters=parameters,
-                method=methods[method],
+                distribution=DISTRIBUTIONS[entry.distribution] if opinions in draws else None,
+                parameters=entry.model_extra or {},
+                method=method,
                 campaign=campaign,
                 curve_points=settings.curve_points,
             )
             yield cell, task, inputs[dataset]
 
 
-def _switched(method: Method, settings: Settings) -> Method:
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
+
+
+def _version(registry: Registry[Any], name: str) -> str:
+    return name if registry.is_built_in(name) else function_version(registry[name])
+
+
+def _spelt_out(entry: Sampled) -> list[object]:
+    """One of our distributions with every parameter, so that `pow2` is `power` with alpha 2."""
+    function = DISTRIBUTIONS[entry.distribution]
+    given = inspect.signature(function).bind(None, None, **(entry.model_extra or {}))
+    given.apply_defaults()
+    values = {k: float(v) if isinstance(v, int) else v for k, v in given.arguments.items()}
+    return [getattr(function, "func", function).__name__, values]
+
+
+def _switched(method: Method, settings: Settings) -> tuple[Method, list[str]]:
+    """The method under the config's switches, and those of them that concern it."""
+    concerning = []
     for name in settings.switches:
-        method = SWITCHES[name](method)
-    return method
+        method, before = SWITCHES[name](method), method
+        concerning += [name] * (method is not before)
+    return method, concerning
 
 
 def _names(settings: Settings) -> Iterator[tuple[int, str, str, int, str]]:
@@ -112,33 +144,3 @@ def _names(settings: Settings) -> Iterator[tuple[int, str, str, int, str]]:
             for repeat in range(settings.repeats):
                 for method in settings.methods:
                     yield settings.seed, dataset, opinions, repeat, method
-
-
-def curve_budgets(budget: float, points: int, whole: bool) -> Vector:
-    """The budgets at which a curve is recorded."""
-    budgets = np.linspace(0, budget, points + 1 if points else 0)
-    return np.unique(budgets.round() if whole else budgets)
-
-
-def perform(task: Task, inputs: Inputs, processes: int) -> Outcome:
-    """Do the run, as one of `processes` on this machine."""
-    with share_machine(processes):
-        campaign = inputs.into(task.campaign)
-        problem = budgeted(pose(task.kind, inputs.network, task.opinions(inputs), campaign))
-        plan = solve(problem, task.method, named_generator(*task.names))
-    spent, benefit = steps_of(plan).curve()
-    whole = is_stepwise(task.kind, campaign) and campaign.costs is None
-    budgets = curve_budgets(problem.budget, task.curve_points, whole)
-    if not is_stepwise(task.kind, campaign):
-        curve = np.interp(budgets, spent, benefit)
-    else:
-        curve = benefit[np.searchsorted(spent, budgets * (1 + 1e-9), side="right") - 1]
-    return {
-        "budget": problem.budget,
-        "before": plan.before,
-        "after": plan.after,
-        "benefit": plan.benefit,
-        "upper_bound": plan.upper_bound if campaign.certify else None,
-        "stopped_early": plan.stopped_early,
-        "curve": curve.tolist(),
-    }

@@ -40,7 +40,7 @@ def own_files(folder: Path, names: Iterable[str] = ()) -> set[str]:
         listed, expected = manifest.get("files"), file_names(manifest["config"], manifest["axes"])
     else:
         expected = ["comparison.csv", "claims.csv", "readings.csv"]
-        expected += ["report.html"] * any(folder.glob(f"*/{MANIFEST}"))
+        expected += ["report.html", "cells.png", "budget.png"] * any(folder.glob(f"*/{MANIFEST}"))
     with suppress(OSError):
         pending = (folder / PENDING).read_text().split()
 

@@ -11,6 +11,8 @@ from scipy.special import stdtrit
 from opmax.linalg.types import Matrix, Vector
 
 Estimate = tuple[float, float, float]
+# With fewer repeats than this, the range of a single one is too unsteady to give.
+ENOUGH_REPEATS, COMBINATIONS = 30, 20_000
 NONE = (np.nan, np.nan, np.nan)
 
 
@@ -79,3 +81,30 @@ def summarize(runs: pd.DataFrame, methods: list[str], average: str) -> pd.DataFr
             }
         rows.append(row)
     return pd.DataFrame(rows)
+
+
+def single_repeat_ranges(runs: pd.DataFrame, methods: list[str], average: str) -> pd.DataFrame:
+    """For each data set and column of `summarize`, where 95% of single repeats fall.
+
+    The opinion sets are drawn independently, so any one draw from each makes a fair repeat. Many
+    such combinations give steadier ends than the repeats alone. An unbounded end is NaN.
+    """
+    rows = []
+    for _, group in runs.groupby("dataset", sort=False):
+        benefits = group.pivot(index=["opinions", "repeat"], columns="method", values="benefit")
+        sets, rng = group["opinions"].nunique(), np.random.default_rng(0)
+        draws = benefits[methods].to_numpy().reshape(sets, -1, len(methods))
+        drawn = draws[np.arange(sets), rng.integers(draws.shape[1], size=(COMBINATIONS, sets))]
+        means = drawn.mean(axis=1)
+        ratios = _ratios(means) if average == "ratio-of-means" else _ratios(drawn).mean(axis=1)
+        ends = np.quantile(np.c_[means[:, 0], ratios], [0.025, 0.975], axis=0, method="nearest")
+        columns = ["benefit", *(f"vs_{method}" for method in methods[1:])]
+        names = [f"{column}_repeat_{end}" for column in columns for end in ("low", "high")]
+        rows.append(dict(zip(names, np.where(np.isinf(ends), np.nan, ends).T.ravel(), strict=True)))
+    return pd.DataFrame(rows)
+
+
+def _ratios(benefits: Matrix) -> Matrix:
+    """The first method's benefit over each other's: infinite where that gains nothing."""
+    first, others = benefits[..., :1], benefits[..., 1:]
+    return np.divide(first, others, out=np.full(others.shape, np.inf), where=others > 0)

@@ -1,0 +1,13 @@
+# iop-ablation.yaml on more repeats, from which `opmax compare` takes the range of one repeat.
+version: 1
+problem: iop
+title: Table 1, on 50 repeats
+datasets:
+  - alpha
+  - otc
+  - {name: elec, weight_scale: [1, 10]}
+  - rfa
+trust_sum: [column, row]
+accounting: [exact, released]
+curve_points: 0
+repeats: 50

@@ -1,0 +1,80 @@
+"""Doing the runs on one draw of opinions together, so that they share their work."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from opmax.experiments.execution.inputs import Inputs
+from opmax.experiments.execution.tasks import Outcome, Task
+from opmax.linalg.threads import share_machine
+from opmax.linalg.types import Vector
+from opmax.methods.campaign import budgeted, solve
+from opmax.methods.plan import Plan, steps_of
+from opmax.methods.problem import Problem, is_stepwise, pose
+from opmax.model.distributions import named_generator
+
+Batch = list[Task]
+Outcomes = list[tuple[str, Outcome]]
+
+
+def batches_of(tasks: Iterable[Task]) -> list[Batch]:
+    """The tasks in batches, with those on one network side by side."""
+    groups: dict[str, dict[str, Batch]] = defaultdict(lambda: defaultdict(list))
+    for task in tasks:
+        groups[task.inputs][task.batch].append(task)
+    return [batch for batches in groups.values() for batch in batches.values()]
+
+
+def perform(batch: Batch, inputs: Inputs, processes: int) -> Outcomes:
+    """Each task's key and outcome, worked out as one of `processes` on this machine."""
+    problems: dict[float | None, Problem] = {}
+    plans: dict[str, tuple[Problem, Plan]] = {}
+    with share_machine(processes):
+        opinions = batch[0].opinions(inputs)
+        for task in sorted(batch, key=lambda task: -(task.campaign.budget or 0)):
+            if task.family in plans:
+                continue
+            if (budget := task.campaign.budget) not in problems:
+                campaign = inputs.into(task.campaign)
+                problems[budget] = budgeted(pose(task.kind, inputs.network, opinions, campaign))
+            plan = solve(problems[budget], task.method, named_generator(*task.names))
+            plans[task.family] = problems[budget], plan
+    return [(task.key, _outcome(task, *plans[task.family])) for task in batch]
+
+
+def curve_budgets(budget: float, points: int, whole: bool) -> Vector:
+    """The budgets at which a curve is recorded."""
+    budgets = np.linspace(0, budget, points + 1 if points else 0)
+    return np.unique(budgets.round() if whole else budgets)
+
+
+def _outcome(task: Task, problem: Problem, plan: Plan) -> Outcome:
+    """What the plan gives at the task's budget, which may be less than it was made for."""
+    (spent, benefits), stepwise = steps_of(plan).curve(), is_stepwise(task.kind, task.campaign)
+
+    def benefit_at(budgets: Vector) -> Vector:
+        if stepwise:
+            return benefits[np.searchsorted(spent, budgets * (1 + 1e-9), side="right") - 1]
+        return np.interp(budgets, spent, benefits)
+
+    budget = problem.budget if task.campaign.budget is None else task.campaign.budget
+    if budget < problem.budget:
+        benefit = float(benefit_at(np.array([budget]))[0])
+        plan = replace(
+            plan, benefit=benefit, stopped_early=plan.stopped_early and plan.spent < budget
+        )
+    whole = stepwise and task.campaign.costs is None
+    return {
+        "budget": budget,
+        "before": plan.before,
+        "after": plan.before + problem.direction * plan.benefit,
+        "benefit": plan.benefit,
+        "upper_bound": plan.upper_bound if task.campaign.certify else None,
+        "stopped_early": plan.stopped_early,
+        "curve_points": task.curve_points,
+        "curve": benefit_at(curve_budgets(budget, task.curve_points, whole)).tolist()
+        if task.curve_points
+        else [],
+    }
