@@ -1,18 +1,23 @@
 """Q without forming it: sparse elimination, then a dense or an iterative core."""
 
 from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from opmax.linalg.cores import DenseCore, IterativeCore
+from opmax.linalg.dense import DenseCore
 from opmax.linalg.elimination import Reduction
 from opmax.linalg.memory import fits, require_memory
-from opmax.linalg.residual import norm
+from opmax.linalg.residual import TOLERANCE, norm
 from opmax.linalg.substitution import Substitution
 from opmax.linalg.threads import Result, in_threads
 from opmax.linalg.types import LANES, Indices, Matrix, Sparse, Vector
 from opmax.options import Solver
 from opmax.progress import counting
+
+if TYPE_CHECKING:
+    from opmax.linalg.iterative import IterativeCore
 
 # Rough costs, of which only the proportions matter. A plan takes about SOLVES solves.
 SOLVES = 1000
@@ -63,21 +68,29 @@ def _reduce(adjacency: Sparse, diagonal: Vector, solver: Solver) -> tuple[Reduct
     return reduction, dense
 
 
+def _core_of(reduction: Reduction, direct: bool) -> "DenseCore | IterativeCore":
+    if direct:
+        return DenseCore(reduction.coupling, reduction.diagonal)
+    from opmax.linalg.iterative import IterativeCore  # Numba takes a while to load.
+
+    return IterativeCore(reduction.coupling, reduction.diagonal)
+
+
 class Inverse:
     """Products with Q and Q', and entries of Q. Read-only once built, so threads can share it."""
 
     def __init__(self, adjacency: Sparse, diagonal: Vector, solver: Solver) -> None:
         reduction, self.direct = _reduce(adjacency, diagonal, solver)
         self.size = len(diagonal)
-        order = np.concatenate([*(level.nodes for level in reduction.levels), reduction.nodes])
+        self.order = order = np.concatenate(
+            [*(level.nodes for level in reduction.levels), reduction.nodes]
+        )
         self._position = np.empty_like(order)
         self._position[order] = np.arange(self.size)
-        self._passes = {
-            side: Substitution(reduction, self._position, side) for side in (False, True)
-        }
+        passes = partial(Substitution, reduction, self._position)
+        self._passes = list((map if self.size < 10**5 else in_threads)(passes, [False, True]))
         self._pivots = np.concatenate([np.zeros(0), *(level.pivots for level in reduction.levels)])
-        core = reduction.coupling, reduction.diagonal
-        self._core = DenseCore(*core) if self.direct else IterativeCore(*core)
+        self._core = _core_of(reduction, self.direct)
 
     def each(self, work: Callable[[slice], Result], count: int) -> list[Result]:
         """`work` done on each block of `count` right-hand sides, in threads where that pays."""
@@ -88,20 +101,40 @@ class Inverse:
     def product(
         self, nodes: Indices, weights: Matrix, transposed: bool = False, rows: Indices | None = None
     ) -> Matrix:
-        """Q[rows, nodes] @ weights, or the same with Q'. `nodes` are distinct."""
+        """Q[rows, nodes] @ weights, or the same with Q'.
+
+        `nodes` are distinct, and `weights` has at most LANES columns.
+        """
+        block = self.estimate(nodes, weights, transposed)[0]
+        return block.take(self._position if rows is None else self._position[rows], axis=0)
+
+    def estimate(
+        self, nodes: Indices, weights: Matrix, transposed: bool, within: Vector | float = 0
+    ) -> tuple[Matrix, Vector]:
+        """`product` with its rows in `order`, and each column's residual in the maximum norm.
+
+        Those are at most `within`. Without that, the product is as tight as ever, and they are 0.
+        """
         width = weights.shape[1]
-        # Whole vector registers are faster than a remainder loop over fewer lanes.
-        lanes = width if self.direct or width == 1 else LANES * -(-width // LANES)
-        block = np.zeros((self.size, lanes))
-        block[self._position[nodes], :width] = weights
-        scale = np.zeros(lanes)
-        scale[:width] = norm(weights, transposed)
-        passes = self._passes[transposed]
+        block = np.zeros((self.size, self._lanes(width)))
+        passes, places = self._passes[transposed], self._position[nodes]
+        block[places, :width] = weights
         core = passes.forward(block)
-        core[:] = self._core.solve(core, transposed, scale)
+        left = self._solve_core(core, transposed, norm(weights, transposed), within)
         passes.backward(block)
-        wanted = self._position if rows is None else self._position[rows]
-        return block.take(wanted, axis=0)[:, :width]
+        return block[:, :width], left
+
+    def _lanes(self, width: int) -> int:
+        return width if self.direct or width == 1 else LANES
+
+    def _solve_core(
+        self, core: Matrix, transposed: bool, sizes: Vector, within: Vector | float
+    ) -> Vector:
+        """Solve in place, for right-hand sides of these `sizes`. Returns what `estimate` does."""
+        goal, rough = np.zeros(core.shape[1]), bool(np.any(within))
+        goal[: len(sizes)] = np.maximum(TOLERANCE * sizes, within)
+        left = self._core.solve(core, transposed, goal, summed=transposed and not rough)
+        return left[: len(sizes)] * rough
 
     def solve(self, vector: Vector, transposed: bool = False) -> Vector:
         """Q vector, or Q' vector."""
@@ -114,31 +147,62 @@ class Inverse:
 
         `pause` is called before each block of solves, and may raise to give up.
         """
-        if isinstance(self._core, DenseCore) and self.size * max(len(rows), len(columns)) < 3e7:
-            # Q = U^-1 diag(1 / pivots, core^-1) L^-1, and a few columns of L^-1 are sparse.
-            left, left_core = self._passes[True].carried(self._position[rows])
-            right, right_core = self._passes[False].carried(self._position[columns])
-            left.data /= self._pivots[left.indices]
-            return (right_core @ (left_core @ self._core.inverse).T + (right @ left.T).toarray()).T
-        transposed = len(rows) < len(columns)
-        solved, read = (rows, columns) if transposed else (columns, rows)
-        out = np.empty((len(read), len(solved)))
+        if not len(rows) or not len(columns):
+            return np.zeros((len(rows), len(columns)))
+        if len(rows) < len(columns):
+            return self._entries(columns, rows, True, np.zeros(len(rows)), pause)[0].T
+        return self._entries(rows, columns, False, np.zeros(len(columns)), pause)[0]
+
+    def rough_entries(
+        self, rows: Indices, columns: Indices, within: Vector
+    ) -> tuple[Matrix, Vector]:
+        """Q[rows, columns], and each column's residual in the maximum norm, which is `within`."""
+        return self._entries(rows, columns, False, within)
+
+    def _entries(
+        self,
+        read: Indices,
+        solved: Indices,
+        transposed: bool,
+        within: Vector,
+        pause: Callable[[], None] | None = None,
+    ) -> tuple[Matrix, Vector]:
+        """Q = U^-1 diag(1 / pivots, core^-1) L^-1, and a few rows or columns of those are sparse."""
+        left = self._passes[not transposed].carried(self._position[read])
+        right = self._passes[transposed].carried(self._position[solved]) if left else None
+        out, residuals = np.zeros((len(read), len(solved))), np.zeros(len(solved))
+        if left and right:
+            left[0].data /= self._pivots[left[0].indices]
+            out = (left[0] @ right[0].T).toarray()
+            if isinstance(self._core, DenseCore):
+                inverse = self._core.inverse.T if transposed else self._core.inverse
+                return out + (right[1] @ (left[1] @ inverse).T).T, residuals
 
         def solve(span: slice) -> None:
             if pause:
                 pause()
-            out[:, span] = self._columns(solved[span], transposed, read)
+            width = len(solved[span])
+            if left and right:
+                pushes, core = (
+                    right[1][span].tocoo(),
+                    np.zeros((right[1].shape[1], self._lanes(width))),
+                )
+                core[pushes.col, pushes.row] = pushes.data
+                residuals[span] = self._solve_core(core, transposed, np.ones(width), within[span])
+                out[:, span] += (left[1] @ core)[:, :width]
+            else:
+                block, residuals[span] = self.estimate(
+                    solved[span], np.eye(width), transposed, within[span]
+                )
+                out[:, span] = block[self._position[read]]
 
         self.each(solve, len(solved))
-        return out.T if transposed else out
+        return out, residuals
 
     def diagonal(self, nodes: Indices) -> Vector:
         """q_ii for each of `nodes`."""
 
         def solve(span: slice) -> Vector:
-            return self._columns(nodes[span], False, nodes[span]).diagonal()
+            return self.entries(nodes[span], nodes[span]).diagonal()
 
         return np.concatenate([np.zeros(0), *self.each(solve, len(nodes))])
-
-    def _columns(self, nodes: Indices, transposed: bool, rows: Indices) -> Matrix:
-        return self.product(nodes, np.eye(len(nodes)), transposed, rows)

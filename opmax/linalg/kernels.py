@@ -3,6 +3,9 @@
 A block has one row a node and one column (a lane) a right-hand side. Reading a matrix entry once
 for all lanes is what makes these several times faster a vector than SciPy's product. Lanes never
 mix, and the loops release the interpreter lock, so blocks run side by side in threads.
+
+They are plain loops that allocate nothing, which keeps their compiling short. A matrix comes as
+compressed rows: `starts`, `heads` and `weights`.
 """
 
 from collections.abc import Callable
@@ -10,15 +13,14 @@ from typing import Any
 
 import numba
 import numpy as np
-from llvmlite import ir
-from numba.core import cgutils
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from opmax.linalg.gathering import gather_full_width
 from opmax.linalg.types import LANES, Indices, Matrix, Vector
 
 Floats = NDArray[np.floating]
-_emitted: Any = intrinsic  # Callers do not pass its first argument, which its types cannot say.
+# Far from its source a solution fades into denormal numbers, which are very slow. This prevents it.
+BACKGROUND = 1e-18
 
 
 def _compiled(function: Callable[..., Any]) -> Any:
@@ -29,152 +31,122 @@ def _compiled(function: Callable[..., Any]) -> Any:
         return numba.njit(**options)(function)
 
 
-@_emitted
-def _gather_full_width(
-    _: Any, span: Any, heads: Any, weights: Any, x: Any, out: Any, i: Any
-) -> Any:
-    """`_gather` for LANES lanes, with the sum held in vector registers throughout.
-
-    Numba's own loops store and reload the sum at every entry, and take twice as long.
-    """
-
-    def generate(context: Any, code: Any, signature: Any, arguments: Any) -> None:
-        start, stop = cgutils.unpack_tuple(code, arguments[0])
-        kinds_and_values = zip(signature.args[1:5], arguments[1:5], strict=True)
-        columns, values, source, target = (
-            context.make_array(kind)(context, code, value).data for kind, value in kinds_and_values
-        )
-        lanes, int32 = ir.VectorType(context.get_data_type(x.dtype), LANES), ir.IntType(32)
-
-        def row_of(array: Any, index: Any) -> Any:
-            return code.gep(code.bitcast(array, lanes.as_pointer()), [index])
-
-        total = cgutils.alloca_once_value(code, code.load(row_of(target, arguments[5]), align=1))
-        with cgutils.for_range(code, stop, start=start, intp=start.type) as entry:
-            head, weight = (
-                code.load(code.gep(array, [entry.index])) for array in (columns, values)
-            )
-            weight = code.insert_element(lanes(None), weight, int32(0))
-            weight = code.shuffle_vector(weight, weight, ir.VectorType(int32, LANES)(None))
-            term = code.fmul(weight, code.load(row_of(source, head), align=1))
-            code.store(code.fadd(code.load(total), term), total)
-        code.store(code.load(total), row_of(target, arguments[5]), align=1)
-
-    alike = x.dtype == out.dtype == weights.dtype and x.layout == out.layout == "C"
-    return (numba.void(span, heads, weights, x, out, i), generate) if alike else None
+@numba.njit(inline="always")
+def _gather(
+    starts: Indices, heads: Indices, weights: Floats, x: Floats, i: int, row: Floats
+) -> None:
+    """row = (A x)[i]. A block has LANES lanes, or one."""
+    if x.shape[1] == LANES:
+        gather_full_width((starts[i], starts[i + 1]), heads, weights, x, row)
+    else:
+        total = 0.0
+        for entry in range(starts[i], starts[i + 1]):
+            total += weights[np.uint64(entry)] * x[np.uint64(heads[np.uint64(entry)]), 0]
+        row[0] = total
 
 
 @numba.njit(inline="always")
-def _gather(
-    starts: Indices, heads: Indices, weights: Floats, x: Floats, out: Floats, i: int
-) -> None:
-    """Add row i of A x to row i of `out`, for A given by compressed rows."""
-    if x.shape[1] == LANES:
-        _gather_full_width((starts[i], starts[i + 1]), heads, weights, x, out, i)
-    else:
-        for entry in range(starts[i], starts[i + 1]):
-            for k in range(x.shape[1]):
-                out[i, k] += weights[entry] * x[heads[entry], k]
+def _tally(sizes: Floats, k: int, value: float) -> None:
+    """Keep a lane's maximum norm in row 0 of `sizes`, and its 1-norm in row 1."""
+    size = abs(value)
+    sizes[0, k] = size if size > sizes[0, k] else sizes[0, k]
+    sizes[1, k] += size
+
+
+@_compiled
+def measure(block: Matrix, sizes: Matrix) -> None:
+    """Both norms of every lane."""
+    for i in range(block.shape[0]):
+        for k in range(block.shape[1]):
+            _tally(sizes, k, block[i, k])
+
+
+@_compiled
+def scale(block: Matrix, lanes: Vector, diagonal: Vector, out: Floats) -> None:
+    """out = block times a factor for each lane, over the diagonal."""
+    for i in range(block.shape[0]):
+        share = 1 / diagonal[i]
+        for k in range(block.shape[1]):
+            out[i, k] = block[i, k] * lanes[k] * share + BACKGROUND
+
+
+@_compiled
+def add(block: Matrix, x: Floats, lanes: Vector) -> None:
+    """block += x times a factor for each lane."""
+    for i in range(block.shape[0]):
+        for k in range(block.shape[1]):
+            block[i, k] += x[i, k] * lanes[k]
 
 
 @_compiled
 def residual(
-    starts: Indices, heads: Indices, weights: Vector, diagonal: Vector, b: Matrix, x: Matrix
-) -> Matrix:
-    """b - (diag(diagonal) - A) x, for A given by compressed rows."""
-    out = np.empty_like(b)
-    for i in range(len(b)):
+    starts: Indices, heads: Indices, weights: Vector, diagonal: Vector,
+    b: Matrix, x: Floats, lanes: Vector, row: Vector, out: Matrix, sizes: Matrix,
+) -> None:  # fmt: skip
+    """b - (diag(diagonal) - A) x lanes, in double precision. If `out` has one row, only its norms."""
+    for i in range(b.shape[0]):
+        _gather(starts, heads, weights, x, i, row)
+        place = i if out.shape[0] > 1 else 0
         for k in range(b.shape[1]):
-            out[i, k] = b[i, k] - diagonal[i] * x[i, k]
-        _gather(starts, heads, weights, x, out, i)
-    return out
+            row[k] = b[i, k] + (row[k] - diagonal[i] * x[i, k]) * lanes[k]
+        for k in range(b.shape[1]):
+            out[place, k] = row[k]
+        for k in range(b.shape[1]):
+            _tally(sizes, k, row[k])
 
 
 @_compiled
-def sweep(starts: Indices, heads: Indices, weights: Floats, b: Floats, x: Floats) -> None:
-    """One Gauss-Seidel sweep for x = b + P x, in place. P has an empty diagonal."""
-    for i in range(len(x)):
+def sweep(
+    starts: Indices, heads: Indices, weights: Floats, diagonal: Floats,
+    b: Floats, x: Floats, omega: Floats, row: Floats, sizes: Floats,
+) -> None:  # fmt: skip
+    """One Gauss-Seidel sweep for x = b + P x, in place, with each lane's step times its omega.
+
+    `sizes` gets the norms of the residuals that it met on the way.
+    """
+    for i in range(x.shape[0]):
+        _gather(starts, heads, weights, x, i, row)
         for k in range(x.shape[1]):
-            x[i, k] = b[i, k]
-        _gather(starts, heads, weights, x, x, i)
+            row[k] += b[i, k] - x[i, k]
+        for k in range(x.shape[1]):
+            x[i, k] += omega[k] * row[k]
+        for k in range(x.shape[1]):
+            _tally(sizes, k, row[k] * diagonal[i])
 
 
 @_compiled
-def _apply(
-    starts: Indices, heads: Indices, weights: Floats, p: Floats, work: Floats, out: Floats
-) -> None:
-    """out = (I - G) p, with G the sweep's iteration matrix. `work` must hold a copy of p."""
-    for i in range(len(p)):
-        for k in range(p.shape[1]):
-            work[i, k] = 0
-        _gather(starts, heads, weights, work, work, i)
-        for k in range(p.shape[1]):
-            out[i, k] = p[i, k] - work[i, k]
-
-
-@_compiled
-def _quotient(top: Vector, bottom: Vector, like: Floats) -> Floats:
-    """top / bottom, or 0 in a lane that has finished or broken down."""
-    ratio = top / bottom
-    return np.where(np.abs(ratio) < 1e20, ratio, 0.0).astype(like.dtype)
-
-
-@_compiled
-def bicgstab(
+def apply(
     starts: Indices,
     heads: Indices,
     weights: Floats,
-    b: Floats,
-    shadow: Floats,
-    shrink: Vector,
-    steps: int,
-) -> Floats:
-    """Solve x = b + P x by BiCGSTAB (van der Vorst, 1992), preconditioned by one sweep.
+    p: Floats,
+    work: Floats,
+    row: Floats,
+    out: Floats,
+) -> None:
+    """out = (I - G) p, with G the sweep's iteration matrix. `work` must hold a copy of p."""
+    for i in range(p.shape[0]):
+        _gather(starts, heads, weights, work, i, row)
+        for k in range(p.shape[1]):
+            work[i, k] = row[k]
+        for k in range(p.shape[1]):
+            out[i, k] = p[i, k] - row[k]
 
-    A lane stops once its residual has shrunk by the factor `shrink`. The caller must check x.
-    """
-    size, lanes = b.shape
-    x, r = np.zeros_like(b), np.zeros_like(b)
-    sweep(starts, heads, weights, b, r)
-    p, work, v, t = r.copy(), r.copy(), np.empty_like(b), np.empty_like(b)
-    rho, left = np.zeros(lanes), np.zeros(lanes)
-    for i in range(size):
-        for k in range(lanes):
-            rho[k] += shadow[i] * r[i, k]
-            left[k] += np.float64(r[i, k]) ** 2
-    goal = left * shrink**2
-    for _ in range(steps):
-        active = left > goal
-        if not active.any():
-            break
-        _apply(starts, heads, weights, p, work, v)
-        slope = np.zeros(lanes)
-        for i in range(size):
-            for k in range(lanes):
-                slope[k] += shadow[i] * v[i, k]
-        alpha = _quotient(rho * active, slope, b)
-        for i in range(size):
-            for k in range(lanes):
-                r[i, k] -= alpha[k] * v[i, k]
-                work[i, k] = r[i, k]
-        _apply(starts, heads, weights, r, work, t)
-        along, length = np.zeros(lanes), np.zeros(lanes)
-        for i in range(size):
-            for k in range(lanes):
-                along[k] += np.float64(t[i, k]) * r[i, k]
-                length[k] += np.float64(t[i, k]) ** 2
-        omega = _quotient(along * active, length, b)
-        previous, rho, left = rho, np.zeros(lanes), np.zeros(lanes)
-        for i in range(size):
-            for k in range(lanes):
-                x[i, k] += alpha[k] * p[i, k] + omega[k] * r[i, k]
-                r[i, k] -= omega[k] * t[i, k]
-            for k in range(lanes):
-                rho[k] += shadow[i] * r[i, k]
-                left[k] += np.float64(r[i, k]) ** 2
-        beta = _quotient(rho * alpha, previous * omega, b)
-        for i in range(size):
-            for k in range(lanes):
-                p[i, k] = r[i, k] + beta[k] * (p[i, k] - omega[k] * v[i, k])
-                work[i, k] = p[i, k]
-    return x
+
+@_compiled
+def dots(u: Floats, v: Floats, shadow: Floats, sums: Matrix) -> None:
+    """u'v, u'u and u'shadow for each lane."""
+    for i in range(u.shape[0]):
+        for k in range(u.shape[1]):
+            value = np.float64(u[i, k])
+            sums[0, k] += value * v[i, k]
+            sums[1, k] += value * value
+            sums[2, k] += value * shadow[i]
+
+
+@_compiled
+def combine(out: Floats, own: Floats, u: Floats, a: Floats, v: Floats, b: Floats) -> None:
+    """out = own out + a u + b v, with factors for each lane."""
+    for i in range(out.shape[0]):
+        for k in range(out.shape[1]):
+            out[i, k] = own[k] * out[i, k] + a[k] * u[i, k] + b[k] * v[i, k]

@@ -11,7 +11,13 @@ from opmax.linalg.types import Sparse, Vector
 MAX_STEPS, MAX_PASSES = 150, 3
 
 
-def iterate(adjacency: Sparse, diagonal: Vector, vector: Vector, transposed: bool) -> Vector | None:
+def iterate(
+    adjacency: Sparse,
+    diagonal: Vector,
+    vector: Vector,
+    transposed: bool,
+    tolerance: float = TOLERANCE,
+) -> Vector | None:
     """Q vector or Q' vector, or None unless the true residual passes the stopping rule."""
     coupling, share = adjacency.T if transposed else adjacency, 1 / diagonal
 
@@ -24,7 +30,7 @@ def iterate(adjacency: Sparse, diagonal: Vector, vector: Vector, transposed: boo
     solution, residual = np.zeros(len(vector)), vector
     for _ in range(MAX_PASSES if scale else 0):
         # The iteration sees a hub's residual divided by its degree, so it must aim lower for M.
-        shrink = min(TOLERANCE * scale / error, 1e-2) * (1 if transposed else 1e-2)
+        shrink = min(tolerance * scale / error, 1e-2) * (1 if transposed else 1e-2)
         with np.errstate(all="ignore"):
             if transposed:
                 solution += error * share * bicgstab(scaled, residual / error, shrink)
@@ -32,9 +38,9 @@ def iterate(adjacency: Sparse, diagonal: Vector, vector: Vector, transposed: boo
                 solution += error * bicgstab(scaled, residual / error * share, shrink)
             residual = vector - diagonal * solution + coupling @ solution
         error = float(norm(residual, transposed))
-        if not TOLERANCE * scale < error < scale:
+        if not tolerance * scale < error < scale:
             break
-    return solution if error <= TOLERANCE * scale else None
+    return solution if error <= tolerance * scale else None
 
 
 def bicgstab(apply: Callable[[Vector], Vector], r: Vector, shrink: float) -> Vector:

@@ -19,8 +19,8 @@ class NotConverged(OpmaxError):
 
     def __str__(self) -> str:
         return (
-            f"The iterative solver stopped at a relative residual of {self.args[0]:.1e}, short of "
-            f"{TOLERANCE:.0e}, so there is no result. Choose the direct solver (--solver direct)."
+            f"The iterative solver stopped at a residual {self.args[0]:.1e} times the one needed, "
+            "so there is no result. Choose the direct solver (--solver direct)."
         )
 
 
@@ -28,8 +28,3 @@ def norm(block: Matrix, transposed: bool) -> Vector:
     """The norm of each column, in which a residual bounds the error."""
     sizes = np.abs(block)
     return sizes.sum(axis=0) if transposed else sizes.max(axis=0, initial=0)
-
-
-def rounding_floor(diagonal: Vector, solution: Matrix, transposed: bool) -> Vector:
-    """The residual that rounding alone leaves. It passes TOLERANCE at hubs of 10,000 or so."""
-    return 16 * np.finfo(float).eps * norm((diagonal * solution.T).T, transposed)

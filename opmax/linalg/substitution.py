@@ -8,6 +8,8 @@ from scipy.sparse import csr_array, vstack
 from opmax.linalg.elimination import Reduction
 from opmax.linalg.types import Indices, Matrix, Sparse
 
+MOST_CARRIED = 10**7
+
 
 def _one_a_row(values: Matrix, columns: Indices, width: int) -> Sparse:
     starts = np.arange(len(columns) + 1, dtype=columns.dtype)
@@ -32,6 +34,7 @@ class Substitution:
             self.upper.append(renumbered(pull + _one_a_row(1 / level.pivots, level.nodes, size)))
             down.append(renumbered(push))
         self.down = vstack([*down, csr_array((len(reduction.nodes), size))], format="csr")
+        self._fan_out = np.diff(self.down.indptr)
         lower = self.down.T.tocsr()
         self.lower = [lower[span] for span in self.spans[1:]]
 
@@ -41,11 +44,16 @@ class Substitution:
             block[span] += lower @ block
         return block[self.spans[-1]]
 
-    def carried(self, rows: Indices) -> tuple[Sparse, Sparse]:
-        """`forward` on unit vectors, kept sparse, one a row: the part off the core, and on it."""
+    def carried(self, rows: Indices) -> tuple[Sparse, Sparse] | None:
+        """`forward` on unit vectors, kept sparse, one a row: the part off the core, and on it.
+
+        None if they spread too far for that.
+        """
         total = wave = _one_a_row(np.ones(len(rows)), rows, self.down.shape[0])
-        while (wave := wave @ self.down).nnz:
-            total = total + wave
+        while self._fan_out[wave.indices].any():
+            if total.nnz + self._fan_out[wave.indices].sum() > MOST_CARRIED:
+                return None
+            total = total + (wave := wave @ self.down)
         core = self.spans[-1].start
         return total[:, :core], total[:, core:]
 

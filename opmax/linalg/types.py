@@ -14,3 +14,5 @@ Sparse: TypeAlias = csr_array
 
 # The number of right-hand sides that are solved together, as the columns of one block.
 LANES = 32
+# How many entries ahead the compiled loops ask memory for a block's rows.
+AHEAD = 24

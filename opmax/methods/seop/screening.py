@@ -1,10 +1,11 @@
 """The proof that no node outside the short list would have been picked."""
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
-from opmax.linalg.types import Indices, Matrix, Vector
+from opmax.linalg.residual import TOLERANCE
+from opmax.linalg.types import LANES, Indices, Vector
 from opmax.methods.seop.tableau import Tableau
+from opmax.methods.seop.threats import threats
 from opmax.model.ties import ranked
 from opmax.progress import begin
 
@@ -15,63 +16,74 @@ CROWD = 600
 class Screen:
     """Finds the outsiders that a bound on their gain cannot rule out.
 
-    A gain is g (v - z) / q_ii. The first two factors take one solve each a turn, for all nodes
-    at once, and `ceiling` bounds 1 / q_ii at every turn.
+    A gain is g (v - z) / q_ii. threats.py bounds the first two factors at every turn, and `ceiling`
+    bounds 1 / q_ii. Each bound is tightened only for the nodes that it leaves open.
     """
 
     def __init__(self, tableau: Tableau) -> None:
-        self.tableau, self.system = tableau, tableau.problem.system
-        self.ceiling = self.system.stiffness_ceiling.copy()
-        self._probed = np.zeros(self.system.size, dtype=bool)
-        self._diagonal = np.full(self.system.size, np.nan)
+        self.tableau, self.ceilings = tableau, tableau.problem.system.ceilings
+        self.ceiling = self.ceilings.stiffness.copy()
+        self._rough = not tableau.inverse.direct
+        self._probed_among = np.full(len(self.ceiling), np.inf)  # How many shared a node's solve.
+        self._diagonal = np.full(len(self.ceiling), np.nan)
 
     def challengers(self, first_turn: int) -> tuple[Indices, bool]:
         """Outsiders that may upset a turn from `first_turn` on, and whether these are all."""
-        nodes = self._unrefuted(first_turn)
-        if len(nodes) > CROWD and len(fresh := nodes[~self._probed[nodes]]) > CROWD:
-            begin(f"bounding {len(fresh):,} candidates")
-            self.ceiling[fresh] = np.minimum(self.ceiling[fresh], self.system.probe_ceiling(fresh))
-            self._probed[fresh] = True
-            nodes = self._unrefuted(first_turn)
+        tableau, hurdle = self.tableau, self._hurdle()
+        found = threats(tableau, first_turn, hurdle, self._rough)
+
+        def in_doubt() -> Indices:
+            return np.flatnonzero(found.most >= hurdle)
+
+        self._weigh_roughly((nodes := in_doubt())[tableau.watchlist.has_rough(nodes)], hurdle)
+        if len(in_doubt()) > CROWD and self.ceilings.signed:
+            np.maximum(hurdle, self._raised_hurdle(found.most), out=hurdle)
+        self._weigh_roughly((nodes := in_doubt())[tableau.watchlist.has(nodes)], hurdle)
+        nodes = in_doubt()
+        # Near-ties in great numbers are quicker to settle by tight solves than one by one.
+        if self._rough and len(nodes) - (found.likely >= hurdle).sum() > CROWD:
+            self._rough = False
+            return self.challengers(first_turn)
         if len(nodes) <= CROWD:
             return nodes, True
         nodes, strength = self._contenders(nodes)
         most = max(CROWD, len(self.tableau.nodes))
         return nodes[ranked(strength, unit=0, count=most)], len(nodes) <= most
 
-    def _unrefuted(self, first_turn: int) -> Indices:
-        tableau = self.tableau
-        lower, upper = tableau.triangles()
-        picked, shifts, leverage = tableau.picked, tableau.shifts, tableau.leverage
-        lift_per_score = tableau.problem.divisors * (1 / self.ceiling + tableau.problem.give)
-        floor = np.where(tableau.problem.eligible, tableau.floor, np.inf)
-        floor[tableau.nodes] = np.inf
+    def _hurdle(self, relief: Vector | float = 0) -> Vector:
+        """price (q_ii + 1 / W) at its least, with room for rounding."""
+        problem = self.tableau.problem
+        return problem.divisors * (1 / (self.ceiling - relief) + problem.give) * (1 - 1e-12)
 
-        def remaining(
-            start: Vector, factor: Matrix, steps: list[float], turns: slice, side: bool
-        ) -> Matrix:
-            """`start` less the effect of the pins made before each of `turns`."""
-            made = np.arange(len(steps))[:, None] < np.arange(turns.start, turns.stop)
-            pushes = solve_triangular(factor, made * np.array(steps)[:, None], check_finite=False)
-            effect = tableau.inverse.product(picked, pushes, side)
-            return np.subtract(start[:, None], effect, out=effect)
+    def _weigh_roughly(self, nodes: Indices, hurdle: Vector) -> None:
+        """Raise the hurdle of watched nodes, by q_ii from a rough column less its residual.
 
-        def check(span: slice) -> Indices:
-            turns = slice(first_turn + span.start, first_turn + span.stop)
-            lift = remaining(tableau.room, upper, shifts, turns, False)
-            if tableau.frozen:
-                lift *= tableau.weight[:, None]
-            else:
-                lift *= remaining(tableau.weight, lower, leverage, turns, True)
-            lowest = min(turn.to_tie for turn in tableau.turns[turns])
-            needed = np.maximum(lowest * (1 - 1e-12) * lift_per_score, floor)
-            near = np.unique(np.flatnonzero(lift > needed[:, None]) // lift.shape[1])
-            lift = lift[near]
-            scores = lift * (lift > floor[near, None]) / lift_per_score[near, None]
-            return near[tableau.upsets(near, scores, turns).any(axis=1)]
+        Under any pins the equations keep their margin of 1, so the residual still bounds the error.
+        """
+        tableau, picked, problem = self.tableau, self.tableau.picked, self.tableau.problem
+        if not len(nodes) or not tableau.watchlist.has(picked).all():
+            return
+        columns, residuals = tableau.watchlist.rough(np.r_[picked, nodes], nodes)
+        rows = tableau.watchlist.further_rows(nodes, picked)
+        lower, upper = tableau.factors_for(rows, columns[: len(picked)])
+        taken = np.cumsum(lower * upper, axis=0).max(axis=0, initial=0)
+        least = columns[len(picked) :].diagonal() - taken - residuals - 10 * TOLERANCE
+        hurdle[nodes] = np.maximum(
+            hurdle[nodes], problem.divisors[nodes] * (least + problem.give) * (1 - 1e-12)
+        )
 
-        found = tableau.inverse.each(check, len(tableau.turns) - first_turn)
-        return np.unique(np.concatenate([picked[:0], *found]))
+    def _raised_hurdle(self, threat: Vector) -> Vector:
+        """Lower the ceilings of the nodes in doubt, for as long as a probe thins them out."""
+        relief = self.ceilings.relief(self.tableau.picked)
+        while True:
+            nodes = np.flatnonzero(threat >= (hurdle := self._hurdle(relief)))
+            among = len(nodes) / (2 * LANES)
+            fresh = nodes[self._probed_among[nodes] > 2 * among + 1]
+            if len(fresh) <= CROWD // 2:
+                return hurdle
+            begin(f"bounding {len(fresh):,} candidates")
+            self.ceiling[fresh] = np.minimum(self.ceiling[fresh], self.ceilings.probed(fresh, 2))
+            self._probed_among[fresh] = len(fresh) / (2 * LANES)
 
     def _contenders(self, nodes: Indices) -> tuple[Indices, Vector]:
         """Those of `nodes` whose exact gain upsets a turn, with their best score at such a turn."""

@@ -2,17 +2,45 @@
 
 import numpy as np
 
-from opmax.linalg.types import Indices, Mask, Vector
+from opmax.linalg.memory import require_memory
+from opmax.linalg.types import LANES, Indices, Mask, Vector
 from opmax.methods.seop.tableau import Tableau
+from opmax.methods.seop.watchlist import Watchlist
 from opmax.model.ties import ranked
+from opmax.progress import begin
 
-SWEEPS = 8
+SWEEPS, WATCHED, CLOSE = 8, 2000, 0.98
 
 
 def shortlist(tableau: Tableau) -> Indices:
-    """The best prospects now, and the best of the rest once roughly those are pinned."""
+    """The nodes to play among. Where solves are dear, a rough rehearsal narrows them down."""
+    prospects, others = _prospects(tableau)
+    if tableau.inverse.direct or len(prospects) <= 2 * LANES:
+        return prospects
+    begin(f"rehearsing with {len(prospects):,} candidates")
+    require_memory(
+        80 * len(prospects) ** 2, f"Comparing {len(prospects):,} candidates", "Lower the budget."
+    )
+    tableau.watchlist = Watchlist(tableau.problem.system, np.r_[prospects, others])
+    trial = Tableau(tableau.problem, tableau.weight if tableau.frozen else None)
+    trial.extend(prospects, tableau.watchlist.rough(prospects, prospects)[0])
+    trial.play()
+    if not trial.picks:
+        return prospects[:0]
+
+    # The picks, those that came within a whisker of one, and as many more as fill the last block.
+    rest, t = np.delete(np.arange(len(prospects)), trial.picks), len(trial.picks)
+    factors = trial.lower[:t, rest], trial.upper[:t, rest]
+    scores = trial.history(prospects[rest], trial.block.diagonal()[rest], *factors)
+    closeness = (scores / np.maximum(trial.needed(prospects[rest]), 1e-150)).max(axis=1)
+    count = LANES * -(-(t + int((closeness > CLOSE).sum())) // LANES) - t
+    return np.r_[trial.picked, prospects[rest[np.argsort(-closeness, kind="stable")[:count]]]]
+
+
+def _prospects(tableau: Tableau) -> tuple[Indices, Indices]:
+    """The best now with the best once roughly those are pinned, and the next best after all these."""
     problem, eligible = tableau.problem, tableau.problem.eligible
-    per_lift = 1 / (1 / problem.system.stiffness_ceiling + problem.give) / problem.divisors
+    per_lift = 1 / (1 / problem.system.diagonal + problem.give) / problem.divisors
 
     def best(lift: Vector, among: Mask, count: int) -> Indices:
         hopeful = np.flatnonzero(among & (lift > tableau.floor))
@@ -21,14 +49,16 @@ def shortlist(tableau: Tableau) -> Indices:
     def affordable(costs: Vector) -> int:
         return int(np.searchsorted(np.cumsum(costs), problem.budget)) + 1
 
-    most = affordable(np.sort(problem.costs[eligible]))
-    order = best(tableau.weight * tableau.room, eligible, 2 * most + 16)
+    lift = tableau.weight * tableau.room
+    order = best(lift, eligible, 2 * affordable(np.sort(problem.costs[eligible])) + 16)
     picks = affordable(problem.costs[order])
-    now = order[: picks * 3 // 2 + 16]
-    rest = eligible.copy()
+    now, rest = order[: picks * 3 // 2 + 16], eligible.copy()
     rest[now] = False
-    later = best(_lift_after(tableau, order[:picks]), rest, picks // 2 + 8)
-    return np.r_[now, later]
+    later = _lift_after(tableau, order[:picks])
+    prospects = np.r_[now, best(later, rest, picks // 2)]
+    return prospects, now[:0] if tableau.inverse.direct else best(
+        np.maximum(lift, later), rest, WATCHED
+    )
 
 
 def _lift_after(tableau: Tableau, pinned: Indices) -> Vector:

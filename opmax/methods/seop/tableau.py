@@ -5,7 +5,7 @@ the greedy is an LU factorization that takes the diagonal pivot of largest gain,
 nodes it needs only their entries of Q. For picks of strength W, read Q + I / W for Q throughout.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import solve_triangular
@@ -13,6 +13,7 @@ from scipy.linalg import solve_triangular
 from opmax.linalg.memory import require_memory
 from opmax.linalg.types import Indices, Mask, Matrix, Vector
 from opmax.methods.problem import NOISE, Problem
+from opmax.methods.seop.watchlist import Watchlist
 from opmax.model.ties import TIE
 
 # A pick reads the factors of at most this many earlier ones. Older picks are folded into the
@@ -20,8 +21,7 @@ from opmax.model.ties import TIE
 PANEL = 256
 
 
-@dataclass(frozen=True)
-class Turn:
+class Turn(NamedTuple):
     """What a node needed at one turn of the greedy, in gain per price, to change the pick."""
 
     to_tie: float
@@ -48,11 +48,13 @@ class Tableau:
         # g (v - z) must pass this to count as a gain.
         self.floor = np.maximum(NOISE * problem.opinion_unit * largest, 1e-100)
         self.nodes: Indices = np.zeros(0, dtype=int)
+        self.watchlist = Watchlist(problem.system, self.nodes)
         self.block = self.lower = self.upper = np.zeros((0, 0))
         self.picks: list[int] = []
         self.shifts: list[float] = []
         self.leverage: list[float] = []
         self.turns: list[Turn] = []
+        self._turn_table = np.zeros((0, 4))
 
     @property
     def picked(self) -> Indices:
@@ -75,8 +77,9 @@ class Tableau:
             scores = rest.scores()
             if (best := scores.max(initial=0)) <= 0:
                 self.turns.append(Turn(0, 0, -1, rest.funds))
-                return
+                break
             rest.pin(self._break_tie(scores, best, rest.funds))
+        self._turn_table = np.array(self.turns).reshape(-1, 4)
 
     def _make_room(self) -> None:
         """Give the factors a row for every pick that the budget can pay for."""
@@ -121,24 +124,29 @@ class Tableau:
         lift *= lift > self.floor[nodes, None]
         return lift / running(diagonal, lower * upper) / self.problem.divisors[nodes, None]
 
-    def upsets(self, nodes: Indices, scores: Matrix, turns: slice = slice(None)) -> Mask:
-        """Where other nodes, with these scores at these turns, would change the pick."""
-        to_tie, to_win, pick, funds = (
-            np.array([getattr(turn, name) for turn in self.turns[turns]])
-            for name in ("to_tie", "to_win", "node", "funds")
-        )
-        ahead = (scores > to_win) | ((scores >= to_tie) & (nodes[:, None] < pick))
-        return ahead & (self.problem.costs[nodes, None] <= funds)
+    def needed(self, nodes: Indices, turns: slice = slice(None)) -> Matrix:
+        """The score past which other nodes (rows) would change the pick at each turn (columns)."""
+        to_tie, to_win, pick, funds = self._turn_table[turns].T
+        needed = np.where(nodes[:, None] < pick, to_tie, to_win)
+        return np.where(self.problem.costs[nodes, None] <= funds, needed, np.inf)
+
+    def upsets(self, nodes: Indices, scores: Matrix) -> Mask:
+        """Where other nodes, with these scores at each turn, would change the pick."""
+        return scores > self.needed(nodes)
 
     def admit(self, new: Indices) -> int | None:
         """Add nodes, and undo the picks from the first turn that they upset. Returns that turn."""
-        old, everyone = len(self.nodes), np.r_[self.nodes, new]
-        count = len(everyone)
+        old, count = len(self.nodes), len(self.nodes) + len(new)
         require_memory(56 * count**2, f"Comparing {count:,} candidates", "Lower the budget.")
         block = np.empty((count, count))
         block[:old, :old] = self.block
-        block[:, old:] = self.inverse.entries(everyone, new)
-        block[old:, :old] = self.inverse.entries(new, self.nodes)
+        block[:, old:] = self.watchlist.new_columns(np.r_[self.nodes, new], new)
+        block[old:, :old] = self.watchlist.further_rows(new, self.nodes)
+        return self.extend(new, block)
+
+    def extend(self, new: Indices, block: Matrix) -> int | None:
+        """`admit`, given Q among the old nodes and the new."""
+        old, count, everyone = len(self.nodes), len(block), np.r_[self.nodes, new]
         block[range(old, count), range(old, count)] += self.problem.give
         lower, upper = self.factors_for(block[old:, self.picks], block[self.picks, old:])
         upset = self.upsets(new, self.history(new, block.diagonal()[old:], lower, upper)).any(

@@ -1,0 +1,46 @@
+"""Solving with the core that elimination leaves by its explicit inverse."""
+
+from contextlib import nullcontext
+
+import numpy as np
+
+from opmax.linalg.threads import serial_blas
+from opmax.linalg.types import Matrix, Sparse, Vector
+
+
+def _invert(matrix: Matrix) -> None:
+    """Invert in place by halves. With no pivoting to do, this is all matrix products."""
+    if len(matrix) <= 48:
+        matrix[:] = np.linalg.inv(matrix)
+        return
+    half = len(matrix) // 2
+    a, b, c, d = (
+        matrix[:half, :half],
+        matrix[:half, half:],
+        matrix[half:, :half],
+        matrix[half:, half:],
+    )
+    _invert(a)
+    right, left = a @ b, c @ a
+    d -= c @ right
+    _invert(d)
+    np.negative(d @ left, out=c)
+    np.negative(right @ d, out=b)
+    a -= right @ c
+
+
+class DenseCore:
+    """The explicit inverse: one matrix product a block."""
+
+    def __init__(self, coupling: Sparse, diagonal: Vector) -> None:
+        matrix = (-coupling).toarray()
+        np.fill_diagonal(matrix, diagonal)
+        # Idle BLAS threads go on spinning, which costs a small network more than they saved.
+        with serial_blas() if len(matrix) < 2000 else nullcontext():
+            _invert(matrix)
+        self.inverse = matrix
+
+    def solve(self, block: Matrix, transposed: bool, goal: Vector, summed: bool) -> Vector:
+        """As `IterativeCore.solve`, but to rounding whatever the goal."""
+        block[:] = (self.inverse.T if transposed else self.inverse) @ block
+        return np.zeros(block.shape[1])
