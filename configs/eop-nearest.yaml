@@ -16,5 +16,5 @@ opinions:
   pow1: {distribution: power-function, alpha: 1}
   pow2: {distribution: power-function, alpha: 2}
   degree:
-repeats: 100
+repeats: 40
 curve_points: 0

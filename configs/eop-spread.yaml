@@ -1,7 +1,7 @@
 # eop-ablation.yaml on more repeats, from which `opmax compare` takes the range of one repeat.
 version: 1
 problem: eop
-title: Table 2, on 50 repeats
+title: Table 2, on 30 repeats
 datasets:
   - alpha
   - otc
@@ -9,4 +9,4 @@ datasets:
   - rfa
 trust_sum: [column, row]
 curve_points: 0
-repeats: 50
+repeats: 30

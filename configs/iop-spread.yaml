@@ -1,7 +1,7 @@
 # iop-ablation.yaml on more repeats, from which `opmax compare` takes the range of one repeat.
 version: 1
 problem: iop
-title: Table 1, on 50 repeats
+title: Table 1, on 30 repeats
 datasets:
   - alpha
   - otc
@@ -10,4 +10,4 @@ datasets:
 trust_sum: [column, row]
 accounting: [exact, released]
 curve_points: 0
-repeats: 50
+repeats: 30

@@ -163,7 +163,7 @@ class Campaign:
         False, "flag", "Prove how near the plan is to the optimum.", PROOF, commands=EOP
     )
     time_limit: float | None = option(
-        None, "number", "For --certify and --method exact.", PROOF,
+        None, "number", "How long --certify tightens its bound, or --method exact searches.", PROOF,
         metavar="SECONDS", commands=EOP, limits=NOT_NEGATIVE,
     )
     solver: Solver = option(

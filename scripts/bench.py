@@ -1,6 +1,6 @@
 """`make bench`: every speed claim, as a ratio to a yardstick timed in the same run.
 
-It fails if a target is missed. "exact" and "limits" have no targets, and run only when named.
+It fails if a target is missed. The parts huge, formats, exact and limits run only when named.
 """
 
 import logging
@@ -19,10 +19,12 @@ from opmax.linalg.threads import cores
 from opmax.report.canvas import COLOURS, render
 from opmax.report.display import at_least
 from scripts import measurements as measure
+from scripts.against_release import HUBLESS, compared
 from scripts.measurements import Figures, apart
 from scripts.writers import WRITERS
 
-SIZES = (100_000, 300_000, 1_000_000)
+# For each number of nodes, the targets in yardstick solves and in GB. 0 is no target.
+SIZES = {100_000: (55, 0), 300_000: (0, 0), 1_000_000: (35, 2.5)}
 SCALING_PLOT = Path("docs/images/scaling.png")
 
 
@@ -48,22 +50,51 @@ def dense() -> Iterator[Line]:
         yield Line(
             f"SEOP, {name}", f"{ratio:.0f}x dense", times, ours["gb"], "50x, same picks", met
         )
-        proof, wanted = apart(measure.cold_seop, name, True), 0.9 if name == "rfa" else 0.95
-        ratio = proof["seconds"] / slow["seconds"]
-        result = f"{at_least(proof['guarantee'])} in {ratio:.2f} of dense"
-        met = proof["guarantee"] >= wanted and ratio <= 1
-        yield Line(
-            f"Certificate, {name}",
-            result,
-            f"{proof['seconds']:.1f} s",
-            proof["gb"],
-            f"{wanted:.0%} in 1",
-            met,
-        )
+        yield from _certificates(name, slow["seconds"])
     table = apart(measure.table_2)
     ratio, times = table["seconds"] / total, f"{table['seconds']:.1f} s / {total:.1f} s"
     met = ratio < 1 and table["gb"] < 2
     yield Line("All of Table 2", f"{ratio:.2f} of 4 dense runs", times, table["gb"], "1, 2 GB", met)
+
+
+def _certificates(name: str, dense_seconds: float) -> Iterator[Line]:
+    """Without a time limit, and with nearly a dense run's time."""
+    for work, limit, wanted in (
+        (f"Certificate, {name}", None, 0.95),
+        ("  with a time limit", 0.93 * dense_seconds - 0.2, 0.985),
+    ):
+        proof = apart(measure.certificate, name, limit)
+        ratio = proof["seconds"] / dense_seconds
+        result = f"{at_least(proof['guarantee'])} in {ratio:.2f} of dense"
+        met = proof["guarantee"] >= wanted and ratio <= 1
+        yield Line(
+            work, result, f"{proof['seconds']:.1f} s", proof["gb"], f"{wanted:.1%} in 1", met
+        )
+
+
+def proofs() -> Iterator[Line]:
+    """How much of the gap is the greedy's, heavy weights, and a large network."""
+    for name in PAPER:
+        share = apart(measure.swaps, name)["share"]
+        yield Line(f"Swaps, {name}", f"add {share:.3%}", "", math.nan)
+    for nodes, budget, count in ((12, 3, 40), (60, 8, 20), (300, 15, 10)):
+        found = apart(measure.heavy_guarantees, nodes, budget, count)
+        result, least = f"median {at_least(found['median'])}", f"least {at_least(found['least'])}"
+        yield Line(f"Heavy weights, {nodes} nodes", result, least, math.nan)
+    proof = apart(measure.certificate, "epinions", None)
+    result, times = at_least(proof["guarantee"]), f"{proof['seconds']:.1f} s"
+    yield Line("Certificate, epinions", result, times, proof["gb"])
+
+
+def release() -> Iterator[Line]:
+    """The paper's networks, and 100,000 nodes without hubs, against release 1.0.0."""
+    names = [*PAPER, *HUBLESS]
+    for name, (now, then) in zip(names, compared(names), strict=True):
+        ratio, most = now["seconds"] / then["seconds"], 1 / 3 if name in HUBLESS else 1
+        times = f"{now['seconds']:.3g} s / {then['seconds']:.3g} s"
+        met = ratio <= most and now["nodes"] == then["nodes"]
+        result, target = f"{ratio:.2f} of 1.0.0", f"{most:.2g}, same picks"
+        yield Line(f"SEOP, {name}", result, times, math.nan, target, met)
 
 
 def _in_solves(name: str, found: Figures, solves: float = 0, gb: float = 0) -> Iterator[Line]:
@@ -81,8 +112,14 @@ def _in_solves(name: str, found: Figures, solves: float = 0, gb: float = 0) -> I
 def large() -> Iterator[Line]:
     """The two large real networks, in yardstick solves."""
     apart(measure.compile_kernels)
-    for name in ("slashdot", "epinions"):
-        yield from _in_solves(name, apart(measure.large, name), 150, 2)
+    for name, most in (("slashdot", 18), ("epinions", 15)):
+        yield from _in_solves(name, apart(measure.large, name), most, 2)
+
+
+def huge() -> Iterator[Line]:
+    """Five million nodes and fifty million edges."""
+    apart(measure.compile_kernels)
+    yield from _in_solves("5,000,000 nodes", apart(measure.large, 5_000_000), 35, 14)
 
 
 def options() -> Iterator[Line]:
@@ -107,9 +144,7 @@ def scaling() -> Iterator[Line]:
     found = []
     for size in SIZES:
         found.append(apart(measure.large, size))
-        yield from _in_solves(
-            f"{size:,} nodes", found[-1], *((400, 6) if size == SIZES[-1] else ())
-        )
+        yield from _in_solves(f"{size:,} nodes", found[-1], *SIZES[size])
     first, last = found[0], found[-1]
     cost = (last["seop"] / last["solve"]) / (first["seop"] / first["solve"])
     memory = last["gb"] / first["gb"]
@@ -185,13 +220,7 @@ def exact() -> Iterator[Line]:
 
 
 def limits() -> Iterator[Line]:
-    """Where SEOP is slow: networks without hubs, and large budgets."""
-    apart(measure.compile_kernels)
-    for shape in ("random", "lattice"):
-        found = apart(measure.without_hubs, shape, 316)
-        result = f"{found['seop'] / found['solve']:,.0f} solves"
-        times = f"{found['seop']:.3g} s / {found['solve']:.3g} s"
-        yield Line(f"SEOP, 100k nodes, {shape}", result, times, found["gb"])
+    """Where SEOP is slow: large budgets."""
     budgets = (200, 1000, 3000)
     usual, *longer = apart(measure.long_plans, "rfa", budgets)["seconds"]
     for budget, seconds in zip(budgets[1:], longer, strict=True):
@@ -202,8 +231,8 @@ def limits() -> Iterator[Line]:
 def main(names: list[str]) -> int:
     """Run the named parts, and print each line as it is measured."""
     logging.getLogger("opmax").setLevel(logging.ERROR)
-    targeted = (dense, large, options, scaling, reading)
-    parts = {part.__name__: part for part in (*targeted, formats, exact, limits)}
+    targeted = (dense, proofs, large, options, scaling, release, reading)
+    parts = {part.__name__: part for part in (*targeted, huge, formats, exact, limits)}
     if set(names) - set(parts):
         sys.exit(f"The parts are: {', '.join(parts)}.")
     kernels = {pool.get("architecture") or pool["internal_api"] for pool in threadpool_info()}

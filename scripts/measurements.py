@@ -18,11 +18,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 import opmax
 from opmax.experiments.execution.yardsticks import dense_algorithm_2, one_solve
 from opmax.linalg.types import Vector
+from scripts.swaps import gain_by_swaps
 from scripts.writers import WRITERS
 
 Result = TypeVar("Result")
@@ -64,20 +64,12 @@ def dense(name: str) -> Figures:
     return {"seconds": run.seconds, "nodes": run.nodes}
 
 
-def cold_seop(name: str, certify: bool = False) -> Figures:
+def cold_seop(name: str) -> Figures:
     """The median of several calls, each on a copy of the network that has no set-up yet."""
     (network, opinions), seop = _case(name), opmax.seop
-    calls = [
-        _timed(lambda: seop(copy.copy(network), opinions, BUDGET, certify=certify))
-        for _ in range(1 if certify else 7)
-    ]
+    calls = [_timed(lambda: seop(copy.copy(network), opinions, BUDGET)) for _ in range(7)]
     seconds, plan = [call[0] for call in calls], calls[0][1]
-    return {
-        "seconds": median(seconds),
-        "first": seconds[0],
-        "nodes": plan.nodes,
-        "guarantee": plan.guarantee,
-    }
+    return {"seconds": median(seconds), "first": seconds[0], "nodes": plan.nodes}
 
 
 def table_2() -> Figures:
@@ -94,7 +86,7 @@ def large(name: str | int) -> Figures:
             one_solve(network, opinions),
             _timed(lambda: siop(copy.copy(network), opinions, BUDGET))[0],
         )
-        for _ in range(7)
+        for _ in range(7 if network.n_nodes < 2e6 else 3)
     ]
     solve, moves = map(median, zip(*pairs, strict=True))
     pins = _timed(lambda: seop(network, opinions, BUDGET))[0]
@@ -118,19 +110,29 @@ def with_options(name: str) -> Figures:
     return seconds | {"solve": median(one_solve(network, opinions) for _ in range(7))}
 
 
-def without_hubs(shape: str, side: int) -> Figures:
-    """Cold SEOP and the yardstick solve on side x side nodes that all look alike."""
-    rng, size = np.random.default_rng(0), side**2
-    if shape == "lattice":
-        path = sparse.diags([1.0, 1.0], [-1, 1], shape=(side, side))
-        edges = sparse.kronsum(path, path, "csr")
-    else:
-        edges = sparse.random(size, size, EDGES_A_NODE / size, "csr", random_state=rng)
-    edges.data = rng.choice([1.0, -1.0], edges.nnz, p=[0.8, 0.2])
-    network = opmax.Network.from_scipy(edges)
-    opinions = opmax.sample_opinions(network, "uniform")
-    solve = median(one_solve(network, opinions) for _ in range(7))
-    return {"solve": solve, "seop": _timed(lambda: opmax.seop(network, opinions, BUDGET))[0]}
+def certificate(name: str, limit: float | None) -> Figures:
+    """One cold plan with its bound."""
+    network, opinions = _case(name)
+    seconds, plan = _timed(
+        lambda: opmax.seop(network, opinions, BUDGET, certify=True, time_limit=limit)
+    )
+    return {"seconds": seconds, "guarantee": plan.guarantee}
+
+
+def swaps(name: str) -> Figures:
+    """What swaps add to the greedy plan."""
+    return {"share": gain_by_swaps(*_case(name), BUDGET)}
+
+
+def heavy_guarantees(nodes: int, budget: int, count: int) -> Figures:
+    """Guarantees on generated networks with weights of 1,000, half of them without distrust."""
+    found = []
+    for seed in range(count):
+        weights = 1000 * opmax.generate_network(nodes, 4 * nodes, seed=seed).adjacency
+        network = opmax.Network.from_scipy(abs(weights) if seed % 2 else weights)
+        opinions = np.random.default_rng(seed).uniform(-1, 1, nodes)
+        found.append(opmax.seop(network, opinions, budget, certify=True).guarantee or 0)
+    return {"median": median(found), "least": min(found)}
 
 
 def long_plans(name: str, budgets: tuple[int, ...]) -> Figures:

@@ -38,7 +38,7 @@ class Ceilings:
 
     @cached_property
     def reach(self) -> Vector:
-        """At least Q+' 1. A solve with M' whose residual is at most rho errs by at most rho times this.
+        """At least Q+' 1. A solve with M' errs by at most its largest residual times this.
 
         Any h with M+' h >= 1 is such a bound, so a rough solution will do once it is scaled up.
         """
@@ -97,8 +97,9 @@ class Ceilings:
         """What can be taken off either ceiling while only `pinned` are pinned.
 
         Those counted the walks of two steps as negative. Where they are positive they count the
-        other way, or not at all once the other node is pinned.
+        other way, or not at all once the other node is pinned. Without distrust, `stiffness` did
+        not count them.
         """
-        times = np.full(len(self._diagonal), 2.0)
-        times[pinned] = 1
+        times = np.full(len(self._diagonal), 2.0 if self.signed else 1.0)
+        times[pinned] -= 1
         return self._agreeing @ times

@@ -29,7 +29,7 @@ class Scaled(NamedTuple):
 
 
 def aligned(shape: tuple[int, ...], kind: Any, zeros: bool = False) -> Floats:
-    """A block whose rows start at cache lines, so that gathering one touches no more than it must."""
+    """A block whose rows start at cache lines, so that gathering one touches the fewest."""
     size = int(np.prod(shape)) * np.dtype(kind).itemsize
     raw = (np.zeros if zeros else np.empty)(size + 128, np.uint8)
     start = -raw.ctypes.data % 128
@@ -39,7 +39,7 @@ def aligned(shape: tuple[int, ...], kind: Any, zeros: bool = False) -> Floats:
 def correction(
     matrix: Scaled, b: Floats, shrink: Vector, summed: bool, sweeps_only: bool
 ) -> Floats:
-    """Aim to take each lane's residual, whose norm is 1, down to `shrink`. The caller must check."""
+    """Aim to take each lane's residual from norm 1 down to `shrink`. The caller must check."""
     x, row, before = (
         aligned(b.shape, b.dtype, zeros=True),
         np.empty(b.shape[1], b.dtype),

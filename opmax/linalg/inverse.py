@@ -5,6 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from opmax.linalg.dense import DenseCore
 from opmax.linalg.elimination import Reduction
@@ -76,6 +77,13 @@ def _core_of(reduction: Reduction, direct: bool) -> "DenseCore | IterativeCore":
     return IterativeCore(reduction.coupling, reduction.diagonal)
 
 
+def _used_columns(matrix: Sparse) -> tuple[Indices, Sparse]:
+    """The columns that have entries, and those columns as rows."""
+    columns, places = np.unique(matrix.indices, return_inverse=True)
+    used = csr_array((matrix.data, places, matrix.indptr), shape=(matrix.shape[0], len(columns)))
+    return columns, used.T
+
+
 class Inverse:
     """Products with Q and Q', and entries of Q. Read-only once built, so threads can share it."""
 
@@ -124,6 +132,33 @@ class Inverse:
         passes.backward(block)
         return block[:, :width], left
 
+    def estimator(
+        self, nodes: Indices, transposed: bool
+    ) -> Callable[[Matrix, float], tuple[Matrix, Vector]]:
+        """`estimate` for many sets of weights on the same `nodes`, carried down only once."""
+        passes = self._passes[transposed]
+        if (carried := passes.carried(self._position[nodes])) is None:
+            return lambda weights, within: self.estimate(nodes, weights, transposed, within)
+        (off_rows, off), (core_rows, on_core) = map(_used_columns, carried)
+        solved = None
+        if isinstance(self._core, DenseCore):
+            solved = carried[1] @ (self._core.inverse if transposed else self._core.transposed)
+
+        def estimate(weights: Matrix, within: float) -> tuple[Matrix, Vector]:
+            width = weights.shape[1]
+            block, left = np.zeros((self.size, self._lanes(width))), np.zeros(width)
+            block[off_rows, :width], core = off @ weights, block[passes.spans[-1]]
+            if solved is None:
+                core[core_rows, :width] = on_core @ weights
+                left = self._solve_core(core, transposed, norm(weights, transposed), within)
+            else:
+                used = 1 + np.nonzero(weights)[0].max(initial=-1)
+                np.matmul(solved[:used].T, weights[:used], out=core)
+            passes.backward(block)
+            return block[:, :width], left
+
+        return estimate
+
     def _lanes(self, width: int) -> int:
         return width if self.direct or width == 1 else LANES
 
@@ -167,7 +202,7 @@ class Inverse:
         within: Vector,
         pause: Callable[[], None] | None = None,
     ) -> tuple[Matrix, Vector]:
-        """Q = U^-1 diag(1 / pivots, core^-1) L^-1, and a few rows or columns of those are sparse."""
+        """Q = U^-1 diag(1 / pivots, core^-1) L^-1, and the outer factors are sparse."""
         left = self._passes[not transposed].carried(self._position[read])
         right = self._passes[transposed].carried(self._position[solved]) if left else None
         out, residuals = np.zeros((len(read), len(solved))), np.zeros(len(solved))
@@ -175,7 +210,7 @@ class Inverse:
             left[0].data /= self._pivots[left[0].indices]
             out = (left[0] @ right[0].T).toarray()
             if isinstance(self._core, DenseCore):
-                inverse = self._core.inverse.T if transposed else self._core.inverse
+                inverse = self._core.transposed if transposed else self._core.inverse
                 return out + (right[1] @ (left[1] @ inverse).T).T, residuals
 
         def solve(span: slice) -> None:

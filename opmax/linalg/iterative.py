@@ -63,7 +63,7 @@ class _Side:
 
 
 class IterativeCore:
-    """Nothing that the iteration says is trusted: each correction is judged by its true residual."""
+    """The iteration is never trusted: each correction is judged by its true residual."""
 
     def __init__(self, coupling: Sparse, diagonal: Vector) -> None:
         def side(transposed: bool) -> _Side:
@@ -72,7 +72,7 @@ class IterativeCore:
         self._sides = list(in_threads(side, [False, True]))
 
     def solve(self, block: Matrix, transposed: bool, goal: Vector, summed: bool) -> Vector:
-        """Overwrite each column with its solution. Returns the residuals' norms, each within `goal`.
+        """Overwrite each column with its solution. Returns the residuals' norms, within `goal`.
 
         They are 1-norms if `summed`, and maximum norms otherwise.
         """
@@ -114,7 +114,7 @@ class IterativeCore:
         goal: Vector,
         summed: bool,
     ) -> tuple[Matrix, Vector]:
-        """The residual after a step, and its norms. Lanes that it would make worse are taken out."""
+        """The residual after a step, and its norms. Lanes that it would worsen are left out."""
         keep = bool((goal < ONE_PASS * error).any())  # The last residual need not be stored.
         while True:
             after, sizes = side.residual(left, step, factors, keep)
@@ -131,7 +131,8 @@ def _folded(parts: list[tuple[Floats, Vector]]) -> list[tuple[Floats, Vector]]:
     """The corrections so far, added up once they would take more memory than their sum."""
     if len(parts) <= 3:
         return parts
+    lanes = len(parts[0][1])
     total = np.zeros(parts[0][0].shape)
     for part in parts:
         kernels.add(total, *part)
-    return [(total, np.ones(total.shape[1]))]
+    return [(total, np.ones(lanes))]

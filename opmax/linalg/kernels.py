@@ -83,7 +83,7 @@ def residual(
     starts: Indices, heads: Indices, weights: Vector, diagonal: Vector,
     b: Matrix, x: Floats, lanes: Vector, row: Vector, out: Matrix, sizes: Matrix,
 ) -> None:  # fmt: skip
-    """b - (diag(diagonal) - A) x lanes, in double precision. If `out` has one row, only its norms."""
+    """b - (diag(diagonal) - A) x lanes, in double precision. A one-row `out` gets the norms."""
     for i in range(b.shape[0]):
         _gather(starts, heads, weights, x, i, row)
         place = i if out.shape[0] > 1 else 0

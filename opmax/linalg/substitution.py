@@ -8,7 +8,7 @@ from scipy.sparse import csr_array, vstack
 from opmax.linalg.elimination import Reduction
 from opmax.linalg.types import Indices, Matrix, Sparse
 
-MOST_CARRIED = 10**7
+MOST_CARRIED, CARRY_ALL_AFTER, CARRY_ALL_BELOW = 10**7, 12, 20_000
 
 
 def _one_a_row(values: Matrix, columns: Indices, width: int) -> Sparse:
@@ -35,6 +35,8 @@ class Substitution:
             down.append(renumbered(push))
         self.down = vstack([*down, csr_array((len(reduction.nodes), size))], format="csr")
         self._fan_out = np.diff(self.down.indptr)
+        self._calls = 0
+        self._all: tuple[Sparse, Sparse] | None = None
         lower = self.down.T.tocsr()
         self.lower = [lower[span] for span in self.spans[1:]]
 
@@ -49,11 +51,19 @@ class Substitution:
 
         None if they spread too far for that.
         """
+        # A small network that is planned for again and again is quicker with all of them at hand.
+        self._calls += 1
+        if self._calls == CARRY_ALL_AFTER and self.down.shape[0] < CARRY_ALL_BELOW:
+            self._all = self._carry(np.arange(self.down.shape[0], dtype=rows.dtype))
+        return self._carry(rows) if self._all is None else (self._all[0][rows], self._all[1][rows])
+
+    def _carry(self, rows: Indices) -> tuple[Sparse, Sparse] | None:
         total = wave = _one_a_row(np.ones(len(rows)), rows, self.down.shape[0])
         while self._fan_out[wave.indices].any():
             if total.nnz + self._fan_out[wave.indices].sum() > MOST_CARRIED:
                 return None
             total = total + (wave := wave @ self.down)
+        total.sort_indices()  # So that sums over a row come out the same in any company.
         core = self.spans[-1].start
         return total[:, :core], total[:, core:]
 

@@ -13,7 +13,7 @@ from opmax.methods.catalog import METHODS, Method
 from opmax.methods.given import given_plan, point_out_differences
 from opmax.methods.plan import Plan, steps_of
 from opmax.methods.problem import Kind, Problem, pose
-from opmax.methods.proofs.bound import with_bound
+from opmax.methods.proofs.guarantee import with_bound
 from opmax.model.distributions import generator
 from opmax.model.network import Network
 from opmax.options import Campaign, PerNode, Picks, Solver

@@ -5,7 +5,7 @@ from threadpoolctl import threadpool_info
 
 import opmax
 from opmax import Network, OpmaxError
-from opmax.linalg import cores, kernels, krylov, memory, threads
+from opmax.linalg import corrections, krylov, memory, threads
 from opmax.model.network import system_of
 from tests.oracles import SHAPES, algorithm_2, random_adjacency
 
@@ -36,11 +36,14 @@ def test_entries_and_products_match_the_dense_inverse(shape, solver):
 def test_the_ceilings_hold_under_any_pins(shape):
     rng = np.random.default_rng(2)
     a = random_adjacency(rng, 90, shape)
-    equations = system_of(Network.from_scipy(a))
-    ceiling = np.minimum(equations.stiffness_ceiling, equations.probe_ceiling(np.arange(90)))
+    ceilings = system_of(Network.from_scipy(a)).ceilings
+    ceiling = np.minimum(ceilings.stiffness, ceilings.probed(np.arange(90)))
     for share in (0, 0.1, 0.5):
-        pinned = a * (rng.random(90) >= share)[:, None]
-        assert (1 / dense_inverse(pinned).diagonal() <= ceiling + 1e-9).all()
+        pinned = rng.random(90) < share
+        q = dense_inverse(a * ~pinned[:, None])
+        relieved = ceiling - ceilings.relief(np.flatnonzero(pinned))
+        assert (1 / q.diagonal() <= relieved + 1e-9)[~pinned].all()
+        assert (abs(q).sum(axis=0) <= ceilings.reach + 1e-9)[~pinned].all()
 
 
 def ring(size, rng):
@@ -96,13 +99,14 @@ def tangle():
 def test_a_krylov_method_that_returns_nonsense_is_caught_and_replaced(monkeypatch, tangle):
     network, s, q = tangle
     monkeypatch.setattr(krylov, "bicgstab", lambda apply, b, shrink: b * 0.3)
-    monkeypatch.setattr(kernels, "bicgstab", lambda *arguments: arguments[3] * np.nan)
+    monkeypatch.setattr(corrections, "_bicgstab", lambda matrix, b, x, shrink: x.fill(np.nan))
     assert opmax.equilibrium(network, s, solver="iterative") == pytest.approx(q @ s, abs=1e-10)
 
 
 def test_a_solve_that_cannot_converge_is_an_error(monkeypatch, tangle):
-    monkeypatch.setattr(cores, "MAX_STEPS", 0)
-    monkeypatch.setattr(cores, "MAX_SWEEPS", 1)
+    monkeypatch.setattr(corrections, "MAX_STEPS", 0)
+    monkeypatch.setattr(corrections, "MAX_SWEEPS", 1)
+    monkeypatch.setattr("opmax.linalg.iterative.MAX_PASSES", 1)
     with pytest.raises(OpmaxError, match=r"residual.*--solver direct"):
         opmax.seop(*tangle[:2], 3, solver="iterative")
 

@@ -4,6 +4,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import opmax
 from opmax.methods.catalog import Siop
@@ -150,7 +151,7 @@ def test_the_committed_comparison_and_the_readme_follow_from_the_committed_runs(
 
 
 def test_compare_first_runs_the_profile_that_it_lacks(stored, monkeypatch):
-    def run_config(config, out, jobs):
+    def run_config(config, out, jobs, reuse):
         ran.append((config.name, jobs))
         Path("aside").rename(out)
 
@@ -202,3 +203,29 @@ def test_a_reading_is_adopted_only_if_it_explains_a_whole_column():
     assert set(map(tuple, found[found["adopted"]][["reading", "column"]].to_numpy())) == {
         ("pow2 only", "vs_io")
     }
+
+
+def test_a_fit_that_hits_the_printed_value_changes_no_verdict(stored):
+    cli("compare")
+    before = pd.read_csv("results/comparison.csv")
+    printed = np.array(list(published.column_of("eop", "benefit").values()))
+    edit("eop-nearest", "benefit", printed)
+    edit("eop-nearest", "benefit_repeat_low", printed * [0.9, 0.9, 1.01, 0.9])
+    edit("eop-nearest", "benefit_repeat_high", printed * [1.1, 1.1, 1.1, 0.99])
+    cli("compare")
+    after = pd.read_csv("results/comparison.csv")
+    assert after["verdict"].equals(before["verdict"])
+    fitted = after[(after["table"] == 2) & (after["column"] == "benefit")]
+    assert set(fitted["verdict"]) == {"unexplained"}
+    assert set(fitted["nearest_setting"]) == {"eop-nearest"}
+    assert fitted["nearest_difference"].tolist() == pytest.approx([0] * 4)
+    assert fitted["nearest_in_range"].tolist() == [True, True, False, False]
+    assert after["nearest_setting"].notna().equals(after["verdict"] == "unexplained")
+
+
+@pytest.mark.parametrize("alpha", [1, 2, 0.5])
+def test_the_power_function_follows_its_law(alpha):
+    network = opmax.generate_network(4000, 4000)
+    s = opmax.sample_opinions(network, "power-function", alpha=alpha)
+    assert stats.kstest(abs(s), lambda x: x**alpha).pvalue > 0.001
+    assert (s > 0).mean() == pytest.approx(0.5, abs=0.03)

@@ -1,7 +1,7 @@
 """Finding the source, target and weight columns of an edge list."""
 
 import shlex
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from opmax.errors import OpmaxError, first_few, listed, quoted
@@ -74,6 +74,10 @@ def find_layout(text: Source, reading: Reading) -> EdgeLayout:
         raise text.doubt(str(error), (header or data[0]).line) from None
     layout.width = usual_width(headings, data, layout.columns)
     return layout
+
+
+def _are_times(cells: Iterable[str]) -> bool:
+    return all((as_number(cell) or 0) > EARLIEST_TIME for cell in cells)
 
 
 class _Columns:
@@ -164,7 +168,7 @@ class _Columns:
         if place >= len(self.names) or (self.headings and is_bookkeeping(self.headings[place])):
             return None
         cells = [row.cell(place) for row in self.data]
-        if not self.headings and all((as_number(cell) or 0) > EARLIEST_TIME for cell in cells):
+        if not self.headings and _are_times(cells):
             raise OpmaxError(
                 "the third column looks like times. Say --columns 1,2 to leave it out, "
                 "or --columns 1,2,3 if it is the weight."
@@ -177,7 +181,10 @@ class _Columns:
         values = {i: {row.cell(i) for row in self.data} for i in others}
         # The first negative sign, or a second relation, may come late in the file.
         telling = [
-            i for i in others if len(values[i]) <= FEW or matching([self.names[i]], "weight")
+            i
+            for i in others
+            if (len(values[i]) <= FEW and not _are_times(values[i]))
+            or matching([self.names[i]], "weight")
         ]
         alone = len(others) == 1 and (not self.headings or matching(self.headings, "weight"))
         if thorough and telling and not alone and len(self.data) > FEW:

@@ -18,7 +18,7 @@ BLANKS = " "
 # Where several fit equally well, the earlier is the less likely to be part of a label.
 SEPARATORS = ("\t", ";", ",", "|", BLANKS)
 SAMPLE_ROWS, TITLE_ROWS = 200, 10
-LARGE_BYTES = 2**21
+LARGE_BYTES = 2**17
 
 
 class Row(NamedTuple):

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from opmax.linalg.threads import serial_blas
-from opmax.linalg.types import Indices, Mask
+from opmax.linalg.types import Indices, Mask, Matrix, Vector
 from opmax.methods.plan import Plan, steps_of
 from opmax.methods.problem import Problem
 from opmax.methods.proofs.deadline import Deadline, TimeUp
@@ -23,11 +23,26 @@ STEPS_A_ROUND = (25, 110, 50, 50, 50)
 
 
 @dataclass(frozen=True)
+class Standing:
+    """A dual point and its verdict on the plans within `pinnable` and `intervals`."""
+
+    point: DualPoint
+    pinnable: Mask
+    intervals: tuple[Vector, Vector]
+    verdict: Verdict
+
+
+@dataclass(frozen=True)
 class Certificate:
-    """No plan gains more than `bound`, and none that matches the given plan leaves `pinnable`."""
+    """No plan gains more than `bound`. `standing` covers all that match the given plan."""
 
     bound: float
-    pinnable: Mask
+    standing: Standing
+
+    @property
+    def pinnable(self) -> Mask:
+        """The nodes that a plan as good as the given one can pin."""
+        return self.standing.pinnable
 
 
 def certify(problem: Problem, plan: Plan, deadline: Deadline) -> Certificate:
@@ -35,41 +50,63 @@ def certify(problem: Problem, plan: Plan, deadline: Deadline) -> Certificate:
     slack = TIE * abs(plan.benefit) + rounding(problem)
     # A search can blow up. What comes of it is then ignored.
     with serial_blas(), np.errstate(all="ignore"):
-        pinnable = problem.eligible
-        intervals = pinned_intervals(problem, pinnable, deadline)
-        point = DualPoint(np.zeros(0, dtype=int), np.zeros(0), np.zeros((0, 0)), np.zeros(0))
-        verdict = evaluate(point, problem, intervals, pinnable, deadline)
-        bound = min(verdict.bound, everyone_at_their_best(problem, deadline))
-        picks = steps_of(plan)
+        now = _at_first(problem, deadline)
+        bound = min(now.verdict.bound, everyone_at_their_best(problem, deadline))
+        picks = steps_of(plan).nodes
         with suppress(TimeUp):
             for done, steps in enumerate(STEPS_A_ROUND):
                 # A plan that pins a node falls short of the bound by at least the node's deficit.
-                gap = verdict.bound - plan.benefit + slack
-                still = pinnable & (verdict.price - verdict.worth <= gap)
-                if narrowed := still.sum() < 0.9 * pinnable.sum():
-                    pinnable, intervals = still, pinned_intervals(problem, still, deadline)
-                new = _worth_listing(verdict, point, pinnable, problem, len(picks.nodes))
+                verdict, gap = now.verdict, now.verdict.bound - plan.benefit + slack
+                still = now.pinnable & (verdict.price - verdict.worth <= gap)
+                if narrowed := still.sum() < 0.9 * now.pinnable.sum():
+                    intervals = pinned_intervals(problem, still, deadline)
+                    now = replace(now, pinnable=still, intervals=intervals)
+                new = _worth_listing(verdict, now.point, now.pinnable, problem, len(picks))
                 at_stake = np.maximum(verdict.worth - verdict.price, 0)[new].sum()
                 settled = done >= 2 and not narrowed and at_stake <= 0.05 * gap
                 if settled or bound <= plan.benefit + slack:
                     break
                 begin(f"tightening the bound, now {bound:,.4g}")
+                point = now.point
                 if len(new):
-                    point = point.extended(new, np.isin(new, picks.nodes).astype(float))
+                    point = point.extended(new, np.isin(new, picks).astype(float))
                 started = time.monotonic()
                 block = problem.system.inverse.entries(point.nodes, point.nodes, deadline.check)
                 # The check costs about as much again as those entries, and must have its time.
-                search = Deadline(deadline.left() - 3 * (time.monotonic() - started) - 0.1)
-                improve(point, problem, block, intervals, _typical_gain(plan, bound), steps, search)
-                if not np.abs(point.eta).max(initial=0) < 1e150 or not np.isfinite(point.xi).all():
+                reserve = 3 * (time.monotonic() - started) + 0.1
+                trial = replace(now, point=point)
+                found = searched(trial, problem, plan, block, steps, deadline, reserve)
+                if found is None:
                     break
-                verdict = evaluate(point, problem, intervals, pinnable, deadline)
-                if not np.isfinite(verdict.bound):  # A search that blew up must rule nobody out.
-                    break
-                bound = min(bound, verdict.bound)
-    return Certificate(
-        bound if bound > plan.benefit + rounding(problem) else plan.benefit, pinnable
-    )
+                now, bound = found, min(bound, found.verdict.bound)
+    return Certificate(bound if bound > plan.benefit + rounding(problem) else plan.benefit, now)
+
+
+def _at_first(problem: Problem, deadline: Deadline) -> Standing:
+    """With no node listed."""
+    intervals = pinned_intervals(problem, problem.eligible, deadline)
+    point = DualPoint(np.zeros(0, dtype=int), np.zeros(0), np.zeros((0, 0)), np.zeros(0))
+    verdict = evaluate(point, problem, intervals, problem.eligible, deadline)
+    return Standing(point, problem.eligible, intervals, verdict)
+
+
+def searched(
+    start: Standing,
+    problem: Problem,
+    plan: Plan,
+    block: Matrix,
+    steps: int,
+    deadline: Deadline,
+    reserve: float = 0,
+) -> Standing | None:
+    """The standing after more steps, or None if they blew up. The check gets `reserve` seconds."""
+    point, search = replace(start.point), Deadline(deadline.left() - reserve)
+    bound = min(start.verdict.bound, 2 * problem.opinion_unit * problem.audience.sum())
+    improve(point, problem, block, start.intervals, _typical_gain(plan, bound), steps, search)
+    if not np.abs(point.eta).max(initial=0) < 1e150 or not np.isfinite(point.xi).all():
+        return None
+    verdict = evaluate(point, problem, start.intervals, start.pinnable, deadline)
+    return replace(start, point=point, verdict=verdict) if np.isfinite(verdict.bound) else None
 
 
 def rounding(problem: Problem) -> float:
@@ -95,11 +132,3 @@ def _worth_listing(
         most = min(most, 3 * picks + 40)
     nodes = np.flatnonzero(open_)
     return nodes[np.argsort(-(verdict.worth / problem.divisors)[nodes], kind="stable")[:most]]
-
-
-def with_bound(problem: Problem, plan: Plan) -> Plan:
-    """`plan` with its `upper_bound` filled in, unless it has one."""
-    if plan.upper_bound is not None:
-        return plan
-    certificate = certify(problem, plan, Deadline(problem.campaign.time_limit))
-    return replace(plan, upper_bound=certificate.bound, proof="dual point")

@@ -30,15 +30,29 @@ def optimal_pins(problem: Problem) -> Plan:
     plan = greedy_pins(problem)
     deadline = Deadline(problem.campaign.time_limit)
     certificate = certify(problem, plan, Deadline(deadline.left() / 2))
+    plan, proven = _search(problem, plan, certificate, deadline)
+    if proven:
+        return replace(plan, upper_bound=plan.benefit, proof="branch and bound")
+    return replace(plan, upper_bound=max(certificate.bound, plan.benefit), proof="dual point")
+
+
+def proven_optimum(
+    problem: Problem, plan: Plan, certificate: Certificate, deadline: Deadline
+) -> float | None:
+    """The benefit of the best plan there is, if the search finds and proves it in time."""
+    best, proven = _search(problem, plan, certificate, deadline)
+    return best.benefit if proven else None
+
+
+def _search(
+    problem: Problem, plan: Plan, certificate: Certificate, deadline: Deadline
+) -> tuple[Plan, bool]:
     if certificate.bound > plan.benefit and deadline.left():
         begin(f"searching among {certificate.pinnable.sum():,} nodes")
         small = enumeration.is_small(problem, np.flatnonzero(certificate.pinnable))
-        search = _try_every_set if small else _ask_highs
         with suppress(TimeUp):
-            plan, proven = search(problem, plan, certificate, deadline)
-            if proven:
-                return replace(plan, upper_bound=plan.benefit, proof="branch and bound")
-    return replace(plan, upper_bound=max(certificate.bound, plan.benefit), proof="dual point")
+            return (_try_every_set if small else _ask_highs)(problem, plan, certificate, deadline)
+    return plan, False
 
 
 def _try_every_set(

@@ -44,6 +44,7 @@ class Outcome:
     values: Vector | None = None
     bound: float = np.inf
     optimal: bool = False
+    duals: Vector | None = None  # The rows' multipliers, if no variable is whole.
 
 
 def maximize(program: Program, deadline: Deadline) -> Outcome:
@@ -58,7 +59,7 @@ def maximize(program: Program, deadline: Deadline) -> Outcome:
     with ThreadPoolExecutor(1) as pool:
         reply = pool.submit(worker.ask, (arrays, program.start.tolist(), seconds))
         try:
-            values, bound, optimal = reply.result(patience)
+            values, bound, optimal, duals = reply.result(patience)
         except TimeoutError:
             worker.stop()
             return Outcome()
@@ -67,13 +68,14 @@ def maximize(program: Program, deadline: Deadline) -> Outcome:
             worker.stop()
             raise OpmaxError(
                 f"HiGHS ended without an answer: {cause}. "
-                "Mend that, or use --certify for a bound on the greedy plan instead."
+                "Mend that, or do without --method exact and --time-limit."
             ) from error
         except BaseException:
             worker.stop()
             raise
     idle.append(worker)
-    return Outcome(None if values is None else np.array(values), bound, optimal)
+    values, duals = (None if found is None else np.array(found) for found in (values, duals))
+    return Outcome(values, bound, optimal, duals)
 
 
 class _Worker:

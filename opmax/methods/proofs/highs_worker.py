@@ -21,23 +21,25 @@ OPTIONS: dict[str, Any] = {
 }
 
 
-def _solve(arrays: tuple[Any, ...], start: list[float], seconds: float) -> tuple[Any, float, bool]:
+def _solve(arrays: tuple[Any, ...], start: list[float], seconds: float) -> tuple[Any, ...]:
     import highspy
 
     solver = highspy.Highs()
     for name, value in {**OPTIONS, "time_limit": seconds}.items():
         solver.setOptionValue(name, value)
-    objective, _, _, row_lows, _, _, _, entries, _ = arrays
+    objective, _, _, row_lows, _, _, _, entries, whole = arrays
     layout, sense = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMaximize)
     solver.passModel(len(objective), len(row_lows), len(entries), layout, sense, 0.0, *arrays)
-    first = highspy.HighsSolution()
-    first.col_value = start
-    solver.setSolution(first)
+    if whole.any():
+        first = highspy.HighsSolution()
+        first.col_value = start
+        solver.setSolution(first)
     solver.run()
     solution = solver.getSolution()
     optimal = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
     values = list(solution.col_value) if solution.value_valid else None
-    return values, solver.getInfo().mip_dual_bound, optimal
+    duals = list(solution.row_dual) if solution.dual_valid else None
+    return values, solver.getInfo().mip_dual_bound, optimal, duals
 
 
 def _serve() -> None:

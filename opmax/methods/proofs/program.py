@@ -17,7 +17,12 @@ PRICE_STEPS = 100_000
 
 
 def pinning_program(
-    problem: Problem, pinnable: Mask, pinned: Indices, gain_unit: float, deadline: Deadline
+    problem: Problem,
+    pinnable: Mask,
+    pinned: Indices,
+    gain_unit: float,
+    deadline: Deadline,
+    every_node: bool = False,
 ) -> Program:
     """The program, starting from the plan `pinned`, with the benefit in units of `gain_unit`.
 
@@ -26,6 +31,7 @@ def pinning_program(
         M u = (1 + d) e,   a x <= e <= b x,   a (1 - x) <= (v - z) - u <= b (1 - x)
 
     For picks of strength W, the limits on e shrink by W / (D + W), and D e / W is taken off u's.
+    With `every_node`, the first rows are always those equations, one for each node.
     """
     system, unit, nodes = problem.system, problem.opinion_unit, np.flatnonzero(pinnable)
     a, b = (end[nodes] / unit for end in shift_intervals(problem, pinnable, deadline))
@@ -38,7 +44,7 @@ def pinning_program(
     )
     change = system.inverse.solve(pushes)
 
-    if len(nodes) ** 2 <= 2 * system.adjacency.nnz:
+    if not every_node and len(nodes) ** 2 <= 2 * system.adjacency.nnz:
         # Few can be pinned, so the others are solved away: u = Q (1 + d) e on those few.
         effects = system.inverse.entries(nodes, nodes) * system.diagonal[nodes]
         equilibrium, chosen, change = [each, csr_array(-effects), None], each, change[nodes]

@@ -38,7 +38,7 @@ def shortlist(tableau: Tableau) -> Indices:
 
 
 def _prospects(tableau: Tableau) -> tuple[Indices, Indices]:
-    """The best now with the best once roughly those are pinned, and the next best after all these."""
+    """The best now and once roughly those are pinned, and the next best after all these."""
     problem, eligible = tableau.problem, tableau.problem.eligible
     per_lift = 1 / (1 / problem.system.diagonal + problem.give) / problem.divisors
 

@@ -1,9 +1,9 @@
 """How near each outsider comes to changing a pick, from rough solves with error bars.
 
-A gain is lift / q_ii, with lift = g (v - z). Both factors of the lift take one solve a turn, for all
-nodes at once. They only have to tell apart numbers that differ by tens of per cent, so an iterative
-solve stops early, and its residual rho gives the error bar: rho for z, and rho times the node's
-reach for g.
+A gain is lift / q_ii, with lift = g (v - z). Both factors of the lift take one solve a turn, for
+all nodes at once. They only have to tell apart numbers that differ by tens of per cent, so an
+iterative solve stops early, and its residual rho gives the error bar: rho for z, and rho times the
+node's reach for g.
 """
 
 from dataclasses import dataclass
@@ -31,7 +31,7 @@ class Threats:
 
 
 def threats(tableau: Tableau, first_turn: int, hurdle: Vector, rough: bool) -> Threats:
-    """For the turns from `first_turn` on. A node is ruled out if its threat is below its `hurdle`."""
+    """For the turns from `first_turn` on. A threat below its `hurdle` rules a node out."""
     check, found = _Check(tableau, hurdle, rough), np.zeros((2, len(hurdle)))
 
     def some_turns(span: slice) -> tuple[Indices, Matrix]:
@@ -54,6 +54,10 @@ class _Check:
         self.room, self.g = tableau.room[order], tableau.weight[order]
         self.lower, self.upper = tableau.triangles()
         self.rough = rough
+        self.estimators = [
+            tableau.inverse.estimator(tableau.picked, side)
+            for side in (False, True)[: 2 - tableau.frozen]
+        ]
         self.reach = problem.system.ceilings.reach[order] if rough else np.zeros(len(order))
         self.largest_g = np.abs(self.g) if tableau.frozen else self.reach * problem.audience.max()
         # The score that a residual of 1 can cost, in z and in g, for a large node.
@@ -87,12 +91,20 @@ class _Check:
             falls, g_error = self._effect(self.lower, tableau.leverage, turns, True, within[1])
 
         doubt = g_error * self.reach * (2 * self.unit + z_error) + z_error * self.largest_g
-        needed, found = np.maximum(lowest * self.hurdle, self.floor) - doubt, []
+        needed, found = (
+            np.maximum(lowest * self.hurdle, self.floor) - doubt,
+            [(self.order[:0], np.zeros((2, 0)))],
+        )
         for start in range(0, len(self.g), ROWS_AT_A_TIME):
             rows = slice(start, start + ROWS_AT_A_TIME)
-            room, g = self.room[rows, None] - moves[rows], self.g[rows, None] - falls[rows]
+            room = np.subtract(
+                self.room[rows, None], moves[rows], out=None if within[0] else moves[rows]
+            )
+            g = np.subtract(self.g[rows, None], falls[rows], out=falls[rows])
             near = np.unique(np.flatnonzero(room * g > needed[rows, None]) // room.shape[1])
             room, g, places = room[near], g[near], start + near
+            if not len(near):
+                continue
             bar = z_error * np.abs(g) + g_error * self.reach[places, None] * (
                 np.abs(room) + z_error
             )
@@ -108,9 +120,7 @@ class _Check:
         """What the pins made before each of `turns` add to z, or take off g, and the residual."""
         made = np.arange(len(steps))[:, None] < np.arange(turns.start, turns.stop)
         pushes = solve_triangular(factor, made * np.array(steps)[:, None], check_finite=False)
-        effect, residuals = self.tableau.inverse.estimate(
-            self.tableau.picked, pushes, transposed, within
-        )
+        effect, residuals = self.estimators[transposed](pushes, within)
         return effect, float(residuals.max())
 
     def _threats(self, places: Indices, lifts: Matrix, turns: slice) -> Matrix:

@@ -1,0 +1,58 @@
+"""`--certify`: the lowest bound that the time allows, cheap means first."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from opmax.linalg.threads import serial_blas
+from opmax.methods.plan import Plan
+from opmax.methods.problem import Problem
+from opmax.methods.proofs import enumeration
+from opmax.methods.proofs.bound import Certificate, certify, rounding
+from opmax.methods.proofs.deadline import Deadline, TimeUp
+from opmax.methods.proofs.exact import proven_optimum
+from opmax.methods.proofs.relaxation import relaxed_bound
+from opmax.methods.proofs.tightening import tighter_bounds
+from opmax.progress import begin
+
+# Without a time limit, every set is tried below the first guarantee, if they are few, and the
+# linear program is solved below the second, if that takes seconds.
+GOOD, WEAK = 0.99, 0.9
+MOST_NODES_FOR_PROGRAM = 5000
+
+
+def with_bound(problem: Problem, plan: Plan) -> Plan:
+    """`plan` with its `upper_bound` filled in, unless it has one."""
+    if plan.upper_bound is not None:
+        return plan
+    deadline, timed = Deadline(problem.campaign.time_limit), problem.campaign.time_limit is not None
+    certificate = certify(problem, plan, deadline)
+    few = enumeration.is_small(problem, np.flatnonzero(certificate.pinnable))
+    bound = certificate.bound
+    if not few:
+        bound = _lowered(problem, plan, certificate, deadline, timed)
+    if plan.benefit < bound * (1 if timed else GOOD) and (few or timed):
+        optimum = proven_optimum(problem, plan, replace(certificate, bound=bound), deadline)
+        if optimum is not None:
+            optimum += rounding(problem) if optimum > plan.benefit else 0
+            return replace(plan, upper_bound=min(optimum, bound), proof="branch and bound")
+    return replace(plan, upper_bound=bound, proof="dual point")
+
+
+def _lowered(
+    problem: Problem, plan: Plan, certificate: Certificate, deadline: Deadline, timed: bool
+) -> float:
+    """The certificate's bound, or a lower one by the linear program and by tightening."""
+    bound, closed = certificate.bound, plan.benefit + rounding(problem)
+    with suppress(TimeUp), serial_blas(), np.errstate(all="ignore"):
+        if closed < WEAK * bound and (timed or problem.system.size <= MOST_NODES_FOR_PROGRAM):
+            deadline.check()
+            begin("solving the linear program")
+            share = Deadline(deadline.left() / 2)
+            bound = min(bound, relaxed_bound(problem, certificate.pinnable, bound, share))
+        if timed and bound > closed:
+            for found in tighter_bounds(problem, plan, certificate.standing, deadline):
+                bound = min(bound, found)
+                begin(f"tightening the bound, now {bound:,.5g}")
+    return bound if bound > closed else plan.benefit

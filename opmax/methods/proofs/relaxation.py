@@ -1,0 +1,51 @@
+"""The bound of the linear program, for heavy weights, where the bound of verify.py is loose.
+
+There, one pin moves nearly everyone, and what limits a plan is that nobody can go past the target.
+For any multipliers pi, with w the audience signed by the direction,
+
+    w z  =  pi s  +  sum_i [ (w - M' pi)_i z_i  +  pi_i D_i e_i ]
+
+and each node's term is largest at an end of its interval, free or pinned. HiGHS only suggests pi.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from opmax.linalg.types import Mask, Vector
+from opmax.methods.problem import Problem
+from opmax.methods.proofs.deadline import Deadline
+from opmax.methods.proofs.dual import critical_price
+from opmax.methods.proofs.highs import maximize
+from opmax.methods.proofs.intervals import shift_intervals
+from opmax.methods.proofs.program import pinning_program
+
+
+def relaxed_bound(problem: Problem, pinnable: Mask, gain_unit: float, deadline: Deadline) -> float:
+    """At least the benefit of any plan among `pinnable`. Infinite if HiGHS runs out of time."""
+    nobody, system = np.zeros(0, dtype=int), problem.system
+    program = pinning_program(problem, pinnable, nobody, gain_unit, deadline, every_node=True)
+    duals = maximize(replace(program, integers=0), deadline).duals
+    if duals is None or not np.isfinite(duals).all():
+        return np.inf
+    # The program's first rows are the equations divided by D, and its objective is already g D e.
+    extra = duals[: system.size] * (gain_unit / problem.opinion_unit) / system.diagonal
+    return _proven_by(extra, problem, pinnable, deadline)
+
+
+def _proven_by(extra: Vector, problem: Problem, pinnable: Mask, deadline: Deadline) -> float:
+    """The bound at pi = g + extra. Then pi s, less the overall opinion before, is extra s."""
+    system, v, pull = problem.system, problem.targets, problem.pull
+    pi = problem.direction * problem.contribution + extra
+    slope = problem.direction * problem.audience - system.multiply(pi, transposed=True)
+    # With u = v - y, a free node has z = v - u, and a pinned one has e = pull u more.
+    u = np.stack(shift_intervals(problem, pinnable, deadline))
+    free = (slope * (v - u)).max(axis=0)
+    pinned = (slope * (v - u) + (slope + pi * system.diagonal) * pull * u).max(axis=0)
+    worth = np.where(pinnable, pinned - free, 0)
+    mu = critical_price(worth, problem.costs, problem.spendable)
+    pins = mu * problem.spendable + np.maximum(worth - mu * problem.costs, 0).sum()
+
+    residual = problem.audience - system.multiply(problem.contribution, transposed=True)
+    doubt = np.abs(residual).sum() + 1e-14 * (np.abs(pi) @ system.diagonal)
+    return float(extra @ problem.opinions + free.sum() + pins + problem.opinion_unit * doubt)

@@ -1,0 +1,57 @@
+"""Work that is shared between budgets or between configs gives what separate runs give."""
+
+import pandas as pd
+import pytest
+
+import opmax
+from opmax.experiments.execution import batches
+from tests.conftest import cli, write
+
+CONFIG = "problem: {}\ndatasets: [demo]\nopinions: [uniform]\nrepeats: 2\ncurve_points: 0\n"
+
+
+@pytest.fixture
+def solved(monkeypatch):
+    """The budget of each plan that is worked out."""
+    budgets, solve = [], batches.solve
+
+    def counting(problem, *rest):
+        budgets.append(problem.budget)
+        return solve(problem, *rest)
+
+    monkeypatch.setattr(batches, "solve", counting)
+    return budgets
+
+
+def benefits(folder, budget=None):
+    runs = pd.read_csv(f"{folder}/runs.csv")
+    runs = runs if budget is None else runs[runs["budget"] == budget]
+    return runs.set_index(["method", "repeat"])["benefit"].to_dict()
+
+
+@pytest.mark.parametrize("problem", ["iop", "eop"])
+def test_a_small_budget_is_read_off_the_plan_for_a_large_one(problem, solved):
+    write("c.yaml", CONFIG.format(problem))
+    opmax.run("c.yaml", "both", overrides={"budget": [4, 15]})
+    assert set(solved) == {15}
+    opmax.run("c.yaml", "alone", overrides={"budget": 4})
+    assert benefits("both", 4) == pytest.approx(benefits("alone"), rel=1e-9)
+
+
+def test_with_prices_each_budget_gets_its_own_plan(solved):
+    write("c.yaml", CONFIG.format("eop") + "methods: [seop]\ncosts: p.csv\nbudget: [4, 15]")
+    write("p.csv", "node,cost\n" + "".join(f"{node},{1 + node % 4}\n" for node in range(600)))
+    opmax.run("c.yaml", "both")
+    assert set(solved) == {4, 15}
+
+
+def test_reuse_takes_the_runs_that_match_and_no_others(solved):
+    write("c.yaml", CONFIG.format("eop") + "methods: [seop]\nbudget: 5")
+    cli("run c.yaml --out all/first")
+    solved.clear()
+    cli("run c.yaml --out all/more --reuse all --set repeats=3")
+    assert len(solved) == 1
+    cli("run c.yaml --out all/other --reuse all --set seed=9")
+    assert len(solved) == 3
+    cli("run c.yaml --out alone --set repeats=3")
+    assert benefits("all/more") == benefits("alone")

@@ -1,0 +1,112 @@
+"""The bounds that take longer, held to every plan there is."""
+
+from itertools import combinations, islice
+
+import numpy as np
+import pytest
+
+from opmax import Network, generate_network, sample_opinions, seop
+from opmax.methods.problem import pose
+from opmax.methods.proofs import enumeration, guarantee, relaxation, rivals
+from opmax.methods.proofs.bound import certify
+from opmax.methods.proofs.deadline import Deadline
+from opmax.methods.proofs.intervals import shift_intervals
+from opmax.methods.proofs.tightening import tighter_bounds
+from opmax.options import Campaign as Options
+from tests.oracles import SHAPES, random_adjacency, random_options, subsets
+
+NEVER = Deadline(None)
+COMBINATIONS = subsets(["costs", "audience", "exclude", "minimize", "pin_to"])
+
+
+def case(seed):
+    rng = np.random.default_rng(seed)
+    size = int(rng.integers(7, 11))
+    a = random_adjacency(rng, size, SHAPES[seed % len(SHAPES)]) * rng.choice([1, 5, 1000])
+    options = random_options(rng, size, COMBINATIONS[seed % 32])
+    options |= {"strength": 2.0} if seed % 3 == 0 else {}
+    network, s = Network.from_scipy(a), rng.uniform(-1, 1, size)
+    return pose("eop", network, s, Options(budget=3, **options)), seop(network, s, 3, **options)
+
+
+def every_plan(problem):
+    """Each affordable set with its benefit, and v - y at each node, by a dense solve of its own."""
+    a, d = problem.system.adjacency.toarray(), problem.system.diagonal
+    s, v, nodes = problem.opinions, problem.targets, np.flatnonzero(problem.eligible)
+    before = np.linalg.solve(np.diag(d) - a, s)
+    for chosen in (c for size in range(len(nodes) + 1) for c in combinations(nodes, size)):
+        pinned = np.isin(np.arange(len(s)), chosen)
+        if problem.costs[pinned].sum() <= problem.spendable:
+            pull = problem.pull * pinned
+            z = np.linalg.solve(np.diag(d) - (1 - pull)[:, None] * a, (1 - pull) * s + pull * d * v)
+            yield pinned, problem.direction * problem.audience @ (z - before), v - (s + a @ z) / d
+
+
+def test_every_plan_above_a_floor_lies_in_the_narrowed_scope():
+    narrower = 0
+    for seed in range(48):
+        problem, plan = case(seed)
+        weak = seop(problem.network, problem.opinions, 0)
+        now, floor = certify(problem, weak, NEVER).standing, 0.85 * plan.benefit
+        listed = now.point.nodes
+        block = problem.system.inverse.entries(listed, listed)
+        wide = rivals.Scope(
+            now.pinnable, now.intervals, shift_intervals(problem, now.pinnable, NEVER)
+        )
+        scope, gap = wide, now.verdict.bound - floor
+        for _ in range(2):
+            scope = rivals.narrowed(scope, problem, listed, block, now.verdict, gap, NEVER)
+        narrower += np.ptp(scope.pinned, axis=0).sum() < 0.9 * np.ptp(wide.pinned, axis=0).sum()
+        for pinned, benefit, unheard in every_plan(problem):
+            if benefit > floor:
+                low, high = np.where(pinned, scope.pinned, scope.free)
+                value = np.where(pinned, problem.pull, 1) * unheard
+                assert scope.pinnable[pinned].all()
+                assert (low - 1e-9 <= value).all()
+                assert (value <= high + 1e-9).all()
+    assert narrower >= 10
+
+
+def test_no_round_and_no_multipliers_take_a_bound_below_the_optimum():
+    for seed in range(100, 132):
+        problem, _ = case(seed)
+        optimum = max(benefit for _, benefit, _ in every_plan(problem))
+        weak = seop(problem.network, problem.opinions, 0)  # So that floors lie below the optimum.
+        start = certify(problem, weak, NEVER).standing
+        noise = np.random.default_rng(seed).normal(0, 0.1, problem.system.size)
+        bounds = [
+            *islice(tighter_bounds(problem, weak, start, NEVER), 5),
+            relaxation.relaxed_bound(problem, problem.eligible, optimum or 1, NEVER),
+            relaxation._proven_by(noise, problem, problem.eligible, NEVER),
+        ]
+        assert min(bounds) >= optimum - 1e-9
+
+
+def test_rounds_close_much_of_the_gap():
+    network = generate_network(200, 1600)
+    s = sample_opinions(network, "uniform")
+    problem, plan = pose("eop", network, s, Options(budget=12)), seop(network, s, 12)
+    first = certify(problem, plan, NEVER)
+    last = min(islice(tighter_bounds(problem, plan, first.standing, NEVER), 80))
+    assert 0 <= last - plan.benefit < 0.7 * (first.bound - plan.benefit)
+
+
+@pytest.mark.parametrize("most_work", [0, 1e9], ids=["HiGHS", "every set"])
+def test_with_time_to_spare_the_bound_is_the_optimum(most_work, monkeypatch):
+    monkeypatch.setattr(enumeration, "MOST_WORK", most_work)
+    monkeypatch.setattr("opmax.methods.proofs.tightening.MOST_ROUNDS", 4)
+    network = generate_network(14, 60, seed=3)
+    s = sample_opinions(network, "uniform")
+    optimum = max(
+        benefit for _, benefit, _ in every_plan(pose("eop", network, s, Options(budget=4)))
+    )
+    plan = seop(network, s, 4, method="io", certify=True, time_limit=600)
+    assert plan.benefit < plan.upper_bound == pytest.approx(optimum, rel=1e-7)
+
+
+def test_heavy_trust_is_bounded_by_the_linear_program(monkeypatch):
+    network = Network.from_scipy(1000 * abs(generate_network(300, 1500).adjacency))
+    s = sample_opinions(network, "uniform")
+    found = seop(network, s, 15, certify=True).guarantee
+    monkeypatch.setattr(guarantee, "MOST_NODES_FOR_PROGRAM", 0)
+    assert found > seop(network, s, 15, certify=True).guarantee + 0.1
