@@ -8,8 +8,6 @@ BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 TOOLS := $(VENV)/.tools-installed
 CHECKED := iop eop iop-published eop-published eop-nearest
-COMPARED := $(CHECKED) iop-spread eop-spread iop-ablation eop-ablation
-LATER := timing certify eop-sweep iop-readings eop-readings
 RUN := $(BIN)/opmax run --jobs $(JOBS)
 
 .PHONY: demo test lint data regression expectations reproduce bench figures
@@ -39,12 +37,26 @@ expectations:  # Accept the tables in results/ as the expected ones.
 	for name in $(CHECKED) demo; do cp results/$$name/table.csv configs/expected/$$name.csv; done
 	cp results/demo/iop/table.csv configs/expected/demo-iop.csv
 
-reproduce: $(READY)  # Tables 1 and 2 and the comparison come first. Runs are shared between configs.
-	for name in $(COMPARED); do $(RUN) configs/$$name.yaml --reuse results || exit; done
+# Tables 1 and 2 and the comparison come first. Two configs run at a time, so that one computes
+# while the other draws, but the timings have the machine to themselves.
+reproduce: $(READY)
+	$(MAKE) -s -j 2 run-iop run-eop run-eop-ablation run-iop-ablation run-eop-nearest
 	$(BIN)/opmax compare results
-	for name in $(LATER); do $(RUN) configs/$$name.yaml --reuse results || exit; done
+	$(RUN) configs/timing.yaml
+	$(MAKE) -s -j 2 run-eop-sweep run-certify run-eop-readings run-iop-readings
 	$(BIN)/opmax compare results > /dev/null
 	$(BIN)/opmax report results
+
+run-%:
+	$(RUN) configs/$*.yaml --reuse results
+
+# Each of these takes over finished runs from the one that it waits for.
+run-iop-published: run-iop
+run-iop-spread: run-iop-published
+run-iop-ablation: run-iop-spread
+run-eop-published: run-eop
+run-eop-spread: run-eop-published
+run-eop-ablation: run-eop-spread
 
 bench: $(TOOLS)  # `make bench PARTS="dense reading"` runs some parts only.
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BIN)/python -m scripts.bench $(PARTS)

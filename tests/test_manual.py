@@ -3,7 +3,6 @@
 import os
 import re
 import shlex
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -11,9 +10,10 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+import opmax
 from opmax.cli import main
 from opmax.experiments.config.schema import DatasetSpec, Settings
-from tests.conftest import ROOT, process, write
+from tests.conftest import ROOT, edges_of, process, write
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -22,26 +22,44 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
 
 
-def test_the_tutorial():
-    shutil.copytree(ROOT / "docs/tutorial", ".", dirs_exist_ok=True)
+def follow(page):
+    """Paste the page's files into a shell, and hold each command to the output shown under it."""
+    for block in blocks(page, "sh"):
+        subprocess.run(block, shell=True, check=True)
     steps = re.findall(
-        r"^\$ (.*)\n((?:(?!\$ ).*\n)*)",
-        "".join(blocks("docs/tutorial.md", "console")),
-        re.MULTILINE,
+        r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", "".join(blocks(page, "console")), re.MULTILINE
     )
-    assert len(steps) >= 6
     for command, shown in steps:
         command = re.sub("^opmax", f"{shlex.quote(sys.executable)} -m opmax", command)
         printed = subprocess.check_output(command, shell=True, stderr=subprocess.STDOUT, text=True)
         # Stages are announced only on a slow machine.
-        assert re.sub(r"(?m)^\[\d+ s\] .*\n", "", printed).strip() == shown.strip()
+        printed = re.sub(r"(?m)^(\[\d+ s\] .*|.* runs done\.)\n", "", printed)
+        assert printed.strip() == shown.strip()
+    return len(steps)
+
+
+def test_the_tutorials_from_an_empty_folder():
+    assert follow("docs/tutorial.md") >= 6
     assert Path("plan.png").read_bytes().startswith(b"\x89PNG")
+    for name in ("trust.csv", "opinions.csv"):  # The page's picture is drawn from these copies.
+        assert Path(name).read_text() == (ROOT / "docs/tutorial" / name).read_text()
+    assert follow("docs/survey.md") >= 4
 
 
-def test_the_library_example():
+def test_each_example_of_a_format_is_the_same_network():
+    assert follow("docs/inputs.md") == 1
+    examples = blocks("docs/inputs.md", "text")
+    assert len(examples) >= 7
+    for example in examples:
+        edges = edges_of(opmax.load_network(write("example", example)))
+        assert edges == {("mill", "dock"): 1, ("dock", "inn"): -1, ("inn", "mill"): 1}
+
+
+def test_the_library_examples():
     names = {}
-    exec(blocks("docs/api.md", "python")[0], names)
+    exec("".join(blocks("docs/api.md", "python")), names)
     assert names["plan"].benefit > 0
+    assert names["estimate"].estimated.sum() == 400
 
 
 def test_a_method_and_a_distribution_registered_from_python_or_by_entry_point():
@@ -63,8 +81,12 @@ def test_a_method_and_a_distribution_registered_from_python_or_by_entry_point():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", page.read_text("utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists()
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", path.read_text("utf-8").lower())
+            assert anchor in [re.sub(r"[^\w ]", "", h).replace(" ", "-") for h in headings]
 
 
 def test_every_option_and_config_key_is_in_the_manual():

@@ -75,7 +75,10 @@ def attach(
 
 
 def _announce(source: Source, what: str) -> None:
-    log.info("%s: %s.", source.name, "; ".join([what, *source.notes]))
+    """One line, or one for each note if they are long."""
+    whole = "; ".join(parts := [what, *source.notes])
+    for part in [whole] if len(whole) <= 160 else parts:
+        log.info("%s: %s.", source.name, part)
 
 
 def _joined(network: Network, tables: list[NodeTable]) -> tuple[Network, dict[str, str]]:

@@ -18,6 +18,9 @@ def column_title(table: int, column: str) -> str:
     return f"vs {method_title(column.removeprefix('vs_'))}"
 
 
+_SETTINGS = {"published": "switches 1-3", "published, exact accounting": "switches 1, 2"}
+
+
 def tally(comparison: pd.DataFrame) -> str:
     """How many cells got each verdict."""
     count = comparison["verdict"].value_counts().reindex(list(_TONES), fill_value=0)
@@ -29,8 +32,8 @@ def tally(comparison: pd.DataFrame) -> str:
     if (fitted := comparison[comparison["nearest_in_range"].notna()]).empty:
         return text
     return (
-        f"{text} A setting fitted to the paper, which is no reproduction, misses those by "
-        f"{fitted['nearest_difference'].abs().median():.0%} at the median, and has "
+        f"{text} Settings fitted to the paper, which are no reproduction, miss those by "
+        f"{fitted['nearest_difference'].abs().median():.0%} at the median, and have "
         f"{fitted['nearest_in_range'].sum()} of them within the range of a single repeat."
     )
 
@@ -84,7 +87,7 @@ def _cell_row(cell: dict[str, Any]) -> list[Entry]:
         ours("published"),
         Entry(cell["verdict"], cell["switches"], _TONES[cell["verdict"]]),
         ours("nearest") if cell["nearest_setting"] else Entry(""),
-        Entry(cell["nearest_setting"]),
+        Entry(_SETTINGS.get(cell["nearest_setting"], cell["nearest_setting"])),
     ]
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from opmax.experiments.config.file import shipped_configs
 from opmax.experiments.config.grid import load_grid
 from opmax.experiments.results.folder import MANIFEST, Results, changed_keys, read_results
+from opmax.experiments.results.ownership import current_pictures
 from opmax.formats.export import csv_bytes, read_csv
 from opmax.paper.claims import check_claims
 from opmax.paper.comparison import compare
@@ -57,6 +58,7 @@ _BUDGET = (
 class Reproduction:
     """The runs by name, and what they say about the paper."""
 
+    folder: Path
     runs: dict[str, Results]
     comparison: pd.DataFrame
     claims: pd.DataFrame
@@ -92,7 +94,11 @@ class Reproduction:
             Section("Cell by cell", _ABOUT, comparison_tables(self.comparison)),
             *budget,
             *(Section(table.title, tables=[table]) for table in tables),
-            *(section_of(self.runs[name]) for name in _SHOWN if name in self.runs),
+            *(
+                section_of(self.runs[name], current_pictures(self.folder / name))
+                for name in _SHOWN
+                if name in self.runs
+            ),
         ]
         lead = f"A reproduction of Xu, Hu, Wu and Liu, IJCAI 2020. {tally(self.comparison)}"
         return as_html(
@@ -125,4 +131,4 @@ def read_reproduction(folder: Path) -> Reproduction:
     readings = try_readings(runs)
     if readings is None and (folder / "readings.csv").exists():
         readings = read_csv(folder / "readings.csv", ["setting", "reading", "column"])
-    return Reproduction(runs, compare(runs), check_claims(runs), readings)
+    return Reproduction(folder, runs, compare(runs), check_claims(runs), readings)

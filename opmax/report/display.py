@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import NamedTuple
 
 from opmax.errors import printable
@@ -17,6 +18,9 @@ class Entry(NamedTuple):
     text: str
     detail: str = ""
     tone: str = ""
+
+
+WIDEST = 160
 
 
 @dataclass(frozen=True)
@@ -57,12 +61,19 @@ def at_least(share: float) -> str:
 
 
 def as_text(table: Display) -> str:
-    """Aligned columns, with intervals in brackets."""
+    """Aligned columns, with intervals in brackets, or under their values if that is too wide."""
 
     def cell(entry: Entry) -> str:
         return printable(f"{entry.text} [{entry.detail}]" if entry.detail else entry.text)
 
-    lines = [list(map(printable, table.headings)), *([*map(cell, row)] for row in table.rows)]
+    def stacked(row: list[Entry]) -> list[list[str]]:
+        parts = ([entry.text, *filter(None, entry.detail.split("; "))] for entry in row)
+        return [list(map(printable, line)) for line in zip_longest(*parts, fillvalue="")]
+
+    headings = list(map(printable, table.headings))
+    lines = [headings, *([*map(cell, row)] for row in table.rows)]
+    if sum(2 + max(map(len, column)) for column in zip(*lines, strict=True)) > WIDEST:
+        lines = [headings, *(line for row in table.rows for line in stacked(row))]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     body = [
         "  ".join(

@@ -1,5 +1,6 @@
 """Everything that is drawn from a results folder's CSV files."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import yaml
@@ -22,12 +23,12 @@ _LEADS = {
 }
 
 
-def section_of(results: Results, pictures: dict[str, bytes] | None = None) -> Section:
-    """The results as part of a page."""
-    if pictures is None:
-        pictures = {
-            drawing.caption: render(drawing.draw, "png")[0] for drawing in drawings(results)
-        }
+def section_of(results: Results, drawn: Mapping[str, bytes]) -> Section:
+    """The results as part of a page. `drawn` has, by file name, the pictures that exist already."""
+    pictures = {
+        drawing.caption: drawn.get(f"{drawing.name}.png") or render(drawing.draw, "png")[0]
+        for drawing in drawings(results)
+    }
     manifest = results.manifest
     details = {
         "Settings": _as_yaml(results.config),
@@ -38,15 +39,12 @@ def section_of(results: Results, pictures: dict[str, bytes] | None = None) -> Se
 
 def drawn_files(results: Results) -> dict[str, bytes]:
     """The LaTeX table, the figures and the page, by file name."""
-    files, pictures = {"table.tex": as_latex(results_table(results)).encode()}, {}
+    files = {"table.tex": as_latex(results_table(results)).encode()}
     for drawing in drawings(results):
         png, pdf = render(drawing.draw, "png", "pdf")
         files |= {f"{drawing.name}.png": png, f"{drawing.name}.pdf": pdf}
-        pictures[drawing.caption] = png
     lead = _LEADS[results.config["problem"]]
-    return files | {
-        "report.html": as_html(title_of(results), lead, [section_of(results, pictures)])
-    }
+    return files | {"report.html": as_html(title_of(results), lead, [section_of(results, files)])}
 
 
 def _as_yaml(value: Any) -> str:

@@ -109,5 +109,8 @@ def _timing(results: Results) -> tuple[list[str], Callable[[Row], list[Entry]], 
             Entry("yes" if row["same_picks"] else "no"),
         ]
 
-    note = "Dense is the paper's Algorithm 2. The speed-up is of a whole run, set-up included."
+    note = (
+        "Dense is the paper's Algorithm 2, with its pick timed on a sample. "
+        "The speed-up is of a whole run, set-up included."
+    )
     return [*_TIMES.values(), "Speed-up", "Same picks"], cells, note

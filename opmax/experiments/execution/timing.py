@@ -12,6 +12,8 @@ from opmax.linalg.types import Vector
 from opmax.methods.campaign import seop
 from opmax.model.network import Network, system_of
 
+TIMED_PICKS = 20
+
 
 def time_picks(network: Network, draws: list[Vector], settings: Settings) -> dict[str, Any]:
     """One row of the table: cold SEOP's median over `draws`, and the others on the first."""
@@ -24,7 +26,7 @@ def time_picks(network: Network, draws: list[Vector], settings: Settings) -> dic
         setups.append(time.perf_counter() - started)
         plans.append(seop(cold, opinions, budget, solver=campaign.solver))
         pickings.append((time.perf_counter() - started - setups[-1]) / max(len(plans[-1].nodes), 1))
-    dense = dense_algorithm_2(network, draws[0], budget, settings.timed_candidates)
+    dense = dense_algorithm_2(network, draws[0], budget, settings.timed_candidates, TIMED_PICKS)
     picks = max(len(dense.nodes), 1)
     setup, pick = float(np.median(setups)), float(np.median(pickings))
     non_optimized = dense.seconds_a_candidate * network.n_nodes

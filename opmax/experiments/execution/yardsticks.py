@@ -36,10 +36,13 @@ def check_dense_fits(network: Network) -> None:
     require_memory(16 * network.n_nodes**2, "Dense Algorithm 2", "Time it on a smaller network.")
 
 
-def dense_algorithm_2(network: Network, s: Vector, budget: int, candidates: int = 0) -> DenseRun:
+def dense_algorithm_2(
+    network: Network, s: Vector, budget: int, candidates: int = 0, timed_picks: int | None = None
+) -> DenseRun:
     """LAPACK's inverse, then for each pick two products and an in-place rank-one update.
 
-    With `candidates`, it also times the non-optimized SEOP on that many nodes.
+    With `candidates`, it also times the non-optimized SEOP on that many nodes. Every pick is the
+    same work, so with `timed_picks` only so many are made that way, and their time multiplied up.
     """
     check_dense_fits(network)
     started, ones = time.perf_counter(), np.ones(network.n_nodes)
@@ -50,18 +53,41 @@ def dense_algorithm_2(network: Network, s: Vector, budget: int, candidates: int 
     setup = time.perf_counter() - started
     a_candidate = _non_optimized(q, s, candidates) if candidates else np.nan
 
-    started, benefit = time.perf_counter(), 0.0
-    picks: list[int] = []
-    while len(picks) < budget:
-        gains = blas.dgemv(1, q, ones, trans=1) * (s - blas.dgemv(1, q, s)) / q.diagonal()
-        gains[picks] = 0
-        if gains[i := int(gains.argmax())] <= 1e-10:
+    started, picks = time.perf_counter(), dict[int, float]()
+    while len(picks) < min(budget, timed_picks or budget):
+        g, room = blas.dgemv(1, q, ones, trans=1), s - blas.dgemv(1, q, s)
+        if (i := _pick(g * room / q.diagonal(), picks)) is None:
             break
-        picks.append(i)
-        benefit += gains[i]
         _pin(q, i)
-    picking = time.perf_counter() - started
-    return DenseRun([network.labels[i] for i in picks], benefit, setup, picking, a_candidate)
+    picking, timed = time.perf_counter() - started, len(picks)
+    if timed == timed_picks:
+        _pick_the_rest(q, s, budget, picks)
+        picking *= len(picks) / timed
+    nodes = [network.labels[i] for i in picks]
+    return DenseRun(nodes, sum(picks.values()), setup, picking, a_candidate)
+
+
+def _pick(gains: Vector, picks: dict[int, float]) -> int | None:
+    """Add the node of the largest gain to `picks`, if any gains."""
+    gains[list(picks)] = 0
+    if gains[i := int(gains.argmax())] <= 1e-10:
+        return None
+    picks[i] = float(gains[i])
+    return i
+
+
+def _pick_the_rest(q: Matrix, s: Vector, budget: int, picks: dict[int, float]) -> None:
+    """The same greedy, with the updates kept beside Q as columns and rows, and never added in."""
+    turns = min(budget, len(s)) - len(picks)
+    columns, rows = np.zeros((2, turns, len(s)))
+    g, z, diagonal = q.sum(axis=0), q @ s, q.diagonal().copy()
+    for turn in range(turns):
+        if (i := _pick(g * (s - z) / diagonal, picks)) is None:
+            break
+        column = (q[:, i] + rows[:turn, i] @ columns[:turn]) / diagonal[i]
+        row = (np.arange(len(s)) == i) - q[i] - columns[:turn, i] @ rows[:turn]
+        g, z, diagonal = g + column.sum() * row, z + column * (row @ s), diagonal + column * row
+        columns[turn], rows[turn] = column, row
 
 
 def _pin(q: Matrix, i: int) -> None:

@@ -92,3 +92,11 @@ def _write(folder: Path, manifest: Mapping[str, object], files: Mapping[str, byt
     text = json.dumps({**manifest, "files": earlier | checksums}, indent=2) + "\n"
     everything = {PENDING: "\n".join(checksums.values()).encode(), **files, MANIFEST: text.encode()}
     write_files({folder / name: content for name, content in everything.items()})
+
+
+def current_pictures(folder: Path) -> dict[str, bytes]:
+    """The PNG files of a run by name, if neither they nor its tables have changed since."""
+    listed = read_manifest(folder).get("files")
+    if not isinstance(listed, dict) or not set(listed) <= own_files(folder):
+        return {}
+    return {name: (folder / name).read_bytes() for name in listed if name.endswith(".png")}

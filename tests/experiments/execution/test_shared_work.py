@@ -5,7 +5,9 @@ import pytest
 
 import opmax
 from opmax.experiments.execution import batches
+from opmax.experiments.execution.yardsticks import dense_algorithm_2
 from tests.conftest import cli, write
+from tests.oracles import algorithm_2
 
 CONFIG = "problem: {}\ndatasets: [demo]\nopinions: [uniform]\nrepeats: 2\ncurve_points: 0\n"
 
@@ -55,3 +57,12 @@ def test_reuse_takes_the_runs_that_match_and_no_others(solved):
     assert len(solved) == 3
     cli("run c.yaml --out alone --set repeats=3")
     assert benefits("all/more") == benefits("alone")
+
+
+@pytest.mark.parametrize("timed", [None, 3, 25])
+def test_the_dense_yardstick_makes_every_pick_however_few_it_times(timed):
+    network = opmax.generate_network(150, 900)
+    s = opmax.sample_opinions(network, "uniform")
+    found = dense_algorithm_2(network, s, 25, timed_picks=timed)
+    assert found.nodes == algorithm_2(network.adjacency.toarray(), s, 25)
+    assert found.benefit == pytest.approx(opmax.seop(network, s, 25).benefit)
