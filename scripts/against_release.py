@@ -32,7 +32,14 @@ def compared(names: list[str]) -> list[tuple[dict[str, Any], dict[str, Any]]]:
         archive = Path(folder, "release.tar")
         subprocess.run(["git", "archive", "-o", archive, RELEASE, "opmax"], cwd=here, check=True)
         shutil.unpack_archive(archive, folder)
-        return [(_run(name, str(here)), _run(name, folder)) for name in names]
+        return [_in_turns(name, str(here), folder) for name in names]
+
+
+def _in_turns(name: str, ours: str, theirs: str) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Each version's median run. Short runs take turns, so that both meet the same noise."""
+    turns = [(_run(name, ours), _run(name, theirs)) for _ in range(1 if name in HUBLESS else 5)]
+    now, then = (sorted(runs, key=lambda run: run["seconds"]) for runs in zip(*turns, strict=True))
+    return now[len(now) // 2], then[len(then) // 2]
 
 
 def _run(name: str, source: str) -> dict[str, Any]:
@@ -62,7 +69,7 @@ def _measure(name: str) -> dict[str, Any]:
         opmax.seop(warm_up, opmax.sample_opinions(warm_up, "uniform"), 10, solver="iterative")
     network = _without_hubs(name) if name in HUBLESS else opmax.load_network(name)
     opinions, seconds = opmax.sample_opinions(network, "uniform"), []
-    for _ in range(1 if name in HUBLESS else 9):
+    for _ in range(1 if name in HUBLESS else 5):
         started = time.perf_counter()
         plan = opmax.seop(copy.copy(network), opinions, 200)
         seconds.append(time.perf_counter() - started)

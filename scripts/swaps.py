@@ -32,7 +32,7 @@ def gain_by_swaps(network: opmax.Network, opinions: Vector, budget: int) -> floa
             _toggle(table, place)
             pinned[place] ^= True
     swapped = opmax.seop(network, opinions, plan=[network.labels[node] for node in nodes[pinned]])
-    return swapped.benefit / opmax.seop(network, opinions, budget).benefit - 1
+    return round(swapped.benefit / opmax.seop(network, opinions, budget).benefit, 12) - 1
 
 
 def _toggle(table: Matrix, place: int) -> None:

@@ -1,6 +1,8 @@
 """`--certify`: the lowest bound that the time allows, cheap means first."""
 
-from contextlib import suppress
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 import numpy as np
@@ -12,10 +14,12 @@ from opmax.methods.proofs import enumeration
 from opmax.methods.proofs.bound import Certificate, certify, rounding
 from opmax.methods.proofs.deadline import Deadline, TimeUp
 from opmax.methods.proofs.exact import proven_optimum
+from opmax.methods.proofs.highs import HighsFailed
 from opmax.methods.proofs.relaxation import relaxed_bound
 from opmax.methods.proofs.tightening import tighter_bounds
 from opmax.progress import begin
 
+log = logging.getLogger("opmax")
 # Without a time limit, every set is tried below the first guarantee, if they are few, and the
 # linear program is solved below the second, if that takes seconds.
 GOOD, WEAK = 0.99, 0.9
@@ -33,7 +37,9 @@ def with_bound(problem: Problem, plan: Plan) -> Plan:
     if not few:
         bound = _lowered(problem, plan, certificate, deadline, timed)
     if plan.benefit < bound * (1 if timed else GOOD) and (few or timed):
-        optimum = proven_optimum(problem, plan, replace(certificate, bound=bound), deadline)
+        optimum = None
+        with _highs_may_fail():
+            optimum = proven_optimum(problem, plan, replace(certificate, bound=bound), deadline)
         if optimum is not None:
             optimum += rounding(problem) if optimum > plan.benefit else 0
             return replace(plan, upper_bound=min(optimum, bound), proof="branch and bound")
@@ -50,9 +56,19 @@ def _lowered(
             deadline.check()
             begin("solving the linear program")
             share = Deadline(deadline.left() / 2)
-            bound = min(bound, relaxed_bound(problem, certificate.pinnable, bound, share))
+            with _highs_may_fail():
+                bound = min(bound, relaxed_bound(problem, certificate.pinnable, bound, share))
         if timed and bound > closed:
             for found in tighter_bounds(problem, plan, certificate.standing, deadline):
                 bound = min(bound, found)
                 begin(f"tightening the bound, now {bound:,.5g}")
     return bound if bound > closed else plan.benefit
+
+
+@contextmanager
+def _highs_may_fail() -> Iterator[None]:
+    """The bound so far holds without HiGHS, and must not be lost with it."""
+    try:
+        yield
+    except HighsFailed as error:
+        log.warning("Warning: %s. The bound does without it.", str(error).rpartition(". ")[0])

@@ -25,6 +25,10 @@ GRACE_SECONDS = 2.0
 _idle: dict[int, list["_Worker"]] = {}
 
 
+class HighsFailed(OpmaxError):
+    """The process in which HiGHS runs has died."""
+
+
 @dataclass(frozen=True)
 class Program:
     """Maximize objective' x within limits on x and on matrix x. The last variables are whole."""
@@ -66,9 +70,9 @@ def maximize(program: Program, deadline: Deadline) -> Outcome:
         except (EOFError, OSError, pickle.UnpicklingError) as error:
             cause = worker.cause_of_death()
             worker.stop()
-            raise OpmaxError(
+            raise HighsFailed(
                 f"HiGHS ended without an answer: {cause}. "
-                "Mend that, or do without --method exact and --time-limit."
+                "Mend that, or use --certify for a bound on the greedy plan instead."
             ) from error
         except BaseException:
             worker.stop()

@@ -7,12 +7,13 @@ import pytest
 
 from opmax import Network, generate_network, sample_opinions, seop
 from opmax.methods.problem import pose
-from opmax.methods.proofs import enumeration, guarantee, relaxation, rivals
+from opmax.methods.proofs import enumeration, guarantee, highs, relaxation, rivals
 from opmax.methods.proofs.bound import certify
 from opmax.methods.proofs.deadline import Deadline
 from opmax.methods.proofs.intervals import shift_intervals
 from opmax.methods.proofs.tightening import tighter_bounds
 from opmax.options import Campaign as Options
+from tests.conftest import write
 from tests.oracles import SHAPES, random_adjacency, random_options, subsets
 
 NEVER = Deadline(None)
@@ -110,3 +111,12 @@ def test_heavy_trust_is_bounded_by_the_linear_program(monkeypatch):
     found = seop(network, s, 15, certify=True).guarantee
     monkeypatch.setattr(guarantee, "MOST_NODES_FOR_PROGRAM", 0)
     assert found > seop(network, s, 15, certify=True).guarantee + 0.1
+
+
+def test_a_bound_outlives_highs(monkeypatch, caplog):
+    network = Network.from_scipy(1000 * abs(generate_network(300, 1500).adjacency))
+    monkeypatch.setattr(highs, "_idle", {})
+    monkeypatch.setattr(highs.highs_worker, "__file__", write("dies.py", "exit('no HiGHS today')"))
+    plan = seop(network, sample_opinions(network, "uniform"), 15, certify=True)
+    assert 0.5 < plan.guarantee < 1
+    assert "no HiGHS today. The bound does without it." in caplog.text
