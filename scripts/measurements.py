@@ -189,7 +189,9 @@ def other_format(name: str, edges: int) -> Figures:
         seconds = min(_timed(lambda: load(path))[0] for _ in range(2))
         tracemalloc.start()
         load(path)
-        return {"seconds": seconds, "bytes": tracemalloc.get_traced_memory()[1]}
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+    return {"seconds": seconds, "bytes": peak}
 
 
 def exact(name: str | int, budget: int, limit: float) -> Figures:
