@@ -20,7 +20,7 @@ import numpy as np
 from opmax.linalg.types import Indices, Mask, Matrix, Vector
 from opmax.methods.problem import Problem
 from opmax.methods.proofs.deadline import Deadline
-from opmax.methods.proofs.verify import Verdict
+from opmax.methods.proofs.verify import Verdict, rows_of_q
 
 # The knapsack's critical ratio is looked for among this many items. Any ratio gives a valid bound.
 ITEMS = 600
@@ -99,10 +99,7 @@ def _equations(
 ) -> tuple[Vector, Matrix, Vector]:
     """The level, the rows of K and the doubt of the equations for `nodes`, from fresh solves."""
     system, unit = problem.system, problem.opinion_unit
-    rows = system.inverse.product(listed, mixing.T, transposed=True)
-    residual = system.diagonal[:, None] * rows - system.adjacency.T @ rows
-    residual[listed] -= mixing.T
-    level = mixing @ problem.targets[listed] - problem.opinions @ rows
+    rows, level, doubt = rows_of_q(problem, listed, mixing.T)
 
     # T (r - H e - w) = 0. The columns of -T H belong to e, and in S those of -T belong to w.
     k = rows.T * -system.diagonal
@@ -111,7 +108,7 @@ def _equations(
     left = k[:, listed[inside]] + (nodes[:, None] == listed[inside])
     k[:, listed[inside]] = -mixing[:, inside]
     rounding = 1e-13 * (np.abs(mixing).sum(axis=1) + np.abs(k).sum(axis=1))
-    return level, k, unit * (np.abs(residual).sum(axis=0) + 2 * np.abs(left).sum(axis=1) + rounding)
+    return level, k, doubt + unit * (2 * np.abs(left).sum(axis=1) + rounding)
 
 
 def _knapsack(values: Matrix, losses: Vector, room: Matrix) -> Matrix:

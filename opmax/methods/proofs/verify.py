@@ -69,7 +69,7 @@ def _add_equations(
         deadline.check()
         some, eta, xi = nodes[span], point.eta[span], point.xi[span]
         diagonal = some, np.arange(len(some))
-        rows, room, doubt = _rows_of_q(problem, some)
+        rows, room, doubt = rows_of_q(problem, some, np.eye(len(some)))
 
         # Step 2:  eta_j x_j (r_j - sum_l H_jl e_l) = 0,  so  theta_jl = -eta_j H_jl
         theta = rows * -eta * system.diagonal[:, None]
@@ -88,13 +88,16 @@ def _add_equations(
     return _Terms(base, own, *sums)
 
 
-def _rows_of_q(problem: Problem, nodes: Indices) -> tuple[Matrix, Vector, Vector]:
-    """Rows of Q as columns, r as they give it, and how far their equations can be off."""
+def rows_of_q(problem: Problem, nodes: Indices, weights: Matrix) -> tuple[Matrix, Vector, Vector]:
+    """Rows of Q as columns, r as they give it, and how far their equations can be off.
+
+    Each is the combination of the rows of `nodes` that a column of `weights` gives.
+    """
     system = problem.system
-    rows = system.inverse.product(nodes, np.eye(len(nodes)), transposed=True)
+    rows = system.inverse.product(nodes, weights, transposed=True)
     residual = system.diagonal[:, None] * rows - system.adjacency.T @ rows
-    residual[nodes, np.arange(len(nodes))] -= 1
-    room = problem.targets[nodes] - problem.opinions @ rows
+    residual[nodes] -= weights
+    room = problem.targets[nodes] @ weights - problem.opinions @ rows
     return rows, room, problem.opinion_unit * np.abs(residual).sum(axis=0)
 
 
