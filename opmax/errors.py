@@ -50,6 +50,12 @@ def listed(names: Iterable[object], most: int = 8) -> str:
     return ", ".join(map(quoted, names[:most])) + rest
 
 
+def type_name(value: object) -> str:
+    """What a caller passed, as in "igraph's Graph"."""
+    package, name = type(value).__module__.partition(".")[0], type(value).__name__
+    return f"a {name}" if package == "builtins" else f"{package}'s {name}"
+
+
 def counted(count: int, noun: str) -> str:
     """'1 node', '1,200 nodes'."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

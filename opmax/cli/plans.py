@@ -101,15 +101,26 @@ def _summary(plan: Plan, budget: float) -> list[str]:
         f"That takes {counted(len(plan.nodes), 'node')}, "
         f"and spends {money(plan.spent)} of {money(budget)}.",
     ]
+    if plan.benefit < 0:
+        lines.append("The plan loses: it moves the overall opinion the wrong way.")
     if plan.own_benefit is not None:
-        share = "" if plan.share is None else f", so this one reaches {plan.share:.1%} of it"
-        lines.append(f"opmax's own plan at the same cost gains {figure(plan.own_benefit)}{share}.")
+        lines.append(
+            f"opmax's own plan at the same cost gains {figure(plan.own_benefit)}"
+            f"{_beside_own(plan.benefit, plan.own_benefit)}."
+        )
     if plan.upper_bound is not None and plan.guarantee is not None:
         gap = plan.upper_bound - plan.benefit
         verdict = "the plan is optimal" if plan.guarantee == 1 else f"a gap of {figure(gap)}"
+        share = f", so this is at least {at_least(plan.guarantee)} of the optimum"
         lines.append(
-            f"No plan gains more than {figure(plan.upper_bound)} "
-            f"({verdict}, by {plan.proof}), "
-            f"so this is at least {at_least(plan.guarantee)} of the optimum."
+            f"No plan gains more than {figure(plan.upper_bound)} ({verdict}, by {plan.proof})"
+            f"{share if plan.guarantee > 0 else ''}."
         )
     return lines
+
+
+def _beside_own(benefit: float, own: float) -> str:
+    """How a given plan compares with opmax's, as the end of a sentence."""
+    if benefit > own + 1e-8 * max(abs(own), 1e-3):
+        return ", so this one beats the greedy, which can miss the optimum"
+    return f", so this one reaches {benefit / own:.1%} of it" if benefit > 0 and own > 0 else ""

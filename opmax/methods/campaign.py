@@ -73,7 +73,7 @@ def siop(
     """
     campaign = Campaign(
         budget=budget, costs=costs, audience=audience, exclude=exclude, minimize=minimize,
-        per_node=per_node, plan=_picks(plan), resistance=resistance, solver=solver,
+        per_node=per_node, plan=_picks("iop", plan), resistance=resistance, solver=solver,
     )  # fmt: skip
     return make_plan(pose("iop", network, opinions, campaign), method, rng)
 
@@ -128,15 +128,17 @@ def seop(
     """
     campaign = Campaign(
         budget=budget, costs=costs, audience=audience, exclude=exclude, minimize=minimize,
-        pin_to=pin_to, strength=strength, plan=_picks(plan), resistance=resistance,
+        pin_to=pin_to, strength=strength, plan=_picks("eop", plan), resistance=resistance,
         certify=certify, time_limit=time_limit, solver=solver,
     )  # fmt: skip
     with watching(Progress(on_stage=progress)) if progress else nullcontext():
         return make_plan(pose("eop", network, opinions, campaign), method, rng)
 
 
-def _picks(plan: Plan | Picks | None) -> Picks | None:
+def _picks(kind: Kind, plan: Plan | Picks | None) -> Picks | None:
     if isinstance(plan, Plan):
+        if kind == "iop" and plan._voices_own:  # It says whom to approach, and not where to.
+            return plan.nodes
         return dict(zip(plan.nodes, steps_of(plan).end.tolist(), strict=True))
     return list(plan) if isinstance(plan, Iterator) else plan
 

@@ -24,7 +24,11 @@ def given_plan(problem: Problem, rng: Generator | None = None) -> Plan:
     nodes, ends = _picks(problem)
     if problem.kind == "eop":
         return pin_in_order(problem, nodes)
-    return spend(problem, nodes, _ends(problem, nodes, ends))
+    if ends is None:  # Labels alone: each node goes all the way to the end that gains.
+        ends = np.where(problem.contribution[nodes] < 0, -1.0, 1.0) * problem.direction
+    # A file holds ten digits, and their rounding must not cost a whole person's price.
+    start = problem.opinions[nodes]
+    return spend(problem, nodes, np.where(np.abs(ends - start) < 1e-9, start, ends))
 
 
 def point_out_differences(problem: Problem, plan: Plan) -> None:
@@ -33,7 +37,7 @@ def point_out_differences(problem: Problem, plan: Plan) -> None:
     taken = set(plan.nodes)
     if rest := [label for label in labels_at(problem.network, nodes) if label not in taken]:
         log.warning(
-            "Left out %s of the plan (%s): past the budget, or with nowhere to move.",
+            "Left out %s of the plan (%s): past the budget, or already where it wants them.",
             counted(len(rest), "node"),
             first_few(rest),
         )
@@ -64,12 +68,3 @@ def _picks(problem: Problem) -> tuple[Indices, Vector | None]:
     if not isinstance(picks, Mapping):
         return nodes, None
     return nodes, np.array([number(end, "A plan's opinion", -1, 1) for end in picks.values()])
-
-
-def _ends(problem: Problem, nodes: Indices, ends: Vector | None) -> Vector:
-    """Where IOP moves each node: to where the plan says, or else to the end that gains."""
-    start = problem.opinions[nodes]
-    # A plan of pins names each node's own opinion, which says nothing about moving it.
-    if ends is None or np.allclose(ends, start, atol=1e-8):
-        return np.where(problem.contribution[nodes] < 0, -1.0, 1.0) * problem.direction
-    return np.where(ends < start, -1.0, 1.0) if problem.campaign.per_node else ends

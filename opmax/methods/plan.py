@@ -65,6 +65,7 @@ class Plan:
     proof: Literal["dual point", "branch and bound"] | None = None
     own_benefit: float | None = None
     _priced_out: bool = field(default=False, repr=False)
+    _voices_own: bool = field(default=False, repr=False)  # EOP without `pin_to`.
 
     @property
     def guarantee(self) -> float | None:
@@ -136,6 +137,7 @@ def plan_of(problem: Problem, steps: Steps, stopped_early: bool = False) -> Plan
         stopped_early=stopped_early,
         _steps=steps,
         _direction=problem.direction,
+        _voices_own=problem.kind == "eop" and problem.campaign.pin_to is None,
     )
 
 

@@ -124,7 +124,7 @@ def _filled(
     if not isinstance(fill, str):
         notes.append(f"gave {number(fill, 'The fill', -1, 1):g} to {who}")
         return Filled(np.where(missing, fill, measured), None, None)
-    filled = fill_from_neighbours(network.adjacency, measured)
+    filled = fill_from_neighbours(network, measured)
     notes.append(f"estimated {missing.sum():,} more from their neighbours")
     if filled.error is None or filled.constant_error is None:
         notes.append("warning: with one opinion known, all get the same")

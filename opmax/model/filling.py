@@ -12,6 +12,8 @@ import numpy as np
 
 from opmax.linalg.system import System
 from opmax.linalg.types import Mask, Matrix, Sparse, Vector
+from opmax.model.labels import label_order
+from opmax.model.network import Network, labels_at
 from opmax.model.resistance import with_resistance
 from opmax.progress import begin, counting
 
@@ -32,16 +34,18 @@ class Filled:
     constant_error: float | None
 
 
-def fill_from_neighbours(adjacency: Sparse, opinions: Vector) -> Filled:
+def fill_from_neighbours(network: Network, opinions: Vector) -> Filled:
     """`opinions` with an estimate in place of every NaN."""
     begin("estimating the missing opinions")
-    ties, known = (adjacency + adjacency.T).tocsr(), ~np.isnan(opinions)
+    ties, known = (network.adjacency + network.adjacency.T).tocsr(), ~np.isnan(opinions)
     ties.eliminate_zeros()
     if known.sum() < 2:
         return Filled(np.where(known, opinions, opinions[known].mean()), None, None)
 
+    # The folds are dealt in label order, so that the order of the nodes changes nothing.
+    nodes = np.flatnonzero(known)
+    nodes = np.random.default_rng(0).permutation(nodes[label_order(labels_at(network, nodes))])
     # For each known node, what the other folds say: their mean, and how the guesses depart from it.
-    nodes = np.random.default_rng(0).permutation(np.flatnonzero(known))
     folds, count = np.arange(len(nodes)) % FOLDS, min(FOLDS, len(nodes))
     wanted, departures = opinions[nodes], np.zeros((len(nodes), 2))
     for fold in counting(range(count), count):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import coo_array, issparse
 
-from opmax.errors import OpmaxError, quoted
+from opmax.errors import OpmaxError, quoted, type_name
 from opmax.model.columns import HEADINGS, ends_among
 from opmax.model.edges import EdgeList
 from opmax.model.fields import FEW, Fields, ignoring
@@ -51,6 +51,8 @@ def edges_of_frame(frame: Any, source: Any, target: Any, weight: Any, reading: R
     """The rows of a DataFrame."""
     import pandas as pd
 
+    if not isinstance(frame, pd.DataFrame):
+        raise OpmaxError(f"Expected a pandas DataFrame, not {type_name(frame)}. Convert it first.")
     names = list(frame.columns)
     if len(set(map(str, names))) < len(names):
         raise OpmaxError("Two columns have the same name. Rename one.")
@@ -96,6 +98,10 @@ def _distinct(column: Any) -> list[object]:
 
 def edges_of_networkx(given: Any, weight: Any, reading: Reading) -> EdgeList:
     """The edges of any kind of networkx graph, with the nodes in the graph's order."""
+    if not all(hasattr(given, name) for name in ("graph", "edges", "is_directed")):
+        convert = "Convert it first, with its to_networkx()"
+        remedy = convert if hasattr(given, "to_networkx") else "Try from_pandas or from_scipy"
+        raise OpmaxError(f"Expected a networkx graph, not {type_name(given)}. {remedy}.")
     graph = Graph({node: {} for node in given}, defaults=given.graph.get("edge_default", {}))
     mutual = not given.is_directed()
     for source, target, data in given.edges(data=True):

@@ -17,10 +17,12 @@ RANGES["resistance"] = RESISTANCES
 
 
 def node_values(network: Network, values: Any, kind: str, gaps: bool = False) -> Vector:
-    """An array, dict or Series as a fresh vector in the network's order, within RANGES[kind].
+    """An array, dict, Series or DataFrame as a vector in the network's order, in RANGES[kind].
 
     With `gaps`, a node may be left out or be NaN, and is NaN in the vector.
     """
+    if hasattr(values, "columns"):
+        values = _series_in(values, network, kind)
     if hasattr(values, "items"):
         values = _in_order(network, values.items(), kind, gaps)
     try:
@@ -41,6 +43,20 @@ def node_values(network: Network, values: Any, kind: str, gaps: bool = False) ->
             f"The {kind} of {quoted(network.labels[i])} is {vector[i]:g}. It must be {span(kind)}."
         )
     return vector
+
+
+def _series_in(frame: Any, network: Network, kind: str) -> Any:
+    """A DataFrame's one column by its index, or of two columns, the values by the labels."""
+    if frame.shape[1] == 1:
+        return frame.iloc[:, 0]
+    if frame.shape[1] != 2:
+        raise OpmaxError(
+            f"The {kind}s are a DataFrame of {counted(frame.shape[1], 'column')}. "
+            f"Give two, the node and the {kind}, or one by its index, as in frame[{kind!r}]."
+        )
+    known = [sum(label_of(x) in positions(network) for x in set(frame.iloc[:, i])) for i in (0, 1)]
+    key = int(known[1] > known[0])
+    return frame.iloc[:, 1 - key].set_axis(frame.iloc[:, key])
 
 
 def span(kind: str) -> str:

@@ -155,3 +155,15 @@ def test_too_little_is_known(survey):
         estimate_opinions(survey[0], {}, fill="neighbours")
     one = estimate_opinions(survey[0], {3: 0.5}, fill="neighbours")
     assert (set(one.internal), one.error) == ({0.5}, None)
+
+
+def test_the_fill_does_not_hang_on_the_order_of_the_nodes():
+    network, rng = opmax.generate_network(200, 1500), np.random.default_rng(0)
+    said = opmax.equilibrium(network, rng.uniform(-1, 1, 200))
+    survey, order = dict(zip(network.labels[:80], said, strict=False)), rng.permutation(200)
+    shuffled = opmax.Network.from_scipy(network.adjacency[order][:, order], labels=order)
+    one, other = (
+        opmax.estimate_opinions(n, survey, fill="neighbours") for n in (network, shuffled)
+    )
+    assert other.error == pytest.approx(one.error)
+    assert other.internal == pytest.approx(one.internal[order])
