@@ -7,6 +7,8 @@ import logging
 import math
 import sys
 from collections.abc import Iterator
+from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,6 +23,7 @@ from opmax.report.display import at_least
 from scripts import measurements as measure
 from scripts.against_release import HUBLESS, compared
 from scripts.measurements import Figures, apart
+from scripts.stiff_networks import STIFF
 from scripts.writers import WRITERS
 
 # For each number of nodes, the targets in yardstick solves and in GB. 0 is no target.
@@ -138,6 +141,20 @@ def options() -> Iterator[Line]:
         )
 
 
+def solvers() -> Iterator[Line]:
+    """The default solver against the better of the two, where iteration can be slow."""
+    apart(measure.compile_kernels)
+    loading = apart(measure.compile_kernels)["seconds"]
+    for shape, problem, resistance in product(STIFF, ("eop", "iop"), (0.001, 0.01, 0.1, 0.9)):
+        timed = partial(apart, measure.with_solver, shape, resistance, problem)
+        auto = timed("auto", 600)["seconds"]
+        # A solver that takes longer than the default cannot make it miss, so it is not waited for.
+        best = min(auto, *(timed(solver, auto)["seconds"] for solver in ("direct", "iterative")))
+        work, result = f"{problem}, {shape}, r = {resistance:g}", f"{auto / best:.2g}x the best"
+        times, met = f"{auto:.3g} s / {best:.3g} s", auto <= 3 * best + loading
+        yield Line(work, result, times, math.nan, f"3x + {loading:.1f} s", met)
+
+
 def scaling() -> Iterator[Line]:
     """Generated networks with ten edges a node."""
     apart(measure.compile_kernels)
@@ -231,7 +248,7 @@ def limits() -> Iterator[Line]:
 def main(names: list[str]) -> int:
     """Run the named parts, and print each line as it is measured."""
     logging.getLogger("opmax").setLevel(logging.ERROR)
-    targeted = (dense, proofs, large, options, scaling, release, reading)
+    targeted = (dense, proofs, large, options, solvers, scaling, release, reading)
     parts = {part.__name__: part for part in (*targeted, huge, formats, exact, limits)}
     if set(names) - set(parts):
         sys.exit(f"The parts are: {', '.join(parts)}.")

@@ -2,7 +2,9 @@
 
 import copy
 import logging
+import math
 import resource
+import signal
 import sys
 import tempfile
 import time
@@ -22,6 +24,7 @@ import pandas as pd
 import opmax
 from opmax.experiments.execution.yardsticks import dense_algorithm_2, one_solve
 from opmax.linalg.types import Vector
+from scripts.stiff_networks import STIFF
 from scripts.swaps import gain_by_swaps
 from scripts.writers import WRITERS
 
@@ -145,6 +148,25 @@ def long_plans(name: str, budgets: tuple[int, ...]) -> Figures:
 def compile_kernels() -> Figures:
     """Numba compiles once for each installation, which is no part of a call."""
     return {"seconds": _timed(lambda: opmax.seop(*_case(2000), 10, solver="iterative"))[0]}
+
+
+def with_solver(shape: str, resistance: float, problem: str, solver: str, most: float) -> Figures:
+    """One cold plan for 10 on a stiff network. Past `most` seconds, or with no answer, infinity."""
+    network, plan = STIFF[shape](), opmax.siop if problem == "iop" else opmax.seop
+    opinions = opmax.sample_opinions(network, "uniform")
+
+    def give_up(*_: object) -> None:
+        raise TimeoutError
+
+    signal.signal(signal.SIGALRM, give_up)
+    signal.setitimer(signal.ITIMER_REAL, most)
+    options: Any = {"resistance": resistance, "solver": solver}
+    try:
+        return {"seconds": _timed(lambda: plan(network, opinions, 10, **options))[0]}
+    except (TimeoutError, opmax.OpmaxError):
+        return {"seconds": math.inf}
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
 
 
 def reading(rows: int, form: str) -> Figures:

@@ -5,6 +5,7 @@ Schur complement is one sparse product. Trees and acyclic parts go without fill,
 a long cycle shrinks by a third or more a round.
 """
 
+import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,6 +36,12 @@ class Reduction:
         self.size = len(diagonal)
         self.nodes: Indices = np.arange(self.size, dtype=coupling.indices.dtype)
         self.levels: list[Level] = []
+
+    def copy(self) -> "Reduction":
+        """One that can be reduced further, while this one stays as it is."""
+        other = copy.copy(self)
+        other.levels = list(self.levels)
+        return other
 
     def _fans(self) -> tuple[Indices, Indices]:
         fan_in = np.bincount(self.coupling.indices, minlength=len(self.nodes))

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.sparse import csr_array
 
+from opmax.linalg.choice import SOLVES, reduce_system
 from opmax.linalg.dense import DenseCore
 from opmax.linalg.elimination import Reduction
-from opmax.linalg.memory import fits, require_memory
 from opmax.linalg.residual import TOLERANCE, norm
 from opmax.linalg.substitution import Substitution
 from opmax.linalg.threads import Result, in_threads
@@ -20,53 +20,7 @@ from opmax.progress import counting
 if TYPE_CHECKING:
     from opmax.linalg.iterative import IterativeCore
 
-# Rough costs, of which only the proportions matter. A plan takes about SOLVES solves.
-SOLVES = 1000
-SECONDS_A_FLOP = 2e-11
-SECONDS_AN_ITERATED_ENTRY = 5e-9
-SECONDS_TO_START_ITERATING = 0.7
-SECONDS_AN_ELIMINATED_ENTRY = 6e-8
 THREADS_PAY_FROM_NODES = 2000
-
-_USE_ITERATION = "Choose the iterative solver (--solver iterative)."
-
-
-def _dense_seconds(size: float) -> float:
-    return SECONDS_A_FLOP * 2 * size**2 * (size + SOLVES)
-
-
-def _dense_bytes(size: float) -> float:
-    return 2 * 8 * size**2  # LAPACK may need a copy.
-
-
-def _prefers_dense(reduction: Reduction) -> bool:
-    # Elimination with fill typically removes another quarter before the inverse is taken.
-    size = len(reduction.nodes)
-    entries = reduction.coupling.nnz + 10 * size
-    iterating = SECONDS_TO_START_ITERATING + SOLVES * SECONDS_AN_ITERATED_ENTRY * entries
-    return _dense_seconds(0.75 * size) < iterating and fits(_dense_bytes(size))
-
-
-def _reduce(adjacency: Sparse, diagonal: Vector, solver: Solver) -> tuple[Reduction, bool]:
-    """Eliminate while a round saves more than it costs. Also says if the core is to be dense."""
-    reduction = Reduction(adjacency, diagonal)
-    dense = solver == "direct"
-    while (size := len(reduction.nodes)) > 1:
-        dense = dense or (solver == "auto" and _prefers_dense(reduction))
-        max_fill = min(0.4 * size, 2000) if dense else 8
-        gone = reduction.removable(max_fill)[: size - 1]
-        if dense:
-            saved = _dense_seconds(size) - _dense_seconds(size - len(gone))
-            if saved < SECONDS_AN_ELIMINATED_ENTRY * (reduction.coupling.nnz + 10_000):
-                break
-            room = 60 * (reduction.coupling.nnz + reduction.fill(gone))
-            require_memory(room, "The direct solver", _USE_ITERATION)
-        elif len(gone) < 0.03 * size:
-            break
-        reduction.remove(gone)
-    if dense:
-        require_memory(_dense_bytes(size), "The direct solver", _USE_ITERATION)
-    return reduction, dense
 
 
 def _core_of(reduction: Reduction, direct: bool) -> "DenseCore | IterativeCore":
@@ -87,8 +41,10 @@ def _used_columns(matrix: Sparse) -> tuple[Indices, Sparse]:
 class Inverse:
     """Products with Q and Q', and entries of Q. Read-only once built, so threads can share it."""
 
-    def __init__(self, adjacency: Sparse, diagonal: Vector, solver: Solver) -> None:
-        reduction, self.direct = _reduce(adjacency, diagonal, solver)
+    def __init__(
+        self, adjacency: Sparse, diagonal: Vector, solver: Solver, solves: int = SOLVES
+    ) -> None:
+        reduction, self.direct = reduce_system(adjacency, diagonal, solver, solves)
         self.size = len(diagonal)
         self.order = order = np.concatenate(
             [*(level.nodes for level in reduction.levels), reduction.nodes]

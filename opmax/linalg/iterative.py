@@ -4,9 +4,11 @@ import logging
 from functools import cached_property
 from typing import Any
 
+import numba
 import numpy as np
 from numba.core import event
 
+from opmax.errors import OpmaxError
 from opmax.linalg import kernels
 from opmax.linalg.corrections import Scaled, aligned, correction
 from opmax.linalg.kernels import Floats
@@ -66,6 +68,12 @@ class IterativeCore:
     """The iteration is never trusted: each correction is judged by its true residual."""
 
     def __init__(self, coupling: Sparse, diagonal: Vector) -> None:
+        if getattr(numba.config, "DISABLE_JIT", False):
+            raise OpmaxError(
+                "NUMBA_DISABLE_JIT is set, but the iterative solver must be compiled. "
+                "Unset it, or choose --solver direct."
+            )
+
         def side(transposed: bool) -> _Side:
             return _Side(coupling.T.tocsr() if transposed else coupling, diagonal)
 

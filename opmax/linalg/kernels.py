@@ -9,26 +9,45 @@ compressed rows: `starts`, `heads` and `weights`.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
+from functools import wraps
 from typing import Any
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from opmax.errors import raise_if_memory
 from opmax.linalg.gathering import gather_full_width
 from opmax.linalg.types import LANES, Indices, Matrix, Vector
 
 Floats = NDArray[np.floating]
 # Far from its source a solution fades into denormal numbers, which are very slow. This prevents it.
 BACKGROUND = 1e-18
+_OPTIONS: Any = {"nogil": True, "fastmath": {"contract"}, "error_model": "numpy"}
 
 
-def _compiled(function: Callable[..., Any]) -> Any:
-    options: Any = {"nogil": True, "fastmath": {"contract"}, "error_model": "numpy"}
+def _compiled(function: Callable[..., None]) -> Callable[..., None]:
+    """`function` compiled by Numba, through its cache on disk for as long as that works."""
+    uncached = numba.njit(**_OPTIONS)(function)
     try:
-        return numba.njit(cache=True, **options)(function)
+        kernel = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # No folder to cache in: a read-only install without a home.
-        return numba.njit(**options)(function)
+        return uncached
+
+    @wraps(function)
+    def call(*arguments: Any) -> None:
+        nonlocal kernel
+        try:
+            return kernel(*arguments)
+        except Exception as error:  # No kernel raises, so this is the cache, and nothing has run.
+            raise_if_memory(error)
+            kernel = uncached
+        with suppress(Exception):  # This empties a damaged index, for the next run to fill.
+            numba.njit(cache=True, **_OPTIONS)(function).recompile()
+        return uncached(*arguments)
+
+    return call
 
 
 @numba.njit(inline="always")

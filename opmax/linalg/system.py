@@ -44,6 +44,11 @@ class System:
         return Inverse(self.adjacency, self.diagonal, self.solver)
 
     @cached_property
+    def _fallback(self) -> Inverse:
+        """The set-up for single solves on which the plain iteration fails."""
+        return Inverse(self.adjacency, self.diagonal, self.solver, solves=10)
+
+    @cached_property
     def ceilings(self) -> Ceilings:
         """What holds whatever is pinned."""
         return Ceilings(self.adjacency, self.diagonal, self.solver)
@@ -56,8 +61,7 @@ class System:
     def solve(self, vector: Vector, transposed: bool = False) -> Vector:
         """Q vector, or Q' vector, for a caller who needs just the one."""
         with serial_blas():
-            if self.solver != "direct" and self.size > SMALL:
-                solution = iterate(self.adjacency, self.diagonal, vector, transposed)
-                if solution is not None:
-                    return solution
-            return self.inverse.solve(vector, transposed)
+            if self.solver == "direct" or self.size <= SMALL:
+                return self.inverse.solve(vector, transposed)
+            solution = iterate(self.adjacency, self.diagonal, vector, transposed)
+            return self._fallback.solve(vector, transposed) if solution is None else solution

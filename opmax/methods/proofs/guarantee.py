@@ -21,9 +21,9 @@ from opmax.progress import begin
 
 log = logging.getLogger("opmax")
 # Without a time limit, every set is tried below the first guarantee, if they are few, and the
-# linear program is solved below the second, if that takes seconds.
+# linear program is tried below the second, for PROGRAM_SECONDS at most.
 GOOD, WEAK = 0.99, 0.9
-MOST_NODES_FOR_PROGRAM = 5000
+MOST_NODES_FOR_PROGRAM, PROGRAM_SECONDS = 5000, 5
 
 
 def with_bound(problem: Problem, plan: Plan) -> Plan:
@@ -55,9 +55,15 @@ def _lowered(
         if closed < WEAK * bound and (timed or problem.system.size <= MOST_NODES_FOR_PROGRAM):
             deadline.check()
             begin("solving the linear program")
-            share = Deadline(deadline.left() / 2)
-            with _highs_may_fail():
+            share = Deadline(deadline.left() / 2 if timed else PROGRAM_SECONDS)
+            with suppress(TimeUp), _highs_may_fail():
                 bound = min(bound, relaxed_bound(problem, certificate.pinnable, bound, share))
+            if not timed and not share.left():
+                log.info(
+                    "The linear program did not finish in its %g seconds, so the bound does "
+                    "without it. --time-limit allows longer.",
+                    PROGRAM_SECONDS,
+                )
         if timed and bound > closed:
             for found in tighter_bounds(problem, plan, certificate.standing, deadline):
                 bound = min(bound, found)

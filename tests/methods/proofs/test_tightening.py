@@ -1,5 +1,6 @@
 """The bounds that take longer, held to every plan there is."""
 
+import time
 from itertools import combinations, islice
 
 import numpy as np
@@ -10,6 +11,7 @@ from opmax.methods.problem import pose
 from opmax.methods.proofs import enumeration, guarantee, highs, relaxation, rivals
 from opmax.methods.proofs.bound import certify
 from opmax.methods.proofs.deadline import Deadline
+from opmax.methods.proofs.highs import Outcome
 from opmax.methods.proofs.intervals import shift_intervals
 from opmax.methods.proofs.tightening import tighter_bounds
 from opmax.options import Campaign as Options
@@ -120,3 +122,19 @@ def test_a_bound_outlives_highs(monkeypatch, caplog):
     plan = seop(network, sample_opinions(network, "uniform"), 15, certify=True)
     assert 0.5 < plan.guarantee < 1
     assert "no HiGHS today. The bound does without it." in caplog.text
+
+
+def test_without_a_time_limit_the_linear_program_has_an_allowance(monkeypatch, caplog):
+    def endless(program, deadline):
+        assert deadline.left() < 60
+        time.sleep(deadline.left())
+        return Outcome()
+
+    monkeypatch.setattr("opmax.methods.proofs.relaxation.maximize", endless)
+    monkeypatch.setattr("opmax.methods.proofs.guarantee.PROGRAM_SECONDS", 0.5, raising=False)
+    network = generate_network(300, 1200, negative=0)
+    opinions = sample_opinions(network, "uniform")
+    with caplog.at_level("INFO", "opmax"):
+        plan = seop(network, opinions, 15, resistance=0.002, certify=True)
+    assert 0 < plan.guarantee < 0.9
+    assert "did not finish in its 0.5 seconds" in caplog.text
