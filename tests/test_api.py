@@ -127,3 +127,18 @@ def test_no_modules_import_each_other_in_a_circle():
     }
     order = list(graphlib.TopologicalSorter(imports).static_order())
     assert order.index("opmax.methods.problem") < order.index("opmax.methods.plan")
+
+
+def test_other_libraries_objects_are_refused_with_the_remedy():
+    graph = pytest.importorskip("igraph").Graph.Ring(3)
+    with pytest.raises(opmax.OpmaxError, match=r"not igraph's Graph.*to_networkx\(\)"):
+        opmax.Network.from_networkx(graph)
+    assert opmax.Network.from_networkx(graph.to_networkx()).n_edges == 6
+    with pytest.raises(opmax.OpmaxError, match="Expected a pandas DataFrame, not a list"):
+        opmax.Network.from_pandas([(1, 2)])
+
+
+def test_no_private_part_of_openpyxl_or_loky_is_used():
+    for path in (ROOT / "opmax").rglob("*.py"):
+        if re.search("openpyxl|loky", source := path.read_text("utf-8")):
+            assert not re.findall(r"(?:\]|\b(?!(?:self|os)\b)\w+)\._[A-Za-z]\w*", source), path

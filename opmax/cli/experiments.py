@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from opmax.cli.console import log
-from opmax.errors import OpmaxError
+from opmax.errors import OpmaxError, counted, listed
 
 PLACE = click.Path(path_type=Path)
 jobs_option = click.option(
@@ -110,12 +110,15 @@ def check(folders: tuple[Path, ...], expected: Path | None, tolerance: float) ->
         results = read_results(folder)
         if doubt := why_old(results, folder):
             log.warning("Warning: %s", doubt)
-        count, moved = compare_run(results, expected or expectations_for(results), tolerance)
-        click.echo(f"{folder}: {len(moved)} of {count} cells moved.")
-        for cell in moved:
-            found = "nothing" if cell.found is None else f"{cell.found:.8g}"
-            click.echo(f"  {cell.row} {cell.column}: expected {cell.expected:.8g}, found {found}")
-        failed += len(moved)
+        found = compare_run(results, expected or expectations_for(results), tolerance)
+        click.echo(f"{folder}: {len(found.moved)} of {found.compared} cells moved.")
+        for cell in found.moved:
+            ours = "nothing" if cell.found is None else f"{cell.found:.8g}"
+            click.echo(f"  {cell.row} {cell.column}: expected {cell.expected:.8g}, found {ours}")
+        if found.absent:
+            absent = counted(len(found.absent), "expected cell")
+            click.echo(f"  Not in this run, so not checked: {absent} ({listed(found.absent, 2)}).")
+        failed += len(found.moved)
     if failed:
         raise click.ClickException(
             "Results moved. Find out why; if they are right, update the expectations."
@@ -139,15 +142,25 @@ def compare(folder: Path, jobs: int) -> None:
     from opmax.experiments.results.folder import MANIFEST
     from opmax.experiments.results.ownership import claim, store_beside
     from opmax.paper.displays import claims_table, comparison_tables, readings_table, tally
-    from opmax.paper.reproduction import FURTHER, PROFILES, missing_runs, read_reproduction
+    from opmax.paper.reproduction import (
+        FURTHER,
+        PROFILES,
+        check_runs,
+        missing_runs,
+        read_reproduction,
+    )
     from opmax.report.display import as_text
     from opmax.workflow import run_config
 
     if (folder / MANIFEST).exists():
         raise click.ClickException(f"{folder} is a single run. Give the folder above it.")
     claim(folder, ["comparison.csv", "claims.csv"])
-    for name in missing_runs(folder, (*PROFILES, *FURTHER)):
-        log.info("%s has no run of %s yet. Running it.", folder, name)
+    check_runs(folder)
+    if missing := missing_runs(folder, (*PROFILES, *FURTHER)):
+        log.info(
+            "%s lacks %s. Running those first, which can take minutes.", folder, listed(missing)
+        )
+    for name in missing:
         try:
             run_config(shipped_configs() / f"{name}.yaml", folder / name, jobs=jobs, reuse=folder)
         except OpmaxError as error:

@@ -80,21 +80,23 @@ def _from_web(url: str) -> Iterator[bytes]:
                         raise TransferFailed("the transfer stalled")
                     bar.update(len(chunk))
                     yield chunk
-    except OSError as error:  # requests raises plain ones too.
+    # requests lets plain errors through too, such as for a redirect that is no valid URL.
+    except (OSError, ValueError, OverflowError) as error:
         raise _failure(error, timeout) from None
 
 
 def _refusal(status: int, retry_after: str) -> TransferFailed:
     """Retry-After holds seconds or a date."""
     wait = float(retry_after) if retry_after.strip().isdecimal() else 0.0
-    with suppress(ValueError):
+    with suppress(ValueError, OverflowError):
         wait = max(parsedate_to_datetime(retry_after).timestamp() - time.time(), 0)
-    asked = f", and the server asks for a pause of {wait:,.0f} seconds" if wait else ""
+    pause = f"{wait:,.0f} seconds" if wait < 1e12 else "ages"
+    asked = f", and the server asks for a pause of {pause}" if wait else ""
     final = status in (401, 403, 404, 410) or wait > LONGEST_WAIT
     return TransferFailed(f"HTTP {status}{asked}", final, wait)
 
 
-def _failure(error: OSError, timeout: float) -> TransferFailed:
+def _failure(error: Exception, timeout: float) -> TransferFailed:
     import requests
 
     insecure = isinstance(error, requests.exceptions.SSLError)
@@ -112,4 +114,6 @@ def _failure(error: OSError, timeout: float) -> TransferFailed:
         return TransferFailed("no connection through the proxy")
     if isinstance(error, requests.ConnectionError):
         return TransferFailed("no connection")
+    if isinstance(error, ValueError):
+        return TransferFailed("the address, or the server's redirect, is no valid URL", final=True)
     return TransferFailed(f"the request failed ({type(error).__name__})")

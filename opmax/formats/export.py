@@ -10,9 +10,9 @@ from typing import Any
 
 from opmax.errors import OpmaxError, import_extra, printable
 from opmax.formats.tables.cells import guarded, unguarded
+from opmax.formats.tables.workbook import SHEET_ROWS
 
 log = logging.getLogger("opmax")
-SHEET_ROWS = 2**20
 _OTHER_FORMATS = r"\.(xls[mb]?|ods|tsv|jsonl?|parquet|feather|html?|pdf|png|svg|gz|bz2|xz|zip)"
 # The solvers promise eleven digits. More would only record their noise.
 DIGITS = "%.10g"

@@ -54,6 +54,14 @@ def compare(runs: Mapping[str, Results]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def check_complete(results: Results) -> None:
+    """Refuse a profile's run that lacks a cell of the paper's table."""
+    problem = results.config["problem"]
+    for column in TABLES.get(problem, ()):
+        for dataset in column_of(problem, column):
+            _row(results, dataset, column)
+
+
 def _row(results: Results, dataset: str, column: str) -> dict[str, Any]:
     found = results.table[results.table["dataset"] == dataset]
     if len(found) != 1 or column not in found:

@@ -13,7 +13,7 @@ from opmax.experiments.results.folder import MANIFEST, Results, changed_keys, re
 from opmax.experiments.results.ownership import current_pictures
 from opmax.formats.export import csv_bytes, read_csv
 from opmax.paper.claims import check_claims
-from opmax.paper.comparison import compare
+from opmax.paper.comparison import check_complete, compare
 from opmax.paper.displays import claims_table, comparison_tables, readings_table, tally
 from opmax.paper.pictures import budget_figure, budget_ratios, cells_figure
 from opmax.paper.readings import try_readings
@@ -36,6 +36,7 @@ _SHOWN = (
     "eop-ablation",
     "eop-sweep",
 )
+_ALL = (*_SHOWN, *FURTHER[1:], "iop-readings", "eop-readings")
 _ABOUT = (
     "As described follows the paper's text. With switches adds three: Elec's votes weigh 0.1 and "
     "trust is summed along rows (both inferred from the printed numbers), and IOP is scored as in "
@@ -114,12 +115,20 @@ def missing_runs(folder: Path, names: Sequence[str]) -> list[str]:
     return [name for name in names if not (folder / name / MANIFEST).exists()]
 
 
+def check_runs(folder: Path) -> None:
+    """Refuse runs in `folder` that the comparison could not use, before any other is done."""
+    for name in _ALL:
+        if (folder / name / MANIFEST).exists():
+            results = read_results(folder / name)
+            if name in PROFILES:
+                check_complete(results)
+
+
 def read_reproduction(folder: Path) -> Reproduction:
     """Compare the runs in `folder` with the paper."""
     register_variants()
-    names = (*_SHOWN, *FURTHER[1:], "iop-readings", "eop-readings")
     runs = {
-        name: read_results(folder / name) for name in names if (folder / name / MANIFEST).exists()
+        name: read_results(folder / name) for name in _ALL if (folder / name / MANIFEST).exists()
     }
     for name, results in runs.items():
         if changed := changed_keys(results, load_grid(shipped_configs() / f"{name}.yaml")):

@@ -137,9 +137,8 @@ def _grid(table: pd.DataFrame, axes: list[str], method: str) -> Figure:
         panel.plot(group["benefit"], rows, "o", color=colour, markersize=3)
         panel.set_yticks(rows, _settings(group, axes) if place % 4 == 0 else [""] * count)
         panel.set(title=heading, xlabel="Benefit", ylim=(count - 0.5, -0.5))
-        panel.set_xlim(
-            min(0, 1.1 * group["benefit"].min()), 1.1 * max(group["benefit"].max(), 1e-9)
-        )
+        drawn = group[["benefit", "benefit_low", "benefit_high"]].stack()
+        panel.set_xlim(min(0, 1.1 * drawn.min()), 1.1 * max(drawn.max(), 1e-9))
     figure.suptitle(caption(f"Rows: {' / '.join(axes)}", 90), x=0.01, ha="left", fontsize=8)
     return figure
 

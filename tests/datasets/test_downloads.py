@@ -26,6 +26,10 @@ class Handler(BaseHTTPRequestHandler):
         act = self.server.script.pop(0) if self.server.script else "whole"
         if act in ("404", "503"):
             return self.send_error(int(act))
+        if act == "latin-1 redirect":
+            self.send_response(302)
+            self.send_header("Location", "/caf\xe9")
+            return self.end_headers()
         if act.startswith("later "):
             self.send_response(429)
             self.send_header("Retry-After", act.removeprefix("later "))
@@ -153,3 +157,17 @@ def test_two_processes_fetch_at_once(server):
     both = [subprocess.Popen([sys.executable, "-c", script]) for _ in range(2)]
     assert [one.wait(120) for one in both] == [0, 0]
     assert (CACHED.read_bytes(), len(server.asked)) == (FILE, 1)
+
+
+@pytest.mark.parametrize(
+    ("act", "cause"),
+    [
+        ("latin-1 redirect", "no valid URL"),
+        (f"later Fri, 01 Jan {'9' * 30} 00:00:00 GMT", "HTTP 429"),
+        (f"later {'9' * 400}", "a pause of ages"),
+    ],
+    ids=["redirect", "year", "seconds"],
+)
+def test_an_absurd_header_is_a_failed_transfer(act, cause, server):
+    server.script = [act] * 3
+    assert cause in refused("data fetch toy")

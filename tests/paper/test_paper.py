@@ -159,9 +159,17 @@ def test_compare_first_runs_the_profile_that_it_lacks(stored, monkeypatch):
     monkeypatch.setattr("opmax.workflow.run_config", run_config)
     Path("results/eop").rename("aside")
     (comparison := Path("results/comparison.csv")).unlink()
-    cli("compare --jobs 2")
+    assert 'lacks "eop". Running' in cli("compare --jobs 2").stderr
     assert ran == [("eop.yaml", 2)]
     assert comparison.read_text() == (ROOT / comparison).read_text()
+
+
+def test_compare_refuses_a_partial_run_before_it_runs_anything(stored, monkeypatch):
+    monkeypatch.setattr("opmax.workflow.run_config", lambda *_, **__: pytest.fail("it ran"))
+    shutil.rmtree("results/eop")
+    table = pd.read_csv("results/iop/table.csv")
+    table[table["dataset"] != "otc"].to_csv("results/iop/table.csv", index=False)
+    assert "no single benefit for otc" in refused("compare")
 
 
 def test_a_reading_is_adopted_only_if_it_explains_a_whole_column():

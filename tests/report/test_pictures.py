@@ -115,3 +115,12 @@ def test_a_long_plan_shows_a_bar_on_a_terminal():
     termios.tcsetwinsize(terminal, (24, 80))
     subprocess.run([sys.executable, "-c", script], stderr=terminal, check=True)
     assert "solving  50%|" in os.read(screen, 10_000).decode()
+
+
+def test_the_grid_shows_its_intervals_whole():
+    from opmax.report.figures import _grid
+
+    table = pd.DataFrame({"dataset": "d", "budget": ["1", "2"], "benefit": [1.0, 2.0]})
+    table = table.assign(benefit_low=[-3.0, 1.0], benefit_high=[5.0, 9.0])
+    low, high = _grid(table, ["budget"], "seop").axes[0].get_xlim()
+    assert low < -3 < 9 < high

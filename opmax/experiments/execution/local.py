@@ -2,7 +2,6 @@
 
 import os
 import signal
-import sys
 import threading
 import time
 from collections.abc import Generator, Mapping, Sequence
@@ -29,7 +28,13 @@ def run_here(batches: Sequence[Batch], inputs: Mapping[str, Inputs], jobs: int) 
     # Unlike the standard pool, loky can send a function defined in a script or a notebook.
     from loky import ProcessPoolExecutor
 
-    pool = ProcessPoolExecutor(jobs, initializer=_settle_in, initargs=(inputs, os.getpid()))
+    pool = ProcessPoolExecutor(
+        jobs,
+        initializer=_settle_in,
+        initargs=(inputs, os.getpid()),
+        # loky would take a solver's set-up for a leak, and restart the worker that holds it.
+        env={"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"},
+    )
     finished = False
     try:
         for future in as_completed([pool.submit(_work, batch, jobs) for batch in batches]):
@@ -47,8 +52,6 @@ def run_here(batches: Sequence[Batch], inputs: Mapping[str, Inputs], jobs: int) 
 def _settle_in(inputs: Mapping[str, Inputs], parent: int) -> None:
     _inputs.update(inputs)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
-    # loky would take a solver's set-up for a leak, and restart the worker that holds it.
-    sys.modules["loky.process_executor"]._MAX_MEMORY_LEAK_SIZE = 2**60  # type: ignore[attr-defined]
 
     def leave_with_parent() -> None:
         while psutil.Process().ppid() == parent and psutil.pid_exists(parent):

@@ -1,9 +1,9 @@
 """Holding a run's benefits and ratios to the expected ones."""
 
-import math
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from opmax.errors import OpmaxError, quoted
@@ -20,12 +20,21 @@ _HARMLESS = {"title", "curve_points", "solver", "certify", "time_limit", "method
 
 @dataclass(frozen=True)
 class Moved:
-    """A cell that is not as expected. None means that the run lacks it."""
+    """A cell that is not as expected. None means that the run should have it, and does not."""
 
     row: str
     column: str
     expected: float
     found: float | None
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """How many cells were compared, those that moved, and those that the config left out."""
+
+    compared: int
+    moved: list[Moved]
+    absent: list[str]
 
 
 def expectations_for(results: Results) -> Path:
@@ -61,8 +70,8 @@ def why_old(results: Results, folder: Path) -> str:
     )
 
 
-def compare_run(results: Results, expected: Path, tolerance: float) -> tuple[int, list[Moved]]:
-    """The number of cells expected, and those that moved by more than the relative `tolerance`."""
+def compare_run(results: Results, expected: Path, tolerance: float) -> Comparison:
+    """A cell has moved if it changed by more than the relative `tolerance`."""
     path = expected / "table.csv" if expected.is_dir() else expected
     keys = ["dataset", *results.axes]
     try:
@@ -75,13 +84,22 @@ def compare_run(results: Results, expected: Path, tolerance: float) -> tuple[int
         raise OpmaxError(
             f"{path} has no benefits or ratios for this config. Give a table.csv of it."
         )
-    found, moved = _cells(results.table, keys), []
-    for cell, value in wanted.items():
-        ours = found.get(cell)
-        both_empty = ours is not None and math.isnan(ours) and math.isnan(value)
-        if not both_empty and (ours is None or not math.isclose(ours, value, rel_tol=tolerance)):
-            moved.append(Moved(*cell, value, ours))
-    return len(wanted), moved
+    found, moved, absent = _cells(results.table, keys), [], []
+    for (row, column), value in wanted.items():
+        ours = found.get((row, column))
+        if ours is None and not _was_run(results, row, column):
+            absent.append(f"{row} {column}")
+        elif ours is None or not np.isclose(ours, value, tolerance, atol=0, equal_nan=True):
+            moved.append(Moved(row, column, value, ours))
+    if len(absent) == len(wanted):
+        raise OpmaxError(f"The run has none of the cells of {path}. Give a table.csv of its own.")
+    return Comparison(len(wanted) - len(absent), moved, absent)
+
+
+def _was_run(results: Results, row: str, column: str) -> bool:
+    """Whether the config has the cell's data set and method."""
+    has_dataset = any(f"{row} ".startswith(f"{name} ") for name in results.config["datasets"])
+    return has_dataset and column in ("benefit", *(f"vs_{m}" for m in results.config["methods"]))
 
 
 def _cells(table: pd.DataFrame, keys: list[str]) -> Cells:

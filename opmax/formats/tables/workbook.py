@@ -4,7 +4,10 @@ import io
 import re
 import warnings
 import zipfile
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
+from operator import is_not
 from typing import Any
 
 from opmax.errors import OpmaxError, import_extra, listed, quoted, raise_if_memory
@@ -14,6 +17,7 @@ from opmax.model.labels import label_of
 
 # A wider gap between columns is closed up, so that a stray cell far to the right costs nothing.
 WIDEST_GAP = 50
+SHEET_ROWS = 2**20
 Cells = dict[int, dict[int, str]]  # By row, then column.
 
 
@@ -58,34 +62,41 @@ def _chosen_sheet(book: Any, source: Source) -> tuple[str, Cells]:
 
 
 def _cells(sheet: Any, source: Source) -> Cells:
-    """The cells in use. openpyxl's own rows are padded out to the last cell that has a style."""
-    from openpyxl.utils import get_column_letter
-    from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+    """The cells in use, as text. One with an error or without a value is marked as faulty."""
+    uncomputed, cells = _uncomputed_formulas(sheet.title, source), Cells()
+    for cell in _stored_cells(sheet, source):
+        fault = f"holds the error {cell.value}" if cell.data_type == "e" else ""
+        if cell.data_type != "str" and cell.value in uncomputed.get(cell.coordinate, ()):
+            fault = "holds a formula that was never computed"
+        if text := f"{FAULTY}the cell {cell.coordinate} {fault}" if fault else _text(cell.value):
+            cells.setdefault(cell.row, {})[cell.column] = text
+    return cells
 
+
+def _stored_cells(sheet: Any, source: Source) -> Iterator[Any]:
+    """The cells that the file holds, without those that openpyxl pads its rows with."""
+    from openpyxl.cell.read_only import EMPTY_CELL
+
+    sheet.reset_dimensions()  # Some programs declare a wrong size.
+    for number, row in enumerate(sheet.iter_rows(), 1):
+        if number > SHEET_ROWS:
+            raise source.error("a sheet has more rows than Excel allows. Save it again.")
+        yield from filter(partial(is_not, EMPTY_CELL), row)
+
+
+def _uncomputed_formulas(title: str, source: Source) -> dict[str, tuple[int | None, ...]]:
+    """For each cell with a formula, the stored values that mean that it was never computed."""
+    import openpyxl
+
+    archive = zipfile.ZipFile(io.BytesIO(source.data))
+    sheets = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
+    if not any(re.search(rb"<(\w+:)?f[ >/]", xml) for xml in sheets):
+        return {}
     # Some libraries store 0 for every formula, and ask Excel to compute them on opening.
-    settings = zipfile.ZipFile(io.BytesIO(source.data)).read("xl/workbook.xml")
-    uncomputed = (None, 0) if re.search(rb'fullCalcOnLoad="(1|true)"', settings) else (None,)
-
-    class Parser(WorkSheetParser):
-        def parse_cell(self, element: Any) -> Any:
-            cell, fault = super().parse_cell(element), ""
-            if cell["data_type"] == "e":
-                fault = f"holds the error {cell['value']}"
-            elif element.find(FORMULA_TAG) is not None and element.get("t") != "str":
-                fault = "holds a formula that was never computed" * (cell["value"] in uncomputed)
-            if fault:
-                place = f"{get_column_letter(cell['column'])}{cell['row']}"
-                cell["value"] = f"{FAULTY}the cell {place} {fault}"
-            return cell
-
-    book = sheet.parent
-    with sheet._get_source() as xml:
-        parser = Parser(xml, sheet._shared_strings, True, book.epoch, book._date_formats)
-        rows = (
-            (number, {cell["column"]: text for cell in row if (text := _text(cell["value"]))})
-            for number, row in parser.parse()
-        )
-        return {number: row for number, row in rows if row}
+    deferred = re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml"))
+    sheet = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True)[title]
+    formulas = [cell.coordinate for cell in _stored_cells(sheet, source) if cell.data_type == "f"]
+    return dict.fromkeys(formulas, (None, 0) if deferred else (None,))
 
 
 def _text(value: object) -> str:

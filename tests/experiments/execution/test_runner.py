@@ -194,9 +194,16 @@ def test_the_check_passes_and_fails_when_a_method_is_broken(monkeypatch):
     assert "broken: 1 of 4 cells moved.\n  demo vs_iots: expected 1.0" in result.stdout
 
 
-def test_the_check_fails_on_missing_cells_and_on_empty_expectations():
+def test_the_check_tells_cells_that_were_not_run_from_cells_that_are_lost():
     cli("run demo --set curve_points=0 --set methods=seop --out part")
-    assert "moved" in refused("check part")
+    said = cli("check part").stdout
+    assert "0 of 1 cells moved.\n  Not in this run, so not checked: 3 expected cells" in said
+    expected = write("e.csv", "dataset,benefit\nother,1\n")
+    assert "none of the cells" in refused("check part --expected", expected)
+    cli("run demo --set curve_points=0 --out whole")
+    table = Path("whole/table.csv")
+    table.write_text(table.read_text().replace("demo,", "lost,"))
+    assert "moved" in refused("check whole")
     assert "no benefits" in refused("check part --expected", write("e.csv", "dataset,benefit\n"))
 
 
