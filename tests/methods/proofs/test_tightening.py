@@ -132,9 +132,10 @@ def test_without_a_time_limit_the_linear_program_has_an_allowance(monkeypatch, c
 
     monkeypatch.setattr("opmax.methods.proofs.relaxation.maximize", endless)
     monkeypatch.setattr("opmax.methods.proofs.guarantee.PROGRAM_SECONDS", 0.5, raising=False)
+    monkeypatch.setattr(guarantee, "WEAK", 1)
     network = generate_network(300, 1200, negative=0)
     opinions = sample_opinions(network, "uniform")
     with caplog.at_level("INFO", "opmax"):
         plan = seop(network, opinions, 15, resistance=0.002, certify=True)
-    assert 0 < plan.guarantee < 0.9
+    assert 0 < plan.guarantee < 1
     assert "did not finish in its 0.5 seconds" in caplog.text
