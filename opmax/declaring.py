@@ -10,7 +10,11 @@ from opmax.errors import OpmaxError, quoted, suggest
 
 # Far beyond any real price or weight, and far from overflow when multiplied together.
 LARGEST = 1e100
-Form = Literal["flag", "number", "choice", "text", "columns", "range", "mapping", "table", "nodes"]
+# In place of a number in a recoding, it says that the word stands for no value.
+MISSING = "NA"
+Form = Literal[
+    "flag", "number", "count", "choice", "text", "columns", "range", "mapping", "table", "nodes"
+]
 
 
 @dataclass(frozen=True)
@@ -46,18 +50,24 @@ def options_of(group: Any) -> dict[str, Option]:
     return {f.name: f.metadata["option"] for f in fields(group) if "option" in f.metadata}
 
 
+def flag_name(name: str, declared: Option, kind: str = "") -> str:
+    """The flag of an option. Those of a file depend on the `kind` of value in it."""
+    return declared.flag.format(word=kind.partition(" ")[0]) or f"--{name.replace('_', '-')}"
+
+
 def check_options(group: Any) -> None:
     """Refuse a number past its limits, or a word that is not among the choices."""
     for name, declared in options_of(group).items():
         value, called = getattr(group, name), declared.called or f"The {name.replace('_', ' ')}"
-        is_number = declared.form == "number" or isinstance(value, Real | str)
+        is_number = declared.form in ("number", "count") or isinstance(value, Real | str)
         if value is not None and declared.limits and is_number:
             number(value, called, *declared.limits)
         if value is not None and declared.form == "mapping":
             if not isinstance(value, Mapping):
                 raise OpmaxError(f"{called} is {quoted(value)}. Give words and their numbers.")
             for word, meaning in value.items():
-                number(meaning, f"The number for {quoted(word)}", -LARGEST)
+                if meaning not in (None, MISSING):
+                    number(meaning, f"The number for {quoted(word)}", -LARGEST)
         if value is not None and declared.choices and value not in declared.choices:
             hint = suggest(str(value), declared.choices)
             raise OpmaxError(f"{called} cannot be {quoted(value)}. {hint}")

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 PerNode: TypeAlias = "ArrayLike | Mapping[Any, float] | Series"
 # Labels in order or, for IOP, each label with the opinion to move it to.
 Picks: TypeAlias = Iterable[Hashable] | Mapping[Any, float]
+# Numbers for words or codes. "NA" or None is a missing value, and the key "*" all other words.
+Recode: TypeAlias = Mapping[Any, float | str | None]
 Columns: TypeAlias = str | Sequence[str | int]
 Duplicates = Literal["last", "first", "mean", "sum", "error"]
 Repeated = Literal["error", "mean", "last"]
@@ -46,8 +48,13 @@ class Reading:
     """How a network file is to be understood."""
 
     columns: Columns | None = option(
-        None, "columns", "The columns, by name or number. A fourth holds signs.", NETWORK,
-        metavar="FROM,TO[,WEIGHT]",
+        None, "columns",
+        "The columns, by name or number. A fourth holds signs. For nominations: 'id,friend*'.",
+        NETWORK, metavar="FROM,TO[,WEIGHT]",
+    )
+    header: int | None = option(
+        None, "count", "How many rows stand above a table's data. The last has the headings.",
+        NETWORK, metavar="ROWS", limits=(0, 100),
     )
     undirected: bool = option(False, "flag", "Each edge holds both ways.", NETWORK)
     reverse: bool = option(False, "flag", "Edges point from influencer to listener.", NETWORK)
@@ -59,11 +66,17 @@ class Reading:
         None, "choice", "What a repeated pair weighs.  [default: last]", NETWORK,
         choices=get_args(Duplicates), called="The rule for duplicates",
     )
-    recode: Mapping[Any, float] | None = option(
-        None, "mapping", "Read this word or number as this weight. Repeatable.", NETWORK
+    recode: Recode | None = option(
+        None, "mapping",
+        "Read this word or number as this weight. NA is no tie, and * all other words. Repeatable.",
+        NETWORK,
     )
     labels: str | None = option(
         None, "text", "The attribute that names a graph file's nodes.", NETWORK, metavar="ATTRIBUTE"
+    )
+    names: str | None = option(
+        None, "text", "The node table's column, or the attribute, with names to show beside ids.",
+        OUTPUT, metavar="COLUMN",
     )
     format: str | None = option(
         None, "text", "The format, if not recognized: edgelist, matrix, adjlist, ...", NETWORK,
@@ -73,6 +86,7 @@ class Reading:
         None, "text", "The encoding of any file that is not Unicode, such as cp1250.", NETWORK,
         metavar="NAME",
     )
+    parts: tuple[str, ...] = ()  # Further to those in FILE::PART, from the answer to a question.
 
     def __post_init__(self) -> None:
         check_options(self)
@@ -102,8 +116,10 @@ class NodeFile:
         None, "range", "The opinion file's scale, to map onto [-1, 1].", VALUES,
         metavar="LO HI", flag="--{word}-range", only_for=("opinion",),
     )
-    recode: Mapping[Any, float] | None = option(
-        None, "mapping", "Read this answer as this number. Repeatable.", VALUES,
+    recode: Recode | None = option(
+        None, "mapping",
+        "Read this answer as this number. NA is no answer, and * all other words. Repeatable.",
+        VALUES,
         flag="--{word}-recode", only_for=("opinion",),
     )
     decimal: str | None = option(
@@ -115,6 +131,7 @@ class NodeFile:
         "error", "choice", "What a node repeated in a table gets.", VALUES,
         choices=get_args(Repeated),
     )
+    parts: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -205,6 +205,12 @@ def reading() -> Iterator[Line]:
             yield Line("  against Arrow's strings", result, times, math.nan)
     growth = seconds[5_000_000, forms[0]] / seconds[1_250_000, forms[0]]
     yield Line("Read 4x the rows", f"time x{growth:.1f}", "", math.nan, "x5", growth <= 5)
+    found = apart(measure.node_link, 200_000)
+    ratio, times = (
+        found["opmax"] / found["networkx"],
+        f"{found['opmax']:.2f} s / {found['networkx']:.2f} s",
+    )
+    yield Line("Read node-link JSON", f"{ratio:.2f}x networkx", times, math.nan, "2x", ratio <= 2)
 
 
 def formats() -> Iterator[Line]:

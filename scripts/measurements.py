@@ -1,6 +1,7 @@
 """The benchmark's measurements. Each runs in a fresh process, so that peak memory is its own."""
 
 import copy
+import json
 import logging
 import math
 import resource
@@ -193,6 +194,22 @@ def reading(rows: int, form: str) -> Figures:
             [_timed(read)[0] for read in readers.values()]
             for _ in range(3 if form == "text labels" else 7)
         ]
+    return dict(zip(readers, map(median, zip(*rounds, strict=True)), strict=True))
+
+
+def node_link(edges: int) -> Figures:
+    """`load_network` and networkx's own reader, in turns, on a node-link JSON file."""
+    import networkx
+
+    graph = opmax.generate_network(edges // EDGES_A_NODE, edges).to_networkx()
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "graph.json")).write_text(json.dumps(networkx.node_link_data(graph)))
+        del graph
+        readers = {
+            "opmax": lambda: opmax.load_network(path),
+            "networkx": lambda: networkx.node_link_graph(json.loads(path.read_text())),
+        }
+        rounds = [[_timed(read)[0] for read in readers.values()] for _ in range(5)]
     return dict(zip(readers, map(median, zip(*rounds, strict=True)), strict=True))
 
 

@@ -73,7 +73,7 @@ def refused(*arguments):
     result = CliRunner().invoke(main, _words(arguments), catch_exceptions=False)
     assert result.exit_code != 0, result.stdout
     message = result.stderr[result.stderr.index("Error: ") :]
-    assert len(message) < 700
+    assert len(message) < (3000 if "Say" in message else 700)
     return message
 
 

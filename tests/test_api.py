@@ -80,7 +80,10 @@ def test_networks_and_plans_can_be_pickled():
         (lambda: Network.from_scipy(np.eye(2), labels=[1, "1"]), "Two nodes"),
         (lambda: Network.from_scipy(np.eye(2), labels=["x"]), "1 labels for 2"),
         (lambda: Network.from_pandas(pd.DataFrame({"a": [1], "b": [2]})), "source="),
-        (lambda: Network.from_networkx(nx.Graph([(1, 2, {"weight": 1}), (2, 3)])), "no weight"),
+        (
+            lambda: Network.from_networkx(nx.Graph([(1, 2, {"weight": 1}), (2, 3)])),
+            "the weight is missing",
+        ),
         (lambda: opmax.load_network("alhpa"), 'Did you mean "alpha"'),
         (lambda: opmax.register_method("iop", "rand", print), "built in"),
     ],
@@ -109,11 +112,13 @@ def test_help_loads_nothing_heavy():
 
 def test_imports_point_down_the_layers():
     layers = ["linalg", "model", "formats", "datasets", "methods", "experiments", "report", "paper"]
-    layers = ["version", "errors", "declaring", "options", "progress", "registry", *layers]
+    layers = ["version", "errors", "notes", "declaring", "options", "progress", "registry", *layers]
     layers += ["workflow", "cli", "__main__", "__init__"]
     for path in (ROOT / "opmax").rglob("*.py"):
         own = layers.index(path.relative_to(ROOT / "opmax").parts[0].removesuffix(".py"))
-        used = re.findall(r"(?:from|import) opmax\.(\w+)", path.read_text("utf-8"))
+        # The one exception: Network.from_scipy and its like import their readers late.
+        source = path.read_text("utf-8").replace("        from opmax.formats.networks.objects", "")
+        used = re.findall(r"(?:from|import) opmax\.(\w+)", source)
         assert max(map(layers.index, used), default=0) <= own, path
 
 

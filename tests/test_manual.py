@@ -47,7 +47,7 @@ def test_the_tutorials_from_an_empty_folder():
 
 
 def test_each_example_of_a_format_is_the_same_network():
-    assert follow("docs/inputs.md") == 1
+    assert follow("docs/inputs.md") == 2
     examples = blocks("docs/inputs.md", "text")
     assert len(examples) >= 7
     for example in examples:

@@ -3,8 +3,8 @@
 Start at plans.py (`iop`, `eop`). The other commands are in networks.py, inspection.py,
 experiments.py and data.py.
 flags.py makes flags from opmax/options.py, and request.py turns them back into typed values.
-question.py reads the files that they name, and answer.py prints. console.py, meter.py and
-limits.py look after messages, progress and memory.
+inputs.py reads the files that they name, prompts.py asks about them, and answer.py prints.
+console.py, meter.py and limits.py look after messages, progress and memory.
 """
 
 import click

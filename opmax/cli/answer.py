@@ -70,7 +70,12 @@ def _cell(value: object) -> str:
 
 
 def _short_table(frame: pd.DataFrame, top: int) -> str:
+    words = [name for name in ("node", "name") if name in frame]
+    if "name" in frame:  # Last in files, so that no column moves, but here beside the id.
+        columns = [name for name in frame if name != "name"]
+        columns.insert(columns.index("node") + 1, "name")
+        frame = frame[columns]
     rows = [[Entry(_cell(cell)) for cell in row] for row in frame.head(top).itertuples(index=False)]
     rest = len(frame) - len(rows)
     note = f"... and {counted(rest, 'more row')}: see --top and --out." if rest else ""
-    return as_text(Display("", list(frame), rows, note, (list(frame).index("node"),)))
+    return as_text(Display("", list(frame), rows, note, tuple(map(list(frame).index, words))))

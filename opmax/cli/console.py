@@ -9,15 +9,20 @@ from typing import Any
 import click
 
 from opmax.cli.limits import adapt_to_memory_limit, is_out_of_memory, memory_advice
-from opmax.errors import OpmaxError
+from opmax.errors import OpmaxError, printable
 
 log = logging.getLogger("opmax")
+
+
+def _harmless(message: str) -> str:
+    """Whatever users' text a message holds, it must not steer the terminal."""
+    return "\n".join(map(printable, message.split("\n")))
 
 
 class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         over_the_bar = "\r\x1b[K" if sys.stderr.isatty() else ""
-        click.echo(over_the_bar + record.getMessage(), err=True)
+        click.echo(over_the_bar + _harmless(record.getMessage()), err=True)
 
 
 class Commands(click.Group):
@@ -35,12 +40,12 @@ class Commands(click.Group):
         try:
             adapt_to_memory_limit()
             return super().invoke(ctx)
-        except (click.ClickException, click.exceptions.Exit):
+        except (click.ClickException, click.exceptions.Exit, click.Abort):
             raise
         except Exception as error:
             if (message := _explained(error)) is None:
                 raise
-            raise click.ClickException(message) from None
+            raise click.ClickException(_harmless(message)) from None
         except KeyboardInterrupt:
             resume = " The same command resumes." if ctx.invoked_subcommand == "run" else ""
             click.echo(f"\nInterrupted.{resume}", err=True)

@@ -8,12 +8,18 @@ from typing import Any
 
 import click
 
-from opmax.declaring import Option, options_of
+from opmax.declaring import MISSING, Option, flag_name, options_of
 from opmax.errors import quoted
 from opmax.options import HEADINGS, OTHER, NodeFile
 
 FILE = click.Path(path_type=Path, allow_dash=True, readable=False)
-_TYPES: dict[str, Any] = {"number": float, "range": (float, float), "table": FILE, "nodes": FILE}
+_TYPES: dict[str, Any] = {
+    "number": float,
+    "count": int,
+    "range": (float, float),
+    "table": FILE,
+    "nodes": FILE,
+}
 
 
 class Flag(click.Option):
@@ -25,7 +31,11 @@ class Flag(click.Option):
 
 
 class GroupedCommand(click.Command):
-    """Lists its options under headings, the everyday ones first."""
+    """Lists its options under headings, the everyday ones first, and keeps its words as typed."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta["words"] = ["opmax", str(self.name), *args]
+        return super().parse_args(ctx, args)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         options = [p for p in self.get_params(ctx) if isinstance(p, click.Option)]
@@ -34,11 +44,6 @@ class GroupedCommand(click.Command):
             if rows := [row for flag in flags if (row := flag.get_help_record(ctx))]:
                 with formatter.section(heading):
                     formatter.write_dl(rows)
-
-
-def flag_name(name: str, declared: Option, kind: str = "") -> str:
-    """The flag of an option. Those of a file depend on the `kind` of value in it."""
-    return declared.flag.format(word=_word(kind)) or f"--{name.replace('_', '-')}"
 
 
 def _word(kind: str) -> str:
@@ -78,11 +83,14 @@ def _flag(name: str, declared: Option, default: object, kind: str) -> Flag:
 
 
 def _mapping(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> Any:
-    meanings: dict[str, float] = {}
+    meanings: dict[str, float | str] = {}
     for pair in pairs:
         word, equals, number = pair.rpartition("=")
         try:
-            meaning = float(number.replace("\u2212", "-") if equals else "")
+            is_missing = equals and number.upper() == MISSING
+            meaning = (
+                MISSING if is_missing else float(number.replace("\u2212", "-") if equals else "")
+            )
         except ValueError:
             raise click.BadParameter(f"{quoted(pair)} is not WORD=NUMBER, as in foe=-1.") from None
         if word in meanings and meanings[word] != meaning:

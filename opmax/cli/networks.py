@@ -14,12 +14,12 @@ def rank(request: Request) -> None:
     Example:  opmax rank trust.csv --top 10 --plot ranking.png
     """
     from opmax.cli.answer import answer
-    from opmax.cli.question import read_question
+    from opmax.cli.inputs import read_inputs
     from opmax.model import dynamics
 
-    question = read_question(request)
-    network = question.network
-    ranking = dynamics.ranking(network, question.campaign)
+    inputs = read_inputs(request)
+    network = inputs.network
+    ranking = dynamics.ranking(network, inputs.campaign)
     answer(
         request.output, network, ("ranking", ranking), {}, [],
         lambda draw: draw.rank_figure(network, ranking),
@@ -38,13 +38,13 @@ def equilibrium(request: Request) -> None:
     import pandas as pd
 
     from opmax.cli.answer import answer, figure
-    from opmax.cli.question import read_question
+    from opmax.cli.inputs import read_inputs
     from opmax.model import dynamics
 
-    question = read_question(request)
-    network, internal = question.network, question.opinions
-    expressed = dynamics.system_for(network, question.campaign).solve(internal)
-    audience = dynamics.audience_weights(network, question.campaign.audience)
+    inputs = read_inputs(request)
+    network, internal = inputs.network, inputs.opinions
+    expressed = dynamics.system_for(network, inputs.campaign).solve(internal)
+    audience = dynamics.audience_weights(network, inputs.campaign.audience)
     facts = dynamics.measure(network, internal, expressed, audience)
     names = ("Overall opinion", "Polarization", "Disagreement", "Internal conflict")
     summary = [
@@ -52,7 +52,7 @@ def equilibrium(request: Request) -> None:
     ]
     frame = pd.DataFrame({"node": network.labels, "internal": internal, "expressed": expressed})
     answer(
-        request.output, network, ("opinions", question.marked(frame)), facts | question.facts(),
+        request.output, network, ("opinions", inputs.marked(frame)), facts | inputs.facts(),
         summary,
         lambda draw: draw.equilibrium_figure(network, internal, expressed),
     )  # fmt: skip

@@ -44,21 +44,21 @@ def eop(request: Request) -> None:
 
 def _plan(kind: Kind, request: Request) -> None:
     from opmax.cli.answer import answer
+    from opmax.cli.inputs import read_inputs
     from opmax.cli.meter import showing_progress
-    from opmax.cli.question import read_question
     from opmax.methods.campaign import check_method, make_plan
     from opmax.methods.plan import why_stopped
     from opmax.methods.problem import check_campaign, is_stepwise, pose
 
     check_method(kind, request.method, request.campaign)
     check_campaign(kind, request.campaign)
-    question = read_question(request)
-    network, opinions = question.network, question.opinions
+    inputs = read_inputs(request)
+    network, opinions = inputs.network, inputs.opinions
     _forewarn(request, network.n_nodes)
     with showing_progress():
-        problem = pose(kind, network, opinions, question.campaign)
+        problem = pose(kind, network, opinions, inputs.campaign)
         plan = make_plan(problem, request.method, request.seed)
-    campaign = question.campaign
+    campaign = inputs.campaign
     budget = plan.spent if campaign.budget is None else campaign.budget
     if reason := why_stopped(plan):
         log.info(
@@ -68,9 +68,9 @@ def _plan(kind: Kind, request: Request) -> None:
     keys += [] if plan.upper_bound is None else ["upper_bound", "guarantee", "proof"]
     keys += [] if campaign.plan is None else ["own_benefit", "share"]
     facts = {"method": request.method if campaign.plan is None else "plan", "budget": budget}
-    facts |= {key: getattr(plan, key) for key in keys} | question.facts()
+    facts |= {key: getattr(plan, key) for key in keys} | inputs.facts()
     answer(
-        request.output, network, ("plan", question.marked(plan.to_frame())), facts,
+        request.output, network, ("plan", inputs.marked(plan.to_frame())), facts,
         _summary(plan, budget),
         lambda draw: draw.plan_figure(network, opinions, plan, is_stepwise(kind, campaign)),
     )  # fmt: skip

@@ -1,5 +1,6 @@
 """What a command about one network is asked, as typed values."""
 
+import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,9 +8,9 @@ from typing import Any
 
 import click
 
-from opmax.cli.flags import FILE, Flag, GroupedCommand, flag_name, flags_of
-from opmax.declaring import options_of
-from opmax.errors import OpmaxError
+from opmax.cli.flags import FILE, Flag, GroupedCommand, flags_of
+from opmax.declaring import flag_name, options_of
+from opmax.errors import OpmaxError, quoted, suggest
 from opmax.options import CAMPAIGN, MAIN, OTHER, OUTPUT, PLANS, Campaign, NodeFile, Reading
 
 _METHODS = {
@@ -39,6 +40,8 @@ class Request:
     method: str
     seed: int
     output: Output
+    may_ask: bool
+    words: list[str]  # The command as it was typed.
 
 
 def network_command(answer: Callable[[Request], None]) -> click.Command:
@@ -58,12 +61,19 @@ def network_command(answer: Callable[[Request], None]) -> click.Command:
 def _flags(command: str) -> Iterator[Flag]:
     whole: dict[str, Any] = {"type": click.IntRange(0), "metavar": "N", "show_default": True}
     yield from flags_of(Reading, command)
+    about = "Never prompt: where a file could mean several things, list the choices and stop."
+    yield Flag(OTHER, "--no-input", is_flag=True, help=about)
     if command != "rank":
-        about = "A node,value table, or uniform, normal, pow1, pow2 or degree."
-        yield Flag(MAIN, "--opinions", required=True, metavar="FILE|NAME", help=about)
+        about = "A table of nodes with their opinions, or uniform, normal, pow1, pow2 or degree."
+        yield Flag(
+            MAIN, "--opinions", required=command != "inspect", metavar="FILE|NAME", help=about
+        )
+        yield from flags_of(NodeFile, command, "opinion")
+    if command == "inspect":
+        return
+    if command != "rank":
         about = "For drawn opinions, and for the method rand."
         yield Flag(OTHER, "--seed", default=0, help=about, **whole)
-        yield from flags_of(NodeFile, command, "opinion")
     yield from flags_of(Campaign, command)
     if command in PLANS:
         usual, about = _METHODS[command]
@@ -78,7 +88,6 @@ def _flags(command: str) -> Iterator[Flag]:
 
 
 def _request(given: dict[str, Any]) -> Request:
-    from opmax.cli.question import is_distribution
     from opmax.paper.variants import register_variants
 
     register_variants()
@@ -88,7 +97,7 @@ def _request(given: dict[str, Any]) -> Request:
             number = given.get(name) if isinstance(given.get(name), float) else None
             file = _file(given, name, given.get(name) if number is None else None, declared.kind)
             campaign[name] = file or number
-    drawn = given.get("opinions") if is_distribution(given.get("opinions")) else None
+    drawn = given.get("opinions") if _is_distribution(given.get("opinions")) else None
     measured = _file(given, "opinions", None if drawn else given.get("opinions"), "opinion")
     return Request(
         network=given["network"],
@@ -97,8 +106,28 @@ def _request(given: dict[str, Any]) -> Request:
         campaign=Campaign(**campaign),
         method=given.get("method", ""),
         seed=given.get("seed", 0),
-        output=Output(given["out"], given["plot"], given["as_json"], given["top"]),
+        output=Output(
+            given.get("out"), given.get("plot"), given.get("as_json", False), given.get("top", 0)
+        ),
+        may_ask=not given["no_input"],
+        words=click.get_current_context().meta["words"],
     )
+
+
+def _is_distribution(opinions: str | None) -> bool:
+    """Whether the value of --opinions names a distribution, and not a file."""
+    from opmax.formats.unpacking import split_place
+    from opmax.model.distributions import DISTRIBUTIONS
+
+    if opinions is None or opinions in DISTRIBUTIONS.names():
+        return opinions is not None
+    path = split_place(opinions)[0]
+    if str(path) != "-" and not os.path.lexists(path) and not path.suffix:
+        hint = suggest(opinions, DISTRIBUTIONS.names())
+        raise OpmaxError(
+            f"--opinions {quoted(opinions)} is neither a file nor a distribution. {hint}"
+        )
+    return False
 
 
 def _present(given: dict[str, Any], group: Any) -> dict[str, Any]:

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from opmax.errors import OpmaxError, quoted, suggest
+from opmax.formats.networks.edges import EdgeList
 from opmax.formats.networks.wiki import read_elections, read_requests
 from opmax.formats.source import Source
-from opmax.model.edges import EdgeList
 from opmax.options import Duplicates
 
 SNAP = "https://snap.stanford.edu/data/"

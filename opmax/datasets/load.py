@@ -2,21 +2,22 @@
 
 import logging
 import os
-from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 from opmax.datasets import catalog
 from opmax.datasets.cache import fetch
 from opmax.datasets.generator import generate_network
 from opmax.errors import OpmaxError, quoted, suggest
-from opmax.formats.networks.read import network_of, read_edges
+from opmax.formats.decision import Decider
+from opmax.formats.networks.objects import edges_of_matrix
+from opmax.formats.networks.read import network_of, read_network
+from opmax.formats.questions import Changes
 from opmax.formats.source import Source
-from opmax.formats.unpacking import read_source, split_place
-from opmax.model.edges import EdgeList
-from opmax.model.interop import edges_of_matrix
+from opmax.formats.unpacking import read_file, split_place, unpacked
+from opmax.formats.values.matching import check_names
 from opmax.model.network import Network
-from opmax.options import Columns, Duplicates, Reading
+from opmax.options import Columns, Duplicates, Reading, Recode
 
 log = logging.getLogger("opmax")
 DEMO_SIZE = (600, 4000)
@@ -30,10 +31,12 @@ def load_network(
     duplicates: Duplicates | None = None,
     undirected: bool = False,
     reverse: bool = False,
-    recode: Mapping[Any, float] | None = None,
+    recode: Recode | None = None,
     labels: str | None = None,
     format: str | None = None,
     encoding: str | None = None,
+    header: int | None = None,
+    names: str | None = None,
 ) -> Network:
     """A named data set, fetched if need be, or the network in a file.
 
@@ -44,6 +47,7 @@ def load_network(
     ----------
     columns
         The source, target and (optional) weight columns, by heading or by number from 1.
+        For a nomination survey, the respondent's column and the nominees', as in "id,friend*".
     weight_scale
         What to divide the weights by. By default, the largest in size if that is above 1.
     duplicates
@@ -52,10 +56,11 @@ def load_network(
         Each edge holds both ways; each edge points from the influencer to the listener.
     recode
         Weights for words, or for other numbers, as in `{"foe": -1}` or `{2: -1}`.
-    labels
-        The attribute that names the nodes of a graph file.
-    format, encoding
-        Override what is recognized, as in "matrix" and "cp1250".
+        "NA" or None in place of a weight is no tie, and the key "*" stands for all other words.
+    labels, names
+        The attributes of a graph file that label the nodes, and that are shown beside the labels.
+    format, encoding, header
+        Override what is recognized, as in "matrix", "cp1250", and 0 rows above a table's data.
 
     Examples
     --------
@@ -65,9 +70,10 @@ def load_network(
     reading = Reading(
         columns=columns, weight_scale=weight_scale, duplicates=duplicates,
         undirected=undirected, reverse=reverse, recode=recode, labels=labels, format=format,
-        encoding=encoding,
+        encoding=encoding, header=header, names=names,
     )  # fmt: skip
     network = open_network(name_or_path, reading)
+    check_names(network, reading, [])
     if network.notes and name_or_path not in catalog.names():
         log.warning("%s: %s.", name_or_path, "; ".join(network.notes))
     return network
@@ -75,33 +81,40 @@ def load_network(
 
 def open_network(place: str | os.PathLike[str], reading: Reading | None = None) -> Network:
     """`load_network` for callers who report the notes themselves."""
-    reading = reading or Reading()
+    with Decider() as decider:
+        return network_opener(place, reading or Reading(), decider)({})
+
+
+def network_opener(
+    place: str | os.PathLike[str], reading: Reading, decider: Decider
+) -> Callable[[Changes], Network]:
+    """A function from further options, which a node table may call for, to the network."""
     if place == catalog.DEMO:
-        return reread(generate_network(*DEMO_SIZE), reading)
-    source, reading = open_source(place, reading)
-    return network_of(source, listed_edges(place, source, reading), reading)
-
-
-def open_source(place: str | os.PathLike[str], reading: Reading) -> tuple[Source, Reading]:
-    """The content of a file or a data set, and `reading` with any data set's own defaults."""
-    if (wanted := catalog.DATASETS.get(place) if isinstance(place, str) else None) is None:
-        check_exists(place)
-        return read_source(place), reading
-    duplicates = reading.duplicates or wanted.duplicates
-    return read_source(fetch(str(place))), replace(reading, duplicates=duplicates)
-
-
-def listed_edges(place: str | os.PathLike[str], source: Source, reading: Reading) -> EdgeList:
-    """The edges as the file lists them."""
+        decider.sources[""] = Source("demo, a generated network", b"")
+        return lambda options: reread(generate_network(*DEMO_SIZE), reading)
     wanted = catalog.DATASETS.get(place) if isinstance(place, str) else None
-    if wanted is None or wanted.parser is None:
-        return read_edges(source, reading)
-    _refuse_file_options(str(place), reading)
-    return wanted.parser(source)
+    if wanted is None:
+        check_exists(place)
+    else:
+        reading = replace(reading, duplicates=reading.duplicates or wanted.duplicates)
+    file = read_file(place if wanted is None else fetch(str(place)))
+
+    def reader(source: Source, reading: Reading) -> Network:
+        if wanted is None or wanted.parser is None:
+            return read_network(source, reading)
+        _refuse_file_options(str(place), reading)
+        return network_of(wanted.parser(unpacked(source)), source, reading)
+
+    def network(options: Changes) -> Network:
+        nonlocal reading  # It keeps the answers that have been given.
+        found, reading = decider.read(file, replace(reading, **options), reader)
+        return found
+
+    return network
 
 
 def _refuse_file_options(name: str, reading: Reading) -> None:
-    for option in ("columns", "labels", "format"):
+    for option in ("columns", "labels", "format", "header"):
         if getattr(reading, option):
             raise OpmaxError(f"{name} has no {option} to choose. Leave out --{option}.")
 
@@ -109,10 +122,10 @@ def _refuse_file_options(name: str, reading: Reading) -> None:
 def reread(network: Network, rules: Reading) -> Network:
     """A generated network as if it had been read from a file under `rules`."""
     _refuse_file_options("A generated network", rules)
-    if replace(rules, duplicates=None, encoding=None) == Reading():
+    if replace(rules, duplicates=None, encoding=None, names=None) == Reading():
         return network
     edges = edges_of_matrix(network.adjacency, network.labels)
-    return network_of(Source("the generated network", b""), edges, rules)
+    return network_of(edges, Source("the generated network", b""), rules)
 
 
 def check_exists(place: str | os.PathLike[str]) -> None:

@@ -27,7 +27,7 @@ def csv_bytes(frame: Any) -> bytes:
         elif frame[name].dtype.kind not in "iub":
             cells = frame[name].tolist()
             frame[name] = [guarded(cell) if isinstance(cell, str) else cell for cell in cells]
-            marked = marked or any(str(cell).startswith(("#", "%")) for cell in cells)
+            marked = marked or any(re.search(r"^[#%]|\r", str(cell)) for cell in cells)
     quoting = csv.QUOTE_NONNUMERIC if marked else csv.QUOTE_MINIMAL
     return frame.to_csv(
         index=False, float_format=DIGITS, lineterminator="\n", quoting=quoting
@@ -76,7 +76,9 @@ def _workbook_bytes(frame: Any, path: Path) -> bytes:
             return value
         # Readers take off the apostrophe that guards a formula, so a real one must be doubled.
         text = guarded(value) if value.startswith("'") else value
-        typed = openpyxl.cell.WriteOnlyCell(sheet, re.sub("[\0-\x1f]", _spelt_out, text))
+        typed = openpyxl.cell.WriteOnlyCell(
+            sheet, re.sub("[\0-\x1f\ufffe\uffff]", _spelt_out, text)
+        )
         typed.data_type = "s"  # Not a formula, and not an error such as #N/A.
         return typed
 

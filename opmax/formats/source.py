@@ -1,46 +1,108 @@
 """A file's content on its way in, with all that has been found out about it."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
+from typing import Any, TypeVar
 
-from opmax.errors import OpmaxError, listed, quoted
+from opmax.errors import OpmaxError, listed, printable, quoted
+from opmax.formats.questions import Choice, Question, Undecided
 from opmax.linalg.memory import require_memory
+from opmax.notes import Note
 
+Result = TypeVar("Result")
 MAX_BYTES = 8 * 2**30
 # Real edge lists pack 3 to 20 times. Past this floor, a ratio in the hundreds is a bomb.
 MAX_RATIO, RATIO_FLOOR = 200, 2**27
+# How sheets and archives' members are called that hold edges, and that hold nodes.
+_EDGE_PART = re.compile(r"(?i)(?<![a-z])(edge|link|tie|arc|relation)(s|_?list)?(?![a-z])|^out\.")
+_NODE_PART = re.compile(r"(?i)(?<![a-z])(node|vertice|attribute|opinion)(s|_?list)?(?![a-z])")
+
+
+class FileError(OpmaxError):
+    """A refusal of a file. `cause` is the message without the file's name."""
+
+    def __init__(self, name: str, line: str, cause: str) -> None:
+        super().__init__(name, line, cause)
+        self.cause = printable(cause)
+
+    def __str__(self) -> str:
+        return f"{self.args[0]}{self.args[1]}: {self.cause}"
+
+
+@dataclass
+class Findings:
+    """What the stages of one attempt at reading have found, and the parts that none has taken."""
+
+    parts: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+    facts: dict[str, str] = field(default_factory=dict)  # Shown by `inspect`, and never consulted.
+    may_be_header: Any = None  # The first edge's ends, and the --header that would skip it.
+    sheets: list[str] = field(default_factory=list)  # Of a workbook in which none was named.
 
 
 @dataclass(frozen=True)
 class Source:
     """A file's content, and the name by which messages call it.
 
-    The lists and `facts` are shared by every stage of the reading. `parts` has what is left of
-    FILE::PART::PART, `notes` is for the notice, `hints` for any error, and `facts` for `inspect`.
+    `kind` is that of a node table's values, and empty for a network. A table that opmax made from
+    another format `is_csv`, and `has_header` if that format names its columns.
     """
 
     name: str
-    data: bytes
-    parts: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    hints: list[str] = field(default_factory=list)
-    facts: dict[str, str] = field(default_factory=dict)
+    data: bytes = field(repr=False)
+    kind: str = ""
+    found: Findings = field(default_factory=Findings)
     limit: int = MAX_BYTES
-    line_word: str = "line"  # Empty for a table that we made, whose lines mean nothing to the user.
+    is_csv: bool = False
+    has_header: bool = False
+    line_word: str = "line"  # Empty where lines would mean nothing to the user.
+    memory: dict[Hashable, Any] = field(default_factory=dict, repr=False)
 
     def holding(self, data: bytes) -> "Source":
         """The same file at its next stage."""
         return replace(self, data=data)
 
-    def error(self, message: str, line: int | None = None) -> OpmaxError:
-        """An error that says where."""
-        place = f", {self.line_word} {line}" if line and self.line_word else ""
-        return OpmaxError(" ".join([f"{self.name}{place}: {message}", *self.hints]))
+    def afresh(self, parts: Sequence[str] = ()) -> "Source":
+        """The same file for another attempt, with further parts."""
+        return replace(self, found=Findings([*self.found.parts, *parts]))
 
-    def doubt(self, message: str, line: int | None = None) -> OpmaxError:
-        """An error about a network file that could be read in more than one way."""
-        return self.error(f"{message} `opmax inspect` shows how the file is read.", line)
+    def once(self, stage: Hashable, work: Callable[[], Result]) -> Result:
+        """The result of a slow stage, which is kept, with its findings, for later attempts."""
+        found, key = self.found, (stage, self.data, tuple(self.found.parts))
+        notes, sheets = len(found.notes), len(found.sheets)
+        if key not in self.memory:
+            self.memory[key] = work(), found.notes[notes:], found.sheets[sheets:], found.parts[:]
+        result, found.notes[notes:], found.sheets[sheets:], found.parts[:] = self.memory[key]
+        return result
+
+    def note(self, text: str) -> None:
+        """Say what was done to the file."""
+        self.found.notes.append(Note(printable(text)))
+
+    def warn(self, text: str) -> None:
+        """Say how the reading may be wrong."""
+        self.found.notes.append(Note(printable(text), is_warning=True))
+
+    def ignore(self, names: Sequence[str], noun: str) -> None:
+        """Name the columns or attributes that are not used."""
+        if names:
+            self.note(f"ignored the {noun}{'s' * (len(names) > 1)} {listed(names)}")
+
+    def _place(self, line: int | None) -> str:
+        return f", {self.line_word} {line}" if line and self.line_word else ""
+
+    def error(self, cause: str, line: int | None = None) -> FileError:
+        """A refusal that says where."""
+        return FileError(self.name, self._place(line), cause)
+
+    def ask(
+        self, text: str, choices: Iterable[Choice], line: int | None = None, detail: bool = False
+    ) -> Undecided:
+        """A question, to be raised. Each choice must settle it."""
+        place = self._place(line)
+        return Undecided(Question(self.name, text, tuple(choices), self.kind, place, detail))
 
     def line_at(self, offset: int) -> int:
         """The number of the line that holds this byte."""
@@ -56,26 +118,50 @@ class Source:
         # Reading makes several copies of the text, and arrays on top.
         require_memory(5 * size, f"Reading {self.name}", "Free some, or use a larger machine.")
 
+    def suits(self, part: str) -> bool | None:
+        """Whether a part's name says that it holds what is wanted. None if it says nothing."""
+        edges, nodes = (
+            bool(words.search(PurePath(part).name)) for words in (_EDGE_PART, _NODE_PART)
+        )
+        return None if edges == nodes else nodes == bool(self.kind)
+
+    def names_part(self, names: Sequence[str]) -> bool:
+        """Whether the next part is one of `names`, and so not meant for what is inside them."""
+        return bool(self.found.parts and _matches(self.found.parts[0], names))
+
     def choose(self, names: Sequence[str], noun: str) -> int:
-        """The place of the member, sheet or variable that the next part names, or the only one."""
+        """The place of the member or variable that the next part names, or of the obvious one."""
         if not names:
             raise self.error(f"holds no {noun}. Check that it is the right file.")
-        if len(names) == 1 and not (self.parts and _matches(self.parts[0], names)):
-            return 0  # Any part is then meant for what is inside.
-        if not self.parts:
-            raise self.error(
-                f"holds {len(names):,} {noun}s: {listed(names)}. "
-                f"Choose one by adding it to the file's name, as in ::{names[0][:80]}"
-            )
-        if len(found := _matches(part := self.parts.pop(0), names)) != 1:
-            raise self.error(f"has no single {noun} {quoted(part)}. Choose from: {listed(names)}.")
-        self.facts[noun.capitalize()] = names[found[0]]
-        return found[0]
+        places = [i for i, name in enumerate(names) if self.suits(name) or len(names) == 1]
+        if self.found.parts and (len(places) != 1 or self.names_part(names)):
+            if len(places := _matches(part := self.found.parts.pop(0), names)) != 1:
+                raise self.error(
+                    f"has no single {noun} {quoted(part)}. Choose from: {listed(names)}."
+                )
+        elif len(places) != 1:
+            choices = (Choice({"parts": (name,)}) for name in names)
+            raise self.ask(f"holds {len(names):,} {noun}s: {listed(names)}.", choices)
+        elif len(names) > 1:
+            self.note(f"took the {noun} {quoted(names[places[0]])}, going by its name")
+        if len(names) > 1:
+            self.found.facts[noun.capitalize()] = names[places[0]]
+        return places[0]
+
+    def or_other_sheet(self, error: OpmaxError) -> OpmaxError:
+        """`error`, or the question which sheet is meant, if the user named none of several."""
+        if len(self.found.sheets) < 2 or self.found.parts:
+            return error
+        choices = [Choice({"parts": (title,)}) for title in self.found.sheets]
+        return self.ask(f"holds the sheets {listed(self.found.sheets)}.", choices)
 
     def check_parts_used(self) -> None:
         """Refuse a part that nothing took."""
-        if self.parts:
-            raise self.error(f"has no part {quoted(self.parts[0])}. Leave it out, with its ::.")
+        if self.found.parts:
+            sheets = f", or choose from {listed(self.found.sheets)}" * bool(self.found.sheets)
+            raise self.error(
+                f"has no part {quoted(self.found.parts[0])}. Leave it out, with its ::{sheets}."
+            )
 
 
 def _matches(part: str, names: Sequence[str]) -> list[int]:

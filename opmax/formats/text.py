@@ -5,7 +5,7 @@ import re
 from contextlib import suppress
 
 from opmax.errors import OpmaxError, quoted
-from opmax.formats import foreign
+from opmax.formats import unsupported
 from opmax.formats.source import Source
 from opmax.formats.tables.parquet import is_parquet, parquet_as_csv
 from opmax.formats.tables.workbook import is_workbook, sheet_as_csv
@@ -37,10 +37,10 @@ def as_text(source: Source, encoding: str | None = None) -> Source:
         return sheet_as_csv(source)
     if is_parquet(source.data):
         return parquet_as_csv(source)
-    foreign.refuse_foreign(source, foreign.BINARY)
-    data, source.facts["Encoding"] = source.data, "UTF-8"
+    unsupported.refuse(source, unsupported.BINARY)
+    data, source.found.facts["Encoding"] = source.data, "UTF-8"
     if encoding := _encoding_of(data, encoding):
-        source.facts["Encoding"] = encoding
+        source.found.facts["Encoding"] = encoding
         try:
             data = data.decode(encoding).encode()
         except UnicodeError:
@@ -52,7 +52,7 @@ def as_text(source: Source, encoding: str | None = None) -> Source:
         raise text.error("this is not text. Give a text file or .xlsx.", text.line_at(offset))
     if not data.isascii():
         text = text.holding(_as_utf8(text).replace(codecs.BOM_UTF8, b""))
-    foreign.refuse_foreign(text, foreign.TEXT)
+    unsupported.refuse(text, unsupported.TEXT)
     return text
 
 
@@ -99,8 +99,8 @@ def _as_utf8(text: Source) -> bytes:
         ):
             with suppress(UnicodeDecodeError):
                 converted = text.data.decode("cp1252").encode()
-                text.facts["Encoding"] = "Windows-1252, a guess"
-                text.notes.append(
+                text.found.facts["Encoding"] = "Windows-1252, a guess"
+                text.note(
                     f"read as Windows-1252, since line {line} is not UTF-8 (--encoding names "
                     f"another)"
                 )

@@ -16,7 +16,7 @@ from typing import Any
 
 from opmax.errors import printable, raise_if_memory
 from opmax.formats import source as limits
-from opmax.formats.source import MAX_BYTES, Source
+from opmax.formats.source import MAX_BYTES, Findings, Source
 
 MOST_LAYERS = 4
 _PACKINGS: dict[str, tuple[bytes, Any]] = {
@@ -47,11 +47,11 @@ def split_place(place: str | os.PathLike[str]) -> tuple[Path, list[str]]:
     return Path(pieces[0]), pieces[1:]
 
 
-def read_source(place: str | os.PathLike[str], limit: int = MAX_BYTES) -> Source:
-    """The content of a file, or of standard input for "-". Content, not name, tells the packing."""
+def read_file(place: str | os.PathLike[str], kind: str = "", limit: int = MAX_BYTES) -> Source:
+    """The bytes of a file, or of standard input for "-", which can be read only once."""
     path, parts = split_place(place)
     name = "standard input" if str(path) == "-" else printable(str(place))
-    source = Source(name, b"", parts, limit=limit)
+    source = Source(name, b"", kind, Findings(parts), limit)
     try:
         if str(path) == "-":
             data = _read(sys.stdin.buffer, source)
@@ -62,18 +62,21 @@ def read_source(place: str | os.PathLike[str], limit: int = MAX_BYTES) -> Source
         raise source.error("there is no such file. Check the path.") from None
     except OSError as error:
         raise source.error(f"cannot be read ({error.strerror}). Give a readable file.") from None
-    source = replace(
-        source, limit=min(limit, max(limits.MAX_RATIO * len(data), limits.RATIO_FLOOR))
-    )
+    limit = min(limit, max(limits.MAX_RATIO * len(data), limits.RATIO_FLOOR))
+    return replace(source, data=data, limit=limit)
+
+
+def unpacked(source: Source) -> Source:
+    """What is inside any packing and archives. Content, not name, tells the packing."""
     try:
-        for _ in range(MOST_LAYERS):
-            if (inside := _unpacked(data, source)) is None:
-                break
-            data = inside
+        for _ in range(MOST_LAYERS + 1):
+            if (inside := _inside(source.data, source)) is None:
+                return source
+            source = source.holding(inside)
     except _DAMAGE as error:
         raise_if_memory(error)
         raise source.error(f"cannot be unpacked ({error}). Get a fresh copy.") from None
-    return source.holding(data)
+    raise source.error(f"has more than {MOST_LAYERS} layers of packing. Unpack it first.")
 
 
 def _read(stream: Any, source: Source, expected: int = 0) -> bytes:
@@ -85,11 +88,11 @@ def _read(stream: Any, source: Source, expected: int = 0) -> bytes:
     return b"".join(chunks)
 
 
-def _unpacked(data: bytes, source: Source) -> bytes | None:
+def _inside(data: bytes, source: Source) -> bytes | None:
     """What is inside one layer of packing, or None if there is none."""
     for packing, (magic, opener) in _PACKINGS.items():
         if re.match(magic, data):
-            source.facts["Packing"] = packing
+            source.found.facts["Packing"] = packing
             return _read(opener(io.BytesIO(data)), source)
     if data.startswith(b"PK\x03\x04"):
         archive = zipfile.ZipFile(io.BytesIO(data))
@@ -97,14 +100,9 @@ def _unpacked(data: bytes, source: Source) -> bytes | None:
             source.check_size(sum(member.file_size for member in archive.infolist()))
             return None
         names = [name for name in archive.namelist() if not re.search(_LITTER, name)]
-        return _read(archive.open(_member(names, source)), source)
+        return _read(archive.open(names[source.choose(names, "file")]), source)
     if data[257:262] == b"ustar" and b"\0" in data[:257]:
         with tarfile.open(fileobj=io.BytesIO(data)) as tar:
             names = [m.name for m in tar if m.isfile() and not re.search(_LITTER, m.name)]
-            return _read(tar.extractfile(_member(names, source)), source)
+            return _read(tar.extractfile(names[source.choose(names, "file")]), source)
     return None
-
-
-def _member(names: list[str], source: Source) -> str:
-    source.facts["File"] = name = names[source.choose(names, "file")]
-    return name

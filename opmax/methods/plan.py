@@ -66,6 +66,7 @@ class Plan:
     own_benefit: float | None = None
     _priced_out: bool = field(default=False, repr=False)
     _voices_own: bool = field(default=False, repr=False)  # EOP without `pin_to`.
+    _names: list[str] | None = field(default=None, repr=False)
 
     @property
     def guarantee(self) -> float | None:
@@ -93,7 +94,8 @@ class Plan:
     def to_frame(self) -> "pd.DataFrame":
         """One row a pick: step, node, from, to, cost, gain and the overall opinion after it.
 
-        `from` and `to` are internal opinions for IOP and expressed opinions for EOP.
+        `from` and `to` are internal opinions for IOP and expressed opinions for EOP. If the
+        network has names, they come last.
         """
         import pandas as pd
 
@@ -108,6 +110,7 @@ class Plan:
                 "gain": steps.gains,
                 "overall": self.curve["overall"].to_numpy()[1:],
             }
+            | ({} if self._names is None else {"name": self._names})
         )
 
 
@@ -138,6 +141,9 @@ def plan_of(problem: Problem, steps: Steps, stopped_early: bool = False) -> Plan
         _steps=steps,
         _direction=problem.direction,
         _voices_own=problem.kind == "eop" and problem.campaign.pin_to is None,
+        _names=None
+        if (names := problem.network.names) is None
+        else [names[i] for i in steps.nodes],
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from opmax.linalg.system import System
 from opmax.linalg.types import Vector
-from opmax.model.network import Network, check_network, system_of
+from opmax.model.network import Network, check_network, system_of, with_names
 from opmax.model.ties import ranked
 from opmax.model.values import node_values
 from opmax.options import Campaign, PerNode, Solver
@@ -98,13 +98,14 @@ def ranking(network: Network, campaign: Campaign) -> pd.DataFrame:
     system, weights = system_for(network, campaign), audience_weights(network, campaign.audience)
     contribution = system.solve(weights, transposed=True)
     order = ranked(np.abs(contribution), unit=audience_unit(weights))
-    return pd.DataFrame(
+    frame = pd.DataFrame(
         {
             "rank": np.arange(1, len(order) + 1),
             "node": [network.labels[i] for i in order],
             "contribution": contribution[order],
         }
     )
+    return with_names(network, frame)
 
 
 def measures(

@@ -16,6 +16,7 @@ from opmax.model.filling import Filled, fill_from_neighbours, root_mean_square
 from opmax.model.fitting import fit_internal
 from opmax.model.network import Network, check_network, labels_at
 from opmax.model.values import node_values
+from opmax.notes import Note
 from opmax.options import NEIGHBOURS, Campaign, PerNode, Solver
 
 log = logging.getLogger("opmax")
@@ -44,7 +45,7 @@ class Estimate:
     error: float | None = None
     constant_error: float | None = None
     misfit: float | None = None
-    _notes: tuple[str, ...] = field(default=(), repr=False)
+    _notes: tuple[Note, ...] = field(default=(), repr=False)
 
 
 def estimate_opinions(
@@ -79,8 +80,8 @@ def estimate_opinions(
     measured = node_values(network, opinions, "opinion", gaps=True)
     campaign = Campaign(resistance=resistance, solver=solver)
     found = estimate(network, measured, fill, expressed, campaign)
-    if any(note.startswith("warning") for note in found._notes):
-        log.warning("Opinions: %s.", "; ".join(found._notes))
+    if any(note.is_warning for note in found._notes):
+        log.warning("Opinions: %s.", "; ".join(map(str, found._notes)))
     return found
 
 
@@ -92,7 +93,7 @@ def estimate(
     campaign: Campaign,
 ) -> Estimate:
     """`estimate_opinions` for checked values, with NaN where they are missing."""
-    missing, notes = np.isnan(measured), list[str]()
+    missing, notes = np.isnan(measured), list[Note]()
     filled = _filled(network, measured, fill, notes)
     internal, misfit = filled.opinions, None
     if expressed:
@@ -100,13 +101,13 @@ def estimate(
     return Estimate(internal, missing, filled.error, filled.constant_error, misfit, tuple(notes))
 
 
-def notes_on(found: Estimate) -> list[str]:
+def notes_on(found: Estimate) -> list[Note]:
     """What there is to say about an estimate."""
     return list(found._notes)
 
 
 def _filled(
-    network: Network, measured: Vector, fill: float | str | None, notes: list[str]
+    network: Network, measured: Vector, fill: float | str | None, notes: list[Note]
 ) -> Filled:
     missing = np.isnan(measured)
     if isinstance(fill, str) and fill not in NEIGHBOURS:
@@ -122,36 +123,41 @@ def _filled(
     if fill is None:
         raise OpmaxError(f'There is no opinion for {who}. Give a fill: a number, or "neighbours".')
     if not isinstance(fill, str):
-        notes.append(f"gave {number(fill, 'The fill', -1, 1):g} to {who}")
+        notes.append(Note(f"gave {number(fill, 'The fill', -1, 1):g} to {who}"))
         return Filled(np.where(missing, fill, measured), None, None)
     filled = fill_from_neighbours(network, measured)
-    notes.append(f"estimated {missing.sum():,} more from their neighbours")
+    notes.append(Note(f"estimated {missing.sum():,} more from their neighbours"))
     if filled.error is None or filled.constant_error is None:
-        notes.append("warning: with one opinion known, all get the same")
+        notes.append(Note("with one opinion known, all get the same", is_warning=True))
     else:
         notes.append(
-            f"on known nodes held out in turn, the error is {filled.error:.2f} "
-            f"(root mean square), where a constant's is {filled.constant_error:.2f}"
+            Note(
+                f"on known nodes held out in turn, the error is {filled.error:.2f} "
+                f"(root mean square), where a constant's is {filled.constant_error:.2f}"
+            )
         )
         if filled.error >= filled.constant_error > 0:
-            notes.append("warning: the ties do not tell who thinks what")
+            notes.append(Note("the ties do not tell who thinks what", is_warning=True))
     return filled
 
 
-def _fitted(system: System, z: Vector, known: Mask, notes: list[str]) -> tuple[Vector, float]:
+def _fitted(system: System, z: Vector, known: Mask, notes: list[Note]) -> tuple[Vector, float]:
     def misfit_of(s: Vector) -> float:
         return root_mean_square((system.solve(s) - z)[known])
 
     internal = fit_internal(system, z)
     least = misfit = misfit_of(internal)
     notes.append(
-        f"fitted internal opinions to them, with a misfit of {misfit:.2f} (root mean square)"
+        Note(f"fitted internal opinions to them, with a misfit of {misfit:.2f} (root mean square)")
     )
     if misfit > PLAUSIBLE_MISFIT and not known.all():  # The fill may be to blame, and not the data.
         least = misfit_of(fit_internal(system, z, known, PLAUSIBLE_MISFIT**2 * known.sum()))
     if least > PLAUSIBLE_MISFIT:
         notes.append(
-            "warning: this model cannot have produced these opinions, as people differ from their "
-            "neighbours more than it allows; try a higher resistance"
+            Note(
+                "this model cannot have produced these opinions, as people differ from their "
+                "neighbours more than it allows; try a higher resistance",
+                is_warning=True,
+            )
         )
     return internal, misfit

@@ -3,14 +3,11 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any
-from unicodedata import normalize
 
 import numpy as np
 
 from opmax.errors import OpmaxError, quoted
 from opmax.linalg.types import Indices
-
-_SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!"}
 
 
 class Numerals(Sequence[str]):
@@ -52,20 +49,3 @@ def label_order(labels: Sequence[str]) -> list[int]:
     numbers.sort(key=lambda i: (len(labels[i]), labels[i]))
     words.sort(key=labels.__getitem__)
     return numbers + words
-
-
-def look_alikes(labels: Sequence[str]) -> list[str]:
-    """A warning if labels differ only as a slip of the hand or a spreadsheet would make them."""
-    text = "\n".join([*labels, ""])
-    if text.isascii() and not any(mark in text for mark in ("#", ".\n", ".0\n")):
-        folded = text.lower()
-        if folded == text or len(set(folded.split("\n"))) > len(labels):
-            return []
-    first: dict[str, str] = {}
-    for label in labels:
-        if label in _SPREADSHEET_ERRORS:
-            return [f"warning: {quoted(label)} is a node, but looks like a spreadsheet's error"]
-        key = (label if label.isascii() else normalize("NFKC", label)).casefold()
-        if (other := first.setdefault(key.removesuffix(".0").rstrip("."), label)) != label:
-            return [f"warning: {quoted(other)} and {quoted(label)} look alike, but are two nodes"]
-    return []

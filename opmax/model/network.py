@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-import logging
-from collections.abc import Collection, Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -12,19 +11,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array, sparray, spmatrix
 
-from opmax.errors import OpmaxError, counted, import_extra
+from opmax.errors import OpmaxError, counted, import_extra, type_name
 from opmax.linalg.system import System
 from opmax.linalg.types import Indices, Sparse, Vector
-from opmax.model import interop
-from opmax.model.edges import EdgeList, assemble
 from opmax.model.resistance import with_resistance
-from opmax.options import Duplicates, Reading, Solver
+from opmax.options import Duplicates, Reading, Recode, Solver
 
 if TYPE_CHECKING:
     from networkx import DiGraph, Graph
     from pandas import DataFrame
-
-log = logging.getLogger("opmax")
 
 
 class Network:
@@ -39,6 +34,8 @@ class Network:
         The weights, read-only, with the listener as the row.
     notes : tuple of str
         What was dropped, merged or rescaled on the way in.
+    names : tuple of str, or None
+        A name to show beside each label, if the file has any.
 
     Examples
     --------
@@ -53,16 +50,12 @@ class Network:
         self.adjacency = adjacency
         self._labels = labels
         self.notes = tuple(notes)
-        self._other_names: Mapping[str, frozenset[str]] = {}
+        self.names: tuple[str, ...] | None = None
+        self._attributes: Mapping[str, Sequence[Any]] = {}
         self._systems: dict[str, System] = {}
         self._resisting: tuple[Vector, System] | None = None
 
-    @classmethod
-    def _from_edges(cls, edges: EdgeList, rules: Reading) -> Network:
-        adjacency, notes = assemble(edges, rules)
-        if notes:
-            log.warning("Network: %s.", "; ".join(notes))
-        return cls(adjacency, edges.labels, notes)
+    # These three import the readers late, since those are a layer above this one.
 
     @classmethod
     def from_scipy(
@@ -73,9 +66,9 @@ class Network:
         weight_scale: float | None = None,
     ) -> Network:
         """From a square matrix, sparse or dense. Labels become text: by default "0", "1", ..."""
-        return cls._from_edges(
-            interop.edges_of_matrix(adjacency, labels), Reading(weight_scale=weight_scale)
-        )
+        from opmax.formats.networks.objects import from_matrix
+
+        return from_matrix(cls, adjacency, labels, Reading(weight_scale=weight_scale))
 
     @classmethod
     def from_pandas(
@@ -89,12 +82,15 @@ class Network:
         duplicates: Duplicates = "last",
         undirected: bool = False,
         reverse: bool = False,
-        recode: Mapping[Any, float] | None = None,
+        recode: Recode | None = None,
     ) -> Network:
         """From a DataFrame with one row an edge. Columns not named are found as in a file.
 
         `weight` may be False, for none, or a list such as ["strength", "sign"], for a product.
+        A frame with the same nodes on both sides is read as an adjacency matrix, by name.
         """
+        from opmax.formats.networks.objects import from_frame
+
         rules = Reading(
             weight_scale=weight_scale,
             duplicates=duplicates,
@@ -102,7 +98,7 @@ class Network:
             reverse=reverse,
             recode=recode,
         )
-        return cls._from_edges(interop.edges_of_frame(frame, source, target, weight, rules), rules)
+        return from_frame(cls, frame, source, target, weight, rules)
 
     @classmethod
     def from_networkx(
@@ -113,13 +109,15 @@ class Network:
         weight_scale: float | None = None,
         duplicates: Duplicates = "last",
         reverse: bool = False,
-        recode: Mapping[Any, float] | None = None,
+        recode: Recode | None = None,
     ) -> Network:
         """From a networkx graph, keeping its node order. An undirected edge holds both ways."""
+        from opmax.formats.networks.objects import from_graph
+
         rules = Reading(
             weight_scale=weight_scale, duplicates=duplicates, reverse=reverse, recode=recode
         )
-        return cls._from_edges(interop.edges_of_networkx(graph, weight, rules), rules)
+        return from_graph(cls, graph, weight, rules)
 
     def to_networkx(self) -> DiGraph:
         """A `networkx.DiGraph` on the labels, with a `weight` on each edge."""
@@ -163,7 +161,7 @@ class Network:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # The solver's set-up is quicker to redo than to send.
-        return Network, (self.adjacency, self._labels, self.notes)
+        return Network, (self.adjacency, self._labels, self.notes), {"names": self.names}
 
 
 def summary(network: Network) -> str:
@@ -191,7 +189,7 @@ def check_network(network: object) -> None:
     """Refuse what is no `Network`, with a hint at how to make one."""
     if not isinstance(network, Network):
         raise OpmaxError(
-            f"Expected a Network, not a {type(network).__name__}. "
+            f"Expected a Network, not {type_name(network)}. "
             "Make one with load_network, Network.from_scipy, from_pandas or from_networkx."
         )
 
@@ -212,18 +210,44 @@ def system_of(
     return latest[1]
 
 
-def network_from(edges: EdgeList, adjacency: Sparse, notes: Sequence[str]) -> Network:
-    """The network of a file, which remembers how else its nodes could have been named."""
-    network = Network(adjacency, edges.labels, notes)
-    network._other_names = edges.other_names
-    return network
+def edges_in_words(network: Network, count: int) -> list[str]:
+    """The first few edges, as in "mill distrusts dock, -0.5"."""
+    edges, said = network.adjacency, []
+    sources = np.searchsorted(edges.indptr, np.arange(min(count, edges.nnz)), side="right") - 1
+    for source, target, weight in zip(sources, edges.indices, edges.data, strict=False):
+        who, whom = labels_at(network, [source, target])
+        said.append(f"{who} {'trusts' if weight > 0 else 'distrusts'} {whom}, {weight:g}")
+    return said
 
 
-def better_names(network: Network, labels: Collection[str]) -> str | None:
-    """An attribute of the network's file under which more of `labels` would be its nodes."""
-    counts = {name: len(known.intersection(labels)) for name, known in network._other_names.items()}
-    best = max(counts, key=counts.__getitem__, default=None)
-    return best if best and counts[best] > sum(n in positions(network) for n in labels) else None
+def node_attributes(network: Network) -> Mapping[str, Sequence[Any]]:
+    """What the network's file says about its nodes, by attribute, in the order of the labels."""
+    return network._attributes
+
+
+def described(
+    network: Network, names: Sequence[str] | None, attributes: Mapping[str, Sequence[Any]]
+) -> Network:
+    """The same network, and its solver's set-up, with these names and attributes for its nodes."""
+    same = Network(network.adjacency, network._labels, network.notes)
+    same.names = None if names is None else tuple(names)
+    same._attributes, same._systems = attributes, network._systems
+    return same
+
+
+def captioned(network: Network, labels: Sequence[str]) -> list[str]:
+    """Each of `labels` after its name, if it has one: "Old Mill (901)"."""
+    names = [network.names[positions(network)[label]] if network.names else "" for label in labels]
+    return [
+        f"{name} ({label})" if name else label for name, label in zip(names, labels, strict=True)
+    ]
+
+
+def with_names(network: Network, frame: DataFrame) -> DataFrame:
+    """A table of nodes with a last column `name`, if the network has names."""
+    if network.names is None:
+        return frame
+    return frame.assign(name=[network.names[positions(network)[node]] for node in frame["node"]])
 
 
 def with_isolated(network: Network, labels: Sequence[str]) -> Network:
@@ -234,7 +258,7 @@ def with_isolated(network: Network, labels: Sequence[str]) -> Network:
     starts = np.pad(old.indptr, (0, len(labels)), mode="edge")
     adjacency = csr_array((old.data, old.indices, starts), shape=(size, size))
     larger = Network(adjacency, [*network.labels, *labels], network.notes)
-    larger._other_names = network._other_names
+    larger.names = network.names and (*network.names, *[""] * len(labels))
     return larger
 
 

@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from opmax.errors import money
 from opmax.linalg.types import Vector
 from opmax.methods.plan import Plan
-from opmax.model.network import Network
+from opmax.model.network import Network, captioned
 from opmax.report.canvas import COLOURS, settle
 from opmax.report.labels import captions, place_labels
 from opmax.report.sketch import MOST_NODES, NAME_LENGTH, draw_names, draw_network
@@ -43,7 +43,7 @@ def _beside_network(
 def _names(network: Network, nodes: Sequence[str], most: int) -> list[str]:
     """Short names for `nodes`, told apart from all others that the figure shows."""
     shown = network.labels if network.n_nodes <= MOST_NODES else nodes
-    short = dict(zip(shown, captions(shown, most), strict=True))
+    short = dict(zip(shown, captions(captioned(network, shown), most), strict=True))
     return [short[node] for node in nodes]
 
 

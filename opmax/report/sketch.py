@@ -11,7 +11,7 @@ from matplotlib.patches import FancyArrowPatch
 from scipy.sparse.csgraph import shortest_path
 
 from opmax.linalg.types import Matrix, Vector
-from opmax.model.network import Network, positions
+from opmax.model.network import Network, captioned, positions
 from opmax.report.canvas import COLOURS
 from opmax.report.labels import captions, place_labels
 
@@ -63,7 +63,10 @@ def draw_names(axes: Any, network: Network, places: Matrix, picks: Sequence[str]
     """Every node's name. The picks come first, and get the nearest places."""
     first = [positions(network)[label] for label in picks]
     order = np.array([*first, *np.setdiff1d(np.arange(network.n_nodes), first)], dtype=int)
-    edges, names = network.adjacency.tocoo(), captions(network.labels, NAME_LENGTH)
+    edges, names = (
+        network.adjacency.tocoo(),
+        captions(captioned(network, network.labels), NAME_LENGTH),
+    )
     lines = np.linspace(places[edges.row[:300]], places[edges.col[:300]], 16)
     place_labels(axes, [names[i] for i in order], places[order], 8.5, lines)
 

@@ -38,7 +38,7 @@ def test_lack_of_memory_is_not_blamed_on_the_file(monkeypatch):
 
     nx.write_graphml(nx.path_graph(3), "g.graphml")
     monkeypatch.setattr("xml.etree.ElementTree.XMLParser", exhausted)
-    monkeypatch.setattr(nx, "read_graphml", exhausted)
+    monkeypatch.setattr("opmax.formats.guard.free_memory", lambda: 10**6)
     assert "Out of memory" in refused("rank g.graphml")
 
 

@@ -33,6 +33,9 @@ READ = {
     "dict_weights.txt": RING,
     "node_link.json": RING,
     "labels.dl": RING,
+    "sign_and_weight.graphml": RING,
+    "tabs_with_comma_list.tsv": RING,
+    "three_tables.csv.zip": {("0", "1"): 1, ("1", "2"): -1},
     "gephi09.gexf": RING,
     "sign_symbols.csv": RING,
     "sign_words.csv": RING,
@@ -72,19 +75,8 @@ def test_a_bare_matrix(file):
 
 CHINESE = {("茶馆", "书店"): 1, ("书店", "码头"): -1}
 SETTLED = [
-    (
-        "sign_and_weight.graphml",
-        "--columns source,target,weight,sign",
-        {"columns": "source,target,weight,sign"},
-        RING,
-    ),
-    (
-        "tabs_with_comma_list.tsv",
-        "--columns SOURCE_SHOP,TARGET_SHOP,TONE",
-        {"columns": "1,2,5"},
-        RING,
-    ),
-    ("numbered_header.csv", "--columns 0,1,2 for a header", {"columns": "0,1,2"}, ring(11, 12, 13)),
+    ("numbered_header.csv", "--header 1", {"header": 1}, ring(11, 12, 13)),
+    ("numbered_header.csv", "may be a header", {"columns": "0,1,2"}, ring(11, 12, 13)),
     (
         "two_relations.net",
         '"dislikes", "likes"',
@@ -114,7 +106,6 @@ def test_a_doubt_is_asked_about_and_the_answer_settles_it(file, question, answer
     [
         ("layers.gml", '2 relations: "knows", "likes"'),
         ("lfs_pointer.csv", "this is a Git LFS pointer, not the data"),
-        ("three_tables.csv.zip", '"edges.csv", "nodes.csv", "gprops.csv"'),
         ("errors.xlsx", "the cell B2 holds the error #N/A"),
         ("formula_nohead.xlsx", "the cell C1 holds a formula that was never computed"),
     ],
@@ -157,9 +148,10 @@ def internal(network, opinions, options=""):
     ],
 )
 def test_opinions_that_match_another_attribute_of_the_nodes(network, opinions, names):
-    assert "--labels name" in refused("equilibrium", network, "--opinions", opinions)
     expected = dict(zip(names.split(), [0.5, 0.1, 1], strict=True))
     assert internal(network, opinions, "--labels name")[0] == expected
+    found, said = internal(network, opinions)
+    assert (found, 'by their attribute "name"' in said) == (expected, True)
 
 
 @pytest.mark.parametrize(
@@ -229,4 +221,6 @@ def test_two_sheets_of_one_workbook():
     command = "eop two_sheets.xlsx::trust --opinions two_sheets.xlsx::opinions --json --budget 3"
     assert cli(command).stdout == cli(PLAN, "--budget 3").stdout
     assert "is an input" in refused(command, "--out two_sheets.xlsx")
-    assert "FILE::opinions" in refused("equilibrium trust.csv --opinions two_sheets.xlsx")
+    assert "two_sheets.xlsx::opinions" in refused(
+        "equilibrium trust.csv --opinions two_sheets.xlsx"
+    )

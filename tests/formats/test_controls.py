@@ -8,10 +8,12 @@ import zipfile
 import numpy as np
 import pandas as pd
 import pytest
+from click.testing import CliRunner
 from scipy.io import savemat
 
 import opmax
 from opmax import Network, OpmaxError, load_network
+from opmax.cli import main
 from tests.conftest import ROOT, cli, edges_of, refused, write
 from tests.formats.test_cases import RING, internal, ring
 
@@ -72,7 +74,7 @@ def test_lists_of_neighbours():
 @pytest.mark.parametrize("rows", [300, 150_000])
 def test_a_sign_or_a_relation_that_comes_late_is_still_seen(rows):
     body = "".join(f"{i},{i + 1},0.5,trust\n" for i in range(rows))
-    assert "for their product" in refused(
+    assert "--columns from,to,weight,view" in refused(
         "rank", write("f", f"from,to,weight,view\n{body}1,0,1,foe\n")
     )
     write("g", f"from,to,weight,type\n{body.replace('trust', 'kin')}1,0,1,debt\n")
@@ -84,13 +86,13 @@ def test_a_sign_or_a_relation_that_comes_late_is_still_seen(rows):
     ("content", "message"),
     [
         ("1 2 1289241911\n2 3 1289241999\n", "looks like times"),
-        (",a,b,c\na,0,1,1\nb,1,0,1\n", 'only one side of this matrix has "c"'),
+        (",a,b,c\na,0,1,1\nb,1,0,1\n", "an edge list or an adjacency matrix"),
         ("from,to,weight\na,b,\n", "the weight is missing"),
         ("王筈表エゲジウ,b,1\n".encode("cp932"), "--encoding"),
         ("a,b,1\nb,c,-\n", '"-" may mean distrust or no tie'),
-        ("a,b,good\nb,c,bad\n", "--recode WORD=NUMBER"),
+        ("a,b,good\nb,c,bad\n", "--recode good=NUMBER --recode bad=NUMBER"),
         (",x,y,z,w,v\na,1,0,0,1,0\nb,0,1,1,0,1\nc,1,1,0,0,0\n", "Two-mode"),
-        ("a likes b\nb likes c\nc hates a\n", "a node, a relation and a node"),
+        ("a likes b\nb likes c\nc hates a\n", "--columns 1,3,2 --recode likes=NUMBER"),
         ("id,a,b,c\n1,x,y,1\n2,y,z,2\n", "cannot tell the source and the target"),
         ("dl nr=2 nc=3\ndata:\n1 0 1\n0 1 0\n", "two-mode"),
         ("dl n=2 nm=2\nmatrix labels:\nlike,esteem\ndata:\n0 1 0 0\n0 0 1 0\n", '"esteem", "like"'),
@@ -187,7 +189,7 @@ def test_frames_follow_the_rule_for_files_wherever_signs_are_at_stake():
         [(*ends, abs(w), w) for ends, w in RING.items()], columns=["from", "to", "weight", "sign"]
     )
     with pytest.raises(OpmaxError, match=r"weight=\['weight', 'sign'\]"):
-        Network.from_pandas(frame)
+        Network.from_pandas(frame.assign(weight=[1, 2, 3]))
     assert edges_of(Network.from_pandas(frame, weight=["weight", "sign"])) == RING
     worded = frame.assign(sign=["pal", "foe", "pal"]).drop(columns="weight")
     assert edges_of(Network.from_pandas(worded, recode={"pal": 1})) == RING
@@ -242,7 +244,7 @@ def test_inspect_shows_the_reading_in_words():
     for part in (
         "Format       an edge list",
         "Windows-1252",
-        '"rating" as the weight',
+        'Weights      "rating"',
         'ignored the column "date"',
         "mill distrusts dock, -0.5",
         "dock trusts café, 1",
@@ -250,5 +252,6 @@ def test_inspect_shows_the_reading_in_words():
     ):
         assert part in shown
     assert "dock distrusts mill" in cli("inspect n.csv --reverse").stdout
-    assert "opmax inspect" in refused("rank", CASES / "numbered_header.csv")
-    assert "opmax inspect" not in refused("inspect", CASES / "numbered_header.csv")
+    result = CliRunner().invoke(main, ["inspect", str(CASES / "numbered_header.csv")])
+    assert "First lines  0,1,2" in result.stdout
+    assert "may be a header" in result.stderr

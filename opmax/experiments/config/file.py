@@ -10,7 +10,7 @@ import yaml
 from opmax.errors import OpmaxError, printable, quoted, suggest
 from opmax.formats.source import Source
 from opmax.formats.text import as_text
-from opmax.formats.unpacking import read_source
+from opmax.formats.unpacking import read_file, unpacked
 
 MAX_BYTES, MAX_VALUES, MAX_DEPTH = 2**20, 100_000, 20
 _WHOLE = r"[-+]?(0|[1-9][0-9_]*)"
@@ -52,7 +52,7 @@ def find_config(name_or_path: str | Path) -> Path:
 
 def read_config(path: Path) -> dict[str, Any]:
     """The mapping in a YAML file."""
-    text = as_text(read_source(path, MAX_BYTES))
+    text = as_text(unpacked(read_file(path, limit=MAX_BYTES)))
     content = parse_yaml(text)
     if not isinstance(content, dict):
         raise text.error('a config is made of "key: value" lines, such as "problem: iop".')

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from pathlib import Path
 
 from opmax.datasets import catalog
-from opmax.datasets.attach import files_in
 from opmax.datasets.generator import check_request, generate_network
 from opmax.declaring import options_of
 from opmax.errors import OpmaxError, quoted, suggest
 from opmax.experiments.config.schema import OpinionFile, Sampled, Settings
 from opmax.formats.unpacking import split_place
+from opmax.formats.values.matching import files_in
 from opmax.methods.catalog import METHODS
 from opmax.methods.problem import check_campaign
 from opmax.model.distributions import DISTRIBUTIONS, check_parameters, sample_opinions

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
+from types import GenericAlias
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import (
@@ -68,6 +69,9 @@ def _number_or(other: Any, is_other: Callable[[Any], bool]) -> Any:
 def _key_type(declared: Option, kind: str) -> Any:
     if declared.form == "choice":
         return Literal[declared.choices]
+    if declared.form == "mapping":
+        meaning = _number_or(Literal["NA"] | None, lambda value: value in ("NA", None))
+        return GenericAlias(dict, (str, meaning))
     if declared.or_words and kind == "opinion":
         return _number_or(Literal[declared.or_words], lambda value: isinstance(value, str))
     if declared.or_number:
@@ -82,7 +86,7 @@ def _key_type(declared: Option, kind: str) -> Any:
         "number": Number,
         "text": str,
         "nodes": str,
-        "mapping": dict[str, Number],
+        "count": Count,
     }
     return (plain | {"columns": str | list[str | int], "range": tuple[Number, Number]})[
         declared.form

@@ -2,19 +2,21 @@
 
 import hashlib
 import logging
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from opmax.datasets import catalog
-from opmax.datasets.attach import Attached, attach, files_in
 from opmax.datasets.cache import cached_path
 from opmax.datasets.generator import generate_network
-from opmax.datasets.load import open_network, reread
+from opmax.datasets.load import network_opener, reread
 from opmax.experiments.config.grid import Grid
 from opmax.experiments.config.schema import DatasetSpec, OpinionFile, Settings
+from opmax.formats.decision import Decider
+from opmax.formats.questions import Changes
 from opmax.formats.unpacking import split_place
+from opmax.formats.values.matching import Attached, attach, files_in
 from opmax.model.network import Network, checksum, describe
 
 log = logging.getLogger("opmax")
@@ -55,19 +57,26 @@ class Library:
         fitted = any(file.expressed for file in opinions.values())  # Those depend on the model.
         request = repr((name, spec, opinions, files_in(campaign), fitted and campaign.resistance))
         if request not in self._loaded:
-            if (source := repr((name, spec))) not in self._networks:
-                self._networks[source] = self._network(name, spec)
-                log.info("%s: %s.", name, describe(self._networks[source]))
-            attached = attach(self._networks[source], spec.reading, opinions, campaign)
+            decider = Decider()
+            opener = partial(self._network, name, spec, decider)
+            attached = attach(opener, spec.reading, opinions, campaign, decider)
+            for notice in attached.notices:
+                log.info("%s", notice)
             self._loaded[request] = inputs = Inputs(**vars(attached))
             self.records.append(self._record(name, spec, inputs))
         return self._loaded[request]
 
-    def _network(self, name: str, spec: DatasetSpec) -> Network:
-        if spec.generate:
-            return reread(generate_network(**spec.generate.model_dump()), spec.reading)
-        place = name if spec.file is None else self._grid.locate(spec.file)
-        return open_network(place, spec.reading)
+    def _network(self, name: str, spec: DatasetSpec, decider: Decider, options: Changes) -> Network:
+        if (key := repr((name, spec, options))) not in self._networks:
+            if spec.generate:
+                network = reread(generate_network(**spec.generate.model_dump()), spec.reading)
+            else:
+                place = name if spec.file is None else self._grid.locate(spec.file)
+                network = network_opener(place, spec.reading, decider)(options)
+            if not decider.unanswered:
+                log.info("%s: %s.", name, describe(network))
+            self._networks[key] = network
+        return self._networks[key]
 
     def _record(self, name: str, spec: DatasetSpec, inputs: Inputs) -> dict[str, Any]:
         network, path = inputs.network, None

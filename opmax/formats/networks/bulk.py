@@ -6,28 +6,29 @@ one that defines the rules and words the errors.
 
 import io
 import warnings
-from collections.abc import Iterable
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise, takewhile
 from typing import Any
 
 import numpy as np
 
-from opmax.formats.tables.cells import NumberColumn, are_labels, label_in
+from opmax.formats.networks.edges import EdgeList, Field
+from opmax.formats.tables.cells import are_labels, label_in
 from opmax.formats.tables.layout import Layout
 from opmax.formats.tables.packed import Irregular, distinct_cells, packed_columns
 from opmax.formats.tables.rows import BLANKS
 from opmax.linalg.threads import in_threads
-from opmax.linalg.types import Indices, Vector
-from opmax.model.edges import EdgeList
+from opmax.linalg.types import Indices
 from opmax.model.labels import Numerals
-from opmax.model.words import Vocabulary
 
+Found = tuple[EdgeList, list[Field]]
 _POWERS_OF_TEN = 10 ** np.arange(1, 19)
 PIECE_BYTES = 2**21
 
 
-def read(layout: Layout, words: Vocabulary) -> EdgeList | None:
-    """The edges, with the nodes in label order."""
+def read(layout: Layout, further: list[int]) -> Found | None:
+    """The edges, and a field for each of the `further` columns."""
     data, start = layout.table.text.data, 0
     for _ in range(layout.first_line - 1):
         start = data.index(b"\n", start) + 1
@@ -35,13 +36,16 @@ def read(layout: Layout, words: Vocabulary) -> EdgeList | None:
     if layout.table.separator == BLANKS and b"\xc2\xa0" in data:
         return None
     try:
-        numbered = all(first.cell(column).isdigit() for column in layout.columns[:2])
+        numbered = all(first.cell(column).isdigit() for column in layout.used[:2])
         with warnings.catch_warnings(action="ignore"):  # About columns of mixed types.
-            return (_numbered(layout, start, words) if numbered else None) or _named(
-                layout, start, words
-            )
+            found = _numbered(layout, start, further) if numbered else None
+            edges, fields = found or _named(layout, start, further)
     except (ValueError, KeyError):
         return None
+    count = len(edges.sources)
+    if data.count(b"\n", start, -1) + 1 == count:  # No line is blank.
+        edges = replace(edges, lines=np.arange(count, dtype=np.int32) + layout.first_line)
+    return edges, fields
 
 
 def _parse(layout: Layout, rows: bytes, kinds: dict[int, Any]) -> Any:
@@ -71,30 +75,24 @@ def _parse(layout: Layout, rows: bytes, kinds: dict[int, Any]) -> Any:
     return frame
 
 
-def _weights(layout: Layout, frame: Any, words: Vocabulary) -> Vector:
+def _column(cells: Any) -> Any:
+    """A column as an array: of numbers if pandas found nothing else in it, or else of text."""
+    if cells.dtype.kind not in "iuf":
+        return cells.astype(str).to_numpy(dtype=object)
+    numbers = cells.to_numpy()
+    if not np.isfinite(numbers).all():
+        raise Irregular
+    small = numbers.dtype.kind == "i" and numbers.min() >= -128 and numbers.max() < 128
+    return numbers.astype(np.int8) if small else numbers  # Those stay in cache while sorted.
+
+
+def _field(pieces: Sequence[Any]) -> Field:
     import pandas as pd
 
-    if len(layout.columns) == 2:
-        return np.ones(len(frame))
-    cells = frame[layout.columns[2]]
-    if cells.dtype.kind == "i" and cells.to_numpy().min() >= -128 and cells.to_numpy().max() < 128:
-        return cells.to_numpy(dtype=np.int8)  # Small enough to stay in cache while it is sorted.
-    if cells.dtype.kind in "iuf":
-        weights = cells.to_numpy(dtype=float)
-    else:
-        codes, distinct = pd.factorize(cells.astype(str))
-        weights = _numbers(distinct, layout, words)[codes]
-    if not np.isfinite(weights).all():
-        raise Irregular
-    return weights
-
-
-def _numbers(cells: Iterable[str], layout: Layout, words: Vocabulary) -> Vector:
-    column = NumberColumn("weight", layout.table.separator, words)
-    numbers = np.array([column.read(cell.strip()) for cell in cells])
-    if words.dash_is_doubtful():
-        raise Irregular
-    return numbers
+    if (cells := np.concatenate(pieces)).dtype != object:
+        return Field(cells)
+    codes, values = pd.factorize(cells)
+    return Field([str(value).strip() for value in values], codes)
 
 
 def _pieces(layout: Layout, start: int) -> list[tuple[int, int]]:
@@ -106,7 +104,7 @@ def _pieces(layout: Layout, start: int) -> list[tuple[int, int]]:
     return list(pairwise(cuts))
 
 
-def _numbered(layout: Layout, start: int, words: Vocabulary) -> EdgeList | None:
+def _numbered(layout: Layout, start: int, further: list[int]) -> Found | None:
     """For labels that are whole numbers written plainly: "007" and "7.0" must stay text."""
     import pandas as pd
 
@@ -115,38 +113,40 @@ def _numbered(layout: Layout, start: int, words: Vocabulary) -> EdgeList | None:
     # Ids up to the file's size are ticked off in a table. Larger ones are hashed instead.
     present = np.zeros(min(len(data), 2**31 - 1), dtype=bool)
 
-    def piece(span: tuple[int, int]) -> tuple[Indices, Vector, int] | None:
+    def piece(span: tuple[int, int]) -> tuple[Indices, list[Any], int] | None:
         rows = data[span[0] : span[1]]
         frame = _parse(layout, rows, {})
-        ends = np.stack([frame[column].to_numpy() for column in layout.columns[:2]])
+        ends = np.stack([frame[column].to_numpy() for column in layout.used[:2]])
         if ends.dtype != np.int64 or ends.min() < 0 or not _spelt_plainly(layout, rows, frame):
             return None
         if (largest := int(ends.max())) < len(present):
             present[ends] = True
             ends = ends.astype(np.int32)
-        return ends, _weights(layout, frame, words), largest
+        return ends, [_column(frame[i]) for i in further], largest
 
     pieces = list(takewhile(bool, in_threads(piece, spans)))
     if len(pieces) < len(spans):
         return None
-    ends, weights, largest = zip(*pieces, strict=True)
+    ends, columns, largest = zip(*pieces, strict=True)
+    fields = list(map(_field, zip(*columns, strict=True)))
     if max(largest) >= len(present):
         codes, distinct = pd.factorize(np.hstack(ends).ravel(), sort=True)
         sources, targets = codes.reshape(2, -1)
-        return EdgeList(Numerals(distinct), sources, targets, np.hstack(weights))
+        return EdgeList(Numerals(distinct), sources, targets), fields
 
     distinct = np.flatnonzero(present[: max(largest) + 1])
-    numbers, offsets = np.empty(max(largest) + 1, np.int32), np.cumsum([0, *map(len, weights)])
+    numbers, offsets = (
+        np.empty(max(largest) + 1, np.int32),
+        np.cumsum([0, *(e.shape[1] for e in ends)]),
+    )
     numbers[distinct] = np.arange(len(distinct))
     sources, targets = codes = np.empty((2, offsets[-1]), np.int32)
-    joined = np.empty(offsets[-1], np.result_type(*{part.dtype for part in weights}))
 
     def place(i: int) -> None:
-        span = slice(offsets[i], offsets[i + 1])
-        codes[:, span], joined[span] = numbers.take(ends[i]), weights[i]
+        codes[:, offsets[i] : offsets[i + 1]] = numbers.take(ends[i])
 
     list(in_threads(place, range(len(ends))))
-    return EdgeList(Numerals(distinct), sources, targets, joined)
+    return EdgeList(Numerals(distinct), sources, targets), fields
 
 
 def _spelt_plainly(layout: Layout, rows: bytes, frame: Any) -> bool:
@@ -155,7 +155,7 @@ def _spelt_plainly(layout: Layout, rows: bytes, frame: Any) -> bool:
     numeric = text - np.uint8(ord(".")) <= ord("9") - ord(".")
     opening_zero = (text[1:-1] == ord("0")) > numeric[:-2]
     goes_on = numeric[2:] & (text[2:] != ord("."))
-    if any(frame[column].to_numpy().min() == 0 for column in layout.columns[:2]):
+    if any(frame[column].to_numpy().min() == 0 for column in layout.used[:2]):
         goes_on |= (text[:-2] == ord("-")) > numeric[2:]  # "-0"
     if b"+" not in rows and not (opening_zero & goes_on).any():
         return True
@@ -169,51 +169,50 @@ def _spelt_plainly(layout: Layout, rows: bytes, frame: Any) -> bool:
             ends[column + 1 :: width] - ends[column:-1:width] - 1,
             np.searchsorted(_POWERS_OF_TEN, frame[column].to_numpy(), side="right") + 1,
         )
-        for column in layout.columns[:2]
+        for column in layout.used[:2]
     )
 
 
-def _named(layout: Layout, start: int, words: Vocabulary) -> EdgeList | None:
+def _named(layout: Layout, start: int, further: list[int]) -> Found:
     import pandas as pd
 
     try:
-        codes, cells, weights = _unquoted(layout, start, words)
+        codes, cells, fields = _unquoted(layout, start, further)
     except Irregular:
         frame = _parse(
-            layout, layout.table.text.data[start:], dict.fromkeys(layout.columns[:2], object)
+            layout, layout.table.text.data[start:], dict.fromkeys(layout.used[:2], object)
         )
         codes, cells = pd.factorize(
-            np.concatenate([frame[i].to_numpy(dtype=object) for i in layout.columns[:2]])
+            np.concatenate([frame[i].to_numpy(dtype=object) for i in layout.used[:2]])
         )
-        weights = _weights(layout, frame, words)
+        fields = [_field([_column(frame[i])]) for i in further]
     labels = list(cells)
     if not are_labels(labels):
         merged, distinct = pd.factorize(
             np.array([label_in(cell.strip()) for cell in cells], dtype=object)
         )
         codes, labels = np.where(codes < 0, codes, merged[codes]), list(distinct)
-    headings = [layout.header[i] for i in layout.columns[:2] if i < len(layout.header)]
+    headings = [layout.header[i] for i in layout.used[:2] if i < len(layout.header)]
     if codes.min() < 0 or not all(labels) or (headings and all(h in labels for h in headings)):
-        return None
+        raise Irregular
     sources, targets = codes.reshape(2, -1)
-    return EdgeList(labels, sources, targets, weights).in_label_order()
+    return EdgeList(labels, sources, targets), fields
 
 
-def _unquoted(layout: Layout, start: int, words: Vocabulary) -> tuple[Indices, list[str], Vector]:
-    """The ends, their cells and the weights, if every row is plain cells between separators."""
+def _unquoted(
+    layout: Layout, start: int, further: list[int]
+) -> tuple[Indices, list[str], list[Field]]:
+    """The ends, their cells and the fields, if every row is plain cells between separators."""
     data, separator = layout.table.text.data, layout.table.separator
-    if data.find(b'"', start) >= 0 or max(layout.columns) >= layout.width:
+    columns = layout.used[:2] + further
+    if data.find(b'"', start) >= 0 or max(columns) >= layout.width:
         raise Irregular
     if separator == BLANKS and (b"\t" in data or b"  " in data):
         raise Irregular
 
     def piece(span: tuple[int, int]) -> list[Any]:
-        return packed_columns(data[span[0] : span[1]], separator, layout.width, layout.columns)
+        return packed_columns(data[span[0] : span[1]], separator, layout.width, columns)
 
-    sources, targets, *third = zip(*in_threads(piece, _pieces(layout, start)), strict=True)
-    (codes, cells), *found = in_threads(distinct_cells, [sources + targets, *third])
-    if not found:
-        return codes, cells, np.ones(len(codes) // 2)
-    values, places = _numbers(found[0][1], layout, words), found[0][0]
-    small: Any = values.astype(np.int8) if np.abs(values).max() < 128 else values
-    return codes, cells, (small if (small == values).all() else values).take(places)
+    sources, targets, *others = zip(*in_threads(piece, _pieces(layout, start)), strict=True)
+    (codes, cells), *found = in_threads(distinct_cells, [sources + targets, *others])
+    return codes, cells, [Field([v.strip() for v in values], places) for places, values in found]

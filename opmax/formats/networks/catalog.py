@@ -2,30 +2,36 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from opmax.errors import OpmaxError, quoted, suggest
-from opmax.formats import foreign
+from opmax.formats import unsupported
+from opmax.formats.guard import parse_safely
 from opmax.formats.networks import (
     arrays,
     dict_edges,
     gexf,
     gml,
     graphml,
-    market,
+    matrix_market,
     node_link,
     pajek,
     ucinet,
 )
 from opmax.formats.networks.adjacency_list import read_adjacency_list
 from opmax.formats.networks.edgelist import read_edge_list
+from opmax.formats.networks.edges import EdgeList
+from opmax.formats.networks.graph import Graph, fields_named, labelled
+from opmax.formats.networks.layouts import RECOGNIZERS, laid_out
 from opmax.formats.networks.matrix import read_matrix
-from opmax.formats.networks.shape import shape_of
+from opmax.formats.networks.nominations import read_nominations
 from opmax.formats.source import Source
+from opmax.formats.tables.layout import parse_columns
 from opmax.formats.text import as_text
-from opmax.model.edges import EdgeList
-from opmax.model.graph import Graph
+from opmax.formats.unpacking import unpacked
 from opmax.options import Reading
+
+Reader = Callable[[Source, Reading], EdgeList]
 
 
 @dataclass(frozen=True)
@@ -34,61 +40,95 @@ class Format:
 
     title: str
     start: bytes | None
-    read: Callable[[Source, Reading], EdgeList | Graph]
+    read: Reader
+    takes: tuple[str, ...] = ()  # Which of the options columns, header and labels apply.
     binary: bool = False
 
 
+def _graph_format(title: str, start: bytes, parse: Callable[[Source], Graph]) -> Format:
+    def in_columns(text: Source) -> EdgeList:
+        return parse(text).edge_list(text)
+
+    def read(text: Source, reading: Reading) -> EdgeList:
+        edges = labelled(parse_safely(text, title, in_columns), reading.labels, text)
+        text.found.facts["Labels"] = f"each node's {edges.named_by}"
+        return replace(edges, chosen=_chosen_attributes(edges, text, reading)).in_label_order()
+
+    return Format(title, start, read, ("columns", "labels"))
+
+
+def _chosen_attributes(edges: EdgeList, text: Source, reading: Reading) -> list[str] | None:
+    """--columns for a graph, whose ends need no choosing: WEIGHT, or FROM,TO[,WEIGHT[,SIGN]]."""
+    if not (chosen := parse_columns(reading.columns)):
+        return None
+    only_weight = len(chosen) == 1 or (len(chosen) == 2 and chosen[1] in edges.fields)
+    return fields_named(chosen[-1:] if only_weight else chosen[2:], edges, text)
+
+
+_TABLE = ("columns", "header")
 FORMATS = {
-    "edgelist": Format("an edge list", None, read_edge_list),
+    "edgelist": Format("an edge list", None, read_edge_list, _TABLE),
     "matrix": Format("an adjacency matrix", None, read_matrix),
-    "adjlist": Format("an adjacency list", None, read_adjacency_list),
-    "npy": Format("a NumPy array", rb"\x93NUMPY", arrays.read_npy, binary=True),
+    "adjlist": Format("an adjacency list", None, read_adjacency_list, ("header",)),
+    "nominations": Format("a nomination survey", None, read_nominations, _TABLE),
+    "npy": Format("a NumPy array", rb"\x93NUMPY", arrays.read_npy, _TABLE, binary=True),
     "npz": Format(
         "a SciPy sparse matrix", rb"(?s)PK\x03\x04.{26}\w+\.npy", arrays.read_npz, binary=True
     ),
-    "mat": Format("a MATLAB file", rb"MATLAB 5\.0 MAT", arrays.read_mat, binary=True),
-    "mtx": Format("a Matrix Market file", rb"(?i)\s*%%?MatrixMarket", market.read),
-    "graphml": Format("GraphML", rb"(?s)\s*(<.*)?<(\w+:)?graphml\b", graphml.read),
-    "gexf": Format("GEXF", rb"(?s)\s*(<.*)?<(\w+:)?gexf\b", gexf.read),
-    "gml": Format(
-        "GML", rb"(?:\s*+(?:#|Creator\b|Version\b|comment\b).*+)*+\s*graph\s*\[", gml.read
+    "mat": Format("a MATLAB file", rb"MATLAB 5\.0 MAT", arrays.read_mat, _TABLE, binary=True),
+    "mtx": Format("a Matrix Market file", rb"(?i)\s*%%?MatrixMarket", matrix_market.read),
+    "graphml": _graph_format("GraphML", rb"(?s)\s*(<.*)?<(\w+:)?graphml\b", graphml.read),
+    "gexf": _graph_format("GEXF", rb"(?s)\s*(<.*)?<(\w+:)?gexf\b", gexf.read),
+    "gml": _graph_format(
+        "GML", rb'(?:\s*+(?:#.*+|[A-Za-z]\w*+[ \t]++(?:"[^"]*+"|[\w.]++)))*+\s*graph\s*\[', gml.read
     ),
-    "pajek": Format("a Pajek file", rb"(?i)(?:\s*+%.*+)*+\s*\*(?:network|vertices)\b", pajek.read),
-    "dl": Format(
+    "pajek": _graph_format(
+        "a Pajek file",
+        rb"(?i)(?:\s*+%.*+)*+(?:.*+\n){0,5}?\s*\*(?:network|partition|vector|vertices)\b",
+        pajek.read,
+    ),
+    "dl": _graph_format(
         "UCINET's DL",
         rb"(?is)\s*dl[\s,]+(?=n|format|labels|title).*\b(data\s*:|labels\s*:)",
         ucinet.read,
     ),
-    "json": Format("node-link JSON", rb'\s*(\{\s*["}]|\[\s*[\[{\]])', node_link.read),
-    "networkx": Format(
+    "json": _graph_format("node-link JSON", rb'\s*(\{\s*["}]|\[\s*[\[{\]])', node_link.read),
+    "networkx": _graph_format(
         "networkx's edge list",
         rb"(?:\s*+#.*+)*+\s*+[^\n{}\"]+[ \t,;]\{('.*)?\} *(\n|\Z)",
         dict_edges.read,
     ),
 }
-SHAPES = [name for name, format in FORMATS.items() if format.start is None]
 
 
-def signed_format(source: Source, binary: bool) -> Format | None:
-    """The format whose signature the content has."""
+def format_by_signature(source: Source, binary: bool) -> Format | None:
+    """The format whose first bytes the content has."""
     head = source.data[:20_000]
     candidates = (format for format in FORMATS.values() if format.binary == binary)
     return next((f for f in candidates if f.start and re.match(f.start, head)), None)
 
 
-def recognize(source: Source, reading: Reading) -> tuple[Format, Source]:
-    """The file's format, and the content as that format's reader wants it."""
+def read_edges(file: Source, reading: Reading) -> EdgeList:
+    """The edges as the file lists them."""
     name = None if reading.format is None else str(reading.format).lower()
     if name is not None and name not in FORMATS:
         raise OpmaxError(f"There is no format {quoted(name)}. {suggest(name, FORMATS)}")
-    if (name is None or name in SHAPES) and (found := signed_format(source, binary=True)):
-        return found, source
-    if name is not None and FORMATS[name].binary:
-        return FORMATS[name], source
-    text = as_text(source, reading.encoding)
-    if name is not None:
-        return FORMATS[name], text
-    if found := signed_format(text, binary=False):
-        return found, text
-    foreign.refuse_foreign(text, foreign.NETWORKS)
-    return FORMATS[shape_of(text, reading)], text
+    source, settled = unpacked(file), replace(reading, format=name)
+    format = None if name is None or name in RECOGNIZERS else FORMATS[name]
+    format = format or format_by_signature(source, binary=True)
+    if format is None or not format.binary:
+        source = as_text(source, reading.encoding)
+    if (
+        format is None
+        and name is None
+        and not (format := format_by_signature(source, binary=False))
+    ):
+        unsupported.refuse(source, unsupported.NETWORKS)
+    if format is None:
+        settled = laid_out(source, settled)
+        format = FORMATS[str(settled.format)]
+    source.found.facts["Format"] = format.title
+    for option in ("columns", "header", "labels"):
+        if getattr(reading, option) is not None and option not in format.takes:
+            raise source.error(f"{format.title} has no {option} to choose. Leave out --{option}.")
+    return format.read(source, settled)

@@ -4,16 +4,15 @@ import ast
 import re
 from functools import lru_cache
 
+from opmax.formats.networks.graph import Attributes, Graph
 from opmax.formats.source import Source
 from opmax.formats.text import check_line_lengths
-from opmax.model.graph import Attributes, Graph
-from opmax.options import Reading
 
 _WEIGHT_ONLY = re.compile(r"\{'weight': (-?[0-9][0-9.e+-]*)\}")
 _NUMPY_SCALAR = re.compile(r"np\.\w+\(([^()]*)\)")
 
 
-def read(text: Source, reading: Reading) -> Graph:
+def read(text: Source) -> Graph:
     """The file does not say whether the graph was directed, so it is taken to be."""
     check_line_lengths(text)
     graph = Graph()

@@ -5,16 +5,15 @@ import re
 from typing import Any
 
 from opmax.errors import quoted
+from opmax.formats.networks.graph import Attributes, Graph
 from opmax.formats.source import Source
-from opmax.model.graph import Attributes, Graph
-from opmax.model.words import as_number
-from opmax.options import Reading
+from opmax.formats.tables.recoding import as_number
 
 Pairs = list[tuple[str, Any]]
 _TOKEN = re.compile(r'"[^"]*"|[\[\]]|#.*|[^\s\[\]"]+|"')
 
 
-def read(text: Source, reading: Reading) -> Graph:
+def read(text: Source) -> Graph:
     """Nodes are labelled by their labels, or else by their ids."""
     graphs = [value for key, value in _parse(text) if key == "graph" and isinstance(value, list)]
     top = graphs[text.choose([str(i) for i in range(1, len(graphs) + 1)], "graph")]

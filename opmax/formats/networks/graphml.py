@@ -3,15 +3,14 @@
 from xml.etree.ElementTree import Element
 
 from opmax.errors import counted
+from opmax.formats.networks.graph import Attributes, Graph
 from opmax.formats.networks.xml_tree import parse_xml, required
 from opmax.formats.source import Source
-from opmax.model.graph import Attributes, Graph
-from opmax.options import Reading
 
 
-def read(text: Source, reading: Reading) -> Graph:
+def read(text: Source) -> Graph:
     """Nodes are labelled by their ids. Graphs nested in a node are part of the one network."""
-    root = parse_xml(text, "GraphML")
+    root = parse_xml(text)
     keys = {key.get("id", ""): key for key in root.findall("key")}
     graphs = root.findall("graph")
     top = graphs[text.choose([g.get("id") or str(i) for i, g in enumerate(graphs, 1)], "graph")]
@@ -32,7 +31,7 @@ def read(text: Source, reading: Reading) -> Graph:
             ends = required(edge, "source", text), required(edge, "target", text)
             graph.add_edge(*ends, mutual, own | _data(edge, keys))
     if len(levels) > 1:
-        text.notes.append(f"read {counted(len(levels) - 1, 'nested graph')} as part of the network")
+        text.note(f"read {counted(len(levels) - 1, 'nested graph')} as part of the network")
     return graph
 
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from opmax.errors import counted
+from opmax.formats.networks.edges import EdgeList
 from opmax.formats.tables.layout import Layout
-from opmax.model.edges import EdgeList
-from opmax.model.words import as_number
+from opmax.formats.tables.recoding import as_number
 
 _DISTRUST = (
     r"(?i)\b(signed|foes?|enem(y|ies)|distrust\w*|hostil\w*|enmity|negative (edge|link|tie)s?)\b"
@@ -25,24 +25,18 @@ def heed_comments(edges: EdgeList, layout: Layout) -> EdgeList:
             "nodes. Give the sides distinct labels and remove this line.",
             1,
         )
-    edges.said_signed = bool(re.search(_DISTRUST, preamble))
-    if re.match(r"%\s*sym\b", preamble):
-        edges.mutual = True
+    mutual = True if re.match(r"%\s*sym\b", preamble) else edges.mutual
+    edges = replace(edges, said_signed=bool(re.search(_DISTRUST, preamble)), mutual=mutual)
     return _at_the_end(edges, layout) if re.match(r"%\s*a?sym\s+dynamic\b", preamble) else edges
 
 
 def _at_the_end(events: EdgeList, layout: Layout) -> EdgeList:
     """In a dynamic network, +1 adds a link and -1 removes it, at the time in the fourth column."""
-    times = [as_number(row.cell(3)) or 0 for row in layout.table.rows(layout.first_line)]
+    rows = layout.table.rows(layout.first_line)
+    changes, times = np.array([[as_number(row.cell(i)) or 0 for i in (2, 3)] for row in rows]).T
     latest = {}
     for i in np.argsort(times, kind="stable"):
         pair = events.sources[i], events.targets[i]
         latest[tuple(sorted(pair)) if events.mutual is True else pair] = i
-    kept = np.array(sorted(i for i in latest.values() if events.weights[i] > 0), dtype=int)
-    events.notes.append(f"kept the links that are left after {counted(len(times), 'change')}")
-    return replace(
-        events,
-        sources=events.sources[kept],
-        targets=events.targets[kept],
-        weights=events.weights[kept],
-    )
+    layout.table.text.note(f"kept the links that are left after {counted(len(times), 'change')}")
+    return events.only(np.isin(np.arange(len(times)), list(latest.values())) & (changes > 0))

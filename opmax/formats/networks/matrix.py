@@ -1,23 +1,26 @@
 """Adjacency matrices in text or a workbook: bare, or with names on either side or both."""
 
 import re
+from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
 
-from opmax.errors import counted, first_few, quoted
+from opmax.errors import first_few
+from opmax.formats.networks.edges import PLACE, EdgeList, Field
+from opmax.formats.networks.sample import Fit, Sample
 from opmax.formats.source import Source
-from opmax.formats.tables.cells import FAULTY, NumberColumn, is_number, label_in
+from opmax.formats.tables.cells import is_entry, is_number, label_in
+from opmax.formats.tables.headings import is_summary
+from opmax.formats.tables.layout import note_title
+from opmax.formats.tables.recoding import NO_VALUE, Recoding, as_number, spelling
 from opmax.formats.tables.rows import TITLE_ROWS, Row, Table, open_table
-from opmax.model.columns import is_summary
-from opmax.model.edges import EdgeList
-from opmax.model.graph import DOUBTFUL_DASH
 from opmax.model.labels import Numerals, distinct_labels
-from opmax.model.words import NO_VALUE, SIGNS, Vocabulary, as_number, spelling
 from opmax.options import Reading
 
+BYTES_A_NODE = 300
 # The rows and columns that are looked at, to tell a matrix from other tables.
 CORNER = 30
 _ZEROS = {"0", "0.0", "", "0.000000000000000000e+00"}
@@ -34,19 +37,47 @@ class Frame:
     corner: list[list[str]]
 
 
-def open_matrix(text: Source) -> Table:
-    """The table, cut at the separator that puts numbers in its third column."""
-    return open_table(text, 2, lambda cells: len(cells) > 2 and not cells[0] and all(cells[1:]))
+def fit_of_matrix(sample: Sample) -> Fit:
+    """A square of entries, which is in doubt only where its rows could be as many edges."""
+    text, words = sample.table.text, Recoding(sample.reading.recode)
+    if sample.is_headed_as_edges or not (frame := _frame_of(_open_matrix(text), words)):
+        return Fit.NO
+    corner, size, named = frame.corner, frame.size, frame.row_names and frame.column_names
+    worded = not all(map(is_number, frame.row_names or frame.column_names or ()))
+    diagonal = [row[i] if i < len(row) else "" for i, row in enumerate(corner)]
+    hollow = all(spelling(cell) in NO_VALUE or as_number(cell) == 0 for cell in diagonal)
+    ends = [tuple(map(as_number, [*row, "", ""][:2])) for row in corner]
+    are_ids = all(x is not None and x >= 0 and x.is_integer() for pair in ends for x in pair)
+    could_be_edges = are_ids and len(set(ends)) == len(ends) and all(a != b for a, b in ends)
+    sides = set(frame.row_names or ()) ^ set(frame.column_names or ())
+    if named and not all(map(is_summary, sides)):  # It may be misspelt, or two-mode.
+        return Fit.NO if any(map(is_number, sides)) and worded else Fit.LIKELY
+    if (named and worded) or (not could_be_edges and (hollow or named or size > 4)):
+        return Fit.PROVEN
+    odd = any(x is not None and (x < 0 or x % 1) for pair in ends for x in pair)
+    if named or (size > 2 and (hollow or odd)):
+        return Fit.PROVEN if odd and size > 3 else Fit.LIKELY
+    if size == 4 and not could_be_edges and frame.column_names is None:
+        return Fit.PROVEN
+    return Fit.POSSIBLE if size > 3 else Fit.NO
 
 
-def is_entry(cell: str, words: Vocabulary) -> bool:
-    """Whether the cell could stand in a matrix."""
-    usual = is_number(cell) or spelling(cell) in NO_VALUE or cell.startswith(FAULTY)
-    return usual or words.meaning(cell) is not None
+def _open_matrix(text: Source) -> Table:
+    """The table, cut at the separator that leaves a corner cell empty or numbers in its columns."""
+
+    def has_corner(rows: list[list[str]]) -> bool:
+        return any(
+            len(cells) > 2 and not cells[0] and all(cells[1:]) for cells in rows[:TITLE_ROWS]
+        )
+
+    return open_table(text, 2, has_corner)
 
 
-def frame_of(table: Table, words: Vocabulary, insist: bool = False) -> Frame | None:
-    """The way in which the table is a matrix, if there is one. `insist` asks for less evidence."""
+def _frame_of(table: Table, words: Recoding, insist: bool = False) -> Frame | None:
+    """The matrix's size and names, or None if the table is no square matrix.
+
+    `insist` asks for less evidence.
+    """
     start = list(islice(table.rows(untrimmed=True), TITLE_ROWS + CORNER))
     start = start[next((i for i, row in enumerate(start) if _is_wide(row, start[i + 1 :])), 0) :]
     if len(start) < 2 or not (width := max(_used(row.cells) for row in start)):
@@ -84,7 +115,7 @@ def _is_wide(row: Row, below: list[Row]) -> bool:
     return not (lone_words or empty_above_names or len(row.cells) < 2)
 
 
-def _holds_entries(frame: Frame, words: Vocabulary) -> bool:
+def _holds_entries(frame: Frame, words: Recoding) -> bool:
     cells = [cell for i, row in enumerate(frame.corner) for j, cell in enumerate(row) if i != j]
     strays = sum(not is_entry(cell, words) for cell in cells)
     if frame.row_names and frame.column_names:  # Strong evidence, unless the cells are nodes too.
@@ -163,46 +194,37 @@ def _count_up(names: list[str]) -> bool:
 
 def read_matrix(text: Source, reading: Reading) -> EdgeList:
     """The row listens to the column. Names are matched by name, and a blank or NA is no tie."""
-    table, words = open_matrix(text), Vocabulary(reading.recode, SIGNS)
-    if (frame := frame_of(table, words, insist=True)) is None:
+    table = _open_matrix(text)
+    if (frame := _frame_of(table, Recoding(reading.recode), insist=True)) is None:
         raise text.error(
             "this is no square matrix of numbers. If it has names, give both sides the same ones."
         )
-    labels, tails, heads = _nodes(
-        _without_totals(frame, text), text, insist=reading.format is not None
-    )
-    column = NumberColumn("entry", table.separator, words)
-    entries = list(_entries(table, frame, column, tails, heads))
-    if column.has_numbers and words.dash_is_doubtful():
-        raise text.doubt(DOUBTFUL_DASH)
-    sources, targets, weights = (np.concatenate(part) for part in zip(*entries, strict=True))
+    labels, tails, heads = _nodes(_without_totals(frame, text), text)
     named = frame.row_names or frame.column_names
-    text.notes.extend(
-        [*matrix_notes(sources, targets, None if named else 0, reading), *words.notes()]
-    )
-    if above := [r for r in islice(table.rows(), TITLE_ROWS) if r.line < frame.first_line][
-        : -1 if frame.column_names else None
-    ]:
-        text.notes.append(
-            f"skipped {counted(len(above), 'title line')} ({quoted(above[0].cells[0])})"
-        )
-    edges = EdgeList(
-        labels if named else Numerals(np.arange(frame.size)), sources, targets, weights
-    )
-    return edges.in_label_order() if named else edges
+    note_matrix(text, None if named else 0, reading)
+    above = [row for row in table.sample(TITLE_ROWS) if row.line < frame.first_line]
+    note_title(table, above[:-1] if frame.column_names else above)
+    ties, entries = array("i"), dict[str, int]()
+    for tail, head, line, cell in _entries(table, frame, tails, heads):
+        ties.extend((tail, head, line, entries.setdefault(cell, len(entries))))
+    sources, targets, lines, codes = np.asarray(ties).reshape(-1, 4).T
+    return EdgeList(
+        labels if named else Numerals(np.arange(frame.size)),
+        sources,
+        targets,
+        fields={"entries": Field(list(entries), codes)},
+        chosen=["entries"],
+        lines=lines,
+        separator=table.separator,
+        attributes={PLACE: range(len(labels))},
+    ).in_label_order()
 
 
-def matrix_notes(
-    sources: np.ndarray, targets: np.ndarray, first: int | None, reading: Reading
-) -> list[str]:
+def note_matrix(source: Source, first: int | None, reading: Reading) -> None:
     """How a matrix was understood. `first` is the label of the first node, if they are numbered."""
     numbered = "" if first is None else f", with the nodes numbered from {first}"
     who = "column listens to the row" if reading.reverse else "row listens to the column"
-    notes = [f"read as a matrix in which the {who}{numbered}"]
-    one_sided = (sources <= targets).all() or (sources >= targets).all()
-    if one_sided and len(sources) > 2 and not reading.undirected:
-        notes.append("warning: only one triangle is filled; if ties are mutual, say --undirected")
-    return notes
+    source.note(f"read as a matrix in which the {who}{numbered}")
 
 
 def _without_totals(frame: Frame, text: Source) -> Frame:
@@ -214,12 +236,12 @@ def _without_totals(frame: Frame, text: Source) -> Frame:
         or not (totals := {n for n in (rows[-1], columns[-1]) if is_summary(n)})
     ):
         return frame
-    text.notes.append(f"warning: skipped the summary {first_few(sorted(totals))}")
+    text.warn(f"skipped the summary {first_few(sorted(totals))}")
     rows, columns = (names[:-1] if names[-1] in totals else names for names in (rows, columns))
     return replace(frame, row_names=rows, column_names=columns)
 
 
-def _nodes(frame: Frame, text: Source, insist: bool) -> tuple[list[str], list[int], list[int]]:
+def _nodes(frame: Frame, text: Source) -> tuple[list[str], list[int], list[int]]:
     """The labels, and the node of each row and of each column."""
     numbers = list(map(str, range(frame.size)))
     try:
@@ -228,45 +250,25 @@ def _nodes(frame: Frame, text: Source, insist: bool) -> tuple[list[str], list[in
     except ValueError as cause:
         raise text.error(f"{str(cause).rstrip('.')}.") from None
     if lone := sorted(set(rows) ^ set(columns)):
-        if not insist:
-            raise text.doubt(
-                f"only one side of this matrix has {first_few(lone)}. Correct the names or, if "
-                "those are nodes that gave or got no rating, say --format matrix."
-            )
-        text.notes.append(f"warning: only one side of the matrix has {first_few(lone)}")
+        text.warn(f"only one side of the matrix has {first_few(lone)}")
     places = {label: i for i, label in enumerate(dict.fromkeys([*rows, *columns]))}
     return list(places), [places[name] for name in rows], [places[name] for name in columns]
 
 
 def _entries(
-    table: Table, frame: Frame, column: NumberColumn, tails: list[int], heads: list[int]
-) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    table: Table, frame: Frame, tails: list[int], heads: list[int]
+) -> Iterator[tuple[int, int, int, str]]:
+    """The row's node, the column's node, the line and the cell of each entry that may be a tie."""
     margin = int(frame.row_names is not None)
     for tail, row in zip(tails, table.rows(frame.first_line, untrimmed=not margin), strict=False):
-        cells, targets, weights = row.cells[margin:], [], []
+        cells = row.cells[margin:]
         if table.separator == " " and len(cells) not in (len(heads), tail, tail + 1):
             raise table.text.error(
                 f"{len(cells)} entries where {len(heads)} are expected. Write 0 for no tie.",
                 row.line,
             )
         for head, cell in zip(heads, cells, strict=False):
-            if cell in _ZEROS or (
-                not is_number(cell) and (head == tail or spelling(cell) in NO_VALUE)
-            ):
+            if cell in _ZEROS or as_number(cell) == 0:
                 continue
-            try:
-                if weight := column.read(cell):
-                    targets.append(head)
-                    weights.append(weight)
-            except ValueError as cause:
-                remedy = (
-                    ""
-                    if FAULTY in cell
-                    else ". Mend it, or give its number with --recode WORD=NUMBER"
-                )
-                raise table.text.error(f"{cause}{remedy}.", row.line) from None
-        yield (
-            np.full(len(targets), tail),
-            np.array(targets, dtype=int),
-            np.array(weights, dtype=float),
-        )
+            if is_number(cell) or (head != tail and spelling(cell) not in NO_VALUE):
+                yield tail, head, row.line, cell

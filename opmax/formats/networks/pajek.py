@@ -1,25 +1,29 @@
 """Pajek's networks (.net) and projects (.paj)."""
 
 import re
+from collections.abc import Iterator
 
-from opmax.errors import counted, quoted
-from opmax.formats.networks.market import BYTES_A_NODE
+from opmax.errors import OpmaxError, counted, quoted
+from opmax.formats.networks.graph import Attributes, Graph
+from opmax.formats.networks.matrix import BYTES_A_NODE
 from opmax.formats.source import Source
-from opmax.formats.tables.cells import NumberColumn, is_number
-from opmax.formats.tables.rows import BLANKS, Row, Table
+from opmax.formats.tables.cells import NumberColumn
+from opmax.formats.tables.rows import BLANKS, Row
 from opmax.linalg.memory import require_memory
-from opmax.model.graph import Attributes, Graph
-from opmax.options import Reading
 
 _TIES = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
+_DRAWING = {
+    "w", "c", "p", "s", "a", "ap", "l", "lp", "lr", "lphi", "lc", "la", "fos", "font",
+    "h1", "h2", "a1", "a2", "k1", "k2",
+}  # fmt: skip
 _NODE_VALUES = ("*partition", "*vector")
 _OBJECTS = ("*network", *_NODE_VALUES, "*cluster", "*permutation", "*hierarchy")
 
 
-def read(text: Source, reading: Reading) -> Graph:
+def read(text: Source) -> Graph:
     """Arcs are directed and edges hold both ways. A vertex is labelled by its name, or number."""
     objects: list[tuple[str, str, list[Row]]] = [("*network", "", [])]
-    for row in Table(text, BLANKS).rows():
+    for row in _rows(text):
         if row.cells[0].lower() in _OBJECTS:
             objects.append((row.cells[0].lower(), " ".join(row.cells[1:]), []))
         else:
@@ -27,11 +31,18 @@ def read(text: Source, reading: Reading) -> Graph:
     networks = [(name, rows) for kind, name, rows in objects if kind == "*network" and rows]
     names = [name or str(i) for i, (name, _) in enumerate(networks, 1)]
     builder = _Builder()
-    for row in networks[text.choose(names, "network")][1]:
-        try:
+    try:
+        for row in networks[text.choose(names, "network")][1]:
             builder.take(row)
-        except ValueError as cause:
-            raise text.error(f"{cause}. Fix the line.", row.line) from None
+        builder.close_section()
+    except OpmaxError:
+        raise
+    except ValueError as cause:
+        raise text.error(f"{cause}. Fix the line.", row.line) from None
+    if builder.has_times:
+        text.warn("ignored the times in square brackets, and read every tie that there ever is")
+    if any("relation" in data for *_, data in builder.graph.edges):
+        builder.graph.defaults["relation"] = "unnamed"
     nodes, unused = builder.graph.nodes, 0
     for kind, name, rows in objects:
         if kind in _NODE_VALUES and len(rows) == len(nodes) + 1:  # The first is "*vertices N".
@@ -40,8 +51,29 @@ def read(text: Source, reading: Reading) -> Graph:
         else:
             unused += kind != "*network"
     if unused:
-        text.notes.append(f"ignored {counted(unused, 'further object')} of the project")
+        text.note(f"ignored {counted(unused, 'further object')} of the project")
     return builder.graph
+
+
+def _rows(text: Source) -> Iterator[Row]:
+    """The words of each line, from the first that starts with * on."""
+    started = False
+    for number, line in enumerate(text.data.decode().split("\n"), 1):
+        if not (line := line.strip()) or line.startswith(("%", "#")):
+            continue
+        if not (started := started or line.startswith("*")):
+            text.note(f"skipped the title {quoted(line)}")
+            continue
+        # networkx writes a quote inside a name as it is, so that name ends where the numbers start.
+        odd = (
+            not re.fullmatch(r'(?:(?:"[^"]*+"|[^\s"]\S*+)(?:\s++|$))*+', line)
+            or line.count('"') % 2
+        )
+        name = re.match(r'(\S+)\s+"(.*?)"(?=\s+[-.\d]|$)', line) if odd else None
+        words = [
+            a or b for a, b in re.findall(r'"([^"]*)"|(\S+)', line[name.end() :] if name else line)
+        ]
+        yield Row(number, [name[1], name[2].replace('""', '"'), *words] if name else words)
 
 
 class _Builder:
@@ -49,7 +81,7 @@ class _Builder:
 
     def __init__(self) -> None:
         self.graph, self._weights = Graph(named_by="label"), NumberColumn("weight", BLANKS)
-        self._section, self._matrix_rows = "", 0
+        self._section, self._matrix_rows, self._two_mode, self.has_times = "", 0, False, False
         self._relation: Attributes = {}
         self._relations: dict[str, str] = {}
 
@@ -67,8 +99,13 @@ class _Builder:
             self.graph.nodes[self._vertex(cells[0])]["label"] = row.cell(1) or cells[0]
         elif self._section.endswith("list"):
             for cell in cells[1:]:
-                self._add(cells[0], cell, mutual, {"weight": 1} | relation)
+                # Pajek draws the line to a negative vertex number dotted.
+                self._add(cells[0].lstrip("-"), cell.lstrip("-"), mutual, {"weight": 1} | relation)
         elif self._section == "*matrix":
+            if self._two_mode:
+                raise ValueError(
+                    "this is a two-mode matrix, which is not read; list its ties as *Arcs"
+                )
             if len(cells) != len(self.graph.nodes):
                 raise ValueError(f"a row of the matrix must have {len(self.graph.nodes)} entries")
             self._matrix_rows += 1
@@ -81,11 +118,19 @@ class _Builder:
             self._add(cells[0], [*cells, ""][1], mutual, self._attributes(cells[2:]) | relation)
         return None
 
+    def close_section(self) -> None:
+        if self._section == "*matrix" and self._matrix_rows != len(self.graph.nodes):
+            raise ValueError(
+                f"the matrix has {counted(self._matrix_rows, 'row')} of {len(self.graph.nodes)}"
+            )
+
     def _open_section(self, row: Row) -> None:
+        self.close_section()
         self._section, self._matrix_rows, self._relation = row.cells[0].lower(), 0, {}
         if self._section == "*vertices" and not self.graph.nodes:
             count = int(NumberColumn("vertex count", BLANKS).read(row.cell(1)))
             require_memory(2 * BYTES_A_NODE * count, "The network", "Check the count")
+            self._two_mode = row.cell(2).isdecimal() and 0 < int(row.cell(2)) < count
             self.graph.nodes = {number: {} for number in range(1, count + 1)}
         elif self._section not in _TIES:
             raise ValueError(f"{quoted(row.cells[0])} is not part of a single network")
@@ -95,13 +140,14 @@ class _Builder:
             }
 
     def _attributes(self, cells: list[str]) -> Attributes:
-        """The weight, then keys and values. Short keys, as in "c Blue", are for drawing."""
-        drawn = len(cells) > 1 and not is_number(cells[0]) and len(cells[0]) < 3
-        weight, rest = (
-            (1, cells) if not cells or drawn else (self._weights.read(cells[0]), cells[1:])
-        )
+        """The weight, then keys and values, of which some are for drawing, as in "c Blue"."""
+        if times := [i for i, cell in enumerate(cells) if cell.startswith("[")]:
+            last = next((i for i, cell in enumerate(cells) if cell.endswith("]")), len(cells))
+            cells, self.has_times = cells[: times[0]] + cells[last + 1 :], True
+        weighted = cells and not (len(cells) > 1 and cells[0] in _DRAWING)
+        weight, rest = (self._weights.read(cells[0]), cells[1:]) if weighted else (1, cells)
         pairs = zip(rest[::2], rest[1::2], strict=False)
-        return {key: value for key, value in pairs if len(key) > 3 and key.isidentifier()} | {
+        return {k: v for k, v in pairs if k not in _DRAWING and k.isidentifier()} | {
             "weight": weight
         }
 

@@ -5,16 +5,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from opmax.errors import quoted
-from opmax.formats.networks.market import BYTES_A_NODE
+from opmax.formats.networks.graph import Graph
+from opmax.formats.networks.matrix import BYTES_A_NODE
 from opmax.formats.source import Source
+from opmax.formats.tables.recoding import NO_VALUE, as_number
 from opmax.linalg.memory import require_memory
-from opmax.model.graph import Graph
-from opmax.model.words import NO_VALUE, as_number
-from opmax.options import Reading
 
 _WORD = re.compile(r'"([^"\n]*)"|([^\s,"]+)')
 _KEYWORD = re.compile(
-    r"(?i)\b(?:(n|nm|nr|nc|format|diagonal)\s*=\s*(\w+)|(diagonal)\s+(\w+)"
+    r"(?i)\b(?:(n|nm|nr|nc|format|diagonal)\s*=\s*(\w+)"
+    r"|(n|nm|nr|nc|format|diagonal)[ \t]+"
+    r"(\d+|absent|present|\w+(?:matrix|half|list\d?)|[fuelh][mhl]\d?)\b"
     r"|(?:(row|col|column|matrix|level)\s+)?labels\s*(embedded:?|:))"
 )
 _FORMS = {
@@ -45,29 +46,41 @@ class _Header:
     relations: list[str]
 
 
-def read(text: Source, reading: Reading) -> Graph:
+def read(text: Source) -> Graph:
     """Nodes without labels are numbered from 1. Several matrices are several relations."""
     head, *body = re.split(r"(?i)\bdata\s*:", text.data.decode(), maxsplit=1)
     try:
         if not body:
             raise ValueError('it has no "data:"')
         header = _header(head)
-        graph = Graph(
-            {} if header.embedded and not header.rows else {name: {} for name in _names(header)}
-        )
         listed = header.form in ("edges", "nodes")
-        for source, target, weight, level in (_lists if listed else _matrices)(body[0], header):
+        ties = list((_lists if listed else _matrices)(body[0], header))
+        declared = [] if header.embedded and not header.rows else _names(header)
+        node = _nodes([*declared, *(end for tie in ties for end in tie[:2] if end)], header.size)
+        graph, mutual = (
+            Graph({name: {} for name in node.values()}),
+            header.form in ("upper", "lower"),
+        )
+        for source, target, weight, level in ties:
             relation = {"relation": header.relations[level]} if len(header.relations) > 1 else {}
-            graph.nodes.setdefault(source, {})
             if target and (listed or (weight.lower() not in NO_VALUE and as_number(weight) != 0)):
-                graph.add_edge(
-                    source, target, header.form in ("upper", "lower"), {"weight": weight} | relation
-                )
+                graph.add_edge(node[source], node[target], mutual, {"weight": weight} | relation)
     except ValueError as cause:
         raise text.error(
             f"not readable as UCINET's DL: {cause}. Export it as fullmatrix or edgelist1."
         ) from None
     return graph
+
+
+def _nodes(words: list[str], size: int) -> dict[str, str]:
+    """The node of each label. DL's labels have no case, which shows where there are more than n."""
+    if len(set(words)) <= size:
+        return {word: word for word in words}
+    first: dict[str, str] = {}
+    nodes = {word: first.setdefault(word.casefold(), word) for word in words}
+    if len(first) > size:
+        raise ValueError(f"it names {len(first):,} nodes, where n is {size:,}")
+    return nodes
 
 
 def _words(text: str) -> list[str]:
@@ -77,7 +90,15 @@ def _words(text: str) -> list[str]:
 def _header(head: str) -> _Header:
     settings: dict[str, str] = {}
     labels: dict[str, list[str]] = {}
-    keywords = list(_KEYWORD.finditer(head))
+    # Without its "=", a keyword counts only before the labels, among which it may be a node.
+    first_label = re.search(r"(?i)labels\s*:|$", head)
+    keywords = [
+        k
+        for k in _KEYWORD.finditer(head)
+        if not (
+            k[3] and first_label and k.start() > first_label.start() and k[3].lower() != "diagonal"
+        )
+    ]
     for keyword, end in zip(
         keywords, [*(k.start() for k in keywords[1:]), len(head)], strict=False
     ):
@@ -150,6 +171,7 @@ def _matrices(body: str, header: _Header) -> Iterator[Tie]:
     names = _names(header)
     for level in range(len(header.relations)):
         columns = [take() for _ in range(size)] if header.embedded else header.columns or names
+        yield from ((column, "", "", level) for column in columns)
         for i in range(size):
             source = take() if header.embedded else names[i]
             yield source, "", "", level

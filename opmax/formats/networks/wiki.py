@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from opmax.errors import counted, quoted
+from opmax.formats.networks.edges import EdgeList
 from opmax.formats.source import Source
-from opmax.model.edges import EdgeList
 
 Vote = tuple[int, str, str, str]
 
@@ -69,6 +69,7 @@ def _edges(source: Source, votes: Iterator[Vote]) -> EdgeList:
             rows.append((*ends, int(vote)))
     if not rows:
         raise source.error("there are no votes in it. Fetch it again.")
-    notes = [f"dropped {counted(count, noun)}" for noun, count in sorted(dropped.items())]
+    for noun, count in sorted(dropped.items()):
+        source.note(f"dropped {counted(count, noun)}")
     tails, heads, signs = np.array(rows).T
-    return EdgeList(list(labels), tails, heads, signs.astype(float), notes=notes).in_label_order()
+    return EdgeList(list(labels), tails, heads, signs.astype(float)).in_label_order()

@@ -3,27 +3,23 @@
 import re
 from xml.etree import ElementTree
 
-from opmax.errors import printable, raise_if_memory
 from opmax.formats.source import Source
-from opmax.linalg.memory import require_memory
 
-BYTES_A_BYTE = 20
+MOST_DEPTH = 200
 
 
-def parse_xml(text: Source, title: str) -> ElementTree.Element:
+def parse_xml(text: Source) -> ElementTree.Element:
     """The root. The text is UTF-8 by now, whatever its declaration says."""
     if (offset := text.data.find(b"<!ENTITY")) >= 0:
         raise text.error("XML entities are not read. Export it without.", text.line_at(offset))
-    require_memory(BYTES_A_BYTE * len(text.data), f"Reading {text.name}", "Export it as CSV.")
-    try:
-        root = ElementTree.fromstring(re.sub(rb"\A\s*<\?xml[^>]*>", b"", text.data))
-    except ElementTree.ParseError as error:
-        raise_if_memory(error)
-        raise text.error(
-            f"not readable as {title} ({printable(str(error))}). Export it again."
-        ) from None
-    for element in root.iter():
-        element.tag = element.tag.rpartition("}")[2]
+    root = ElementTree.fromstring(re.sub(rb"\A\s*<\?xml[^>]*>", b"", text.data))
+    level, depth = [root], 0
+    while level:
+        if (depth := depth + 1) > MOST_DEPTH:
+            raise ValueError(f"it is nested more than {MOST_DEPTH} deep")
+        for element in level:
+            element.tag = element.tag.rpartition("}")[2]
+        level = [child for element in level for child in element]
     return root
 
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 
 from opmax.errors import quoted
-from opmax.model.words import MINUSES, Vocabulary
+from opmax.formats.tables.recoding import MINUSES, NO_VALUE, Recoding, spelling
 
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -35,6 +35,11 @@ def label_in(cell: str) -> str:
     check_cell(cell)
     if "\n" in cell:
         raise ValueError(f"the label {quoted(cell)} runs over several lines. Check its quotes")
+    return plain_label(cell)
+
+
+def plain_label(cell: str) -> str:
+    """The same without the checks: NumPy's spelling of an id undone, and a formula's guard."""
     if len(cell) == 24 and _SAVETXT.fullmatch(cell) and float(cell).is_integer():
         return str(int(float(cell)))
     return unguarded(cell)
@@ -49,13 +54,25 @@ def are_labels(cells: list[str]) -> bool:
 
 
 class FaultyCell(ValueError):
-    """A workbook's cell with an error or without a value. The message has the remedy too."""
+    """A cell that no recoding can mend, such as a workbook's error. The message has the remedy."""
 
 
 def check_cell(cell: str) -> None:
     """Refuse a workbook's cell that has no value to use."""
     if cell.startswith(FAULTY):
         raise FaultyCell(f"{cell[1:]}. Open the workbook, mend it if need be, and save it again")
+
+
+def is_entry(cell: str, words: Recoding) -> bool:
+    """Whether the cell could stand in a matrix."""
+    usual = is_number(cell) or spelling(cell) in NO_VALUE or cell.startswith(FAULTY)
+    return usual or words.meaning(cell) is not None
+
+
+def is_word(cell: str) -> bool:
+    """Whether the cell is text that a recoding could give a number, and no damaged number."""
+    damaged = re.fullmatch(r"[\W\d_]*\d[\W\d_eE]*|[+-]?inf(inity)?", spelling(cell))
+    return not damaged and spelling(cell) not in NO_VALUE and not cell.startswith(FAULTY)
 
 
 def csv_line(cells: Iterable[str]) -> str:
@@ -67,7 +84,7 @@ class NumberColumn:
     """Reads the numbers of one column. A bad one raises ValueError with the cause."""
 
     def __init__(
-        self, name: str, separator: str, words: Vocabulary | None = None, decimal: str | None = None
+        self, name: str, separator: str, words: Recoding | None = None, decimal: str | None = None
     ) -> None:
         self.words, self.has_numbers, self._decimal = words, False, decimal
         self._name, self._semicolons = name, separator == ";"
@@ -87,6 +104,8 @@ class NumberColumn:
         text = cell if cell.isascii() else cell.translate(MINUSES)
         if self._decimal and _GROUPED[self._decimal].fullmatch(text):
             text = text.replace("," if self._decimal == "point" else ".", "")
+        if text.startswith(("<[", "<(")):
+            raise FaultyCell(f"{quoted(cell)} is one of Gephi's dynamic weights. Export one moment")
         if not _NUMBER.fullmatch(text) or not math.isfinite(value := float(text.replace(",", "."))):
             raise ValueError(f"the {self._name} {quoted(cell)} is not a finite number")
         self.has_numbers, grouped = True, not self._decimal and may_have_thousands(text)

@@ -1,47 +1,64 @@
-"""Which rows and columns of a table hold the data: titles, headers and column choices."""
+"""A table's headings and data, and the user's choice among its columns."""
 
 from collections.abc import Container, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from opmax.errors import OpmaxError, counted, quoted
 from opmax.formats.tables.cells import is_number
-from opmax.formats.tables.rows import BLANKS, TITLE_ROWS, Row, Table
-from opmax.model.columns import plain
+from opmax.formats.tables.headings import plain
+from opmax.formats.tables.rows import BLANKS, Row, Table
 
 
-@dataclass
+@dataclass(frozen=True)
 class Layout:
-    """Where the data starts, and the positions of the wanted columns, in the wanted order."""
+    """Where the data starts, how many cells a row should have, and the columns that are used."""
 
     table: Table
     first_line: int
-    columns: list[int]
     width: int
-    option: str
-    header: list[str] = field(default_factory=list)
-    by_number: bool = False
+    header: list[str]
+    used: list[int]
+    option: str  # The flag that chooses columns.
+    by_number: bool
 
     def _spaced_before(self) -> bool:
-        """Whether a date with a blank in it could stand before a wanted column."""
-        others_first = max(self.columns) >= len(self.columns)
+        """Whether a date with a blank in it could stand before a used column."""
+        others_first = max(self.used) >= len(self.used)
         return self.table.separator == BLANKS and bool(self.header) and others_first
 
     def tolerates_surplus(self) -> bool:
         """Whether cells past `width` can be ignored whatever they hold."""
         strict = bool(self.header) or self.table.separator == "," or self.width == 2
-        last_is_wanted = max(self.columns) == self.width - 1
-        return self.by_number or not (self._spaced_before() or (strict and last_is_wanted))
+        last_is_used = max(self.used) == self.width - 1
+        return self.by_number or not (self._spaced_before() or (strict and last_is_used))
 
     def check_surplus(self, row: Row) -> None:
-        """Refuse cells past `width` where they suggest that the wanted ones have slipped."""
-        if not self.tolerates_surplus() and (
-            self._spaced_before() or is_number(row.cells[self.width])
-        ):
+        """Refuse cells past `width` where they suggest that the used ones have slipped."""
+        if len(row.cells) <= self.width or self.tolerates_surplus():
+            return
+        if self._spaced_before() or is_number(row.cells[self.width]):
             raise self.table.text.error(
                 f"{len(row.cells)} cells where {self.width} are expected. Quote any cell with "
                 f"the separator, or choose the columns by number with {self.option}.",
                 row.line,
             )
+
+    def check_comments(self, labels: Container[str]) -> None:
+        """Refuse a comment that may be a row about a node such as "#python"."""
+        table, like_rows = self.table, 0
+        for line, comment in table.comments.items():
+            separator = None if table.separator == BLANKS else table.separator
+            cells = [cell.strip() for cell in comment.split(separator)]
+            if len(cells) > 1 and cells[0] in labels:
+                raise table.text.error(
+                    f"this may be a comment, or a row about the node {quoted(cells[0])}. "
+                    "Put the label in quotes, or remove the line.",
+                    line,
+                )
+            as_a_row = line > self.first_line or (cells[0][1:2].isalnum() and is_number(cells[-1]))
+            like_rows += as_a_row and len(cells) == self.width
+        if like_rows:
+            table.text.note(f"skipped {counted(like_rows, 'comment line')} shaped like a row")
 
 
 def parse_columns(columns: str | Sequence[str | int] | None) -> list[str]:
@@ -50,18 +67,32 @@ def parse_columns(columns: str | Sequence[str | int] | None) -> list[str]:
     return [str(part).strip() for part in parts]
 
 
-def by_number(chosen: list[str]) -> bool:
+def by_number(chosen: Sequence[str]) -> bool:
     """Whether the choice is of positions. They start at 1, so "0,1,2" are headings."""
     return bool(chosen) and all(p.isascii() and p.isdigit() and int(p) > 0 for p in chosen)
 
 
-def named_positions(chosen: list[str], cells: list[str]) -> list[int] | None:
+def named_positions(chosen: Sequence[str], cells: list[str]) -> list[int] | None:
     """Where the headings `chosen` stand among `cells`, if all of them do."""
     for spelling in (str, lambda name: plain(name) or name):
         found = [spelling(cell) for cell in cells]
         if all(spelling(name) in found for name in chosen):
             return [found.index(spelling(name)) for name in chosen]
     return None
+
+
+def column_choice(columns: Sequence[int], headings: list[str]) -> str:
+    """How to choose these columns: by their headings if those can be typed, or else by number."""
+    names = [headings[i] if i < len(headings) else "" for i in columns]
+    typable = all(name and name.isprintable() and not {",", "*"} & set(name) for name in names)
+    if typable and not by_number(names) and named_positions(names, headings) == list(columns):
+        return ",".join(names)
+    return ",".join(str(i + 1) for i in columns)
+
+
+def column_title(column: int, headings: list[str]) -> str:
+    """What messages call a column."""
+    return headings[column] if column < len(headings) and headings[column] else str(column + 1)
 
 
 def check_choice(chosen: list[str], option: str, counts: tuple[int, ...], example: str) -> None:
@@ -78,20 +109,26 @@ def usual_width(headings: list[str], data: list[Row], columns: Sequence[int]) ->
     """How many cells a row is expected to have."""
     needed = max(columns) + 1
     return len(headings) or min(
-        (len(r.cells) for r in data if len(r.cells) >= needed), default=needed
+        (len(row.cells) for row in data if len(row.cells) >= needed), default=needed
     )
 
 
-def split_title(rows: list[Row], header: Row | None, notes: list[str]) -> list[Row]:
-    """The rows of data: those below `header` or, without one, below any lines of a single cell."""
-    if header is not None:
-        title = [row for row in rows if row.line < header.line]
-    else:
-        first = next((i for i, row in enumerate(rows[:TITLE_ROWS]) if len(row.cells) > 1), 0)
-        title = rows[:first]
+def over_row_names(table: Table, headings: list[str], data: list[Row]) -> list[str]:
+    """R leaves out the heading over its row names. This puts an empty one in its place."""
+    names = {row.cells[0] for row in data}
+    one_short = all(len(row.cells) == len(headings) + 1 for row in data) and len(names) == len(data)
+    if not headings or not data or not one_short:
+        return headings
+    is_quoted = f'\n"{data[0].cells[0]}"{table.separator}'.encode() in table.text.data[: 2**16]
+    counts_rows = names == {str(i + 1) for i in range(len(data))}
+    return ["", *headings] if is_quoted or (counts_rows and table.separator == "\t") else headings
+
+
+def note_title(table: Table, title: list[Row]) -> None:
+    """Say that these rows above the table are skipped."""
     if title:
-        notes.append(f"skipped {counted(len(title), 'title line')} ({quoted(title[0].cells[0])})")
-    return rows[len(title) + (header is not None) :]
+        first = quoted(" ".join(title[0].cells))
+        table.text.note(f"skipped {counted(len(title), 'line')} above the table ({first})")
 
 
 def commented_header(table: Table, first: Row) -> list[str]:
@@ -102,22 +139,3 @@ def commented_header(table: Table, first: Row) -> list[str]:
         if len(cells) == len(first.cells):
             return [cell.strip() for cell in cells]
     return []
-
-
-def check_comments(layout: Layout, labels: Container[str], notes: list[str]) -> None:
-    """Refuse a comment that may be a row about a node such as "#python", and count look-alikes."""
-    table, like_rows = layout.table, 0
-    for line, comment in table.comments.items():
-        cells = [
-            c.strip() for c in comment.split(None if table.separator == BLANKS else table.separator)
-        ]
-        if len(cells) > 1 and cells[0] in labels:
-            raise table.text.error(
-                f"this may be a comment, or a row about the node {quoted(cells[0])}. "
-                "Put the label in quotes, or remove the line.",
-                line,
-            )
-        among_rows = line > layout.first_line or (cells[0][1:2].isalnum() and is_number(cells[-1]))
-        like_rows += among_rows and len(cells) == layout.width
-    if like_rows:
-        notes.append(f"skipped {counted(like_rows, 'comment line')} shaped like a row")

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from opmax.errors import OpmaxError
 from opmax.formats.source import Source
@@ -18,7 +18,6 @@ BLANKS = " "
 # Where several fit equally well, the earlier is the less likely to be part of a label.
 SEPARATORS = ("\t", ";", ",", "|", BLANKS)
 SAMPLE_ROWS, TITLE_ROWS = 200, 10
-LARGE_BYTES = 2**17
 
 
 class Row(NamedTuple):
@@ -78,55 +77,33 @@ class Table:
                 start,
             ) from None
 
-    def distinct(self, columns: list[int], first_line: int, most: int) -> list[set[str]]:
-        """The distinct cells of some columns, over the whole table, up to about `most` each."""
-        found: list[set[str]] = [set() for _ in columns]
-        if len(self.text.data) > LARGE_BYTES and b"#" not in self.text.data[2**16 :]:
-            import pandas as pd
-
-            with suppress(ValueError):
-                frame = pd.read_csv(
-                    io.BytesIO(self.text.data),
-                    sep=r"\s+" if self.separator == BLANKS else self.separator,
-                    header=None,
-                    skiprows=first_line - 1,
-                    usecols=columns,
-                    dtype="category",
-                    na_filter=False,
-                )
-                return [{str(c).strip() for c in frame[i].cat.categories[:most]} for i in columns]
-        for row in self.rows(first_line):
-            for cells, column in zip(found, columns, strict=True):
-                if len(cells) < most or (
-                    row.cell(column).startswith("-") and len(cells) < 2 * most
-                ):
-                    cells.add(row.cell(column))
-        return found
-
-    def sample(self) -> list[Row]:
+    def sample(self, count: int = SAMPLE_ROWS) -> list[Row]:
         """The first rows, as far as they can be read."""
         rows: list[Row] = []
         with suppress(OpmaxError):
-            for row in islice(self.rows(), SAMPLE_ROWS):
+            for row in islice(self.rows(), count):
                 rows.append(row)
         return rows
 
 
-def open_table(text: Source, labels: int, is_header: Callable[[list[str]], bool]) -> Table:
-    """Find the separator of a table whose rows are `labels` labels and then, ideally, a number."""
+def open_table(text: Source, labels: int, evidence: Callable[[list[list[str]]], Any]) -> Table:
+    """Find the separator of a table whose rows are `labels` labels and then, ideally, a number.
+
+    `evidence` scores the first rows as one separator cuts them, and counts before all else.
+    """
     check_line_lengths(text)
-    if text.line_word != "line":  # We wrote this table ourselves.
+    if text.is_csv:
         return Table(text, ",")
     if hint := re.match(rb'"?sep=([\t;,|])"?\n', text.data):  # Excel's own convention.
         return Table(text.holding(text.data[hint.end() - 1 :]), hint[1].decode())
 
-    def fit(table: Table) -> tuple[bool, int, bool]:
+    def fit(table: Table) -> tuple[Any, int, bool]:
         rows = [row.cells for row in table.sample()]
-        headed = any(map(is_header, rows[:TITLE_ROWS]))
         split = [cells for cells in rows if len(cells) >= 2]
         split = [cells for cells in split if not _cut_in_the_wrong_place(cells[:labels], table)]
         numbered = sum(len(cells) > labels and is_number(cells[labels]) for cells in split)
-        return headed, numbered * (2 * numbered >= len(rows)), 2 * len(split) >= max(len(rows), 1)
+        mostly_split = 2 * len(split) >= max(len(rows), 1)
+        return evidence(rows), numbered * (2 * numbered >= len(rows)), mostly_split
 
     return max((Table(text, separator) for separator in SEPARATORS), key=fit)
 

@@ -2,7 +2,6 @@
 
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,7 +9,8 @@ from functools import partial
 from operator import is_not
 from typing import Any
 
-from opmax.errors import OpmaxError, import_extra, listed, quoted, raise_if_memory
+from opmax.errors import import_extra, listed, quoted
+from opmax.formats.guard import parse_safely
 from opmax.formats.source import Source
 from opmax.formats.tables.cells import FAULTY, csv_line
 from opmax.model.labels import label_of
@@ -28,37 +28,36 @@ def is_workbook(data: bytes) -> bool:
 
 def sheet_as_csv(source: Source) -> Source:
     """The chosen sheet, or else the first visible one with a table, a line for each row."""
-    openpyxl = import_extra("openpyxl", "excel", f"Reading {source.name}")
-    try:
-        with warnings.catch_warnings(action="ignore"):  # About styles, which do not matter here.
-            book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
-            title, cells = _chosen_sheet(book, source)
-    except OpmaxError:
-        raise
-    except Exception as error:  # openpyxl lets the errors of its XML and ZIP layers through.
-        raise_if_memory(error)
-        raise source.error(f"is not a readable workbook ({error}). Save it again.") from None
-    source.facts.update(Container="an Excel workbook", Sheet=title)
-    return replace(source, data=_as_csv(cells, source), line_word="row")
+    import_extra("openpyxl", "excel", f"Reading {source.name}")
+    title, data = parse_safely(source, "a workbook", _chosen_sheet, packed=True)
+    source.found.facts.update(Container="an Excel workbook", Sheet=title)
+    return replace(source, data=data, is_csv=True, line_word="row")
 
 
-def _chosen_sheet(book: Any, source: Source) -> tuple[str, Cells]:
-    sheets = book.worksheets
-    if source.parts:
-        sheet = sheets[source.choose([sheet.title for sheet in sheets], "sheet")]
-        return sheet.title, _cells(sheet, source)
+def _chosen_sheet(source: Source) -> tuple[str, bytes]:
+    import openpyxl
+
+    if b"purl.oclc.org/ooxml" in zipfile.ZipFile(io.BytesIO(source.data)).read("xl/workbook.xml"):
+        raise source.error("this is a Strict Open XML workbook. Save it as an ordinary .xlsx.")
+    book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
+    if source.names_part(titles := [sheet.title for sheet in book.worksheets]):
+        title = titles[source.choose(titles, "sheet")]
+        return title, _as_csv(_cells(book[title], source), source)
+    visible = [title for title in titles if book[title].sheet_state == "visible"] or titles
+    if any(map(source.suits, visible)):  # Then "Nodes" before "Edges" is not taken for the edges.
+        visible = sorted(visible, key=lambda title: source.suits(title) is False)
     title, cells = "", Cells()
-    for sheet in [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets:
-        found = _cells(sheet, source)
+    for other in visible:
+        found = _cells(book[other], source)
         is_table = any(len(row) > 1 for row in found.values())
         if is_table or not cells:
-            title, cells = sheet.title, found
+            title, cells = other, found
         if is_table:
             break
-    if others := [sheet.title for sheet in sheets if sheet.title != title]:
-        source.notes.append(f"read only the sheet {quoted(title)}, and not {listed(others)}")
-        source.hints.append(f"That is the sheet {quoted(title)}; FILE::{others[0]} reads another.")
-    return title, cells
+    if others := [other for other in titles if other != title]:
+        source.note(f"read only the sheet {quoted(title)}, and not {listed(others)}")
+        source.found.sheets = [title, *(other for other in visible if other != title)]
+    return title, _as_csv(cells, source)
 
 
 def _cells(sheet: Any, source: Source) -> Cells:

@@ -5,11 +5,10 @@ from collections.abc import Container
 from opmax.errors import quoted
 from opmax.formats.source import Source
 from opmax.formats.tables.cells import NumberColumn, is_number, label_in
+from opmax.formats.tables.headings import matching
 from opmax.formats.tables.rows import SEPARATORS, TITLE_ROWS, Row, Table
 from opmax.formats.text import as_text, check_line_lengths
-from opmax.formats.unpacking import read_source
-from opmax.model.columns import matching
-from opmax.model.fields import ignoring
+from opmax.formats.unpacking import read_file, unpacked
 from opmax.options import NodeFile, Reading
 
 WHOLE_LINE = "\x1f"
@@ -23,14 +22,14 @@ def read_node_list(
 
     For a plan that opmax wrote, they come with its column "to".
     """
-    text = as_text(read_source(file.path), file.encoding or reading.encoding)
+    text = as_text(unpacked(read_file(file.path, "node")), file.encoding or reading.encoding)
     text.check_parts_used()
     check_line_lengths(text)
 
     def recognized(table: Table) -> int:
         return sum(cell in known for row in table.sample() for cell in row.cells)
 
-    marks = (WHOLE_LINE, *SEPARATORS) if text.line_word == "line" else (",",)
+    marks = (WHOLE_LINE, *SEPARATORS) if not text.is_csv else (",",)
     table = max((Table(text, mark) for mark in marks), key=recognized)
     rows = list(table.rows())
     # A node called "#python" is not a comment, and leaving it out would get it approached.
@@ -54,9 +53,7 @@ def _cells(rows: list[Row], known: Container[str], text: Source) -> list[str]:
             break
         if places := matching(row.cells, "node"):
             best = max(places, key=lambda place: sum(r.cell(place) in known for r in rows[i + 1 :]))
-            text.notes.extend(
-                ignoring([c for j, c in enumerate(row.cells) if c and j != best], "column")
-            )
+            text.ignore([c for j, c in enumerate(row.cells) if c and j != best], "column")
             return [r.cell(best) for r in rows[i + 1 :]]
     further = [cell for row in rows for cell in row.cells[1:] if cell]
     if len(rows) == 1 or not further or 2 * sum(cell in known for cell in further) > len(further):
@@ -67,5 +64,5 @@ def _cells(rows: list[Row], known: Container[str], text: Source) -> list[str]:
                 'List one a line, or head the column "node"'
             )
         return [cell for row in rows for cell in row.cells]
-    text.notes.append(f"ignored all but the first column, such as {quoted(further[0])}")
+    text.note(f"ignored all but the first column, such as {quoted(further[0])}")
     return [row.cells[0] for row in rows]

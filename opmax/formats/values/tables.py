@@ -1,191 +1,191 @@
-"""Tables with one number a node: opinions, prices and audience weights."""
+"""Tables with one number a node: opinions, prices, audience weights and resistances."""
 
-import math
-import re
-from collections.abc import Collection
-from dataclasses import dataclass
-from typing import NamedTuple
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 from opmax.declaring import number
-from opmax.errors import counted, money, quoted
+from opmax.errors import OpmaxError, counted, first_few, listed, quoted
+from opmax.formats.networks.doubts import look_alikes
+from opmax.formats.networks.edges import IF_HEADING
+from opmax.formats.questions import Blank, Choice
 from opmax.formats.source import Source
-from opmax.formats.tables.cells import FaultyCell, NumberColumn, label_in, may_have_thousands
-from opmax.formats.tables.layout import Layout, check_comments
+from opmax.formats.tables.cells import label_in
+from opmax.formats.tables.headings import name_column
+from opmax.formats.tables.layout import Layout, by_number, column_title, parse_columns, usual_width
 from opmax.formats.values.converting import open_values
-from opmax.formats.values.layout import find_layout
-from opmax.model.columns import is_summary
-from opmax.model.values import RANGES, span
-from opmax.model.words import (
-    UNANSWERED,
-    Vocabulary,
-    agreement_scale,
-    as_number,
-    recoded_numbers,
-    recoding_notes,
-    spelling,
-)
-from opmax.options import NodeFile, Reading
+from opmax.formats.values.key_column import Keys, Reread, find_keys, row_order
+from opmax.formats.values.layout import ROW, NodeRows, node_rows, note_header
+from opmax.formats.values.numbers import Entry, about_nodes, values_of
+from opmax.formats.values.value_column import find_value
+from opmax.model.network import Network, node_attributes, positions
+from opmax.model.values import RANGES
+from opmax.options import NEIGHBOURS, NodeFile, Reading
 
 
 @dataclass(frozen=True)
 class NodeTable:
-    """The values by label. `unanswered` has the line and the cell of each node that gave none."""
+    """The values by label, and the nodes' names if the table has a column of them."""
 
     source: Source
     values: dict[str, float]
-    unanswered: dict[str, tuple[int, str]]
+    names: dict[str, str] | None
+    headings: list[str]
 
 
-class _Entry(NamedTuple):
-    line: int
-    label: str
-    cell: str
-
-
-def read_node_table(file: NodeFile, reading: Reading, known: Collection[str]) -> NodeTable:
-    """Read the values of a file whose kind is in RANGES. `known` are the network's labels."""
+def check_node_file(file: NodeFile) -> None:
+    """Refuse options that are wrong whatever the file holds."""
+    word, chosen = file.kind.split()[0], parse_columns(file.columns)
     if file.range:
         number(file.range[0], "The low end of --opinion-range", -1e100)
         least = file.range[0] + max(abs(file.range[0]), 1) * 1e-9
         number(file.range[1], "The high end of --opinion-range", least)
-    layout = find_layout(open_values(file, reading), file, known)
-    text = layout.table.text
-    text.check_parts_used()
-    entries = _without_summaries(_entries(layout), file.kind, known, text)
-    check_comments(layout, known, text.notes)
-    recoded = set(map(spelling, file.recode or ()))
-    silent = {
-        e.label: (e.line, e.cell) for e in entries if spelling(e.cell) in UNANSWERED - recoded
-    }
-    answered = [entry for entry in entries if spelling(entry.cell) not in UNANSWERED - recoded]
-    if silent:
-        text.notes.append(f"found {counted(len(entries) - len(answered), 'unanswered cell')}")
-    values = _one_each(answered, _numbers(answered, file, layout), file, text)
-    return NodeTable(text, values, {k: v for k, v in silent.items() if k not in values})
-
-
-def _entries(layout: Layout) -> list[_Entry]:
-    entries, (node, place) = [], layout.columns
-    for row in layout.table.rows(layout.first_line):
-        if row.cells == layout.header or re.search(r"(^|, )dtype: ", " ".join(row.cells)):
-            continue  # The second is the last line of a printed Series.
-        if len(row.cells) > layout.width:
-            layout.check_surplus(row)
-        try:
-            entries.append(_Entry(row.line, label_in(row.cell(node)), row.cell(place)))
-        except ValueError as cause:
-            raise layout.table.text.error(f"{cause}.", row.line) from None
-    return entries
-
-
-def _without_summaries(
-    entries: list[_Entry], kind: str, known: Collection[str], text: Source
-) -> list[_Entry]:
-    """A row that adds up or averages the others is never a node, unless the network has it."""
-    numbers = [as_number(entry.cell) or 0.0 for entry in entries]
-    is_total = kind != "opinion" and len(entries) > 3 and numbers[-1] > max(numbers[:-1])
-    is_total = is_total and math.isclose(numbers[-1], sum(numbers[:-1]), rel_tol=1e-6)
-    kept = []
-    for entry in entries:
-        if entry.label not in known and (
-            is_summary(entry.label) or (is_total and entry is entries[-1])
-        ):
-            text.notes.append(
-                f"warning: skipped the summary row {quoted(entry.label)} on line {entry.line}"
-            )
-        elif not entry.label:
-            raise text.error("the node is missing. Fill it in, or remove the row.", entry.line)
-        else:
-            kept.append(entry)
-    return kept
-
-
-def _numbers(entries: list[_Entry], file: NodeFile, layout: Layout) -> list[float]:
-    """Each cell's value, on the model's scale."""
-    text, cells = layout.table.text, {entry.cell for entry in entries}
-    scale = agreement_scale(cells) if file.kind == "opinion" else {}
-    words, swaps = Vocabulary(file.recode, scale), recoded_numbers(file.recode)
-    if file.kind != "opinion" and not file.decimal:
-        _check_thousands(entries, layout)
-    column = NumberColumn(file.kind, layout.table.separator, words, file.decimal)
-    low, high = file.range or RANGES[file.kind]
-    values, met = [], {}
-    for line, _, cell in entries:
-        try:
-            value = column.read(cell)
-        except ValueError as cause:
-            raise text.error(f"{cause}{_remedy(cause, cell, file, layout)}.", line) from None
-        if value in swaps and words.meaning(cell) is None:
-            met[f"{value:g}"] = swaps[value]
-            value = swaps[value]
-        if file.range and spelling(cell) in scale.keys() - words.own.keys():
-            raise text.error(
-                f"{quoted(cell)} has its own place in [-1, 1]. "
-                f"Leave out --opinion-range, or give it a number with --opinion-recode.",
-                line,
-            )
-        if not low <= value <= high:
-            raise text.error(_out_of_range(value, file, layout), line)
-        values.append(value)
-    text.notes.extend(
-        words.notes() + recoding_notes(met, [f"{x:g}" for x in swaps if f"{x:g}" not in met])
-    )
-    if not file.range:
-        return values
-    text.notes.append(f"mapped [{low:g}, {high:g}] onto [-1, 1]")
-    return [min(max(2 * (value - low) / (high - low) - 1, -1), 1) for value in values]
-
-
-def _decimal_advice(layout: Layout) -> str:
-    option = layout.option.replace("columns", "decimal")
-    return f"Say which is the decimal mark: {option} comma or {option} point"
-
-
-def _check_thousands(entries: list[_Entry], layout: Layout) -> None:
-    """1.200 beside 800 is more likely 1200 than 1.2, unless another cell shows decimals."""
-    marked = [entry for entry in entries if not entry.cell.isdecimal()]
-    whole = len(marked) < len(entries)
-    if marked and whole and all(may_have_thousands(entry.cell) for entry in marked):
-        cause = (
-            f"beside whole numbers, the mark in {quoted(marked[0].cell)} may mean decimals or "
-            f"thousands"
+    if file.fill is not None and file.fill not in NEIGHBOURS:
+        number(file.fill, f"--fill-{word}", *RANGES[file.kind])
+    if len(chosen) > 2 or len(set(chosen)) < len(chosen):
+        raise OpmaxError(
+            f"--{word}-columns is {quoted(','.join(chosen))}. Give distinct names, or numbers "
+            f"from 1, for the node and the {file.kind}."
         )
-        raise layout.table.text.error(f"{cause}. {_decimal_advice(layout)}.", marked[0].line)
 
 
-def _remedy(cause: ValueError, cell: str, file: NodeFile, layout: Layout) -> str:
-    if isinstance(cause, FaultyCell):
-        return ""
-    if file.kind in ("cost", "audience weight") and re.fullmatch(r"[\d.,]+", cell):
-        return f". {_decimal_advice(layout)}"
-    mend = (
-        "Give its number with --opinion-recode WORD=NUMBER"
-        if file.kind == "opinion"
-        else "Write a plain number"
+def read_node_table(
+    source: Source, file: NodeFile, network: Network, reading: Reading
+) -> NodeTable:
+    """Read a file whose kind is in RANGES against the network."""
+    text = open_values(source, file, reading)
+    text.check_parts_used()
+    try:
+        found, key, value, name = _layout(text, file, network, reading)
+    except OpmaxError as error:
+        raise text.or_other_sheet(error) from None
+    known, headings, used = (
+        positions(network),
+        found.headings,
+        [i for i in (key, value) if i is not None],
     )
-    return f". {mend}, or choose the columns with {layout.option}"
-
-
-def _out_of_range(value: float, file: NodeFile, layout: Layout) -> str:
-    if file.kind != "opinion":
-        return f"the {file.kind} {money(value)} is not {span(file.kind)}. Fix the row."
-    low, high = file.range or RANGES[file.kind]
-    other = f", or choose another column with {layout.option}" if layout.width > 2 else ""
-    return (
-        f"the opinion {value:g} is outside [{low:g}, {high:g}]. Give the file's scale with "
-        f"--opinion-range LO HI (such as 0 1, or 1 5 for a survey){other}."
+    numbered, option = by_number(parse_columns(file.columns)), f"--{file.kind.split()[0]}-columns"
+    width = usual_width(headings, found.rows, used)
+    layout = Layout(found.table, found.rows[0].line, width, headings, used, option, numbered)
+    for row in found.rows:
+        layout.check_surplus(row)
+    layout.check_comments(known)
+    labels = _labels(found, key, network)
+    note_header(found)
+    _account(found, key, value, name)
+    rows = found.rows[-len(labels) :]  # Less the 0 that pandas writes over a bare list.
+    entries = [
+        Entry(row.line, label, row.cell(value)) for row, label in zip(rows, labels, strict=True)
+    ]
+    entries = about_nodes(entries, known, text)
+    values = values_of(entries, file, text, found.table.separator)
+    text.found.facts["Matches"] = (
+        f"{sum(n in known for n in values):,} of {counted(len(known), 'node')}"
     )
+    if file.fill is None:
+        _check_complete(text, network, entries, values)
+    names = None if name is None else dict(zip(labels, found.columns[name], strict=False))
+    return NodeTable(text, values, names, headings)
 
 
-def _one_each(
-    entries: list[_Entry], numbers: list[float], file: NodeFile, text: Source
-) -> dict[str, float]:
-    seen: dict[str, list[float]] = {}
-    for (line, label, _), value in zip(entries, numbers, strict=True):
-        if label in seen and file.repeated == "error":
-            remedy = "Remove the row, or choose --repeated mean or last"
-            raise text.error(f"the node {quoted(label)} is repeated. {remedy}.", line)
-        seen.setdefault(label, []).append(value)
-    if repeats := sum(len(values) > 1 for values in seen.values()):
-        text.notes.append(f"took the {file.repeated} for {counted(repeats, 'repeated node')}")
-    return {k: sum(v) / len(v) if file.repeated == "mean" else v[-1] for k, v in seen.items()}
+def _layout(
+    text: Source, file: NodeFile, network: Network, reading: Reading
+) -> tuple[NodeRows, int | None, int, int | None]:
+    """The rows, and the columns of the key, the value and the names."""
+    key_name, value_name = ["", "", *parse_columns(file.columns)][-2:]
+    chosen = [name for name in (key_name, value_name) if name and name != ROW]
+    found = text.once(("rows", *chosen, id(network)), lambda: node_rows(text, network, chosen))
+    found = replace(found, table=replace(found.table, text=text))
+
+    def place(name: str) -> int | None:
+        if (column := found.place_of(name, by_number(chosen))) is None and name != ROW:
+            known = listed(found.headings or found.rows[0].cells, 20)
+            raise text.error(f"there is no column {quoted(name)}. Choose from: {known}.")
+        return column
+
+    key = place(key_name) if key_name and (key_name != ROW or ROW in found.headings) else None
+    value = place(value_name) if value_name else None
+    keys = Keys([None])
+    if key is not None or not key_name:
+        keys = find_keys(found, network, key, value, relabel=reading.labels is None)
+
+    def completed(key: int | None) -> tuple[int, int | None]:
+        name = _name_column(found, key, value, reading)
+        column = find_value(found, key, name, file, positions(network)) if value is None else value
+        return column, None if name == column else name
+
+    def choice(key: int | None) -> Choice:
+        order = row_order(network) or [""]
+        in_order = f"the rows are the nodes {quoted(order[0])} to {quoted(order[-1])}, in order"
+        preview = in_order if key is None else f"the nodes are in {found.title_of(key)}"
+        with suppress(OpmaxError):  # Then the value is asked about next.
+            return Choice(found.choice(key, completed(key)[0]), preview)
+        return Choice(found.choice(key, None), preview)
+
+    if keys.doubt:
+        raise text.ask(keys.doubt, map(choice, keys.columns))
+    return found, keys.columns[0], *completed(keys.columns[0])
+
+
+def _name_column(
+    found: NodeRows, key: int | None, value: int | None, reading: Reading
+) -> int | None:
+    places = [i for i in range(len(found.columns)) if i not in (key, value)]
+    labels = found.columns[key] if key is not None else [str(i) for i in range(len(found.rows))]
+    titles = [column_title(i, found.headings) for i in places]
+    name = name_column(titles, [found.columns[i] for i in places], labels, reading.names)
+    return None if name is None else places[name]
+
+
+def _labels(found: NodeRows, key: int | None, network: Network) -> list[str]:
+    text, labels = found.table.text, []
+    if key is None:
+        order, count = row_order(network), len(found.rows)
+        if order is None or len(order) not in (count, count - (found.rows[0].cells == ["0"])):
+            raise text.error(
+                f"has {counted(count, 'row')} for {counted(network.n_nodes, 'node')}, "
+                f"so their order cannot be told. Put each node's label before its {text.kind}."
+            )
+        text.note(f"gave the values to the nodes {order[0]} to {order[-1]}, in order")
+        return order
+    for row in found.rows:
+        try:
+            labels.append(label_in(row.cell(key)))
+        except ValueError as cause:
+            raise text.error(f"{cause}.", row.line) from None
+    return labels
+
+
+def _account(found: NodeRows, key: int | None, value: int, name: int | None) -> None:
+    text, roles = found.table.text, {key: "node", value: found.table.text.kind, name: "name"}
+    said = ", ".join(
+        f"{found.title_of(i)} as the {role}" for i, role in roles.items() if i is not None
+    )
+    text.found.facts["Columns"] = said
+    if len(found.columns) > 2:
+        text.note(f"took {said}")
+    text.ignore([h for i, h in enumerate(found.headings) if h and i not in roles], "column")
+
+
+def _check_complete(
+    text: Source, network: Network, entries: list[Entry], values: dict[str, float]
+) -> None:
+    if not (missing := [label for label in network.labels if label not in values]):
+        return
+    kind, lacking = text.kind, set(missing)
+    headers = zip(network.labels, node_attributes(network).get(IF_HEADING, ()), strict=False)
+    if (doubtful := {label: rows for label, rows in headers if rows}).keys() == lacking:
+        reason = f"has all nodes but {first_few(missing)}, so those were read as a header"
+        raise Reread({"header": doubtful[missing[0]]}, reason)
+    cause = f"no {kind} for {counted(len(missing), 'node')} ({first_few(missing)})."
+    line = next((entry.line for entry in entries if entry.label in lacking), None)
+    if twins := look_alikes(
+        missing + [label for label in values if label not in positions(network)]
+    ):
+        cause = f"{twins}: mend that first, if they are one. There is {cause}"
+    choices = [
+        Choice({"fill": Blank("VALUE", RANGES[kind][0], RANGES[kind])}, "the same for each of them")
+    ]
+    if kind == "opinion":
+        estimated = Choice({"fill": NEIGHBOURS[0]}, "estimated from their neighbours")
+        choices = [estimated, Choice({"fill": 0.0}, "neutral"), *choices]
+    raise text.ask(cause, choices, line, detail=True)

@@ -13,8 +13,7 @@ import pytest
 
 from opmax import OpmaxError, load_network
 from opmax.formats import source
-from opmax.formats.networks import bulk, edgelist
-from opmax.model import entries
+from opmax.formats.networks import bulk, edgelist, entries
 from tests.conftest import cli, edges_of, write
 
 CLEAN = "1,2,0.5\n2,3,-1\n3,1,0.25\n"
@@ -37,6 +36,13 @@ def zipped(*names, content=CLEAN):
     with zipfile.ZipFile(out := io.BytesIO(), "w") as archive:
         for name in names:
             archive.writestr(name, content)
+    return out.getvalue()
+
+
+def two_files():
+    with zipfile.ZipFile(out := io.BytesIO(), "w") as archive:
+        archive.writestr("a.csv", CLEAN)
+        archive.writestr("b.csv", CLEAN + "3,4,1\n")
     return out.getvalue()
 
 
@@ -198,7 +204,7 @@ FAULTS = {
     "infinity": ("1,2,1\n\n# note\n2,3,inf\n", {}, "line 4: the weight"),
     "overflow": ("1,2,1\n2,3,1e999\n", {}, "line 2: the weight"),
     "words": ("1,2,n/a\n2,3,1\n", {}, r'line 1: the weight "n/a"'),
-    "flags": ("from,to,weight\n1,2,True\n2,3,False\n", {}, "line 2: the weight"),
+    "flags": ("from,to,weight\n1,2,True\n2,3,False\n", {}, "line 2: .*words for weights"),
     "missing weight": ("1,2,1\n2,3\n3,1,1\n", {}, "line 2: the weight is missing"),
     "missing label": ("1,2,1\n,3,1\n", {}, "line 2: the source is missing"),
     "empty": ("", {}, "no edges"),
@@ -207,27 +213,26 @@ FAULTS = {
     "web page": ("\n<!DOCTYPE html>\n<html>Not found</html>", {}, "line 1: this is a web page"),
     "binary": (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), {}, "not text"),
     "cut gzip": (gzip.compress(CLEAN.encode() * 99)[:-12], {}, "cannot be unpacked"),
-    "two files": (zipped("a.csv", "b.csv"), {}, "holds 2 files"),
+    "two files": (two_files(), {}, "holds 2 files"),
     "mixed encodings": (
         "é,b,1\n".encode() + "é,c,1\n".encode("cp1252"),
         {},
         "line 2: the encoding",
     ),
     "another code page": ("кафе,b,1\n".encode("cp1251"), {}, "line 1: the encoding"),
-    "a column lost": ("target,weight\na,1\nb,1\n", {}, "line 1: .*may be a header"),
+    "a column lost": ("target,weight\na,1\nb,1\n", {}, "one value a node"),
     "open quote": ('1,2,1\n2,3,1,"so\n3,1,1\n', {}, "line 2: a quoted cell"),
     "comma in a number": ("from,to,weight\n1,2,1\n2,3,0,5\n", {}, "line 3: 4 cells where 3"),
     "row names": ("from to weight\n1 5 7 0.5\n2 7 5 1\n", {}, "line 2: 4 cells where 3"),
     "date first": ("day from to\nMay 4 1 2\n", {}, "line 2: 4 cells where 3"),
     "thousands": ("a\tb\t1,234\n", {}, "line 1: .*decimals or thousands"),
-    "two weights": ("from,to,weight,sign\n1,2,1,-1\n", {}, "line 1: .*could each be the weight"),
-    "perhaps a weight": ("from,to,strength\n1,2,3\n", {}, "--columns from,to,strength"),
-    "perhaps a header": ("fan,idol\n1,2\n2,3\n", {}, "line 1: .*--columns fan,idol"),
+    "two weights": ("from,to,weight,sign\n1,2,3,-1\n", {}, "could each be the weight"),
+    "perhaps a weight": ("from,to,pages\n1,2,0.5\n", {}, "--columns from,to,pages"),
     "perhaps a comment": ("a,#b,1\n#b,a,1\n", {}, "line 2: this may be a comment"),
     "bipartite": ("% bip unweighted\n1 1\n1 2\n", {}, "bipartite"),
     "long line": ("1,2,1\n" + "x" * 2**21, {}, "line 2: the line is longer"),
     "repeat": (
-        "from,to\n1,2\n\n2,3\n1,2\n",
+        "# ties\nfrom,to\n1,2\n2,3\n1,2\n",
         {"duplicates": "error"},
         'line 5: the pair "1" -> "2"',
     ),
@@ -238,7 +243,7 @@ FAULTS = {
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_fault_is_named_with_its_file_and_line(fault):
     content, options, message = FAULTS[fault]
-    with pytest.raises(OpmaxError, match=f"^edges.txt.*{message}"):
+    with pytest.raises(OpmaxError, match=f"(?s)^edges.txt.*{message}"):
         read(content, **options)
 
 

@@ -42,7 +42,7 @@ def test_gml_with_repeats_and_a_weight_of_another_name():
     edges = "edge [source 1 target 2 mood 1] edge [source 1 target 2 mood -0.5]"
     path = write("g.gml", f'graph [ directed 1 node [id 1 label "é"] node [id 2] {edges} ]')
     assert edges_of(load_network(path, columns="mood")) == {("é", "2"): -0.5}
-    assert "--columns source,target,mood" in refused("rank", path)
+    assert edges_of(load_network(path)) == {("é", "2"): -0.5}  # No other field has signs.
 
 
 @pytest.mark.parametrize(
@@ -87,8 +87,8 @@ def test_the_elections_dump():
         b"V\t%s\t%s\t%s\tname" % (vote, voter, when)
         for vote, voter in [(b"1", b"3"), (b"0", b"4"), (b"-1", b"5")]
     ]
-    edges = read_elections(Source("dump", b"\r\n".join(lines)))
-    assert (listed(edges), edges.notes) == (
+    edges = read_elections(source := Source("dump", b"\r\n".join(lines)))
+    assert (listed(edges), list(map(str, source.found.notes))) == (
         [("3", "30", 1), ("5", "30", -1)],
         ["dropped 1 neutral vote"],
     )
@@ -97,8 +97,11 @@ def test_the_elections_dump():
 def test_the_requests_dump():
     record = "SRC:{}\nTGT:{}\nVOT:{}\nRES:1\nYEA:2013\nDAT:\nTXT:ok\u2028SRC:no\x0bVOT:1\n\n".format
     text = record(" a ", "b", 1) + record("", "b", 1) + record("c", "b", 0) + record("b:1", "a", -1)
-    edges = read_requests(Source("dump", text.encode()))
+    edges = read_requests(source := Source("dump", text.encode()))
     assert listed(edges) == [("a", "b", 1), ("b:1", "a", -1)]
-    assert edges.notes == ["dropped 1 neutral vote", "dropped 1 unsigned vote"]
+    assert list(map(str, source.found.notes)) == [
+        "dropped 1 neutral vote",
+        "dropped 1 unsigned vote",
+    ]
     with pytest.raises(OpmaxError, match="line 3"):
         read_requests(Source("dump", record("a", "b", "yes").encode()))

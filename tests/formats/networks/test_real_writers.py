@@ -2,8 +2,6 @@
 
 import json
 import pickle
-import re
-import shlex
 from functools import partial
 from pathlib import Path
 
@@ -13,11 +11,10 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from click.testing import CliRunner
 from scipy import io, sparse
 
 from opmax import OpmaxError, load_network
-from opmax.cli import main
+from opmax.formats.questions import Undecided
 from tests.conftest import edges_of
 
 NAMES = ["mill", "dock", "inn", "Zoe", "x7", "NA_", "o'hare", "p.q", "farm", "yard", "well", "gate"]
@@ -147,43 +144,25 @@ def written(writer, seed):
     return path, case.expected(labels), len(case.a)
 
 
-def outcome(path, options=""):
-    """The edges, through the real flags, or else the message."""
-    result = CliRunner().invoke(
-        main, ["inspect", path, *shlex.split(options)], catch_exceptions=False
-    )
-    if result.exit_code:
-        return result.stderr
-    words = shlex.split(options)
-    return edges_of(
-        load_network(path, **{k[2:]: v for k, v in zip(words[::2], words[1::2], strict=True)})
-    )
-
-
-def the_truth(writer):
-    """Of the options that a message offers, the one that this file's author would choose."""
-    if "edges" in writer or "edgelist" in writer or "ncol" in writer:
-        header = (
-            r"--columns \S+(?= for a header)"
-            if "unnamed" in writer
-            else r"--columns \S+(?= for an edge)"
-        )
-        return f"--format edgelist|{header}"
-    return "--format matrix"
+def readings(path, **options):
+    """What the file is read as or, if it is asked about, what each choice that is offered gives."""
+    try:
+        return [load_network(path, **options)], False
+    except Undecided as undecided:
+        choices = [c for c in undecided.questions[0].choices if not c.preview.startswith("fails")]
+        return [load_network(path, **c.options) for c in choices if not c.has_blanks], True
 
 
 @pytest.mark.parametrize("writer", WRITERS)
-def test_a_file_is_read_back_equal_or_else_the_advice_leads_there(writer):
+def test_a_file_is_read_back_equal_or_else_a_choice_leads_there(writer):
     for seed in SEEDS[: 8 if writer.startswith("openpyxl") or "workbook" in writer else None]:
         path, expected, size = written(writer, seed)
-        found, options = outcome(path), ""
-        while isinstance(found, str) and options.count("--") < 2:
-            # Only a table of a few rows can be in doubt, or one under pandas's header of numbers.
-            assert size <= 4 or "unnamed" in writer or "edges" in writer, (seed, found)
-            advice = re.search(the_truth(writer), found)
-            assert advice, (seed, found)
-            found = outcome(path, options := f"{options} {advice[0]}")
-        assert found == expected, (seed, options)
+        networks, asked = readings(path)
+        # Only a table of a few rows can be in doubt, or one under pandas's header of numbers.
+        assert not asked or size <= 4 or "unnamed" in writer or "edges" in writer, seed
+        if "unnamed" in writer and "say --header 1" in str(networks[0].notes):
+            networks, _ = readings(path, header=1)  # Its "0,1,2" could well be an edge.
+        assert expected in map(edges_of, networks), seed
 
 
 OTHERS = {
@@ -216,28 +195,20 @@ def test_a_format_that_is_not_read_is_called_by_its_name(name):
 
 
 def with_fields(seed):
-    """Edges with further fields, the advice that their author follows, and the true weights."""
+    """Edges with further fields, whether their meaning is in doubt, and the true weights."""
     case = Case(seed)
     frame, true = case.edges[["source", "target"]].copy(), case.edges["weight"]
     true = true.where(true.index > 0, -abs(true))
     kinds = [
-        (
-            {"weight": abs(true), "sign": np.sign(true)},
-            r"--columns \S+ ?(?= for their product)",
-            true,
-        ),
-        (
-            {"amount": abs(true), "stance": np.where(true > 0, "friend", "foe")},
-            r"--columns \S+",
-            true,
-        ),
-        ({"time": range(len(true)), "tone": true}, r"--columns \S+", true),
-        ({"pages": range(3, 3 + len(true))}, r"(?<=no weights, )--columns [^\s.]+", 0 * true + 1),
+        ({"weight": 2 * abs(true), "sign": np.sign(true)}, True, 2 * true),
+        ({"amount": 2 * abs(true), "stance": np.where(true > 0, "friend", "foe")}, True, 2 * true),
+        ({"time": range(len(true)), "tone": true}, False, true),
+        ({"pages": range(3, 3 + len(true))}, True, 0 * true + 1),
     ]
-    fields, advice, true = kinds[seed % len(kinds)]
+    fields, in_doubt, true = kinds[seed % len(kinds)]
     scaled = true / max(abs(true).max(), 1)
     ends = zip(frame["source"].astype(str), frame["target"].astype(str), strict=True)
-    return frame.assign(**fields), advice, dict(zip(ends, scaled, strict=True))
+    return frame.assign(**fields), in_doubt, dict(zip(ends, scaled, strict=True))
 
 
 def as_graph(write, frame, path):
@@ -257,12 +228,9 @@ TWINS = {
 
 
 @pytest.mark.parametrize("twin", TWINS)
-def test_every_format_asks_the_same_and_following_the_advice_gives_the_network(twin):
+def test_every_format_asks_the_same_and_one_choice_gives_the_network(twin):
     for seed in range(12):
-        frame, advice, expected = with_fields(seed)
+        frame, in_doubt, expected = with_fields(seed)
         TWINS[twin](frame, path := f"net.{twin}")
-        assert isinstance(question := outcome(path), str), seed
-        assert outcome(path, re.search(advice, question)[0]) == pytest.approx(expected), (
-            seed,
-            question,
-        )
+        networks, asked = readings(path)
+        assert (asked, pytest.approx(expected) in map(edges_of, networks)) == (in_doubt, True), seed

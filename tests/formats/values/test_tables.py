@@ -64,21 +64,11 @@ def test_a_surveys_scale_and_a_chosen_column():
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (
-            "007,0.5\n",
-            'no opinion for 2 nodes ("Doe, J.", "é"). '
-            "Add the rows, or give a default with --fill-opinion",
-        ),
-        (
-            "007,0\né,0\n007,1\n",
-            'line 3: the node "007" is repeated. Remove the row, or choose --repeated',
-        ),
-        (
-            "007,0\né,4\n",
-            "line 2: the opinion 4 is outside [-1, 1]. Give the file's scale with --opinion-range",
-        ),
-        ("007,n/a\né,0\n", 'line 1: the opinion "n/a"'),
-        ("007,0\né,\n", "line 2: the opinion is missing"),
+        ("007,0.5\n", 'no opinion for 2 nodes ("Doe, J.", "é"). Say one of:\n  --fill-opinion'),
+        ("007,0\né,0\n007,1\n", 'line 3: the node "007" is repeated. Say one of:\n  --repeated'),
+        ("007,0\né,4\n", "line 2: the opinion 4 is outside [-1, 1]"),
+        ("007,n/a\né,0\n", 'line 1: no opinion for 2 nodes ("007"'),
+        ("007,0\né,\n", "line 2: no opinion"),
         ("node,value\n007,1\né,0,5\n", "line 3: 3 cells where 2"),
         ("node,before,after\n007,0,1\n", "--opinion-columns"),
         ("a,0\nb,0\n", "none of its nodes"),

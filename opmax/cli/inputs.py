@@ -1,0 +1,115 @@
+"""Reading the files that a request names."""
+
+import logging
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from opmax.cli.meter import showing_progress
+from opmax.cli.prompts import can_prompt, command_with, prompt
+from opmax.cli.request import Output, Request
+from opmax.datasets.load import network_opener
+from opmax.errors import OpmaxError, printable
+from opmax.formats.decision import Decider
+from opmax.formats.export import check_table_name
+from opmax.formats.output import check_outputs
+from opmax.formats.unpacking import split_place
+from opmax.formats.values.matching import attach, files_in
+from opmax.linalg.types import Vector
+from opmax.model.distributions import sample_opinions
+from opmax.model.estimation import Estimate
+from opmax.model.network import Network, positions, with_names
+from opmax.options import Campaign, NodeFile
+from opmax.progress import begin
+
+log = logging.getLogger("opmax")
+
+
+@dataclass(frozen=True)
+class LoadedInputs:
+    """A request with its files read. Without `--opinions`, they are all 0."""
+
+    network: Network
+    opinions: Vector
+    campaign: Campaign
+    estimate: Estimate | None = None  # If the opinions were filled from neighbours, or fitted.
+
+    def facts(self) -> dict[str, object]:
+        """What the JSON says about the estimate."""
+        keys = ("error", "constant_error", "misfit")
+        return (
+            {"estimate": {key: getattr(self.estimate, key) for key in keys}}
+            if self.estimate
+            else {}
+        )
+
+    def marked(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """A table of nodes, with whose opinion was estimated, if any was, and with any names."""
+        frame = frame.drop(columns="name", errors="ignore")
+        if self.estimate is not None and self.estimate.estimated.any():
+            places = [positions(self.network)[label] for label in frame["node"]]
+            frame = frame.assign(estimated=self.estimate.estimated[places])
+        return with_names(self.network, frame)
+
+
+def decider_for(request: Request) -> Decider:
+    """One that prompts, if somebody is there and standard input is not one of the files."""
+    return Decider(
+        prompt if request.may_ask and can_prompt() and "-" not in _paths(request) else None
+    )
+
+
+def read_inputs(
+    request: Request, decider: Decider | None = None, quiet: bool = False
+) -> LoadedInputs:
+    """Check where the answer is to go, then read every file. `quiet` leaves out the notices."""
+    if (paths := _paths(request)).count("-") > 1:
+        raise OpmaxError("Only one file can come from standard input. Give a path for the others.")
+    _check_destinations(request.output, paths)
+    decider = decider or decider_for(request)
+    measured = {"": request.opinions} if isinstance(request.opinions, NodeFile) else {}
+    with showing_progress():
+        begin("reading")
+        opener = network_opener(request.network, request.reading, decider)
+        attached = attach(opener, request.reading, measured, request.campaign, decider)
+    network, campaign = attached.network, attached.into(request.campaign)
+    if not quiet:
+        name = "standard input" if request.network == "-" else printable(request.network)
+        for notice in (f"{name}: {attached.as_read}.", *attached.notices):
+            log.info("%s", notice)
+    if decider.answers:
+        log.info(
+            "Next time, this needs no asking:\n  %s", command_with(request.words, decider.answers)
+        )
+    if measured:
+        found = attached.opinions[""]
+        return LoadedInputs(
+            network, found.internal, campaign, found if attached.is_estimated else None
+        )
+    if not isinstance(request.opinions, str):
+        return LoadedInputs(network, np.zeros(network.n_nodes), campaign)
+    return LoadedInputs(
+        network, sample_opinions(network, request.opinions, rng=request.seed), campaign
+    )
+
+
+def _paths(request: Request) -> list[str]:
+    files = [request.opinions] if isinstance(request.opinions, NodeFile) else []
+    places = [
+        request.network,
+        *(file.path for file in (*files, *files_in(request.campaign).values())),
+    ]
+    return [str(split_place(place)[0]) for place in places]
+
+
+def _check_destinations(output: Output, inputs: list[str]) -> None:
+    if output.plot:
+        from opmax.report.canvas import kind_of
+
+        kind_of(output.plot)
+    if output.out:
+        check_table_name(output.out)
+    if str(output.out) == "-" and output.as_json:
+        raise OpmaxError("--out - and --json would both print. Choose one.")
+    check_outputs([path for path in (output.out, output.plot) if path and str(path) != "-"], inputs)

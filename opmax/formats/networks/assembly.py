@@ -1,0 +1,174 @@
+"""From listed edges to a network: the rules that every format shares."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from opmax.errors import counted, listed, quoted
+from opmax.formats.networks.edges import FEW, EdgeList
+from opmax.formats.networks.entries import repeated_entries, sorted_entries
+from opmax.formats.networks.weights import WeightRule, chosen_part
+from opmax.formats.questions import Choice, numbers_for
+from opmax.formats.source import Source
+from opmax.formats.tables.cells import FaultyCell, NumberColumn, is_word
+from opmax.formats.tables.headings import plain
+from opmax.formats.tables.recoding import NO_VALUE, Recoding, as_number, spelling
+from opmax.linalg.types import Indices, Sparse, Vector
+from opmax.options import Duplicates, Reading
+
+# Past this, a node's own opinion (weight 1) drowns in the rounding of its neighbours' weights.
+MAX_WEIGHT = 1e4
+
+
+def weighed(edges: EdgeList, source: Source, reading: Reading, strict: bool = True) -> EdgeList:
+    """The edges that the user wants, each with its weight. A missing one is no tie."""
+    recoding = Recoding(reading.recode)
+    edges = _without_nobody(chosen_part(edges, source), recoding)
+    weights, factors = edges.weights, []
+    if weights is None:
+        factors = WeightRule(edges, source, recoding, strict).factors()
+        columns = [_numbers(edges, name, source, recoding) for name in factors]
+        weights = (
+            columns[0] if len(columns) == 1 else np.prod([np.ones(len(edges.sources)), *columns], 0)
+        )
+        source.found.facts["Weights"] = " times ".join(map(quoted, factors)) or "none, so all 1"
+        if strict or edges.chosen is None:
+            source.ignore([name for name in edges.fields if name not in factors], edges.noun)
+    weights = recoding.decoded(weights)
+    recoding.report(source)
+    signed = edges.said_signed or "sign" in map(plain, factors)
+    edges = replace(edges, weights=weights, fields={}, said_signed=signed)
+    return edges.only(~np.isnan(weights)) if reading.recode and np.isnan(weights).any() else edges
+
+
+def _without_nobody(edges: EdgeList, recoding: Recoding) -> EdgeList:
+    """Less the labels that the user declares missing. A code for a weight is not one of those."""
+    if not recoding.words and not recoding.codes:
+        return edges
+    weighted = edges.weights is not None or any(field.numbers for field in edges.fields.values())
+    nobody = np.array([
+        recoding.is_missing(label) and not (weighted and as_number(label) is not None)
+        for label in edges.labels
+    ])  # fmt: skip
+    if not nobody.any():
+        return edges
+    recoding.mark_used(edges.labels[i] for i in np.flatnonzero(nobody).tolist())
+    kept = edges.only(~nobody[edges.sources] & ~nobody[edges.targets])
+    return kept.among(np.flatnonzero(~nobody))
+
+
+def _numbers(edges: EdgeList, name: str, source: Source, recoding: Recoding) -> Vector:
+    """One field as numbers. All its unknown words are asked about at once."""
+    field = edges.fields[name]
+    if field.codes is None and np.isfinite(field.values).all():
+        return field.values
+    values, codes = field.coded()
+    column, numbers = NumberColumn("weight", edges.separator, recoding), np.zeros(len(values))
+    unknown: dict[int, str] = {}
+    for i, value in enumerate(values):
+        cell = "" if value is None else str(value).strip()
+        try:
+            is_plain = not isinstance(value, str) and (number := as_number(value)) is not None
+            numbers[i] = number if is_plain else column.read(cell)
+        except ValueError as cause:
+            if isinstance(cause, FaultyCell) or not is_word(cell) or len(unknown) == FEW:
+                raise _bad_weight(edges, int((codes == i).argmax()), cell, cause, source) from None
+            unknown[i] = cell
+    if unknown:
+        words, line = list(unknown.values()), edges.line_of(int((codes == min(unknown)).argmax()))
+        text = f"{quoted(name)} has words for weights: {listed(words)}."
+        raise source.ask(text, [numbers_for(words)], line, detail=True)
+    if column.has_numbers and recoding.dash_is_doubtful():
+        choices = [
+            Choice({"recode": {"-": -1}}, "distrust"),
+            Choice({"recode": {"-": 0}}, "no tie"),
+        ]
+        raise source.ask('among numbers, "-" may mean distrust or no tie.', choices)
+    small: Any = numbers.astype(np.int8) if np.abs(numbers).max(initial=0) < 128 else numbers
+    return (small if (small == numbers).all() else numbers).take(codes)  # Small ones sort faster.
+
+
+def _bad_weight(
+    edges: EdgeList, edge: int, cell: str, cause: ValueError, source: Source
+) -> Exception:
+    remedy = ". Fix the row, or choose the columns with --columns"
+    if spelling(cell) in NO_VALUE and spelling(cell) != "nan":
+        remedy = f". Fill it in, or say --recode '{cell}=NA' for no tie"
+    where = "" if edges.line_of(edge) and source.line_word else f"for {_pair(edges, edge)}, "
+    text = f"{where}{cause}{'' if isinstance(cause, FaultyCell) else remedy}."
+    return source.error(text, edges.line_of(edge))
+
+
+def adjacency_of(edges: EdgeList, source: Source, reading: Reading) -> Sparse:
+    """The matrix of weighed edges, with a note on all that is dropped, merged or rescaled."""
+    assert edges.weights is not None
+    if not (finite := np.isfinite(edges.weights)).all():
+        row = int(finite.argmin())
+        raise source.error(
+            f"{_pair(edges, row)} has the weight {edges.weights[row]}. "
+            "Give it a finite number, or remove it."
+        )
+    tails, heads = (
+        (edges.targets, edges.sources) if reading.reverse else (edges.sources, edges.targets)
+    )
+    rows: Indices = np.arange(len(tails), dtype=np.uint32)
+    if count := int((loops := tails == heads).sum()):
+        source.note(f"dropped {counted(count, 'self-loop')}")
+        rows, tails, heads = rows[~loops], tails[~loops], heads[~loops]
+    if np.any(mutual := reading.undirected | edges.mutual):
+        mutual = np.broadcast_to(mutual, loops.shape)[rows]
+        source.note(f"read {counted(int(mutual.sum()), 'undirected tie')} as an edge each way")
+        tails, heads = np.r_[tails, heads[mutual]], np.r_[heads, tails[mutual]]
+        rows = np.r_[rows, rows[mutual]]
+
+    matrix, rows = sorted_entries(tails, heads, rows, edges.weights, len(edges.labels))
+    if len(again := repeated_entries(matrix)):
+        repeats, rule = np.unique(rows[again]), reading.duplicates or edges.duplicates
+        if rule == "error":
+            raise source.error(
+                f"{_pair(edges, repeats[0], 'pair')} is repeated. "
+                "Remove the row, or choose --duplicates first, last, mean or sum.",
+                edges.line_of(repeats[0]),
+            )
+        matrix = _merged(matrix, again, rule)
+        source.note(f"merged {counted(len(repeats), 'repeated pair')} (the {rule} counts)")
+    if zeros := int((matrix.data == 0).sum()):
+        source.note(f"dropped {counted(zeros, 'edge')} of weight 0")
+        matrix.eliminate_zeros()
+    return _scaled(matrix, source, reading)
+
+
+def _scaled(matrix: Sparse, source: Source, reading: Reading) -> Sparse:
+    largest = float(max(matrix.data.max(initial=0), -matrix.data.min(initial=0)))
+    scale = reading.weight_scale or max(largest, 1)
+    if not largest / scale <= MAX_WEIGHT:
+        raise source.error(
+            f"weights reach {largest / scale:g} after scaling, and the limit is {MAX_WEIGHT:g}. "
+            "Give a larger --weight-scale."
+        )
+    if scale != 1:
+        source.note(f"divided the weights by {scale:g}")
+        matrix.data /= scale
+        matrix.eliminate_zeros()
+    if largest > scale:
+        source.note(f"kept weights beyond [-1, 1], up to {largest / scale:g}")
+    return matrix
+
+
+def _pair(edges: EdgeList, row: int, noun: str = "edge") -> str:
+    source, target = edges.labels[edges.sources[row]], edges.labels[edges.targets[row]]
+    return f"the {noun} {quoted(source)} -> {quoted(target)}"
+
+
+def _merged(matrix: Sparse, again: Indices, rule: Duplicates) -> Sparse:
+    """One entry a pair. `again` are the entries that repeat the pair before them."""
+    weights = np.delete(matrix.data, again - 1 if rule == "last" else again)
+    owners = again - np.arange(1, len(again) + 1)
+    if rule in ("sum", "mean"):
+        np.add.at(weights, owners, matrix.data[again])
+    if rule == "mean":
+        weights /= 1 + np.bincount(owners, minlength=len(weights))
+    starts = matrix.indptr - np.searchsorted(again, matrix.indptr).astype(matrix.indptr.dtype)
+    return csr_array((weights, np.delete(matrix.indices, again), starts), shape=matrix.shape)

@@ -1,0 +1,80 @@
+"""Warnings about a network that is read as its file says, but may not be what its author meant."""
+
+import re
+from collections.abc import Sequence
+from unicodedata import normalize
+
+import numpy as np
+
+from opmax.errors import quoted
+from opmax.formats.networks.edges import EdgeList
+from opmax.formats.source import Source
+from opmax.model.labels import Numerals
+from opmax.options import Reading
+
+_SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!"}
+_NOBODY = ("NA", "N/A", "NaN", "nan", "NULL", "null", "None")
+# Beside ties of 1, RSiena's data has these for missing and impossible ones.
+_MISSING_CODES = {9, 10, 11, 99, 999}
+
+
+def point_out_doubts(edges: EdgeList, source: Source, reading: Reading) -> None:
+    """About the labels, the weights and the direction of weighed edges."""
+    if not isinstance(edges.labels, Numerals):
+        _about_labels(edges.labels, source)
+    if len(edges.sources) > 2 and not reading.undirected and not np.any(edges.mutual):
+        _about_direction(edges, source)
+    assert edges.weights is not None
+    if edges.said_signed and edges.weights.min(initial=0) >= 0:
+        source.warn(
+            "the header says signed, but no weight is negative; "
+            "if distrust is coded some other way, say so, as in --recode 2=-1"
+        )
+    elif not reading.recode:
+        _about_codes(edges.weights, source)
+
+
+def look_alikes(labels: Sequence[str]) -> str:
+    """A phrase on two labels that differ only as a typing slip or a spreadsheet would make them."""
+    text = "\n".join([*labels, ""])
+    if text.isascii() and not any(mark in text for mark in (".\n", ".0\n", "e+", "E+")):
+        folded = text.lower()
+        if folded == text or len(set(folded.split("\n"))) > len(labels):
+            return ""
+    first: dict[str, str] = {}
+    for label in labels:
+        key = (label if label.isascii() else normalize("NFKC", label)).casefold()
+        key = f"{float(key):.0f}" if re.fullmatch(r"\d(\.\d+)?e\+\d\d?", key) else key
+        if (other := first.setdefault(key.removesuffix(".0").rstrip("."), label)) != label:
+            return f"{quoted(other)} and {quoted(label)} look alike, but are two nodes"
+    return ""
+
+
+def _about_labels(labels: Sequence[str], source: Source) -> None:
+    if twins := look_alikes(labels):
+        source.warn(twins)
+    for label in sorted({*_SPREADSHEET_ERRORS, *_NOBODY}.intersection(labels)):
+        source.warn(f"{quoted(label)} is a node; if it names nobody, say --recode '{label}=NA'")
+
+
+def _about_direction(edges: EdgeList, source: Source) -> None:
+    for count in (100, None):  # A few edges settle it, as a rule.
+        sources, targets = edges.sources[:count], edges.targets[:count]
+        if not ((sources <= targets).all() or (sources >= targets).all()):
+            return
+    source.note(
+        "every tie runs one way in the order of the nodes; if they are mutual, say --undirected"
+    )
+
+
+def _about_codes(weights: np.ndarray, source: Source) -> None:
+    if not np.isin(weights[:100], [0, 1, 2, *_MISSING_CODES]).all():
+        return
+    others = set(np.unique(weights[weights != 1]).tolist()) - {0}
+    if not (weights == 1).any() or not others:
+        return
+    if others == {2}:
+        source.note("the only weights are 1 and 2; if 2 means distrust, say --recode 2=-1")
+    elif others <= _MISSING_CODES:
+        recodes = " ".join(f"--recode {code:g}=NA" for code in sorted(others))
+        source.warn(f"the weights besides 1 look like codes for missing ties; if so, say {recodes}")

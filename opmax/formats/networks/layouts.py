@@ -1,0 +1,80 @@
+"""Which shape a table has: an edge list, a matrix, an adjacency list or nominations.
+
+Each shape's recognizer says how well it accounts for the cells, without regard to the others.
+"""
+
+from dataclasses import replace
+
+from opmax.errors import first_few
+from opmax.formats.networks.adjacency_list import fit_of_adjacency_list
+from opmax.formats.networks.edge_columns import fit_of_edge_list
+from opmax.formats.networks.matrix import fit_of_matrix
+from opmax.formats.networks.nominations import fit_of_nominations
+from opmax.formats.networks.sample import Fit, Sample, open_edge_table
+from opmax.formats.questions import Choice
+from opmax.formats.source import Source
+from opmax.formats.tables.header import Top, find_top
+from opmax.formats.tables.layout import parse_columns
+from opmax.formats.tables.recoding import Recoding
+from opmax.options import Reading
+
+RECOGNIZERS = {
+    "edgelist": (fit_of_edge_list, "an edge list"),
+    "matrix": (fit_of_matrix, "an adjacency matrix"),
+    "adjlist": (fit_of_adjacency_list, "an adjacency list"),
+    "nominations": (fit_of_nominations, "nominations"),
+}
+
+
+def laid_out(text: Source, reading: Reading) -> Reading:
+    """`reading` with the table's `format` and `header` filled in, or else a question."""
+    chosen, table = parse_columns(reading.columns), open_edge_table(text, reading)
+    shape = reading.format
+    if shape is None and chosen:
+        shape = "nominations" if "*" in "".join(chosen) else "edgelist"
+    if shape == "matrix":
+        return reading
+    top = Top(reading.header or 0)
+    if reading.header is None:
+        top = find_top(table, [] if shape == "nominations" else chosen, Recoding(reading.recode))
+        top = Top(max(top.rows, 1)) if shape == "nominations" else top
+    sample = Sample.of(table, top.rows, reading)
+    if shape is None and (shape := _shape_of(sample)) == "matrix":
+        return replace(reading, format=shape)
+
+    if top.likely is not None or top.possible is not None:
+        first = table.sample()[min(top.rows, top.possible or top.likely or 0)]
+        doubt = f"{first_few(first.cells)} may be a header, a line of counts, or an edge."
+        if top.likely is not None:
+            about = {top.rows: "an edge", top.likely: "no edge"}
+            doubt += " (Two-mode data, with two sets of nodes, is not read.)" * (
+                first.cells[0] != "0" and first.cells[0].isdigit()
+            )
+            choices = [Choice({"header": rows}, preview) for rows, preview in about.items()]
+            raise text.ask(doubt, choices, first.line)
+        taken, other = ("a header", "an edge")[:: 1 if top.rows > (top.possible or 0) else -1]
+        text.warn(
+            f"took {first_few(first.cells)} for {taken}; "
+            f"if it is {other}, say --header {top.possible}"
+        )
+        if (top.possible or 0) > top.rows:
+            text.found.may_be_header = first.cells[:2], top.possible
+    return replace(reading, format=shape, header=top.rows)
+
+
+def _shape_of(sample: Sample) -> str:
+    fits, text = {name: fit(sample) for name, (fit, _) in RECOGNIZERS.items()}, sample.table.text
+    best = [name for name, fit in fits.items() if fit == max(fits.values()) > Fit.NO]
+    if not best:
+        raise text.error(
+            "this looks like a matrix, but is not square with the same nodes on both sides. "
+            "Two-mode and incidence tables are not read: list their ties one a row. "
+            "If the first two columns do name nodes, say --format edgelist."
+        )
+    if len(best) > 1:
+        titles = " or ".join(RECOGNIZERS[name][1] for name in best)
+        raise text.ask(f"this may be {titles}.", [Choice({"format": name}) for name in best])
+    for name in fits if fits[best[0]] == Fit.LIKELY else ():
+        if fits[name] == Fit.POSSIBLE:
+            text.warn(f"this may also be {RECOGNIZERS[name][1]}; if so, say --format {name}")
+    return best[0]

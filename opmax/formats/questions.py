@@ -1,0 +1,156 @@
+"""What a reader asks where a file could mean several things. decision.py gets the answers.
+
+A choice is nothing but options, so whatever is offered can also be said on the command line.
+"""
+
+import math
+import shlex
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+from opmax.declaring import flag_name, options_of
+from opmax.errors import OpmaxError, printable
+from opmax.options import NodeFile, Reading
+
+Options = TypeVar("Options", Reading, NodeFile)
+UNLIMITED = (-math.inf, math.inf)
+Changes = Mapping[str, Any]  # Values for some fields of a Reading or a NodeFile.
+
+
+@dataclass(frozen=True)
+class Blank:
+    """A value that only the user knows. Until then, `stand_in` lets the reading go on."""
+
+    placeholder: str
+    stand_in: Any
+    limits: tuple[float, float] = UNLIMITED
+
+    def __repr__(self) -> str:
+        return self.placeholder
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One way to read a file, and what comes of it."""
+
+    options: Changes
+    preview: str = ""
+
+    @property
+    def has_blanks(self) -> bool:
+        """Whether the user has to fill something in."""
+        values = [*self.options.values(), *self.options.get("recode", {}).values()]
+        return any(isinstance(value, Blank) for value in values)
+
+
+@dataclass(frozen=True)
+class Question:
+    """`kind` is that of a node table's values, and empty for a network.
+
+    A `detail`, such as a column's scale, does not multiply the choices of an earlier question:
+    its first choice is added to each of them.
+    """
+
+    file: str
+    text: str
+    choices: tuple[Choice, ...]
+    kind: str = ""
+    line: str = ""
+    detail: bool = False
+
+
+class Undecided(OpmaxError):
+    """Questions that nobody was there to answer."""
+
+    def __init__(self, *questions: Question) -> None:
+        super().__init__(*questions)
+        self.questions = questions
+
+    def __str__(self) -> str:
+        return "\n".join(as_text(question, as_flags) for question in self.questions)
+
+
+def numbers_for(
+    words: Iterable[str], preview: str = "", limits: tuple[float, float] = UNLIMITED
+) -> Choice:
+    """The choice to give each of `words` its number."""
+    return Choice(
+        {
+            "recode": dict.fromkeys(
+                words, Blank("NUMBER", 1 if limits == UNLIMITED else limits[1], limits)
+            )
+        },
+        preview,
+    )
+
+
+def merged(first: Changes, second: Changes) -> Changes:
+    """Both sets of options. Recodings and parts add up, and otherwise the second wins."""
+    both = {**first, **second}
+    if first.get("recode") and "recode" in second:
+        both["recode"] = {**first["recode"], **second["recode"]}
+    if "parts" in first and "parts" in second:
+        both["parts"] = (*first["parts"], *second["parts"])
+    return both
+
+
+def applied(options: Options, changes: Changes) -> Options:
+    """`options` with a choice's changes, and stand-ins for any blanks."""
+    filled = filled_in(changes, lambda name, blank: blank.stand_in)
+    return replace(options, **merged(vars(options), filled))
+
+
+def filled_in(changes: Changes, value_for: Callable[[str, Blank], Any]) -> Changes:
+    """`changes` with `value_for(name, blank)` in each blank. The name is an option's or a word."""
+
+    def filled(name: str, value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {key: filled(key, inner) for key, inner in value.items()}
+        return value_for(name, value) if isinstance(value, Blank) else value
+
+    return filled("", changes)
+
+
+def flag_words(changes: Changes, kind: str) -> list[str]:
+    """The words of a command line that say `changes`, apart from any parts."""
+    declared, words = options_of(NodeFile if kind else Reading), []
+    for name in (name for name in changes if name != "parts"):
+        flag, value = flag_name(name, declared[name], kind), changes[name]
+        if name == "recode":
+            for word, meaning in value.items():
+                words += [flag, f"{word}={_typed(meaning)[0]}"]
+        else:
+            words += [flag, *_typed(value)]
+    return words
+
+
+def _typed(value: Any) -> list[str]:
+    if isinstance(value, Blank):
+        return value.placeholder.split()
+    if isinstance(value, tuple):
+        return [word for part in value for word in _typed(part)]
+    return [repr(value).removesuffix(".0") if isinstance(value, float) else str(value)]
+
+
+def shell_word(word: str) -> str:
+    """`word` as a shell takes it, with any control characters spelt out."""
+    if printable(word) == word:
+        return shlex.quote(word)
+    return "$'" + printable(word.replace("\\", "\\\\")).replace("'", "\\'") + "'"
+
+
+def as_flags(changes: Changes, question: Question) -> str:
+    """A choice as it is typed: any FILE::PART, and then flags."""
+    place = ["::".join([question.file, *changes["parts"]])] if "parts" in changes else []
+    return " ".join(map(shell_word, [*place, *flag_words(changes, question.kind)]))
+
+
+def as_text(question: Question, spell: Callable[[Changes, Question], str]) -> str:
+    """The question, and under it each choice as `spell` writes it, with its preview."""
+    lead = "Say:" if len(question.choices) == 1 else "Say one of:"
+    lines = [f"{question.file}{question.line}: {question.text} {lead}"]
+    for choice in question.choices:
+        lines.append(f"  {spell(choice.options, question)}")
+        lines += [f"      {choice.preview}"] * bool(choice.preview)
+    return "\n".join(map(printable, lines))

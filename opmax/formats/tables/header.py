@@ -1,0 +1,175 @@
+"""Where a network table's data starts. It is settled before the table's shape.
+
+Structure comes first (a format's own column names, words over numbers, quoted over bare) and
+vocabulary second. Nodes turn up again below the first row, and headings do not.
+"""
+
+import re
+from collections import Counter
+from typing import NamedTuple
+
+from opmax.formats.tables.cells import is_number
+from opmax.formats.tables.headings import HEADINGS, headed_ends, matching, means, stem, usual_ends
+from opmax.formats.tables.layout import by_number, named_positions
+from opmax.formats.tables.recoding import NO_VALUE, Recoding, as_number, spelling
+from opmax.formats.tables.rows import TITLE_ROWS, Row, Table
+
+# A first row is taken for a header if a row of data would be as odd less often than this.
+ODDS = 0.002
+
+
+class Top(NamedTuple):
+    """How many rows stand above the data. Another count may be `possible`, or as `likely`."""
+
+    rows: int
+    possible: int | None = None
+    likely: int | None = None
+
+
+def find_top(table: Table, chosen: list[str], words: Recoding) -> Top:
+    """The rows of title, header or counts. `chosen` is the user's --columns."""
+    rows = table.sample()
+    if table.text.has_header:
+        return Top(1)
+    if (place := _by_vocabulary(rows, chosen, words)) is not None:
+        return Top(place + 1)
+    title = next((i for i, row in enumerate(rows[:TITLE_ROWS]) if len(row.cells) > 1), 0)
+    if len(rows) < title + 2:
+        return Top(title)
+    first, below = rows[title], rows[title + 1 :]
+    if _by_structure(table, first, below, words):
+        return Top(title + 1)
+    if all(cell.isascii() and cell.isdigit() and len(cell) < 12 for cell in first.cells):
+        top = _under_numbers(table, first, below)
+    else:
+        top = _under_words(table, first)
+    if chosen and top[1:] != (None, None):  # Columns by number say that a row in doubt is an edge.
+        top = Top(0)
+    return Top(*(None if count is None else title + count for count in top))  # type: ignore[arg-type]
+
+
+def _by_vocabulary(rows: list[Row], chosen: list[str], words: Recoding) -> int | None:
+    start = list(enumerate(rows[:TITLE_ROWS]))
+    if chosen and not by_number(chosen):
+        return next((i for i, row in start if named_positions(chosen, row.cells)), None)
+    for i, row in start:
+        is_title = not usual_ends(row.cells) and any(
+            len(r.cells) > len(row.cells) + 1 for r in rows
+        )
+        if (
+            (ends := headed_ends(row.cells))
+            and not is_title
+            and not _recurs(row, rows[i + 1 :], ends[0])
+        ):
+            return i
+    place = int(chosen[2]) - 1 if len(chosen) > 2 else 2
+    for i, row in start:
+        if place in matching(row.cells, "weight") and words.meaning(row.cell(place)) is None:
+            return i
+    return None
+
+
+def _recurs(first: Row, below: list[Row], ends: tuple[int, int] = (0, 1)) -> bool:
+    labels = {first.cell(end) for end in ends}
+    return any(row.cell(end) in labels for row in below if row.cells != first.cells for end in ends)
+
+
+def _by_structure(table: Table, first: Row, below: list[Row], words: Recoding) -> bool:
+    cells = first.cells
+    if not cells[0] and all(cells[1:]) and len(cells) > 2:
+        return True  # Over an index, as pandas and R write it.
+    if _recurs(first, below):
+        return False
+
+    def is_value(cell: str) -> bool:
+        return is_number(cell) or words.meaning(cell) is not None
+
+    def stands_over_values(i: int) -> bool:
+        column = [row.cell(i) for row in below if spelling(row.cell(i)) not in NO_VALUE]
+        if re.fullmatch(r"(19|20)\d\d", cells[i]) and i > 1 and not is_number(cells[0]):  # A year.
+            return len(column) > 1 and all(abs(as_number(cell) or 0) <= 100 for cell in column)
+        is_word = not is_value(cells[i]) and spelling(cells[i]) not in NO_VALUE
+        return is_word and bool(column) and all(map(is_value if i > 1 else is_number, column))
+
+    headed = [i for i in range(len(cells)) if stands_over_values(i)]
+    worded = all(i in headed or not is_number(cell) for i, cell in enumerate(cells))
+    numbered = all(cell.isdigit() or not is_number(cell) for cell in cells)  # As in "who,whom,1".
+    if (headed[:2] == [0, 1] and numbered) or (headed and worded):
+        return True
+    lines = table.text.data[: 2**16].split(b"\n")[first.line - 1 : below[-1].line]
+    all_quoted = lines[0].count(b'"') == 2 * len(cells) and table.separator not in "".join(cells)
+    return all_quoted and len(below) > 1 and not any(b'"' in line for line in lines[1:])
+
+
+def _under_words(table: Table, first: Row) -> Top:
+    """A first row of text, over more text, is a header only if its nodes would be too odd."""
+    below = [row for row in table.sample(5000) if row.line > first.line]
+    if any(map(is_number, first.cells)) or _recurs(first, below):
+        return Top(0)
+    cells = (cell for row in below for cell in row.cells[:2])
+    labels = Counter(part.strip() for cell in cells for part in re.split("[,;|]", cell))
+    shapes, odds = Counter(map(_shape, labels)), 1.0
+    for i, cell in enumerate(first.cells):
+        column = labels if i < 2 else Counter(row.cell(i) for row in below)
+        odds *= 1 if cell in column else _chance_of_new(column)
+        odds *= _chance_of_new(shapes) if i < 2 and _shape(cell) not in shapes else 1
+    stems = {stem(re.sub(r"[\W_][ABab]$", "1", cell)) for cell in first.cells[:2]}
+    twins = len(stems) == 1 and stems.isdisjoint(map(stem, labels))  # As in user1, user2.
+    if twins or all(means(cell, *HEADINGS) for cell in first.cells):
+        return Top(1) if _shape(first.cells[0]) not in shapes or odds < 0.2 else Top(0, likely=1)
+    return Top(1, possible=0) if odds < ODDS else Top(0, possible=1)
+
+
+def _shape(label: str) -> str:
+    """The kinds of character in a label: "Aa Aa" for "Old Mill", and "a0" for "u17"."""
+    kinds = (
+        "0"
+        if c.isdigit()
+        else "A"
+        if c.isupper()
+        else "a"
+        if c.islower()
+        else "x"
+        if c.isalpha()
+        else c
+        for c in label
+    )
+    return re.sub(r"(.)\1+", r"\1\1" if label.isalpha() else r"\1", "".join(kinds))
+
+
+def _chance_of_new(counts: Counter[str]) -> float:
+    """How often a further item is of a kind not seen before (Good and Turing's estimate)."""
+    return (sum(count == 1 for count in counts.values()) + 1) / (counts.total() + 1)
+
+
+def _under_numbers(table: Table, first: Row, below: list[Row]) -> Top:
+    """A first row of whole numbers may be pandas's 0, 1, 2, or count the nodes and the edges."""
+    numbers, weights = list(map(int, first.cells)), [as_number(row.cell(2)) for row in below]
+    sizes = [abs(weight) for weight in weights if weight is not None]
+    if numbers == list(range(len(numbers))) and table.separator != " ":
+        fits = all(size % 1 == 0 for size in sizes) and max(sizes, default=2) >= 2
+        if _recurs(first, below) and fits and len(numbers) < 4:
+            return Top(0, possible=1) if len(numbers) == 3 else Top(0)
+        return Top(0, likely=1) if len(numbers) > 2 else Top(0, possible=1)
+    edges = numbers[-1]
+    if len(numbers) > 3 or not edges <= table.text.data.count(b"\n") <= edges + first.line + 100:
+        return Top(0)
+    rows = [row.cells[:2] for row in table.rows(below[0].line)]
+    labels = {cell for cells in rows for cell in cells}
+    if len(rows) != edges:
+        return Top(0)
+    if len(numbers) == 3 and numbers[0] != numbers[1]:  # Rows, columns and entries: two-mode.
+        sides = [len({cells[side] for cells in rows if cells[side:]}) for side in (0, -1)]
+        two_mode = sides == numbers[:2] and edges > 2 * max(sizes, default=0)
+        return Top(0, likely=1) if two_mode else Top(0)
+    if numbers[0] < len(labels):
+        return Top(0)
+    if len(numbers) == 3 or len(below[0].cells) != 2:
+        return Top(1)
+    largest = max(
+        (int(x) for x in labels if x.isascii() and x.isdigit() and len(x) < 12), default=-2
+    )
+    apart = labels.isdisjoint(first.cells)
+    if numbers[0] not in (len(labels), largest, largest + 1) and not (apart and edges > 20):
+        return Top(0)
+    return Top(1, possible=0) if edges > 20 or apart else Top(0, possible=1)

@@ -1,0 +1,73 @@
+"""Questions on a real pseudo-terminal."""
+
+import os
+import re
+import select
+import shlex
+import shutil
+import subprocess
+
+import pytest
+
+from tests.conftest import OPMAX, ROOT, cli, write
+
+pty = pytest.importorskip("pty")
+
+
+def on_a_terminal(command, dialogue):
+    """Type each answer once its prompt has appeared. Returns the exit status and the screen."""
+    ours, theirs = pty.openpty()
+    process = subprocess.Popen(
+        [*OPMAX, *command.split()], stdin=theirs, stdout=theirs, stderr=theirs
+    )
+    os.close(theirs)
+    screen, seen, dialogue = "", 0, list(dialogue)
+    try:
+        while select.select([ours], [], [], 60)[0] and (chunk := os.read(ours, 4096)):
+            screen += chunk.decode()
+            if dialogue and dialogue[0][0] in screen[seen:]:
+                seen = len(screen)
+                os.write(ours, dialogue.pop(0)[1].encode())
+    except OSError:  # Linux's way to say that the other side has closed.
+        pass
+    finally:
+        os.close(ours)
+    assert not dialogue, screen
+    return process.wait(60), screen.replace("\r", "")
+
+
+@pytest.fixture(autouse=True)
+def _files(_sandbox):
+    shutil.copy(ROOT / "tests/cases/tables/likes.csv", ".")
+    write("people.csv", "id,party,age\nmill,Red,40\ndock,Blue,31\ninn,Green,55\nbarn,Red,28\n")
+
+
+COMMAND = "eop likes.csv --opinions people.csv --budget 2"
+
+
+def test_all_is_asked_in_one_go_and_the_printed_command_needs_no_asking():
+    dialogue = [
+        ("Choose: ", "9\n"), ("Choose: ", "3\n"),  # Only the likes.
+        ("Choose: ", "1\n"),  # The party.
+        ("Red: ", "7\n"), ("Red: ", "1\n"), ("Blue: ", "-0,5\n"), ("Green: ", "na\n"),
+        ("Choose: ", "2\n"),  # Neutral for the inn.
+    ]  # fmt: skip
+    status, screen = on_a_terminal(COMMAND, dialogue)
+    words = shlex.split(re.search(r"needs no asking:\n +opmax (.*)", screen)[1])
+    assert (status, words[1]) == (0, "likes.csv::like")
+    by_hand = cli(
+        "eop likes.csv::like --opinions people.csv --budget 2 --opinion-columns id,party",
+        "--opinion-recode Red=1 --opinion-recode Blue=-0.5 --opinion-recode Green=0",
+    ).stdout
+    assert cli(*words).stdout == by_hand
+    assert screen.endswith(by_hand)
+
+
+def test_no_input_lists_the_choices_even_on_a_terminal():
+    status, screen = on_a_terminal(f"{COMMAND} --no-input", [])
+    assert (status, "likes.csv::like" in screen, "Red=NUMBER" in screen) == (1, True, True)
+
+
+def test_ending_the_input_at_a_prompt_stops_briefly():
+    status, screen = on_a_terminal(COMMAND, [("Choose: ", "\x04")])
+    assert (status, "Traceback" in screen) == (1, False)

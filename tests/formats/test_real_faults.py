@@ -1,0 +1,271 @@
+"""tests/cases/tables, nodes and formats: each file stands for a kind of fault met in real ones."""
+
+import json
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import opmax
+from opmax import Network, load_network
+from tests.conftest import ROOT, cli, edges_of, refused, write
+from tests.formats.test_cases import RING, internal
+
+
+@pytest.fixture(autouse=True)
+def _files(_sandbox):
+    for folder in ("tables", "nodes", "formats"):
+        shutil.copytree(ROOT / "tests/cases" / folder, ".", dirs_exist_ok=True)
+
+
+def counts(*arguments):
+    result = cli("rank", *arguments, "--json")
+    return "/".join(map(str, json.loads(result.stdout)["network"].values())), result.stderr
+
+
+READ = {
+    "header_rating_1_to_5.csv": "5/6/0",
+    "trust_index.csv": "3/3/1",
+    "year_heading.csv": "3/3/1",
+    "follows.csv": "3/3/0",
+    "v1v2.csv": "4/4/0",
+    "vertex_beside_source.csv": "3/3/0",
+    "edges_nodes_props.zip": "3/3/0",
+    "adjlist_with_header.csv": "6/10/0",
+    "nodelist.txt": "5/10/0",
+    "nominations.csv": "5/9/0",
+    "wide.csv": "8/11/0",
+    "wide.csv --columns pupil,friend*": "8/11/0",
+    "likes.csv --columns pupil,like*": "4/6/0",
+    "likes.csv::dislike": "4/2/0",
+    "likes.csv --recode dislike=-1 --recode *=1": "4/8/2",
+    "na_target.csv --recode NA=NA": "5/2/0",
+    "siena.txt --recode 9=NA --recode 10=NA": "5/5/0",
+    "waves.dat::4=1 --recode 9=NA": "3/2/0",
+    "sheet_relations.xlsx::pays": "2/1/0",
+    "reordered.csv": "3/4/1",
+    "capital_id.json": "3/2/1",
+    "directed_0.json": "3/4/2",
+    "follow.parquet": "3/3/0",
+    "float_ids.parquet": "3/3/1",
+    "extra_uuid.parquet": "3/3/1",
+    "binary.parquet": "3/2/1",
+    "short_attr.net": "3/2/1",
+    "title_line.net": "6/18/0",
+    "one_line.gml": "2/1/1",
+    "nx_quote.net": "4/3/2",
+    "minus_vertex.net": "3/3/0",
+    "format_without_equals.dl": "3/3/1",
+    "n_without_equals.dl": "3/2/0",
+    "with_string.mat": "5/6/1",
+}
+
+
+@pytest.mark.parametrize("file", READ)
+def test_a_network_is_read_without_a_question(file):
+    assert counts(file)[0] == READ[file]
+
+
+BY_ID = {("2", "0"): 1, ("0", "1"): -1, ("1", "3"): 0.5}
+EDGES = {
+    "partition_first.paj": RING,
+    "mixed_case.dl": RING,
+    "id_attribute.graphml": RING,
+    "name_ids.json": BY_ID,
+    "bare_ids.json": BY_ID,
+    "dynamic_weight.gexf": {("a", "b"): -1},
+    "bytes.npy": {("mill", "dock"): 1, ("dock", "inn"): -1},
+}
+
+
+@pytest.mark.parametrize("file", EDGES)
+def test_the_edges_are_the_files_own(file):
+    assert edges_of(load_network(file)) == EDGES[file]
+
+
+NOTED = {
+    "na_target.csv": (
+        "6/5/0",
+        "warning: \"NA\" is a node; if it names nobody, say --recode 'NA=NA'",
+    ),
+    "siena.txt": ("5/14/0", "warning: .* --recode 9=NA --recode 10=NA"),
+    "twocode.txt": ("4/5/0", "--recode 2=-1"),
+    "upper_triangle.G": ("3/3/1", "--undirected"),
+    "numeric_relations.graphml": ("3/4/0", 'warning: merged the ties of every "type"'),
+    "no_directed.json": ("3/2/1", "read as directed"),
+    "times.net": ("3/3/1", "ignored the times"),
+}
+
+
+@pytest.mark.parametrize("file", NOTED)
+def test_what_cannot_be_told_is_pointed_out(file):
+    found, said = counts(file)
+    assert (found, bool(re.search(NOTED[file][1], said))) == (NOTED[file][0], True)
+
+
+def choices(message):
+    """The options and the preview of each choice that a message offers."""
+    return [(shlex.split(a), b) for a, b in re.findall(r"(?m)^  (\S.*)\n(?:      (.*))?", message)]
+
+
+# The words that the choice must have, the numbers for its blanks, and the result.
+ASKED = {
+    "relation_and_number.csv": ("source,target,type", [1, -1], "3/3/1"),
+    "sheet_relations.xlsx": ("sheet_relations.xlsx::visits", [], "3/2/0"),
+    "likes.csv": ("dislike=NUMBER", [-1, 1], "4/8/2"),
+    "generator.csv": ("generator.csv::class=a", [], "3/4/0"),
+    "classes.csv": ("classes.csv::class=B", [], "3/2/0"),
+    "waves.dat": ("waves.dat::4=2", [], "3/3/0"),
+    "sizes2.txt": ("1", [], "4/6/2"),
+    "layer_called_value.json": ("source,target,mood", [], "3/3/1"),
+    "two_weights.gexf": ("source,target,Weight", [], "3/2/1"),
+    "half_named_relation.net": ("dislikes=NUMBER", [-1, 1], "3/2/1"),
+}
+
+
+@pytest.mark.parametrize("file", ASKED)
+def test_one_question_settles_it_and_every_choice_gives_its_preview(file):
+    word, numbers, expected = ASKED[file]
+    found = {}
+    for words, preview in choices(refused("rank", file)):
+        blanks = iter([*numbers, *numbers])
+        filled = [re.sub("NUMBER", lambda _, b=blanks: str(next(b, 1)), w) for w in words]
+        result, said = counts(*([] if "::" in words[0] else [file]), *filled)
+        found |= dict.fromkeys(words, result)
+        if shown := re.search(r"\d+ nodes, \d+ edges?, \d+ negative", preview):
+            assert shown[0] in said
+        elif word in words:
+            assert result == expected
+    assert found[word] == expected or numbers
+
+
+REFUSED = {
+    "twomode.txt": "Two-mode",
+    "sizes2.txt": "Two-mode",
+    "generator.csv": 'restart in each "class"',
+    "dyn.csv": "Gephi's dynamic weights",
+    "matrix_cut.net": "1 row of 3",
+    "two_mode_matrix.net": "two-mode",
+    "thousands.graphml": "decimals or thousands",
+    "repeats.npz --duplicates error": '"0" -> "1" is repeated',
+    "v4.mat": "MATLAB 4",
+    "five_layers.gz": "layers of packing",
+    "strict.xlsx": "Strict Open XML",
+    "lists.json": "not node-link JSON",
+    "op.csv": "with --opinions",
+}
+
+
+@pytest.mark.parametrize("file", REFUSED)
+def test_a_refusal_names_the_true_cause(file):
+    assert REFUSED[file] in refused("rank", file)
+
+
+@pytest.mark.parametrize("index", [0, None])
+def test_a_matrix_in_a_dataframe_is_read_by_name(index):
+    frame = pd.read_csv("reordered.csv", index_col=index)
+    assert edges_of(Network.from_pandas(frame)) == edges_of(load_network("reordered.csv"))
+
+
+FIVE = ["mill", "dock", "inn", "barn", "forge"]
+OPINIONS = [
+    (
+        "net.csv", "parties.csv", "--opinion-recode Red=1 --opinion-recode *=0",
+        FIVE, [1, 0, 0, 1, 0],
+    ),
+    ("net.csv", "stance.csv", "", FIVE, [1, -1, 0, 1, -1]),
+    (
+        "net.csv", "code99.csv", "--opinion-range 1 5 --opinion-recode 99=NA --fill-opinion 0.1",
+        FIVE, [1, -0.5, 0.1, 0.5, -1],
+    ),
+    ("net.csv", "twokeys.csv", "", FIVE, [0.5, -1, 0.2, 1, 0]),
+    ("tg_edges.csv", "tg_nodes.csv", "--opinion-columns row,opinion", "1234", [0.5, -1, 0.2, 1]),
+    ("tg_edges.csv", "roworder.txt", "--opinion-columns row,diet", "1234", [0.5, -1, 0.2, 1]),
+    (
+        "survey_net.csv", "survey_second_header.csv", "--opinion-columns Person,Coffee",
+        ["101", "102", "103"], [-1, 1, 0],
+    ),
+    ("blank.gml", "blank_op.csv", "", FIVE, [1, 0, -1]),
+    ("id_attribute.graphml", "op.csv", "", FIVE, [1, 0, -1]),
+    ("likes.csv::like", "likes.csv", "", FIVE, [0.5, -0.5, 0, 0.5]),
+]  # fmt: skip
+
+
+@pytest.mark.parametrize(("network", "file", "options", "nodes", "values"), OPINIONS)
+def test_opinions_are_read_against_the_network(network, file, options, nodes, values):
+    assert internal(network, file, options)[0] == dict(zip(nodes, values, strict=False))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "offered"),
+    [
+        ("net.csv parties.csv", "Red=NUMBER .*Blue=NUMBER .*Green=NUMBER .*Amber=NUMBER"),
+        (
+            "net.csv code99.csv",
+            "--opinion-range 1 5 --opinion-recode 99=NA --fill-opinion neighbours",
+        ),
+        ("net.csv followers.csv", "(?s)id,party --opinion-recode Red=NUMBER.*id,followers"),
+        ("d3.json d3.json", "Blue=NUMBER .*Red=NUMBER"),
+        ("d3.json d3.json --opinion-columns id,party", "Blue=NUMBER .*Red=NUMBER"),
+        ("net.csv twokeys.csv --opinion-columns name,score", "--opinion-columns code,score"),
+        ("tg_edges.csv tg_nodes.csv", 'row,opinion\n.*the nodes "1" to "4", in order'),
+        ("tg_edges.csv roworder.txt", 'row,diet\n.*the nodes "1" to "4", in order'),
+        ("sci_edges.csv sci_nodes.csv", '(?s)"1e\\+05" and "100000" look alike.*--fill-opinion'),
+        ("likes.csv parties.csv", "(?s)dislike=NUMBER.*\nparties.csv.*Amber=NUMBER"),
+    ],
+)
+def test_all_that_is_open_is_asked_at_once(arguments, offered):
+    assert re.search(offered, refused("eop --budget 1", arguments.replace(" ", " --opinions ", 1)))
+
+
+def test_opinions_without_a_negative_one_get_a_hint():
+    assert "--opinion-range 0 1" in internal("net.csv", "zeroone.csv")[1]
+
+
+def test_ids_that_are_off_by_one_are_not_matched_in_silence():
+    write("m.txt", "0 1 0 0\n0 0 1 0\n0 0 0 1\n1 0 0 0\n")
+    write("s.csv", "id,opinion\n1,0.1\n2,0.2\n3,0.3\n4,0.4\n")
+    assert "row,opinion" in refused("equilibrium m.txt --opinions s.csv --fill-opinion 0")
+
+
+def test_names_stand_beside_ids_in_every_output():
+    command = "eop ids_edges.csv --opinions ids_nodes.csv --budget 1"
+    assert re.search(r"901 +mill", cli(command, "--out p.csv --plot p.svg").stdout)
+    assert pd.read_csv("p.csv").iloc[0, [1, -1]].to_dict() == {"node": 901, "name": "mill"}
+    assert json.loads(cli(command, "--json").stdout)["plan"][0]["name"] == "mill"
+    assert "mill (901)" in Path("p.svg").read_text()
+    assert "name" not in cli(command, "--names=").stdout
+    assert 'Choose from: "id", "name"' in refused(command, "--names nickname")
+    assert "901" not in cli(command, "--exclude", write("x", "mill\n")).stdout
+    scored = cli("eop ids_edges.csv --opinions ids_nodes.csv --plan p.csv").stdout
+    assert "reaches 100.0%" in scored
+
+
+def test_a_graphs_names_reach_the_library():
+    network = load_network("capital_id.json")
+    assert network.names == ("A", "B", "C")
+    assert opmax.rank(network).set_index("node")["name"]["b"] == "B"
+    assert opmax.siop(network, [0, 0, 0], 9).to_frame().columns[-1] == "name"
+
+
+def test_missing_codes_and_other_words_in_the_library_and_in_configs():
+    assert load_network("siena.txt", recode={9: None, 10: "NA"}).n_edges == 5
+    write(
+        "c.yaml",
+        "problem: iop\nbudget: 9\nrepeats: 1\ncurve_points: 0\nmethods: siop\n"
+        "datasets: [{file: net.csv}]\n"
+        "opinions: [{file: parties.csv, fill: 1, recode: {Blue: 0, Green: NA, '*': 1}}]\n",
+    )
+    dock = opmax.contribution_index(network := load_network("net.csv"))[
+        network.labels.index("dock")
+    ]
+    assert opmax.run("c.yaml")["benefit"][0] == pytest.approx(dock)
+
+
+def test_inspect_shows_both_files_and_how_they_match():
+    shown = cli("inspect ids_edges.csv --opinions ids_nodes.csv").stdout
+    for part in ("901 trusts 902", '"id" as the node', "4 of 4 nodes", "mill (901) thinks 0.5"):
+        assert part in shown
