@@ -60,10 +60,11 @@ class Decider:
         self, file: Source, options: Options, reader: Callable[[Source, Options], Result]
     ) -> tuple[Result, Options]:
         """What `reader` makes of the file, and the options that it took."""
-        attempts = _Attempts(file, reader)
+        attempts, open_before = _Attempts(file, reader), len(self.unanswered)
         while True:
             source = file.afresh(options.parts)
-            self.sources[file.kind] = source
+            if len(self.unanswered) == open_before:  # What a stand-in finds is not for show.
+                self.sources[file.kind] = source
             try:
                 return reader(source, options), options
             except Undecided as undecided:

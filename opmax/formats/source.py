@@ -153,7 +153,8 @@ class Source:
         if len(self.found.sheets) < 2 or self.found.parts:
             return error
         choices = [Choice({"parts": (title,)}) for title in self.found.sheets]
-        return self.ask(f"holds the sheets {listed(self.found.sheets)}.", choices)
+        which = f" Which has the {self.kind}s?" if self.kind else ""
+        return self.ask(f"holds the sheets {listed(self.found.sheets)}.{which}", choices)
 
     def check_parts_used(self) -> None:
         """Refuse a part that nothing took."""

@@ -82,7 +82,7 @@ def test_the_real_votes_in_the_dumps_format_give_the_papers_graph(sample_file):
         voter, candidate, vote = row.split()
         lines += ["E\t1", f"U\t{candidate}\tx", f"V\t{vote}\t{voter}\t2004-09-14 16:26:00\ty", ""]
     source = Source("dump", "\r\n".join(lines).encode())
-    network = network_of(source, read_elections(source), Reading(duplicates="first"))
+    network = network_of(read_elections(source), source, Reading(duplicates="first"))
     assert (network.n_nodes, network.n_edges, network.n_negative_edges) == REFERENCE["elec"][0]
 
 

@@ -6,6 +6,7 @@ import runpy
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -80,6 +81,9 @@ def test_without_fork_a_sound_file_is_still_read(monkeypatch):
 
 @pytest.mark.parametrize("file", ["esc.zip", "esc_relation.csv", "esc.net"])
 def test_terminal_escapes_are_spelt_out(file):
+    if file == "esc.net":  # Its two networks are equal, so they would not be asked about.
+        data = (CASES / file).read_bytes().replace(b"1 2", b"2 1", 1)
+        (file := Path(file).absolute()).write_bytes(data)
     said = CliRunner().invoke(main, ["inspect", str(CASES / file)], color=True).output
     assert ("\x1b" in said, "\x07" in said, "\\x1b" in said) == (False, False, True)
 

@@ -269,3 +269,94 @@ def test_inspect_shows_both_files_and_how_they_match():
     shown = cli("inspect ids_edges.csv --opinions ids_nodes.csv").stdout
     for part in ("901 trusts 902", '"id" as the node', "4 of 4 nodes", "mill (901) thinks 0.5"):
         assert part in shown
+
+
+SHOPS = ["mill", "dock", "inn", "barn", "forge", "pier", "yard", "kiln", "farm", "well"]
+
+
+def survey(header, row, nodes=SHOPS):
+    """A row for each node, in which {0} is the node, and {1} and {2} are two others."""
+    rows = (row.format(node, nodes[i - 1], nodes[i - 3]) for i, node in enumerate(nodes))
+    return write("t.csv", "\n".join([header, *rows, ""]))
+
+
+NUMBERED = [str(i) for i in range(1, 11)]
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "nodes", "expected", "said"),
+    [
+        ("id,friend,enemy", "{0},{1},{2}", NUMBERED, "10/20/10", "as nominations"),
+        ("name,friend,foe", "{0},{1},{2}", SHOPS, "10/20/10", "as nominations"),
+        ("pupil,age,friend1,friend2", "{0},12,{1},{2}", SHOPS, "10/20/0", 'column "age"'),
+        ("id,pick1,pick2,pick3,pick4", "{0},{1},{2},99,99", NUMBERED, "11/30/0", "99=NA"),
+        ("wave,i,j,tie", "1,{0},{1},-1", NUMBERED, "10/10/10", '"wave"'),
+        ("from,to,weight,type", "{0},{1},-1,{2}", SHOPS, "10/10/10", "merged the ties"),
+        ("from,to,weight,comment", "{0},{1},1,enemy", SHOPS, "10/10/0", '"comment"'),
+    ],
+)
+def test_further_columns_are_accounted_for(header, row, nodes, expected, said):
+    found, notes = counts(survey(header, row, nodes))
+    assert (found, said in notes) == (expected, True)
+
+
+def test_ends_are_found_by_their_headings_with_id_after_them():
+    assert edges_of(load_network(write("t.csv", "alter_id,ego_id\n1,2\n"))) == {("2", "1"): 1}
+
+
+def test_a_label_that_lists_other_nodes_is_pointed_out():
+    assert "names several" in counts(write("t.csv", 'from,to\na,"b, c"\nb,c\nc,a\n'))[1]
+
+
+@pytest.mark.parametrize(
+    ("labels", "keys"),
+    [
+        (("5", "6", "7"), ("5.0", "6.0", "7.0")),
+        (("5", "6", "7"), ("005", "006", "007")),
+        (("8", "9", "10"), ("08", "09", "10")),
+        (("Mill", "Dock", "Inn"), ("MILL", "DOCK", "INN")),
+        (("caf\xe9", "dock", "inn"), ("cafe\u0301", "dock", "inn")),
+    ],
+)
+def test_keys_that_a_spreadsheet_respelt_still_match(labels, keys):
+    write("n.csv", "from,to\n{0},{1}\n{1},{2}\n".format(*labels))
+    write("o.csv", "id,opinion\n{},0.1\n{},0.2\n{},-0.3\n".format(*keys))
+    opinions, said = internal("n.csv", "o.csv")
+    assert opinions == dict(zip(labels, [0.1, 0.2, -0.3], strict=True))
+    assert "spelt otherwise" in said
+
+
+@pytest.mark.parametrize("columns", ["name,pagerank,club", "name,growth,size"])
+def test_a_number_that_merely_fits_is_not_taken_for_the_opinion(columns):
+    last = "Red" if "club" in columns else "40"
+    write("o.csv", columns + "".join(f"\n{n},-0.{i},{last}" for i, n in enumerate(FIVE)))
+    assert "which column" in refused("equilibrium net.csv --opinions o.csv")
+
+
+def test_a_recode_chooses_the_column_that_has_its_words():
+    write("o.csv", "id,share,club" + "".join(f"\n{n},0.{i},Red" for i, n in enumerate(FIVE)))
+    assert set(internal("net.csv", "o.csv", "--opinion-recode Red=1")[0].values()) == {1}
+
+
+@pytest.mark.parametrize(
+    "rest",
+    [
+        "row labels embedded\ndata:\nmill 7 0.5\ndock 8 -1\ninn 9 0\n",
+        "row labels:\nmill dock inn\ndata:\n7 0.5 8 -1 9 0\n",
+    ],
+)
+def test_opinions_come_from_ucinets_table_of_attributes(rest):
+    write("n.csv", "from,to\nmill,dock\ndock,inn\n")
+    write("a.dat", "DL nr=3 nc=2\ncolumn labels:\nsize opinion\n" + rest)
+    assert internal("n.csv", "a.dat")[0] == {"mill": 0.5, "dock": -1, "inn": 0}
+
+
+def test_gephis_type_is_understood_in_german():
+    assert (
+        counts(write("t.csv", "Source;Target;Type\na;b;ungerichtet\nc;b;gerichtet\n"))[0] == "3/3/0"
+    )
+
+
+def test_a_matrix_with_a_word_in_its_corner_is_no_adjacency_list():
+    rows = [";".join([n, *("01"[m == SHOPS[i - 1]] for m in SHOPS)]) for i, n in enumerate(SHOPS)]
+    assert counts(write("t.csv", "\n".join([";".join(["ID", *SHOPS]), *rows])))[0] == "10/10/0"

@@ -31,6 +31,8 @@ def fit_of_adjacency_list(sample: Sample) -> Fit:
         lone = {row[0] for row in rows if len(row) == 1}
         named = lone <= {row[-1] for row in rows if len(row) > 1}
         return Fit.PROVEN if once_each and lone and named else Fit.NO
+    if 2 * sum(len(set(row)) for row in rows) < sum(map(len, rows)):
+        return Fit.NO  # So many repeats within rows are a matrix's entries.
     if not all(map(is_number, further)):
         if sample.headings and len(widths) == 1 and not nodes.issuperset(further):
             return Fit.NO

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from unicodedata import normalize
 
 import numpy as np
 
 from opmax.errors import quoted
 from opmax.formats.networks.edges import EdgeList
 from opmax.formats.source import Source
+from opmax.formats.tables.cells import likeness
 from opmax.model.labels import Numerals
 from opmax.options import Reading
 
@@ -43,9 +43,7 @@ def look_alikes(labels: Sequence[str]) -> str:
             return ""
     first: dict[str, str] = {}
     for label in labels:
-        key = (label if label.isascii() else normalize("NFKC", label)).casefold()
-        key = f"{float(key):.0f}" if re.fullmatch(r"\d(\.\d+)?e\+\d\d?", key) else key
-        if (other := first.setdefault(key.removesuffix(".0").rstrip("."), label)) != label:
+        if (other := first.setdefault(likeness(label), label)) != label:
             return f"{quoted(other)} and {quoted(label)} look alike, but are two nodes"
     return ""
 
@@ -53,6 +51,14 @@ def look_alikes(labels: Sequence[str]) -> str:
 def _about_labels(labels: Sequence[str], source: Source) -> None:
     if twins := look_alikes(labels):
         source.warn(twins)
+    if re.search("[,;]", "".join(labels)):
+        known = set(labels)
+        for label in labels:
+            if len(parts := re.split(" *[,;] *", label)) > 1 and known.issuperset(parts):
+                source.warn(
+                    f"{quoted(label)} is one node; if it names several, say --format nominations"
+                )
+                break
     for label in sorted({*_SPREADSHEET_ERRORS, *_NOBODY}.intersection(labels)):
         source.warn(f"{quoted(label)} is a node; if it names nobody, say --recode '{label}=NA'")
 

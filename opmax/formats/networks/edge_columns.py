@@ -76,6 +76,8 @@ def find_ends(sample: Sample) -> tuple[list[int], int | None]:
             f"a table of {listed(headings)} has one value a node, and no edges. "
             "Give the network first, and such a table with --opinions."
         )
+    if len(headings) > first + 2 and _is_group(sample, first):
+        first += 1
     pairs = headed_ends(headings) or _by_content(sample, first)
     if len(pairs) > 1:
         raise sample.table.text.ask(
@@ -98,6 +100,12 @@ def find_ends(sample: Sample) -> tuple[list[int], int | None]:
         return ends, place if is_last or means(headings[place], "weight") else None
     cells = [row.cell(place) for row in sample.rows]
     return ends, place if cells[0] or any(map(is_number, cells)) else None
+
+
+def _is_group(sample: Sample, column: int) -> bool:
+    """Whether the column is headed as a wave or a class, and has fewer values than the next two."""
+    group, *ends = (len({row.cell(column + i) for row in sample.rows}) for i in range(3))
+    return means(sample.headings[column], "group") and group < min(ends)
 
 
 def _by_content(sample: Sample, first: int) -> list[tuple[int, int]]:

@@ -12,7 +12,7 @@ from opmax.formats.networks.edge_columns import choosing, chosen_columns, find_e
 from opmax.formats.networks.edges import FEW, EdgeList, Field
 from opmax.formats.networks.konect import heed_comments
 from opmax.formats.networks.sample import NO_EDGES, Sample
-from opmax.formats.networks.weights import DIRECTIONS
+from opmax.formats.networks.weights import DIRECTIONS, MUTUAL
 from opmax.formats.questions import Changes
 from opmax.formats.source import Source
 from opmax.formats.tables.cells import FAULTY, is_number, label_in
@@ -66,7 +66,7 @@ def read_edge_list(text: Source, reading: Reading) -> EdgeList:
     for i in matching(headings, "relation"):  # Gephi's Type.
         if i in kept and i not in weights and spelling(sample.rows[0].cell(i)) in DIRECTIONS:
             direction = fields.pop(names[i])
-            mutual = direction.has("undirected") | direction.has("mutual")
+            mutual = np.any([direction.has(word) for word in MUTUAL], axis=0)
 
     def choose(factors: Sequence[str]) -> Changes:
         places = {name: i for i, name in names.items()}

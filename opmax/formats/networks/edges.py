@@ -53,6 +53,13 @@ class Field:
         """Those of `words` that are numbers."""
         return [number for word in self.words if (number := as_number(word)) is not None]
 
+    @property
+    def is_full(self) -> bool:
+        """Whether every edge has a value."""
+        if self.codes is None:
+            return not np.isnan(self.values).any()
+        return NO_VALUE.isdisjoint(spelling(label_of(value)) for value in self.values)
+
     def coded(self) -> tuple[list[Any], Indices]:
         """The distinct values, and each edge's among them."""
         if self.codes is not None:

@@ -16,6 +16,7 @@ from opmax.formats.source import Source
 from opmax.formats.tables.header import Top, find_top
 from opmax.formats.tables.layout import parse_columns
 from opmax.formats.tables.recoding import Recoding
+from opmax.formats.tables.rows import Table
 from opmax.options import Reading
 
 RECOGNIZERS = {
@@ -42,24 +43,28 @@ def laid_out(text: Source, reading: Reading) -> Reading:
     if shape is None and (shape := _shape_of(sample)) == "matrix":
         return replace(reading, format=shape)
 
-    if top.likely is not None or top.possible is not None:
-        first = table.sample()[min(top.rows, top.possible or top.likely or 0)]
-        doubt = f"{first_few(first.cells)} may be a header, a line of counts, or an edge."
-        if top.likely is not None:
-            about = {top.rows: "an edge", top.likely: "no edge"}
-            doubt += " (Two-mode data, with two sets of nodes, is not read.)" * (
-                first.cells[0] != "0" and first.cells[0].isdigit()
-            )
-            choices = [Choice({"header": rows}, preview) for rows, preview in about.items()]
-            raise text.ask(doubt, choices, first.line)
-        taken, other = ("a header", "an edge")[:: 1 if top.rows > (top.possible or 0) else -1]
-        text.warn(
-            f"took {first_few(first.cells)} for {taken}; "
-            f"if it is {other}, say --header {top.possible}"
-        )
-        if (top.possible or 0) > top.rows:
-            text.found.may_be_header = first.cells[:2], top.possible
+    if top.is_in_doubt:
+        _raise_doubt(table, top)
     return replace(reading, format=shape, header=top.rows)
+
+
+def _raise_doubt(table: Table, top: Top) -> None:
+    """Ask about a first row that is as likely an edge as not, and warn of a lesser doubt."""
+    text, other = table.text, top.possible if top.likely is None else top.likely
+    assert other is not None
+    first = table.sample()[min(top.rows, other)]
+    cells = first_few(first.cells)
+    if top.likely is not None:
+        doubt = f"{cells} may be a header, a line of counts, or an edge."
+        if first.cells[0] != "0" and first.cells[0].isdigit():
+            doubt += " (Two-mode data, with two sets of nodes, is not read.)"
+        choices = [Choice({"header": top.rows}, "an edge"), Choice({"header": other}, "no edge")]
+        raise text.ask(doubt, choices, first.line)
+    if top.rows > other:
+        text.warn(f"took {cells} for a header; if it is an edge, say --header {other}")
+    else:
+        text.warn(f"took {cells} for an edge; if it is a header, say --header {other}")
+        text.found.may_be_header = first.cells[:2], other
 
 
 def _shape_of(sample: Sample) -> str:
@@ -71,6 +76,8 @@ def _shape_of(sample: Sample) -> str:
             "Two-mode and incidence tables are not read: list their ties one a row. "
             "If the first two columns do name nodes, say --format edgelist."
         )
+    if "nominations" in best and "adjlist" in best:
+        best.remove("adjlist")  # Nominations are such a list, whose headings tell more.
     if len(best) > 1:
         titles = " or ".join(RECOGNIZERS[name][1] for name in best)
         raise text.ask(f"this may be {titles}.", [Choice({"format": name}) for name in best])

@@ -23,7 +23,8 @@ from opmax.formats.tables.rows import Row
 from opmax.options import Reading
 
 MOST_ROWS_JUDGED, MOST_KEYS_TRIED = 20_000, 12
-_NOMINATING = "(?i)friend|freund|amig|like|pick|choice|nomin|alter|advi|contact|partner"
+_NOMINATING = "(?i)friend|freund|amig|like|pick|choice|nomin|alter|advi|contact|partner|enem|foe"
+_MISSING_CODE = re.compile(r"9{2,}|-\d+")
 
 
 class _Survey(NamedTuple):
@@ -32,7 +33,7 @@ class _Survey(NamedTuple):
 
 
 def fit_of_nominations(sample: Sample) -> Fit:
-    """Numbered columns, or cells with several names, hold the respondents of an earlier column."""
+    """Several columns, or cells with several names, hold the respondents of an earlier column."""
     if sample.is_headed_as_edges or not (survey := _find(sample)):
         return Fit.NO
     # Two full columns beside row numbers may be the two ends of an edge instead.
@@ -50,7 +51,9 @@ def fit_of_nominations(sample: Sample) -> Fit:
 def _find(sample: Sample) -> _Survey | None:
     headings, groups = sample.headings, dict[str, list[int]]()
     for i, heading in enumerate(headings):
-        if stem(heading) != heading or any(re.search("[,;|]", row.cell(i)) for row in sample.rows):
+        # Plain numbers are taken for nominees only under a heading that suggests it.
+        has_text = any(not is_number(cell) for row in sample.rows for cell in _names(row.cell(i)))
+        if stem(heading) != heading or has_text or re.search(_NOMINATING, heading):
             groups.setdefault(stem(heading), []).append(i)
     keys = [
         i
@@ -71,9 +74,7 @@ def _find(sample: Sample) -> _Survey | None:
             if group[0] > key
         }
         nominees = [i for group, count in counts.items() if count for i in group]
-        several = any(
-            len(group) > 1 or count > len(rows) for group, count in counts.items() if count
-        )
+        several = len(nominees) > 1 or sum(counts.values()) > len(rows)
         if several and (score := (sum(counts.values()), len(respondents))) > most:
             best, most = _Survey(key, sorted(nominees)), score
     return best
@@ -82,8 +83,11 @@ def _find(sample: Sample) -> _Survey | None:
 def _nominations(rows: list[Row], key: int, columns: list[int], respondents: set[str]) -> int:
     """How many respondents the columns name, or 0 if their cells are answers of another kind."""
     named = [[name for i in columns for name in _names(row.cell(i), respondents)] for row in rows]
+    named = [[name for name in some if not _is_code(name, respondents)] for some in named]
     names = [name for some in named for name in some]
     known = [name for name in names if name in respondents]
+    if all(some == [row.cell(key)] for row, some in zip(rows, named, strict=True)):
+        return 0  # A second copy of the respondents.
     if 2 * len(known) <= len(names):
         return 0
     # Answers on a scale are numbers too, but few, and alike within a row.
@@ -97,7 +101,12 @@ def _nominations(rows: list[Row], key: int, columns: list[int], respondents: set
     return len(known) * is_sound
 
 
-def _names(cell: str, respondents: Container[str]) -> list[str]:
+def _is_code(name: str, respondents: Container[str]) -> bool:
+    """Whether a nominee such as 99 or -9 may stand for a missing answer."""
+    return name not in respondents and bool(_MISSING_CODE.fullmatch(name))
+
+
+def _names(cell: str, respondents: Container[str] = ()) -> list[str]:
     """Those that a cell names: nobody, one, or several between commas."""
     if cell in respondents and cell:
         return [cell]
@@ -164,6 +173,8 @@ def read_nominations(text: Source, reading: Reading) -> EdgeList:
         text.note(
             f"added {counted(len(strangers), 'nominee')} without a row ({first_few(strangers)})"
         )
+    for code in (name for name in strangers if _is_code(name, respondents)):
+        text.warn(f"{quoted(code)} is a node; if it names nobody, say --recode={code}=NA")
     text.note(
         f"read {listed(dict.fromkeys(stems.values()))} as nominations "
         f"by {quoted(column_title(key, headings))}"

@@ -72,6 +72,22 @@ def read(text: Source) -> Graph:
     return graph
 
 
+def attribute_rows(text: Source) -> list[list[str]]:
+    """The heading and the rows of a table with nodes down the side and attributes along the top."""
+    head, body, *_ = *re.split(r"(?i)\bdata\s*:", text.data.decode(), maxsplit=1), ""
+    settings, labels = _keywords(head)
+    if not labels.get("col") or settings.get("nr") == settings.get("nc"):
+        return []
+    words, width = _words(body), len(labels["col"]) + ("embedded" in settings)
+    rows = [words[i : i + width] for i in range(0, len(words), width)]
+    if str(len(rows)) != settings.get("nr") or len(words) % width:
+        raise text.error("its entries do not fill nr rows and nc columns. Export it again.")
+    if "embedded" in settings or len(labels.get("row", ())) != len(rows):
+        return [["node"] * ("embedded" in settings) + labels["col"], *rows]
+    named = zip(labels["row"], rows, strict=True)
+    return [["node", *labels["col"]], *([name, *row] for name, row in named)]
+
+
 def _nodes(words: list[str], size: int) -> dict[str, str]:
     """The node of each label. DL's labels have no case, which shows where there are more than n."""
     if len(set(words)) <= size:
@@ -87,7 +103,8 @@ def _words(text: str) -> list[str]:
     return [quoted_word or word for quoted_word, word in _WORD.findall(text)]
 
 
-def _header(head: str) -> _Header:
+def _keywords(head: str) -> tuple[dict[str, str], dict[str, list[str]]]:
+    """The settings, and the labels by the first three letters of their side."""
     settings: dict[str, str] = {}
     labels: dict[str, list[str]] = {}
     # Without its "=", a keyword counts only before the labels, among which it may be a node.
@@ -108,6 +125,11 @@ def _header(head: str) -> _Header:
             settings[(keyword[1] or keyword[3] or "embedded").lower()] = (
                 keyword[2] or keyword[4] or ""
             ).lower()
+    return settings, labels
+
+
+def _header(head: str) -> _Header:
+    settings, labels = _keywords(head)
     size, count = settings.get("n") or settings.get("nr", ""), settings.get("nm", "1")
     if not size.isdecimal() or not count.isdecimal() or int(count) > 10_000:
         raise ValueError("it gives no number of nodes, n")

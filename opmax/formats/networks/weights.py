@@ -16,7 +16,8 @@ from opmax.formats.source import Source
 from opmax.formats.tables.headings import HEADINGS, matching, means, plain, words_of
 from opmax.formats.tables.recoding import Recoding, as_number, spelling
 
-DIRECTIONS = {"directed", "undirected", "mutual"}
+MUTUAL = ("undirected", "mutual", "ungerichtet")
+DIRECTIONS = {"directed", "gerichtet", *MUTUAL}
 # Seconds since 1970, from 1985 on. No weight is as large.
 EARLIEST_TIME = 4.7e8
 MOST_PARTS_OFFERED = 8
@@ -134,12 +135,14 @@ class WeightRule:
     def _check_groups(self, names: list[str], weight: list[str]) -> None:
         """Ask about ties of several kinds, and about waves or classes in which pairs recur."""
         relation = relation_field(self.edges)
+        # Where every edge has a weight with its sign, the relations need no numbers.
+        is_signed = any(self._has_negative(n) and self.edges.fields[n].is_full for n in weight)
         for name in names if self.strict else ():
             field = self.edges.fields[name]
             if not 1 < len(field.words) <= FEW:
                 continue
             recurs, words = self._splits_repeats(field), sorted(field.words)
-            if name == relation and (recurs or not field.numbers):
+            if name == relation and (recurs or not (field.numbers or is_signed)):
                 text = f"{quoted(name)} holds {len(words)} relations: {listed(words)}."
             elif recurs and (name.isdigit() or means(name, "group")) and not are_times(field):
                 text = (
@@ -242,7 +245,9 @@ class WeightRule:
         words = self.edges.fields[name].words
         if self._is_recoded(name):
             return True
-        if len(words) > FEW or (words == ["-"] and not means(name, "weight", "relation")):
+        if len(words) > FEW or means(name, "remark"):
+            return False
+        if words == ["-"] and not means(name, "weight", "relation"):
             return False
         # In free text, a dash may mean "nothing".
         negative = [w for w in words if w != "-" and (self.recoding.meaning(w) or 0) < 0]

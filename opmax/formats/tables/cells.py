@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from unicodedata import normalize
 
 from opmax.errors import quoted
 from opmax.formats.tables.recoding import MINUSES, NO_VALUE, Recoding, spelling
@@ -43,6 +44,13 @@ def plain_label(cell: str) -> str:
     if len(cell) == 24 and _SAVETXT.fullmatch(cell) and float(cell).is_integer():
         return str(int(float(cell)))
     return unguarded(cell)
+
+
+def likeness(label: str) -> str:
+    """A label without what a slip or a spreadsheet changes: case, a last dot, or 7 to 7.0."""
+    key = (label if label.isascii() else normalize("NFKC", label)).casefold()
+    key = f"{float(key):.0f}" if re.fullmatch(r"\d(\.\d+)?e\+\d\d?", key) else key
+    return key.removesuffix(".0").rstrip(".")
 
 
 def are_labels(cells: list[str]) -> bool:

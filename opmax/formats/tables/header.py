@@ -6,6 +6,7 @@ vocabulary second. Nodes turn up again below the first row, and headings do not.
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from opmax.formats.tables.cells import is_number
@@ -19,11 +20,19 @@ ODDS = 0.002
 
 
 class Top(NamedTuple):
-    """How many rows stand above the data. Another count may be `possible`, or as `likely`."""
+    """How many rows stand above the data.
+
+    Another count may be `possible`, which is worth a warning, or as `likely`, which is asked about.
+    """
 
     rows: int
     possible: int | None = None
     likely: int | None = None
+
+    @property
+    def is_in_doubt(self) -> bool:
+        """Whether there is another count."""
+        return self.possible is not None or self.likely is not None
 
 
 def find_top(table: Table, chosen: list[str], words: Recoding) -> Top:
@@ -43,7 +52,7 @@ def find_top(table: Table, chosen: list[str], words: Recoding) -> Top:
         top = _under_numbers(table, first, below)
     else:
         top = _under_words(table, first)
-    if chosen and top[1:] != (None, None):  # Columns by number say that a row in doubt is an edge.
+    if chosen and top.is_in_doubt:  # Columns by number say that a row in doubt is an edge.
         top = Top(0)
     return Top(*(None if count is None else title + count for count in top))  # type: ignore[arg-type]
 
@@ -108,33 +117,37 @@ def _under_words(table: Table, first: Row) -> Top:
         return Top(0)
     cells = (cell for row in below for cell in row.cells[:2])
     labels = Counter(part.strip() for cell in cells for part in re.split("[,;|]", cell))
-    shapes, odds = Counter(map(_shape, labels)), 1.0
+    shapes = Counter(map(_shape, labels))
+    # The chance that a row of data has so many new values, and nodes of a new shape.
+    odds = 1.0
     for i, cell in enumerate(first.cells):
         column = labels if i < 2 else Counter(row.cell(i) for row in below)
         odds *= 1 if cell in column else _chance_of_new(column)
         odds *= _chance_of_new(shapes) if i < 2 and _shape(cell) not in shapes else 1
-    stems = {stem(re.sub(r"[\W_][ABab]$", "1", cell)) for cell in first.cells[:2]}
-    twins = len(stems) == 1 and stems.isdisjoint(map(stem, labels))  # As in user1, user2.
-    if twins or all(means(cell, *HEADINGS) for cell in first.cells):
-        return Top(1) if _shape(first.cells[0]) not in shapes or odds < 0.2 else Top(0, likely=1)
+    headings = _numbered(first.cells, labels)
+    if not headings and all(means(cell, *HEADINGS) for cell in first.cells):
+        headings = first.cells
+    if headings:
+        return Top(1) if _shape(headings[0]) not in shapes or odds < 0.2 else Top(0, likely=1)
     return Top(1, possible=0) if odds < ODDS else Top(0, possible=1)
+
+
+def _numbered(cells: list[str], labels: Iterable[str]) -> list[str]:
+    """Two neighbours such as user1 and user2, or user_a and user_b, where no node is called so."""
+    stems = [stem(re.sub(r"[\W_][ABab]$", "1", cell)) for cell in cells]
+    of_nodes = set(map(stem, labels))
+    for i in range(len(cells) - 1):
+        if stems[i] == stems[i + 1] not in of_nodes and (i == 0 or cells[i] != cells[i + 1]):
+            return cells[i : i + 2]
+    return []
 
 
 def _shape(label: str) -> str:
     """The kinds of character in a label: "Aa Aa" for "Old Mill", and "a0" for "u17"."""
-    kinds = (
-        "0"
-        if c.isdigit()
-        else "A"
-        if c.isupper()
-        else "a"
-        if c.islower()
-        else "x"
-        if c.isalpha()
-        else c
-        for c in label
-    )
-    return re.sub(r"(.)\1+", r"\1\1" if label.isalpha() else r"\1", "".join(kinds))
+    kinds = {"0": str.isdigit, "A": str.isupper, "a": str.islower, "x": str.isalpha}
+    shape = "".join(next((kind for kind, is_so in kinds.items() if is_so(c)), c) for c in label)
+    # A run counts as one character. In a lone word it is two, which sets "ox" apart from "x".
+    return re.sub(r"(.)\1+", r"\1\1" if label.isalpha() else r"\1", shape)
 
 
 def _chance_of_new(counts: Counter[str]) -> float:
@@ -147,10 +160,17 @@ def _under_numbers(table: Table, first: Row, below: list[Row]) -> Top:
     numbers, weights = list(map(int, first.cells)), [as_number(row.cell(2)) for row in below]
     sizes = [abs(weight) for weight in weights if weight is not None]
     if numbers == list(range(len(numbers))) and table.separator != " ":
+        # As an edge, "0,1,2" has the weight 2, which must be like the other weights.
         fits = all(size % 1 == 0 for size in sizes) and max(sizes, default=2) >= 2
         if _recurs(first, below) and fits and len(numbers) < 4:
             return Top(0, possible=1) if len(numbers) == 3 else Top(0)
         return Top(0, likely=1) if len(numbers) > 2 else Top(0, possible=1)
+    return _under_counts(table, first, below, max(sizes, default=0))
+
+
+def _under_counts(table: Table, first: Row, below: list[Row], largest_weight: float) -> Top:
+    """A line of counts ends with the number of rows below it, and starts with enough nodes."""
+    numbers = list(map(int, first.cells))
     edges = numbers[-1]
     if len(numbers) > 3 or not edges <= table.text.data.count(b"\n") <= edges + first.line + 100:
         return Top(0)
@@ -160,7 +180,7 @@ def _under_numbers(table: Table, first: Row, below: list[Row]) -> Top:
         return Top(0)
     if len(numbers) == 3 and numbers[0] != numbers[1]:  # Rows, columns and entries: two-mode.
         sides = [len({cells[side] for cells in rows if cells[side:]}) for side in (0, -1)]
-        two_mode = sides == numbers[:2] and edges > 2 * max(sizes, default=0)
+        two_mode = sides == numbers[:2] and edges > 2 * largest_weight
         return Top(0, likely=1) if two_mode else Top(0)
     if numbers[0] < len(labels):
         return Top(0)

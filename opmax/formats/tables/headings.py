@@ -32,7 +32,8 @@ HEADINGS = {
         "interaction",
         "group": "class classroom klasse school wave group team network village",
         "node": "node nodeid id label name user userid vertex person",
-        "neighbour": "friend friends neighbour neighbor neighbours neighbors contact partner",
+        "neighbour": "friend friends neighbour neighbor neighbours neighbors contact partner "
+        "enemy foe",
         "name": "name fullname displayname label screenname username surname lastname nom nombre "
         "nome naam title",
         "opinion": "opinion internal value",
@@ -40,6 +41,10 @@ HEADINGS = {
         "cost": "cost price value",
         "resistance": "resistance stubbornness value",
         "audience weight": "audience weight value",
+        # These are numbers about a node, but never its value unless the user says so.
+        "measure": "degree indegree outdegree centrality pagerank betweenness closeness "
+        "eigenvector clustering followers age x y z lat lon latitude longitude",
+        "remark": "comment comments note notes remark remarks text",
         "bookkeeping": "time timestamp unixts epoch date year created id index unnamed key label",
     }.items()
 }
@@ -85,7 +90,9 @@ def usual_ends(headings: Sequence[object]) -> list[tuple[int, int]]:
 
 def headed_ends(headings: Sequence[object]) -> list[tuple[int, int]]:
     """The pairs of columns whose headings say source and target. Several are a doubt."""
-    return usual_ends(headings) or _pairs([plain(h) for h in headings], OTHER_ENDS)[:1]
+    names = [plain(heading) for heading in headings]
+    of_ids = [name.removesuffix("id") for name in names]
+    return usual_ends(headings) or (_pairs(names, OTHER_ENDS) or _pairs(of_ids, OTHER_ENDS))[:1]
 
 
 def _pairs(names: list[str], known: Sequence[tuple[str, str]]) -> list[tuple[int, int]]:

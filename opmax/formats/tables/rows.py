@@ -97,13 +97,14 @@ def open_table(text: Source, labels: int, evidence: Callable[[list[list[str]]], 
     if hint := re.match(rb'"?sep=([\t;,|])"?\n', text.data):  # Excel's own convention.
         return Table(text.holding(text.data[hint.end() - 1 :]), hint[1].decode())
 
-    def fit(table: Table) -> tuple[Any, int, bool]:
+    def fit(table: Table) -> tuple[Any, int, bool, bool]:
         rows = [row.cells for row in table.sample()]
         split = [cells for cells in rows if len(cells) >= 2]
         split = [cells for cells in split if not _cut_in_the_wrong_place(cells[:labels], table)]
         numbered = sum(len(cells) > labels and is_number(cells[labels]) for cells in split)
         mostly_split = 2 * len(split) >= max(len(rows), 1)
-        return evidence(rows), numbered * (2 * numbered >= len(rows)), mostly_split
+        all_split = len(split) == len(rows) and table.separator != BLANKS
+        return evidence(rows), numbered * (2 * numbered >= len(rows)), mostly_split, all_split
 
     return max((Table(text, separator) for separator in SEPARATORS), key=fit)
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from opmax.formats import unsupported
-from opmax.formats.networks import arrays, node_link
+from opmax.formats.networks import arrays, node_link, ucinet
 from opmax.formats.networks.catalog import FORMATS, format_by_signature
 from opmax.formats.networks.edges import PLACE
 from opmax.formats.networks.graph import cleaned
@@ -26,6 +26,8 @@ def open_values(source: Source, file: NodeFile, reading: Reading) -> Source:
         unsupported.refuse(text, unsupported.NETWORKS[-1:])
         return text
     if found is FORMATS["json"] and (rows := _of_json(node_link.parse_json(text))):
+        return _table(text, rows)
+    if found is FORMATS["dl"] and (rows := ucinet.attribute_rows(text)):
         return _table(text, rows)
     graph = found.read(text, Reading(labels=reading.labels))
     text.found.parts.clear()  # A relation makes no difference to the nodes.

@@ -49,24 +49,26 @@ def find_keys(
         better = matches.index(max(matches))
         wrong, right = found.title_of(chosen), found.title_of(better)
         return Keys([better], f"{wrong} has none of the network's labels, but {right} matches.")
-    good = [i for i in places if matches[i] and 2 * matches[i] >= best]
-    if chosen is not None and good:
-        return Keys(good)
-    shifted = good and best == count - 1 == len(known) - 1 and _count_up(found.columns[good[0]])
+    matched = [i for i in places if matches[i] and 2 * matches[i] >= best]
+    if chosen is not None and matched:
+        return Keys(matched)
+    shifted = (
+        matched and best == count - 1 == len(known) - 1 and _count_up(found.columns[matched[0]])
+    )
     if shifted and _are_numbered(network):  # One file counts from 0, and the other from 1.
-        return _or_row_order(found, network, good[:1])
-    headed = [i for i in good if means(column_title(i, found.headings), "node")]
-    if headed or (good[:1] == [0] and not found.headings):
+        return _or_row_order(found, network, matched[:1])
+    headed = [i for i in matched if means(column_title(i, found.headings), "node")]
+    if headed or (matched[:1] == [0] and not found.headings):
         return Keys([max(headed or [0], key=matches.__getitem__)])
     # Codes and answers can be labels by chance, but then they repeat.
-    good = [i for i in good if matches[i] >= 0.9 * best]
-    good = [i for i in good if len(cells[i]) >= 0.9 * count] or good
-    good = sorted({found.columns[i]: i for i in reversed(good)}.values())
-    if not good or (count == len(known) and min(len(cells[good[0]]) / 0.9, 2 * best) < count):
-        return _or_row_order(found, network, good)
-    if len(good) > 1 and len(cells) > 2:
-        return Keys(good, f"{', '.join(map(found.title_of, good))} could each hold the nodes.")
-    return Keys(good[:1])
+    fullest = [i for i in matched if matches[i] >= 0.9 * best]
+    distinct = [i for i in fullest if len(cells[i]) >= 0.9 * count] or fullest
+    keys = sorted({found.columns[i]: i for i in reversed(distinct)}.values())  # Less any copies.
+    if not keys or (count == len(known) and min(len(cells[keys[0]]) / 0.9, 2 * best) < count):
+        return _or_row_order(found, network, keys)
+    if len(keys) > 1 and len(cells) > 2:
+        return Keys(keys, f"{', '.join(map(found.title_of, keys))} could each hold the nodes.")
+    return Keys(keys[:1])
 
 
 def _or_row_order(found: NodeRows, network: Network, keys: list[int]) -> Keys:

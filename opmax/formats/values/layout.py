@@ -1,7 +1,8 @@
 """A node table's header and rows."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import zip_longest
@@ -9,7 +10,7 @@ from itertools import zip_longest
 from opmax.errors import counted, first_few, quoted
 from opmax.formats.questions import Changes
 from opmax.formats.source import Source
-from opmax.formats.tables.cells import is_number
+from opmax.formats.tables.cells import is_number, likeness
 from opmax.formats.tables.headings import means
 from opmax.formats.tables.layout import (
     by_number,
@@ -92,26 +93,8 @@ def node_rows(text: Source, network: Network, chosen: Sequence[str]) -> NodeRows
     table = open_table(text, 1, evidence)
     # The last line of a printed Series is no row.
     rows = [row for row in table.rows() if not re.search(r"(^|, )dtype: ", " ".join(row.cells))]
-    rows, wide = _upright(rows, known), any(len(row.cells) > 1 for row in rows)
-    cells = list(zip_longest(*(row.cells for row in rows), fillvalue=""))
-    key = max(range(len(cells)), key=lambda i: len(known.keys() & set(cells[i])), default=0)
-    top = next((i for i, row in enumerate(rows[:TITLE_ROWS]) if row.cell(key) in known), TITLE_ROWS)
-    start = next((i for i, row in enumerate(rows[:TITLE_ROWS]) if len(row.cells) > wide), 0)
-    headed = [
-        i
-        for i in range(start, min(top, len(rows)))
-        if is_header(rows[i].cells) and len(rows[i].cells) > wide
-    ]
-    start = end = 0 if text.has_header else next(iter(headed), start)
-    end += text.has_header or bool(headed) or (bool(rows) and not rows[start].cell(key))
-    while not text.has_header and end < min(top, start + MOST_HEADERS, len(rows) - 1):
-        # A row above the first known node is a stranger's if it has an answer, like those below.
-        row = rows[end]
-        recurs = any(cell and cell in cells[i][end + 1 :] for i, cell in enumerate(row.cells))
-        has_answer = any(is_number(cell) or spelling(cell) in ANSWERS for cell in row.cells)
-        if recurs or has_answer or (end > start and (top == TITLE_ROWS or len(row.cells) < 2)):
-            break
-        end += 1
+    rows = _upright(_spelt_as_in(known, rows, text), known)
+    start, end = (0, 1) if text.has_header else _header_span(rows, known, is_header)
     headers = [row.cells for row in rows[start:end]]
     data = [row for row in rows[end:] if row.cells not in headers]
     if not data:
@@ -121,6 +104,63 @@ def node_rows(text: Source, network: Network, chosen: Sequence[str]) -> NodeRows
     if headers:
         headers[0] = over_row_names(table, headers[0], data)
     return NodeRows(table, rows[:start], headers, data)
+
+
+def _header_span(
+    rows: list[Row], known: Collection[str], is_header: Callable[[list[str]], bool]
+) -> tuple[int, int]:
+    """Where the header's rows start and end. They lie above the first of the network's nodes."""
+    columns = list(zip_longest(*(row.cells for row in rows), fillvalue=""))
+    matches = [sum(cell in known for cell in set(column)) for column in columns]
+    key = matches.index(max(matches)) if matches else 0
+    top = next((i for i, row in enumerate(rows[:TITLE_ROWS]) if row.cell(key) in known), TITLE_ROWS)
+    # In a table of several columns, a row of one cell is a title.
+    full = [i for i, row in enumerate(rows[:TITLE_ROWS]) if len(row.cells) >= min(len(columns), 2)]
+    headed = [i for i in full if i < top and is_header(rows[i].cells)]
+    start = end = (headed or full or [0])[0]
+    if headed or (rows and not rows[start].cell(key)):
+        end += 1
+    while end < min(top, start + MOST_HEADERS, len(rows) - 1):
+        # A row above the first known node is a stranger's if it has an answer, like those below.
+        row = rows[end]
+        recurs = any(cell and cell in columns[i][end + 1 :] for i, cell in enumerate(row.cells))
+        has_answer = any(is_number(cell) or spelling(cell) in ANSWERS for cell in row.cells)
+        if recurs or has_answer or (end > start and (top == TITLE_ROWS or len(row.cells) < 2)):
+            break
+        end += 1
+    return start, end
+
+
+def _spelt_as_in(known: Collection[str], rows: list[Row], text: Source) -> list[Row]:
+    """The rows with the network's spelling, where that makes a column the best match."""
+    columns = [set(cells) for cells in zip_longest(*(row.cells for row in rows), fillvalue="")]
+    best = max((sum(cell in known for cell in column) for column in columns), default=0)
+    if best == len(known):
+        return rows
+    keys = {label: _unpadded(label) for label in known}
+    counts = Counter(keys.values())
+    labels = {key: label for label, key in keys.items() if counts[key] == 1}
+    for i, column in enumerate(columns):
+        twins = {cell: labels.get(_unpadded(cell)) for cell in column if cell not in known}
+        changes = {cell: label for cell, label in twins.items() if label and label not in column}
+        matched = len(column) - len(twins) + len(changes)
+        if changes and matched > best and 2 * matched >= min(len(rows), len(known)):
+            cell, label = map(quoted, min(changes.items()))
+            text.note(f"matched labels that are spelt otherwise, such as {cell} to {label}")
+            return [
+                Row(
+                    line,
+                    [changes.get(cell, cell) if j == i else cell for j, cell in enumerate(row)],
+                )
+                for line, row in rows
+            ]
+    return rows
+
+
+def _unpadded(label: str) -> str:
+    if "e+" in label.lower():  # It may have lost digits, so the user is asked instead.
+        return label
+    return re.sub(r"^0+(?=\d+$)", "", likeness(label))
 
 
 def _upright(rows: list[Row], known: Collection[str]) -> list[Row]:

@@ -1,6 +1,6 @@
 """Which column of a node table holds the values: the one headed so, or the only one that can."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 
 from opmax.errors import listed
@@ -70,31 +70,42 @@ def find_value(
 
     candidates = [i for i in contents if can_be(i)]
     fitting = [i for i in candidates if fits(i)]
+    recoded = [i for i in candidates if _has_any(contents[i].words, file.recode or {})]
     if preferred := [i for i in headed + matching(headings, f"likely {kind}") if i in fitting]:
         return preferred[0]
-    if len(candidates) == 1 or (not headings and key == 0 and 1 in fitting):
-        return candidates[0]
+    if not headings and key == 0 and 1 in fitting:
+        return 1
+    # Without a telling heading, only one column may be possible, or be named by a recode.
     numeric = [i for i in candidates if contents[i].numbers or i in fitting]
-    is_telling = len(fitting) == 1 and (
-        contents[fitting[0]].words or min(contents[fitting[0]].numbers) < 0
-    )
-    if len(fitting) == 1 and (numeric == fitting or is_telling):
+    if len(candidates) == 1 or len(recoded) == 1:
+        sole = recoded or candidates
+    elif len(fitting) == 1 and (numeric == fitting or contents[fitting[0]].words):
         # A column of 0 and 1 is as likely to be a person's sex as their opinion.
-        numbers = contents[fitting[0]].numbers
-        if kind != "opinion" or file.range or file.recode or not numbers or set(numbers) - {0, 1}:
-            return fitting[0]
+        is_flag = set(contents[fitting[0]].numbers) in ({0}, {1}, {0, 1})
+        sole = [] if is_flag and kind == "opinion" and not (file.range or file.recode) else fitting
+    else:
+        sole = []
+    if sole and not means(column_title(sole[0], headings), "measure"):
+        if rivals := [found.title_of(i) for i in candidates if i != sole[0] and not file.recode]:
+            text.warn(f"if the {kind}s are in {rivals[0]}, say --{kind.split()[0]}-columns")
+        return sole[0]
     if not candidates:
         raise text.error(f"no column can hold the {kind}s. Give one number a node.")
     # First those that are headed like it, then those that need no scale, then the words.
     candidates.sort(
         key=lambda i: (
             i not in headed + matching(headings, f"likely {kind}"),
+            means(column_title(i, headings), "measure"),
             i not in fitting,
             not contents[i].words,
         )
     )
     choices = [choice for i in candidates for choice in _choices(found, key, i, contents[i], file)]
     raise text.ask(f"which column holds the {kind}s?", choices)
+
+
+def _has_any(words: list[str], recode: Iterable[object]) -> bool:
+    return not set(map(spelling, words)).isdisjoint(map(spelling, recode))
 
 
 def _choices(
