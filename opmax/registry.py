@@ -1,7 +1,8 @@
 """Look-up by name, which is how methods and distributions plug in."""
 
+import inspect
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from importlib.metadata import entry_points
 from typing import Any, Generic, TypeVar
 
@@ -48,6 +49,10 @@ class Registry(Generic[Entry]):
         """Whether the entry is one of opmax's own."""
         return name in self._built_in
 
+    def added(self) -> list[Entry]:
+        """The entries that users have registered."""
+        return [entry for name, entry in self._entries.items() if name not in self._built_in]
+
     def names(self) -> list[str]:
         """Every name that can be looked up."""
         installed = entry_points(group=self._group).names if self._group else set()
@@ -68,3 +73,18 @@ class Registry(Generic[Entry]):
             hint = suggest(str(name), self.names())
             raise OpmaxError(f"There is no {self._kind} {quoted(name)}. {hint}")
         return self._entries[name]
+
+
+def check_parameters(
+    name: str, function: Callable[..., Any], parameters: Mapping[str, Any]
+) -> None:
+    """Refuse parameters that a method or a distribution does not take after its two, or lacks."""
+    signature = inspect.signature(function)
+    try:
+        signature.bind(None, None, **parameters)
+    except TypeError as error:
+        known = list(signature.parameters)[2:]
+        if unknown := [key for key in parameters if key not in known]:
+            hint = suggest(unknown[0], known) if known else "It takes none."
+            raise OpmaxError(f"{name} has no parameter {quoted(unknown[0])}. {hint}") from None
+        raise OpmaxError(f"{name} is {error}. Give it a value.") from None

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from opmax.errors import OpmaxError, quoted
-from opmax.experiments.config.grid import load_grid
+from opmax.experiments.config.grid import Config, load_grid
 from opmax.experiments.config.preflight import files_of
 from opmax.experiments.execution.runner import running
 from opmax.experiments.results.folder import (
@@ -25,7 +25,7 @@ from opmax.report.folder import drawn_files
 
 
 def run(
-    config: str | Path,
+    config: Config,
     out: str | Path | None = None,
     *,
     overrides: Mapping[str, object] | None = None,
@@ -34,14 +34,15 @@ def run(
 ) -> pd.DataFrame:
     """Do what `opmax run` does, and return table.csv.
 
-    `config` is a YAML file or the name of a shipped config, `out` defaults to results/NAME, and
+    `config` is a YAML file, the name of a shipped config, or a dict with a config's keys, in which
+    a method or a distribution may be a function. `out` defaults to results/NAME, and
     `overrides` maps dotted keys to values, as in `{"opinions.pow1.cutoff": 0.1}`.
     """
     return run_config(config, out, overrides, jobs, scheduler)[0].table
 
 
 def run_config(
-    config: str | Path,
+    config: Config,
     out: str | Path | None = None,
     overrides: Mapping[str, object] | None = None,
     jobs: int = 1,

@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 from threadpoolctl import threadpool_info
 
 from opmax.datasets.catalog import PAPER
+from opmax.datasets.generator import MODELS
 from opmax.experiments.results.versions import library_versions
 from opmax.linalg.threads import cores
 from opmax.report.canvas import COLOURS, render
@@ -53,6 +54,10 @@ def dense() -> Iterator[Line]:
         yield Line(
             f"SEOP, {name}", f"{ratio:.0f}x dense", times, ours["gb"], "50x, same picks", met
         )
+        own = apart(measure.cold_greedy, name)
+        ratio, same = slow["seconds"] / own["seconds"], own["nodes"] == ours["nodes"]
+        result, times, met = f"{ratio:.0f}x dense", f"{own['seconds']:.2f} s", ratio >= 10 and same
+        yield Line("  as a plug-in", result, times, own["gb"], "10x, same picks", met)
         yield from _certificates(name, slow["seconds"])
     table = apart(measure.table_2)
     ratio, times = table["seconds"] / total, f"{table['seconds']:.1f} s / {total:.1f} s"
@@ -117,6 +122,17 @@ def large() -> Iterator[Line]:
     apart(measure.compile_kernels)
     for name, most in (("slashdot", 18), ("epinions", 15)):
         yield from _in_solves(name, apart(measure.large, name), most, 2)
+
+
+def plugins() -> Iterator[Line]:
+    """What a user's method costs on a large network, and making such networks."""
+    apart(measure.compile_kernels)
+    found = apart(measure.some_gains, "epinions")
+    ratio, times = found["seconds"] / found["solve"], f"{found['seconds']:.3g} s"
+    yield Line("50 gains, epinions", f"{ratio:.3g} solves", times, found["gb"], "50", ratio <= 50)
+    for model in MODELS:
+        made = apart(measure.generating, model)
+        yield Line(f"1,000,000 nodes, {model}", "", f"{made['seconds']:.1f} s", made["gb"])
 
 
 def huge() -> Iterator[Line]:
@@ -254,7 +270,7 @@ def limits() -> Iterator[Line]:
 def main(names: list[str]) -> int:
     """Run the named parts, and print each line as it is measured."""
     logging.getLogger("opmax").setLevel(logging.ERROR)
-    targeted = (dense, proofs, large, options, solvers, scaling, release, reading)
+    targeted = (dense, proofs, large, plugins, options, solvers, scaling, release, reading)
     parts = {part.__name__: part for part in (*targeted, huge, formats, exact, limits)}
     if set(names) - set(parts):
         sys.exit(f"The parts are: {', '.join(parts)}.")

@@ -76,6 +76,39 @@ def cold_seop(name: str) -> Figures:
     return {"seconds": median(seconds), "first": seconds[0], "nodes": plan.nodes}
 
 
+def greedy(problem: opmax.Problem, rng: object) -> Any:
+    """SEOP as a user would write it."""
+    state = problem.start()
+    while (gains := state.gains()).max() > 0:
+        state.pick(gains.argmax())
+    return state
+
+
+def cold_greedy(name: str) -> Figures:
+    """The median of three cold calls of `greedy`."""
+    network, opinions = _case(name)
+    plan = partial(opmax.seop, opinions=opinions, budget=BUDGET, method=greedy)
+    calls = [_timed(lambda: plan(copy.copy(network))) for _ in range(3)]
+    return {"seconds": median(call[0] for call in calls), "nodes": calls[0][1].nodes}
+
+
+def some_gains(name: str) -> Figures:
+    """A cold campaign's gains for 50 nodes, and the yardstick solve."""
+    network, opinions = _case(name)
+
+    def best_of_50(problem: opmax.Problem, rng: object) -> Any:
+        nodes = np.argsort(-problem.contribution)[:50]
+        return nodes[np.argsort(-problem.start().gains(nodes))]
+
+    seconds = _timed(lambda: opmax.seop(network, opinions, 1, method=best_of_50))[0]
+    return {"seconds": seconds, "solve": median(one_solve(network, opinions) for _ in range(7))}
+
+
+def generating(model: str) -> Figures:
+    """A million nodes with ten edges each."""
+    return {"seconds": _timed(lambda: opmax.generate_network(10**6, degree=10, model=model))[0]}
+
+
 def table_2() -> Figures:
     """All of `opmax run eop`, in one process: imports, loading and figures included."""
     with tempfile.TemporaryDirectory() as folder:

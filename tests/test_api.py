@@ -116,8 +116,9 @@ def test_imports_point_down_the_layers():
     layers += ["workflow", "cli", "__main__", "__init__"]
     for path in (ROOT / "opmax").rglob("*.py"):
         own = layers.index(path.relative_to(ROOT / "opmax").parts[0].removesuffix(".py"))
-        # The one exception: Network.from_scipy and its like import their readers late.
-        source = path.read_text("utf-8").replace("        from opmax.formats.networks.objects", "")
+        # The exceptions: Network.from_scipy and Plan.plot, and their like, import late.
+        late = r"        from opmax\.(formats\.networks\.objects|report\.notebook) "
+        source = re.sub(late, "", path.read_text("utf-8"))
         used = re.findall(r"(?:from|import) opmax\.(\w+)", source)
         assert max(map(layers.index, used), default=0) <= own, path
 
@@ -125,7 +126,8 @@ def test_imports_point_down_the_layers():
 def test_no_modules_import_each_other_in_a_circle():
     imports = {
         ".".join(path.relative_to(ROOT).with_suffix("").parts): re.findall(
-            r"(?m)^ {0,4}from (opmax\.[\w.]+) import", path.read_text("utf-8")
+            r"(?m)^ {0,4}from (opmax\.[\w.]+) import",
+            re.sub(r"if TYPE_CHECKING:\n( .*\n)+", "", path.read_text("utf-8")),
         )
         for path in (ROOT / "opmax").rglob("[!_]*.py")
         if "cli" not in path.parts[-2:]  # Its commands import late, on purpose.

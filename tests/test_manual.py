@@ -62,21 +62,24 @@ def test_the_library_examples():
     assert names["estimate"].estimated.sum() == 400
 
 
-def test_a_method_and_a_distribution_registered_from_python_or_by_entry_point():
-    module, script = blocks("docs/extending.md", "python")
-    write("site/mine.py", module)
-    environment = os.environ | {"PYTHONPATH": str(Path("site").resolve())}
-    subprocess.run([sys.executable, write("script.py", script)], check=True, env=environment)
-    from_python = pd.read_csv("results/mine/table.csv")
-    assert from_python["vs_loudest"][0] > 1
+def test_a_method_of_ones_own_from_an_empty_folder():
+    module, _, script = blocks("docs/extending.md", "python")
+    write("mine.py", module)
+    write("race.yaml", blocks("docs/extending.md", "yaml")[0])
+    for command in blocks("docs/extending.md", "sh"):
+        assert process(command.removeprefix("opmax ")).returncode == 0
+    race = pd.read_csv("results/race/table.csv")
+    assert ((race["vs_shortlist"] < 1.1) & (race["vs_loudest"] > 1.1)).all()
+    assert (race["seconds_shortlist"] > 0).all()
+    assert Path("results/race/sweep.png").read_bytes().startswith(b"\x89PNG")
 
+    subprocess.run([sys.executable, write("script.py", script)], check=True)
     points = re.sub(r'project\.entry-points\.|"', "", blocks("docs/extending.md", "toml")[0])
-    write("site/mine-1.dist-info/entry_points.txt", points)
-    write("site/mine-1.dist-info/METADATA", "Metadata-Version: 2.1\nName: mine\nVersion: 1\n")
-    command = blocks("docs/extending.md", "sh")[0].removeprefix("opmax ")
-    printed = process(command, "--set curve_points=0 --out other", env=environment).stdout
-    assert "vs loudest" in printed
-    assert pd.read_csv("other/table.csv").equals(from_python)
+    write("mine-1.dist-info/entry_points.txt", points)
+    write("mine-1.dist-info/METADATA", "Metadata-Version: 2.1\nName: mine\nVersion: 1\n")
+    write("c.yaml", "{problem: eop, datasets: demo, opinions: camps, methods: [seop, loudest]}")
+    process("run c.yaml --set budget=10 --set curve_points=0", env=os.environ | {"PYTHONPATH": "."})
+    assert pd.read_csv("results/c/table.csv").equals(pd.read_csv("results/mine/table.csv"))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

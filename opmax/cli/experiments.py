@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from opmax.cli.console import log
+from opmax.cli.flags import PLUGIN, load_plugins
 from opmax.errors import OpmaxError, counted, listed
 
 PLACE = click.Path(path_type=Path)
@@ -28,6 +29,7 @@ jobs_option = click.option(
     metavar="KEY=VALUE",
     help="Override a key, as in budget=50 or opinions.pow1.cutoff=0.1.",
 )
+@click.option("--plugin", **PLUGIN)
 @jobs_option
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
 @click.option(
@@ -37,6 +39,7 @@ def run(
     config: str,
     out: Path | None,
     settings: tuple[str, ...],
+    plugin: tuple[Path, ...],
     jobs: int,
     scheduler: str | None,
     reuse: Path | None,
@@ -54,6 +57,7 @@ def run(
     from opmax.report.tables import results_table
     from opmax.workflow import run_config
 
+    load_plugins(plugin)
     results, folder = run_config(config, out, parse_overrides(settings), jobs, scheduler, reuse)
     click.echo(as_text(results_table(results)))
     log.info("Wrote %s and the files beside it.", folder / "report.html")

@@ -1,7 +1,7 @@
 """Flags made from the declarations in opmax/options.py, and a --help that groups them."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,20 @@ _TYPES: dict[str, Any] = {
     "table": FILE,
     "nodes": FILE,
 }
+PLUGIN: dict[str, Any] = {
+    "type": click.Path(path_type=Path),
+    "multiple": True,
+    "metavar": "FILE.py",
+    "help": "Run this file, and know its methods and distributions by name. Repeatable.",
+}
+
+
+def load_plugins(paths: Sequence[Path]) -> None:
+    """Do what --plugin says."""
+    for path in paths:
+        from opmax.methods.plugins import load_plugin
+
+        load_plugin(path)
 
 
 class Flag(click.Option):

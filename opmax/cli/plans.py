@@ -48,7 +48,7 @@ def _plan(kind: Kind, request: Request) -> None:
     from opmax.cli.meter import showing_progress
     from opmax.methods.campaign import check_method, make_plan
     from opmax.methods.plan import why_stopped
-    from opmax.methods.problem import check_campaign, is_stepwise, pose
+    from opmax.methods.problem import check_campaign, pose
 
     check_method(kind, request.method, request.campaign)
     check_campaign(kind, request.campaign)
@@ -72,7 +72,7 @@ def _plan(kind: Kind, request: Request) -> None:
     answer(
         request.output, network, ("plan", inputs.marked(plan.to_frame())), facts,
         _summary(plan, budget),
-        lambda draw: draw.plan_figure(network, opinions, plan, is_stepwise(kind, campaign)),
+        lambda draw: draw.plan_figure(plan),
     )  # fmt: skip
 
 

@@ -8,14 +8,14 @@ from typing import Any
 
 import click
 
-from opmax.cli.flags import FILE, Flag, GroupedCommand, flags_of
+from opmax.cli.flags import FILE, PLUGIN, Flag, GroupedCommand, flags_of, load_plugins
 from opmax.declaring import flag_name, options_of
 from opmax.errors import OpmaxError, quoted, suggest
 from opmax.options import CAMPAIGN, MAIN, OTHER, OUTPUT, PLANS, Campaign, NodeFile, Reading
 
 _METHODS = {
-    "iop": ("siop", "Or a baseline: rand, trust, io, eo."),
-    "eop": ("seop", "Or exact, for the optimum, or a baseline: rand, io, iots."),
+    "iop": ("siop", "Or a baseline: rand, trust, io, eo, degree, pagerank."),
+    "eop": ("seop", "Or exact, for the optimum, or a baseline: rand, io, iots, degree, pagerank."),
 }
 
 
@@ -74,6 +74,7 @@ def _flags(command: str) -> Iterator[Flag]:
     if command != "rank":
         about = "For drawn opinions, and for the method rand."
         yield Flag(OTHER, "--seed", default=0, help=about, **whole)
+        yield Flag(OTHER, "--plugin", **PLUGIN)
     yield from flags_of(Campaign, command)
     if command in PLANS:
         usual, about = _METHODS[command]
@@ -91,6 +92,7 @@ def _request(given: dict[str, Any]) -> Request:
     from opmax.paper.variants import register_variants
 
     register_variants()
+    load_plugins(given.get("plugin", ()))
     campaign = _present(given, Campaign)
     for name, declared in options_of(Campaign).items():
         if declared.form in ("table", "nodes"):

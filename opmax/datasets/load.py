@@ -16,7 +16,7 @@ from opmax.formats.questions import Changes
 from opmax.formats.source import Source
 from opmax.formats.unpacking import read_file, split_place, unpacked
 from opmax.formats.values.matching import check_names
-from opmax.model.network import Network
+from opmax.model.network import Network, described, node_attributes
 from opmax.options import Columns, Duplicates, Reading, Recode
 
 log = logging.getLogger("opmax")
@@ -125,7 +125,8 @@ def reread(network: Network, rules: Reading) -> Network:
     if replace(rules, duplicates=None, encoding=None, names=None) == Reading():
         return network
     edges = edges_of_matrix(network.adjacency, network.labels)
-    return network_of(edges, Source("the generated network", b""), rules)
+    again = network_of(edges, Source("the generated network", b""), rules)
+    return described(again, None, node_attributes(network))
 
 
 def check_exists(place: str | os.PathLike[str]) -> None:

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from opmax.linalg.iterative import IterativeCore
 
 THREADS_PAY_FROM_NODES = 2000
+DIAGONAL_PIECE = 1024
 
 
 def _core_of(reduction: Reduction, direct: bool) -> "DenseCore | IterativeCore":
@@ -192,8 +193,21 @@ class Inverse:
 
     def diagonal(self, nodes: Indices) -> Vector:
         """q_ii for each of `nodes`."""
+        if isinstance(self._core, DenseCore) and len(nodes):
+            pieces = np.array_split(nodes, -(-len(nodes) // DIAGONAL_PIECE))
+            found = list(in_threads(partial(self._direct_diagonal, self._core.inverse), pieces))
+            if all(piece is not None for piece in found):
+                return np.hstack(found)  # type: ignore[arg-type]
 
         def solve(span: slice) -> Vector:
             return self.entries(nodes[span], nodes[span]).diagonal()
 
         return np.concatenate([np.zeros(0), *self.each(solve, len(nodes))])
+
+    def _direct_diagonal(self, core_inverse: Matrix, nodes: Indices) -> Vector | None:
+        """Row i of `_entries`'s left factor times column i of its right one, and no other pairs."""
+        left, right = (self._passes[side].carried(self._position[nodes]) for side in (True, False))
+        if not left or not right:
+            return None
+        off_core = left[0].multiply(right[0]) @ (1 / self._pivots)
+        return off_core + right[1].multiply(left[1] @ core_inverse).sum(axis=1)

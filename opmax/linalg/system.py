@@ -12,7 +12,7 @@ from opmax.linalg.inverse import Inverse
 from opmax.linalg.krylov import iterate
 from opmax.linalg.memory import reserve_blas_buffers
 from opmax.linalg.threads import serial_blas
-from opmax.linalg.types import Sparse, Vector
+from opmax.linalg.types import Indices, Sparse, Vector
 from opmax.options import Solver
 
 # Up to this many nodes, a direct solve is as quick as any and exact to rounding.
@@ -52,6 +52,17 @@ class System:
     def ceilings(self) -> Ceilings:
         """What holds whatever is pinned."""
         return Ceilings(self.adjacency, self.diagonal, self.solver)
+
+    def inverse_diagonal(self, nodes: Indices) -> Vector:
+        """q_ii for `nodes`. Each takes a solve the first time, and is then kept."""
+        known = self._inverse_diagonal
+        if len(new := np.unique(nodes[np.isnan(known[nodes])])):
+            known[new] = self.inverse.diagonal(new)
+        return known[nodes]
+
+    @cached_property
+    def _inverse_diagonal(self) -> Vector:
+        return np.full(self.size, np.nan)
 
     def multiply(self, vector: Vector, transposed: bool = False) -> Vector:
         """M vector, or M' vector."""

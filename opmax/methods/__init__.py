@@ -7,6 +7,8 @@ siop.py        SIOP, which moves internal opinions
 seop/          SEOP, which pins expressed opinions
 knapsack.py    SIOP for whole people with prices
 given.py       scores a plan that the user brings
-baselines.py   Rand, Trust, IO, EO and IOTS
+baselines.py   Rand, Trust, IO, EO, IOTS, degree and PageRank
+state.py       a campaign so far, for methods that pick in turn
+plugins.py     loads a file of such methods
 proofs/        `--certify` and `--method exact`
 """

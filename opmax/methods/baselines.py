@@ -1,13 +1,16 @@
-"""The paper's heuristics. Each gives the order in which to approach the nodes.
+"""The paper's heuristics, and the field's two usual ones. Each ranks the nodes.
 
-To minimize, each is mirrored: it ranks the negated opinions.
+To minimize, those that go by opinions are mirrored: they rank the negated ones.
 """
 
+import numpy as np
 from numpy.random import Generator
 
-from opmax.linalg.types import Indices, Vector
+from opmax.linalg.types import Indices, Sparse, Vector
 from opmax.methods.problem import Problem
 from opmax.model.ties import ranked
+
+DAMPING = 0.85
 
 
 def _trust_sums(problem: Problem) -> Vector:
@@ -42,3 +45,26 @@ def most_convinced(problem: Problem, rng: Generator) -> Indices:
 def convinced_and_trusted(problem: Problem, rng: Generator) -> Indices:
     """IOTS: by descending product of internal opinion and trust sum."""
     return ranked(problem.direction * problem.opinions * _trust_sums(problem), problem.opinion_unit)
+
+
+def most_heard(problem: Problem, rng: Generator) -> Indices:
+    """Degree: by descending number of listeners, whether they trust or distrust."""
+    listeners = np.bincount(problem.network.adjacency.indices, minlength=problem.network.n_nodes)
+    return ranked(listeners.astype(float))
+
+
+def by_pagerank(problem: Problem, rng: Generator) -> Indices:
+    """PageRank: by descending share of a random walk along trust."""
+    return ranked(problem.network.n_nodes * pagerank(problem.network.adjacency))
+
+
+def pagerank(adjacency: Sparse) -> Vector:
+    """The walk follows positive edges by their weights, and otherwise jumps to any node."""
+    trust, size = adjacency.maximum(0), adjacency.shape[0]
+    given, shares = trust.sum(axis=1), np.full(size, 1 / size)
+    per_weight = np.divide(DAMPING, given, out=np.zeros(size), where=given > 0)
+    while True:
+        passed = (shares * per_weight) @ trust
+        shares, before = passed + (1 - passed.sum()) / size, shares
+        if np.abs(shares - before).sum() < 1e-12:
+            return shares

@@ -9,7 +9,7 @@ from dataclasses import replace
 from numpy.random import Generator
 
 from opmax.errors import OpmaxError
-from opmax.methods.catalog import METHODS, Method
+from opmax.methods.catalog import METHODS, Choosing, Method, method_for
 from opmax.methods.given import given_plan, point_out_differences
 from opmax.methods.plan import Plan, steps_of
 from opmax.methods.problem import Kind, Problem, pose
@@ -34,7 +34,7 @@ def siop(
     per_node: bool = False,
     plan: Plan | Picks | None = None,
     resistance: float | PerNode | None = None,
-    method: str = "siop",
+    method: str | Choosing = "siop",
     rng: Generator | int | None = 0,
     solver: Solver = "auto",
 ) -> Plan:
@@ -60,7 +60,7 @@ def siop(
     resistance
         The share that a node gives its own opinion: one number, or one a node.
     method, rng
-        A baseline or a registered method to use instead, and a seed or generator for it.
+        A baseline, a registered method or a function to use instead, and its seed or generator.
     solver
         "direct" or "iterative" overrides the choice by estimated cost.
 
@@ -91,7 +91,7 @@ def seop(
     strength: float | None = None,
     plan: Plan | Picks | None = None,
     resistance: float | PerNode | None = None,
-    method: str = "seop",
+    method: str | Choosing = "seop",
     certify: bool = False,
     time_limit: float | None = None,
     rng: Generator | int | None = 0,
@@ -111,7 +111,7 @@ def seop(
     strength
         A pick keeps listening, and also hears its target with this weight. Its own view weighs 1.
     method
-        "exact" for the optimum, or a baseline or a registered method.
+        "exact" for the optimum, or a baseline, a registered method or a function.
     certify
         Also prove an `upper_bound` on the benefit of any plan.
     time_limit
@@ -137,29 +137,32 @@ def seop(
 
 def _picks(kind: Kind, plan: Plan | Picks | None) -> Picks | None:
     if isinstance(plan, Plan):
-        if kind == "iop" and plan._voices_own:  # It says whom to approach, and not where to.
+        made = plan._problem
+        # Pins at people's own opinions say whom to approach, and not where to move them.
+        if kind == "iop" and made and made.kind == "eop" and made.campaign.pin_to is None:
             return plan.nodes
         return dict(zip(plan.nodes, steps_of(plan).end.tolist(), strict=True))
     return list(plan) if isinstance(plan, Iterator) else plan
 
 
-def check_method(kind: Kind, method: str, campaign: Campaign) -> None:
+def check_method(kind: Kind, method: str | Choosing, campaign: Campaign) -> None:
     """Refuse an unknown method, or one that a given plan would leave nothing to do."""
-    METHODS[kind][method]
+    method_for(kind, method)
     if campaign.plan is not None and method not in (OWN[kind], "plan"):
         raise OpmaxError(
-            f"A given plan is scored, so the method {method} has nothing to choose. "
+            f"A given plan is scored, so the method {getattr(method, '__name__', method)} "
+            "has nothing to choose. "
             f"Leave out one of the two."
         )
 
 
-def make_plan(problem: Problem, method: str, rng: Generator | int | None) -> Plan:
+def make_plan(problem: Problem, method: str | Choosing, rng: Generator | int | None) -> Plan:
     """The plan of the method with this name, or the given plan beside opmax's own."""
     check_method(problem.kind, method, problem.campaign)
     # Apart from the stream that the same seed gives the opinions, lest Rand follow them.
     stream, methods = generator(rng).spawn(1)[0], METHODS[problem.kind]
     if problem.campaign.plan is None:
-        return solve(problem, methods[method], stream)
+        return solve(problem, method_for(problem.kind, method), stream)
     plan = solve(budgeted(problem), given_plan, stream)
     point_out_differences(problem, plan)
     own = methods[OWN[problem.kind]](replace(problem, budget=plan.spent), stream)

@@ -1,7 +1,8 @@
 """The methods, by name."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -16,21 +17,32 @@ from opmax.methods.proofs.exact import optimal_pins
 from opmax.methods.seop.greedy import greedy_pins
 from opmax.methods.seop.pinning import pin_in_order
 from opmax.methods.siop import Accounting, optimal_moves, spend
+from opmax.methods.state import CampaignState, plan_from
 from opmax.registry import Registry
 
 Method = Callable[[Problem, Generator], Plan]
-Ranking = Callable[[Problem, Generator], ArrayLike]
+# A user's method or a baseline: it returns a ranking of the nodes, or the state of a campaign.
+Choosing = Callable[..., ArrayLike | CampaignState]
 
 
 @dataclass(frozen=True)
-class InOrder:
-    """The method that spends the budget down a ranking, with the model keeping the score."""
+class Scored:
+    """A method that only chooses, with opmax spending the budget and keeping the score."""
 
-    ranking: Ranking
+    choose: Choosing
     accounting: Accounting = spend
+    parameters: Mapping[str, Any] = field(default_factory=dict)
 
     def __call__(self, problem: Problem, rng: Generator) -> Plan:
-        order, size = np.asarray(self.ranking(problem, rng)), problem.network.n_nodes
+        return self.score(problem, self.choose(problem, rng, **self.parameters))
+
+    def score(self, problem: Problem, choice: ArrayLike | CampaignState) -> Plan:
+        """The plan that a ranking or a state comes to."""
+        if isinstance(choice, CampaignState):
+            if self.accounting is not spend:
+                raise OpmaxError("The released accounting scores only rankings. Remove accounting.")
+            return plan_from(choice, problem)
+        order, size = np.asarray(choice), problem.network.n_nodes
         whole = order.ndim == 1 and (order.dtype.kind in "iu" or not order.size)
         order = order.astype(int) if whole else order
         if (
@@ -38,10 +50,10 @@ class InOrder:
             or ((order < 0) | (order >= size)).any()
             or np.bincount(order).max(initial=0) > 1
         ):
-            name = getattr(self.ranking, "__name__", self.ranking)
+            name = getattr(self.choose, "__name__", self.choose)
             raise OpmaxError(
                 f"The method {quoted(name)} must return distinct node positions, "
-                f"whole numbers from 0 to {size - 1}."
+                f"whole numbers from 0 to {size - 1}, or the state from problem.start()."
             )
         order = order[problem.allowed[order]]
         if problem.kind == "eop":
@@ -60,7 +72,7 @@ class Siop:
 
 
 METHODS: dict[str, Registry[Method]] = {
-    kind: Registry(f"{kind.upper()} method", f"opmax.{kind}_methods", InOrder)
+    kind: Registry(f"{kind.upper()} method", f"opmax.{kind}_methods", Scored)
     for kind in ("iop", "eop")
 }
 # What a config's "key: value" turns a method into, for the keys that switch between readings of the
@@ -68,11 +80,17 @@ METHODS: dict[str, Registry[Method]] = {
 SWITCHES: Registry[Callable[[Method], Method]] = Registry("switch")
 
 
-def register_method(problem: Kind, name: str, ranking: Ranking) -> None:
+def method_for(kind: Kind, method: str | Choosing) -> Method:
+    """The method of this name, or a caller's function as one."""
+    return Scored(method) if callable(method) else METHODS[kind][str(method)]
+
+
+def register_method(problem: Kind, name: str, ranking: Choosing) -> None:
     """Add a method for "iop" or "eop".
 
     `ranking(problem, rng)` gets a `Problem` and returns node positions, best first. opmax skips
-    excluded nodes, spends the budget down the list, and computes the benefit.
+    excluded nodes, spends the budget down the list, and computes the benefit. The function may
+    instead make its picks on `problem.start()`, and return that state.
     """
     if problem not in METHODS:
         raise OpmaxError(f'The problem is {quoted(problem)}. Choose "iop" or "eop".')
@@ -80,14 +98,16 @@ def register_method(problem: Kind, name: str, ranking: Ranking) -> None:
 
 
 METHODS["iop"].provide("siop", Siop())
-METHODS["iop"].provide("rand", InOrder(baselines.at_random))
-METHODS["iop"].provide("trust", InOrder(baselines.most_trusted))
-METHODS["iop"].provide("io", InOrder(baselines.most_opposed))
-METHODS["iop"].provide("eo", InOrder(baselines.most_openly_opposed))
+METHODS["iop"].provide("rand", Scored(baselines.at_random))
+METHODS["iop"].provide("trust", Scored(baselines.most_trusted))
+METHODS["iop"].provide("io", Scored(baselines.most_opposed))
+METHODS["iop"].provide("eo", Scored(baselines.most_openly_opposed))
 METHODS["eop"].provide("seop", lambda problem, rng: greedy_pins(problem))
 METHODS["eop"].provide("exact", lambda problem, rng: optimal_pins(problem))
-METHODS["eop"].provide("rand", InOrder(baselines.at_random))
-METHODS["eop"].provide("io", InOrder(baselines.most_convinced))
-METHODS["eop"].provide("iots", InOrder(baselines.convinced_and_trusted))
+METHODS["eop"].provide("rand", Scored(baselines.at_random))
+METHODS["eop"].provide("io", Scored(baselines.most_convinced))
+METHODS["eop"].provide("iots", Scored(baselines.convinced_and_trusted))
 for _methods in METHODS.values():
     _methods.provide("plan", given_plan, yielding=True)
+    _methods.provide("degree", Scored(baselines.most_heard), yielding=True)
+    _methods.provide("pagerank", Scored(baselines.by_pagerank), yielding=True)

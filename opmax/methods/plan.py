@@ -5,13 +5,15 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from opmax.errors import OpmaxError
 from opmax.linalg.types import Indices, Vector
 from opmax.methods.problem import Problem
-from opmax.model.network import labels_at
+from opmax.model.network import labels_at, with_names
 from opmax.model.ties import TIE
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -65,8 +67,7 @@ class Plan:
     proof: Literal["dual point", "branch and bound"] | None = None
     own_benefit: float | None = None
     _priced_out: bool = field(default=False, repr=False)
-    _voices_own: bool = field(default=False, repr=False)  # EOP without `pin_to`.
-    _names: list[str] | None = field(default=None, repr=False)
+    _problem: Problem | None = field(default=None, repr=False)  # None if an old release pickled it.
 
     @property
     def guarantee(self) -> float | None:
@@ -100,7 +101,7 @@ class Plan:
         import pandas as pd
 
         steps = self._steps
-        return pd.DataFrame(
+        frame = pd.DataFrame(
             {
                 "step": np.arange(1, len(self.nodes) + 1),
                 "node": self.nodes,
@@ -110,8 +111,28 @@ class Plan:
                 "gain": steps.gains,
                 "overall": self.curve["overall"].to_numpy()[1:],
             }
-            | ({} if self._names is None else {"name": self._names})
         )
+        return frame if self._problem is None else with_names(self._problem.network, frame)
+
+    # These two import the report late, since that is a layer above this one.
+
+    def plot(self) -> "Figure":
+        """The overall opinion as the budget is spent, beside the network if that is small."""
+        from opmax.report.notebook import styled_plan_figure
+
+        return styled_plan_figure(self)
+
+    def _repr_html_(self) -> str:
+        from opmax.report.notebook import plan_as_html
+
+        return plan_as_html(self)
+
+
+def problem_of(plan: Plan) -> Problem:
+    """What the plan answers."""
+    if plan._problem is None:
+        raise OpmaxError("This plan was stored by an earlier release. Score it again with plan=.")
+    return plan._problem
 
 
 def affordable(problem: Problem, order: Indices) -> Indices:
@@ -140,10 +161,7 @@ def plan_of(problem: Problem, steps: Steps, stopped_early: bool = False) -> Plan
         stopped_early=stopped_early,
         _steps=steps,
         _direction=problem.direction,
-        _voices_own=problem.kind == "eop" and problem.campaign.pin_to is None,
-        _names=None
-        if (names := problem.network.names) is None
-        else [names[i] for i in steps.nodes],
+        _problem=problem,
     )
 
 

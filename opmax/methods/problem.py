@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Literal
+from numbers import Real
+from typing import TYPE_CHECKING, Any, Literal
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -15,9 +16,12 @@ from opmax.linalg.inverse import Inverse
 from opmax.linalg.system import System
 from opmax.linalg.types import Mask, Vector
 from opmax.model.dynamics import audience_unit, audience_weights, system_for
-from opmax.model.network import Network
+from opmax.model.network import Network, labels_at
 from opmax.model.values import node_places, node_values
 from opmax.options import Campaign, PerNode
+
+if TYPE_CHECKING:
+    from opmax.methods.state import CampaignState
 
 Kind = Literal["iop", "eop"]
 
@@ -28,7 +32,8 @@ NOISE = 1e-10
 _contributions: WeakKeyDictionary[Inverse | System, tuple[Vector, Vector]] = WeakKeyDictionary()
 
 
-def _read_only(vector: Vector) -> Vector:
+def read_only(vector: Vector) -> Vector:
+    """`vector`, which a user's method can then not change."""
     vector.flags.writeable = False
     return vector
 
@@ -39,7 +44,7 @@ class Problem:
 
     A registered method may rely on `network`, `opinions`, `budget`, `costs`, `audience`,
     `allowed`, `direction` (1, or -1 to minimize), `targets` (where EOP would pin each node),
-    `expressed` and `contribution`. The rest is internal.
+    `expressed`, `contribution`, `kind` ("iop" or "eop") and `start()`. The rest is internal.
     """
 
     kind: Kind
@@ -54,6 +59,19 @@ class Problem:
     system: System
     campaign: Campaign
 
+    def start(self) -> CampaignState:
+        """The campaign before any pick, for a method that makes them one after another."""
+        from opmax.methods.state import start
+
+        return start(self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The solver's set-up is quicker to redo than to store.
+        return {f.name: getattr(self, f.name) for f in fields(self) if f.name != "system"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, system=system_for(state["network"], state["campaign"]))
+
     def _solver(self) -> Inverse | System:
         # EOP needs the solver's set-up in any case. IOP is quicker without.
         return self.system.inverse if self.kind == "eop" else self.system
@@ -61,14 +79,14 @@ class Problem:
     @cached_property
     def expressed(self) -> Vector:
         """z = Q s before the campaign."""
-        return _read_only(self._solver().solve(self.opinions))
+        return read_only(self._solver().solve(self.opinions))
 
     @cached_property
     def contribution(self) -> Vector:
         """g = Q' audience before the campaign. It is kept for the next draw of opinions."""
         latest = _contributions.get(solver := self._solver())
         if latest is None or not np.array_equal(latest[0], self.audience):
-            latest = self.audience, _read_only(solver.solve(self.audience, transposed=True))
+            latest = self.audience, read_only(solver.solve(self.audience, transposed=True))
             _contributions[solver] = latest
         return latest[1]
 
@@ -114,6 +132,12 @@ class Problem:
         return audience_unit(self.audience)
 
     @cached_property
+    def least_lift(self) -> Vector:
+        """What g (v - z) must pass, for each node, to count as a gain and not as rounding."""
+        largest = np.maximum(np.abs(self.contribution), self.audience_unit)
+        return np.maximum(NOISE * self.opinion_unit * largest, 1e-100)
+
+    @cached_property
     def score_unit(self) -> float:
         """The natural size of a contribution per price, for the tie rule."""
         return float(self.audience_unit / self.divisors.max())
@@ -154,6 +178,17 @@ def pose(kind: Kind, network: Network, opinions: PerNode, campaign: Campaign) ->
         allowed[node_places(network, campaign.exclude, "Exclusions")] = False
     for array in (internal, pinned, prices, weights, allowed):
         array.flags.writeable = False
+    # A plan keeps its problem, which must not change with the caller's own arrays.
+    kept: dict[str, Any] = {
+        "costs": prices,
+        "audience": weights,
+        "exclude": labels_at(network, np.flatnonzero(~allowed)),
+    }
+    if campaign.resistance is not None and not isinstance(campaign.resistance, Real):
+        kept["resistance"] = node_values(network, campaign.resistance, "resistance")
+    campaign = replace(
+        campaign, **{k: v for k, v in kept.items() if getattr(campaign, k) is not None}
+    )
     return Problem(
         kind=kind,
         network=network,

@@ -1,11 +1,9 @@
 """Internal opinions drawn at random: the paper's five settings, and users' own."""
 
 import hashlib
-import inspect
 import json
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -14,9 +12,10 @@ from numpy.typing import ArrayLike
 from opmax.declaring import number
 from opmax.errors import OpmaxError, quoted, suggest
 from opmax.linalg.types import Vector
+from opmax.model.communities import communities_of
 from opmax.model.network import Network
 from opmax.model.values import node_values
-from opmax.registry import Registry
+from opmax.registry import Registry, check_parameters
 
 Distribution = Callable[..., ArrayLike]
 DISTRIBUTIONS: Registry[Distribution] = Registry("distribution", "opmax.distributions")
@@ -36,24 +35,9 @@ def sample_opinions(
     >>> abs(sample_opinions(network, "degree"))
     array([0., 1.])
     """
-    check_parameters(distribution, parameters)
+    check_parameters(distribution, DISTRIBUTIONS[distribution], parameters)
     drawn = DISTRIBUTIONS[distribution](network, generator(rng), **parameters)
     return node_values(network, drawn, "opinion")
-
-
-def check_parameters(distribution: str, parameters: dict[str, Any]) -> None:
-    """Refuse parameters that the distribution does not take, or lacks."""
-    signature = inspect.signature(DISTRIBUTIONS[distribution])
-    try:
-        signature.bind(None, None, **parameters)
-    except TypeError as error:
-        known = list(signature.parameters)[2:]
-        if unknown := [name for name in parameters if name not in known]:
-            hint = suggest(unknown[0], known) if known else "It takes none."
-            raise OpmaxError(
-                f"{distribution} has no parameter {quoted(unknown[0])}. {hint}"
-            ) from None
-        raise OpmaxError(f"{distribution} is {error}. Give it a value.") from None
 
 
 def generator(rng: Generator | int | None) -> Generator:
@@ -123,8 +107,17 @@ def degree(network: Network, rng: Generator, sums: str = "column", scale: str = 
     return _signed(sizes / (sizes.max() or 1), rng)
 
 
+def communities(network: Network, rng: Generator, apart: float = 0.5, sd: float = 0.25) -> Vector:
+    """Normal about a centre for each community, with the centres spread over [-apart, apart]."""
+    groups = communities_of(network)
+    count, apart = groups.max() + 1, number(apart, "apart", 0, 1)
+    centres = rng.permutation(np.linspace(-apart, apart, count)) * (count > 1)
+    return np.clip(rng.normal(centres[groups], number(sd, "sd", 0, 1e6)), -1, 1)
+
+
 for _distribution in (uniform, normal, power, degree):
     DISTRIBUTIONS.provide(_distribution.__name__, _distribution)
 DISTRIBUTIONS.provide("pow1", partial(power, alpha=1))
 DISTRIBUTIONS.provide("pow2", partial(power, alpha=2))
 DISTRIBUTIONS.provide("power-function", power_function, yielding=True)
+DISTRIBUTIONS.provide("communities", communities, yielding=True)

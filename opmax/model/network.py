@@ -51,7 +51,7 @@ class Network:
         self._labels = labels
         self.notes = tuple(notes)
         self.names: tuple[str, ...] | None = None
-        self._attributes: Mapping[str, Sequence[Any]] = {}
+        self._attributes: Mapping[str, Any] = {}
         self._systems: dict[str, System] = {}
         self._resisting: tuple[Vector, System] | None = None
 
@@ -161,7 +161,8 @@ class Network:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # The solver's set-up is quicker to redo than to send.
-        return Network, (self.adjacency, self._labels, self.notes), {"names": self.names}
+        about_nodes = {"names": self.names, "_attributes": self._attributes}
+        return Network, (self.adjacency, self._labels, self.notes), about_nodes
 
 
 def summary(network: Network) -> str:
@@ -220,13 +221,13 @@ def edges_in_words(network: Network, count: int) -> list[str]:
     return said
 
 
-def node_attributes(network: Network) -> Mapping[str, Sequence[Any]]:
+def node_attributes(network: Network) -> Mapping[str, Any]:
     """What the network's file says about its nodes, by attribute, in the order of the labels."""
     return network._attributes
 
 
 def described(
-    network: Network, names: Sequence[str] | None, attributes: Mapping[str, Sequence[Any]]
+    network: Network, names: Sequence[str] | None, attributes: Mapping[str, Any]
 ) -> Network:
     """The same network, and its solver's set-up, with these names and attributes for its nodes."""
     same = Network(network.adjacency, network._labels, network.notes)

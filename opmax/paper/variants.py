@@ -12,7 +12,7 @@ from numpy.random import Generator
 from opmax.errors import OpmaxError
 from opmax.linalg.types import Indices, Vector
 from opmax.methods import baselines
-from opmax.methods.catalog import METHODS, SWITCHES, InOrder, Method, Ranking, Siop
+from opmax.methods.catalog import METHODS, SWITCHES, Choosing, Method, Scored, Siop
 from opmax.methods.plan import Plan, Steps, plan_of
 from opmax.methods.problem import Problem
 from opmax.methods.seop.greedy import play
@@ -61,24 +61,24 @@ def convinced_and_trusting(problem: Problem, rng: Generator) -> Indices:
     return ranked(problem.direction * problem.opinions * sums, problem.opinion_unit)
 
 
-def _swapping(swaps: dict[Ranking, Ranking]) -> Callable[[Method], Method]:
+def _swapping(swaps: dict[Choosing, Choosing]) -> Callable[[Method], Method]:
     def switch(method: Method) -> Method:
         for usual, other in swaps.items():
-            if isinstance(method, InOrder) and method.ranking is usual:
-                return replace(method, ranking=other)
+            if isinstance(method, Scored) and method.choose is usual:
+                return replace(method, choose=other)
         return method
 
     return switch
 
 
 def _with_released_accounting(method: Method) -> Method:
-    assert isinstance(method, InOrder | Siop)  # As every method for IOP is.
+    assert isinstance(method, Scored | Siop)  # As every method for IOP is.
     return replace(method, accounting=released_accounting)
 
 
 def register_variants() -> None:
     """Make every variant known by name. Calling it again changes nothing."""
-    by_rows: dict[Ranking, Ranking] = {
+    by_rows: dict[Choosing, Choosing] = {
         baselines.most_trusted: most_trusting,
         baselines.convinced_and_trusted: convinced_and_trusting,
     }

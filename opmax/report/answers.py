@@ -12,7 +12,8 @@ from matplotlib.ticker import MaxNLocator
 
 from opmax.errors import money
 from opmax.linalg.types import Vector
-from opmax.methods.plan import Plan
+from opmax.methods.plan import Plan, problem_of
+from opmax.methods.problem import is_stepwise
 from opmax.model.network import Network, captioned
 from opmax.report.canvas import COLOURS, settle
 from opmax.report.labels import captions, place_labels
@@ -47,8 +48,11 @@ def _names(network: Network, nodes: Sequence[str], most: int) -> list[str]:
     return [short[node] for node in nodes]
 
 
-def plan_figure(network: Network, opinions: Vector, plan: Plan, stepwise: bool) -> Any:
-    """The overall opinion as the budget is spent. Pins are `stepwise`, and moves are not."""
+def plan_figure(plan: Plan) -> Any:
+    """The overall opinion as the budget is spent: in steps for pins, and steadily for moves."""
+    problem = problem_of(plan)
+    network, opinions = problem.network, problem.opinions
+    stepwise = is_stepwise(problem.kind, problem.campaign)
     curve, few = plan.curve, len(plan.nodes) <= 10
     style: dict[str, Any] = {"drawstyle": "steps-post" if stepwise else "default"}
     with _beside_network(network, opinions, "Internal opinion", plan.nodes) as axes:

@@ -5,7 +5,8 @@ import logging
 import math
 import warnings
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +24,15 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#5
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 # Methods that can share a figure have different places among them, and so do opinion sets.
 _PLACES = {"siop": 0, "seop": 0, "rand": 1, "trust": 2, "iots": 2, "io": 3, "eo": 4, "exact": 5}
-_PLACES |= {"seop-released": 6, "uniform": 0, "normal": 1, "pow1": 2, "pow2": 3, "degree": 4}
+_PLACES |= {
+    "pagerank": 6,
+    "seop-released": 6,
+    "uniform": 0,
+    "normal": 1,
+    "pow1": 2,
+    "pow2": 3,
+    "degree": 4,
+}
 # From Paul Tol's schemes, for all other names.
 _SPARE = ("#332288", "#999933", "#882255", "#44AA99", "#AA4499", "#117733", "#663333", "#000000")
 KINDS = ("png", "pdf", "svg")
@@ -99,6 +108,13 @@ def kind_of(path: Path) -> str:
 
 def render(draw: Callable[[], Figure], *kinds: str) -> list[bytes]:
     """The figure that `draw` makes, in each format. The same figure gives the same bytes."""
+    with styled(draw) as figure:
+        return [_saved(figure, kind) for kind in kinds]
+
+
+@contextmanager
+def styled(draw: Callable[[], Figure]) -> Iterator[Figure]:
+    """The figure that `draw` makes, in opmax's style and with fonts that have its characters."""
     fonts = chosen_fonts()
     with matplotlib.style.context(["default", _STYLE, fonts]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
@@ -115,7 +131,7 @@ def render(draw: Callable[[], Figure], *kinds: str) -> list[bytes]:
                 "Install a font for that script, such as Noto.",
                 first_few(sorted(missing)),
             )
-        return [_saved(figure, kind) for kind in kinds]
+        yield figure
 
 
 def _saved(figure: Figure, kind: str) -> bytes:

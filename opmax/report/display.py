@@ -8,7 +8,7 @@ from typing import NamedTuple
 from opmax.errors import printable
 
 _NAMES = {"siop": "SIOP", "seop": "SEOP", "rand": "Rand", "trust": "Trust", "io": "IO", "eo": "EO"}
-_NAMES |= {"iots": "IOTS", "seop-released": "SEOP (g = 1)"}
+_NAMES |= {"iots": "IOTS", "pagerank": "PageRank", "seop-released": "SEOP (g = 1)"}
 _DATASETS = {"alpha": "Alpha", "otc": "OTC", "elec": "Elec", "rfa": "Rfa"}
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from opmax.report.display import dataset_title, method_title
 from opmax.report.labels import caption, captions
 from opmax.report.tables import duration
 
-MOST_DATASETS, MOST_SETTINGS = 24, 60
+MOST_DATASETS, MOST_SETTINGS, MOST_SWEPT = 24, 60, 8
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,12 @@ def drawings(results: Results) -> list[Drawing]:
                 ),
             )
         )
+    numeric = [axis for axis in axes if pd.to_numeric(table[axis], errors="coerce").notna().all()]
+    if numeric and results.runs is not None and "timed" in results.config:
+        runs = results.runs[results.runs["dataset"].isin(shown[:MOST_SWEPT])]
+        about = "Every method against each numeric setting, as means over the runs."
+        about += " The other settings have their last values." * (len(axes) > 1)
+        found.append(Drawing("sweep", about, partial(_sweep, runs, axes, numeric)))
     if results.curves is not None:
         curves = results.curves[results.curves["dataset"].isin(shown)]
         for axis in axes:
@@ -140,6 +147,37 @@ def _grid(table: pd.DataFrame, axes: list[str], method: str) -> Figure:
         drawn = group[["benefit", "benefit_low", "benefit_high"]].stack()
         panel.set_xlim(min(0, 1.1 * drawn.min()), 1.1 * max(drawn.max(), 1e-9))
     figure.suptitle(caption(f"Rows: {' / '.join(axes)}", 90), x=0.01, ha="left", fontsize=8)
+    return figure
+
+
+def _sweep(runs: pd.DataFrame, axes: list[str], numeric: list[str]) -> Figure:
+    """A stack of panels for each numeric axis and data set: the benefit, and under it any time."""
+    columns = {"benefit": "Benefit"} | ({"seconds": "Seconds"} if "seconds" in runs else {})
+    methods, views = list(runs["method"].unique()), list(product(numeric, runs["dataset"].unique()))
+    figure, stacks = panels(len(views), len(columns))
+    for (axis, dataset), stack in zip(views, stacks, strict=True):
+        others = [other for other in axes if other != axis]
+        are_last = (runs[others] == runs[others].iloc[-1]).all(axis=1)
+        rows = runs[are_last & (runs["dataset"] == dataset)]
+        means = rows.groupby(["method", pd.to_numeric(rows[axis])])[list(columns)].mean()
+        places = means.loc[methods[0]].index
+        for panel, (column, label) in zip(stack, columns.items(), strict=True):
+            lines = [
+                panel.plot(means.loc[method, column], marker="o", markersize=3, **style)[0]
+                for method, style in zip(methods, line_styles(methods), strict=True)
+            ]
+            panel.set(ylabel=label, yscale="log" if column == "seconds" else "linear")
+            if column == "seconds":
+                panel.yaxis.set_major_formatter("{x:g}")
+                panel.yaxis.set_minor_formatter("")
+            if places.max() >= 10 * places.min() > 0:
+                panel.set_xscale("log")
+                panel.xaxis.set_minor_formatter("")
+            if len(places) <= 6:
+                panel.set_xticks(places, [f"{place:,g}" for place in places])
+        stack[0].set_title(caption(dataset_title(dataset), 24))
+        stack[-1].set_xlabel(caption(axis, 36))
+    legend_on_top(figure, lines, list(map(method_title, methods)))
     return figure
 
 

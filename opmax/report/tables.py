@@ -72,6 +72,7 @@ def results_table(results: Results) -> Display:
 def _benefits(results: Results) -> tuple[list[str], Callable[[Row], list[Entry]], str]:
     config, certified = results.config, "upper_bound" in results.table
     first, *others = config["methods"]
+    timed = [name for name in config["methods"] if f"seconds_{name}" in results.table]
 
     def cell(row: Row, column: str) -> Entry:
         low, high = (row.get(f"{column}_{end}", math.nan) for end in ("low", "high"))
@@ -84,10 +85,11 @@ def _benefits(results: Results) -> tuple[list[str], Callable[[Row], list[Entry]]
         if certified:
             shares = (Entry(at_least(row[name])) for name in ("guarantee", "guarantee_min"))
             entries += [Entry(amount(row["upper_bound"])), *shares]
-        return entries
+        return entries + [Entry(duration(1e3 * row[f"seconds_{name}"])) for name in timed]
 
     headings = [f"{method_title(first)} benefit", *(f"vs {method_title(name)}" for name in others)]
     headings += ["Upper bound", "Proven share", "Worst run"] if certified else []
+    headings += [f"{method_title(name)} time" for name in timed]
     facts = [counted(len(config["opinions"]), "opinion set")]
     facts += [] if "repeats" in results.axes else [counted(config["repeats"], "repeat")]
     note = f"Means over {' and '.join(facts)}"

@@ -1,7 +1,10 @@
+import networkx as nx
 import numpy as np
 import pytest
 
+import opmax
 from opmax import Network, seop, siop
+from opmax.methods import baselines
 from tests.oracles import Campaign, averaged, random_adjacency, random_options
 
 SIZE = 90
@@ -54,3 +57,20 @@ def test_every_method_keeps_the_contract(solve, method):
 def test_rand_follows_its_seed():
     first, again, other = (seop(NETWORK, S, 9, method="rand", rng=seed).nodes for seed in (1, 1, 2))
     assert first == again != other
+
+
+@pytest.mark.parametrize("plan", [opmax.siop, opmax.seop])
+def test_degree_and_pagerank_follow_networkx(plan):
+    network = Network.from_scipy(random_adjacency(np.random.default_rng(2), 40, "positive"))
+    graph = network.to_networkx()
+    shares = nx.pagerank(graph, tol=1e-14, max_iter=1000)
+    assert baselines.pagerank(network.adjacency) == pytest.approx(list(shares.values()))
+    for method, score in (("pagerank", shares), ("degree", dict(graph.in_degree))):
+        best = sorted(score, key=score.get, reverse=True)[:5]
+        assert plan(network, np.zeros(40), 5, method=method).nodes == best
+
+
+def test_pagerank_does_not_follow_distrust():
+    a = random_adjacency(np.random.default_rng(3), 30)
+    shares = nx.pagerank(nx.DiGraph(a.clip(0)), tol=1e-14, max_iter=1000)
+    assert baselines.pagerank(Network.from_scipy(a).adjacency) == pytest.approx([*shares.values()])

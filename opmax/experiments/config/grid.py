@@ -1,5 +1,6 @@
 """A config as a grid of settings, checked whole before any work starts."""
 
+import inspect
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -7,16 +8,23 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from opmax.errors import OpmaxError, quoted, suggest
 from opmax.experiments.config.file import find_config, read_config, with_value
 from opmax.experiments.config.preflight import check_settings
 from opmax.experiments.config.schema import USUAL_BUDGET, USUAL_METHODS, Settings, validated
 from opmax.experiments.config.shorthand import in_full
+from opmax.methods.catalog import METHODS
+from opmax.model.distributions import DISTRIBUTIONS
 
 MAX_CELLS, MAX_RUNS = 1000, 1_000_000
 # Keys whose lists are values, or that must be the same throughout a results folder.
-_NOT_AXES = {"methods", "columns", "range", "problem", "title", "version", "certify"}
+_NOT_AXES = {"methods", "columns", "range", "problem", "title", "version", "certify", "timed"}
 
+DICT_NAME = "experiment"
+
+Config = str | Path | Mapping[str, Any]
 KeyPath = tuple[str, ...]
 
 
@@ -46,10 +54,13 @@ class Grid:
         return self.path.parent / Path(file).expanduser()
 
 
-def load_grid(config: str | Path, overrides: Mapping[str, Any] | None = None) -> Grid:
-    """The grid of a config file or a shipped config, with dotted keys overridden."""
-    path = find_config(config)
-    content = read_config(path)
+def load_grid(config: Config, overrides: Mapping[str, Any] | None = None) -> Grid:
+    """The grid of a config file, a shipped config or a dict, with dotted keys overridden."""
+    if isinstance(config, Mapping):
+        content = _plain(config, str(config.get("problem")))
+        path, config = Path(DICT_NAME), "The config"
+    else:
+        content = read_config(path := find_config(config))
     try:
         content = in_full(content)
         for key, value in (overrides or {}).items():
@@ -63,6 +74,22 @@ def load_grid(config: str | Path, overrides: Mapping[str, Any] | None = None) ->
     return grid
 
 
+def _plain(value: Any, problem: str) -> Any:
+    """A caller's dict as YAML would give it. A function is registered, and stands by its name."""
+    if isinstance(value, Mapping):
+        return {str(key): _plain(inner, problem) for key, inner in value.items()}
+    if isinstance(value, list | tuple | range | np.ndarray):
+        return [_plain(inner, problem) for inner in value]
+    if callable(value):
+        is_distribution = next(iter(inspect.signature(value).parameters), "") == "network"
+        registry = DISTRIBUTIONS if is_distribution else METHODS.get(problem, METHODS["eop"])
+        registry.register(name := getattr(value, "__name__", repr(value)), value)
+        return name
+    if isinstance(value, np.generic):
+        return value.item()
+    return str(value) if isinstance(value, Path) else value
+
+
 def _defaults(content: dict[str, Any]) -> dict[str, Any]:
     """The defaults that hang on other keys. A plan is set beside opmax's own at the same cost."""
     methods = USUAL_METHODS.get(str(content.get("problem")), ["seop"])
@@ -73,6 +100,10 @@ def _defaults(content: dict[str, Any]) -> dict[str, Any]:
 
 def _override_path(content: dict[str, Any], key: str) -> KeyPath:
     path = tuple(key.split("."))
+    if len(path) > 2 and path[0] == "methods":
+        if path[1] not in (names := list(map(str, content.get("methods", ())))):
+            raise OpmaxError(f"methods has no entry {quoted(path[1])}. {suggest(path[1], names)}")
+        return "method_parameters", *path[1:]
     if len(path) > 2 and path[0] in ("datasets", "opinions"):
         names = content.get(path[0], {})
         if path[1] not in names:

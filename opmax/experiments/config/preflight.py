@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from opmax.datasets import catalog
-from opmax.datasets.generator import check_request, generate_network
+from opmax.datasets.generator import blueprint, generate_network
 from opmax.declaring import options_of
 from opmax.errors import OpmaxError, quoted, suggest
 from opmax.experiments.config.schema import OpinionFile, Sampled, Settings
@@ -12,10 +12,16 @@ from opmax.formats.unpacking import split_place
 from opmax.formats.values.matching import files_in
 from opmax.methods.catalog import METHODS
 from opmax.methods.problem import check_campaign
-from opmax.model.distributions import DISTRIBUTIONS, check_parameters, sample_opinions
+from opmax.model.distributions import DISTRIBUTIONS, sample_opinions
 from opmax.options import Campaign
+from opmax.registry import check_parameters
 
-_ONLY_FOR = {"io_order": ("eop",), "accounting": ("iop",), "timed_candidates": ("timing",)}
+_ONLY_FOR = {
+    "io_order": ("eop",),
+    "accounting": ("iop",),
+    "timed_candidates": ("timing",),
+    "timed": ("iop", "eop"),
+}
 _FOR_TIMING = ("budget", "solver")
 
 
@@ -34,7 +40,10 @@ def check_settings(settings: Settings, locate: Callable[[str], Path]) -> None:
     if len(set(settings.methods)) < len(settings.methods):
         raise OpmaxError("methods names one method twice. Keep one.")
     for method in settings.methods:
-        METHODS[settings.kind][method]
+        name, parameters = settings.method(method)
+        found = METHODS[settings.kind][name]
+        if parameters or not METHODS[settings.kind].is_built_in(name):
+            check_parameters(name, getattr(found, "choose", found), parameters)
     for file in files_of(settings):
         if not split_place(locate(file))[0].exists():
             raise OpmaxError(
@@ -45,7 +54,7 @@ def check_settings(settings: Settings, locate: Callable[[str], Path]) -> None:
         if spec.generate and (reading.columns or spec.file is not None):
             raise OpmaxError(f"datasets.{name} is generated. Remove its file and columns.")
         if spec.generate:
-            check_request(**spec.generate.model_dump(exclude={"seed"}))
+            blueprint(**spec.generate.model_dump(exclude={"seed"}))
         elif spec.file is None and name not in catalog.names():
             hint = suggest(name, catalog.names())
             raise OpmaxError(f"there is no data set {quoted(name)}. {hint} For a file, use file:.")
@@ -82,7 +91,7 @@ def _check_combinations(settings: Settings) -> None:
 def _check_distribution(name: str, entry: Sampled) -> None:
     parameters = entry.model_extra or {}
     try:
-        check_parameters(entry.distribution, parameters)
+        check_parameters(entry.distribution, DISTRIBUTIONS[entry.distribution], parameters)
         # A user's distribution may need the real network, but ours check their values on any.
         if DISTRIBUTIONS.is_built_in(entry.distribution):
             sample_opinions(generate_network(2, 1), entry.distribution, **parameters)

@@ -54,9 +54,13 @@ class Generated(_Section):
     """The arguments of `generate_network`."""
 
     nodes: Count
-    edges: Count
+    edges: Count | None = None
+    degree: Number | None = None
+    model: str = "chung-lu"
     negative: Number = 0.2
     reciprocity: Number = 0.3
+    blocks: Count | None = None
+    mixing: Number | None = None
     seed: Count = Field(0, ge=0)
 
 
@@ -155,6 +159,8 @@ class _Experiment(_Section):
     datasets: dict[str, DatasetSpec] = Field(min_length=1)
     opinions: dict[str, Any] = Field(min_length=1)
     methods: list[str] = Field(min_length=1)
+    method_parameters: dict[str, dict[str, Any]] = {}  # What the entries of `methods` hold.
+    timed: bool = False
     repeats: Count = Field(10, ge=1)
     seed: Count = Field(0, ge=0)
     trust_sum: Literal["column", "row"] = "column"
@@ -174,6 +180,11 @@ class _Experiment(_Section):
         """The readings of the paper that are switched on, by their names in SWITCHES."""
         keys, usual = ("trust_sum", "io_order", "accounting"), _Experiment.model_fields
         return [f"{k}: {value}" for k, value in self if k in keys and value != usual[k].default]
+
+    def method(self, name: str) -> tuple[str, dict[str, Any]]:
+        """The registered name of an entry of `methods`, and its parameters."""
+        parameters = dict(self.method_parameters.get(name, {}))
+        return str(parameters.pop("method", name)), parameters
 
     def campaign(self, locate: Locate = Path) -> Campaign:
         """The campaign's options, with its files found by `locate`."""

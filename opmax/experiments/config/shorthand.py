@@ -14,7 +14,7 @@ def in_full(content: dict[str, Any]) -> dict[str, Any]:
     if "datasets" in full:
         full["datasets"] = _by_name("datasets", full["datasets"])
     if "methods" in full:
-        full["methods"] = _as_list(full["methods"])
+        full |= _methods(_as_list(full["methods"]), full.get("method_parameters", {}))
     for key in TABLE_KEYS:
         value = full.get(key)
         if isinstance(value, str) or (
@@ -22,6 +22,20 @@ def in_full(content: dict[str, Any]) -> dict[str, Any]:
         ):
             full[key] = {"file": value}
     return full
+
+
+def _methods(entries: Any, earlier: Any) -> dict[str, Any]:
+    """The methods' names, and apart from them the keys of those that have any."""
+    if not isinstance(entries, list | dict) or not isinstance(earlier, dict):
+        return {"methods": entries}
+    pairs = list(entries.items()) if isinstance(entries, dict) else []
+    for entry in entries if isinstance(entries, list) else ():
+        pairs.append(_named("methods", entry) if isinstance(entry, dict) else (entry, None))
+    keys = {str(name): earlier.get(str(name)) if given is None else given for name, given in pairs}
+    return {
+        "methods": [name for name, _ in pairs],
+        "method_parameters": {k: v for k, v in keys.items() if v},
+    }
 
 
 def _as_list(value: Any) -> Any:
@@ -55,8 +69,8 @@ def _named(key: str, entry: Any) -> tuple[str, Any]:
         entry = {"file": entry}
     if isinstance(entry, dict):
         rest = {k: value for k, value in entry.items() if k != "name"}
-        if "name" in entry or "distribution" in entry:
-            return str(entry.get("name", entry.get("distribution"))), rest
+        if names := [entry[word] for word in ("name", "distribution", "method") if word in entry]:
+            return str(names[0]), rest
         if isinstance(entry.get("file"), str):
             file, *parts = entry["file"].split("::")
             stems = (PurePath(piece).name.lstrip(".").split(".")[0] for piece in (file, *parts))

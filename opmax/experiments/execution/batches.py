@@ -1,18 +1,25 @@
 """Doing the runs on one draw of opinions together, so that they share their work."""
 
+import copy
+import time
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from opmax.datasets.generator import generate_network
 from opmax.experiments.execution.inputs import Inputs
 from opmax.experiments.execution.tasks import Outcome, Task
 from opmax.linalg.threads import share_machine
 from opmax.linalg.types import Vector
-from opmax.methods.campaign import budgeted, solve
+from opmax.methods.campaign import budgeted, seop, solve
+from opmax.methods.catalog import Scored
 from opmax.methods.plan import Plan, steps_of
 from opmax.methods.problem import Problem, is_stepwise, pose
+from opmax.methods.proofs.guarantee import with_bound
 from opmax.model.distributions import named_generator
 
 Batch = list[Task]
@@ -33,6 +40,8 @@ def perform(batch: Batch, inputs: Inputs, processes: int) -> Outcomes:
     plans: dict[str, tuple[Problem, Plan]] = {}
     with share_machine(processes):
         opinions = batch[0].opinions(inputs)
+        if batch[0].timed:
+            return [(task.key, _timed(task, inputs, opinions)) for task in batch]
         for task in sorted(batch, key=lambda task: -(task.campaign.budget or 0)):
             if task.family in plans:
                 continue
@@ -42,6 +51,32 @@ def perform(batch: Batch, inputs: Inputs, processes: int) -> Outcomes:
             plan = solve(problems[budget], task.method, named_generator(*task.names))
             plans[task.family] = problems[budget], plan
     return [(task.key, _outcome(task, *plans[task.family])) for task in batch]
+
+
+def _timed(task: Task, inputs: Inputs, opinions: ArrayLike) -> Outcome:
+    """The outcome, with the seconds that the method takes on a network that has no set-up yet.
+
+    Scoring a ranking, and any certificate, are opmax's work and not the method's.
+    """
+    _load_solvers()
+    cold, method, rng = copy.copy(inputs.network), task.method, named_generator(*task.names)
+    problem = budgeted(pose(task.kind, cold, opinions, inputs.into(task.campaign)))
+    started = time.perf_counter()
+    if isinstance(method, Scored):
+        choice = method.choose(problem, rng, **method.parameters)
+        seconds, plan = time.perf_counter() - started, method.score(problem, choice)
+    else:
+        plan = method(problem, rng)
+        seconds = time.perf_counter() - started
+    plan = with_bound(problem, plan) if task.campaign.certify else plan
+    return _outcome(task, problem, plan) | {"seconds": seconds}
+
+
+@cache
+def _load_solvers() -> None:
+    """What a process loads only once would otherwise be charged to the first method to need it."""
+    for solver in ("direct", "iterative"):
+        seop(generate_network(400, 4000), np.linspace(-1, 1, 400), 40, solver=solver)
 
 
 def curve_budgets(budget: float, points: int, whole: bool) -> Vector:

@@ -48,6 +48,7 @@ def gather(manifest: dict[str, Any], planned: Planned, outcomes: dict[str, Outco
             "after",
             "benefit",
             *(["upper_bound"] if campaign.certify else []),
+            *(["seconds"] if settings.timed else []),
         ]
         frame = names.join(found[numbers].astype(float))
         runs.append(frame.assign(**cell.place))

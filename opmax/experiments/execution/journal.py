@@ -22,8 +22,11 @@ class Journal:
         self._path, self._stream = path, stream
         self.outcomes, self._torn = _read(path)
 
-    def add(self, key: str, outcome: Outcome) -> None:
-        """Hand the run to the operating system at once, where a kill cannot reach it."""
+    def add(self, key: str, outcome: Outcome, keep: bool = True) -> None:
+        """To `keep` a run, hand it to the operating system at once, out of a kill's reach."""
+        if not keep:
+            self.outcomes[key] = outcome
+            return
         record = json.dumps([key, outcome]).encode()
         line = b"\n" * self._torn + b"%08x %s\n" % (zlib.crc32(record), record)
         try:

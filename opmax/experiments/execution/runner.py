@@ -79,7 +79,8 @@ def _complete(planned: Planned, journal: Journal, jobs: int, client: Any, name: 
         finished = run_here(batches_of(waiting), inputs, jobs)
     with closing(finished):
         for key, outcome in _shown(finished, name, len(tasks), kept):
-            journal.add(key, outcome)
+            # A time belongs to its moment and its machine, so a timed run is not kept.
+            journal.add(key, outcome, keep="seconds" not in outcome)
 
 
 def _shown(items: Any, name: str, total: int, initial: int = 0) -> Iterator[Any]:

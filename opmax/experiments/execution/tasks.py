@@ -14,7 +14,7 @@ from opmax.experiments.config.grid import Cell, Grid
 from opmax.experiments.config.schema import Sampled, Settings
 from opmax.experiments.execution.inputs import Inputs, Library
 from opmax.experiments.results.versions import code_version, function_version, library_versions
-from opmax.methods.catalog import METHODS, SWITCHES, Method
+from opmax.methods.catalog import METHODS, SWITCHES, Method, Scored
 from opmax.methods.problem import Kind
 from opmax.model.distributions import DISTRIBUTIONS, Distribution, named_generator
 from opmax.options import Campaign, NodeFile
@@ -22,7 +22,8 @@ from opmax.registry import Registry
 
 Outcome = dict[str, Any]
 # The methods whose plan for a budget is the start of their plan for any larger one, without prices.
-_NESTING = {"siop", "seop", "seop-released", "rand", "trust", "io", "eo", "iots"}
+_NESTING = {"siop", "seop", "seop-released"}
+_NESTING |= {"rand", "trust", "io", "eo", "iots", "degree", "pagerank"}
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ class Task:
     method: Method
     campaign: Campaign  # Its files are for `Inputs` to replace.
     curve_points: int
+    timed: bool
 
     def opinions(self, inputs: Inputs) -> ArrayLike:
         """The same for every method, and whatever else the config holds."""
@@ -80,7 +82,7 @@ def plan_tasks(grid: Grid, library: Library) -> Iterator[tuple[Cell, Task, Input
             for name, entry in settings.opinions.items()
             if isinstance(entry, Sampled)
         }
-        methods = {name: _switched(METHODS[kind][name], settings) for name in settings.methods}
+        methods = {name: _method(name, settings) for name in settings.methods}
         campaigns = dict.fromkeys(methods, replace(first, certify=False)) | {
             settings.methods[0]: first
         }
@@ -92,9 +94,12 @@ def plan_tasks(grid: Grid, library: Library) -> Iterator[tuple[Cell, Task, Input
                 settings.opinions[opinions],
             )
             draw = f"{shared} {inputs[dataset].key} {names[:4]!a} {draws.get(opinions)}"
-            family = f"{draw} {name} {version(METHODS[kind], name)} {switches}"
+            registered, parameters = settings.method(name)
+            code = version(METHODS[kind], registered)
+            family = f"{draw} {name} {code} {parameters!a} {switches} {settings.timed}"
             key = _digest(f"{family} {campaign.budget} {campaign.certify} {curve}")
-            quick = METHODS[kind].is_built_in(name) and name in _NESTING and not campaign.certify
+            quick = METHODS[kind].is_built_in(registered) and registered in _NESTING
+            quick = quick and not campaign.certify and not settings.timed
             nests = quick and campaign.costs is None and campaign.budget is not None
             task = Task(
                 key=key,
@@ -108,6 +113,7 @@ def plan_tasks(grid: Grid, library: Library) -> Iterator[tuple[Cell, Task, Input
                 method=method,
                 campaign=campaign,
                 curve_points=settings.curve_points,
+                timed=settings.timed,
             )
             yield cell, task, inputs[dataset]
 
@@ -129,9 +135,12 @@ def _spelt_out(entry: Sampled) -> list[object]:
     return [getattr(function, "func", function).__name__, values]
 
 
-def _switched(method: Method, settings: Settings) -> tuple[Method, list[str]]:
-    """The method under the config's switches, and those of them that concern it."""
-    concerning = []
+def _method(entry: str, settings: Settings) -> tuple[Method, list[str]]:
+    """The method with its parameters and under the config's switches, and those that concern it."""
+    registered, parameters = settings.method(entry)
+    method, concerning = METHODS[settings.kind][registered], list[str]()
+    if parameters and isinstance(method, Scored):
+        method = replace(method, parameters=parameters)
     for name in settings.switches:
         method, before = SWITCHES[name](method), method
         concerning += [name] * (method is not before)

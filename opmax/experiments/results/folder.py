@@ -51,6 +51,7 @@ def file_names(config: dict[str, Any], axes: list[str]) -> list[str]:
         frames, figures = ["table"], ["timing"]
     else:
         frames, figures = ["table", "runs"], ["grid"] * bool(axes)
+        figures += ["sweep"] * (bool(axes) and "timed" in config)  # Older runs have neither.
         if config.get("curve_points") not in (0, [0]):
             frames, figures = [*frames, "curves"], [*figures, "curves", "methods"]
     pictures = [f"{name}.{kind}" for name in figures for kind in ("png", "pdf")]

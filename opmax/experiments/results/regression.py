@@ -15,7 +15,8 @@ from opmax.formats.export import read_csv
 
 Cells = dict[tuple[str, str], float]
 # Keys that change no cell, or only which cells there are.
-_HARMLESS = {"title", "curve_points", "solver", "certify", "time_limit", "methods", "datasets"}
+_HARMLESS = {"title", "curve_points", "solver", "certify", "time_limit", "timed"}
+_HARMLESS |= {"methods", "datasets"}
 
 
 @dataclass(frozen=True)

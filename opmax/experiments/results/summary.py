@@ -79,6 +79,9 @@ def summarize(runs: pd.DataFrame, methods: list[str], average: str) -> pd.DataFr
                 "guarantee": shares.mean(),
                 "guarantee_min": shares.min(),
             }
+        if "seconds" in group:
+            seconds = group.groupby("method")["seconds"].mean()
+            row |= {f"seconds_{method}": seconds[method] for method in methods}
         rows.append(row)
     return pd.DataFrame(rows)
 

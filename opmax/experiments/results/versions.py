@@ -40,7 +40,7 @@ def numerical_versions() -> dict[str, str]:
 
 def function_version(function: Any) -> str:
     """A checksum of a registered function: its module's source, and anything it has captured."""
-    function = getattr(function, "ranking", function)
+    function = getattr(function, "choose", function)
     digest = hashlib.sha256(cloudpickle.dumps(function))
     with suppress(TypeError, OSError):
         inner = inspect.unwrap(getattr(function, "func", function))

@@ -11,6 +11,7 @@ import numpy as np
 from opmax.formats.questions import Changes
 from opmax.formats.tables.recoding import NO_VALUE, as_number, spelling
 from opmax.linalg.types import Indices, Mask, Vector
+from opmax.model.communities import BLOCK
 from opmax.model.labels import Numerals, label_of, label_order
 from opmax.options import Duplicates
 
@@ -18,7 +19,8 @@ from opmax.options import Duplicates
 FEW = 40
 # Two node attributes of opmax's own: each node's place in its file, and for the ends of a first
 # edge that may be a header instead, the --header that would say so.
-PLACE, IF_HEADING = OWN_ATTRIBUTES = "#", "#header"
+PLACE, IF_HEADING = "#", "#header"
+OWN_ATTRIBUTES = (PLACE, IF_HEADING, BLOCK)
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,6 @@ class Screen:
         self.ceiling = self.ceilings.stiffness.copy()
         self._rough = not tableau.inverse.direct
         self._probed_among = np.full(len(self.ceiling), np.inf)  # How many shared a node's solve.
-        self._diagonal = np.full(len(self.ceiling), np.nan)
 
     def challengers(self, first_turn: int) -> tuple[Indices, bool]:
         """Outsiders that may upset a turn from `first_turn` on, and whether these are all."""
@@ -93,11 +92,10 @@ class Screen:
         for start in range(0, len(nodes), batch):
             begin(f"weighing candidates, {start:,} of {len(nodes):,} done")
             some = nodes[start : start + batch]
-            unknown = some[np.isnan(self._diagonal[some])]
-            self._diagonal[unknown] = inverse.diagonal(unknown) + tableau.problem.give
+            diagonal = tableau.problem.system.inverse_diagonal(some) + tableau.problem.give
             factors = tableau.factors_for(
                 inverse.entries(some, picked), inverse.entries(picked, some)
             )
-            scores = tableau.history(some, self._diagonal[some], *factors)
+            scores = tableau.history(some, diagonal, *factors)
             strength[start : start + batch] = (scores * tableau.upsets(some, scores)).max(axis=1)
         return nodes[strength > 0], strength[strength > 0]

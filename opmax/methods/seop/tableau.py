@@ -12,7 +12,7 @@ from scipy.linalg import solve_triangular
 
 from opmax.linalg.memory import require_memory
 from opmax.linalg.types import Indices, Mask, Matrix, Vector
-from opmax.methods.problem import NOISE, Problem
+from opmax.methods.problem import Problem
 from opmax.methods.seop.watchlist import Watchlist
 from opmax.model.ties import TIE
 
@@ -44,9 +44,7 @@ class Tableau:
         )
         self.room = problem.targets - problem.expressed
         self.weight = problem.direction * problem.contribution if frozen is None else frozen
-        largest = np.maximum(np.abs(self.weight), problem.audience_unit)
-        # g (v - z) must pass this to count as a gain.
-        self.floor = np.maximum(NOISE * problem.opinion_unit * largest, 1e-100)
+        self.floor = problem.least_lift
         self.nodes: Indices = np.zeros(0, dtype=int)
         self.watchlist = Watchlist(problem.system, self.nodes)
         self.block = self.lower = self.upper = np.zeros((0, 0))

@@ -196,6 +196,14 @@ def cluster():
             member.wait()
 
 
+def test_a_cluster_runs_a_plug_in_whose_file_it_lacks(cluster):
+    write("mine.py", "def last(problem, rng):\n    return [problem.network.n_nodes - 1]\n")
+    command = "run demo --plugin mine.py --set methods=seop,last --set curve_points=0 --out"
+    assert not process(command, "there --scheduler", cluster[0].scheduler.address).returncode
+    assert not process(command, "here").returncode
+    assert snapshot("there") == snapshot("here")
+
+
 def test_a_cluster_that_loses_a_worker_gives_the_local_numbers(undisturbed, cluster):
     client, members = cluster
     run = start(f"{GRID} --out out --scheduler {client.scheduler.address}")

@@ -186,7 +186,7 @@ def test_the_check_passes_and_fails_when_a_method_is_broken(monkeypatch):
     cli("run demo --set curve_points=0 --out good")
     assert "0 of 4 cells moved" in cli("check good").stdout
     monkeypatch.setitem(
-        catalog.METHODS["eop"]._entries, "iots", catalog.InOrder(baselines.most_convinced)
+        catalog.METHODS["eop"]._entries, "iots", catalog.Scored(baselines.most_convinced)
     )
     cli("run demo --set curve_points=0 --out broken")
     result = process("check good broken")

@@ -1,0 +1,224 @@
+"""A campaign so far, for methods that choose one pick after another."""
+
+from numbers import Integral
+from typing import SupportsIndex
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from opmax.declaring import number
+from opmax.errors import OpmaxError, money, quoted
+from opmax.linalg.memory import require_memory
+from opmax.linalg.threads import serial_blas
+from opmax.linalg.types import Indices, Mask, Vector
+from opmax.methods.plan import Plan, Steps, plan_of
+from opmax.methods.problem import BUDGET_SLACK, NOISE, Problem, is_stepwise, read_only
+from opmax.model.network import labels_at
+from opmax.model.ties import TIE
+
+
+class CampaignState:
+    """What `problem.start()` returns. Nodes are positions in `network.labels`.
+
+    It knows the campaign's options, and keeps the score. A method may return it as its plan.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._spent = problem, 0.0
+        self._open = problem.allowed.copy()  # Neither excluded nor picked.
+        self._steps: list[tuple[int, float, float, float, float]] = []
+        self._nothing_gains = False
+
+    @property
+    def funds(self) -> float:
+        """What is left of the budget."""
+        left = self._problem.budget - self._spent
+        return left if left > BUDGET_SLACK * self._spent else 0.0
+
+    @property
+    def expressed(self) -> Vector:
+        """What each node says, after the picks so far."""
+        raise NotImplementedError
+
+    @property
+    def contribution(self) -> Vector:
+        """Each node's contribution index, after the picks so far."""
+        raise NotImplementedError
+
+    def gains(self, nodes: ArrayLike | None = None) -> Vector:
+        """What `pick(node)` would add to the benefit, for all nodes or for `nodes`.
+
+        It is -inf for a node that is picked, excluded or too dear. Gains that tie with the
+        largest are made equal to it, so that `argmax` follows opmax's own rule for ties.
+        """
+        chosen = np.arange(len(self._open)) if nodes is None else self._positions(nodes)
+        gains, can = np.full(len(chosen), -np.inf), self._can_pick(chosen)
+        gains[can] = self._gains(chosen[can])
+        best = gains.max(initial=-np.inf)
+        if best > 0:
+            gains[gains >= best * (1 - TIE)] = best
+        self._nothing_gains = nodes is None and -np.inf < best <= 0
+        return gains
+
+    def pick(self, node: SupportsIndex, to: float | None = None) -> None:
+        """Pin a node (EOP), or move its internal opinion (IOP).
+
+        Without `to`, IOP moves it toward the end that gains, as far as the funds reach.
+        """
+        if not isinstance(node, Integral):
+            raise OpmaxError(
+                f"The pick is {quoted(node)}. Give one node's position, a whole number."
+            )
+        (position,), problem = self._positions([int(node)]), self._problem
+        if not self._can_pick(np.array([position]))[0]:
+            why = "is already picked" if problem.allowed[position] else "is excluded"
+            price = f"costs {money(problem.costs[position])}, and {money(self.funds)} is left"
+            raise self._refusal(position, price if self._open[position] else why)
+        start, end, cost, gain = self._apply(int(position), to)
+        self._steps.append((position, start, end, cost, gain))
+        self._open[position], self._nothing_gains = False, False
+        self._spent += cost
+
+    def _refusal(self, node: int, reason: str) -> OpmaxError:
+        (label,) = labels_at(self._problem.network, [node])
+        return OpmaxError(
+            f"The node {quoted(label)} {reason}. Pick only nodes whose gain is not -inf, "
+            "within the funds."
+        )
+
+    def _positions(self, nodes: ArrayLike) -> Indices:
+        given, size = np.atleast_1d(nodes), len(self._open)
+        whole = given.ndim == 1 and (given.dtype.kind in "iu" or not given.size)
+        if not whole or ((given < 0) | (given >= size)).any():
+            raise OpmaxError(
+                f"Nodes are positions, whole numbers from 0 to {size - 1}. Give those."
+            )
+        return given.astype(int)
+
+    def _can_pick(self, nodes: Indices) -> Mask:
+        problem = self._problem
+        if is_stepwise(problem.kind, problem.campaign):
+            return self._open[nodes] & (problem.costs[nodes] <= problem.spendable - self._spent)
+        return self._open[nodes] & ((problem.costs[nodes] == 0) | (self.funds > 0))
+
+    def _gains(self, nodes: Indices) -> Vector:
+        raise NotImplementedError
+
+    def _apply(self, node: int, to: float | None) -> tuple[float, float, float, float]:
+        """Make the pick. Returns the opinion before and after it, its cost and its gain."""
+        raise NotImplementedError
+
+
+class _Moves(CampaignState):
+    """IOP. The overall opinion is linear in the internal ones, so g never changes."""
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self._internal = problem.opinions.copy()
+        self._expressed: Vector | None = None
+
+    @property
+    def expressed(self) -> Vector:
+        if self._expressed is None:
+            self._expressed = read_only(self._problem.system.solve(self._internal))
+        return self._expressed
+
+    @property
+    def contribution(self) -> Vector:
+        return self._problem.contribution
+
+    def _best_moves(self, nodes: Indices) -> Vector:
+        problem = self._problem
+        slope = problem.direction * problem.contribution[nodes]
+        moves = np.where(slope < 0, -1, 1) - self._internal[nodes]
+        if problem.campaign.per_node:
+            return moves
+        prices = problem.costs[nodes]
+        reach = np.divide(self.funds, prices, out=np.full(len(nodes), 2.0), where=prices > 0)
+        return moves.clip(-reach, reach)
+
+    def _gains(self, nodes: Indices) -> Vector:
+        slope = self._problem.direction * self.contribution[nodes]
+        return (
+            slope * self._best_moves(nodes) * (np.abs(slope) > NOISE * self._problem.audience_unit)
+        )
+
+    def _apply(self, node: int, to: float | None) -> tuple[float, float, float, float]:
+        problem, start = self._problem, self._internal[node]
+        move = (
+            self._best_moves(np.array([node]))[0] if to is None else number(to, "to", -1, 1) - start
+        )
+        cost = problem.costs[node] * (1 if problem.campaign.per_node else abs(move))
+        if cost > problem.spendable - self._spent:
+            raise self._refusal(
+                node, f"would cost {money(cost)} to move, and {money(self.funds)} is left"
+            )
+        self._internal[node], self._expressed = np.clip(start + move, -1, 1), None
+        return start, self._internal[node], cost, problem.direction * self.contribution[node] * move
+
+
+class _Pins(CampaignState):
+    """EOP. Each pin is one step of Gaussian elimination on Q, which leaves Q - lower' upper.
+
+    Pinning i at v gains g_i (v - z_i) / q_ii, with q_ii + 1 / W for a pick of strength W.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self._z, self._g = problem.expressed, problem.contribution
+        self._fall = np.zeros(problem.system.size)  # What the pins have taken off each q_ii.
+        self._lower = self._upper = np.zeros((0, problem.system.size))
+
+    @property
+    def expressed(self) -> Vector:
+        return self._z
+
+    @property
+    def contribution(self) -> Vector:
+        return self._g
+
+    def _gains(self, nodes: Indices) -> Vector:
+        problem = self._problem
+        lift = problem.direction * self._g[nodes] * (problem.targets - self._z)[nodes]
+        lift *= np.abs(lift) > problem.least_lift[nodes]
+        with serial_blas():
+            diagonal = problem.system.inverse_diagonal(nodes)
+        return lift / (diagonal - self._fall[nodes] + problem.give)
+
+    def _apply(self, node: int, to: float | None) -> tuple[float, float, float, float]:
+        if to is not None:
+            raise OpmaxError("EOP pins a node at its target, so leave out `to`. pin_to sets that.")
+        problem, turn, start = self._problem, len(self._steps), self._z[node]
+        self._make_room(turn)
+        lower, upper = self._lower[:turn], self._upper[:turn]
+        unit = np.array([node]), np.ones((1, 1))
+        with serial_blas():
+            column = problem.system.inverse.product(*unit)[:, 0] - upper[:, node] @ lower
+            row = problem.system.inverse.product(*unit, True)[:, 0] - lower[:, node] @ upper
+        pivot, shift = column[node] + problem.give, problem.targets[node] - start
+        gain = problem.direction * self._g[node] * shift / pivot
+        self._lower[turn], self._upper[turn] = column / pivot, row
+        self._z = read_only(self._z + shift * self._lower[turn])
+        self._g = read_only(self._g - self._g[node] / pivot * row)
+        self._fall += self._lower[turn] * row
+        return start, self._z[node], problem.costs[node], gain
+
+    def _make_room(self, turn: int) -> None:
+        if turn == len(self._lower):
+            rows, size = turn + max(32, turn // 2), self._problem.system.size
+            require_memory(16 * rows * size, f"A campaign of {rows:,} pins", "Lower the budget.")
+            more = ((0, rows - turn), (0, 0))
+            self._lower, self._upper = np.pad(self._lower, more), np.pad(self._upper, more)
+
+
+def start(problem: Problem) -> CampaignState:
+    """The campaign before any pick."""
+    return (_Moves if problem.kind == "iop" else _Pins)(problem)
+
+
+def plan_from(state: CampaignState, problem: Problem) -> Plan:
+    """The plan that a state has come to."""
+    if state._problem is not problem:
+        raise OpmaxError("The method returned another problem's state. Return problem.start()'s.")
+    nodes, *numbers = np.array(state._steps).reshape(-1, 5).T
+    return plan_of(problem, Steps(nodes.astype(int), *numbers), state._nothing_gains)
