@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from opmax.methods.catalog import register_method
     from opmax.methods.plan import Plan
     from opmax.methods.problem import Problem
+    from opmax.methods.robustness import Stress, stress
     from opmax.model.distributions import register_distribution, sample_opinions
     from opmax.model.dynamics import contribution_index, equilibrium, measures, rank
     from opmax.model.estimation import Estimate, estimate_opinions
@@ -29,6 +30,7 @@ __all__ = [
     "OpmaxError",
     "Plan",
     "Problem",
+    "Stress",
     "__version__",
     "contribution_index",
     "equilibrium",
@@ -43,6 +45,7 @@ __all__ = [
     "sample_opinions",
     "seop",
     "siop",
+    "stress",
 ]
 
 _HOMES = {
@@ -52,6 +55,7 @@ _HOMES = {
     "methods.catalog": ["register_method"],
     "methods.plan": ["Plan"],
     "methods.problem": ["Problem"],
+    "methods.robustness": ["Stress", "stress"],
     "model.distributions": ["register_distribution", "sample_opinions"],
     "model.dynamics": ["contribution_index", "equilibrium", "measures", "rank"],
     "model.estimation": ["Estimate", "estimate_opinions"],

@@ -142,15 +142,19 @@ def huge() -> Iterator[Line]:
 
 
 def options() -> Iterator[Line]:
-    """Strength, resistance, a fill and a fit on Epinions."""
+    """Strength, resistance, a fill, a fit, and what explains a plan, on Epinions."""
+    found = apart(measure.explaining, "epinions")
+    yield from _beside(found, "solve", {"EOP's outcome": 3, "IOP's outcome": 3})
+    yield from _beside(found, "plain", {"stress test": 25})
     found = apart(measure.with_options, "epinions")
-    for name, yardstick, most in (
-        ("strength 1", "plain", 2),
-        ("resistance 0.5", "plain", 2),
-        ("fill", "solve", 100),
-        ("fit", "solve", 100),
-    ):
-        ratio, unit = found[name] / found[yardstick], "plain plans" if most == 2 else "solves"
+    yield from _beside(found, "plain", {"strength 1": 2, "resistance 0.5": 2})
+    yield from _beside(found, "solve", {"fill": 100, "fit": 100})
+
+
+def _beside(found: Figures, yardstick: str, targets: dict[str, int]) -> Iterator[Line]:
+    unit = "plain plans" if yardstick == "plain" else "solves"
+    for name, most in targets.items():
+        ratio = found[name] / found[yardstick]
         times = f"{found[name]:.3g} s / {found[yardstick]:.3g} s"
         yield Line(
             f"Epinions, {name}", f"{ratio:.3g} {unit}", times, math.nan, f"{most}", ratio <= most

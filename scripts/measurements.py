@@ -104,6 +104,21 @@ def some_gains(name: str) -> Figures:
     return {"seconds": seconds, "solve": median(one_solve(network, opinions) for _ in range(7))}
 
 
+def explaining(name: str) -> Figures:
+    """A plan's outcome and its stress test, a plain cold plan, and the yardstick solve."""
+    network, opinions = _case(name)
+    opmax.seop(*_case(2000), 10, solver="iterative")  # So that no one call loads the kernels.
+    plain, pins = _timed(lambda: opmax.seop(network, opinions, BUDGET))
+    moves = opmax.siop(copy.copy(network), opinions, BUDGET)
+    return {
+        "plain": plain,
+        "solve": median(one_solve(network, opinions) for _ in range(7)),
+        "EOP's outcome": _timed(lambda: pins.outcome)[0],
+        "IOP's outcome": _timed(lambda: moves.outcome)[0],
+        "stress test": _timed(lambda: opmax.stress(pins))[0],
+    }
+
+
 def generating(model: str) -> Figures:
     """A million nodes with ten edges each."""
     return {"seconds": _timed(lambda: opmax.generate_network(10**6, degree=10, model=model))[0]}

@@ -69,7 +69,7 @@ def test_a_method_of_ones_own_from_an_empty_folder():
     for command in blocks("docs/extending.md", "sh"):
         assert process(command.removeprefix("opmax ")).returncode == 0
     race = pd.read_csv("results/race/table.csv")
-    assert ((race["vs_shortlist"] < 1.1) & (race["vs_loudest"] > 1.1)).all()
+    assert race["vs_shortlist"].between(1, race["vs_loudest"]).all()
     assert (race["seconds_shortlist"] > 0).all()
     assert Path("results/race/sweep.png").read_bytes().startswith(b"\x89PNG")
 

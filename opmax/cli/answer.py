@@ -2,7 +2,8 @@
 
 import json
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
 import click
@@ -23,6 +24,12 @@ def figure(value: float) -> str:
     return f"{value + 0.0:,.4f}" if value == 0 or 1e-4 <= abs(value) < 1e12 else f"{value:.3g}"
 
 
+def warn_of(cautions: list[str]) -> None:
+    """Say how an answer may mislead."""
+    for caution in cautions:
+        log.warning("Warning: %s", caution[0].lower() + caution[1:])
+
+
 def answer(
     output: Output,
     network: Network,
@@ -30,15 +37,17 @@ def answer(
     facts: dict[str, Any],
     summary: list[str],
     draw: Callable[[Any], Any],
+    further: Mapping[Path, bytes] | None = None,
 ) -> None:
     """Write the files asked for, then print.
 
     JSON has `facts`, and the table under its name in `rows`. Text has the table and `summary`.
     `draw` gets the module of figures, which is slow to import, and returns a figure.
+    `further` are files that the command has made itself.
     """
     name, frame = rows
-    out, plot, files = output.out, output.plot, {}
-    if out and str(out) != "-":
+    out, plot, files = output.out, output.plot, dict(further or {})
+    if out and str(out) != "-" and out not in files:
         files[out] = table_bytes(frame, out)
     if plot:
         from opmax.report import answers

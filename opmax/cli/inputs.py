@@ -33,6 +33,8 @@ class LoadedInputs:
     network: Network
     opinions: Vector
     campaign: Campaign
+    notices: list[str]  # How the files were read.
+    command: str  # With the answers to any questions.
     estimate: Estimate | None = None  # If the opinions were filled from neighbours, or fitted.
 
     def facts(self) -> dict[str, object]:
@@ -74,24 +76,20 @@ def read_inputs(
         opener = network_opener(request.network, request.reading, decider)
         attached = attach(opener, request.reading, measured, request.campaign, decider)
     network, campaign = attached.network, attached.into(request.campaign)
-    if not quiet:
-        name = "standard input" if request.network == "-" else printable(request.network)
-        for notice in (f"{name}: {attached.as_read}.", *attached.notices):
-            log.info("%s", notice)
+    name = "standard input" if request.network == "-" else printable(request.network)
+    notices = [f"{name}: {attached.as_read}.", *attached.notices]
+    for notice in () if quiet else notices:
+        log.info("%s", notice)
+    command = command_with(request.words, decider.answers)
     if decider.answers:
-        log.info(
-            "Next time, this needs no asking:\n  %s", command_with(request.words, decider.answers)
-        )
+        log.info("Next time, this needs no asking:\n  %s", command)
+    opinions, estimate = np.zeros(network.n_nodes), None
     if measured:
-        found = attached.opinions[""]
-        return LoadedInputs(
-            network, found.internal, campaign, found if attached.is_estimated else None
-        )
-    if not isinstance(request.opinions, str):
-        return LoadedInputs(network, np.zeros(network.n_nodes), campaign)
-    return LoadedInputs(
-        network, sample_opinions(network, request.opinions, rng=request.seed), campaign
-    )
+        opinions = attached.opinions[""].internal
+        estimate = attached.opinions[""] if attached.is_estimated else None
+    elif isinstance(request.opinions, str):
+        opinions = sample_opinions(network, request.opinions, rng=request.seed)
+    return LoadedInputs(network, opinions, campaign, notices, command, estimate)
 
 
 def _paths(request: Request) -> list[str]:
@@ -108,8 +106,11 @@ def _check_destinations(output: Output, inputs: list[str]) -> None:
         from opmax.report.canvas import kind_of
 
         kind_of(output.plot)
-    if output.out:
-        check_table_name(output.out)
+    for path in filter(None, (None if output.has_page else output.out, output.outcome)):
+        check_table_name(path)
     if str(output.out) == "-" and output.as_json:
         raise OpmaxError("--out - and --json would both print. Choose one.")
-    check_outputs([path for path in (output.out, output.plot) if path and str(path) != "-"], inputs)
+    if str(output.outcome) == "-":
+        raise OpmaxError("--outcome is not printed. Give it a file name.")
+    paths = output.out, output.plot, output.outcome
+    check_outputs([path for path in paths if path and str(path) != "-"], inputs)

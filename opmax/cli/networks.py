@@ -13,13 +13,16 @@ def rank(request: Request) -> None:
     \b
     Example:  opmax rank trust.csv --top 10 --plot ranking.png
     """
-    from opmax.cli.answer import answer
+    from opmax.cli import cautions
+    from opmax.cli.answer import answer, warn_of
     from opmax.cli.inputs import read_inputs
     from opmax.model import dynamics
 
     inputs = read_inputs(request)
     network = inputs.network
     ranking = dynamics.ranking(network, inputs.campaign)
+    warn_of(cautions.about_weights(request, inputs))
+    warn_of(cautions.about_order(ranking["contribution"].to_numpy()))
     answer(
         request.output, network, ("ranking", ranking), {}, [],
         lambda draw: draw.rank_figure(network, ranking),
@@ -37,11 +40,13 @@ def equilibrium(request: Request) -> None:
     """
     import pandas as pd
 
-    from opmax.cli.answer import answer, figure
+    from opmax.cli import cautions
+    from opmax.cli.answer import answer, figure, warn_of
     from opmax.cli.inputs import read_inputs
     from opmax.model import dynamics
 
     inputs = read_inputs(request)
+    warn_of(cautions.about_weights(request, inputs))
     network, internal = inputs.network, inputs.opinions
     expressed = dynamics.system_for(network, inputs.campaign).solve(internal)
     audience = dynamics.audience_weights(network, inputs.campaign.audience)

@@ -27,6 +27,10 @@ class Output:
     plot: Path | None
     as_json: bool
     top: int
+    outcome: Path | None
+    why: bool
+    stress: bool
+    has_page: bool  # Whether `out` is a plan's page, and not a table.
 
 
 @dataclass(frozen=True)
@@ -52,7 +56,7 @@ def network_command(answer: Callable[[Request], None]) -> click.Command:
         flags.setdefault(flag.name, flag)
     return GroupedCommand(
         name,
-        callback=lambda **given: answer(_request(given)),
+        callback=lambda **given: answer(_request(name, given)),
         params=[click.Argument(["network"]), *flags.values()],
         help=answer.__doc__,
     )
@@ -72,7 +76,7 @@ def _flags(command: str) -> Iterator[Flag]:
     if command == "inspect":
         return
     if command != "rank":
-        about = "For drawn opinions, and for the method rand."
+        about = "For drawn opinions, the method rand, and --stress."
         yield Flag(OTHER, "--seed", default=0, help=about, **whole)
         yield Flag(OTHER, "--plugin", **PLUGIN)
     yield from flags_of(Campaign, command)
@@ -82,13 +86,21 @@ def _flags(command: str) -> Iterator[Flag]:
             CAMPAIGN, "--method", default=usual, show_default=True, metavar="NAME", help=about
         )
     about = "Write all rows, as CSV or .xlsx; - prints them."
+    about += " A name in .html gets a page to hand on." * (command in PLANS)
     yield Flag(OUTPUT, "--out", type=FILE, metavar="FILE", help=about)
+    if command in PLANS:
+        about = "Write every node's opinion before and after the plan."
+        yield Flag(OUTPUT, "--outcome", type=FILE, metavar="FILE", help=about)
+        about = "Split each gain into the pick's own movement and its effect on others."
+        yield Flag(OUTPUT, "--why", is_flag=True, help=about)
+        about = "Try the plan at other resistances, with noisy opinions, and with fewer ties."
+        yield Flag(OUTPUT, "--stress", is_flag=True, help=about)
     yield Flag(OUTPUT, "--plot", type=FILE, metavar="FILE", help="Draw it, as .png, .pdf or .svg.")
     yield Flag(OUTPUT, "--json", "as_json", is_flag=True, help="Print one JSON object instead.")
     yield Flag(OUTPUT, "--top", default=15, help="Rows to print.", **whole)
 
 
-def _request(given: dict[str, Any]) -> Request:
+def _request(command: str, given: dict[str, Any]) -> Request:
     from opmax.paper.variants import register_variants
 
     register_variants()
@@ -108,11 +120,23 @@ def _request(given: dict[str, Any]) -> Request:
         campaign=Campaign(**campaign),
         method=given.get("method", ""),
         seed=given.get("seed", 0),
-        output=Output(
-            given.get("out"), given.get("plot"), given.get("as_json", False), given.get("top", 0)
-        ),
+        output=_output(command, given),
         may_ask=not given["no_input"],
         words=click.get_current_context().meta["words"],
+    )
+
+
+def _output(command: str, given: dict[str, Any]) -> Output:
+    out = given.get("out")
+    return Output(
+        out=out,
+        plot=given.get("plot"),
+        as_json=given.get("as_json", False),
+        top=given.get("top", 0),
+        outcome=given.get("outcome"),
+        why=given.get("why", False),
+        stress=given.get("stress", False),
+        has_page=command in PLANS and out is not None and out.suffix.lower() in (".html", ".htm"),
     )
 
 

@@ -10,5 +10,7 @@ given.py       scores a plan that the user brings
 baselines.py   Rand, Trust, IO, EO, IOTS, degree and PageRank
 state.py       a campaign so far, for methods that pick in turn
 plugins.py     loads a file of such methods
+outcome.py     where opinions settle after a plan
+robustness.py  a plan under other assumptions
 proofs/        `--certify` and `--method exact`
 """

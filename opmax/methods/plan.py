@@ -1,13 +1,16 @@
 """What every method returns."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from opmax.errors import OpmaxError
 from opmax.linalg.types import Indices, Vector
+from opmax.methods.outcome import expressed_after, internal_after, own_gains
 from opmax.methods.problem import Problem
+from opmax.model.dynamics import measure
 from opmax.model.network import labels_at, with_names
 from opmax.model.ties import TIE
 
@@ -114,6 +117,51 @@ class Plan:
         )
         return frame if self._problem is None else with_names(self._problem.network, frame)
 
+    @cached_property
+    def _expressed(self) -> Vector:
+        return expressed_after(problem_of(self), self._steps.nodes, self._steps.end)
+
+    @property
+    def outcome(self) -> "pd.DataFrame":
+        """One row a node, in the network's order: node, internal, before, after and picked.
+
+        `internal` is the opinion as it was given. `before` and `after` are expressed opinions.
+        """
+        import pandas as pd
+
+        problem = problem_of(self)
+        picked = np.zeros(problem.network.n_nodes, bool)
+        picked[self._steps.nodes] = True
+        columns = {
+            "node": problem.network.labels,
+            "internal": problem.opinions,
+            "before": problem.expressed,
+            "after": self._expressed,
+            "picked": picked,
+        }
+        return with_names(problem.network, pd.DataFrame(columns))
+
+    @property
+    def measures(self) -> dict[str, dict[str, float]]:
+        """What `opmax.measures` gives, under "before" and "after". A pick's ties still count."""
+        problem = problem_of(self)
+        network, audience = problem.network, problem.audience
+        internal = internal_after(problem, self._steps.nodes, self._steps.end)
+        return {
+            "before": measure(network, problem.opinions, problem.expressed, audience),
+            "after": measure(network, internal, self._expressed, audience),
+        }
+
+    @property
+    def reasons(self) -> "pd.DataFrame":
+        """Each pick's gain, split into its `own` movement and its effect on `others`.
+
+        For IOP, this costs a solve a pick.
+        """
+        steps, frame = self._steps, self.to_frame()[["node", "gain"]]
+        own = own_gains(problem_of(self), steps.nodes, steps.end - steps.start)
+        return frame.assign(own=own, others=steps.gains - own)
+
     # These two import the report late, since that is a layer above this one.
 
     def plot(self) -> "Figure":
@@ -168,6 +216,11 @@ def plan_of(problem: Problem, steps: Steps, stopped_early: bool = False) -> Plan
 def steps_of(plan: Plan) -> Steps:
     """A plan's picks as arrays, for use inside opmax."""
     return plan._steps
+
+
+def expressed_of(plan: Plan) -> Vector:
+    """The expressed opinions after a plan, for use inside opmax."""
+    return plan._expressed
 
 
 def why_stopped(plan: Plan) -> str:

@@ -138,7 +138,21 @@ def _filled(
         )
         if filled.error >= filled.constant_error > 0:
             notes.append(Note("the ties do not tell who thinks what", is_warning=True))
+        if unlike := _how_unlike(network, missing):
+            text = f"those who answered have {unlike} ties than the rest, whose error may be larger"
+            notes.append(Note(text, is_warning=True))
     return filled
+
+
+def _how_unlike(network: Network, missing: Mask) -> str:
+    """Whether the known nodes have clearly "more" or "fewer" ties than a random sample would."""
+    edges = network.adjacency
+    ties = np.log1p(np.diff(edges.indptr) + np.bincount(edges.indices, minlength=len(missing)))
+    gap, spread = ties[~missing].mean() - ties[missing].mean(), ties.std()
+    by_chance = spread * np.sqrt(1 / missing.sum() + 1 / (~missing).sum())
+    if abs(gap) <= max(3 * by_chance, spread / 2, 0.1):
+        return ""
+    return "more" if gap > 0 else "fewer"
 
 
 def _fitted(system: System, z: Vector, known: Mask, notes: list[Note]) -> tuple[Vector, float]:

@@ -236,6 +236,11 @@ def described(
     return same
 
 
+def with_edges(network: Network, adjacency: Sparse) -> Network:
+    """The same nodes, with other edges."""
+    return Network(adjacency, network._labels)
+
+
 def captioned(network: Network, labels: Sequence[str]) -> list[str]:
     """Each of `labels` after its name, if it has one: "Old Mill (901)"."""
     names = [network.names[positions(network)[label]] if network.names else "" for label in labels]

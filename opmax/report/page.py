@@ -18,6 +18,8 @@ class Section:
     tables: list[Display] = field(default_factory=list)
     pictures: dict[str, bytes] = field(default_factory=dict)
     details: dict[str, str] = field(default_factory=dict)
+    points: list[str] = field(default_factory=list)
+    code: str = ""
     slim: bool = False  # Whether the pictures can shrink to a phone's width, and need not scroll.
 
 

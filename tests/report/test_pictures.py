@@ -47,7 +47,7 @@ def test_labels_cover_neither_each_other_nor_a_node(file, solve):
     network = opmax.load_network(CASES / file)
     opinions = opmax.sample_opinions(network, "uniform")
     plan = solve(network, opinions, 3)
-    figure, _ = drawn(lambda: answers.plan_figure(network, opinions, plan, solve is opmax.seop))
+    figure, _ = drawn(lambda: answers.plan_figure(plan))
     for axes, count in zip(figure.axes, (len(plan.nodes), network.n_nodes), strict=False):
         labels = [t for t in axes.texts if isinstance(t, Annotation) and t.get_text()]
         boxes = [Text.get_window_extent(label) for label in labels]

@@ -53,7 +53,7 @@ def test_a_folder_of_release_1_0_reruns_and_loses_only_its_own_files():
     write("v1/results/methods.pdf", "mine, in place of opmax's")
     cli("run v1/study.yaml --out v1/results --set curve_points=0")
     left = {name for name in snapshot("v1/results") if name.endswith(("png", "pdf"))}
-    assert left == {"timing.png", "methods.pdf", "grid.png", "grid.pdf"}
+    assert left == {"timing.png", "methods.pdf", "grid.png", "grid.pdf", "sweep.png", "sweep.pdf"}
 
 
 def test_compare_leaves_a_users_comparison_alone():

@@ -1,0 +1,55 @@
+"""Warnings for an answer that is right, and may still mislead."""
+
+import numpy as np
+
+from opmax.cli.inputs import LoadedInputs
+from opmax.cli.request import Request
+from opmax.linalg.types import Vector
+from opmax.methods.problem import Problem
+
+INERT_RESISTANCE = 0.9
+# With a smaller share of the opinions filled in, the fill hardly matters to a plan.
+MUCH_FILLED = 0.1
+
+
+def about_weights(request: Request, inputs: LoadedInputs) -> list[str]:
+    """One large count can scale all other ties down to nothing."""
+    sizes = abs(inputs.network.adjacency)
+    is_chosen = request.reading.weight_scale or inputs.campaign.resistance is not None
+    if is_chosen or sizes.data.max(initial=0) != 1:
+        return []
+    degrees = sizes.sum(axis=1)
+    if (resistance := np.median(1 / (1 + degrees[degrees > 0]))) <= INERT_RESISTANCE:
+        return []
+    return [
+        f"Beside the largest weight, the usual tie counts {np.median(sizes.data):.1g}. So the "
+        f"median resistance is {resistance:.3f}, and hardly anything spreads. "
+        "Give --resistance, or a usual weight as --weight-scale."
+    ]
+
+
+def about_order(contribution: Vector) -> list[str]:
+    """Equal indices leave the order to the rule for ties."""
+    sizes = np.abs(contribution)
+    if len(sizes) < 2 or np.ptp(sizes) > 1e-8 * sizes.max():
+        return []
+    return [
+        "All contribution indices are equal, as always under mutual trust, so the order is "
+        "arbitrary. With --resistance, the number of ties would count."
+    ]
+
+
+def about_plan(request: Request, inputs: LoadedInputs, problem: Problem) -> list[str]:
+    """All that applies to a plan."""
+    campaign, cautions = inputs.campaign, about_weights(request, inputs)
+    goes_by_index = campaign.costs is None and campaign.plan is None and not campaign.per_node
+    if request.method == "siop" and goes_by_index:
+        cautions += about_order(problem.contribution)
+    is_filled = inputs.estimate is not None and inputs.estimate.estimated.mean() > MUCH_FILLED
+    if problem.kind == "eop" and campaign.pin_to is None and is_filled:
+        cautions.append(
+            "This plan seeks people whose private view differs from their neighbours', which a "
+            "fill hides. With a fifth of the opinions known, such plans gain 55 to 66% of what "
+            "full knowledge would. Plans with --pin-to, and those of iop, lose little."
+        )
+    return cautions

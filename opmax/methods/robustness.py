@@ -1,0 +1,151 @@
+"""How a plan fares if the assumptions behind it are wrong."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.random import Generator
+
+from opmax.errors import OpmaxError
+from opmax.linalg.types import Vector
+from opmax.methods.campaign import OWN
+from opmax.methods.catalog import METHODS
+from opmax.methods.outcome import expressed_after
+from opmax.methods.plan import Plan, problem_of, steps_of
+from opmax.methods.problem import Problem, pose
+from opmax.methods.siop import spend
+from opmax.model.distributions import generator
+from opmax.model.estimation import Estimate
+from opmax.model.network import Network, with_edges
+from opmax.progress import begin, counting, watching
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+RESISTANCES = (0.2, 0.5, 0.8)
+NOISY, THINNED = "noisy opinions", "a tenth of the ties dropped"
+DRAWS = 5  # For each of those two.
+USUAL_NOISE, DROPPED = 0.1, 0.1
+SOUND_SHARE = 0.9
+
+
+@dataclass(frozen=True, eq=False)
+class Stress:
+    """A plan under other assumptions.
+
+    Attributes
+    ----------
+    shares : DataFrame
+        For each `assumption`, the plan's `benefit`, the `own_benefit` of a plan made for that
+        assumption at the same cost, and the `share` of it that is reached (NaN if it is 0).
+    picks : DataFrame
+        For each `node` of the plan, how often it is `chosen_again`, from 0 to 1.
+    verdict : str
+        All that in one sentence.
+    """
+
+    shares: pd.DataFrame = field(repr=False)
+    picks: pd.DataFrame = field(repr=False)
+    verdict: str
+
+
+def stress(
+    plan: Plan, *, estimate: Estimate | None = None, rng: Generator | int | None = 0
+) -> Stress:
+    """Score the plan, and plan again, at other resistances, with noisy opinions and fewer ties.
+
+    The noise is normal, with a standard deviation of 0.1. For the opinions that `estimate` filled
+    in, it is that fill's own error.
+
+    >>> from opmax import seop
+    >>> network = Network.from_scipy([[0, 0, 1], [0, 0, 1], [0, 0, 0]])
+    >>> stress(seop(network, [0, 0, -1], 1, pin_to=1)).picks
+      node  chosen_again
+    0    2           1.0
+    """
+    import pandas as pd
+
+    if not isinstance(plan, Plan):
+        raise OpmaxError("A stress test is for a Plan. Give what siop or seop returned.")
+    problem, stream = problem_of(plan), generator(rng).spawn(2)[1]
+    others = _other_problems(problem, plan.spent, _noise(problem, estimate), stream)
+    rows, again = [], []
+    begin("trying other assumptions")
+    for assumption, other in counting(others, len(RESISTANCES) + 2 * DRAWS):
+        with watching(None):
+            own = METHODS[other.kind][OWN[other.kind]](other, stream)
+            rows.append((assumption, _benefit(plan, other), own.benefit))
+        again.append(np.isin(steps_of(plan).nodes, steps_of(own).nodes))
+    runs = pd.DataFrame(rows, columns=["assumption", "benefit", "own_benefit"])
+    shares = runs.groupby("assumption", sort=False).mean().reset_index()
+    shares["share"] = shares["benefit"] / shares["own_benefit"].where(shares["own_benefit"] > 0)
+    # Each assumption counts the same, however many draws it has.
+    chosen = pd.DataFrame(again).groupby(runs["assumption"]).mean().mean().to_numpy(float)
+    picks = pd.DataFrame({"node": plan.nodes, "chosen_again": chosen})
+    return Stress(shares, picks, _verdict(shares))
+
+
+def _noise(problem: Problem, estimate: Estimate | None) -> Vector:
+    """The standard deviation for each node."""
+    noise = np.full(problem.network.n_nodes, USUAL_NOISE)
+    if estimate is None:
+        return noise
+    if not isinstance(estimate, Estimate) or len(estimate.estimated) != len(noise):
+        raise OpmaxError("The estimate is not for this plan's network. Give the one it came from.")
+    noise[estimate.estimated] = USUAL_NOISE if estimate.error is None else estimate.error
+    return noise
+
+
+def _other_problems(
+    problem: Problem, budget: float, noise: Vector, rng: Generator
+) -> Iterator[tuple[str, Problem]]:
+    """Each differs from `problem` in one assumption."""
+    kind, network, opinions = problem.kind, problem.network, problem.opinions
+    campaign = replace(problem.campaign, budget=budget, plan=None)
+    for resistance in RESISTANCES:
+        resisting = replace(campaign, resistance=resistance)
+        yield f"a resistance of {resistance:g}", pose(kind, network, opinions, resisting)
+    for _ in range(DRAWS):
+        yield NOISY, pose(kind, network, rng.normal(opinions, noise).clip(-1, 1), campaign)
+    for _ in range(DRAWS):
+        yield THINNED, pose(kind, _thinned(network, rng), opinions, campaign)
+
+
+def _thinned(network: Network, rng: Generator) -> Network:
+    """Less a random tenth of its ties. A returned tie goes in both directions."""
+    edges = network.adjacency.tocoo(copy=True)
+    low, high = np.sort([edges.row, edges.col], axis=0).astype(np.int64)
+    pairs, tie = np.unique(low * network.n_nodes + high, return_inverse=True)
+    edges.data[rng.permutation(len(pairs))[tie] < round(DROPPED * len(pairs))] = 0
+    edges.eliminate_zeros()
+    return with_edges(network, edges.tocsr())
+
+
+def _benefit(plan: Plan, other: Problem) -> float:
+    """What the plan's picks gain in another problem."""
+    steps = steps_of(plan)
+    if other.kind == "iop":
+        return spend(other, steps.nodes, steps.end).benefit
+    change = expressed_after(other, steps.nodes, steps.end) - other.expressed
+    return float(other.direction * other.audience @ change)
+
+
+def _verdict(shares: pd.DataFrame) -> str:
+    if shares["share"].isna().all():
+        return "No plan at this cost gains anything under any of these assumptions."
+    worst = shares.loc[shares["share"].idxmin()]
+    assumption, share = worst["assumption"], worst["share"]
+    if share >= SOUND_SHARE:
+        return (
+            "The plan holds up: under every other assumption, it gains "
+            f"{share:.0%} or more of what a new plan would."
+        )
+    doubts = {NOISY: "the exact opinions", THINNED: "the exact ties"}
+    fate = f"gains only {share:.0%} of what a new plan would" if share > 0 else "fails"
+    return (
+        f"The plan depends on {doubts.get(assumption, 'how stubborn people are')}: "
+        f"with {assumption}, it {fate}."
+    )

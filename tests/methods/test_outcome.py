@@ -1,0 +1,92 @@
+"""What a plan does, why, and how sure it is, against the oracles."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import opmax
+from opmax import Network
+from tests import oracles
+from tests.methods.test_state import OPTIONS, case
+
+
+def polarization(z):
+    return ((z - z.mean()) ** 2).sum()
+
+
+@pytest.mark.parametrize("seed", range(32))
+def test_the_outcome_of_pins_is_an_independent_solve(seed):
+    a, s, options = case(seed, OPTIONS)
+    solver = "iterative" if seed % 8 == 0 else "auto"
+    plan = opmax.seop(Network.from_scipy(a), s, 3, solver=solver, **options)
+    oracle, picks = oracles.Campaign(a, s, **options), list(map(int, plan.nodes))
+    outcome, after = plan.outcome, oracle.expressed(picks)
+    assert list(outcome) == ["node", "internal", "before", "after", "picked"]
+    assert (
+        pytest.approx(np.array([s, oracle.expressed(), after])) == outcome.iloc[:, 1:4].to_numpy().T
+    )
+    assert sorted(picks) == list(np.flatnonzero(outcome["picked"]))
+    strain = sum(
+        abs(w) * (after[i] - np.sign(w) * after[j]) ** 2 for (i, j), w in np.ndenumerate(a)
+    )
+    expected = [plan.after, polarization(after), strain, ((after - s) ** 2).sum()]
+    assert list(plan.measures["after"].values()) == pytest.approx(expected)
+    for turn, (node, own) in enumerate(zip(picks, plan.reasons["own"], strict=True)):
+        change = oracle.expressed(picks[: turn + 1]) - oracle.expressed(picks[:turn])
+        assert own == pytest.approx(oracle.sign * oracle.audience[node] * change[node])
+
+
+@pytest.mark.parametrize("seed", range(32))
+def test_the_outcome_of_moves_is_an_independent_solve(seed):
+    a, s, options = case(seed, OPTIONS[:5])
+    plan = opmax.siop(Network.from_scipy(a), s, 3, per_node=seed % 2 == 0, **options)
+    oracle, moved = oracles.Campaign(a, s, **options), s.copy()
+    ends = zip(map(int, plan.nodes), plan.to_frame()["to"], plan.reasons["others"], strict=True)
+    for node, end, others in ends:
+        before, moved[node] = oracle.expressed(opinions=moved), end
+        change = oracle.sign * oracle.audience * (oracle.expressed(opinions=moved) - before)
+        assert others == pytest.approx(change.sum() - change[node], abs=1e-9)
+    after = oracle.expressed(opinions=moved)
+    assert plan.outcome["after"].to_numpy() == pytest.approx(after)
+    assert plan.measures["after"]["internal_conflict"] == pytest.approx(
+        ((after - moved) ** 2).sum()
+    )
+    assert plan.measures["before"]["overall"] == pytest.approx(oracle.before)
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("solve", [opmax.siop, opmax.seop])
+def test_a_stress_test_scores_as_a_given_plan_would(solve, seed):
+    a, s, options = case(seed, OPTIONS if solve is opmax.seop else OPTIONS[:5])
+    network = Network.from_scipy(a)
+    plan = solve(network, s, 3, **options)
+    found = opmax.stress(plan)
+    for row, resistance in enumerate((0.2, 0.5, 0.8) if plan.nodes else ()):
+        scored = solve(network, s, plan=plan, **options | {"resistance": resistance})
+        expected = scored.benefit, scored.own_benefit
+        assert tuple(found.shares.iloc[row, 1:3]) == pytest.approx(expected, abs=1e-9)
+    assert (len(found.shares), list(found.picks["node"])) == (5, plan.nodes)
+
+
+def test_noise_is_seeded_and_is_the_fills_own_error_where_opinions_are_estimated():
+    network = opmax.generate_network(300, degree=4)
+    opinions = np.where(np.arange(300) < 60, opmax.sample_opinions(network, "uniform"), np.nan)
+    estimate = opmax.estimate_opinions(network, opinions, fill="neighbours")
+    plan = opmax.seop(network, estimate.internal, 10)
+    usual, again, other = (opmax.stress(plan, rng=seed).shares for seed in (0, 0, 1))
+    assert (usual.equals(again), usual.equals(other)) == (True, False)
+    assert opmax.stress(plan, estimate=estimate).shares["share"][3] < 0.7 * usual["share"][3]
+    assert 0.5 < usual["share"][4] < 1
+
+
+def test_congress(sample_file):
+    network = opmax.load_network(sample_file("opinions/congress_edges.csv"))
+    opinions = pd.read_csv(sample_file("opinions/congress_opinions.csv"))
+    plain, pinned = (opmax.seop(network, opinions, 10, pin_to=to) for to in (None, 1))
+    assert plain.reasons["own"].sum() / plain.benefit == pytest.approx(0.87, abs=0.005)
+    before, after = pinned.measures.values()
+    found = before["polarization"], after["polarization"], after["disagreement"]
+    assert found == pytest.approx((91.93, 92.75, 16.33), abs=0.005)
+    for plan, span in ((plain, (0.47, 0.48)), (pinned, (0.89, 0.99))):
+        shares = opmax.stress(plan).shares["share"][:3]
+        assert (shares.min(), shares.max()) == pytest.approx(span, abs=0.01)
