@@ -13,8 +13,9 @@ LARGEST = 1e100
 # In place of a number in a recoding, it says that the word stands for no value.
 MISSING = "NA"
 Form = Literal[
-    "flag", "number", "count", "choice", "text", "columns", "range", "mapping", "table", "nodes"
-]
+    "flag", "number", "count", "choice", "text", "columns", "range", "mapping", "weights",
+    "table", "nodes",
+]  # fmt: skip
 
 
 @dataclass(frozen=True)

@@ -156,6 +156,12 @@ class Campaign:
     minimize: bool = option(
         False, "flag", "Lower the overall opinion instead.", CAMPAIGN, commands=PLANS
     )
+    objective: str | Mapping[str, float] | None = option(
+        None, "weights",
+        "Lower polarization, disagreement or internal_conflict, or improve a mix such as "
+        "overall=1,polarization=3.  [default: overall]", CAMPAIGN, metavar="NAME|MIX",
+        commands=PLANS,
+    )
     pin_to: float | None = option(
         None, "number", "Pin at this opinion in [-1, 1], not at the node's own.", CAMPAIGN,
         metavar="VALUE", commands=EOP, limits=(-1, 1), called="The pin",

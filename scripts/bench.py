@@ -58,6 +58,11 @@ def dense() -> Iterator[Line]:
         ratio, same = slow["seconds"] / own["seconds"], own["nodes"] == ours["nodes"]
         result, times, met = f"{ratio:.0f}x dense", f"{own['seconds']:.2f} s", ratio >= 10 and same
         yield Line("  as a plug-in", result, times, own["gb"], "10x, same picks", met)
+        calm = apart(measure.with_objective, name, "eop", "polarization")
+        ratio, times = slow["seconds"] / calm["seconds"], f"{calm['seconds']:.2f} s"
+        yield Line(
+            "  for polarization", f"{ratio:.0f}x dense", times, calm["gb"], "10x", ratio >= 10
+        )
         yield from _certificates(name, slow["seconds"])
     table = apart(measure.table_2)
     ratio, times = table["seconds"] / total, f"{table['seconds']:.1f} s / {total:.1f} s"
@@ -133,6 +138,20 @@ def plugins() -> Iterator[Line]:
     for model in MODELS:
         made = apart(measure.generating, model)
         yield Line(f"1,000,000 nodes, {model}", "", f"{made['seconds']:.1f} s", made["gb"])
+
+
+def objectives() -> Iterator[Line]:
+    """Less conflict on Epinions."""
+    apart(measure.compile_kernels)
+    for problem, objective, yardstick, most in (
+        ("iop", "polarization", "solve", 60),
+        ("iop", "disagreement", "solve", 150),
+        ("eop", "polarization", "plain", 20),
+    ):
+        found = apart(measure.with_objective, "epinions", problem, objective)
+        work = f"{problem}, {objective}"
+        (line,) = _beside(found | {work: found["seconds"]}, yardstick, {work: most})
+        yield line._replace(gb=found["gb"], met=line.met and found["gb"] < 4)
 
 
 def huge() -> Iterator[Line]:
@@ -274,7 +293,18 @@ def limits() -> Iterator[Line]:
 def main(names: list[str]) -> int:
     """Run the named parts, and print each line as it is measured."""
     logging.getLogger("opmax").setLevel(logging.ERROR)
-    targeted = (dense, proofs, large, plugins, options, solvers, scaling, release, reading)
+    targeted = (
+        dense,
+        proofs,
+        large,
+        plugins,
+        options,
+        objectives,
+        solvers,
+        scaling,
+        release,
+        reading,
+    )
     parts = {part.__name__: part for part in (*targeted, huge, formats, exact, limits)}
     if set(names) - set(parts):
         sys.exit(f"The parts are: {', '.join(parts)}.")

@@ -1,13 +1,15 @@
 """`make figures`: the pictures in the manual, apart from the benchmark's own."""
 
+import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from opmax import contribution_index
+from opmax import contribution_index, run
 from opmax.report.canvas import render
 from opmax.report.sketch import draw_edges
 from scripts.toy_networks import TOYS, toy
@@ -40,12 +42,16 @@ def toys_figure() -> Figure:
 
 
 def main() -> None:
-    """Draw the toy networks, and the tutorial's plan by the tutorial's own command."""
+    """Draw the toy networks, the tutorial's plan by its own command, and the trade-offs."""
     (IMAGES / "toys.png").write_bytes(render(toys_figure, "png")[0])
     command = "eop docs/tutorial/trust.csv --opinions docs/tutorial/opinions.csv --budget 3 --plot"
     subprocess.run(
         [sys.executable, "-m", "opmax", *command.split(), IMAGES / "plan.png"], check=True
     )
+    for name in ("tradeoff", "tradeoff-iop"):
+        with tempfile.TemporaryDirectory() as folder:
+            run(name, folder)
+            shutil.copy(Path(folder, "tradeoff.png"), IMAGES / f"{name}.png")
 
 
 if __name__ == "__main__":

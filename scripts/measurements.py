@@ -119,6 +119,19 @@ def explaining(name: str) -> Figures:
     }
 
 
+def with_objective(name: str, problem: str, objective: str) -> Figures:
+    """A cold plan for an objective, with EOP's pins at 0. Then a plain plan, and one solve."""
+    (network, opinions), seop = _case(name), opmax.seop
+    solve = opmax.siop if problem == "iop" else partial(seop, pin_to=0)
+    plan = partial(solve, opinions=opinions, budget=BUDGET, objective=objective)
+    calls = range(3 if network.n_nodes < 10**5 else 1)
+    return {
+        "seconds": median(_timed(lambda: plan(copy.copy(network)))[0] for _ in calls),
+        "plain": _timed(lambda: seop(copy.copy(network), opinions, BUDGET))[0],
+        "solve": median(one_solve(network, opinions) for _ in range(7)),
+    }
+
+
 def generating(model: str) -> Figures:
     """A million nodes with ten edges each."""
     return {"seconds": _timed(lambda: opmax.generate_network(10**6, degree=10, model=model))[0]}

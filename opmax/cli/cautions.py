@@ -42,6 +42,8 @@ def about_order(contribution: Vector) -> list[str]:
 def about_plan(request: Request, inputs: LoadedInputs, problem: Problem) -> list[str]:
     """All that applies to a plan."""
     campaign, cautions = inputs.campaign, about_weights(request, inputs)
+    if problem.objective:
+        return cautions
     goes_by_index = campaign.costs is None and campaign.plan is None and not campaign.per_node
     if request.method == "siop" and goes_by_index:
         cautions += about_order(problem.contribution)

@@ -12,11 +12,11 @@ from opmax.cli.meter import showing_progress
 from opmax.cli.request import Request
 from opmax.errors import counted, money
 from opmax.formats.export import table_bytes
-from opmax.methods.plan import Plan, why_stopped
+from opmax.methods.plan import Plan, problem_of, why_stopped
 from opmax.methods.robustness import Stress
 from opmax.options import NodeFile
 from opmax.report.display import as_text, at_least
-from opmax.report.explanation import effects, stress_table
+from opmax.report.explanation import benefit_clause, effects, stress_table
 
 
 def answer_with_plan(
@@ -75,13 +75,14 @@ def _facts(inputs: LoadedInputs, plan: Plan, stress: Stress | None) -> dict[str,
 
 def _summary(plan: Plan, budget: float) -> list[str]:
     lines = [
-        f"The overall opinion goes from {figure(plan.before)} to {figure(plan.after)}: "
-        f"a benefit of {figure(plan.benefit)}.",
+        f"The overall opinion goes from {figure(plan.before)} to {figure(plan.after)}"
+        + benefit_clause(plan, figure(plan.benefit)),
         f"That takes {counted(len(plan.nodes), 'node')}, "
         f"and spends {money(plan.spent)} of {money(budget)}.",
     ]
     if plan.benefit < 0:
-        lines.append("The plan loses: it moves the overall opinion the wrong way.")
+        moved = "the objective" if problem_of(plan).objective else "the overall opinion"
+        lines.append(f"The plan loses: it moves {moved} the wrong way.")
     lines += effects(plan)
     if plan.own_benefit is not None:
         lines.append(

@@ -46,11 +46,14 @@ def _plan(kind: Kind, request: Request) -> None:
     from opmax.cli.meter import showing_progress
     from opmax.cli.plan_answer import answer_with_plan
     from opmax.methods.campaign import check_method, make_plan
+    from opmax.methods.outcome import check_reasons
     from opmax.methods.problem import check_campaign, pose
     from opmax.methods.robustness import stress
 
     check_method(kind, request.method, request.campaign)
     check_campaign(kind, request.campaign)
+    if request.output.why:
+        check_reasons(request.campaign)
     inputs, tested = read_inputs(request), None
     _forewarn(request, inputs.network.n_nodes)
     with showing_progress():

@@ -124,13 +124,18 @@ def generate_network(
 
 def _distinct_pairs(count: int, nodes: int, draw: Callable[[int], Indices], rng: Generator) -> Ties:
     """`count` pairs in random order, the lower node first. `draw(k)` gives k, as two rows."""
-    pairs = np.zeros(0, dtype=np.int64)
+    pairs: Indices = np.zeros(0, dtype=np.int64)
     while (lacking := count - len(pairs)) > 0:
         ends = draw(int(1.2 * lacking) + 100)
         drawn = (ends.min(axis=0) * nodes + ends.max(axis=0))[ends[0] != ends[1]]
-        pairs = np.sort(np.r_[pairs, drawn])
-        pairs = pairs[np.diff(pairs, prepend=-1) > 0]
+        pairs = _sorted_set(np.r_[pairs, drawn])
     return np.divmod(rng.permutation(pairs)[:count], nodes)
+
+
+def _sorted_set(numbers: Indices) -> Indices:
+    """As np.unique, which is many times slower on millions of distinct numbers."""
+    numbers = np.sort(numbers)
+    return numbers[np.diff(numbers, prepend=-1) > 0]
 
 
 def _either_way(low: Indices, high: Indices, rng: Generator) -> Ties:
@@ -191,7 +196,7 @@ def _preferential(plan: Blueprint, rng: Generator) -> Ties:
     while len(chained := np.flatnonzero(copied % 2)):  # An odd end is itself a copy.
         copied[chained] = copied[copied[chained] // 2]
     ends = np.stack([np.where(copied < 0, 0, newcomers[copied // 2]), newcomers])
-    pairs = np.unique(ends[0] * plan.nodes + ends[1])
+    pairs = _sorted_set(ends[0] * plan.nodes + ends[1])
     # A newcomer that drew one node twice leaves a tie over. That goes to a random later one.
     for attempt in itertools.count():
         if not (lacking := plan.ties - len(pairs)):
@@ -201,6 +206,7 @@ def _preferential(plan: Blueprint, rng: Generator) -> Ties:
             older = rng.integers(plan.nodes, size=len(older))
         older = older[older < plan.nodes - 1]
         drawn = older * plan.nodes + rng.integers(older + 1, plan.nodes)
-        pairs = np.r_[pairs, rng.permutation(np.setdiff1d(drawn, pairs))[:lacking]]
+        new = _sorted_set(drawn[pairs[np.searchsorted(pairs, drawn) % len(pairs)] != drawn])
+        pairs = np.sort(np.r_[pairs, rng.permutation(new)[:lacking]], kind="stable")
     older, newer = np.divmod(rng.permutation(pairs), plan.nodes)
     return newer, older

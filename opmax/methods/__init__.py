@@ -12,5 +12,6 @@ state.py       a campaign so far, for methods that pick in turn
 plugins.py     loads a file of such methods
 outcome.py     where opinions settle after a plan
 robustness.py  a plan under other assumptions
+objectives/    polarization and the other measures, as what to improve
 proofs/        `--certify` and `--method exact`
 """

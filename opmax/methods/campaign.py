@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from contextlib import nullcontext
 from dataclasses import replace
 
 from numpy.random import Generator
 
 from opmax.errors import OpmaxError
-from opmax.methods.catalog import METHODS, Choosing, Method, method_for
+from opmax.methods.catalog import METHODS, Choosing, Method, check_objective, method_for
 from opmax.methods.given import given_plan, point_out_differences
 from opmax.methods.plan import Plan, steps_of
 from opmax.methods.problem import Kind, Problem, pose
@@ -31,6 +31,7 @@ def siop(
     audience: PerNode | None = None,
     exclude: Iterable[Hashable] | None = None,
     minimize: bool = False,
+    objective: str | Mapping[str, float] | None = None,
     per_node: bool = False,
     plan: Plan | Picks | None = None,
     resistance: float | PerNode | None = None,
@@ -52,6 +53,9 @@ def siop(
         Labels of the nodes that cannot be approached.
     minimize
         Lower the overall opinion instead of raising it.
+    objective
+        "polarization", "disagreement" or "internal_conflict" to lower that instead, or a dict of
+        weights for these and "overall".
     per_node
         The budget counts people, or their prices, and each is moved all the way.
     plan
@@ -74,6 +78,7 @@ def siop(
     campaign = Campaign(
         budget=budget, costs=costs, audience=audience, exclude=exclude, minimize=minimize,
         per_node=per_node, plan=_picks("iop", plan), resistance=resistance, solver=solver,
+        objective=objective,
     )  # fmt: skip
     return make_plan(pose("iop", network, opinions, campaign), method, rng)
 
@@ -87,6 +92,7 @@ def seop(
     audience: PerNode | None = None,
     exclude: Iterable[Hashable] | None = None,
     minimize: bool = False,
+    objective: str | Mapping[str, float] | None = None,
     pin_to: float | None = None,
     strength: float | None = None,
     plan: Plan | Picks | None = None,
@@ -102,7 +108,7 @@ def seop(
 
     Parameters
     ----------
-    opinions, costs, audience, exclude, minimize, plan, resistance, rng, solver
+    opinions, costs, audience, exclude, minimize, objective, plan, resistance, rng, solver
         As for `siop`.
     budget
         The number of nodes or, with `costs`, the most that may be spent.
@@ -129,7 +135,7 @@ def seop(
     campaign = Campaign(
         budget=budget, costs=costs, audience=audience, exclude=exclude, minimize=minimize,
         pin_to=pin_to, strength=strength, plan=_picks("eop", plan), resistance=resistance,
-        certify=certify, time_limit=time_limit, solver=solver,
+        certify=certify, time_limit=time_limit, solver=solver, objective=objective,
     )  # fmt: skip
     with watching(Progress(on_stage=progress)) if progress else nullcontext():
         return make_plan(pose("eop", network, opinions, campaign), method, rng)
@@ -148,6 +154,7 @@ def _picks(kind: Kind, plan: Plan | Picks | None) -> Picks | None:
 def check_method(kind: Kind, method: str | Choosing, campaign: Campaign) -> None:
     """Refuse an unknown method, or one that a given plan would leave nothing to do."""
     method_for(kind, method)
+    check_objective(method, campaign.objective)
     if campaign.plan is not None and method not in (OWN[kind], "plan"):
         raise OpmaxError(
             f"A given plan is scored, so the method {getattr(method, '__name__', method)} "

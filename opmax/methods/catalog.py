@@ -11,6 +11,10 @@ from numpy.typing import ArrayLike
 from opmax.errors import OpmaxError, quoted
 from opmax.methods import baselines
 from opmax.methods.given import given_plan
+from opmax.methods.objectives.convex import optimal_plan
+from opmax.methods.objectives.greedy import greedy_plan
+from opmax.methods.objectives.quadratic import is_plain
+from opmax.methods.objectives.scoring import rescored
 from opmax.methods.plan import Plan
 from opmax.methods.problem import Kind, Problem
 from opmax.methods.proofs.exact import optimal_pins
@@ -57,8 +61,10 @@ class Scored:
             )
         order = order[problem.allowed[order]]
         if problem.kind == "eop":
-            return pin_in_order(problem, order)
-        return self.accounting(problem, order, np.full(len(order), float(problem.direction)))
+            return rescored(pin_in_order(problem, order))
+        return rescored(
+            self.accounting(problem, order, np.full(len(order), float(problem.direction)))
+        )
 
 
 @dataclass(frozen=True)
@@ -68,7 +74,14 @@ class Siop:
     accounting: Accounting = spend
 
     def __call__(self, problem: Problem, rng: Generator) -> Plan:
+        if problem.objective:
+            solver = greedy_plan if problem.campaign.per_node else optimal_plan
+            return solver(problem, problem.objective)
         return self.accounting(problem, *optimal_moves(problem))
+
+
+def _seop(problem: Problem, rng: Generator) -> Plan:
+    return greedy_plan(problem, problem.objective) if problem.objective else greedy_pins(problem)
 
 
 METHODS: dict[str, Registry[Method]] = {
@@ -78,6 +91,14 @@ METHODS: dict[str, Registry[Method]] = {
 # What a config's "key: value" turns a method into, for the keys that switch between readings of the
 # paper. A method that a switch does not concern comes back as it is. paper/variants.py fills this.
 SWITCHES: Registry[Callable[[Method], Method]] = Registry("switch")
+
+
+def check_objective(method: object, objective: object) -> None:
+    """Refuse the methods that know only the overall opinion."""
+    if method in ("exact", "seop-released") and not is_plain(objective):
+        raise OpmaxError(
+            f"The method {method} is only for the overall opinion. Leave it out, or the objective."
+        )
 
 
 def method_for(kind: Kind, method: str | Choosing) -> Method:
@@ -102,7 +123,7 @@ METHODS["iop"].provide("rand", Scored(baselines.at_random))
 METHODS["iop"].provide("trust", Scored(baselines.most_trusted))
 METHODS["iop"].provide("io", Scored(baselines.most_opposed))
 METHODS["iop"].provide("eo", Scored(baselines.most_openly_opposed))
-METHODS["eop"].provide("seop", lambda problem, rng: greedy_pins(problem))
+METHODS["eop"].provide("seop", _seop)
 METHODS["eop"].provide("exact", lambda problem, rng: optimal_pins(problem))
 METHODS["eop"].provide("rand", Scored(baselines.at_random))
 METHODS["eop"].provide("io", Scored(baselines.most_convinced))

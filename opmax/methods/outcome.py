@@ -3,9 +3,12 @@
 import numpy as np
 from scipy.sparse import csr_array
 
+from opmax.errors import OpmaxError
 from opmax.linalg.system import System
 from opmax.linalg.types import Indices, Vector
+from opmax.methods.objectives.quadratic import is_plain
 from opmax.methods.problem import Problem
+from opmax.options import Campaign
 
 
 def internal_after(problem: Problem, nodes: Indices, ends: Vector) -> Vector:
@@ -29,6 +32,21 @@ def expressed_after(problem: Problem, nodes: Indices, ends: Vector) -> Vector:
     weakened = csr_array((weights, ties.indices.copy(), ties.indptr.copy()), shape=ties.shape)
     weakened.eliminate_zeros()
     return System(weakened, system.solver).solve(kept * internal + (1 - kept) * problem.targets)
+
+
+def improvement(problem: Problem, nodes: Indices, ends: Vector) -> float:
+    """The benefit of these picks, by one solve."""
+    after, objective = expressed_after(problem, nodes, ends), problem.objective
+    if objective is None:
+        return float(problem.direction * problem.audience @ (after - problem.expressed))
+    before = objective.value(problem.opinions, problem.expressed)
+    return objective.value(internal_after(problem, nodes, ends), after) - before
+
+
+def check_reasons(campaign: Campaign) -> None:
+    """A measure of conflict belongs to pairs and to the whole, and not to single nodes."""
+    if not is_plain(campaign.objective):
+        raise OpmaxError("--why splits only the overall opinion. Leave it out, or the objective.")
 
 
 def own_gains(problem: Problem, nodes: Indices, moves: Vector) -> Vector:

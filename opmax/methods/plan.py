@@ -8,7 +8,7 @@ import numpy as np
 
 from opmax.errors import OpmaxError
 from opmax.linalg.types import Indices, Vector
-from opmax.methods.outcome import expressed_after, internal_after, own_gains
+from opmax.methods.outcome import check_reasons, expressed_after, internal_after, own_gains
 from opmax.methods.problem import Problem
 from opmax.model.dynamics import measure
 from opmax.model.network import labels_at, with_names
@@ -21,13 +21,17 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Steps:
-    """A plan's picks, in order: node numbers, opinions from and to, costs and gains."""
+    """A plan's picks, in order: node numbers, opinions from and to, costs and gains.
+
+    `shifts` are the changes in the overall opinion, where those are not simply the gains.
+    """
 
     nodes: Indices
     start: Vector
     end: Vector
     costs: Vector
     gains: Vector
+    shifts: Vector | None = None
 
     def curve(self) -> tuple[Vector, Vector]:
         """The running cost and benefit, from 0 picks on."""
@@ -45,7 +49,8 @@ class Plan:
     before, after : float
         The overall opinion without and with the plan.
     benefit : float
-        The change in the wanted direction: a rise, or under `minimize` a fall.
+        The change in the wanted direction: a rise, or under `minimize` a fall. With an
+        `objective`, the improvement in that.
     spent : float
         How much of the budget the plan uses.
     stopped_early : bool
@@ -92,7 +97,12 @@ class Plan:
         import pandas as pd
 
         spent, benefit = self._steps.curve()
-        overall = self.before + self._direction * benefit
+        shifts = (
+            self._direction * self._steps.gains
+            if self._steps.shifts is None
+            else self._steps.shifts
+        )
+        overall = self.before + np.r_[0, np.cumsum(shifts)]
         return pd.DataFrame({"budget": spent, "overall": overall, "benefit": benefit})
 
     def to_frame(self) -> "pd.DataFrame":
@@ -158,6 +168,7 @@ class Plan:
 
         For IOP, this costs a solve a pick.
         """
+        check_reasons(problem_of(self).campaign)
         steps, frame = self._steps, self.to_frame()[["node", "gain"]]
         own = own_gains(problem_of(self), steps.nodes, steps.end - steps.start)
         return frame.assign(own=own, others=steps.gains - own)
@@ -200,10 +211,11 @@ def affordable(problem: Problem, order: Indices) -> Indices:
 def plan_of(problem: Problem, steps: Steps, stopped_early: bool = False) -> Plan:
     """Add up `steps`."""
     before, benefit = problem.before, float(steps.gains.sum())
+    shift = problem.direction * benefit if steps.shifts is None else float(steps.shifts.sum())
     return Plan(
         nodes=labels_at(problem.network, steps.nodes),
         before=before,
-        after=before + problem.direction * benefit,
+        after=before + shift,
         benefit=benefit,
         spent=float(steps.costs.sum()),
         stopped_early=stopped_early,

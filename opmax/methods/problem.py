@@ -15,6 +15,7 @@ from opmax.errors import OpmaxError, money
 from opmax.linalg.inverse import Inverse
 from opmax.linalg.system import System
 from opmax.linalg.types import Mask, Vector
+from opmax.methods.objectives.quadratic import Objective, is_plain, weights_of
 from opmax.model.dynamics import audience_unit, audience_weights, system_for
 from opmax.model.network import Network, labels_at
 from opmax.model.values import node_places, node_values
@@ -61,9 +62,24 @@ class Problem:
 
     def start(self) -> CampaignState:
         """The campaign before any pick, for a method that makes them one after another."""
+        from opmax.methods.objectives.states import start_for
         from opmax.methods.state import start
 
-        return start(self)
+        return start(self) if self.objective is None else start_for(self, self.objective)
+
+    @cached_property
+    def objective(self) -> Objective | None:
+        """What is to be raised, unless that is just the overall opinion."""
+        if is_plain(self.campaign.objective):
+            return None
+        weights, signed = weights_of(self.campaign.objective), self.direction * self.audience
+        return Objective(weights, signed, self.network.adjacency, self.system)
+
+    @cached_property
+    def least_gain(self) -> float:
+        """What a gain in the objective must pass, not to count as rounding."""
+        weights = weights_of(self.campaign.objective)
+        return NOISE * (weights.pop("overall", 0) * self.audience_unit + sum(weights.values()))
 
     def __getstate__(self) -> dict[str, Any]:
         # The solver's set-up is quicker to redo than to store.
@@ -73,8 +89,8 @@ class Problem:
         vars(self).update(state, system=system_for(state["network"], state["campaign"]))
 
     def _solver(self) -> Inverse | System:
-        # EOP needs the solver's set-up in any case. IOP is quicker without.
-        return self.system.inverse if self.kind == "eop" else self.system
+        # EOP and objectives need the solver's set-up in any case. Plain IOP is quicker without.
+        return self.system.inverse if self.kind == "eop" or self.objective else self.system
 
     @cached_property
     def expressed(self) -> Vector:
@@ -150,6 +166,13 @@ def is_stepwise(kind: Kind, campaign: Campaign) -> bool:
 
 def check_campaign(kind: Kind, campaign: Campaign) -> None:
     """Refuse options that do not go together. It needs neither the network nor the files."""
+    weights = weights_of(campaign.objective)
+    if campaign.certify and not is_plain(weights):
+        raise OpmaxError("--certify is only for the overall opinion. Leave it out, or --objective.")
+    if campaign.minimize and "overall" not in weights:
+        raise OpmaxError(
+            "--minimize is for the overall opinion, and measures are always lowered. Leave it out."
+        )
     if campaign.budget is None:
         if campaign.plan is None:
             raise OpmaxError("The budget is missing. Give one (--budget), or a plan to score.")
@@ -180,6 +203,7 @@ def pose(kind: Kind, network: Network, opinions: PerNode, campaign: Campaign) ->
         array.flags.writeable = False
     # A plan keeps its problem, which must not change with the caller's own arrays.
     kept: dict[str, Any] = {
+        "objective": weights_of(campaign.objective),
         "costs": prices,
         "audience": weights,
         "exclude": labels_at(network, np.flatnonzero(~allowed)),

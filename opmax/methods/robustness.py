@@ -13,7 +13,8 @@ from opmax.errors import OpmaxError
 from opmax.linalg.types import Vector
 from opmax.methods.campaign import OWN
 from opmax.methods.catalog import METHODS
-from opmax.methods.outcome import expressed_after
+from opmax.methods.objectives.scoring import rescored
+from opmax.methods.outcome import improvement
 from opmax.methods.plan import Plan, problem_of, steps_of
 from opmax.methods.problem import Problem, pose
 from opmax.methods.siop import spend
@@ -128,9 +129,8 @@ def _benefit(plan: Plan, other: Problem) -> float:
     """What the plan's picks gain in another problem."""
     steps = steps_of(plan)
     if other.kind == "iop":
-        return spend(other, steps.nodes, steps.end).benefit
-    change = expressed_after(other, steps.nodes, steps.end) - other.expressed
-    return float(other.direction * other.audience @ change)
+        return rescored(spend(other, steps.nodes, steps.end)).benefit
+    return improvement(other, steps.nodes, steps.end)
 
 
 def _verdict(shares: pd.DataFrame) -> str:

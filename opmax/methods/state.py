@@ -1,7 +1,7 @@
 """A campaign so far, for methods that choose one pick after another."""
 
 from numbers import Integral
-from typing import SupportsIndex
+from typing import NamedTuple, SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +17,16 @@ from opmax.model.network import labels_at
 from opmax.model.ties import TIE
 
 
+class Pick(NamedTuple):
+    """An opinion before and after a pick, its cost, its gain, and the overall opinion's change."""
+
+    start: float
+    end: float
+    cost: float
+    gain: float
+    shift: float
+
+
 class CampaignState:
     """What `problem.start()` returns. Nodes are positions in `network.labels`.
 
@@ -26,7 +36,7 @@ class CampaignState:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._spent = problem, 0.0
         self._open = problem.allowed.copy()  # Neither excluded nor picked.
-        self._steps: list[tuple[int, float, float, float, float]] = []
+        self._steps: list[tuple[int, Pick]] = []
         self._nothing_gains = False
 
     @property
@@ -52,8 +62,8 @@ class CampaignState:
         largest are made equal to it, so that `argmax` follows opmax's own rule for ties.
         """
         chosen = np.arange(len(self._open)) if nodes is None else self._positions(nodes)
-        gains, can = np.full(len(chosen), -np.inf), self._can_pick(chosen)
-        gains[can] = self._gains(chosen[can])
+        gains, can = np.full(len(chosen), -np.inf), self.can_pick(chosen)
+        gains[can] = self.exact_gains(chosen[can])
         best = gains.max(initial=-np.inf)
         if best > 0:
             gains[gains >= best * (1 - TIE)] = best
@@ -63,21 +73,21 @@ class CampaignState:
     def pick(self, node: SupportsIndex, to: float | None = None) -> None:
         """Pin a node (EOP), or move its internal opinion (IOP).
 
-        Without `to`, IOP moves it toward the end that gains, as far as the funds reach.
+        Without `to`, IOP moves it to where it gains most, as far as the funds reach.
         """
         if not isinstance(node, Integral):
             raise OpmaxError(
                 f"The pick is {quoted(node)}. Give one node's position, a whole number."
             )
         (position,), problem = self._positions([int(node)]), self._problem
-        if not self._can_pick(np.array([position]))[0]:
+        if not self.can_pick(np.array([position]))[0]:
             why = "is already picked" if problem.allowed[position] else "is excluded"
             price = f"costs {money(problem.costs[position])}, and {money(self.funds)} is left"
             raise self._refusal(position, price if self._open[position] else why)
-        start, end, cost, gain = self._apply(int(position), to)
-        self._steps.append((position, start, end, cost, gain))
+        pick = self._apply(int(position), to)
+        self._steps.append((position, pick))
         self._open[position], self._nothing_gains = False, False
-        self._spent += cost
+        self._spent += pick.cost
 
     def _refusal(self, node: int, reason: str) -> OpmaxError:
         (label,) = labels_at(self._problem.network, [node])
@@ -95,21 +105,22 @@ class CampaignState:
             )
         return given.astype(int)
 
-    def _can_pick(self, nodes: Indices) -> Mask:
+    def can_pick(self, nodes: Indices | slice = slice(None)) -> Mask:
+        """For use inside opmax: which nodes are neither picked, excluded nor too dear."""
         problem = self._problem
         if is_stepwise(problem.kind, problem.campaign):
             return self._open[nodes] & (problem.costs[nodes] <= problem.spendable - self._spent)
         return self._open[nodes] & ((problem.costs[nodes] == 0) | (self.funds > 0))
 
-    def _gains(self, nodes: Indices) -> Vector:
+    def exact_gains(self, nodes: Indices) -> Vector:
+        """For use inside opmax: the gains of nodes that can be picked, without the tie rule."""
         raise NotImplementedError
 
-    def _apply(self, node: int, to: float | None) -> tuple[float, float, float, float]:
-        """Make the pick. Returns the opinion before and after it, its cost and its gain."""
+    def _apply(self, node: int, to: float | None) -> Pick:
         raise NotImplementedError
 
 
-class _Moves(CampaignState):
+class Moves(CampaignState):
     """IOP. The overall opinion is linear in the internal ones, so g never changes."""
 
     def __init__(self, problem: Problem) -> None:
@@ -127,23 +138,25 @@ class _Moves(CampaignState):
     def contribution(self) -> Vector:
         return self._problem.contribution
 
+    def _wanted_moves(self, nodes: Indices) -> Vector:
+        slope = self._problem.direction * self.contribution[nodes]
+        return np.where(slope < 0, -1, 1) - self._internal[nodes]
+
     def _best_moves(self, nodes: Indices) -> Vector:
-        problem = self._problem
-        slope = problem.direction * problem.contribution[nodes]
-        moves = np.where(slope < 0, -1, 1) - self._internal[nodes]
+        problem, moves = self._problem, self._wanted_moves(nodes)
         if problem.campaign.per_node:
             return moves
         prices = problem.costs[nodes]
         reach = np.divide(self.funds, prices, out=np.full(len(nodes), 2.0), where=prices > 0)
         return moves.clip(-reach, reach)
 
-    def _gains(self, nodes: Indices) -> Vector:
+    def exact_gains(self, nodes: Indices) -> Vector:
         slope = self._problem.direction * self.contribution[nodes]
         return (
             slope * self._best_moves(nodes) * (np.abs(slope) > NOISE * self._problem.audience_unit)
         )
 
-    def _apply(self, node: int, to: float | None) -> tuple[float, float, float, float]:
+    def _apply(self, node: int, to: float | None) -> Pick:
         problem, start = self._problem, self._internal[node]
         move = (
             self._best_moves(np.array([node]))[0] if to is None else number(to, "to", -1, 1) - start
@@ -154,10 +167,11 @@ class _Moves(CampaignState):
                 node, f"would cost {money(cost)} to move, and {money(self.funds)} is left"
             )
         self._internal[node], self._expressed = np.clip(start + move, -1, 1), None
-        return start, self._internal[node], cost, problem.direction * self.contribution[node] * move
+        shift = self.contribution[node] * move
+        return Pick(start, self._internal[node], cost, problem.direction * shift, shift)
 
 
-class _Pins(CampaignState):
+class Pins(CampaignState):
     """EOP. Each pin is one step of Gaussian elimination on Q, which leaves Q - lower' upper.
 
     Pinning i at v gains g_i (v - z_i) / q_ii, with q_ii + 1 / W for a pick of strength W.
@@ -177,7 +191,7 @@ class _Pins(CampaignState):
     def contribution(self) -> Vector:
         return self._g
 
-    def _gains(self, nodes: Indices) -> Vector:
+    def exact_gains(self, nodes: Indices) -> Vector:
         problem = self._problem
         lift = problem.direction * self._g[nodes] * (problem.targets - self._z)[nodes]
         lift *= np.abs(lift) > problem.least_lift[nodes]
@@ -185,7 +199,7 @@ class _Pins(CampaignState):
             diagonal = problem.system.inverse_diagonal(nodes)
         return lift / (diagonal - self._fall[nodes] + problem.give)
 
-    def _apply(self, node: int, to: float | None) -> tuple[float, float, float, float]:
+    def _apply(self, node: int, to: float | None) -> Pick:
         if to is not None:
             raise OpmaxError("EOP pins a node at its target, so leave out `to`. pin_to sets that.")
         problem, turn, start = self._problem, len(self._steps), self._z[node]
@@ -196,12 +210,12 @@ class _Pins(CampaignState):
             column = problem.system.inverse.product(*unit)[:, 0] - upper[:, node] @ lower
             row = problem.system.inverse.product(*unit, True)[:, 0] - lower[:, node] @ upper
         pivot, shift = column[node] + problem.give, problem.targets[node] - start
-        gain = problem.direction * self._g[node] * shift / pivot
+        overall = self._g[node] * shift / pivot
         self._lower[turn], self._upper[turn] = column / pivot, row
         self._z = read_only(self._z + shift * self._lower[turn])
         self._g = read_only(self._g - self._g[node] / pivot * row)
         self._fall += self._lower[turn] * row
-        return start, self._z[node], problem.costs[node], gain
+        return Pick(start, self._z[node], problem.costs[node], problem.direction * overall, overall)
 
     def _make_room(self, turn: int) -> None:
         if turn == len(self._lower):
@@ -213,12 +227,14 @@ class _Pins(CampaignState):
 
 def start(problem: Problem) -> CampaignState:
     """The campaign before any pick."""
-    return (_Moves if problem.kind == "iop" else _Pins)(problem)
+    return (Moves if problem.kind == "iop" else Pins)(problem)
 
 
-def plan_from(state: CampaignState, problem: Problem) -> Plan:
+def plan_from(state: CampaignState, problem: Problem, stopped_early: bool = False) -> Plan:
     """The plan that a state has come to."""
     if state._problem is not problem:
         raise OpmaxError("The method returned another problem's state. Return problem.start()'s.")
-    nodes, *numbers = np.array(state._steps).reshape(-1, 5).T
-    return plan_of(problem, Steps(nodes.astype(int), *numbers), state._nothing_gains)
+    nodes, *numbers = np.array([(node, *pick) for node, pick in state._steps]).reshape(-1, 6).T
+    return plan_of(
+        problem, Steps(nodes.astype(int), *numbers), stopped_early or state._nothing_gains
+    )

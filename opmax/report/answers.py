@@ -16,6 +16,7 @@ from opmax.methods.plan import Plan, problem_of
 from opmax.methods.problem import is_stepwise
 from opmax.model.network import Network, captioned
 from opmax.report.canvas import COLOURS, settle
+from opmax.report.explanation import budget_label
 from opmax.report.labels import captions, place_labels
 from opmax.report.sketch import MOST_NODES, NAME_LENGTH, draw_names, draw_network
 
@@ -54,23 +55,25 @@ def plan_figure(plan: Plan) -> Any:
     network, opinions = problem.network, problem.opinions
     stepwise = is_stepwise(problem.kind, problem.campaign)
     curve, few = plan.curve, len(plan.nodes) <= 10
+    shown = "benefit" if problem.objective else "overall"
     style: dict[str, Any] = {"drawstyle": "steps-post" if stepwise else "default"}
     with _beside_network(network, opinions, "Internal opinion", plan.nodes) as axes:
         style |= {"color": COLOURS[0], "marker": "o" if few else "", "markersize": 4, "zorder": 3}
-        (line,) = axes.plot(curve["budget"], curve["overall"], **style)
+        (line,) = axes.plot(curve["budget"], curve[shown], **style)
         if plan.upper_bound is not None:
-            sign = 1 if plan.after >= plan.before else -1
-            limit = plan.before + sign * plan.upper_bound
+            sign = 1 if problem.objective or plan.after >= plan.before else -1
+            limit = curve[shown][0] + sign * plan.upper_bound
             axes.axhline(limit, color=COLOURS[1], linestyle="--", label="No plan gets past this")
             axes.legend(loc="lower right" if sign > 0 else "upper right")
         whole = (curve["budget"] % 1 == 0).all()
         axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=whole))
         axes.xaxis.set_major_formatter(lambda amount, _: money(round(amount, 9) + 0.0))
         axes.margins(0.08, 0.1)
-        axes.set(xlabel="Budget spent", ylabel="Overall opinion")
+        axes.set_xlabel(budget_label(problem))
+        axes.set_ylabel("Benefit" if problem.objective else "Overall opinion")
     if few:
         corners = np.asarray(line.get_path().vertices)
-        points = curve[["budget", "overall"]].to_numpy()[1:]
+        points = curve[["budget", shown]].to_numpy()[1:]
         names = _names(network, plan.nodes, NAME_LENGTH)
         place_labels(axes, names, points, 3, np.linspace(corners[:-1], corners[1:], 60))
     return axes.figure

@@ -61,6 +61,13 @@ def drawings(results: Results) -> list[Drawing]:
         about = "Every method against each numeric setting, as means over the runs."
         about += " The other settings have their last values." * (len(axes) > 1)
         found.append(Drawing("sweep", about, partial(_sweep, runs, axes, numeric)))
+    if axes and "polarization_change" in table:
+        about = f"What {first} gains in the overall opinion, against what it does to polarization."
+        found.append(
+            Drawing(
+                "tradeoff", about, partial(_tradeoff, table[table["dataset"].isin(shown)], axes)
+            )
+        )
     if results.curves is not None:
         curves = results.curves[results.curves["dataset"].isin(shown)]
         for axis in axes:
@@ -178,6 +185,34 @@ def _sweep(runs: pd.DataFrame, axes: list[str], numeric: list[str]) -> Figure:
         stack[0].set_title(caption(dataset_title(dataset), 24))
         stack[-1].set_xlabel(caption(axis, 36))
     legend_on_top(figure, lines, list(map(method_title, methods)))
+    return figure
+
+
+def _tradeoff(table: pd.DataFrame, axes: list[str]) -> Figure:
+    """A panel for each data set, with a line through the settings of the objective."""
+    swept = next((axis for axis in axes if axis.startswith("objective")), axes[-1])
+    others = [axis for axis in axes if axis != swept]
+    figure, stacks = panels(table["dataset"].nunique(), height=2.3)
+    for (dataset, rows), (panel,) in zip(table.groupby("dataset", sort=False), stacks, strict=True):
+        names, lines = pd.Series(_settings(rows, others) if others else "", rows.index), []
+        for (_, line), style in zip(
+            rows.groupby(names, sort=False), line_styles(list(names.unique())), strict=True
+        ):
+            points = 100 * line["polarization_change"], line["overall_change"]
+            lines += panel.plot(*points, marker="o", markersize=3, **style)
+            for label, *point in zip(captions(list(line[swept]), 12), *points, strict=True):
+                panel.annotate(
+                    label, (point[0], point[1]), (3, -7), textcoords="offset points", fontsize=6
+                )
+        panel.axvline(0, color="grey", linewidth=0.8)
+        panel.margins(0.12)
+        panel.set(
+            title=caption(dataset_title(str(dataset)), 24), xlabel="Change in polarization, %"
+        )
+    stacks[0][0].set_ylabel("Change in the overall opinion")
+    figure.supxlabel(f"The labels are {caption(swept, 36)}", fontsize=8)
+    if others:
+        legend_on_top(figure, lines, list(names.unique()))
     return figure
 
 

@@ -18,7 +18,7 @@ from opmax.model.estimation import Estimate
 from opmax.model.network import captioned
 from opmax.report.canvas import COLOURS, DASHES, render
 from opmax.report.display import Display, Entry, amount, at_least
-from opmax.report.explanation import effects, stress_table
+from opmax.report.explanation import aim, benefit_clause, budget_label, effects, stress_table
 from opmax.report.page import Section, as_html
 from opmax.version import __version__
 
@@ -44,7 +44,7 @@ def plan_page(plan: Plan, stress: Stress | None, origin: Origin) -> bytes:
         f"Each of this network's {problem.network.n_nodes:,} members voices an opinion, from -1 "
         f"(against) to 1 (for). Their sum is the overall opinion. By approaching "
         f"{len(plan.nodes):,} of them, this plan takes it from {amount(plan.before)} to "
-        f"{amount(plan.after)}: a benefit of {amount(plan.benefit)}."
+        f"{amount(plan.after)}{benefit_clause(plan, amount(plan.benefit))}"
     )
     (curves,), (spread,) = (
         render(lambda: _curves(plan), "png"),
@@ -66,8 +66,7 @@ def plan_page(plan: Plan, stress: Stress | None, origin: Origin) -> bytes:
             code=printable(origin.command),
         ),
     ]
-    title = f"A plan to {'raise' if problem.direction > 0 else 'lower'} the overall opinion"
-    return as_html(title, lead, sections)
+    return as_html(f"A plan to {aim(plan)}", lead, sections)
 
 
 def _approach(problem: Problem) -> str:
@@ -83,7 +82,11 @@ def _approach(problem: Problem) -> str:
 def _picks(plan: Plan, stress: Stress | None, estimate: Estimate | None) -> Display:
     problem, steps = problem_of(plan), steps_of(plan)
     nodes, edges = steps.nodes[:MOST_PICKS], problem.network.adjacency
-    own = own_gains(problem, nodes, (steps.end - steps.start)[:MOST_PICKS])
+    columns, note = {"Gain": steps.gains[:MOST_PICKS]}, "Each gain is in the objective."
+    if problem.objective is None:
+        own = own_gains(problem, nodes, (steps.end - steps.start)[:MOST_PICKS])
+        columns |= {"Own": own, "Others": columns["Gain"] - own}
+        note = "Each gain is the member's own movement plus their effect on others."
     trusted, distrusted = (
         np.bincount(edges.indices[sign * edges.data > 0], minlength=edges.shape[0])
         for sign in (1, -1)
@@ -92,19 +95,18 @@ def _picks(plan: Plan, stress: Stress | None, estimate: Estimate | None) -> Disp
     digits = ",.2f" if largest >= 1 else ".3f" if largest >= 0.05 else ".2g"
     verb, rows = "Thinks" if problem.kind == "iop" else "Says", []
     for i, name in enumerate(captioned(problem.network, plan.nodes[:MOST_PICKS])):
-        node, gain = nodes[i], steps.gains[i]
+        node = nodes[i]
         why = [f"{verb} {steps.start[i]:z.2f}, and then {steps.end[i]:z.2f}"]
         why += [f"Trusted by {trusted[node]:,}"]
         why += [f"Distrusted by {distrusted[node]:,}"] * bool(distrusted[node])
         why += [f"Costs {money(steps.costs[i])}"] * (problem.campaign.costs is not None)
         why += ["Opinion is estimated"] * bool(estimate and estimate.estimated[node])
         why += [f"Kept in {stress.picks['chosen_again'][i]:.0%} of trials"] if stress else []
-        parts = (Entry(f"{part:z{digits}}") for part in (gain, own[i], gain - own[i]))
+        parts = (Entry(f"{column[i]:z{digits}}") for column in columns.values())
         rows.append([Entry(str(i + 1)), Entry(printable(name), "; ".join(why)), *parts])
-    note = "Each gain is the member's own movement plus their effect on others."
     if rest := len(plan.nodes) - len(rows):
         note += f" The plan has {counted(rest, 'more pick')}, which --out plan.csv lists."
-    return Display("", ["", "Who, and why", "Gain", "Own", "Others"], rows, note, (1,))
+    return Display("", ["", "Who, and why", *columns], rows, note, (1,))
 
 
 def _effects(plan: Plan) -> list[str]:
@@ -171,7 +173,7 @@ def _curves(plan: Plan) -> Figure:
         curve = steps_of(shown).curve()
         axes.plot(*curve, label=label, color=colour, linestyle=dashes, drawstyle=steps)
     axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=plan.spent >= 2))
-    axes.set(xlabel="Budget spent", ylabel="Benefit")
+    axes.set(xlabel=budget_label(problem), ylabel="Benefit")
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
     return figure
 

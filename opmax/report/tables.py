@@ -85,10 +85,14 @@ def _benefits(results: Results) -> tuple[list[str], Callable[[Row], list[Entry]]
         if certified:
             shares = (Entry(at_least(row[name])) for name in ("guarantee", "guarantee_min"))
             entries += [Entry(amount(row["upper_bound"])), *shares]
+        if "polarization_change" in row:
+            changes = amount(row["overall_change"]), f"{row['polarization_change']:+z.1%}"
+            entries += map(Entry, changes)
         return entries + [Entry(duration(1e3 * row[f"seconds_{name}"])) for name in timed]
 
     headings = [f"{method_title(first)} benefit", *(f"vs {method_title(name)}" for name in others)]
     headings += ["Upper bound", "Proven share", "Worst run"] if certified else []
+    headings += ["Overall opinion", "Polarization"] * ("polarization_change" in results.table)
     headings += [f"{method_title(name)} time" for name in timed]
     facts = [counted(len(config["opinions"]), "opinion set")]
     facts += [] if "repeats" in results.axes else [counted(config["repeats"], "repeat")]

@@ -93,9 +93,15 @@ def _plain(value: Any, problem: str) -> Any:
 def _defaults(content: dict[str, Any]) -> dict[str, Any]:
     """The defaults that hang on other keys. A plan is set beside opmax's own at the same cost."""
     methods = USUAL_METHODS.get(str(content.get("problem")), ["seop"])
-    if content.get("plan") is None:
-        return {"methods": methods, "budget": USUAL_BUDGET}
-    return {"methods": [methods[0], "plan"]} | ({} if "budget" in content else {"curve_points": 0})
+    defaults: dict[str, Any] = {"methods": methods, "budget": USUAL_BUDGET}
+    if content.get("plan") is not None:
+        defaults = {"methods": [methods[0], "plan"]}
+    is_convex = content.get("problem") == "iop" and content.get("objective") not in (
+        None,
+        "overall",
+    )
+    has_curves = "budget" in content | defaults and not is_convex
+    return defaults if has_curves else defaults | {"curve_points": 0}
 
 
 def _override_path(content: dict[str, Any], key: str) -> KeyPath:

@@ -10,7 +10,8 @@ from opmax.errors import OpmaxError, quoted, suggest
 from opmax.experiments.config.schema import OpinionFile, Sampled, Settings
 from opmax.formats.unpacking import split_place
 from opmax.formats.values.matching import files_in
-from opmax.methods.catalog import METHODS
+from opmax.methods.catalog import METHODS, check_objective
+from opmax.methods.objectives.quadratic import is_plain
 from opmax.methods.problem import check_campaign
 from opmax.model.distributions import DISTRIBUTIONS, sample_opinions
 from opmax.options import Campaign
@@ -41,6 +42,7 @@ def check_settings(settings: Settings, locate: Callable[[str], Path]) -> None:
         raise OpmaxError("methods names one method twice. Keep one.")
     for method in settings.methods:
         name, parameters = settings.method(method)
+        check_objective(name, settings.campaign().objective)
         found = METHODS[settings.kind][name]
         if parameters or not METHODS[settings.kind].is_built_in(name):
             check_parameters(name, getattr(found, "choose", found), parameters)
@@ -84,6 +86,14 @@ def _check_combinations(settings: Settings) -> None:
         raise OpmaxError('plan is scored by the method "plan". Add that to methods.')
     if campaign.budget is None and settings.curve_points:
         raise OpmaxError("curves need a budget. Give one, or set curve_points to 0.")
+    if not is_plain(campaign.objective):
+        if "accounting: released" in settings.switches:
+            raise OpmaxError("the released accounting knows no objective. Remove one.")
+        if settings.kind == "iop" and settings.curve_points:
+            raise OpmaxError(
+                "with an objective, an iop plan is not the start of a larger one, so it has no "
+                "curve. Set curve_points to 0, and give a list of budgets."
+            )
     if "accounting: released" in settings.switches and (campaign.per_node or campaign.plan):
         raise OpmaxError("the released accounting goes with neither per_node nor plan. Remove one.")
 

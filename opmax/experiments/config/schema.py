@@ -91,6 +91,7 @@ def _key_type(declared: Option, kind: str) -> Any:
         "text": str,
         "nodes": str,
         "count": Count,
+        "weights": Any,  # A name or a mapping, which `check_campaign` reads.
     }
     return (plain | {"columns": str | list[str | int], "range": tuple[Number, Number]})[
         declared.form

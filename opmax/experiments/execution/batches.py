@@ -17,6 +17,7 @@ from opmax.linalg.threads import share_machine
 from opmax.linalg.types import Vector
 from opmax.methods.campaign import budgeted, seop, solve
 from opmax.methods.catalog import Scored
+from opmax.methods.objectives.quadratic import MEASURES
 from opmax.methods.plan import Plan, steps_of
 from opmax.methods.problem import Problem, is_stepwise, pose
 from opmax.methods.proofs.guarantee import with_bound
@@ -89,19 +90,20 @@ def _outcome(task: Task, problem: Problem, plan: Plan) -> Outcome:
     """What the plan gives at the task's budget, which may be less than it was made for."""
     (spent, benefits), stepwise = steps_of(plan).curve(), is_stepwise(task.kind, task.campaign)
 
-    def benefit_at(budgets: Vector) -> Vector:
+    def at(budgets: Vector, values: Vector) -> Vector:
         if stepwise:
-            return benefits[np.searchsorted(spent, budgets * (1 + 1e-9), side="right") - 1]
-        return np.interp(budgets, spent, benefits)
+            return values[np.searchsorted(spent, budgets * (1 + 1e-9), side="right") - 1]
+        return np.interp(budgets, spent, values)
 
     budget = problem.budget if task.campaign.budget is None else task.campaign.budget
     if budget < problem.budget:
-        benefit = float(benefit_at(np.array([budget]))[0])
+        benefit = float(at(np.array([budget]), benefits)[0])
         plan = replace(
             plan, benefit=benefit, stopped_early=plan.stopped_early and plan.spent < budget
         )
     whole = stepwise and task.campaign.costs is None
-    return {
+    budgets = curve_budgets(budget, task.curve_points, whole)
+    outcome = {
         "budget": budget,
         "before": plan.before,
         "after": plan.before + problem.direction * plan.benefit,
@@ -109,7 +111,11 @@ def _outcome(task: Task, problem: Problem, plan: Plan) -> Outcome:
         "upper_bound": plan.upper_bound if task.campaign.certify else None,
         "stopped_early": plan.stopped_early,
         "curve_points": task.curve_points,
-        "curve": benefit_at(curve_budgets(budget, task.curve_points, whole)).tolist()
-        if task.curve_points
-        else [],
+        "curve": at(budgets, benefits).tolist(),
     }
+    if task.campaign.objective is None:
+        return outcome
+    measures = plan.measures
+    outcome |= {f"{name}_{when}": measures[when][name] for name in MEASURES for when in measures}
+    overall = at(budgets, plan.curve["overall"].to_numpy()).tolist()
+    return outcome | {"after": plan.after, "overall": overall}

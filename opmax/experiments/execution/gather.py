@@ -19,6 +19,7 @@ from opmax.experiments.results.summary import (
     summarize,
 )
 from opmax.formats.export import as_written
+from opmax.methods.objectives.quadratic import MEASURES
 from opmax.methods.problem import is_stepwise
 
 log = logging.getLogger("opmax")
@@ -49,6 +50,7 @@ def gather(manifest: dict[str, Any], planned: Planned, outcomes: dict[str, Outco
             "benefit",
             *(["upper_bound"] if campaign.certify else []),
             *(["seconds"] if settings.timed else []),
+            *(name for name in found if name.startswith(MEASURES)),
         ]
         frame = names.join(found[numbers].astype(float))
         runs.append(frame.assign(**cell.place))
@@ -80,8 +82,9 @@ def _curves(cell: Cell, runs: pd.DataFrame) -> pd.DataFrame:
     for names, group in runs.groupby(keys, sort=False):
         benefit = np.array(group["curve"].tolist())
         before = group["before"].to_numpy()[:, None]
+        overall = before + (-benefit if campaign.minimize else benefit)
         repeats = {
-            "overall": before + (-benefit if campaign.minimize else benefit),
+            "overall": np.array(group["overall"].tolist()) if "overall" in group else overall,
             "benefit": benefit,
             "unit_benefit": np.c_[np.nan * before, np.diff(benefit) / np.diff(budgets)],
         }

@@ -101,6 +101,7 @@ def plan_tasks(grid: Grid, library: Library) -> Iterator[tuple[Cell, Task, Input
             quick = METHODS[kind].is_built_in(registered) and registered in _NESTING
             quick = quick and not campaign.certify and not settings.timed
             nests = quick and campaign.costs is None and campaign.budget is not None
+            nests = nests and campaign.objective is None  # Measures are kept for whole plans.
             task = Task(
                 key=key,
                 batch=draw if quick else key,

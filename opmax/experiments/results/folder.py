@@ -52,6 +52,7 @@ def file_names(config: dict[str, Any], axes: list[str]) -> list[str]:
     else:
         frames, figures = ["table", "runs"], ["grid"] * bool(axes)
         figures += ["sweep"] * (bool(axes) and "timed" in config)  # Older runs have neither.
+        figures += ["tradeoff"] * (bool(axes) and config.get("objective") is not None)
         if config.get("curve_points") not in (0, [0]):
             frames, figures = [*frames, "curves"], [*figures, "curves", "methods"]
     pictures = [f"{name}.{kind}" for name in figures for kind in ("png", "pdf")]

@@ -79,6 +79,11 @@ def summarize(runs: pd.DataFrame, methods: list[str], average: str) -> pd.DataFr
                 "guarantee": shares.mean(),
                 "guarantee_min": shares.min(),
             }
+        if "polarization_after" in group:
+            means = group[group["method"] == methods[0]].mean(numeric_only=True)
+            row["overall_change"] = means["after"] - means["before"]
+            before, after = means["polarization_before"], means["polarization_after"]
+            row["polarization_change"] = after / before - 1 if before else np.nan
         if "seconds" in group:
             seconds = group.groupby("method")["seconds"].mean()
             row |= {f"seconds_{method}": seconds[method] for method in methods}

@@ -1,0 +1,8 @@
+"""Objectives besides the overall opinion: less conflict, or a mix of both.
+
+quadratic.py  the objective, with its value, slope and curvature: start here
+states.py     a campaign so far, with the gains under such an objective
+greedy.py     the exact greedy, for EOP and for whole people
+convex.py     the optimum of IOP, with its proof
+scoring.py    what a ranking or a given plan gains
+"""

@@ -1,0 +1,98 @@
+"""IOP under an objective, which is a convex program.
+
+The method is spectral projected gradient (Birgin, Martinez and Raydan, 2000), at two solves a step.
+F is concave, so no plan gains more than the best plan for F's tangent does: the Frank-Wolfe gap.
+"""
+
+import logging
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import brentq
+
+from opmax.linalg.threads import serial_blas
+from opmax.linalg.types import Vector
+from opmax.methods.objectives.quadratic import Objective
+from opmax.methods.objectives.scoring import shared_gains
+from opmax.methods.plan import Plan, plan_of
+from opmax.methods.problem import Problem
+from opmax.model.ties import ranked
+from opmax.progress import begin
+
+log = logging.getLogger("opmax")
+GAP = 0.99e-4  # As a share of the benefit.
+MOST_STEPS = 5000
+# A step may lose, as long as it stays above the worst of so many before it.
+MEMORY = 10
+
+
+def optimal_plan(problem: Problem, objective: Objective) -> Plan:
+    """The moves by their gain per cost, with an `upper_bound` that proves 99.99% of the optimum."""
+    begin("optimizing")
+    with serial_blas():
+        moves, bound = _optimal_moves(problem, objective)
+    nodes = np.flatnonzero(np.abs(moves) > 1e-12)
+    ends = (problem.opinions + moves)[nodes].clip(-1, 1)
+    costs = problem.costs[nodes] * np.abs(moves[nodes])
+    steps = shared_gains(problem, objective, nodes, ends, costs)
+    order = ranked(steps.gains / np.abs(moves[nodes]) / problem.divisors[nodes], 0)
+    steps = replace(steps, **{name: values[order] for name, values in vars(steps).items()})
+    plan = plan_of(problem, steps, stopped_early=bool(costs.sum() < problem.budget * (1 - 1e-6)))
+    return replace(plan, upper_bound=max(bound, plan.benefit), proof="dual point")
+
+
+def _optimal_moves(problem: Problem, objective: Objective) -> tuple[Vector, float]:
+    s, inverse = problem.opinions, problem.system.inverse
+    room = (-1 - s) * problem.allowed, (1 - s) * problem.allowed
+    moves, z = np.zeros(len(s)), inverse.solve(s)
+    gradient, benefits, bound = objective.gradient(s, z), [0.0], np.inf
+    rate = 1 / max(np.abs(gradient).max(), 1e-100)
+    for _ in range(MOST_STEPS):
+        gap = _best_linear_gain(problem, gradient, room) - gradient @ moves
+        bound = min(bound, benefits[-1] + float(gap))
+        if bound - benefits[-1] <= max(GAP * benefits[-1], problem.least_gain):
+            break
+        step = _projected(problem, moves + rate * gradient, room) - moves
+        following = inverse.solve(step)
+        turn = objective.gradient(s + moves + step, z + following) - gradient
+        rise, bend = float(gradient @ step), max(float(-turn @ step), 1e-200)
+        if rise <= 0:  # Only rounding is left.
+            break
+        is_safe = benefits[-1] + rise - bend / 2 >= min(benefits[-MEMORY:]) + 1e-4 * rise
+        length = 1 if is_safe else rise / bend
+        moves, z, gradient = moves + length * step, z + length * following, gradient + length * turn
+        benefits.append(benefits[-1] + length * rise - length**2 * bend / 2)
+        rate = min(step @ step / bend, 1e6 / max(np.abs(gradient).max(), 1e-100))
+    else:
+        log.warning("Warning: the search stopped short of 99.99%. The plan's bound still holds.")
+    return moves, float(bound)
+
+
+def _best_linear_gain(problem: Problem, gradient: Vector, room: tuple[Vector, Vector]) -> float:
+    """SIOP's fractional knapsack, for the largest gradient' moves."""
+    lengths = np.where(gradient < 0, -room[0], room[1])
+    order = np.argsort(-np.abs(gradient) / problem.divisors)
+    costs, gains = (problem.costs * lengths)[order], (np.abs(gradient) * lengths)[order]
+    left = problem.budget - (np.cumsum(costs) - costs)
+    shares = np.divide(left, costs, out=np.ones(len(costs)), where=costs > 0)
+    return float(gains @ shares.clip(0, 1))
+
+
+def _projected(problem: Problem, wanted: Vector, room: tuple[Vector, Vector]) -> Vector:
+    """The nearest moves within the budget: each is shortened in proportion to its price."""
+    sizes, prices = np.abs(wanted), problem.costs
+    limits = np.where(wanted < 0, -room[0], room[1])
+
+    def lengths(shortening: float) -> Vector:
+        return (sizes - shortening * prices).clip(0, limits)
+
+    def excess(shortening: float) -> float:
+        return float(prices @ lengths(shortening)) - problem.budget
+
+    if excess(0) <= 0:
+        return np.sign(wanted) * lengths(0)
+    most = 2 * (sizes[prices > 0] / prices[prices > 0]).max()
+    found = lengths(brentq(excess, 0, most, xtol=1e-300, maxiter=500, disp=False))
+    if (spent := prices @ found) > problem.budget:  # By rounding.
+        found[prices > 0] *= problem.budget / spent
+    return np.sign(wanted) * found

@@ -1,0 +1,48 @@
+"""The exact greedy under an objective. It solves only for the nodes that could be the best."""
+
+import numpy as np
+
+from opmax.linalg.types import LANES, Vector
+from opmax.methods.objectives.quadratic import Objective
+from opmax.methods.objectives.states import ObjectiveMoves, ObjectivePins, start_for
+from opmax.methods.plan import Plan
+from opmax.methods.problem import Problem
+from opmax.methods.state import plan_from
+from opmax.model.ties import TIE, ranked
+from opmax.progress import begin, watching
+
+
+def greedy_plan(problem: Problem, objective: Objective) -> Plan:
+    """By gain per price, or with prices the best single pick if that gains more, as SEOP does."""
+    begin("picking")
+    with watching(None):
+        state = start_for(problem, objective)
+        while (node := _best(problem, objective, state, problem.divisors)) is not None:
+            state.pick(node)
+        plan = plan_from(state, problem, stopped_early=bool(state.can_pick().any()))
+        if problem.campaign.costs is None:
+            return plan
+        state = start_for(problem, objective)
+        if (node := _best(problem, objective, state, np.ones(problem.system.size))) is not None:
+            state.pick(node)
+        single = plan_from(state, problem)
+    return single if single.benefit > plan.benefit * (1 + TIE) else plan
+
+
+def _best(
+    problem: Problem, objective: Objective, state: ObjectiveMoves | ObjectivePins, prices: Vector
+) -> int | None:
+    """The node with the largest gain per price, if any gains."""
+    ceilings = state.ceilings()
+    nodes = np.flatnonzero(state.can_pick() & (ceilings > problem.least_gain))
+    ceilings, batch = ceilings[nodes] / prices[nodes], LANES
+    while True:
+        is_known = objective.is_known(nodes)
+        known = nodes[is_known]
+        scores = state.exact_gains(known) / prices[known]
+        best = scores.max(initial=0)
+        if not (ceilings[~is_known] >= best * (1 - 2 * TIE)).any():
+            return int(known[np.argmax(scores >= best * (1 - TIE))]) if best > 0 else None
+        # A block of solves costs the same however full it is, so it takes the next best too.
+        objective.columns(nodes[~is_known][ranked(ceilings[~is_known], 0, batch)])
+        batch *= 2

@@ -1,0 +1,48 @@
+"""What picks that were chosen some other way gain under an objective."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from opmax.linalg.types import Indices, Vector
+from opmax.methods.objectives.quadratic import Objective
+from opmax.methods.outcome import internal_after
+from opmax.methods.plan import Plan, Steps, plan_of, problem_of, steps_of
+from opmax.methods.problem import Problem
+from opmax.methods.state import plan_from
+
+
+def rescored(plan: Plan) -> Plan:
+    """A plan whose gains are in the overall opinion, with those in its problem's objective."""
+    problem, steps = problem_of(plan), steps_of(plan)
+    if problem.objective is None:
+        return plan
+    if problem.kind == "iop":
+        steps = shared_gains(problem, problem.objective, steps.nodes, steps.end, steps.costs)
+        return plan_of(problem, steps, plan.stopped_early)
+    state = problem.start()
+    for node in steps.nodes:
+        state.pick(node)
+    return plan_from(state, problem)
+
+
+def shared_gains(
+    problem: Problem, objective: Objective, nodes: Indices, ends: Vector, costs: Vector
+) -> Steps:
+    """Moves that are made together. Each gains its length times the gradient half-way.
+
+    For a quadratic, those shares add up to the benefit exactly.
+    """
+    start = problem.opinions[nodes]
+    half_way = (problem.opinions + internal_after(problem, nodes, ends)) / 2
+    gradient = objective.gradient(half_way, problem.system.inverse.solve(half_way))
+    gains, shifts = (slope[nodes] * (ends - start) for slope in (gradient, problem.contribution))
+    return Steps(nodes, start, ends, costs, gains, shifts)
+
+
+def best_ends(problem: Problem, nodes: Indices) -> Vector:
+    """Where each of `nodes` is best moved to in turn, whatever that costs."""
+    state = (unlimited := replace(problem, budget=np.inf)).start()
+    for node in nodes:
+        state.pick(node)
+    return steps_of(plan_from(state, unlimited)).end

@@ -1,0 +1,102 @@
+"""A campaign so far, under an objective.
+
+A pick moves z along its column q_i of Q. Its gain is then a slope times the step, less a curvature
+times the step's square. The slopes of all nodes take one solve, and each curvature takes another.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from opmax.linalg.threads import serial_blas
+from opmax.linalg.types import Indices, Vector
+from opmax.methods.objectives.quadratic import Objective
+from opmax.methods.problem import Problem
+from opmax.methods.state import Moves, Pick, Pins
+
+
+class ObjectiveMoves(Moves):
+    """IOP. Without `to`, a node moves to where the objective is best, which may be part-way."""
+
+    def __init__(self, problem: Problem, objective: Objective) -> None:
+        super().__init__(problem)
+        self._objective = objective
+        self._gradient = objective.gradient(self._internal, self.expressed)
+
+    def ceilings(self) -> Vector:
+        """No node gains more than this, which leaves out the curvature and so costs no solve."""
+        return np.abs(self._gradient) - self._gradient * self._internal
+
+    def _curvatures(self, nodes: Indices) -> Vector:
+        diagonal, curvature = self._objective.columns(nodes)
+        return np.maximum(curvature + self._objective.conflict * (1 - 2 * diagonal), 1e-200)
+
+    def _wanted_moves(self, nodes: Indices) -> Vector:
+        start = self._internal[nodes]
+        return (self._gradient[nodes] / (2 * self._curvatures(nodes))).clip(-1 - start, 1 - start)
+
+    def exact_gains(self, nodes: Indices) -> Vector:
+        moves = self._best_moves(nodes)
+        gains = moves * (self._gradient[nodes] - moves * self._curvatures(nodes))
+        return gains * (gains > self._problem.least_gain)
+
+    def _apply(self, node: int, to: float | None) -> Pick:
+        before, pick = self._value(), super()._apply(node, to)
+        self._gradient = self._objective.gradient(self._internal, self.expressed)
+        return pick._replace(gain=self._value() - before)
+
+    def _value(self) -> float:
+        return self._objective.value(self._internal, self.expressed)
+
+
+class ObjectivePins(Pins):
+    """EOP. A pin takes lower * upper_i off each column q_i, so one solve updates every node."""
+
+    def __init__(self, problem: Problem, objective: Objective) -> None:
+        super().__init__(problem)
+        self._objective = objective
+        slope = objective.slope(problem.opinions, self._z)
+        self._slopes = problem.system.inverse.solve(slope, transposed=True)  # Q' slope
+        self._flattening = np.zeros(problem.system.size)  # What pins took off each curvature.
+
+    def ceilings(self) -> Vector:
+        """No node gains more than this. It counts only a node's own part of the curvature."""
+        shifts = self._problem.targets - self._z
+        return shifts * (self._slopes / self._least_pivots - shifts * self._least_curvatures)
+
+    @cached_property
+    def _least_pivots(self) -> Vector:
+        return 1 / self._problem.system.ceilings.stiffness + self._problem.give
+
+    @cached_property
+    def _least_curvatures(self) -> Vector:
+        """For a pick whose target is 1 away, from how far it moves and the mean can move."""
+        problem, pivots = self._problem, self._least_pivots
+        mean = problem.system.ceilings.reach / pivots / problem.system.size
+        return self._objective.least_curvature(1 - problem.give / pivots, mean)
+
+    def exact_gains(self, nodes: Indices) -> Vector:
+        problem, (diagonal, curvature) = self._problem, self._objective.columns(nodes)
+        pivots = diagonal - self._fall[nodes] + problem.give
+        steps = (problem.targets[nodes] - self._z[nodes]) / pivots
+        gains = steps * (self._slopes[nodes] - steps * (curvature - self._flattening[nodes]))
+        return gains * (np.abs(gains) > problem.least_gain)
+
+    def _apply(self, node: int, to: float | None) -> Pick:
+        problem, turn, slope = self._problem, len(self._steps), self._slopes[node]
+        pick = super()._apply(node, to)
+        lower, upper = self._lower[turn], self._upper[turn]
+        shift, bent = problem.targets[node] - pick.start, self._objective.hessian_times(lower)
+        with serial_blas():  # Q' H lower, for Q as it was before this pin.
+            response = problem.system.inverse.solve(bent, transposed=True)
+            response -= (self._lower[:turn] @ bent) @ self._upper[:turn]
+            curvature = lower @ bent
+        along = slope / (upper[node] + problem.give)  # The slope along `lower`.
+        self._flattening += upper * (2 * response - upper * curvature)
+        self._slopes = self._slopes - 2 * shift * response - (along - 2 * shift * curvature) * upper
+        return pick._replace(gain=shift * (along - shift * curvature))
+
+
+def start_for(problem: Problem, objective: Objective) -> ObjectiveMoves | ObjectivePins:
+    """The campaign before any pick."""
+    return (ObjectiveMoves if problem.kind == "iop" else ObjectivePins)(problem, objective)

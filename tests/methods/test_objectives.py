@@ -1,0 +1,219 @@
+"""Objectives, against a plain dense greedy and a general solver."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.optimize import minimize
+
+import opmax
+from opmax import Network
+from tests import oracles
+from tests.conftest import cli, refused, snapshot, write
+from tests.methods.test_state import OPTIONS, case
+
+TERMS = ("overall", "polarization", "disagreement", "internal_conflict")
+
+
+class Mixed(oracles.Campaign):
+    """The oracle, with the measures written out."""
+
+    def __init__(self, a, s, objective, **options):
+        super().__init__(a, s, **options)
+        self.weights = np.array([objective.get(name, 0) for name in TERMS])
+
+    def value(self, pinned=(), opinions=None):
+        s, z = self.s if opinions is None else opinions, self.expressed(pinned, opinions)
+        strain = (abs(self.a) * (z[:, None] - np.sign(self.a) * z) ** 2).sum()
+        terms = self.sign * self.audience @ z, -len(z) * z.var(), -strain, -((z - s) ** 2).sum()
+        return self.weights @ terms
+
+    def benefit(self, pinned):
+        return self.value(pinned) - self.value()
+
+    def best_move(self, s, node):
+        """The end and the gain, from the parabola through three points."""
+        low, mid, high = (
+            self.value((), np.where(np.arange(len(s)) == node, x, s)) for x in (-1, 0, 1)
+        )
+        slope, bend = (high - low) / 2, max(mid - (high + low) / 2, 1e-13)
+        end = np.clip(slope / (2 * bend), -1, 1)
+        return end, mid + slope * end - bend * end**2 - self.value((), s)
+
+
+def mixed_case(seed, names):
+    a, s, options = case(seed, names)
+    weights = np.random.default_rng(seed).choice([0, 0.3, 2], 4)
+    weights[1 + seed % 3] += 1
+    weights[0] += "minimize" in options
+    options["objective"] = dict(zip(TERMS, weights, strict=True))
+    oracle = Mixed(a, s, **options)
+    return (
+        Network.from_scipy(a),
+        s,
+        options | {"solver": ("iterative", "direct")[seed % 7 > 0]},
+        oracle,
+    )
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_pins_are_the_dense_greedys(seed):
+    network, s, options, oracle = mixed_case(seed, OPTIONS)
+    plan = opmax.seop(network, s, 4, **options)
+    picks = list(map(int, plan.nodes))
+    assert picks == oracle.greedy(4)
+    for turn, row in plan.curve.iterrows():
+        expected = oracle.overall(picks[:turn]), oracle.benefit(picks[:turn])
+        assert (row["overall"], row["benefit"]) == pytest.approx(expected, abs=1e-8)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_whole_people_are_the_dense_greedys(seed):
+    network, s, options, oracle = mixed_case(seed, OPTIONS[1:5])
+    plan, moved, picks = opmax.siop(network, s, 3, per_node=True, **options), s.copy(), []
+    for _ in range(3):
+        best = {i: oracle.best_move(moved, i) for i in oracle.allowed if i not in picks}
+        node = max(best, key=lambda i, best=best: round(best[i][1], 9), default=None)
+        if node is not None and best[node][1] > 1e-9:
+            moved[node] = best[node][0]
+            picks.append(node)
+    assert list(map(int, plan.nodes)) == picks
+    expected = oracle.value((), moved) - oracle.value(), oracle.overall((), moved)
+    assert (plan.benefit, plan.after) == pytest.approx(expected, abs=1e-7)
+
+
+@pytest.mark.parametrize("seed", range(32))
+def test_moves_are_a_general_solvers_and_the_bound_holds(seed):
+    network, s, options, oracle = mixed_case(seed, OPTIONS[:5])
+    size, budget, prices = len(s), (0.5, 3, 40)[seed % 3], np.tile(oracle.costs, 2)
+    room = np.r_[1 - s, 1 + s] * np.tile(np.isin(range(size), oracle.allowed), 2)
+    best = minimize(
+        lambda x: oracle.value() - oracle.value((), s + x[:size] - x[size:]),
+        0 * room,
+        bounds=[(0, most) for most in room],
+        constraints={
+            "type": "ineq",
+            "fun": lambda x: budget - prices @ x,
+            "jac": lambda x: -prices,
+        },
+        options={"ftol": 1e-11, "maxiter": 500},
+    )
+    plan, moved = opmax.siop(network, s, budget, **options), s.copy()
+    moved[list(map(int, plan.nodes))] = plan.to_frame()["to"]
+    assert oracle.costs @ abs(moved - s) <= budget * (1 + 1e-9)
+    assert set(map(int, plan.nodes)) <= set(oracle.allowed)
+    expected = oracle.value((), moved) - oracle.value(), oracle.overall((), moved)
+    assert (plan.benefit, plan.after) == pytest.approx(expected, abs=1e-8)
+    assert plan.benefit == pytest.approx(-best.fun, rel=2e-4, abs=1e-7)
+    assert plan.upper_bound >= -best.fun - 1e-7
+    assert plan.benefit >= 0.9999 * plan.upper_bound - 1e-8
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_baselines_given_plans_gains_and_the_stress_test(seed):
+    network, s, options, oracle = mixed_case(seed, OPTIONS)
+    plan = opmax.seop(network, s, 3, method="degree", **options)
+    picks = list(map(int, plan.nodes))
+    assert plan.benefit == pytest.approx(oracle.benefit(picks))
+    assert opmax.seop(network, s, plan=plan, **options).benefit == pytest.approx(plan.benefit)
+
+    def checking(problem, rng):
+        state, left = problem.start(), [i for i in oracle.allowed if i not in picks]
+        for node in picks:
+            state.pick(node)
+        expected = [oracle.benefit([*picks, i]) - oracle.benefit(picks) for i in left]
+        assert state.gains(left) == pytest.approx(expected, abs=1e-8)
+        return state
+
+    opmax.seop(network, s, 99, method=checking, **options)
+    other = opmax.seop(network, s, plan=plan, **options | {"resistance": 0.5})
+    found = opmax.stress(plan).shares.iloc[1, 1:3]
+    assert tuple(found) == pytest.approx((other.benefit, other.own_benefit), abs=1e-8)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_baselines_moves_and_a_list_of_labels(seed):
+    network, s, options, oracle = mixed_case(seed, ("audience", "minimize", "resistance"))
+    plan, moved = opmax.siop(network, s, 2.5, method="rand", **options), s.copy()
+    moved[list(map(int, plan.nodes))] = plan.to_frame()["to"]
+    assert plan.benefit == pytest.approx(oracle.value((), moved) - oracle.value())
+    given = opmax.siop(network, s, plan=["1"], **options)
+    assert given.benefit == pytest.approx(oracle.best_move(s, 1)[1], abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("objective", "moves", "pins"),
+    [("polarization", 22.17, 19.238), ("disagreement", 2.311, 0.901)],
+)
+def test_congress_gives_an_independent_implementations_values(objective, moves, pins, sample_file):
+    network = opmax.load_network(sample_file("opinions/congress_edges.csv"))
+    opinions = pd.read_csv(sample_file("opinions/congress_opinions.csv"))
+    found = opmax.siop(network, opinions, 20, objective=objective).benefit
+    assert found == pytest.approx(moves, rel=4e-4)
+    found = opmax.seop(network, opinions, 30, pin_to=0, objective=objective).benefit
+    assert found == pytest.approx(pins, abs=6e-4)
+
+
+DEMO = "demo --opinions uniform --budget 4"
+
+
+@pytest.mark.parametrize("command", ["iop", "eop"])
+def test_the_command_line(command):
+    assert cli(command, DEMO, "--objective overall").stdout == cli(command, DEMO).stdout
+    options = "--objective overall=1,disagreement=3 --json --stress --out p.html --plot p.png"
+    found = json.loads(cli(command, DEMO, options).stdout)
+    before, after = (m["overall"] - 3 * m["disagreement"] for m in found["measures"].values())
+    assert found["benefit"] == pytest.approx(after - before)
+    assert found["after"] == pytest.approx(found["measures"]["after"]["overall"])
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("polarisation", 'Did you mean "polarization"'),
+        ("polarization=-1", "weight of polarization"),
+        ("polarization=much", '"much"'),
+        ("polarization=0", "a positive weight"),
+        ("overall,overall=2", "each name once"),
+        ("polarization --certify", "--certify is only"),
+        ("polarization --method exact", "exact is only"),
+        ("polarization --minimize", "always lowered"),
+        ("polarization --why", "--why splits only"),
+    ],
+)
+def test_what_cannot_work_is_refused_before_any_file_is_read(options, cause):
+    assert cause in refused("eop nowhere.csv --opinions uniform --budget 1 --objective", options)
+
+
+@pytest.mark.parametrize("solve", [opmax.siop, opmax.seop])
+def test_a_list_of_weights_spans_a_grid(solve):
+    network = opmax.load_network("demo")
+    opinions = pd.Series(opmax.sample_opinions(network, "uniform").round(3), network.labels)
+    write("s.csv", opinions.to_csv(header=False))
+    config = {"problem": solve.__name__[1:], "datasets": ["demo"], "opinions": ["s.csv"]}
+    config |= {"budget": 5, "repeats": 1, "objective": {"overall": 1, "polarization": [0, 4]}}
+    table = opmax.run(config, "out")
+    for (_, row), weight in zip(table.iterrows(), (0, 4), strict=True):
+        plan = solve(network, opinions, 5, objective={"overall": 1, "polarization": weight})
+        before, after = (measures["polarization"] for measures in plan.measures.values())
+        found = row["benefit"], row["overall_change"], row["polarization_change"]
+        assert found == pytest.approx((plan.benefit, plan.after - plan.before, after / before - 1))
+    assert "tradeoff.png" in snapshot("out")
+    if solve is opmax.seop:
+        curves = pd.read_csv("out/curves.csv").query("method == 'seop'")
+        assert curves["overall"].iloc[-1] == pytest.approx(plan.after)
+
+
+def test_the_manuals_example():
+    network = Network.from_scipy([[0, 1], [0, 0]], ["fan", "star"])
+    plan = opmax.seop(network, [-1, 1], 1, pin_to=0, objective="polarization")
+    assert (plan.nodes, plan.benefit) == (["star"], pytest.approx(3 / 8))
+
+
+@pytest.mark.parametrize(("weight", "gain", "rise"), [(0, 258, 7.6), (3, 223, 4.7), (10, 55, -0.1)])
+def test_the_trade_off_on_alpha(weight, gain, rise, real):
+    network, objective = real("alpha"), {"overall": 1, "polarization": weight}
+    plan = opmax.seop(network, opmax.sample_opinions(network, "uniform"), 50, objective=objective)
+    before, after = (measures["polarization"] for measures in plan.measures.values())
+    assert (round(plan.after - plan.before), round(100 * (after / before - 1), 1)) == (gain, rise)
