@@ -11,12 +11,23 @@ from tests import interface
 from tests.conftest import ROOT, cli, edges_of
 
 STORED = ROOT / "tests/stored/v1"
-RELEASED = json.loads((STORED / "interface.json").read_text())
+RELEASES = {
+    path.stem: json.loads(path.read_text()) for path in ROOT.glob("tests/stored/interfaces/*.json")
+}
 
 
-@pytest.mark.parametrize("name", RELEASED["library"])
-def test_every_call_of_release_1_0_means_the_same(name):
-    then, now = RELEASED["library"][name], interface.library()[name]
+def released(part):
+    """Each release's name, and each name and entry of this part of its interface."""
+    return [
+        (release, *entry)
+        for release in sorted(RELEASES)
+        for entry in RELEASES[release][part].items()
+    ]
+
+
+@pytest.mark.parametrize(("release", "name", "then"), released("library"))
+def test_every_released_call_means_the_same(release, name, then):
+    now = interface.library()[name]
     by_position = [parameter for parameter in then if parameter[1].startswith("POSITIONAL")]
     assert [p[:2] for p in now[: len(by_position)]] == [p[:2] for p in by_position]
     defaults = {p[0]: p[2] for p in now}
@@ -27,17 +38,16 @@ def test_every_call_of_release_1_0_means_the_same(name):
 
 
 @pytest.mark.parametrize("part", ["attributes", "commands", "outputs"])
-def test_no_name_flag_key_or_column_of_release_1_0_is_gone(part):
+def test_no_released_name_flag_key_or_column_is_gone(part):
     now = getattr(interface, part)()
-    for name, then in RELEASED[part].items():
-        assert set(then) <= set(now[name]), name
+    for release, name, then in released(part):
+        assert set(then) <= set(now[name]), (release, name)
         if name.endswith(".csv"):
             assert now[name][: len(then)] == then
 
 
-@pytest.mark.parametrize("name", RELEASED["reproduction"])
-def test_the_comparison_keeps_its_columns(name):
-    then = RELEASED["reproduction"][name]
+@pytest.mark.parametrize(("release", "name", "then"), released("reproduction"))
+def test_the_comparison_keeps_its_columns(release, name, then):
     assert (ROOT / "results" / name).read_text().splitlines()[0].split(",")[: len(then)] == then
 
 

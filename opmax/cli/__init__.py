@@ -4,6 +4,7 @@ Start at plans.py (`iop`, `eop`). The other commands are in networks.py, inspect
 experiments.py and data.py.
 flags.py makes flags from opmax/options.py, and request.py turns them back into typed values.
 inputs.py reads the files that they name, prompts.py asks about them, and answer.py prints.
+plan_answer.py has what is said about a plan, and cautions.py the warnings beside it.
 console.py, meter.py and limits.py look after messages, progress and memory.
 """
 

@@ -145,7 +145,8 @@ def _picks(kind: Kind, plan: Plan | Picks | None) -> Picks | None:
     if isinstance(plan, Plan):
         made = plan._problem
         # Pins at people's own opinions say whom to approach, and not where to move them.
-        if kind == "iop" and made and made.kind == "eop" and made.campaign.pin_to is None:
+        voices_own = made and made.kind == "eop" and made.campaign.pin_to is None
+        if kind == "iop" and (voices_own or vars(plan).get("_voices_own")):  # As 1.1 pickled it.
             return plan.nodes
         return dict(zip(plan.nodes, steps_of(plan).end.tolist(), strict=True))
     return list(plan) if isinstance(plan, Iterator) else plan
