@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
-from opmax.declaring import check_options, option
 from opmax.errors import OpmaxError
+from opmax.option_spec import check_options, option
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

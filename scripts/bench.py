@@ -18,9 +18,9 @@ from threadpoolctl import threadpool_info
 from opmax.datasets.catalog import PAPER
 from opmax.datasets.generator import MODELS
 from opmax.experiments.results.versions import library_versions
-from opmax.linalg.threads import cores
 from opmax.report.canvas import COLOURS, render
 from opmax.report.display import at_least
+from opmax.runtime.threads import cores
 from scripts import measurements as measure
 from scripts.against_release import HUBLESS, compared
 from scripts.measurements import Figures, apart

@@ -23,7 +23,7 @@ import numpy as np
 import pandas as pd
 
 import opmax
-from opmax.experiments.execution.yardsticks import dense_algorithm_2, one_solve
+from opmax.experiments.execution.reference_solvers import dense_algorithm_2, one_solve
 from opmax.linalg.types import Vector
 from scripts.stiff_networks import STIFF
 from scripts.swaps import gain_by_swaps

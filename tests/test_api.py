@@ -112,7 +112,16 @@ def test_help_loads_nothing_heavy():
 
 def test_imports_point_down_the_layers():
     layers = ["linalg", "model", "formats", "datasets", "methods", "experiments", "report", "paper"]
-    layers = ["version", "errors", "notes", "declaring", "options", "progress", "registry", *layers]
+    layers = [
+        "version",
+        "errors",
+        "notes",
+        "option_spec",
+        "options",
+        "registry",
+        "runtime",
+        *layers,
+    ]
     layers += ["workflow", "cli", "__main__", "__init__"]
     for path in (ROOT / "opmax").rglob("*.py"):
         own = layers.index(path.relative_to(ROOT / "opmax").parts[0].removesuffix(".py"))

@@ -56,7 +56,8 @@ def test_each_example_of_a_format_is_the_same_network():
 
 
 def test_the_library_examples():
-    names = {}
+    exec(blocks("README.md", "python")[0], names := {})
+    assert len(names["plan"].nodes) == 5
     exec("".join(blocks("docs/api.md", "python")), names)
     assert names["plan"].benefit > 0
     assert names["estimate"].estimated.sum() == 400

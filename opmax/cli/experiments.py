@@ -98,9 +98,9 @@ def check(folders: tuple[Path, ...], expected: Path | None, tolerance: float) ->
     \b
     Example:  opmax check results/demo
     """
-    from opmax.declaring import number
     from opmax.experiments.results.folder import read_results
     from opmax.experiments.results.regression import compare_run, expectations_for, why_old
+    from opmax.option_spec import number
     from opmax.paper.variants import register_variants
 
     register_variants()

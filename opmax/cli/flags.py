@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
-from opmax.declaring import MISSING, Option, flag_name, options_of
 from opmax.errors import quoted
+from opmax.option_spec import MISSING, Option, flag_name, options_of
 from opmax.options import HEADINGS, OTHER, NodeFile
 
 FILE = click.Path(path_type=Path, allow_dash=True, readable=False)

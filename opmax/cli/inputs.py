@@ -21,7 +21,7 @@ from opmax.model.distributions import sample_opinions
 from opmax.model.estimation import Estimate
 from opmax.model.network import Network, positions, with_names
 from opmax.options import Campaign, NodeFile
-from opmax.progress import begin
+from opmax.runtime.progress import begin
 
 log = logging.getLogger("opmax")
 

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 from tqdm import tqdm
 
-from opmax.progress import Progress, watching
+from opmax.runtime.progress import Progress, watching
 
 log = logging.getLogger("opmax")
 # Work that is over sooner than this is not worth a word.

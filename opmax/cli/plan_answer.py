@@ -12,7 +12,7 @@ from opmax.cli.meter import showing_progress
 from opmax.cli.request import Request
 from opmax.errors import counted, money
 from opmax.formats.export import table_bytes
-from opmax.methods.plan import Plan, problem_of, why_stopped
+from opmax.methods.plan import Plan, why_stopped
 from opmax.methods.robustness import Stress
 from opmax.options import NodeFile
 from opmax.report.display import as_text, at_least
@@ -27,7 +27,7 @@ def answer_with_plan(
     budget = plan.spent if campaign.budget is None else campaign.budget
     if reason := why_stopped(plan):
         log.info(
-            "Stopped early, with %s of %s spent: %s.", money(plan.spent), money(budget), reason
+            "Stopped early, with %s of %s spent: %s.", _spent(plan.spent), _spent(budget), reason
         )
     warn_of(cautions)
     with showing_progress():
@@ -73,16 +73,17 @@ def _facts(inputs: LoadedInputs, plan: Plan, stress: Stress | None) -> dict[str,
     return facts
 
 
+def _spent(amount: float) -> str:
+    return money(round(amount, 4) if amount >= 1 else float(f"{amount:.6g}"))
+
+
 def _summary(plan: Plan, budget: float) -> list[str]:
     lines = [
         f"The overall opinion goes from {figure(plan.before)} to {figure(plan.after)}"
         + benefit_clause(plan, figure(plan.benefit)),
         f"That takes {counted(len(plan.nodes), 'node')}, "
-        f"and spends {money(plan.spent)} of {money(budget)}.",
+        f"and spends {_spent(plan.spent)} of {_spent(budget)}.",
     ]
-    if plan.benefit < 0:
-        moved = "the objective" if problem_of(plan).objective else "the overall opinion"
-        lines.append(f"The plan loses: it moves {moved} the wrong way.")
     lines += effects(plan)
     if plan.own_benefit is not None:
         lines.append(

@@ -7,7 +7,6 @@ from typing import Any
 
 import click
 
-from opmax.declaring import MISSING
 from opmax.errors import printable
 from opmax.formats.questions import (
     Blank,
@@ -19,7 +18,8 @@ from opmax.formats.questions import (
     merged,
     shell_word,
 )
-from opmax.progress import begin
+from opmax.option_spec import MISSING
+from opmax.runtime.progress import begin
 
 
 def can_prompt() -> bool:

@@ -8,9 +8,10 @@ from typing import Any
 
 import click
 
+from opmax.cli.console import log
 from opmax.cli.flags import FILE, PLUGIN, Flag, GroupedCommand, flags_of, load_plugins
-from opmax.declaring import flag_name, options_of
 from opmax.errors import OpmaxError, quoted, suggest
+from opmax.option_spec import flag_name, options_of
 from opmax.options import CAMPAIGN, MAIN, OTHER, OUTPUT, PLANS, Campaign, NodeFile, Reading
 
 _METHODS = {
@@ -112,6 +113,10 @@ def _request(command: str, given: dict[str, Any]) -> Request:
             file = _file(given, name, given.get(name) if number is None else None, declared.kind)
             campaign[name] = file or number
     drawn = given.get("opinions") if _is_distribution(given.get("opinions")) else None
+    if given.get("plugin") and given.get("method") in ("siop", "seop") and not drawn:
+        log.warning(
+            "Warning: this uses %s. Name the plug-in's method with --method.", given["method"]
+        )
     measured = _file(given, "opinions", None if drawn else given.get("opinions"), "opinion")
     return Request(
         network=given["network"],

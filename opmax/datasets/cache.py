@@ -20,7 +20,7 @@ from opmax.datasets.catalog import Dataset, dataset
 from opmax.datasets.download import MAX_BYTES, TransferFailed, is_url, transfer
 from opmax.errors import OpmaxError
 from opmax.formats.output import remedy_for
-from opmax.progress import begin
+from opmax.runtime.progress import begin
 
 log = logging.getLogger("opmax")
 PAUSES = (0, 0.5, 1.5)

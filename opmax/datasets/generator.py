@@ -11,14 +11,14 @@ import numpy as np
 from numpy.random import Generator
 from scipy.sparse import csr_array
 
-from opmax.declaring import number
 from opmax.errors import OpmaxError, quoted, suggest
-from opmax.linalg.memory import require_memory
 from opmax.linalg.types import Indices
 from opmax.model.communities import BLOCK
 from opmax.model.distributions import generator
 from opmax.model.labels import Numerals
 from opmax.model.network import Network, described
+from opmax.option_spec import number
+from opmax.runtime.memory import require_memory
 
 MODELS = ("chung-lu", "er", "ba", "sbm")
 # In Chung-Lu, the share of nodes with degree k falls as k^-EXPONENT, as in real trust networks.

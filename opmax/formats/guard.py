@@ -20,7 +20,7 @@ import psutil
 
 from opmax.errors import OpmaxError, lacks_memory
 from opmax.formats.source import Result, Source
-from opmax.linalg.memory import free_memory
+from opmax.runtime.memory import free_memory
 
 # What any file may take, and what each megabyte of it adds. Sound files need a fifth or less.
 BYTES, BYTES_A_BYTE = 400e6, 150

@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-from opmax.declaring import flag_name, options_of
 from opmax.errors import OpmaxError, printable
+from opmax.option_spec import flag_name, options_of
 from opmax.options import NodeFile, Reading
 
 Options = TypeVar("Options", Reading, NodeFile)

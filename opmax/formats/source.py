@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 
 from opmax.errors import OpmaxError, listed, printable, quoted
 from opmax.formats.questions import Choice, Question, Undecided
-from opmax.linalg.memory import require_memory
 from opmax.notes import Note
+from opmax.runtime.memory import require_memory
 
 Result = TypeVar("Result")
 MAX_BYTES = 8 * 2**30

@@ -6,6 +6,5 @@ Every row of M is diagonally dominant with margin 1. So elimination needs no piv
 Start at system.py. One solve goes to krylov.py. Many go to inverse.py, which removes nodes of low
 degree (elimination.py, substitution.py) and solves with the core that is left: dense.py, or
 iterative.py with corrections.py, kernels.py and gathering.py. choice.py decides between the two.
-residual.py has the stopping rule, ceilings.py the bounds that hold under any pins, and memory.py
-and threads.py know the machine.
+residual.py has the stopping rule, and ceilings.py the bounds that hold under any pins.
 """

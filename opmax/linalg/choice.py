@@ -6,10 +6,10 @@ import numpy as np
 
 from opmax.linalg.elimination import Reduction
 from opmax.linalg.krylov import MAX_STEPS, bicgstab
-from opmax.linalg.memory import fits, require_memory
-from opmax.linalg.threads import serial_blas
 from opmax.linalg.types import Indices, Sparse, Vector
 from opmax.options import Solver
+from opmax.runtime.memory import fits, require_memory
+from opmax.runtime.threads import serial_blas
 
 # Rough costs, of which only the proportions matter. A plan of pins takes about SOLVES solves.
 SOLVES = 1000

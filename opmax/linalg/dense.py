@@ -4,8 +4,8 @@ from contextlib import nullcontext
 
 import numpy as np
 
-from opmax.linalg.threads import serial_blas
 from opmax.linalg.types import Matrix, Sparse, Vector
+from opmax.runtime.threads import serial_blas
 
 
 def _invert(matrix: Matrix) -> None:

@@ -12,10 +12,10 @@ from opmax.linalg.dense import DenseCore
 from opmax.linalg.elimination import Reduction
 from opmax.linalg.residual import TOLERANCE, norm
 from opmax.linalg.substitution import Substitution
-from opmax.linalg.threads import Result, in_threads
 from opmax.linalg.types import LANES, Indices, Matrix, Sparse, Vector
 from opmax.options import Solver
-from opmax.progress import counting
+from opmax.runtime.progress import counting
+from opmax.runtime.threads import Result, in_threads
 
 if TYPE_CHECKING:
     from opmax.linalg.iterative import IterativeCore

@@ -13,8 +13,8 @@ from opmax.linalg import kernels
 from opmax.linalg.corrections import Scaled, aligned, correction
 from opmax.linalg.kernels import Floats
 from opmax.linalg.residual import NotConverged
-from opmax.linalg.threads import in_threads
 from opmax.linalg.types import AHEAD, Matrix, Sparse, Vector
+from opmax.runtime.threads import in_threads
 
 log = logging.getLogger("opmax")
 MAX_PASSES = 8

@@ -10,10 +10,10 @@ from opmax.errors import OpmaxError, quoted, suggest
 from opmax.linalg.ceilings import Ceilings
 from opmax.linalg.inverse import Inverse
 from opmax.linalg.krylov import iterate
-from opmax.linalg.memory import reserve_blas_buffers
-from opmax.linalg.threads import serial_blas
 from opmax.linalg.types import Indices, Sparse, Vector
 from opmax.options import Solver
+from opmax.runtime.memory import reserve_blas_buffers
+from opmax.runtime.threads import serial_blas
 
 # Up to this many nodes, a direct solve is as quick as any and exact to rounding.
 SMALL = 300

@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from opmax.linalg.types import Indices, Sparse, Vector
 from opmax.methods.problem import Problem
-from opmax.model.ties import ranked
+from opmax.model.tie_breaking import ranked
 
 DAMPING = 0.85
 

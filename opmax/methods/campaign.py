@@ -17,7 +17,7 @@ from opmax.methods.proofs.guarantee import with_bound
 from opmax.model.distributions import generator
 from opmax.model.network import Network
 from opmax.options import Campaign, PerNode, Picks, Solver
-from opmax.progress import Progress, watching
+from opmax.runtime.progress import Progress, watching
 
 OWN = {"iop": "siop", "eop": "seop"}
 

@@ -97,7 +97,7 @@ def check_objective(method: object, objective: object) -> None:
     """Refuse the methods that know only the overall opinion."""
     if method in ("exact", "seop-released") and not is_plain(objective):
         raise OpmaxError(
-            f"The method {method} is only for the overall opinion. Leave it out, or the objective."
+            f"The method {method} is only for the overall opinion. Choose another method."
         )
 
 

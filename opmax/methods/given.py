@@ -6,7 +6,6 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.random import Generator
 
-from opmax.declaring import number
 from opmax.errors import OpmaxError, counted, first_few
 from opmax.linalg.types import Indices, Vector
 from opmax.methods.objectives.scoring import best_ends, rescored
@@ -16,6 +15,7 @@ from opmax.methods.seop.pinning import pin_in_order
 from opmax.methods.siop import spend
 from opmax.model.network import labels_at
 from opmax.model.values import node_places
+from opmax.option_spec import number
 
 log = logging.getLogger("opmax")
 
@@ -44,7 +44,7 @@ def point_out_differences(problem: Problem, plan: Plan) -> None:
             counted(len(rest), "node"),
             first_few(rest),
         )
-    pins = problem.kind == "eop" and not problem.give
+    pins = problem.kind == "eop" and not problem.inverse_strength
     if pins and ends is not None and not np.allclose(ends, problem.targets[nodes], atol=1e-8):
         log.warning(
             "Warning: the plan was made with other pins than these. Its nodes are pinned at their "

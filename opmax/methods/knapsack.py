@@ -12,7 +12,7 @@ import logging
 import numpy as np
 
 from opmax.linalg.types import Indices, Vector
-from opmax.model.ties import TIE
+from opmax.model.tie_breaking import TIE
 
 log = logging.getLogger("opmax")
 # Where gains are in proportion to prices, the states double at every step. So there is a limit.

@@ -27,7 +27,7 @@ def expressed_after(problem: Problem, nodes: Indices, ends: Vector) -> Vector:
     # A pick of strength W is an ordinary node whose ties and own opinion count 1 / (1 + W) as much,
     # with the rest of its opinion at the target. A pin is the limit, which listens to nobody.
     kept, ties = np.ones(system.size), system.adjacency
-    kept[nodes] = problem.give / (1 + problem.give)
+    kept[nodes] = problem.inverse_strength / (1 + problem.inverse_strength)
     weights = ties.data * np.repeat(kept, np.diff(ties.indptr))
     weakened = csr_array((weights, ties.indices.copy(), ties.indptr.copy()), shape=ties.shape)
     weakened.eliminate_zeros()
@@ -46,7 +46,9 @@ def improvement(problem: Problem, nodes: Indices, ends: Vector) -> float:
 def check_reasons(campaign: Campaign) -> None:
     """A measure of conflict belongs to pairs and to the whole, and not to single nodes."""
     if not is_plain(campaign.objective):
-        raise OpmaxError("--why splits only the overall opinion. Leave it out, or the objective.")
+        raise OpmaxError(
+            "Gains are split (--why) only for the overall opinion. Remove that option."
+        )
 
 
 def own_gains(problem: Problem, nodes: Indices, moves: Vector) -> Vector:

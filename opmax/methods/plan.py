@@ -12,7 +12,7 @@ from opmax.methods.outcome import check_reasons, expressed_after, internal_after
 from opmax.methods.problem import Problem
 from opmax.model.dynamics import measure
 from opmax.model.network import labels_at, with_names
-from opmax.model.ties import TIE
+from opmax.model.tie_breaking import TIE
 
 if TYPE_CHECKING:
     import pandas as pd

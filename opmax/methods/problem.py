@@ -112,14 +112,14 @@ class Problem:
         return float((self.contribution * self.opinions).sum())
 
     @property
-    def give(self) -> float:
+    def inverse_strength(self) -> float:
         """1 / W for picks of strength W, and 0 for pins. It adds to q_ii in every gain."""
         return 0.0 if self.campaign.strength is None else 1 / self.campaign.strength
 
     @cached_property
-    def pull(self) -> Vector:
+    def pinned_share(self) -> Vector:
         """W / (D + W): how much of the way from what a node hears to its target a pick takes it."""
-        return 1 / (1 + self.system.diagonal * self.give)
+        return 1 / (1 + self.system.diagonal * self.inverse_strength)
 
     @property
     def spendable(self) -> float:
@@ -168,7 +168,7 @@ def check_campaign(kind: Kind, campaign: Campaign) -> None:
     """Refuse options that do not go together. It needs neither the network nor the files."""
     weights = weights_of(campaign.objective)
     if campaign.certify and not is_plain(weights):
-        raise OpmaxError("--certify is only for the overall opinion. Leave it out, or --objective.")
+        raise OpmaxError("certify is only for the overall opinion. Remove it, or the objective.")
     if campaign.minimize and "overall" not in weights:
         raise OpmaxError(
             "--minimize is for the overall opinion, and measures are always lowered. Leave it out."

@@ -21,7 +21,7 @@ from opmax.methods.siop import spend
 from opmax.model.distributions import generator
 from opmax.model.estimation import Estimate
 from opmax.model.network import Network, with_edges
-from opmax.progress import begin, counting, watching
+from opmax.runtime.progress import begin, counting, watching
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -77,7 +77,7 @@ def stress(
     begin("trying other assumptions")
     for assumption, other in counting(others, len(RESISTANCES) + 2 * DRAWS):
         with watching(None):
-            own = METHODS[other.kind][OWN[other.kind]](other, stream)
+            own = _own_plan(other, stream)
             rows.append((assumption, _benefit(plan, other), own.benefit))
         again.append(np.isin(steps_of(plan).nodes, steps_of(own).nodes))
     runs = pd.DataFrame(rows, columns=["assumption", "benefit", "own_benefit"])
@@ -86,7 +86,13 @@ def stress(
     # Each assumption counts the same, however many draws it has.
     chosen = pd.DataFrame(again).groupby(runs["assumption"]).mean().mean().to_numpy(float)
     picks = pd.DataFrame({"node": plan.nodes, "chosen_again": chosen})
-    return Stress(shares, picks, _verdict(shares))
+    with watching(None):
+        own = _own_plan(replace(problem, budget=plan.spent), stream)
+    return Stress(shares, picks, _weakness(plan.benefit, own.benefit) or _verdict(shares))
+
+
+def _own_plan(problem: Problem, rng: Generator) -> Plan:
+    return METHODS[problem.kind][OWN[problem.kind]](problem, rng)
 
 
 def _noise(problem: Problem, estimate: Estimate | None) -> Vector:
@@ -133,6 +139,14 @@ def _benefit(plan: Plan, other: Problem) -> float:
     return improvement(other, steps.nodes, steps.end)
 
 
+def _weakness(benefit: float, own: float) -> str:
+    """The verdict on a plan that falls short even if the assumptions are right."""
+    if benefit >= SOUND_SHARE * own:
+        return ""
+    fate = f"gains only {benefit / own:.0%} of what opmax's own would" if benefit > 0 else "fails"
+    return f"The plan is weak in any case: even if all is as assumed, it {fate}."
+
+
 def _verdict(shares: pd.DataFrame) -> str:
     if shares["share"].isna().all():
         return "No plan at this cost gains anything under any of these assumptions."
@@ -140,8 +154,8 @@ def _verdict(shares: pd.DataFrame) -> str:
     assumption, share = worst["assumption"], worst["share"]
     if share >= SOUND_SHARE:
         return (
-            "The plan holds up: under every other assumption, it gains "
-            f"{share:.0%} or more of what a new plan would."
+            "The plan holds up: even under the worst of these assumptions, it gains "
+            f"{share:.0%} of what a new plan would."
         )
     doubts = {NOISY: "the exact opinions", THINNED: "the exact ties"}
     fate = f"gains only {share:.0%} of what a new plan would" if share > 0 else "fails"

@@ -9,7 +9,7 @@ from opmax.linalg.types import Indices, Vector
 from opmax.methods.knapsack import best_knapsack
 from opmax.methods.plan import Plan, Steps, affordable, plan_of
 from opmax.methods.problem import BUDGET_SLACK, NOISE, Problem
-from opmax.model.ties import ranked
+from opmax.model.tie_breaking import ranked
 
 # What comes of moving the nodes of an order, each toward its end, which is 1 or -1 as a rule.
 Accounting = Callable[[Problem, Indices, Vector], Plan]

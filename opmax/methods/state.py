@@ -6,15 +6,15 @@ from typing import NamedTuple, SupportsIndex
 import numpy as np
 from numpy.typing import ArrayLike
 
-from opmax.declaring import number
 from opmax.errors import OpmaxError, money, quoted
-from opmax.linalg.memory import require_memory
-from opmax.linalg.threads import serial_blas
 from opmax.linalg.types import Indices, Mask, Vector
 from opmax.methods.plan import Plan, Steps, plan_of
 from opmax.methods.problem import BUDGET_SLACK, NOISE, Problem, is_stepwise, read_only
 from opmax.model.network import labels_at
-from opmax.model.ties import TIE
+from opmax.model.tie_breaking import TIE
+from opmax.option_spec import number
+from opmax.runtime.memory import require_memory
+from opmax.runtime.threads import serial_blas
 
 
 class Pick(NamedTuple):
@@ -174,6 +174,7 @@ class Moves(CampaignState):
 class Pins(CampaignState):
     """EOP. Each pin is one step of Gaussian elimination on Q, which leaves Q - lower' upper.
 
+    For each pin, `upper` has its row of Q at its turn, and `lower` its column over the pivot q_ii.
     Pinning i at v gains g_i (v - z_i) / q_ii, with q_ii + 1 / W for a pick of strength W.
     """
 
@@ -197,7 +198,7 @@ class Pins(CampaignState):
         lift *= np.abs(lift) > problem.least_lift[nodes]
         with serial_blas():
             diagonal = problem.system.inverse_diagonal(nodes)
-        return lift / (diagonal - self._fall[nodes] + problem.give)
+        return lift / (diagonal - self._fall[nodes] + problem.inverse_strength)
 
     def _apply(self, node: int, to: float | None) -> Pick:
         if to is not None:
@@ -209,7 +210,7 @@ class Pins(CampaignState):
         with serial_blas():
             column = problem.system.inverse.product(*unit)[:, 0] - upper[:, node] @ lower
             row = problem.system.inverse.product(*unit, True)[:, 0] - lower[:, node] @ upper
-        pivot, shift = column[node] + problem.give, problem.targets[node] - start
+        pivot, shift = column[node] + problem.inverse_strength, problem.targets[node] - start
         overall = self._g[node] * shift / pivot
         self._lower[turn], self._upper[turn] = column / pivot, row
         self._z = read_only(self._z + shift * self._lower[turn])

@@ -5,5 +5,5 @@ estimation.py      opinions from surveys, by filling.py and fitting.py
 labels.py          nodes' labels
 values.py          checks on one value a node
 distributions.py   opinions drawn at random
-ties.py            the rule for equal scores
+tie_breaking.py            the rule for equal scores
 """

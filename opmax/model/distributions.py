@@ -9,12 +9,12 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from opmax.declaring import number
 from opmax.errors import OpmaxError, quoted, suggest
 from opmax.linalg.types import Vector
 from opmax.model.communities import communities_of
 from opmax.model.network import Network
 from opmax.model.values import node_values
+from opmax.option_spec import number
 from opmax.registry import Registry, check_parameters
 
 Distribution = Callable[..., ArrayLike]

@@ -10,7 +10,7 @@ import numpy as np
 from opmax.linalg.system import System
 from opmax.linalg.types import Vector
 from opmax.model.network import Network, check_network, system_of, with_names
-from opmax.model.ties import ranked
+from opmax.model.tie_breaking import ranked
 from opmax.model.values import node_values
 from opmax.options import Campaign, PerNode, Solver
 

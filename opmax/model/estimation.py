@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from opmax.declaring import number
 from opmax.errors import OpmaxError, counted, first_few, quoted
 from opmax.linalg.system import System
 from opmax.linalg.types import Mask, Vector
@@ -17,6 +16,7 @@ from opmax.model.fitting import fit_internal
 from opmax.model.network import Network, check_network, labels_at
 from opmax.model.values import node_values
 from opmax.notes import Note
+from opmax.option_spec import number
 from opmax.options import NEIGHBOURS, Campaign, PerNode, Solver
 
 log = logging.getLogger("opmax")

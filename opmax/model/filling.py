@@ -15,7 +15,7 @@ from opmax.linalg.types import Mask, Matrix, Sparse, Vector
 from opmax.model.labels import label_order
 from opmax.model.network import Network, labels_at
 from opmax.model.resistance import with_resistance
-from opmax.progress import begin, counting
+from opmax.runtime.progress import begin, counting
 
 FOLDS = 5
 # The share that an unknown node gives the mean, so that those far from any known one settle there.

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from opmax.linalg.system import System
-from opmax.linalg.threads import serial_blas
 from opmax.linalg.types import Mask, Vector
-from opmax.progress import begin
+from opmax.runtime.progress import begin
+from opmax.runtime.threads import serial_blas
 
 # The search stops once the squared misfit is proven to be within this share of the least. On a
 # small network, where steps are cheap, it goes on to the limit of rounding.

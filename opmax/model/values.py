@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from opmax.declaring import LARGEST
 from opmax.errors import OpmaxError, counted, first_few, quoted
 from opmax.linalg.types import Indices, Vector
 from opmax.model.labels import label_of
 from opmax.model.network import Network, positions
+from opmax.option_spec import LARGEST
 from opmax.options import RESISTANCES
 
 RANGES = {"opinion": (-1.0, 1.0), "cost": (0.0, LARGEST), "audience weight": (0.0, LARGEST)}

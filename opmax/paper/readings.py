@@ -18,7 +18,7 @@ OPEN_COLUMNS = {"iop": ("vs_io", "vs_eo"), "eop": ("benefit", "vs_io", "vs_iots"
 
 
 @dataclass(frozen=True)
-class Reading:
+class Interpretation:
     """Which runs a table is built from, and how they are averaged."""
 
     name: str
@@ -32,13 +32,13 @@ def _swapped(**swaps: str) -> tuple[str, ...]:
 
 
 READINGS = (
-    Reading("no further reading"),
-    Reading("a mean of ratios", average="mean-of-ratios"),
-    Reading("row-sum degree opinions", _swapped(degree="degree-rows")),
-    Reading("a normal scaled by its maximum", _swapped(normal="normal-rescaled")),
-    Reading("all-zero power laws", _swapped(pow1="zero", pow2="zero")),
-    Reading("g = 1", leader="seop-released"),
-    *(Reading(f"{name} only", (name,)) for name in USUAL_OPINIONS),
+    Interpretation("no further reading"),
+    Interpretation("a mean of ratios", average="mean-of-ratios"),
+    Interpretation("row-sum degree opinions", _swapped(degree="degree-rows")),
+    Interpretation("a normal scaled by its maximum", _swapped(normal="normal-rescaled")),
+    Interpretation("all-zero power laws", _swapped(pow1="zero", pow2="zero")),
+    Interpretation("g = 1", leader="seop-released"),
+    *(Interpretation(f"{name} only", (name,)) for name in USUAL_OPINIONS),
 )
 
 

@@ -19,7 +19,7 @@ from opmax.methods.seop.greedy import play
 from opmax.methods.seop.pinning import pin_all
 from opmax.model.distributions import DISTRIBUTIONS
 from opmax.model.network import Network
-from opmax.model.ties import ranked
+from opmax.model.tie_breaking import ranked
 
 
 def released_accounting(problem: Problem, order: Indices, ends: Vector) -> Plan:

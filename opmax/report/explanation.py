@@ -42,6 +42,9 @@ def effects(plan: Plan, noun: str = "node") -> list[str]:
     # IOP's picks count together here, since one by one they would cost a solve each.
     moves = steps.end - steps.start if problem.kind == "eop" else (after - before)[steps.nodes]
     own = float(problem.direction * problem.audience[steps.nodes] @ moves)
+    if plan.benefit < 0:
+        moved = "the objective" if problem.objective else "the overall opinion"
+        lines.append(f"The plan loses: it moves {moved} the wrong way.")
     if plan.benefit > 0 and problem.objective is None:
         lines.append(
             f"The picks' own movement is {own / plan.benefit:.0%} of the benefit, "
@@ -65,7 +68,7 @@ def benefit_clause(plan: Plan, benefit: str) -> str:
     """What follows "the overall opinion goes from A to B"."""
     if problem_of(plan).objective is None:
         return f": a benefit of {benefit}."
-    return f". The objective improves by {benefit}, which is the benefit."
+    return f". The benefit, in the objective, is {benefit}."
 
 
 def stress_table(stress: Stress) -> Display:
@@ -75,7 +78,7 @@ def stress_table(stress: Stress) -> Display:
         if math.isnan(share):
             return Entry("-")
         tone = "good" if share >= SOUND_SHARE else "mixed" if share >= 0.7 else "bad"
-        return Entry(f"{share:.0%}", tone=tone)
+        return Entry(f"{share:z.0%}" if share > -0.005 else "loses", tone=tone)
 
     rows = [
         [Entry(assumption), Entry(amount(benefit)), Entry(amount(own)), reached(share)]

@@ -46,12 +46,13 @@ def plan_page(plan: Plan, stress: Stress | None, origin: Origin) -> bytes:
         f"{len(plan.nodes):,} of them, this plan takes it from {amount(plan.before)} to "
         f"{amount(plan.after)}{benefit_clause(plan, amount(plan.benefit))}"
     )
+    lead += " So the plan does harm." * (plan.benefit < 0)
     (curves,), (spread,) = (
         render(lambda: _curves(plan), "png"),
         render(lambda: _spread(plan), "png"),
     )
     pictures = {
-        "The benefit as the budget is spent, beside two simple ways to choose.": curves,
+        "How the picks' gains add up, beside two simple ways to choose.": curves,
         "What the members say, before and after the plan.": spread,
     }
     sections = [

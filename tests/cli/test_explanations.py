@@ -98,3 +98,10 @@ def test_a_survey_of_the_hubs_is_pointed_out(caplog):
 def test_the_papers_networks_stay_quiet(name, real):
     real(name)
     assert "arning" not in cli("iop", name, "--opinions uniform --budget 5").output
+
+
+def test_a_weak_plan_is_not_blamed_on_an_assumption():
+    write("list.txt", "1\n")
+    assert "weak in any case" in cli(STAR, "--stress --plan list.txt").stdout
+    losing = cli(STAR.replace("--pin-to 1", "--pin-to -1"), "--plan list.txt --out p.html").stdout
+    assert ("loses" in losing, "does harm" in Path("p.html").read_text("utf-8")) == (True, True)

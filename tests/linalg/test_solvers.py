@@ -5,8 +5,9 @@ from threadpoolctl import threadpool_info
 
 import opmax
 from opmax import Network, OpmaxError
-from opmax.linalg import corrections, krylov, memory, threads
+from opmax.linalg import corrections, krylov
 from opmax.model.network import system_of
+from opmax.runtime import memory, threads
 from tests.oracles import SHAPES, algorithm_2, random_adjacency
 
 

@@ -79,6 +79,8 @@ def test_whole_people_are_the_dense_greedys(seed):
             moved[node] = best[node][0]
             picks.append(node)
     assert list(map(int, plan.nodes)) == picks
+    again = opmax.siop(network, s, per_node=True, plan=plan, **options)
+    assert again.curve.to_numpy() == pytest.approx(plan.curve.to_numpy(), abs=1e-9)
     expected = oracle.value((), moved) - oracle.value(), oracle.overall((), moved)
     assert (plan.benefit, plan.after) == pytest.approx(expected, abs=1e-7)
 
@@ -174,12 +176,13 @@ def test_the_command_line(command):
         ("polarisation", 'Did you mean "polarization"'),
         ("polarization=-1", "weight of polarization"),
         ("polarization=much", '"much"'),
+        ("overall:1", "as in overall=1"),
         ("polarization=0", "a positive weight"),
         ("overall,overall=2", "each name once"),
-        ("polarization --certify", "--certify is only"),
+        ("polarization --certify", "certify is only"),
         ("polarization --method exact", "exact is only"),
         ("polarization --minimize", "always lowered"),
-        ("polarization --why", "--why splits only"),
+        ("polarization --why", "(--why) only"),
     ],
 )
 def test_what_cannot_work_is_refused_before_any_file_is_read(options, cause):

@@ -4,7 +4,7 @@ from scipy import stats
 
 import opmax
 from opmax import Network, OpmaxError
-from opmax.model.ties import ranked
+from opmax.model.tie_breaking import ranked
 from scripts.toy_networks import TOYS, toy
 from tests.oracles import SHAPES, averaged, random_adjacency
 

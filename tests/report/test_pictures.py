@@ -105,7 +105,8 @@ def test_a_long_plan_shows_a_bar_on_a_terminal():
     import termios
 
     script = (
-        "import time; from opmax.cli import meter; from opmax.progress import begin, counting\n"
+        "import time; from opmax.cli import meter\n"
+        "from opmax.runtime.progress import begin, counting\n"
         "meter.QUIET_SECONDS = 0\n"
         "with meter.showing_progress():\n"
         "    begin('solving')\n"

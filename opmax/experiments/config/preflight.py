@@ -5,7 +5,6 @@ from pathlib import Path
 
 from opmax.datasets import catalog
 from opmax.datasets.generator import blueprint, generate_network
-from opmax.declaring import options_of
 from opmax.errors import OpmaxError, quoted, suggest
 from opmax.experiments.config.schema import OpinionFile, Sampled, Settings
 from opmax.formats.unpacking import split_place
@@ -14,6 +13,7 @@ from opmax.methods.catalog import METHODS, check_objective
 from opmax.methods.objectives.quadratic import is_plain
 from opmax.methods.problem import check_campaign
 from opmax.model.distributions import DISTRIBUTIONS, sample_opinions
+from opmax.option_spec import options_of
 from opmax.options import Campaign
 from opmax.registry import check_parameters
 

@@ -17,9 +17,9 @@ from pydantic import (
     create_model,
 )
 
-from opmax.declaring import Option, options_of
 from opmax.errors import OpmaxError, quoted, suggest
 from opmax.methods.problem import Kind
+from opmax.option_spec import Option, options_of
 from opmax.options import Campaign, NodeFile, Reading
 
 CONFIG_VERSION = 1

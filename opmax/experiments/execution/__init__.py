@@ -6,5 +6,5 @@ batches.py             the runs on one draw, done together
 local.py, cluster.py   where the runs are done
 journal.py             keeps finished runs, for resuming
 gather.py              turns them into tables and curves
-timing.py              Table 3, against the methods in yardsticks.py
+timing.py              Table 3, against the methods in reference_solvers.py
 """

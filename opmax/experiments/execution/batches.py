@@ -13,7 +13,6 @@ from numpy.typing import ArrayLike
 from opmax.datasets.generator import generate_network
 from opmax.experiments.execution.inputs import Inputs
 from opmax.experiments.execution.tasks import Outcome, Task
-from opmax.linalg.threads import share_machine
 from opmax.linalg.types import Vector
 from opmax.methods.campaign import budgeted, seop, solve
 from opmax.methods.catalog import Scored
@@ -22,6 +21,7 @@ from opmax.methods.plan import Plan, steps_of
 from opmax.methods.problem import Problem, is_stepwise, pose
 from opmax.methods.proofs.guarantee import with_bound
 from opmax.model.distributions import named_generator
+from opmax.runtime.threads import share_machine
 
 Batch = list[Task]
 Outcomes = list[tuple[str, Outcome]]

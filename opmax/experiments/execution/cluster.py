@@ -21,7 +21,7 @@ from opmax.experiments.execution.batches import Batch, Outcomes, perform
 from opmax.experiments.execution.inputs import Inputs
 from opmax.experiments.execution.local import Finished
 from opmax.experiments.results.versions import numerical_versions
-from opmax.linalg.threads import cores
+from opmax.runtime.threads import cores
 
 log = logging.getLogger("opmax")
 CONNECT_SECONDS, WORKERLESS_SECONDS, KEPT_NETWORKS = 4, 120, 4

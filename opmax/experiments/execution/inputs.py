@@ -37,7 +37,7 @@ class Inputs(Attached):
         return digest.hexdigest()
 
 
-class Library:
+class InputCache:
     """Loads each distinct input of a grid once, and keeps a record of it for the manifest."""
 
     def __init__(self, grid: Grid) -> None:

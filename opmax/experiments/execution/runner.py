@@ -15,12 +15,12 @@ from opmax.experiments.config.grid import Grid
 from opmax.experiments.execution import cluster
 from opmax.experiments.execution.batches import batches_of
 from opmax.experiments.execution.gather import gather
-from opmax.experiments.execution.inputs import Library
+from opmax.experiments.execution.inputs import InputCache
 from opmax.experiments.execution.journal import Journal, neighbouring_outcomes, open_journal
 from opmax.experiments.execution.local import run_here
+from opmax.experiments.execution.reference_solvers import check_dense_fits
 from opmax.experiments.execution.tasks import Planned, Task, plan_tasks
 from opmax.experiments.execution.timing import time_picks
-from opmax.experiments.execution.yardsticks import check_dense_fits
 from opmax.experiments.results.folder import Results, manifest_of
 from opmax.formats.export import as_written
 from opmax.model.values import node_values
@@ -42,10 +42,10 @@ def running(
         raise OpmaxError(f"{clash}. Leave out --scheduler{'' if timing else ', or --jobs'}.")
     with ExitStack() as stack:
         client = None if scheduler is None else stack.enter_context(cluster.connect(scheduler))
-        library = Library(grid)
-        planned = list(plan_tasks(grid, library))
+        input_cache = InputCache(grid)
+        planned = list(plan_tasks(grid, input_cache))
         journal = stack.enter_context(open_journal(out))
-        manifest = manifest_of(grid, library.records)
+        manifest = manifest_of(grid, input_cache.records)
         if timing:
             yield Results(manifest, _timings(planned))
         else:

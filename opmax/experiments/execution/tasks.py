@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from opmax.experiments.config.grid import Cell, Grid
 from opmax.experiments.config.schema import Sampled, Settings
-from opmax.experiments.execution.inputs import Inputs, Library
+from opmax.experiments.execution.inputs import InputCache, Inputs
 from opmax.experiments.results.versions import code_version, function_version, library_versions
 from opmax.methods.catalog import METHODS, SWITCHES, Method, Scored
 from opmax.methods.problem import Kind
@@ -62,13 +62,13 @@ class Task:
 Planned = list[tuple[Cell, Task, Inputs]]
 
 
-def plan_tasks(grid: Grid, library: Library) -> Iterator[tuple[Cell, Task, Inputs]]:
+def plan_tasks(grid: Grid, input_cache: InputCache) -> Iterator[tuple[Cell, Task, Inputs]]:
     """Every run of the grid, in the order of the output."""
     version = cache(_version)
     for cell in grid.cells:
         curve = cell.place.get("curve_points")  # If that varies, one outcome cannot serve all.
         settings, kind, first = cell.settings, cell.settings.kind, cell.settings.campaign()
-        inputs = {name: library.inputs(settings, name) for name in settings.datasets}
+        inputs = {name: input_cache.inputs(settings, name) for name in settings.datasets}
         options = {k: v for k, v in vars(first).items() if not isinstance(v, NodeFile)}
         shared = _digest(
             code_version(), library_versions(), kind, options | {"budget": 0, "certify": 0}

@@ -17,9 +17,9 @@ from opmax.formats.networks.layouts import laid_out
 from opmax.formats.networks.matrix import BYTES_A_NODE, note_matrix
 from opmax.formats.source import Source
 from opmax.formats.tables.cells import csv_line
-from opmax.linalg.memory import require_memory
 from opmax.model.labels import Numerals, label_of
 from opmax.options import Reading
+from opmax.runtime.memory import require_memory
 
 
 def load_npy(source: Source) -> Any:

@@ -18,9 +18,9 @@ from opmax.formats.tables.cells import are_labels, label_in
 from opmax.formats.tables.layout import Layout
 from opmax.formats.tables.packed import Irregular, distinct_cells, packed_columns
 from opmax.formats.tables.rows import BLANKS
-from opmax.linalg.threads import in_threads
 from opmax.linalg.types import Indices
 from opmax.model.labels import Numerals
+from opmax.runtime.threads import in_threads
 
 Found = tuple[EdgeList, list[Field]]
 _POWERS_OF_TEN = 10 ** np.arange(1, 19)

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from opmax.linalg.threads import in_threads
 from opmax.linalg.types import Indices, Sparse, Vector
+from opmax.runtime.threads import in_threads
 
 # Entries handled at a time: few enough to stay in the processor's cache.
 PIECE = 2**18

@@ -11,9 +11,9 @@ from opmax.formats.guard import parse_safely
 from opmax.formats.networks.edges import EdgeList
 from opmax.formats.networks.matrix import BYTES_A_NODE
 from opmax.formats.source import Source
-from opmax.linalg.memory import require_memory
 from opmax.model.labels import Numerals
 from opmax.options import Reading
+from opmax.runtime.memory import require_memory
 
 _NUMBER = rb"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 

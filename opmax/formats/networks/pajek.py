@@ -9,7 +9,7 @@ from opmax.formats.networks.matrix import BYTES_A_NODE
 from opmax.formats.source import Source
 from opmax.formats.tables.cells import NumberColumn
 from opmax.formats.tables.rows import BLANKS, Row
-from opmax.linalg.memory import require_memory
+from opmax.runtime.memory import require_memory
 
 _TIES = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
 _DRAWING = {

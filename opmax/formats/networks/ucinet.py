@@ -9,7 +9,7 @@ from opmax.formats.networks.graph import Graph
 from opmax.formats.networks.matrix import BYTES_A_NODE
 from opmax.formats.source import Source
 from opmax.formats.tables.recoding import NO_VALUE, as_number
-from opmax.linalg.memory import require_memory
+from opmax.runtime.memory import require_memory
 
 _WORD = re.compile(r'"([^"\n]*)"|([^\s,"]+)')
 _KEYWORD = re.compile(

@@ -10,8 +10,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from opmax.linalg.threads import in_threads
 from opmax.linalg.types import Indices
+from opmax.runtime.threads import in_threads
 
 Words = NDArray[np.uint64]  # One row a cell, and one column for each eight bytes.
 LONGEST_CELL = 64

@@ -6,10 +6,10 @@ from contextlib import suppress
 
 import numpy as np
 
-from opmax.declaring import MISSING
 from opmax.errors import quoted
 from opmax.formats.source import Source
 from opmax.linalg.types import Vector
+from opmax.option_spec import MISSING
 from opmax.options import Recode
 
 _OPPOSITES = (

@@ -3,7 +3,6 @@
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from opmax.declaring import number
 from opmax.errors import OpmaxError, counted, first_few, listed, quoted
 from opmax.formats.networks.doubts import look_alikes
 from opmax.formats.networks.edges import IF_HEADING
@@ -19,6 +18,7 @@ from opmax.formats.values.numbers import Entry, about_nodes, values_of
 from opmax.formats.values.value_column import find_value
 from opmax.model.network import Network, node_attributes, positions
 from opmax.model.values import RANGES
+from opmax.option_spec import number
 from opmax.options import NEIGHBOURS, NodeFile, Reading
 
 

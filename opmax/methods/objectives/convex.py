@@ -10,14 +10,14 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import brentq
 
-from opmax.linalg.threads import serial_blas
 from opmax.linalg.types import Vector
 from opmax.methods.objectives.quadratic import Objective
 from opmax.methods.objectives.scoring import shared_gains
 from opmax.methods.plan import Plan, plan_of
 from opmax.methods.problem import Problem
-from opmax.model.ties import ranked
-from opmax.progress import begin
+from opmax.model.tie_breaking import ranked
+from opmax.runtime.progress import begin
+from opmax.runtime.threads import serial_blas
 
 log = logging.getLogger("opmax")
 GAP = 0.99e-4  # As a share of the benefit.
@@ -46,23 +46,25 @@ def _optimal_moves(problem: Problem, objective: Objective) -> tuple[Vector, floa
     room = (-1 - s) * problem.allowed, (1 - s) * problem.allowed
     moves, z = np.zeros(len(s)), inverse.solve(s)
     gradient, benefits, bound = objective.gradient(s, z), [0.0], np.inf
-    rate = 1 / max(np.abs(gradient).max(), 1e-100)
+    step_size = 1 / max(np.abs(gradient).max(), 1e-100)
     for _ in range(MOST_STEPS):
         gap = _best_linear_gain(problem, gradient, room) - gradient @ moves
         bound = min(bound, benefits[-1] + float(gap))
         if bound - benefits[-1] <= max(GAP * benefits[-1], problem.least_gain):
             break
-        step = _projected(problem, moves + rate * gradient, room) - moves
-        following = inverse.solve(step)
-        turn = objective.gradient(s + moves + step, z + following) - gradient
-        rise, bend = float(gradient @ step), max(float(-turn @ step), 1e-200)
-        if rise <= 0:  # Only rounding is left.
+        step = _projected(problem, moves + step_size * gradient, room) - moves
+        z_step = inverse.solve(step)
+        gradient_step = objective.gradient(s + moves + step, z + z_step) - gradient
+        # Along the step, F rises by slope t - curvature t^2 / 2 for a length t.
+        slope, curvature = float(gradient @ step), max(float(-gradient_step @ step), 1e-200)
+        if slope <= 0:  # Only rounding is left.
             break
-        is_safe = benefits[-1] + rise - bend / 2 >= min(benefits[-MEMORY:]) + 1e-4 * rise
-        length = 1 if is_safe else rise / bend
-        moves, z, gradient = moves + length * step, z + length * following, gradient + length * turn
-        benefits.append(benefits[-1] + length * rise - length**2 * bend / 2)
-        rate = min(step @ step / bend, 1e6 / max(np.abs(gradient).max(), 1e-100))
+        is_safe = benefits[-1] + slope - curvature / 2 >= min(benefits[-MEMORY:]) + 1e-4 * slope
+        length = 1 if is_safe else slope / curvature
+        moves, z = moves + length * step, z + length * z_step
+        gradient = gradient + length * gradient_step
+        benefits.append(benefits[-1] + length * slope - length**2 * curvature / 2)
+        step_size = min(step @ step / curvature, 1e6 / max(np.abs(gradient).max(), 1e-100))
     else:
         log.warning("Warning: the search stopped short of 99.99%. The plan's bound still holds.")
     return moves, float(bound)

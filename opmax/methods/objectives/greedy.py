@@ -8,8 +8,8 @@ from opmax.methods.objectives.states import ObjectiveMoves, ObjectivePins, start
 from opmax.methods.plan import Plan
 from opmax.methods.problem import Problem
 from opmax.methods.state import plan_from
-from opmax.model.ties import TIE, ranked
-from opmax.progress import begin, watching
+from opmax.model.tie_breaking import TIE, ranked
+from opmax.runtime.progress import begin, watching
 
 
 def greedy_plan(problem: Problem, objective: Objective) -> Plan:
@@ -33,16 +33,16 @@ def _best(
     problem: Problem, objective: Objective, state: ObjectiveMoves | ObjectivePins, prices: Vector
 ) -> int | None:
     """The node with the largest gain per price, if any gains."""
-    ceilings = state.ceilings()
-    nodes = np.flatnonzero(state.can_pick() & (ceilings > problem.least_gain))
-    ceilings, batch = ceilings[nodes] / prices[nodes], LANES
+    bounds = state.gain_bounds()
+    nodes = np.flatnonzero(state.can_pick() & (bounds > problem.least_gain))
+    bounds, batch = bounds[nodes] / prices[nodes], LANES
     while True:
         is_known = objective.is_known(nodes)
         known = nodes[is_known]
         scores = state.exact_gains(known) / prices[known]
         best = scores.max(initial=0)
-        if not (ceilings[~is_known] >= best * (1 - 2 * TIE)).any():
+        if not (bounds[~is_known] >= best * (1 - 2 * TIE)).any():
             return int(known[np.argmax(scores >= best * (1 - TIE))]) if best > 0 else None
         # A block of solves costs the same however full it is, so it takes the next best too.
-        objective.columns(nodes[~is_known][ranked(ceilings[~is_known], 0, batch)])
+        objective.columns(nodes[~is_known][ranked(bounds[~is_known], 0, batch)])
         batch *= 2

@@ -12,11 +12,11 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import diags_array
 
-from opmax.declaring import number
 from opmax.errors import OpmaxError, quoted, suggest
 from opmax.linalg.system import System
-from opmax.linalg.threads import serial_blas
 from opmax.linalg.types import Indices, Mask, Matrix, Sparse, Vector
+from opmax.option_spec import number
+from opmax.runtime.threads import serial_blas
 
 MEASURES = ("polarization", "disagreement", "internal_conflict")
 TERMS = ("overall", *MEASURES)
@@ -30,6 +30,11 @@ def weights_of(objective: object) -> dict[str, float]:
     else:
         pairs = list(map(_term, str("overall" if objective is None else objective).split(",")))
     for name, weight in pairs:
+        if not str(name).isidentifier():
+            raise OpmaxError(
+                f"The objective is {quoted(objective)}. Give a name, or weights as in "
+                "overall=1,polarization=3."
+            )
         if name not in TERMS:
             raise OpmaxError(f"There is no objective {quoted(name)}. {suggest(str(name), TERMS)}")
         number(weight, f"The weight of {name}", 0, 1e12)

@@ -8,7 +8,7 @@ from opmax.linalg.types import Indices, Vector
 from opmax.methods.objectives.quadratic import Objective
 from opmax.methods.outcome import internal_after
 from opmax.methods.plan import Plan, Steps, plan_of, problem_of, steps_of
-from opmax.methods.problem import Problem
+from opmax.methods.problem import Problem, is_stepwise
 from opmax.methods.state import plan_from
 
 
@@ -17,13 +17,13 @@ def rescored(plan: Plan) -> Plan:
     problem, steps = problem_of(plan), steps_of(plan)
     if problem.objective is None:
         return plan
-    if problem.kind == "iop":
+    if not is_stepwise(problem.kind, problem.campaign):
         steps = shared_gains(problem, problem.objective, steps.nodes, steps.end, steps.costs)
         return plan_of(problem, steps, plan.stopped_early)
     state = problem.start()
-    for node in steps.nodes:
-        state.pick(node)
-    return plan_from(state, problem)
+    for node, end in zip(steps.nodes, steps.end, strict=True):
+        state.pick(node, end if problem.kind == "iop" else None)
+    return plan_from(state, problem, plan.stopped_early)
 
 
 def shared_gains(

@@ -8,11 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
-from opmax.linalg.threads import serial_blas
 from opmax.linalg.types import Indices, Vector
 from opmax.methods.objectives.quadratic import Objective
 from opmax.methods.problem import Problem
 from opmax.methods.state import Moves, Pick, Pins
+from opmax.runtime.threads import serial_blas
 
 
 class ObjectiveMoves(Moves):
@@ -23,7 +23,7 @@ class ObjectiveMoves(Moves):
         self._objective = objective
         self._gradient = objective.gradient(self._internal, self.expressed)
 
-    def ceilings(self) -> Vector:
+    def gain_bounds(self) -> Vector:
         """No node gains more than this, which leaves out the curvature and so costs no solve."""
         return np.abs(self._gradient) - self._gradient * self._internal
 
@@ -50,7 +50,11 @@ class ObjectiveMoves(Moves):
 
 
 class ObjectivePins(Pins):
-    """EOP. A pin takes lower * upper_i off each column q_i, so one solve updates every node."""
+    """EOP. Node i has the slope r' q_i and the curvature q_i' H q_i, where r is F's slope in z.
+
+    A pin with l = `lower` and u = `upper` turns q_i into q_i - u_i l, and r into r - 2 (v - z) H l.
+    Multiplying that out needs only Q' H l, so one solve updates every node.
+    """
 
     def __init__(self, problem: Problem, objective: Objective) -> None:
         super().__init__(problem)
@@ -59,25 +63,28 @@ class ObjectivePins(Pins):
         self._slopes = problem.system.inverse.solve(slope, transposed=True)  # Q' slope
         self._flattening = np.zeros(problem.system.size)  # What pins took off each curvature.
 
-    def ceilings(self) -> Vector:
+    def gain_bounds(self) -> Vector:
         """No node gains more than this. It counts only a node's own part of the curvature."""
         shifts = self._problem.targets - self._z
         return shifts * (self._slopes / self._least_pivots - shifts * self._least_curvatures)
 
     @cached_property
     def _least_pivots(self) -> Vector:
-        return 1 / self._problem.system.ceilings.stiffness + self._problem.give
+        return 1 / self._problem.system.ceilings.stiffness + self._problem.inverse_strength
 
     @cached_property
     def _least_curvatures(self) -> Vector:
-        """For a pick whose target is 1 away, from how far it moves and the mean can move."""
+        """A floor under the quadratic loss of a pick, for each squared unit of v - z.
+
+        The pick itself moves all that way, or a known share of it, while the mean hardly can.
+        """
         problem, pivots = self._problem, self._least_pivots
         mean = problem.system.ceilings.reach / pivots / problem.system.size
-        return self._objective.least_curvature(1 - problem.give / pivots, mean)
+        return self._objective.least_curvature(1 - problem.inverse_strength / pivots, mean)
 
     def exact_gains(self, nodes: Indices) -> Vector:
         problem, (diagonal, curvature) = self._problem, self._objective.columns(nodes)
-        pivots = diagonal - self._fall[nodes] + problem.give
+        pivots = diagonal - self._fall[nodes] + problem.inverse_strength
         steps = (problem.targets[nodes] - self._z[nodes]) / pivots
         gains = steps * (self._slopes[nodes] - steps * (curvature - self._flattening[nodes]))
         return gains * (np.abs(gains) > problem.least_gain)
@@ -91,7 +98,7 @@ class ObjectivePins(Pins):
             response = problem.system.inverse.solve(bent, transposed=True)
             response -= (self._lower[:turn] @ bent) @ self._upper[:turn]
             curvature = lower @ bent
-        along = slope / (upper[node] + problem.give)  # The slope along `lower`.
+        along = slope / (upper[node] + problem.inverse_strength)  # The slope along `lower`.
         self._flattening += upper * (2 * response - upper * curvature)
         self._slopes = self._slopes - 2 * shift * response - (along - 2 * shift * curvature) * upper
         return pick._replace(gain=shift * (along - shift * curvature))

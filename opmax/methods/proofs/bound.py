@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from opmax.linalg.threads import serial_blas
 from opmax.linalg.types import Indices, Mask, Matrix, Vector
 from opmax.methods.plan import Plan, steps_of
 from opmax.methods.problem import Problem
@@ -14,8 +13,9 @@ from opmax.methods.proofs.deadline import Deadline, TimeUp
 from opmax.methods.proofs.dual import DualPoint, improve
 from opmax.methods.proofs.intervals import everyone_at_their_best, pinned_intervals
 from opmax.methods.proofs.verify import Verdict, evaluate
-from opmax.model.ties import TIE
-from opmax.progress import begin
+from opmax.model.tie_breaking import TIE
+from opmax.runtime.progress import begin
+from opmax.runtime.threads import serial_blas
 
 # The dual has a number for each pair of listed nodes. Leaving a node out only weakens the bound.
 MAX_LISTED = 2500
@@ -23,7 +23,7 @@ STEPS_A_ROUND = (25, 110, 50, 50, 50)
 
 
 @dataclass(frozen=True)
-class Standing:
+class DualState:
     """A dual point and its verdict on the plans within `pinnable` and `intervals`."""
 
     point: DualPoint
@@ -34,15 +34,15 @@ class Standing:
 
 @dataclass(frozen=True)
 class Certificate:
-    """No plan gains more than `bound`. `standing` covers all that match the given plan."""
+    """No plan gains more than `bound`. `dual_state` covers all that match the given plan."""
 
     bound: float
-    standing: Standing
+    dual_state: DualState
 
     @property
     def pinnable(self) -> Mask:
         """The nodes that a plan as good as the given one can pin."""
-        return self.standing.pinnable
+        return self.dual_state.pinnable
 
 
 def certify(problem: Problem, plan: Plan, deadline: Deadline) -> Certificate:
@@ -82,24 +82,24 @@ def certify(problem: Problem, plan: Plan, deadline: Deadline) -> Certificate:
     return Certificate(bound if bound > plan.benefit + rounding(problem) else plan.benefit, now)
 
 
-def _at_first(problem: Problem, deadline: Deadline) -> Standing:
+def _at_first(problem: Problem, deadline: Deadline) -> DualState:
     """With no node listed."""
     intervals = pinned_intervals(problem, problem.eligible, deadline)
     point = DualPoint(np.zeros(0, dtype=int), np.zeros(0), np.zeros((0, 0)), np.zeros(0))
     verdict = evaluate(point, problem, intervals, problem.eligible, deadline)
-    return Standing(point, problem.eligible, intervals, verdict)
+    return DualState(point, problem.eligible, intervals, verdict)
 
 
 def searched(
-    start: Standing,
+    start: DualState,
     problem: Problem,
     plan: Plan,
     block: Matrix,
     steps: int,
     deadline: Deadline,
     reserve: float = 0,
-) -> Standing | None:
-    """The standing after more steps, or None if they blew up. The check gets `reserve` seconds."""
+) -> DualState | None:
+    """The state after more steps, or None if they blew up. The check gets `reserve` seconds."""
     point, search = replace(start.point), Deadline(deadline.left() - reserve)
     bound = min(start.verdict.bound, 2 * problem.opinion_unit * problem.audience.sum())
     improve(point, problem, block, start.intervals, _typical_gain(plan, bound), steps, search)

@@ -105,7 +105,9 @@ class _Search:
         self.width = np.maximum(self.b - self.a, 1e-4)
         self.r = (problem.targets - problem.expressed)[nodes] / unit
         self.c = problem.direction * problem.contribution[nodes] * stiffness / self.scale
-        self.own = (block.diagonal() + problem.give) * stiffness  # H_jj. `h` has the rest of H.
+        self.own = (
+            block.diagonal() + problem.inverse_strength
+        ) * stiffness  # H_jj. `h` has the rest of H.
         self.h = (block * stiffness).astype(np.float32)
         np.fill_diagonal(self.h, 0)
 

@@ -15,8 +15,8 @@ from opmax.methods.proofs.highs import maximize
 from opmax.methods.proofs.program import forbidding, pinning_program
 from opmax.methods.seop.greedy import greedy_pins
 from opmax.methods.seop.pinning import pin_all
-from opmax.model.ties import TIE
-from opmax.progress import begin, watching
+from opmax.model.tie_breaking import TIE
+from opmax.runtime.progress import begin, watching
 
 # How closely HiGHS's optimum must match the model's benefit for its proof to be accepted.
 AGREEMENT = 1e-6

@@ -7,7 +7,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from opmax.linalg.threads import serial_blas
 from opmax.methods.plan import Plan
 from opmax.methods.problem import Problem
 from opmax.methods.proofs import enumeration
@@ -17,7 +16,8 @@ from opmax.methods.proofs.exact import proven_optimum
 from opmax.methods.proofs.highs import HighsFailed
 from opmax.methods.proofs.relaxation import relaxed_bound
 from opmax.methods.proofs.tightening import tighter_bounds
-from opmax.progress import begin
+from opmax.runtime.progress import begin
+from opmax.runtime.threads import serial_blas
 
 log = logging.getLogger("opmax")
 # Without a time limit, every set is tried below the first guarantee, if they are few, and the
@@ -65,7 +65,7 @@ def _lowered(
                     PROGRAM_SECONDS,
                 )
         if timed and bound > closed:
-            for found in tighter_bounds(problem, plan, certificate.standing, deadline):
+            for found in tighter_bounds(problem, plan, certificate.dual_state, deadline):
                 bound = min(bound, found)
                 begin(f"tightening the bound, now {bound:,.5g}")
     return bound if bound > closed else plan.benefit

@@ -31,18 +31,21 @@ def pinned_intervals(problem: Problem, pinnable: Mask, deadline: Deadline) -> tu
     Whoever listens to i then hears v_i from it, or as near as its strength takes it, and i hears
     them in turn.
     """
-    system, v, pull = problem.system, problem.targets, problem.pull
+    system, v, pinned_share = problem.system, problem.targets, problem.pinned_share
     (middle, spread), (centre, radius) = _heard(problem, pinnable, deadline)
     edges = system.adjacency.tocoo()
     i, j = edges.row, edges.col
     back = system.adjacency[j, i] / system.diagonal[j] if edges.nnz else edges.data
-    moved, narrowed = middle + pull * (v - middle) - centre, radius - (1 - pull) * spread
+    moved, narrowed = (
+        middle + pinned_share * (v - middle) - centre,
+        radius - (1 - pinned_share) * spread,
+    )
     heard = middle[j] + back * moved[i], spread[j] - np.abs(back) * narrowed[i]
-    centres, radii = _voiced(heard, v[j], (pull * pinnable)[j])
+    centres, radii = _voiced(heard, v[j], (pinned_share * pinnable)[j])
     total = problem.opinions + np.bincount(i, edges.data * centres, system.size)
     leeway = np.bincount(i, np.abs(edges.data) * radii, system.size)
     a, b = _shifts(problem, (total / system.diagonal, leeway / system.diagonal))
-    return pull * a, pull * b
+    return pinned_share * a, pinned_share * b
 
 
 def _heard(problem: Problem, pinnable: Mask, deadline: Deadline) -> tuple[Ball, Ball]:
@@ -58,17 +61,17 @@ def _heard(problem: Problem, pinnable: Mask, deadline: Deadline) -> tuple[Ball, 
         centre, radius = narrower
         middle = (problem.opinions + system.adjacency @ centre) / system.diagonal
         heard = middle, unsigned @ radius / system.diagonal
-        narrower = _voiced(heard, problem.targets, problem.pull * pinnable)
+        narrower = _voiced(heard, problem.targets, problem.pinned_share * pinnable)
         if (radius - narrower[1]).max() <= 1e-4 * unit or not deadline.left():
             break
     return heard, (centre, radius)
 
 
-def _voiced(heard: Ball, targets: Vector, pull: Vector) -> Ball:
-    """z is y or, where pinned, y + pull (v - y)."""
+def _voiced(heard: Ball, targets: Vector, pinned_share: Vector) -> Ball:
+    """z is y or, where pinned, y + pinned_share (v - y)."""
     low, high = heard[0] - heard[1], heard[0] + heard[1]
-    low = low + pull * np.minimum(targets - low, 0)
-    high = high + pull * np.maximum(targets - high, 0)
+    low = low + pinned_share * np.minimum(targets - low, 0)
+    high = high + pinned_share * np.maximum(targets - high, 0)
     return (high + low) / 2, (high - low) / 2
 
 

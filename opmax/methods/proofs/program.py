@@ -40,7 +40,8 @@ def pinning_program(
     unbounded = np.full(len(nodes), np.inf)
     pushes = np.zeros(system.size)
     pushes[pinned] = np.linalg.solve(
-        system.inverse.entries(pinned, pinned) + problem.give * np.eye(len(pinned)), room[pinned]
+        system.inverse.entries(pinned, pinned) + problem.inverse_strength * np.eye(len(pinned)),
+        room[pinned],
     )
     change = system.inverse.solve(pushes)
 
@@ -54,11 +55,14 @@ def pinning_program(
         equilibrium, chosen = [averaging, -everyone[nodes].T, None], everyone[nodes]
 
     prices = np.floor(problem.costs[None, nodes] / (problem.spendable or 1) * (PRICE_STEPS + 0.5))
-    pull, short = problem.pull[nodes], diags_array(system.diagonal[nodes] * problem.give)
+    pinned_share, short = (
+        problem.pinned_share[nodes],
+        diags_array(system.diagonal[nodes] * problem.inverse_strength),
+    )
     rows: list[tuple[list[Any], Any, Any]] = [
         (equilibrium, 0 * change, 0 * change),
-        ([None, each, diags_array(-a * pull)], zeros, unbounded),
-        ([None, each, diags_array(-b * pull)], -unbounded, zeros),
+        ([None, each, diags_array(-a * pinned_share)], zeros, unbounded),
+        ([None, each, diags_array(-b * pinned_share)], -unbounded, zeros),
         ([chosen, short, diags_array(-a)], -unbounded, room[nodes] - a),
         ([chosen, short, diags_array(-b)], room[nodes] - b, unbounded),
         ([None, None, csr_array(prices)], [-np.inf], [_capacity(prices)]),

@@ -35,13 +35,13 @@ def relaxed_bound(problem: Problem, pinnable: Mask, gain_unit: float, deadline: 
 
 def _proven_by(extra: Vector, problem: Problem, pinnable: Mask, deadline: Deadline) -> float:
     """The bound at pi = g + extra. Then pi s, less the overall opinion before, is extra s."""
-    system, v, pull = problem.system, problem.targets, problem.pull
+    system, v, pinned_share = problem.system, problem.targets, problem.pinned_share
     pi = problem.direction * problem.contribution + extra
     slope = problem.direction * problem.audience - system.multiply(pi, transposed=True)
-    # With u = v - y, a free node has z = v - u, and a pinned one has e = pull u more.
+    # With u = v - y, a free node has z = v - u, and a pinned one has e = pinned_share u more.
     u = np.stack(shift_intervals(problem, pinnable, deadline))
     free = (slope * (v - u)).max(axis=0)
-    pinned = (slope * (v - u) + (slope + pi * system.diagonal) * pull * u).max(axis=0)
+    pinned = (slope * (v - u) + (slope + pi * system.diagonal) * pinned_share * u).max(axis=0)
     worth = np.where(pinnable, pinned - free, 0)
     mu = critical_price(worth, problem.costs, problem.spendable)
     pins = mu * problem.spendable + np.maximum(worth - mu * problem.costs, 0).sum()

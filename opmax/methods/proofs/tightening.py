@@ -1,9 +1,10 @@
 """Spending more time on a bound, by ruling out the plans that come near it.
 
-Take a floor below the bound. The plans that gain more than the floor hear less widely than plans
-in general (rivals.py), so a new search bounds them more tightly, which narrows them again. At
-every moment, no plan gains more than the floor or the latest bound. The floor is raised just fast
-enough for the two to meet by the deadline. If they meet sooner, a new pass starts lower down.
+Take a floor below the bound. The plans that gain more than the floor hear less widely than plans in
+general (interval_tightening.py), so a new search bounds them more tightly, which narrows them
+again. At every moment, no plan gains more than the floor or the latest bound. The floor is raised
+just fast enough for the two to meet by the deadline. If they meet sooner, a new pass starts lower
+down.
 """
 
 import time
@@ -15,10 +16,10 @@ import numpy as np
 from opmax.linalg.types import Matrix
 from opmax.methods.plan import Plan
 from opmax.methods.problem import Problem
-from opmax.methods.proofs.bound import Standing, searched
+from opmax.methods.proofs.bound import DualState, searched
 from opmax.methods.proofs.deadline import Deadline
+from opmax.methods.proofs.interval_tightening import Scope, narrowed
 from opmax.methods.proofs.intervals import shift_intervals
-from opmax.methods.proofs.rivals import Scope, narrowed
 
 # Each round's steps of search are as long as they were after RESUME_AT steps.
 STEPS, RESUME_AT = 30, 120
@@ -29,7 +30,7 @@ FIRST_FLOOR = 0.42
 
 
 def tighter_bounds(
-    problem: Problem, plan: Plan, start: Standing, deadline: Deadline
+    problem: Problem, plan: Plan, start: DualState, deadline: Deadline
 ) -> Iterator[float]:
     """A valid bound after each round, not always lower than the last. Raises TimeUp."""
     listed = start.point.nodes
@@ -43,7 +44,7 @@ def tighter_bounds(
 
 
 def _one_pass(
-    problem: Problem, plan: Plan, now: Standing, block: Matrix, floor: float, deadline: Deadline
+    problem: Problem, plan: Plan, now: DualState, block: Matrix, floor: float, deadline: Deadline
 ) -> Iterator[float]:
     listed, verdict, started = now.point.nodes, now.verdict, time.monotonic()
     scope = Scope(now.pinnable, now.intervals, shift_intervals(problem, now.pinnable, deadline))
@@ -52,7 +53,7 @@ def _one_pass(
             return
         scope = narrowed(scope, problem, listed, block, verdict, gap, deadline)
         point = replace(now.point, steps=min(now.point.steps, RESUME_AT))
-        trial = Standing(point, scope.pinnable, scope.pinned, verdict)
+        trial = DualState(point, scope.pinnable, scope.pinned, verdict)
         if (found := searched(trial, problem, plan, block, STEPS, deadline)) is None:
             return
         now, verdict = found, min(verdict, found.verdict, key=lambda each: each.bound)

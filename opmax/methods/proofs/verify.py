@@ -73,7 +73,7 @@ def _add_equations(
 
         # Step 2:  eta_j x_j (r_j - sum_l H_jl e_l) = 0,  so  theta_jl = -eta_j H_jl
         theta = rows * -eta * system.diagonal[:, None]
-        own[span] = theta[diagonal] - eta * system.diagonal[some] * problem.give
+        own[span] = theta[diagonal] - eta * system.diagonal[some] * problem.inverse_strength
         theta[diagonal] = 0
 
         # Step 3:  theta x_j e_l <= theta xi x_j + max(0, theta (e_l - xi))

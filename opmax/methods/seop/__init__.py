@@ -3,6 +3,6 @@
 shortlist.py   guesses which nodes will matter
 watchlist.py   keeps their columns of Q, most of them rough
 tableau.py     plays the greedy among them
-screening.py   proves that no other node would have been picked, with threats.py
+screening.py   proves that no other node would have been picked, with gain_bounds.py
 pinning.py     scores a given sequence of pins
 """

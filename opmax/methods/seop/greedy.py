@@ -8,7 +8,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from opmax.linalg.threads import serial_blas
 from opmax.linalg.types import Vector
 from opmax.methods.plan import Plan
 from opmax.methods.problem import Problem
@@ -16,8 +15,9 @@ from opmax.methods.seop.pinning import pinned_plan
 from opmax.methods.seop.screening import Screen
 from opmax.methods.seop.shortlist import shortlist
 from opmax.methods.seop.tableau import Tableau
-from opmax.model.ties import TIE
-from opmax.progress import begin
+from opmax.model.tie_breaking import TIE
+from opmax.runtime.progress import begin
+from opmax.runtime.threads import serial_blas
 
 
 def greedy_pins(problem: Problem) -> Plan:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from opmax.linalg.memory import require_memory
-from opmax.linalg.threads import serial_blas
 from opmax.linalg.types import Indices, Matrix, Vector
 from opmax.methods.plan import Plan, Steps, affordable, plan_of
 from opmax.methods.problem import Problem
+from opmax.runtime.memory import require_memory
+from opmax.runtime.threads import serial_blas
 
 PANEL = 64
 
@@ -38,7 +38,7 @@ def bordered_block(problem: Problem, nodes: Indices) -> Matrix:
     bordered[:count, count] = (problem.targets - problem.expressed)[nodes]
     bordered[count, :count] = problem.direction * problem.contribution[nodes]
     bordered[:count, :count] = problem.system.inverse.entries(nodes, nodes)
-    bordered[range(count), range(count)] += problem.give
+    bordered[range(count), range(count)] += problem.inverse_strength
     return bordered
 
 
@@ -59,6 +59,6 @@ def pinned_plan(
 ) -> Plan:
     """The plan whose picks, each at its turn, have these v - z, g / pivot, and q_ii + 1 / W."""
     targets = problem.targets[nodes]
-    ends = targets - shifts * problem.give / pivots
+    ends = targets - shifts * problem.inverse_strength / pivots
     steps = Steps(nodes, targets - shifts, ends, problem.costs[nodes], shifts * leverage)
     return plan_of(problem, steps)

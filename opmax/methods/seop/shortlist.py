@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from opmax.linalg.memory import require_memory
 from opmax.linalg.types import LANES, Indices, Mask, Vector
 from opmax.methods.seop.tableau import Tableau
 from opmax.methods.seop.watchlist import Watchlist
-from opmax.model.ties import ranked
-from opmax.progress import begin
+from opmax.model.tie_breaking import ranked
+from opmax.runtime.memory import require_memory
+from opmax.runtime.progress import begin
 
 SWEEPS, WATCHED, CLOSE = 8, 2000, 0.98
 
@@ -38,9 +38,13 @@ def shortlist(tableau: Tableau) -> Indices:
 
 
 def _prospects(tableau: Tableau) -> tuple[Indices, Indices]:
-    """The best now and once roughly those are pinned, and the next best after all these."""
+    """Return the likely picks, and the runners-up that are worth watching.
+
+    The likely picks are the nodes with the largest estimated gain now, and those that would have
+    it once these were pinned.
+    """
     problem, eligible = tableau.problem, tableau.problem.eligible
-    per_lift = 1 / (1 / problem.system.diagonal + problem.give) / problem.divisors
+    per_lift = 1 / (1 / problem.system.diagonal + problem.inverse_strength) / problem.divisors
 
     def best(lift: Vector, among: Mask, count: int) -> Indices:
         hopeful = np.flatnonzero(among & (lift > tableau.floor))
@@ -67,10 +71,10 @@ def _lift_after(tableau: Tableau, pinned: Indices) -> Vector:
     listens, diagonal = problem.system.adjacency, problem.system.diagonal
     heard, audience = listens.T, problem.direction * problem.audience
     z, g = problem.expressed.copy(), tableau.weight.copy()
-    pull = problem.pull[pinned]
+    pinned_share = problem.pinned_share[pinned]
     for _ in range(SWEEPS):
-        z[pinned] += pull * (problem.targets - z)[pinned]
-        g[pinned] *= (1 - pull) if not tableau.frozen else 1
+        z[pinned] += pinned_share * (problem.targets - z)[pinned]
+        g[pinned] *= (1 - pinned_share) if not tableau.frozen else 1
         z = (problem.opinions + listens @ z) / diagonal
         if not tableau.frozen:
             g = (audience + heard @ g) / diagonal

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from opmax.linalg.memory import require_memory
 from opmax.linalg.types import Indices, Mask, Matrix, Vector
 from opmax.methods.problem import Problem
 from opmax.methods.seop.watchlist import Watchlist
-from opmax.model.ties import TIE
+from opmax.model.tie_breaking import TIE
+from opmax.runtime.memory import require_memory
 
 # A pick reads the factors of at most this many earlier ones. Older picks are folded into the
 # block by one matrix product, which is far quicker than reading them again at every turn.
@@ -145,7 +145,7 @@ class Tableau:
     def extend(self, new: Indices, block: Matrix) -> int | None:
         """`admit`, given Q among the old nodes and the new."""
         old, count, everyone = len(self.nodes), len(block), np.r_[self.nodes, new]
-        block[range(old, count), range(old, count)] += self.problem.give
+        block[range(old, count), range(old, count)] += self.problem.inverse_strength
         lower, upper = self.factors_for(block[old:, self.picks], block[self.picks, old:])
         upset = self.upsets(new, self.history(new, block.diagonal()[old:], lower, upper)).any(
             axis=0

@@ -5,7 +5,7 @@ import pytest
 
 import opmax
 from opmax.experiments.execution import batches
-from opmax.experiments.execution.yardsticks import dense_algorithm_2
+from opmax.experiments.execution.reference_solvers import dense_algorithm_2
 from tests.conftest import cli, write
 from tests.oracles import algorithm_2
 

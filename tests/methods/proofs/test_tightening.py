@@ -8,7 +8,7 @@ import pytest
 
 from opmax import Network, generate_network, sample_opinions, seop
 from opmax.methods.problem import pose
-from opmax.methods.proofs import enumeration, guarantee, highs, relaxation, rivals
+from opmax.methods.proofs import enumeration, guarantee, highs, interval_tightening, relaxation
 from opmax.methods.proofs.bound import certify
 from opmax.methods.proofs.deadline import Deadline
 from opmax.methods.proofs.highs import Outcome
@@ -40,8 +40,11 @@ def every_plan(problem):
     for chosen in (c for size in range(len(nodes) + 1) for c in combinations(nodes, size)):
         pinned = np.isin(np.arange(len(s)), chosen)
         if problem.costs[pinned].sum() <= problem.spendable:
-            pull = problem.pull * pinned
-            z = np.linalg.solve(np.diag(d) - (1 - pull)[:, None] * a, (1 - pull) * s + pull * d * v)
+            pinned_share = problem.pinned_share * pinned
+            z = np.linalg.solve(
+                np.diag(d) - (1 - pinned_share)[:, None] * a,
+                (1 - pinned_share) * s + pinned_share * d * v,
+            )
             yield pinned, problem.direction * problem.audience @ (z - before), v - (s + a @ z) / d
 
 
@@ -50,20 +53,22 @@ def test_every_plan_above_a_floor_lies_in_the_narrowed_scope():
     for seed in range(48):
         problem, plan = case(seed)
         weak = seop(problem.network, problem.opinions, 0)
-        now, floor = certify(problem, weak, NEVER).standing, 0.85 * plan.benefit
+        now, floor = certify(problem, weak, NEVER).dual_state, 0.85 * plan.benefit
         listed = now.point.nodes
         block = problem.system.inverse.entries(listed, listed)
-        wide = rivals.Scope(
+        wide = interval_tightening.Scope(
             now.pinnable, now.intervals, shift_intervals(problem, now.pinnable, NEVER)
         )
         scope, gap = wide, now.verdict.bound - floor
         for _ in range(2):
-            scope = rivals.narrowed(scope, problem, listed, block, now.verdict, gap, NEVER)
+            scope = interval_tightening.narrowed(
+                scope, problem, listed, block, now.verdict, gap, NEVER
+            )
         narrower += np.ptp(scope.pinned, axis=0).sum() < 0.9 * np.ptp(wide.pinned, axis=0).sum()
         for pinned, benefit, unheard in every_plan(problem):
             if benefit > floor:
                 low, high = np.where(pinned, scope.pinned, scope.free)
-                value = np.where(pinned, problem.pull, 1) * unheard
+                value = np.where(pinned, problem.pinned_share, 1) * unheard
                 assert scope.pinnable[pinned].all()
                 assert (low - 1e-9 <= value).all()
                 assert (value <= high + 1e-9).all()
@@ -75,7 +80,7 @@ def test_no_round_and_no_multipliers_take_a_bound_below_the_optimum():
         problem, _ = case(seed)
         optimum = max(benefit for _, benefit, _ in every_plan(problem))
         weak = seop(problem.network, problem.opinions, 0)  # So that floors lie below the optimum.
-        start = certify(problem, weak, NEVER).standing
+        start = certify(problem, weak, NEVER).dual_state
         noise = np.random.default_rng(seed).normal(0, 0.1, problem.system.size)
         bounds = [
             *islice(tighter_bounds(problem, weak, start, NEVER), 5),
@@ -90,7 +95,7 @@ def test_rounds_close_much_of_the_gap():
     s = sample_opinions(network, "uniform")
     problem, plan = pose("eop", network, s, Options(budget=12)), seop(network, s, 12)
     first = certify(problem, plan, NEVER)
-    last = min(islice(tighter_bounds(problem, plan, first.standing, NEVER), 80))
+    last = min(islice(tighter_bounds(problem, plan, first.dual_state, NEVER), 80))
     assert 0 <= last - plan.benefit < 0.7 * (first.bound - plan.benefit)
 
 

@@ -80,5 +80,6 @@ def number(value: Any, name: str, low: float = 0, high: float = math.inf) -> flo
     if real and abs(value) <= LARGEST and low <= value <= high:
         return float(value)
     wanted = f"{low:g} or more" if high == math.inf else f"from {low:g} to {high:g}"
-    shown = f"{value:g}" if isinstance(value, float) else quoted(value)
+    is_short = isinstance(value, float) or (real and abs(value) < 1e6)
+    shown = f"{value:g}" if is_short else quoted(value)
     raise OpmaxError(f"{name} is {shown}. Give a finite number, {wanted}.")

@@ -1,4 +1,4 @@
-"""How near each outsider comes to changing a pick, from rough solves with error bars.
+"""Upper bounds on the gains of nodes outside the short list, from rough solves with error bars.
 
 A gain is lift / q_ii, with lift = g (v - z). Both factors of the lift take one solve a turn, for
 all nodes at once. They only have to tell apart numbers that differ by tens of per cent, so an
@@ -20,7 +20,7 @@ ROWS_AT_A_TIME = 4096
 
 
 @dataclass(frozen=True)
-class Threats:
+class GainBounds:
     """Each node's lift over the score that it needed, at the turn where that is highest.
 
     `most` includes the error bars, and `likely` does not. Both are 0 for a node ruled out.
@@ -30,27 +30,27 @@ class Threats:
     likely: Vector
 
 
-def threats(tableau: Tableau, first_turn: int, hurdle: Vector, rough: bool) -> Threats:
-    """For the turns from `first_turn` on. A threat below its `hurdle` rules a node out."""
-    check, found = _Check(tableau, hurdle, rough), np.zeros((2, len(hurdle)))
+def gain_bounds(tableau: Tableau, first_turn: int, threshold: Vector, rough: bool) -> GainBounds:
+    """For the turns from `first_turn` on. A ratio below its `threshold` rules a node out."""
+    check, found = _Check(tableau, threshold, rough), np.zeros((2, len(threshold)))
 
     def some_turns(span: slice) -> tuple[Indices, Matrix]:
         return check.turns(slice(first_turn + span.start, first_turn + span.stop))
 
     for nodes, values in tableau.inverse.each(some_turns, len(tableau.turns) - first_turn):
         found[:, nodes] = np.maximum(found[:, nodes], values)
-    return Threats(*found)
+    return GainBounds(*found)
 
 
 class _Check:
     """Everything about the nodes is held in the solver's order."""
 
-    def __init__(self, tableau: Tableau, hurdle: Vector, rough: bool) -> None:
+    def __init__(self, tableau: Tableau, threshold: Vector, rough: bool) -> None:
         problem, order = tableau.problem, tableau.inverse.order
         self.tableau, self.order, self.unit = tableau, order, problem.opinion_unit or 1.0
         floor = np.where(problem.eligible, tableau.floor, np.inf)
         floor[tableau.nodes] = np.inf
-        self.floor, self.hurdle = floor[order], hurdle[order] * (1 - 1e-12)
+        self.floor, self.threshold = floor[order], threshold[order] * (1 - 1e-12)
         self.room, self.g = tableau.room[order], tableau.weight[order]
         self.lower, self.upper = tableau.triangles()
         self.rough = rough
@@ -64,7 +64,7 @@ class _Check:
         place = max(len(order) - 1 - len(tableau.nodes), len(order) // 2)
         self.leverage = (
             [
-                np.partition(x / self.hurdle, place)[place]
+                np.partition(x / self.threshold, place)[place]
                 for x in (np.abs(self.g), 2 * self.unit * self.reach)
             ]
             if rough
@@ -72,7 +72,7 @@ class _Check:
         )
 
     def turns(self, turns: slice) -> tuple[Indices, Matrix]:
-        """The nodes that these turns cannot rule out, and their two threats."""
+        """The nodes that these turns cannot rule out, and their two ratios."""
         tableau = self.tableau
         lowest = min(turn.to_tie for turn in tableau.turns[turns])
         # A last turn at which nothing gained leaves no room for any error.
@@ -92,7 +92,7 @@ class _Check:
 
         doubt = g_error * self.reach * (2 * self.unit + z_error) + z_error * self.largest_g
         needed, found = (
-            np.maximum(lowest * self.hurdle, self.floor) - doubt,
+            np.maximum(lowest * self.threshold, self.floor) - doubt,
             [(self.order[:0], np.zeros((2, 0)))],
         )
         for start in range(0, len(self.g), ROWS_AT_A_TIME):
@@ -109,7 +109,7 @@ class _Check:
                 np.abs(room) + z_error
             )
             found.append(
-                (places, self._threats(places, np.stack([room * g + bar, room * g]), turns))
+                (places, self._ratios(places, np.stack([room * g + bar, room * g]), turns))
             )
         places, values = (np.concatenate(part, axis=-1) for part in zip(*found, strict=True))
         return self.order[places], values
@@ -123,7 +123,7 @@ class _Check:
         effect, residuals = self.estimators[transposed](pushes, within)
         return effect, float(residuals.max())
 
-    def _threats(self, places: Indices, lifts: Matrix, turns: slice) -> Matrix:
+    def _ratios(self, places: Indices, lifts: Matrix, turns: slice) -> Matrix:
         needed = self.tableau.needed(self.order[places], turns)
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.where(lifts > self.floor[places, None], lifts / needed, 0).max(axis=2)

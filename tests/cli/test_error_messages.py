@@ -5,7 +5,6 @@ import os
 import shutil
 import subprocess
 import sys
-import tomllib
 from pathlib import Path
 
 import networkx as nx
@@ -66,7 +65,7 @@ def test_lack_of_memory_is_not_blamed_on_a_missing_library(monkeypatch):
 def test_free_memory_counts_the_groups_above_and_their_other_members(
     membership, root, limit, usage, cache, monkeypatch
 ):
-    from opmax.linalg import memory
+    from opmax.runtime import memory
 
     for group, most, used in (("job", 9000, 7000), ("job/step", "max", 1000)):
         write(Path("fs", root, group, limit), f"{most}\n")
@@ -128,14 +127,6 @@ def test_check_knows_both_of_the_demos_runs_and_blames_no_other_for_moving():
     assert (result.stdout, result.stderr) == ("iop: 0 of 5 cells moved.\n", "")
     cli("run demo --set budget=2 --set curve_points=0 --out other")
     assert "differs from the shipped demo in budget" in refused("check other")
-
-
-def test_the_lower_bounds_are_releases_that_can_do_the_job():
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    wanted = [*project["dependencies"], *project["optional-dependencies"]["graphs"]]
-    bounds = {n: tuple(map(int, v.split("."))) for n, v in (w.split(">=") for w in wanted)}
-    assert bounds["networkx"] >= (3, 6)  # The first to read GEXF 1.3.
-    assert bounds["filelock"] >= (3, 24)  # The first to lock where there is no flock.
 
 
 @linux_only

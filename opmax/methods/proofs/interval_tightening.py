@@ -1,4 +1,4 @@
-"""What a node can come to hear in a plan that rivals a given benefit.
+"""Narrower bounds on each node's neighbour average, for all plans whose benefit exceeds a floor.
 
 intervals.py allows for any pins at all. But a dual point also says what each departure from its
 favourite plan S costs: a plan falls short of the bound by at least |worth - price| for each node
@@ -86,7 +86,7 @@ def _mixing(problem: Problem, listed: Indices, block: Matrix, inside: Mask) -> M
 
     It need not be accurate: what it leaves of those shifts is counted as doubt.
     """
-    h = (block + problem.give * np.eye(len(listed))) * problem.system.diagonal[listed]
+    h = (block + problem.inverse_strength * np.eye(len(listed))) * problem.system.diagonal[listed]
     inverse = np.linalg.pinv(h[np.ix_(inside, inside)])
     mixing = np.eye(len(listed))
     mixing[:, inside] = -h[:, inside] @ inverse
@@ -103,7 +103,7 @@ def _equations(
 
     # T (r - H e - w) = 0. The columns of -T H belong to e, and in S those of -T belong to w.
     k = rows.T * -system.diagonal
-    k[:, listed] -= mixing * system.diagonal[listed] * problem.give
+    k[:, listed] -= mixing * system.diagonal[listed] * problem.inverse_strength
     inside = favourite[listed]
     left = k[:, listed[inside]] + (nodes[:, None] == listed[inside])
     k[:, listed[inside]] = -mixing[:, inside]

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import scipy.linalg  # noqa: F401  # SciPy's BLAS must be loaded before the controller looks for it.
 from threadpoolctl import ThreadpoolController
 
-from opmax.linalg.memory import free_address_space
+from opmax.runtime.memory import free_address_space
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

@@ -9,10 +9,10 @@ from scipy.sparse import diags_array, eye_array
 from scipy.sparse.linalg import bicgstab
 
 from opmax.errors import OpmaxError
-from opmax.linalg.memory import require_memory
-from opmax.linalg.threads import serial_blas
 from opmax.linalg.types import Matrix, Vector
 from opmax.model.network import Network
+from opmax.runtime.memory import require_memory
+from opmax.runtime.threads import serial_blas
 
 
 @dataclass(frozen=True)
