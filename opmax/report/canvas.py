@@ -136,4 +136,5 @@ def styled(draw: Callable[[], Figure]) -> Iterator[Figure]:
 
 def _saved(figure: Figure, kind: str) -> bytes:
     figure.savefig(out := io.BytesIO(), format=kind, dpi=200, metadata=_UNDATED[kind])
+    figure.set_layout_engine("none")  # Laying out takes most of the time, and once is enough.
     return out.getvalue()

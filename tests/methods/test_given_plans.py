@@ -70,13 +70,10 @@ def test_a_plan_that_loses_is_said_to_lose():
 
 
 def test_a_plan_that_beats_the_greedy_is_said_to():
-    for seed in range(200):
-        rng = np.random.default_rng(seed)
-        network, s = Network.from_scipy(random_adjacency(rng, 7, "dense")), rng.uniform(-1, 1, 7)
-        if (best := seop(network, s, 3, method="exact")).benefit > 1.01 * seop(
-            network, s, 3
-        ).benefit:
-            break
+    rng = np.random.default_rng(112)
+    network, s = Network.from_scipy(random_adjacency(rng, 7, "dense")), rng.uniform(-1, 1, 7)
+    best = seop(network, s, 3, method="exact")
+    assert best.benefit > 1.01 * seop(network, s, 3).benefit
     np.save("net.npy", network.adjacency.toarray())
     pd.Series(s).to_csv("s.csv", header=False)
     said = cli("eop net.npy --opinions s.csv --plan", write("p", "\n".join(best.nodes))).stdout

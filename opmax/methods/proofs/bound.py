@@ -9,6 +9,7 @@ import numpy as np
 from opmax.linalg.types import Indices, Mask, Matrix, Vector
 from opmax.methods.plan import Plan, steps_of
 from opmax.methods.problem import Problem
+from opmax.methods.proofs import enumeration
 from opmax.methods.proofs.deadline import Deadline, TimeUp
 from opmax.methods.proofs.dual import DualPoint, improve
 from opmax.methods.proofs.intervals import everyone_at_their_best, pinned_intervals
@@ -38,6 +39,7 @@ class Certificate:
 
     bound: float
     dual_state: DualState
+    has_few_plans: bool  # Whether every affordable set of the pinnable nodes can be tried.
 
     @property
     def pinnable(self) -> Mask:
@@ -79,7 +81,8 @@ def certify(problem: Problem, plan: Plan, deadline: Deadline) -> Certificate:
                 if found is None:
                     break
                 now, bound = found, min(bound, found.verdict.bound)
-    return Certificate(bound if bound > plan.benefit + rounding(problem) else plan.benefit, now)
+    bound = bound if bound > plan.benefit + rounding(problem) else plan.benefit
+    return Certificate(bound, now, enumeration.is_small(problem, np.flatnonzero(now.pinnable)))
 
 
 def _at_first(problem: Problem, deadline: Deadline) -> DualState:

@@ -49,9 +49,9 @@ def _search(
 ) -> tuple[Plan, bool]:
     if certificate.bound > plan.benefit and deadline.left():
         begin(f"searching among {certificate.pinnable.sum():,} nodes")
-        small = enumeration.is_small(problem, np.flatnonzero(certificate.pinnable))
+        search = _try_every_set if certificate.has_few_plans else _ask_highs
         with suppress(TimeUp):
-            return (_try_every_set if small else _ask_highs)(problem, plan, certificate, deadline)
+            return search(problem, plan, certificate, deadline)
     return plan, False
 
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from opmax.methods.plan import Plan
 from opmax.methods.problem import Problem
-from opmax.methods.proofs import enumeration
 from opmax.methods.proofs.bound import Certificate, certify, rounding
 from opmax.methods.proofs.deadline import Deadline, TimeUp
 from opmax.methods.proofs.exact import proven_optimum
@@ -32,8 +31,7 @@ def with_bound(problem: Problem, plan: Plan) -> Plan:
         return plan
     deadline, timed = Deadline(problem.campaign.time_limit), problem.campaign.time_limit is not None
     certificate = certify(problem, plan, deadline)
-    few = enumeration.is_small(problem, np.flatnonzero(certificate.pinnable))
-    bound = certificate.bound
+    bound, few = certificate.bound, certificate.has_few_plans
     if not few:
         bound = _lowered(problem, plan, certificate, deadline, timed)
     if plan.benefit < bound * (1 if timed else GOOD) and (few or timed):
@@ -77,4 +75,4 @@ def _highs_may_fail() -> Iterator[None]:
     try:
         yield
     except HighsFailed as error:
-        log.warning("Warning: %s. The bound does without it.", str(error).rpartition(". ")[0])
+        log.warning("Warning: %s. The bound does without it.", error.cause)

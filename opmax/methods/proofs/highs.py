@@ -28,6 +28,13 @@ _idle: dict[int, list["_Worker"]] = {}
 class HighsFailed(OpmaxError):
     """The process in which HiGHS runs has died."""
 
+    def __init__(self, cause: str) -> None:
+        super().__init__(cause)
+        self.cause = f"HiGHS ended without an answer: {cause}"
+
+    def __str__(self) -> str:
+        return f"{self.cause}. Mend that, or use --certify for a bound on the greedy plan instead."
+
 
 @dataclass(frozen=True)
 class Program:
@@ -70,10 +77,7 @@ def maximize(program: Program, deadline: Deadline) -> Outcome:
         except (EOFError, OSError, pickle.UnpicklingError) as error:
             cause = worker.cause_of_death()
             worker.stop()
-            raise HighsFailed(
-                f"HiGHS ended without an answer: {cause}. "
-                "Mend that, or use --certify for a bound on the greedy plan instead."
-            ) from error
+            raise HighsFailed(cause) from error
         except BaseException:
             worker.stop()
             raise

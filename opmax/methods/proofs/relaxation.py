@@ -15,10 +15,10 @@ import numpy as np
 from opmax.linalg.types import Mask, Vector
 from opmax.methods.problem import Problem
 from opmax.methods.proofs.deadline import Deadline
-from opmax.methods.proofs.dual import critical_price
 from opmax.methods.proofs.highs import maximize
 from opmax.methods.proofs.intervals import shift_intervals
 from opmax.methods.proofs.program import pinning_program
+from opmax.methods.proofs.verify import contribution_residual, knapsack_bound
 
 
 def relaxed_bound(problem: Problem, pinnable: Mask, gain_unit: float, deadline: Deadline) -> float:
@@ -42,10 +42,6 @@ def _proven_by(extra: Vector, problem: Problem, pinnable: Mask, deadline: Deadli
     u = np.stack(shift_intervals(problem, pinnable, deadline))
     free = (slope * (v - u)).max(axis=0)
     pinned = (slope * (v - u) + (slope + pi * system.diagonal) * pinned_share * u).max(axis=0)
-    worth = np.where(pinnable, pinned - free, 0)
-    mu = critical_price(worth, problem.costs, problem.spendable)
-    pins = mu * problem.spendable + np.maximum(worth - mu * problem.costs, 0).sum()
-
-    residual = problem.audience - system.multiply(problem.contribution, transposed=True)
-    doubt = np.abs(residual).sum() + 1e-14 * (np.abs(pi) @ system.diagonal)
+    pins, _ = knapsack_bound(np.where(pinnable, pinned - free, 0), problem)
+    doubt = contribution_residual(problem) + 1e-14 * (np.abs(pi) @ system.diagonal)
     return float(extra @ problem.opinions + free.sum() + pins + problem.opinion_unit * doubt)

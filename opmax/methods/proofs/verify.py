@@ -51,10 +51,22 @@ def evaluate(
     worth = np.where(pinnable, _worth_of_pins(point.nodes, problem, intervals, terms), 0)
 
     # Step 4:  bound = (all nodes free) + mu budget + sum_l max(0, worth_l - mu price_l)
+    pins, price = knapsack_bound(worth, problem)
+    bound = terms.excess[0].sum() + pins
+    return Verdict(float(bound + _allowance(point, problem, terms, bound)), worth, price)
+
+
+def knapsack_bound(worth: Vector, problem: Problem) -> tuple[float, Vector]:
+    """At least the total worth of any affordable set of pins, and the prices that prove it."""
     mu = critical_price(worth, problem.costs, problem.spendable)
     price = mu * problem.costs
-    bound = terms.excess[0].sum() + mu * problem.spendable + np.maximum(worth - price, 0).sum()
-    return Verdict(float(bound + _allowance(point, problem, terms, bound)), worth, price)
+    return float(mu * problem.spendable + np.maximum(worth - price, 0).sum()), price
+
+
+def contribution_residual(problem: Problem) -> float:
+    """The 1-norm of w - M' g, which bounds the solver's error in g."""
+    residual = problem.audience - problem.system.multiply(problem.contribution, transposed=True)
+    return float(np.abs(residual).sum())
 
 
 def _add_equations(
@@ -118,6 +130,5 @@ def _worth_of_pins(
 def _allowance(point: DualPoint, problem: Problem, terms: _Terms, bound: float) -> float:
     """What the residual of g, and the rounding of these sums, can hide."""
     unit = problem.opinion_unit
-    residual = problem.audience - problem.system.multiply(problem.contribution, transposed=True)
     size = np.abs(terms.base).sum() + np.abs(point.eta).sum() * unit + terms.excess[1:].sum()
-    return float(2 * unit * np.abs(residual).sum() + 1e-12 * (size + bound))
+    return float(2 * unit * contribution_residual(problem) + 1e-12 * (size + bound))

@@ -196,14 +196,6 @@ def cluster():
             member.wait()
 
 
-def test_a_cluster_runs_a_plug_in_whose_file_it_lacks(cluster):
-    write("mine.py", "def last(problem, rng):\n    return [problem.network.n_nodes - 1]\n")
-    command = "run demo --plugin mine.py --set methods=seop,last --set curve_points=0 --out"
-    assert not process(command, "there --scheduler", cluster[0].scheduler.address).returncode
-    assert not process(command, "here").returncode
-    assert snapshot("there") == snapshot("here")
-
-
 def test_a_cluster_that_loses_a_worker_gives_the_local_numbers(undisturbed, cluster):
     client, members = cluster
     run = start(f"{GRID} --out out --scheduler {client.scheduler.address}")
@@ -226,7 +218,13 @@ def test_a_killed_scheduler_is_named_without_a_traceback(cluster):
     assert "connection to the scheduler was lost" in said
 
 
-def test_workers_with_other_libraries_do_no_runs(cluster):
+def test_workers_run_a_plug_in_whose_file_they_lack_but_not_with_other_libraries(cluster):
+    write("mine.py", "def last(problem, rng):\n    return [problem.network.n_nodes - 1]\n")
+    command = "run demo --plugin mine.py --set methods=seop,last --set curve_points=0 --out"
+    assert not process(command, "there --scheduler", cluster[0].scheduler.address).returncode
+    assert not process(command, "here").returncode
+    assert snapshot("there") == snapshot("here")
+
     def age():
         from opmax.experiments.results.versions import library_versions
 
