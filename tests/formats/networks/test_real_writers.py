@@ -14,6 +14,7 @@ import pytest
 from scipy import io, sparse
 
 from opmax import OpmaxError, load_network
+from opmax.formats import guard
 from opmax.formats.questions import Undecided
 from tests.conftest import edges_of
 
@@ -151,6 +152,18 @@ def readings(path, **options):
     except Undecided as undecided:
         choices = [c for c in undecided.questions[0].choices if not c.preview.startswith("fails")]
         return [load_network(path, **c.options) for c in choices if not c.has_blanks], True
+
+
+@pytest.fixture(autouse=True)
+def _one_fork_a_test(monkeypatch):
+    """A test's first file is parsed in a child process, as ever. A fork for each would be slow."""
+    in_child = guard._in_child
+
+    def once(*arguments):
+        monkeypatch.setattr(guard, "_in_child", lambda work, *limits: work())
+        return in_child(*arguments)
+
+    monkeypatch.setattr(guard, "_in_child", once)
 
 
 @pytest.mark.parametrize("writer", WRITERS)
