@@ -33,8 +33,9 @@ for path in sys.argv[1:]:
         opmax.load_network(path)
     except opmax.OpmaxError as error:
         print(error)
-everyone = resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN
-print(max(resource.getrusage(who).ru_maxrss for who in everyone))
+# Not ru_maxrss for this process, since that starts at the peak of the one that ran it.
+own = next(int(line.split()[1]) for line in open("/proc/self/status") if line.startswith("VmHWM"))
+print(max(own, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss))
 """
 
 
