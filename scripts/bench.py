@@ -112,10 +112,8 @@ def release() -> Iterator[Line]:
 
 def _in_solves(name: str, found: Figures, solves: float = 0, gb: float = 0) -> Iterator[Line]:
     for method, most in (("seop", solves), ("siop", 1.5)):
-        ratio, times = (
-            found[method] / found["solve"],
-            f"{found[method]:.3g} s / {found['solve']:.3g} s",
-        )
+        ratio = found[method] / found["solve"]
+        times = f"{found[method]:.3g} s / {found['solve']:.3g} s"
         peak, limit = (found["gb"], gb) if method == "seop" else (math.nan, 0)
         target = (f"{most:g}" + (f", {limit:g} GB" if limit else "")) if most else ""
         met = (ratio <= most and (not limit or peak < limit)) if most else None
@@ -237,18 +235,14 @@ def reading() -> Iterator[Line]:
             f"Read {rows / 1e6:g}M, {form}", f"{ratio:.2f}x pandas", times, math.nan, *target
         )
         if "arrow" in found:
-            result, times = (
-                f"{found['opmax'] / found['arrow']:.2f}x pandas",
-                f"{found['opmax']:.2f} s / {found['arrow']:.2f} s",
-            )
+            result = f"{found['opmax'] / found['arrow']:.2f}x pandas"
+            times = f"{found['opmax']:.2f} s / {found['arrow']:.2f} s"
             yield Line("  against Arrow's strings", result, times, math.nan)
     growth = seconds[5_000_000, forms[0]] / seconds[1_250_000, forms[0]]
     yield Line("Read 4x the rows", f"time x{growth:.1f}", "", math.nan, "x5", growth <= 5)
     found = apart(measure.node_link, 200_000)
-    ratio, times = (
-        found["opmax"] / found["networkx"],
-        f"{found['opmax']:.2f} s / {found['networkx']:.2f} s",
-    )
+    ratio = found["opmax"] / found["networkx"]
+    times = f"{found['opmax']:.2f} s / {found['networkx']:.2f} s"
     yield Line("Read node-link JSON", f"{ratio:.2f}x networkx", times, math.nan, "2x", ratio <= 2)
 
 

@@ -1,6 +1,6 @@
 """The paper's small examples of the contribution index, rebuilt from its text.
 
-Each is a list of (listener, speaker, weight).
+Each is a list of (source, target, weight).
 """
 
 import pandas as pd

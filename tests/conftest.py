@@ -91,7 +91,7 @@ def write(name, content):
 
 
 def edges_of(network):
-    """{(listener, speaker): weight}"""
+    """{(source, target): weight}"""
     edges, labels = network.adjacency.tocoo(), network.labels
     return {
         (labels[i], labels[j]): w for i, j, w in zip(edges.row, edges.col, edges.data, strict=True)

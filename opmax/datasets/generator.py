@@ -24,15 +24,15 @@ MODELS = ("chung-lu", "er", "ba", "sbm")
 # In Chung-Lu, the share of nodes with degree k falls as k^-EXPONENT, as in real trust networks.
 EXPONENT = 2.2
 USUAL_BLOCKS, USUAL_MIXING = 4, 0.2
-Ties = tuple[Indices, Indices]  # The listeners, and those that they listen to.
+Edges = tuple[Indices, Indices]  # The sources and the targets.
 
 
 @dataclass(frozen=True)
 class Blueprint:
-    """A checked request. `ties` pairs are joined, and the first `mutual` of them both ways."""
+    """A checked request. `joined` pairs are joined, and the first `mutual` of them both ways."""
 
     nodes: int
-    ties: int
+    joined: int
     mutual: int
     blocks: int
     between: int  # The ties that join two blocks.
@@ -66,14 +66,14 @@ def blueprint(
     if nodes % 1 or edges % 1 or count % 1:
         raise OpmaxError("nodes, edges and blocks are counts. Give whole numbers.")
     require_memory(120 * (edges + nodes), "Generating this network", "Ask for a smaller one.")
-    ties = int(edges) - mutual
+    joined = int(edges) - mutual
     share = number(USUAL_MIXING if mixing is None else mixing, "mixing", 0, 1)
-    between = round(ties * share) if count > 1 else 0
+    between = round(joined * share) if count > 1 else 0
     sizes = np.diff(_block_starts(int(nodes), int(count)))
     pairs_within = int((sizes * (sizes - 1) // 2).sum())
-    if ties - between > pairs_within or between > nodes * (nodes - 1) // 2 - pairs_within:
+    if joined - between > pairs_within or between > nodes * (nodes - 1) // 2 - pairs_within:
         raise OpmaxError("So many edges do not fit these blocks. Ask for fewer, or change mixing.")
-    return Blueprint(int(nodes), ties, mutual, int(count), between)
+    return Blueprint(int(nodes), joined, mutual, int(count), between)
 
 
 def generate_network(
@@ -108,21 +108,29 @@ def generate_network(
     """
     plan = blueprint(nodes, edges, degree, model, negative, reciprocity, blocks, mixing)
     rng = generator(seed)
-    tails, heads = {"chung-lu": _chung_lu, "ba": _preferential}.get(model, _block_model)(plan, rng)
+    sources, targets = {"chung-lu": _chung_lu, "ba": _preferential}.get(model, _block_model)(
+        plan, rng
+    )
     block = np.repeat(np.arange(plan.blocks), np.diff(_block_starts(plan.nodes, plan.blocks)))
     chance = np.array(negative)
     if plan.between:
-        across = min(negative * plan.ties / plan.between, 1)
-        within = (negative * plan.ties - across * plan.between) / max(plan.ties - plan.between, 1)
-        chance = np.where(block[tails] != block[heads], across, within)
-    signs, mutual = np.where(rng.random(plan.ties) < chance, -1.0, 1.0), plan.mutual
-    ends = (np.r_[a, b[:mutual]].astype(np.int32) for a, b in ((tails, heads), (heads, tails)))
+        across = min(negative * plan.joined / plan.between, 1)
+        within = (negative * plan.joined - across * plan.between) / max(
+            plan.joined - plan.between, 1
+        )
+        chance = np.where(block[sources] != block[targets], across, within)
+    signs, mutual = np.where(rng.random(plan.joined) < chance, -1.0, 1.0), plan.mutual
+    ends = (
+        np.r_[a, b[:mutual]].astype(np.int32) for a, b in ((sources, targets), (targets, sources))
+    )
     adjacency = csr_array((np.r_[signs, signs[:mutual]], tuple(ends)), shape=(plan.nodes,) * 2)
     network = Network(adjacency, Numerals(np.arange(plan.nodes)))
     return described(network, None, {BLOCK: block}) if model == "sbm" else network
 
 
-def _distinct_pairs(count: int, nodes: int, draw: Callable[[int], Indices], rng: Generator) -> Ties:
+def _distinct_pairs(
+    count: int, nodes: int, draw: Callable[[int], Indices], rng: Generator
+) -> Edges:
     """`count` pairs in random order, the lower node first. `draw(k)` gives k, as two rows."""
     pairs: Indices = np.zeros(0, dtype=np.int64)
     while (lacking := count - len(pairs)) > 0:
@@ -138,15 +146,15 @@ def _sorted_set(numbers: Indices) -> Indices:
     return numbers[np.diff(numbers, prepend=-1) > 0]
 
 
-def _either_way(low: Indices, high: Indices, rng: Generator) -> Ties:
+def _either_way(low: Indices, high: Indices, rng: Generator) -> Edges:
     flip = rng.random(len(low)) < 0.5
     return np.where(flip, low, high), np.where(flip, high, low)
 
 
-def _chung_lu(plan: Blueprint, rng: Generator) -> Ties:
+def _chung_lu(plan: Blueprint, rng: Generator) -> Edges:
     """Both ends of a tie are drawn in proportion to a power-law weight."""
     # The offset keeps the largest degree to a few times sqrt(edges), so that few draws repeat.
-    offset = 0.1 * (plan.ties + plan.mutual) ** 0.42
+    offset = 0.1 * (plan.joined + plan.mutual) ** 0.42
     weights = (np.arange(plan.nodes) + offset + 1) ** (-1 / (EXPONENT - 1))
     names = rng.permutation(plan.nodes)
 
@@ -155,15 +163,15 @@ def _chung_lu(plan: Blueprint, rng: Generator) -> Ties:
         weights[:] = weights**0.9  # A dense request runs out of new ties among the hubs.
         return ends
 
-    tails, heads = _either_way(*_distinct_pairs(plan.ties, plan.nodes, draw, rng), rng)
-    return names[tails], names[heads]
+    sources, targets = _either_way(*_distinct_pairs(plan.joined, plan.nodes, draw, rng), rng)
+    return names[sources], names[targets]
 
 
 def _block_starts(nodes: int, blocks: int) -> Indices:
     return np.arange(blocks + 1) * nodes // blocks
 
 
-def _block_model(plan: Blueprint, rng: Generator) -> Ties:
+def _block_model(plan: Blueprint, rng: Generator) -> Edges:
     """All pairs within a block are alike, as are all between blocks. One block is Erdos-Renyi."""
     starts = _block_starts(plan.nodes, plan.blocks)
 
@@ -178,20 +186,20 @@ def _block_model(plan: Blueprint, rng: Generator) -> Ties:
         ends = rng.integers(plan.nodes, size=(2, 2 * count))
         return ends[:, block_of(ends[0]) != block_of(ends[1])]
 
-    parts = (plan.ties - plan.between, within), (plan.between, between)
+    parts = (plan.joined - plan.between, within), (plan.between, between)
     pairs = np.hstack([_distinct_pairs(count, plan.nodes, draw, rng) for count, draw in parts])
-    low, high = pairs[:, rng.permutation(plan.ties)]
+    low, high = pairs[:, rng.permutation(plan.joined)]
     return _either_way(low, high, rng)
 
 
-def _preferential(plan: Blueprint, rng: Generator) -> Ties:
+def _preferential(plan: Blueprint, rng: Generator) -> Edges:
     """Nodes arrive in order, and listen to earlier ones in proportion to those nodes' degrees.
 
     To draw by degree is to copy a random end of an earlier tie (Batagelj and Brandes, 2005).
     """
-    newcomers = 1 + np.arange(plan.ties) * (plan.nodes - 1) // plan.ties
+    newcomers = 1 + np.arange(plan.joined) * (plan.nodes - 1) // plan.joined
     earlier_ends = 2 * np.searchsorted(newcomers, newcomers)  # Tie t has the ends 2 t and 2 t + 1.
-    copied = (rng.random(plan.ties) * earlier_ends).astype(np.int64)
+    copied = (rng.random(plan.joined) * earlier_ends).astype(np.int64)
     copied[earlier_ends == 0] = -2  # The first arrivals have only node 0.
     while len(chained := np.flatnonzero(copied % 2)):  # An odd end is itself a copy.
         copied[chained] = copied[copied[chained] // 2]
@@ -199,7 +207,7 @@ def _preferential(plan: Blueprint, rng: Generator) -> Ties:
     pairs = _sorted_set(ends[0] * plan.nodes + ends[1])
     # A newcomer that drew one node twice leaves a tie over. That goes to a random later one.
     for attempt in itertools.count():
-        if not (lacking := plan.ties - len(pairs)):
+        if not (lacking := plan.joined - len(pairs)):
             break
         older = rng.choice(ends.ravel(), lacking + 100)
         if attempt > 20:  # A dense request has used up the hubs.

@@ -27,17 +27,20 @@ _USE_ITERATION = "Choose the iterative solver (--solver iterative)."
 def reduce_system(
     adjacency: Sparse, diagonal: Vector, solver: Solver, solves: int
 ) -> tuple[Reduction, bool]:
-    """The system after elimination, and whether its core is to be inverted densely."""
+    """Eliminate nodes. Return the reduced system, and whether to invert its core densely.
+
+    `solves` is about how many right-hand sides the caller will need.
+    """
     reduction = Reduction(adjacency, diagonal)
     while solver != "direct" and not (solver == "auto" and _is_small(reduction)):
         size = len(reduction.nodes)
-        if len(gone := reduction.removable(max_fill=8)[: size - 1]) < 0.03 * size:
+        if len(batch := reduction.removable(max_fill=8)[: size - 1]) < 0.03 * size:
             direct = _direct_if_quicker(reduction, solves) if solver == "auto" else None
             return direct or reduction, direct is not None
-        reduction.remove(gone)
-    while len(gone := _worth_removing(reduction)):
-        require_memory(_removal_bytes(reduction, gone), "The direct solver", _USE_ITERATION)
-        reduction.remove(gone)
+        reduction.remove(batch)
+    while len(batch := _worth_removing(reduction)):
+        require_memory(_removal_bytes(reduction, batch), "The direct solver", _USE_ITERATION)
+        reduction.remove(batch)
     require_memory(_dense_bytes(len(reduction.nodes)), "The direct solver", _USE_ITERATION)
     return reduction, True
 
@@ -59,8 +62,8 @@ def _removal_seconds(reduction: Reduction) -> float:
     return SECONDS_AN_ELIMINATED_ENTRY * (reduction.coupling.nnz + 10_000)
 
 
-def _removal_bytes(reduction: Reduction, gone: Indices) -> float:
-    return BYTES_AN_ENTRY * (reduction.coupling.nnz + reduction.fill(gone))
+def _removal_bytes(reduction: Reduction, batch: Indices) -> float:
+    return BYTES_AN_ENTRY * (reduction.coupling.nnz + reduction.fill(batch))
 
 
 def _is_small(reduction: Reduction) -> bool:
@@ -72,37 +75,38 @@ def _is_small(reduction: Reduction) -> bool:
 
 
 def _worth_removing(reduction: Reduction) -> Indices:
-    """The next round's nodes, or none if the round would cost more than it saves the inverse."""
+    """Return the nodes to eliminate next, or none if that costs more than it saves in inverting."""
     size = len(reduction.nodes)
-    gone = reduction.removable(max_fill=min(0.4 * size, 2000))[: size - 1]
-    saved = _dense_seconds(size) - _dense_seconds(size - len(gone))
-    return gone if saved >= _removal_seconds(reduction) else gone[:0]
+    batch = reduction.removable(max_fill=min(0.4 * size, 2000))[: size - 1]
+    saved = _dense_seconds(size) - _dense_seconds(size - len(batch))
+    return batch if saved >= _removal_seconds(reduction) else batch[:0]
 
 
 def _direct_if_quicker(start: Reduction, solves: int) -> Reduction | None:
-    """Where iteration is slow, the direct solver's reduction, if that is quicker and fits.
+    """Return the reduction for the direct solver if that beats a slow iteration, or else None.
 
-    How far a network shrinks cannot be foreseen: a ring all but vanishes, and hubs stay. So it is
-    tried, for a fifth of the time that iterating would take.
+    How far elimination shrinks a network cannot be foreseen: a ring all but vanishes, while one
+    with hubs stays large. So it is tried, for at most a fifth of the time that iterating would
+    take.
     """
     if (slowness := _slowness(start)) < 2:
         return None
     allowed = _iterating_seconds(start, solves * slowness)
     reduction, spent = start.copy(), 0.0
-    while len(gone := _worth_removing(reduction)):
+    while len(batch := _worth_removing(reduction)):
         spent += _removal_seconds(reduction)
-        if spent > allowed / 5 or not fits(_removal_bytes(reduction, gone)):
+        if spent > allowed / 5 or not fits(_removal_bytes(reduction, batch)):
             break
-        reduction.remove(gone)
+        reduction.remove(batch)
     size = len(reduction.nodes)
     return reduction if _dense_seconds(size) < allowed and fits(_dense_bytes(size)) else None
 
 
 def _slowness(reduction: Reduction) -> float:
-    """How many times the usual work iteration takes here, going by one rough solve.
+    """Estimate how many times longer than usual iterating will take, from one rough solve.
 
-    It is the square of the ratio of products: where influence carries far, each solve takes
-    longer, and a plan also needs more of them, because the bounds on its gains are looser.
+    The ratio of matrix products is squared. Where influence carries far, each solve takes longer,
+    and a plan also needs more solves, because the bounds on its gains are looser.
     """
     products = 0
 

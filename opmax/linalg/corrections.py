@@ -1,7 +1,7 @@
-"""An approximate solution of x = b + P x, by sweeps while they do well and then by BiCGSTAB.
+"""An approximate solution of M x = D b, written as x = b + P x with P = D^-1 A.
 
-Where distrust or light weights make influence fade quickly, Gauss-Seidel sweeps gain a digit in
-two, and nothing is cheaper. Elsewhere a few slow modes remain, which BiCGSTAB removes.
+Gauss-Seidel sweeps come first. Where distrust or light weights make influence fade quickly, they
+gain a digit every two sweeps, and nothing is cheaper. If they slow down, BiCGSTAB takes over.
 """
 
 from typing import Any, NamedTuple
@@ -15,21 +15,21 @@ from opmax.linalg.types import Indices, Vector
 MAX_STEPS, MAX_SWEEPS = 200, 500
 # Sweeps go on while each leaves no more than this share of the residual.
 GOOD_RATE = 0.5
-# Over-relaxing speeds up the slowest modes, and holds the quickest to a rate of OMEGA - 1.
+# The factor of over-relaxation. It helps slow lanes, but no lane can then beat the rate OMEGA - 1.
 OMEGA = 1.1
 
 
 class Scaled(NamedTuple):
-    """P = D^-1 A as compressed rows, and D, in one precision."""
+    """P = D^-1 A in compressed sparse rows, and D, both in single or both in double precision."""
 
-    starts: Indices
-    heads: Indices
+    indptr: Indices
+    indices: Indices
     weights: Floats
     diagonal: Floats
 
 
 def aligned(shape: tuple[int, ...], kind: Any, zeros: bool = False) -> Floats:
-    """A block whose rows start at cache lines, so that gathering one touches the fewest."""
+    """Return an array that starts on a cache line, so that each row spans the fewest lines."""
     size = int(np.prod(shape)) * np.dtype(kind).itemsize
     raw = (np.zeros if zeros else np.empty)(size + 128, np.uint8)
     start = -raw.ctypes.data % 128
@@ -39,29 +39,33 @@ def aligned(shape: tuple[int, ...], kind: Any, zeros: bool = False) -> Floats:
 def correction(
     matrix: Scaled, b: Floats, shrink: Vector, summed: bool, sweeps_only: bool
 ) -> Floats:
-    """Aim to take each lane's residual from norm 1 down to `shrink`. The caller must check."""
-    x, row, before = (
-        aligned(b.shape, b.dtype, zeros=True),
-        np.empty(b.shape[1], b.dtype),
-        np.ones(b.shape[1]),
-    )
+    """Return an approximate solution for each lane of `b`. The caller must check the residuals.
+
+    Each lane's residual starts at norm 1, and the aim is `shrink`. That is the 1-norm if `summed`,
+    and else the maximum norm.
+    """
+    x = aligned(b.shape, b.dtype, zeros=True)
+    row = np.empty(b.shape[1], b.dtype)
+    before = np.ones(b.shape[1])
     omega = np.ones(b.shape[1], b.dtype)
     aim = np.maximum(shrink / 2, 3 * np.finfo(b.dtype).eps)
     for done in range(1, MAX_SWEEPS + 1):
         sizes = np.zeros((2, b.shape[1]), b.dtype)
         kernels.sweep(*matrix, b, x, omega, row, sizes)
-        met = sizes[int(summed)].astype(float)
-        rate = np.minimum(met / np.maximum(before, 1e-30), 1)
-        left, before = met * rate, met  # The next sweep would meet about this much.
-        if not (open_ := left > aim).any():
+        residual = sizes[int(summed)].astype(float)
+        rate = np.minimum(residual / np.maximum(before, 1e-30), 1)
+        left, before = residual * rate, residual  # About what this sweep has left.
+        if not (unfinished := left > aim).any():
             break
         if sweeps_only or done < 3:
             continue
         over_relaxed = omega > 1
         omega[rate > 2 * (OMEGA - 1)] = OMEGA
-        if np.median(np.where(over_relaxed, rate, rate / 1.4)[open_]) > GOOD_RATE:
-            if (left > 30 * np.finfo(b.dtype).eps)[open_].any():  # Or else it is only rounding.
-                _bicgstab(matrix, b, x, np.where(open_, aim / np.maximum(left, 1e-30), np.inf))
+        if np.median(np.where(over_relaxed, rate, rate / 1.4)[unfinished]) > GOOD_RATE:
+            if (left > 30 * np.finfo(b.dtype).eps)[
+                unfinished
+            ].any():  # Or else it is only rounding.
+                _bicgstab(matrix, b, x, np.where(unfinished, aim / np.maximum(left, 1e-30), np.inf))
             break
     return x
 
@@ -71,7 +75,7 @@ def _bicgstab(matrix: Scaled, b: Floats, x: Floats, shrink: Vector) -> None:
     kind, lanes = b.dtype, b.shape[1]
     r, p, v, work = (aligned(b.shape, kind) for _ in range(4))
     t, row, one = b, np.empty(lanes, kind), np.ones(lanes, kind)
-    # The usual shadow, the first residual, breaks down at once on a unit vector.
+    # The usual shadow residual, the first residual, breaks down at once if b is a unit vector.
     shadow = np.random.default_rng(0).random(len(b), np.float32).astype(kind) + 0.5
 
     def dots(u: Floats, other: Floats) -> Vector:

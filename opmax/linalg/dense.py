@@ -1,4 +1,4 @@
-"""Solving with the core that elimination leaves by its explicit inverse."""
+"""The direct solver: the explicit inverse of the core that elimination leaves."""
 
 from contextlib import nullcontext
 
@@ -9,17 +9,15 @@ from opmax.runtime.threads import serial_blas
 
 
 def _invert(matrix: Matrix) -> None:
-    """Invert in place by halves. With no pivoting to do, this is all matrix products."""
+    """Invert in place by recursion on 2 x 2 blocks. M needs no pivoting, so this is stable."""
     if len(matrix) <= 48:
         matrix[:] = np.linalg.inv(matrix)
         return
     half = len(matrix) // 2
-    a, b, c, d = (
-        matrix[:half, :half],
-        matrix[:half, half:],
-        matrix[half:, :half],
-        matrix[half:, half:],
-    )
+    a = matrix[:half, :half]
+    b = matrix[:half, half:]
+    c = matrix[half:, :half]
+    d = matrix[half:, half:]
     _invert(a)
     right, left = a @ b, c @ a
     d -= c @ right
@@ -30,7 +28,7 @@ def _invert(matrix: Matrix) -> None:
 
 
 class DenseCore:
-    """The explicit inverse: one matrix product a block."""
+    """The core's inverse, with which a block of solves is one matrix product."""
 
     def __init__(self, coupling: Sparse, diagonal: Vector) -> None:
         matrix = (-coupling).toarray()

@@ -1,8 +1,8 @@
-"""Sparse elimination of low-degree nodes, which leaves a small core.
+"""Sparse Gaussian elimination of the nodes of low degree, which leaves a small core.
 
-A round removes a set of nodes with no edge among them, so its pivot block is diagonal and the
-Schur complement is one sparse product. Trees and acyclic parts go without fill, and a chain or
-a long cycle shrinks by a third or more a round.
+Each round removes nodes that have no edge among them. Their pivot block is then diagonal, and the
+Schur complement takes one sparse product. Trees and acyclic parts vanish without adding entries
+("fill"), and a chain or a long cycle shrinks by at least a third in each round.
 """
 
 import copy
@@ -16,9 +16,10 @@ from opmax.linalg.types import Indices, Sparse, Vector
 
 @dataclass(frozen=True)
 class Level:
-    """One round, F removed and C kept, in the network's own node numbers.
+    """One round of elimination, which removes the set F (`nodes`) and keeps the set C.
 
-    `inward` is D_F^-1 A_FC and `outward` is (A_CF D_F^-1)'. Both have one row a removed node.
+    `inward` is D_F^-1 A_FC, and `outward` is (A_CF D_F^-1)'. Both have a row for each removed node,
+    and their columns are the network's own node numbers.
     """
 
     nodes: Indices
@@ -28,7 +29,7 @@ class Level:
 
 
 class Reduction:
-    """The system diag(diagonal) - coupling on the nodes still left, and how it came about."""
+    """The matrix diag(diagonal) - coupling on the remaining `nodes`, and the rounds so far."""
 
     def __init__(self, coupling: Sparse, diagonal: Vector) -> None:
         self.coupling = coupling
@@ -43,45 +44,49 @@ class Reduction:
         other.levels = list(self.levels)
         return other
 
-    def _fans(self) -> tuple[Indices, Indices]:
-        fan_in = np.bincount(self.coupling.indices, minlength=len(self.nodes))
-        return fan_in, np.diff(self.coupling.indptr).astype(np.int64)
+    def _degrees(self) -> tuple[Indices, Indices]:
+        in_degree = np.bincount(self.coupling.indices, minlength=len(self.nodes))
+        return in_degree, np.diff(self.coupling.indptr).astype(np.int64)
 
-    def fill(self, gone: Indices) -> int:
+    def fill(self, batch: Indices) -> int:
         """The most entries that removing these nodes can add."""
-        fan_in, fan_out = self._fans()
-        return int(fan_in[gone] @ fan_out[gone])
+        in_degree, out_degree = self._degrees()
+        return int(in_degree[batch] @ out_degree[batch])
 
     def removable(self, max_fill: float) -> Indices:
-        """Mutually unconnected nodes, whose removal adds at most `max_fill` entries each."""
+        """Return unconnected nodes whose removal adds at most `max_fill` entries each, net.
+
+        This is Luby's method for an independent set: a node is chosen if it is cheaper than all its
+        undecided neighbours, and those are then ruled out.
+        """
         count = len(self.nodes)
-        fan_in, fan_out = self._fans()
-        undecided = fan_in * fan_out - fan_in - fan_out <= max_fill
-        # Scattered tie-breaks: by position, a chain would lose only its end in each round.
-        cost = fan_in * fan_out + (np.arange(count) * 0.6180339887498949) % 1
+        in_degree, out_degree = self._degrees()
+        undecided = in_degree * out_degree - in_degree - out_degree <= max_fill
+        # Equal costs are ordered pseudo-randomly. By position, a chain would lose one node a round.
+        cost = in_degree * out_degree + (np.arange(count) * 0.6180339887498949) % 1
         rows = np.flatnonzero(undecided)
         among = self.coupling[rows]
-        tails, heads = np.repeat(rows, np.diff(among.indptr)), among.indices
+        sources, targets = np.repeat(rows, np.diff(among.indptr)), among.indices
         chosen = np.zeros(count, dtype=bool)
         for _ in range(3):
-            open_edges = np.flatnonzero(undecided[tails] & undecided[heads])
-            tails, heads = tails[open_edges], heads[open_edges]
+            open_edges = np.flatnonzero(undecided[sources] & undecided[targets])
+            sources, targets = sources[open_edges], targets[open_edges]
             winners = undecided.copy()
-            winners[np.where(cost[tails] > cost[heads], tails, heads)] = False
+            winners[np.where(cost[sources] > cost[targets], sources, targets)] = False
             chosen |= winners
             undecided &= ~winners
-            undecided[heads[winners[tails]]] = False
-            undecided[tails[winners[heads]]] = False
+            undecided[targets[winners[sources]]] = False
+            undecided[sources[winners[targets]]] = False
         return np.flatnonzero(chosen)
 
-    def remove(self, gone: Indices) -> None:
+    def remove(self, batch: Indices) -> None:
         """Replace the system by its Schur complement: A_CC + A_CF D_F^-1 A_FC."""
-        kept = np.delete(np.arange(len(self.nodes)), gone)
-        pivots = self.diagonal[gone]
-        inward = self.coupling[gone][:, kept]
+        kept = np.delete(np.arange(len(self.nodes)), batch)
+        pivots = self.diagonal[batch]
+        inward = self.coupling[batch][:, kept]
         inward.data /= np.repeat(pivots, np.diff(inward.indptr))
         kept_rows = self.coupling[kept]
-        outward = kept_rows[:, gone]
+        outward = kept_rows[:, batch]
         fill = outward @ inward
         loops = fill.indices == np.repeat(np.arange(len(kept)), np.diff(fill.indptr))
         self.diagonal = self.diagonal[kept]
@@ -89,7 +94,7 @@ class Reduction:
         fill.data[loops] = 0
         self.coupling = kept_rows[:, kept] + fill
         outward.data /= pivots[outward.indices]
-        removed, self.nodes = self.nodes[gone], self.nodes[kept]
+        removed, self.nodes = self.nodes[batch], self.nodes[kept]
         self.levels.append(
             Level(removed, pivots, self._renumbered(inward), self._renumbered(outward.T.tocsr()))
         )

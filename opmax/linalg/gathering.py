@@ -19,10 +19,10 @@ _emitted: Any = intrinsic  # Callers do not pass its first argument, which its t
 
 
 @_emitted
-def gather_full_width(_: Any, span: Any, heads: Any, weights: Any, x: Any, out: Any) -> Any:
+def gather_full_width(_: Any, span: Any, indices: Any, weights: Any, x: Any, out: Any) -> Any:
     """out = the sum of weights[e] x[heads[e]] over `span`, in the precision of the weights.
 
-    `heads` must go on for AHEAD entries past its last row.
+    `indices` must go on for AHEAD entries past its last row.
     """
 
     def generate(context: Any, code: Any, signature: Any, arguments: Any) -> None:
@@ -34,8 +34,8 @@ def gather_full_width(_: Any, span: Any, heads: Any, weights: Any, x: Any, out: 
         given, summed = (ir.VectorType(context.get_data_type(a.dtype), LANES) for a in (x, out))
 
         def row_at(entry: Any) -> Any:
-            head = code.load(code.gep(columns, [entry]))
-            return code.gep(code.bitcast(block, given.as_pointer()), [head])
+            column = code.load(code.gep(columns, [entry]))
+            return code.gep(code.bitcast(block, given.as_pointer()), [column])
 
         total = cgutils.alloca_once_value(code, summed(None))
         with cgutils.for_range(code, stop, start=start, intp=start.type) as entry:
@@ -55,7 +55,7 @@ def gather_full_width(_: Any, span: Any, heads: Any, weights: Any, x: Any, out: 
         code.store(code.load(total), code.bitcast(target, summed.as_pointer()), align=1)
 
     fits = out.dtype == weights.dtype and x.layout == out.layout == "C"
-    return (numba.void(span, heads, weights, x, out), generate) if fits else None
+    return (numba.void(span, indices, weights, x, out), generate) if fits else None
 
 
 def _prefetch(code: Any, address: Any, size: int) -> None:

@@ -33,7 +33,7 @@ def _core_of(reduction: Reduction, direct: bool) -> "DenseCore | IterativeCore":
 
 
 def _used_columns(matrix: Sparse) -> tuple[Indices, Sparse]:
-    """The columns that have entries, and those columns as rows."""
+    """Return the numbers of the non-empty columns, and those columns as the rows of a matrix."""
     columns, places = np.unique(matrix.indices, return_inverse=True)
     used = csr_array((matrix.data, places, matrix.indptr), shape=(matrix.shape[0], len(columns)))
     return columns, used.T
@@ -58,7 +58,7 @@ class Inverse:
         self._core = _core_of(reduction, self.direct)
 
     def each(self, work: Callable[[slice], Result], count: int) -> list[Result]:
-        """`work` done on each block of `count` right-hand sides, in threads where that pays."""
+        """Call `work` on each slice of LANES out of range(count), and return the results."""
         spans = [slice(start, min(start + LANES, count)) for start in range(0, count, LANES)]
         small = self.direct and self.size < THREADS_PAY_FROM_NODES
         return list(counting(map(work, spans) if small else in_threads(work, spans), len(spans)))
@@ -66,9 +66,9 @@ class Inverse:
     def product(
         self, nodes: Indices, weights: Matrix, transposed: bool = False, rows: Indices | None = None
     ) -> Matrix:
-        """Q[rows, nodes] @ weights, or the same with Q'.
+        """Return Q[rows, nodes] @ weights, or the same with Q'. By default all rows are returned.
 
-        `nodes` are distinct, and `weights` has at most LANES columns.
+        `nodes` must be distinct, and `weights` has at most LANES columns.
         """
         block = self.estimate(nodes, weights, transposed)[0]
         return block.take(self._position if rows is None else self._position[rows], axis=0)
@@ -76,9 +76,10 @@ class Inverse:
     def estimate(
         self, nodes: Indices, weights: Matrix, transposed: bool, within: Vector | float = 0
     ) -> tuple[Matrix, Vector]:
-        """`product` with its rows in `order`, and each column's residual in the maximum norm.
+        """Return a rough `product`, with its rows in the order `self.order`, and its residuals.
 
-        Those are at most `within`. Without that, the product is as tight as ever, and they are 0.
+        Each column's solve stops once its residual is at most `within`, in the maximum norm. With
+        the default of 0, the solves are tight, and the residuals are reported as 0.
         """
         width = weights.shape[1]
         block = np.zeros((self.size, self._lanes(width)))
@@ -92,14 +93,17 @@ class Inverse:
     def estimator(
         self, nodes: Indices, transposed: bool
     ) -> Callable[[Matrix, float], tuple[Matrix, Vector]]:
-        """`estimate` for many sets of weights on the same `nodes`, carried down only once."""
+        """Return `estimate` as a function of the weights and `within`, for fixed `nodes`.
+
+        The forward substitution is then done only once.
+        """
         passes = self._passes[transposed]
-        if (carried := passes.carried(self._position[nodes])) is None:
+        if (reduced := passes.forward_sparse(self._position[nodes])) is None:
             return lambda weights, within: self.estimate(nodes, weights, transposed, within)
-        (off_rows, off), (core_rows, on_core) = map(_used_columns, carried)
+        (off_rows, off), (core_rows, on_core) = map(_used_columns, reduced)
         solved = None
         if isinstance(self._core, DenseCore):
-            solved = carried[1] @ (self._core.inverse if transposed else self._core.transposed)
+            solved = reduced[1] @ (self._core.inverse if transposed else self._core.transposed)
 
         def estimate(weights: Matrix, within: float) -> tuple[Matrix, Vector]:
             width = weights.shape[1]
@@ -122,7 +126,10 @@ class Inverse:
     def _solve_core(
         self, core: Matrix, transposed: bool, sizes: Vector, within: Vector | float
     ) -> Vector:
-        """Solve in place, for right-hand sides of these `sizes`. Returns what `estimate` does."""
+        """Solve with the core in place, and return the residuals as `estimate` reports them.
+
+        `sizes` are the norms of the right-hand sides, which set the tolerance of a tight solve.
+        """
         goal, rough = np.zeros(core.shape[1]), bool(np.any(within))
         goal[: len(sizes)] = np.maximum(TOLERANCE * sizes, within)
         left = self._core.solve(core, transposed, goal, summed=transposed and not rough)
@@ -133,22 +140,22 @@ class Inverse:
         return self.product(np.arange(self.size), vector[:, None], transposed)[:, 0]
 
     def entries(
-        self, rows: Indices, columns: Indices, pause: Callable[[], None] | None = None
+        self, rows: Indices, columns: Indices, checkpoint: Callable[[], None] | None = None
     ) -> Matrix:
-        """Q[rows, columns], at no more than one solve for each of the fewer.
+        """Return Q[rows, columns], by one solve for each row or each column, whichever are fewer.
 
-        `pause` is called before each block of solves, and may raise to give up.
+        `checkpoint` is called before each block of solves, and may raise to give up.
         """
         if not len(rows) or not len(columns):
             return np.zeros((len(rows), len(columns)))
         if len(rows) < len(columns):
-            return self._entries(columns, rows, True, np.zeros(len(rows)), pause)[0].T
-        return self._entries(rows, columns, False, np.zeros(len(columns)), pause)[0]
+            return self._entries(columns, rows, True, np.zeros(len(rows)), checkpoint)[0].T
+        return self._entries(rows, columns, False, np.zeros(len(columns)), checkpoint)[0]
 
     def rough_entries(
         self, rows: Indices, columns: Indices, within: Vector
     ) -> tuple[Matrix, Vector]:
-        """Q[rows, columns], and each column's residual in the maximum norm, which is `within`."""
+        """Return Q[rows, columns], solved to the residuals `within`, and the actual residuals."""
         return self._entries(rows, columns, False, within)
 
     def _entries(
@@ -157,11 +164,15 @@ class Inverse:
         solved: Indices,
         transposed: bool,
         within: Vector,
-        pause: Callable[[], None] | None = None,
+        checkpoint: Callable[[], None] | None = None,
     ) -> tuple[Matrix, Vector]:
-        """Q = U^-1 diag(1 / pivots, core^-1) L^-1, and the outer factors are sparse."""
-        left = self._passes[not transposed].carried(self._position[read])
-        right = self._passes[transposed].carried(self._position[solved]) if left else None
+        """Return Q[read, solved], or the same of Q', and the residuals.
+
+        Elimination gives Q = U^-1 diag(1 / pivots, core^-1) L^-1. The wanted rows of U^-1 (`left`)
+        and columns of L^-1 (`right`) are sparse as a rule, and then only the core needs solves.
+        """
+        left = self._passes[not transposed].forward_sparse(self._position[read])
+        right = self._passes[transposed].forward_sparse(self._position[solved]) if left else None
         out, residuals = np.zeros((len(read), len(solved))), np.zeros(len(solved))
         if left and right:
             left[0].data /= self._pivots[left[0].indices]
@@ -171,15 +182,13 @@ class Inverse:
                 return out + (right[1] @ (left[1] @ inverse).T).T, residuals
 
         def solve(span: slice) -> None:
-            if pause:
-                pause()
+            if checkpoint:
+                checkpoint()
             width = len(solved[span])
             if left and right:
-                pushes, core = (
-                    right[1][span].tocoo(),
-                    np.zeros((right[1].shape[1], self._lanes(width))),
-                )
-                core[pushes.col, pushes.row] = pushes.data
+                rhs = right[1][span].tocoo()
+                core = np.zeros((right[1].shape[1], self._lanes(width)))
+                core[rhs.col, rhs.row] = rhs.data
                 residuals[span] = self._solve_core(core, transposed, np.ones(width), within[span])
                 out[:, span] += (left[1] @ core)[:, :width]
             else:
@@ -205,8 +214,10 @@ class Inverse:
         return np.concatenate([np.zeros(0), *self.each(solve, len(nodes))])
 
     def _direct_diagonal(self, core_inverse: Matrix, nodes: Indices) -> Vector | None:
-        """Row i of `_entries`'s left factor times column i of its right one, and no other pairs."""
-        left, right = (self._passes[side].carried(self._position[nodes]) for side in (True, False))
+        """Return q_ii by the formula of `_entries`, or None if its factors are not sparse."""
+        left, right = (
+            self._passes[side].forward_sparse(self._position[nodes]) for side in (True, False)
+        )
         if not left or not right:
             return None
         off_core = left[0].multiply(right[0]) @ (1 / self._pivots)

@@ -1,4 +1,8 @@
-"""Solving with the core by iteration: corrections in single precision, residuals in double."""
+"""The iterative solver for the core, by iterative refinement.
+
+corrections.py gives an approximate solution, in single precision for speed. Its residual is
+computed in double precision, and is solved for in turn, until it is small enough.
+"""
 
 import logging
 from functools import cached_property
@@ -18,7 +22,7 @@ from opmax.runtime.threads import in_threads
 
 log = logging.getLogger("opmax")
 MAX_PASSES = 8
-# What one correction in single precision can be counted on to take off a residual.
+# The smallest factor by which one correction in single precision reliably multiplies a residual.
 ONE_PASS = 1e-6
 
 
@@ -39,8 +43,8 @@ class _Announcer(event.Listener):
 event.register("numba:compile", _Announcer())
 
 
-class _Side:
-    """The core or its transpose, as the kernels want it."""
+class _Operator:
+    """The core's matrix or its transpose, in the arrays that the kernels take."""
 
     def __init__(self, coupling: Sparse, diagonal: Vector) -> None:
         self.diagonal = diagonal
@@ -52,20 +56,23 @@ class _Side:
         return self._scaled(np.float64)
 
     def _scaled(self, kind: type[np.floating]) -> Scaled:
-        starts, heads, weights = self.rows
-        shares = np.repeat((1 / self.diagonal).astype(kind), np.diff(starts))
+        indptr, indices, weights = self.rows
+        shares = np.repeat((1 / self.diagonal).astype(kind), np.diff(indptr))
         np.multiply(shares, weights, out=shares, casting="same_kind")
-        return Scaled(starts, heads, shares, self.diagonal.astype(kind))
+        return Scaled(indptr, indices, shares, self.diagonal.astype(kind))
 
     def residual(self, b: Matrix, x: Floats, factors: Vector, keep: bool) -> tuple[Matrix, Matrix]:
-        """b - M x factors, or only a last row unless it is to `keep`, and its norms."""
+        """Return b - M (x * factors), and each lane's maximum norm and 1-norm as two rows.
+
+        Unless `keep`, only the norms are of use, and the residual is not stored.
+        """
         out, sizes = np.empty_like(b if keep else b[:1]), np.zeros((2, b.shape[1]))
         kernels.residual(*self.rows, self.diagonal, b, x, factors, np.empty(b.shape[1]), out, sizes)
         return out, np.where(np.isnan(sizes[1]), np.inf, sizes)
 
 
 class IterativeCore:
-    """The iteration is never trusted: each correction is judged by its true residual."""
+    """Solves with the core to a given residual, or raises NotConverged."""
 
     def __init__(self, coupling: Sparse, diagonal: Vector) -> None:
         if getattr(numba.config, "DISABLE_JIT", False):
@@ -74,34 +81,39 @@ class IterativeCore:
                 "Unset it, or choose --solver direct."
             )
 
-        def side(transposed: bool) -> _Side:
-            return _Side(coupling.T.tocsr() if transposed else coupling, diagonal)
+        def operator(transposed: bool) -> _Operator:
+            return _Operator(coupling.T.tocsr() if transposed else coupling, diagonal)
 
-        self._sides = list(in_threads(side, [False, True]))
+        self._operators = list(in_threads(operator, [False, True]))
 
     def solve(self, block: Matrix, transposed: bool, goal: Vector, summed: bool) -> Vector:
         """Overwrite each column with its solution. Returns the residuals' norms, within `goal`.
 
         They are 1-norms if `summed`, and maximum norms otherwise.
         """
-        side, sizes = self._sides[transposed], np.zeros((2, block.shape[1]))
+        operator, sizes = self._operators[transposed], np.zeros((2, block.shape[1]))
         kernels.measure(block, sizes)
         error, left, parts = sizes[int(summed)], block, list[tuple[Floats, Vector]]()
-        # Each way is slower and surer than the one before. Plain sweeps always converge.
-        for way in ("single", "double", "sweeps"):
+        # Each method is slower and surer than the one before. Plain sweeps always converge.
+        for method in ("single", "double", "sweeps"):
             for _ in range(MAX_PASSES):
-                if not (open_ := error > goal).any():
+                if not (unfinished := error > goal).any():
                     break
-                factors, scaled = error * open_, side.single if way == "single" else side.double
+                factors, scaled = (
+                    error * unfinished,
+                    operator.single if method == "single" else operator.double,
+                )
                 b = aligned(block.shape, scaled.weights.dtype)
                 kernels.scale(
-                    left, np.divide(1, error, out=0 * error, where=open_), side.diagonal, b
+                    left, np.divide(1, error, out=0 * error, where=unfinished), operator.diagonal, b
                 )
-                shrink = np.divide(goal, error, out=np.full(len(goal), np.inf), where=open_)
-                step = correction(scaled, b, shrink, summed, sweeps_only=way == "sweeps")
+                shrink = np.divide(goal, error, out=np.full(len(goal), np.inf), where=unfinished)
+                step = correction(scaled, b, shrink, summed, sweeps_only=method == "sweeps")
                 del b
-                left, after = self._judge(side, left, step, factors, error, goal, summed)
-                parts = _folded([*parts, (step, factors)])
+                left, after = self._residual_after(
+                    operator, left, step, factors, error, goal, summed
+                )
+                parts = _merged([*parts, (step, factors)])
                 stalled, error = (after > np.maximum(error / 2, goal)).any(), after
                 if stalled:
                     break
@@ -113,8 +125,8 @@ class IterativeCore:
         return error
 
     @staticmethod
-    def _judge(
-        side: _Side,
+    def _residual_after(
+        operator: _Operator,
         left: Matrix,
         step: Floats,
         factors: Vector,
@@ -122,10 +134,10 @@ class IterativeCore:
         goal: Vector,
         summed: bool,
     ) -> tuple[Matrix, Vector]:
-        """The residual after a step, and its norms. Lanes that it would worsen are left out."""
+        """Return the residual after `step`, and its norms. Lanes that it worsens are set to 0."""
         keep = bool((goal < ONE_PASS * error).any())  # The last residual need not be stored.
         while True:
-            after, sizes = side.residual(left, step, factors, keep)
+            after, sizes = operator.residual(left, step, factors, keep)
             if (
                 worse := (sizes[int(summed)] > error) & ((factors != 0) | np.isinf(sizes[1]))
             ).any():
@@ -135,8 +147,8 @@ class IterativeCore:
             keep = True
 
 
-def _folded(parts: list[tuple[Floats, Vector]]) -> list[tuple[Floats, Vector]]:
-    """The corrections so far, added up once they would take more memory than their sum."""
+def _merged(parts: list[tuple[Floats, Vector]]) -> list[tuple[Floats, Vector]]:
+    """Return the corrections, added into one once they take more memory than their sum would."""
     if len(parts) <= 3:
         return parts
     lanes = len(parts[0][1])

@@ -5,7 +5,7 @@ for all lanes is what makes these several times faster a vector than SciPy's pro
 mix, and the loops release the interpreter lock, so blocks run side by side in threads.
 
 They are plain loops that allocate nothing, which keeps their compiling short. A matrix comes as
-compressed rows: `starts`, `heads` and `weights`.
+compressed rows: `indptr`, `indices` and `weights`.
 """
 
 from collections.abc import Callable
@@ -22,7 +22,7 @@ from opmax.linalg.gathering import gather_full_width
 from opmax.linalg.types import LANES, Indices, Matrix, Vector
 
 Floats = NDArray[np.floating]
-# Far from its source a solution fades into denormal numbers, which are very slow. This prevents it.
+# Added to every right-hand side. Otherwise a solution fades into denormal numbers, which are slow.
 BACKGROUND = 1e-18
 _OPTIONS: Any = {"nogil": True, "fastmath": {"contract"}, "error_model": "numpy"}
 
@@ -52,15 +52,15 @@ def _compiled(function: Callable[..., None]) -> Callable[..., None]:
 
 @numba.njit(inline="always")
 def _gather(
-    starts: Indices, heads: Indices, weights: Floats, x: Floats, i: int, row: Floats
+    indptr: Indices, indices: Indices, weights: Floats, x: Floats, i: int, row: Floats
 ) -> None:
     """row = (A x)[i]. A block has LANES lanes, or one."""
     if x.shape[1] == LANES:
-        gather_full_width((starts[i], starts[i + 1]), heads, weights, x, row)
+        gather_full_width((indptr[i], indptr[i + 1]), indices, weights, x, row)
     else:
         total = 0.0
-        for entry in range(starts[i], starts[i + 1]):
-            total += weights[np.uint64(entry)] * x[np.uint64(heads[np.uint64(entry)]), 0]
+        for entry in range(indptr[i], indptr[i + 1]):
+            total += weights[np.uint64(entry)] * x[np.uint64(indices[np.uint64(entry)]), 0]
         row[0] = total
 
 
@@ -99,12 +99,15 @@ def add(block: Matrix, x: Floats, lanes: Vector) -> None:
 
 @_compiled
 def residual(
-    starts: Indices, heads: Indices, weights: Vector, diagonal: Vector,
+    indptr: Indices, indices: Indices, weights: Vector, diagonal: Vector,
     b: Matrix, x: Floats, lanes: Vector, row: Vector, out: Matrix, sizes: Matrix,
 ) -> None:  # fmt: skip
-    """b - (diag(diagonal) - A) x lanes, in double precision. A one-row `out` gets the norms."""
+    """out = b - M (x * lanes) in double precision, with its norms in `sizes`.
+
+    A caller who wants only the norms passes an `out` of one row.
+    """
     for i in range(b.shape[0]):
-        _gather(starts, heads, weights, x, i, row)
+        _gather(indptr, indices, weights, x, i, row)
         place = i if out.shape[0] > 1 else 0
         for k in range(b.shape[1]):
             row[k] = b[i, k] + (row[k] - diagonal[i] * x[i, k]) * lanes[k]
@@ -116,15 +119,15 @@ def residual(
 
 @_compiled
 def sweep(
-    starts: Indices, heads: Indices, weights: Floats, diagonal: Floats,
+    indptr: Indices, indices: Indices, weights: Floats, diagonal: Floats,
     b: Floats, x: Floats, omega: Floats, row: Floats, sizes: Floats,
 ) -> None:  # fmt: skip
-    """One Gauss-Seidel sweep for x = b + P x, in place, with each lane's step times its omega.
+    """Do one Gauss-Seidel sweep for x = b + P x in place, with each lane's step times its omega.
 
-    `sizes` gets the norms of the residuals that it met on the way.
+    `sizes` gets the norms of the rows' residuals, each taken just before its row is updated.
     """
     for i in range(x.shape[0]):
-        _gather(starts, heads, weights, x, i, row)
+        _gather(indptr, indices, weights, x, i, row)
         for k in range(x.shape[1]):
             row[k] += b[i, k] - x[i, k]
         for k in range(x.shape[1]):
@@ -135,8 +138,8 @@ def sweep(
 
 @_compiled
 def apply(
-    starts: Indices,
-    heads: Indices,
+    indptr: Indices,
+    indices: Indices,
     weights: Floats,
     p: Floats,
     work: Floats,
@@ -145,7 +148,7 @@ def apply(
 ) -> None:
     """out = (I - G) p, with G the sweep's iteration matrix. `work` must hold a copy of p."""
     for i in range(p.shape[0]):
-        _gather(starts, heads, weights, work, i, row)
+        _gather(indptr, indices, weights, work, i, row)
         for k in range(p.shape[1]):
             work[i, k] = row[k]
         for k in range(p.shape[1]):

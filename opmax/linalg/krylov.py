@@ -1,4 +1,4 @@
-"""One solve with no set-up and nothing to compile."""
+"""A single solve by BiCGSTAB, which needs no set-up and no compiling."""
 
 from collections.abc import Callable
 
@@ -22,7 +22,7 @@ def iterate(
     coupling, share = adjacency.T if transposed else adjacency, 1 / diagonal
 
     def scaled(x: Vector) -> Vector:
-        """M' D^-1 x, or D^-1 M x: either way a contraction away from I."""
+        """Return M' D^-1 x if transposed, or else D^-1 M x. Both are I less a contraction."""
         product = coupling @ (x * share) if transposed else (coupling @ x) * share
         return np.subtract(x, product, out=product)
 

@@ -1,4 +1,4 @@
-"""The two triangular passes around a solve with the core."""
+"""Forward and backward substitution: from the whole system to the core, and back."""
 
 from itertools import pairwise
 
@@ -8,7 +8,7 @@ from scipy.sparse import csr_array, vstack
 from opmax.linalg.elimination import Reduction
 from opmax.linalg.types import Indices, Matrix, Sparse
 
-MOST_CARRIED, CARRY_ALL_AFTER, CARRY_ALL_BELOW = 10**7, 12, 20_000
+MOST_SPARSE_ENTRIES, CACHE_AFTER_CALLS, CACHE_BELOW_NODES = 10**7, 12, 20_000
 
 
 def _one_a_row(values: Matrix, columns: Indices, width: int) -> Sparse:
@@ -17,7 +17,7 @@ def _one_a_row(values: Matrix, columns: Indices, width: int) -> Sparse:
 
 
 class Substitution:
-    """The passes for M, or for M'. Rows are in elimination order, so a level is one slice."""
+    """Both passes for M, or for M'. Rows are in elimination order, so each round is one slice."""
 
     def __init__(self, reduction: Reduction, position: Indices, transposed: bool) -> None:
         def renumbered(block: Sparse) -> Sparse:
@@ -28,46 +28,53 @@ class Substitution:
         self.spans = [slice(*span) for span in pairwise(ends)]
         self.upper, down = [], []
         for level in levels:
-            pull, push = (
+            row_part, column_part = (
                 (level.outward, level.inward) if transposed else (level.inward, level.outward)
             )
-            self.upper.append(renumbered(pull + _one_a_row(1 / level.pivots, level.nodes, size)))
-            down.append(renumbered(push))
+            self.upper.append(
+                renumbered(row_part + _one_a_row(1 / level.pivots, level.nodes, size))
+            )
+            down.append(renumbered(column_part))
         self.down = vstack([*down, csr_array((len(reduction.nodes), size))], format="csr")
-        self._fan_out = np.diff(self.down.indptr)
+        self._row_lengths = np.diff(self.down.indptr)
         self._calls = 0
         self._all: tuple[Sparse, Sparse] | None = None
         lower = self.down.T.tocsr()
         self.lower = [lower[span] for span in self.spans[1:]]
 
     def forward(self, block: Matrix) -> Matrix:
-        """Carry right-hand sides down to the core, in place. Returns the core's rows, a view."""
+        """Apply L^-1 to `block` in place. Return a view of its rows for the core."""
         for span, lower in zip(self.spans[1:], self.lower, strict=True):
             block[span] += lower @ block
         return block[self.spans[-1]]
 
-    def carried(self, rows: Indices) -> tuple[Sparse, Sparse] | None:
-        """`forward` on unit vectors, kept sparse, one a row: the part off the core, and on it.
+    def forward_sparse(self, rows: Indices) -> tuple[Sparse, Sparse] | None:
+        """Apply L^-1 to the unit vectors at `rows`, and return the results as sparse rows.
 
-        None if they spread too far for that.
+        They come in two parts: the columns of the eliminated nodes, and those of the core. Returns
+        None if they would have too many entries.
         """
-        # A small network that is planned for again and again is quicker with all of them at hand.
+        # For a small network that gets many plans, it is quicker to do all rows once.
         self._calls += 1
-        if self._calls == CARRY_ALL_AFTER and self.down.shape[0] < CARRY_ALL_BELOW:
-            self._all = self._carry(np.arange(self.down.shape[0], dtype=rows.dtype))
-        return self._carry(rows) if self._all is None else (self._all[0][rows], self._all[1][rows])
+        if self._calls == CACHE_AFTER_CALLS and self.down.shape[0] < CACHE_BELOW_NODES:
+            self._all = self._forward_unit_vectors(np.arange(self.down.shape[0], dtype=rows.dtype))
+        return (
+            self._forward_unit_vectors(rows)
+            if self._all is None
+            else (self._all[0][rows], self._all[1][rows])
+        )
 
-    def _carry(self, rows: Indices) -> tuple[Sparse, Sparse] | None:
-        total = wave = _one_a_row(np.ones(len(rows)), rows, self.down.shape[0])
-        while self._fan_out[wave.indices].any():
-            if total.nnz + self._fan_out[wave.indices].sum() > MOST_CARRIED:
+    def _forward_unit_vectors(self, rows: Indices) -> tuple[Sparse, Sparse] | None:
+        total = term = _one_a_row(np.ones(len(rows)), rows, self.down.shape[0])
+        while self._row_lengths[term.indices].any():
+            if total.nnz + self._row_lengths[term.indices].sum() > MOST_SPARSE_ENTRIES:
                 return None
-            total = total + (wave := wave @ self.down)
-        total.sort_indices()  # So that sums over a row come out the same in any company.
+            total = total + (term := term @ self.down)
+        total.sort_indices()  # So that a row's rounding does not depend on the other rows.
         core = self.spans[-1].start
         return total[:, :core], total[:, core:]
 
     def backward(self, block: Matrix) -> None:
-        """With the core's rows solved, solve all the others, in place."""
+        """Solve for the eliminated nodes in place, given the solution in the core's rows."""
         for span, upper in reversed(list(zip(self.spans, self.upper, strict=False))):
             block[span] = upper @ block

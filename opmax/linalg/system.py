@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from opmax.errors import OpmaxError, quoted, suggest
-from opmax.linalg.ceilings import Ceilings
+from opmax.linalg.bounds import UnsignedBounds
 from opmax.linalg.inverse import Inverse
 from opmax.linalg.krylov import iterate
 from opmax.linalg.types import Indices, Sparse, Vector
@@ -20,7 +20,7 @@ SMALL = 300
 
 
 class System:
-    """M = I + diag(d) - A for one adjacency matrix, with what has been worked out about it."""
+    """M = I + diag(d) - A for one adjacency matrix, with solvers that are built on first use."""
 
     def __init__(self, adjacency: Sparse, solver: Solver = "auto") -> None:
         if solver not in get_args(Solver):
@@ -40,18 +40,18 @@ class System:
 
     @cached_property
     def inverse(self) -> Inverse:
-        """The set-up that pays when there are many solves to do."""
+        """The solver for many right-hand sides, which takes a while to set up."""
         return Inverse(self.adjacency, self.diagonal, self.solver)
 
     @cached_property
     def _fallback(self) -> Inverse:
-        """The set-up for single solves on which the plain iteration fails."""
+        """The solver for a single right-hand side on which krylov.py has failed."""
         return Inverse(self.adjacency, self.diagonal, self.solver, solves=10)
 
     @cached_property
-    def ceilings(self) -> Ceilings:
-        """What holds whatever is pinned."""
-        return Ceilings(self.adjacency, self.diagonal, self.solver)
+    def bounds(self) -> UnsignedBounds:
+        """Bounds on Q that hold under any pins."""
+        return UnsignedBounds(self.adjacency, self.diagonal, self.solver)
 
     def inverse_diagonal(self, nodes: Indices) -> Vector:
         """q_ii for `nodes`. Each takes a solve the first time, and is then kept."""

@@ -12,7 +12,7 @@ import logging
 import numpy as np
 
 from opmax.linalg.types import Indices, Vector
-from opmax.model.tie_breaking import TIE
+from opmax.model.tie_breaking import EQUAL_WITHIN
 
 log = logging.getLogger("opmax")
 # Where gains are in proportion to prices, the states double at every step. So there is a limit.
@@ -60,7 +60,7 @@ def _best_changes(gains: Vector, costs: Vector, budget: float, fit: int) -> list
         bound, feasible = gain + (budget - cost) * rate, np.where(cost <= budget, gain, 0)
         top = int(feasible.argmax())
         improved, best = feasible[top] > best * (1 + 1e-14), max(best, feasible[top])
-        alive = _pareto(cost, gain, np.flatnonzero(bound > best * (1 + TIE)))
+        alive = _pareto(cost, gain, np.flatnonzero(bound > best * (1 + EQUAL_WITHIN)))
         room = MOST_STATES if (work := work + len(alive)) < MOST_WORK else 0
         if len(alive) > room:
             by_bound = alive[np.argsort(-bound[alive])]
@@ -70,7 +70,7 @@ def _best_changes(gains: Vector, costs: Vector, budget: float, fit: int) -> list
             winner = len(steps) + 1, int(np.searchsorted(alive, top))
         steps.append((item, parents[alive].astype(np.int32)))
         cost, gain = cost[alive], gain[alive]
-    if unproven > best * (1 + TIE):
+    if unproven > best * (1 + EQUAL_WITHIN):
         log.warning(
             "Warning: too many sets of people are nearly equal to compare them all. "
             "The plan is within %.1g of the optimum's benefit.",

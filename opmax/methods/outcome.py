@@ -26,10 +26,10 @@ def expressed_after(problem: Problem, nodes: Indices, ends: Vector) -> Vector:
         return system.solve(internal)
     # A pick of strength W is an ordinary node whose ties and own opinion count 1 / (1 + W) as much,
     # with the rest of its opinion at the target. A pin is the limit, which listens to nobody.
-    kept, ties = np.ones(system.size), system.adjacency
+    kept, edges = np.ones(system.size), system.adjacency
     kept[nodes] = problem.inverse_strength / (1 + problem.inverse_strength)
-    weights = ties.data * np.repeat(kept, np.diff(ties.indptr))
-    weakened = csr_array((weights, ties.indices.copy(), ties.indptr.copy()), shape=ties.shape)
+    weights = edges.data * np.repeat(kept, np.diff(edges.indptr))
+    weakened = csr_array((weights, edges.indices.copy(), edges.indptr.copy()), shape=edges.shape)
     weakened.eliminate_zeros()
     return System(weakened, system.solver).solve(kept * internal + (1 - kept) * problem.targets)
 

@@ -12,7 +12,7 @@ from opmax.methods.outcome import check_reasons, expressed_after, internal_after
 from opmax.methods.problem import Problem
 from opmax.model.dynamics import measure
 from opmax.model.network import labels_at, with_names
-from opmax.model.tie_breaking import TIE
+from opmax.model.tie_breaking import EQUAL_WITHIN
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -82,7 +82,7 @@ class Plan:
         """The share of the optimum that the plan is proven to reach, or None without a bound."""
         if self.upper_bound is None:
             return None
-        if self.upper_bound - self.benefit <= TIE * abs(self.benefit):
+        if self.upper_bound - self.benefit <= EQUAL_WITHIN * abs(self.benefit):
             return 1.0
         return max(self.benefit, 0) / self.upper_bound if self.upper_bound > 0 else 0.0
 

@@ -148,14 +148,14 @@ class Problem:
         return audience_unit(self.audience)
 
     @cached_property
-    def least_lift(self) -> Vector:
+    def least_numerator(self) -> Vector:
         """What g (v - z) must pass, for each node, to count as a gain and not as rounding."""
         largest = np.maximum(np.abs(self.contribution), self.audience_unit)
         return np.maximum(NOISE * self.opinion_unit * largest, 1e-100)
 
     @cached_property
     def score_unit(self) -> float:
-        """The natural size of a contribution per price, for the tie rule."""
+        """The natural size of a contribution per price, for tie-breaking."""
         return float(self.audience_unit / self.divisors.max())
 
 

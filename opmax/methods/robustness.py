@@ -125,8 +125,8 @@ def _thinned(network: Network, rng: Generator) -> Network:
     """Less a random tenth of its ties. A returned tie goes in both directions."""
     edges = network.adjacency.tocoo(copy=True)
     low, high = np.sort([edges.row, edges.col], axis=0).astype(np.int64)
-    pairs, tie = np.unique(low * network.n_nodes + high, return_inverse=True)
-    edges.data[rng.permutation(len(pairs))[tie] < round(DROPPED * len(pairs))] = 0
+    pairs, pair = np.unique(low * network.n_nodes + high, return_inverse=True)
+    edges.data[rng.permutation(len(pairs))[pair] < round(DROPPED * len(pairs))] = 0
     edges.eliminate_zeros()
     return with_edges(network, edges.tocsr())
 

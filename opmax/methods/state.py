@@ -11,7 +11,7 @@ from opmax.linalg.types import Indices, Mask, Vector
 from opmax.methods.plan import Plan, Steps, plan_of
 from opmax.methods.problem import BUDGET_SLACK, NOISE, Problem, is_stepwise, read_only
 from opmax.model.network import labels_at
-from opmax.model.tie_breaking import TIE
+from opmax.model.tie_breaking import EQUAL_WITHIN
 from opmax.option_spec import number
 from opmax.runtime.memory import require_memory
 from opmax.runtime.threads import serial_blas
@@ -58,15 +58,15 @@ class CampaignState:
     def gains(self, nodes: ArrayLike | None = None) -> Vector:
         """What `pick(node)` would add to the benefit, for all nodes or for `nodes`.
 
-        It is -inf for a node that is picked, excluded or too dear. Gains that tie with the
-        largest are made equal to it, so that `argmax` follows opmax's own rule for ties.
+        It is -inf for a node that is picked, excluded or too dear. Gains within one part in 10^9 of
+        the largest are made equal to it, so that `argmax` picks the earliest, as opmax does.
         """
         chosen = np.arange(len(self._open)) if nodes is None else self._positions(nodes)
         gains, can = np.full(len(chosen), -np.inf), self.can_pick(chosen)
         gains[can] = self.exact_gains(chosen[can])
         best = gains.max(initial=-np.inf)
         if best > 0:
-            gains[gains >= best * (1 - TIE)] = best
+            gains[gains >= best * (1 - EQUAL_WITHIN)] = best
         self._nothing_gains = nodes is None and -np.inf < best <= 0
         return gains
 
@@ -113,7 +113,7 @@ class CampaignState:
         return self._open[nodes] & ((problem.costs[nodes] == 0) | (self.funds > 0))
 
     def exact_gains(self, nodes: Indices) -> Vector:
-        """For use inside opmax: the gains of nodes that can be picked, without the tie rule."""
+        """For use inside opmax: the gains of nodes that can be picked, without tie-breaking."""
         raise NotImplementedError
 
     def _apply(self, node: int, to: float | None) -> Pick:
@@ -194,11 +194,11 @@ class Pins(CampaignState):
 
     def exact_gains(self, nodes: Indices) -> Vector:
         problem = self._problem
-        lift = problem.direction * self._g[nodes] * (problem.targets - self._z)[nodes]
-        lift *= np.abs(lift) > problem.least_lift[nodes]
+        numerator = problem.direction * self._g[nodes] * (problem.targets - self._z)[nodes]
+        numerator *= np.abs(numerator) > problem.least_numerator[nodes]
         with serial_blas():
             diagonal = problem.system.inverse_diagonal(nodes)
-        return lift / (diagonal - self._fall[nodes] + problem.inverse_strength)
+        return numerator / (diagonal - self._fall[nodes] + problem.inverse_strength)
 
     def _apply(self, node: int, to: float | None) -> Pick:
         if to is not None:

@@ -28,18 +28,18 @@ def communities_of(network: Network) -> Indices:
     return _found[network]
 
 
-def _louvain(ties: Sparse) -> Indices:
-    rng, community = np.random.default_rng(0), np.arange(ties.shape[0])
-    degree = ties.maximum(0).sum(axis=1)
+def _louvain(edges: Sparse) -> Indices:
+    rng, community = np.random.default_rng(0), np.arange(edges.shape[0])
+    degree = edges.maximum(0).sum(axis=1)
     while degree.any():
-        _, groups = np.unique(_local_moves(ties, degree, rng), return_inverse=True)
+        _, groups = np.unique(_local_moves(edges, degree, rng), return_inverse=True)
         if groups.max() + 1 == len(groups):
             break
         members = _membership(groups)
         community, degree = groups[community], degree @ members
-        ties = (members.T @ ties @ members).tocsr()
-        ties.setdiag(0)
-        ties.eliminate_zeros()
+        edges = (members.T @ edges @ members).tocsr()
+        edges.setdiag(0)
+        edges.eliminate_zeros()
     return community
 
 
@@ -47,12 +47,12 @@ def _membership(groups: Indices) -> Sparse:
     return csr_array((np.ones(len(groups)), groups, np.arange(len(groups) + 1)))
 
 
-def _local_moves(ties: Sparse, degree: Vector, rng: Generator) -> Indices:
+def _local_moves(edges: Sparse, degree: Vector, rng: Generator) -> Indices:
     """Move nodes to the neighbouring group that raises the modularity most, while many gain."""
     groups = np.arange(len(degree))
     for _ in range(MOST_ROUNDS):
         members = _membership(groups)
-        links = (ties @ members + 1e-12 * members).tocsr()  # Staying is always a choice.
+        links = (edges @ members + 1e-12 * members).tocsr()  # Staying is always a choice.
         nodes = np.repeat(np.arange(len(groups)), np.diff(links.indptr))
         stays = links.indices == groups[nodes]
         others = (degree @ members)[links.indices] - stays * degree[nodes]

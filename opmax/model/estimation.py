@@ -147,8 +147,8 @@ def _filled(
 def _how_unlike(network: Network, missing: Mask) -> str:
     """Whether the known nodes have clearly "more" or "fewer" ties than a random sample would."""
     edges = network.adjacency
-    ties = np.log1p(np.diff(edges.indptr) + np.bincount(edges.indices, minlength=len(missing)))
-    gap, spread = ties[~missing].mean() - ties[missing].mean(), ties.std()
+    degrees = np.log1p(np.diff(edges.indptr) + np.bincount(edges.indices, minlength=len(missing)))
+    gap, spread = degrees[~missing].mean() - degrees[missing].mean(), degrees.std()
     by_chance = spread * np.sqrt(1 / missing.sum() + 1 / (~missing).sum())
     if abs(gap) <= max(3 * by_chance, spread / 2, 0.1):
         return ""

@@ -37,8 +37,8 @@ class Filled:
 def fill_from_neighbours(network: Network, opinions: Vector) -> Filled:
     """`opinions` with an estimate in place of every NaN."""
     begin("estimating the missing opinions")
-    ties, known = (network.adjacency + network.adjacency.T).tocsr(), ~np.isnan(opinions)
-    ties.eliminate_zeros()
+    edges, known = (network.adjacency + network.adjacency.T).tocsr(), ~np.isnan(opinions)
+    edges.eliminate_zeros()
     if known.sum() < 2:
         return Filled(np.where(known, opinions, opinions[known].mean()), None, None)
 
@@ -52,11 +52,11 @@ def fill_from_neighbours(network: Network, opinions: Vector) -> Filled:
         held, shown = folds == fold, known.copy()
         shown[nodes[held]] = False
         wanted[held] -= opinions[shown].mean()
-        departures[held] = _departures(ties, opinions, shown)[nodes[held]]
+        departures[held] = _departures(edges, opinions, shown)[nodes[held]]
 
     # The error is for a blend chosen without the fold that it is judged on.
     blends = np.array([_blend(departures[folds != f], wanted[folds != f]) for f in range(count)])
-    estimate = opinions[known].mean() + _departures(ties, opinions, known) @ _blend(
+    estimate = opinions[known].mean() + _departures(edges, opinions, known) @ _blend(
         departures, wanted
     )
     return Filled(
@@ -66,14 +66,17 @@ def fill_from_neighbours(network: Network, opinions: Vector) -> Filled:
     )
 
 
-def _departures(ties: Sparse, opinions: Vector, known: Mask) -> Matrix:
+def _departures(edges: Sparse, opinions: Vector, known: Mask) -> Matrix:
     """How far the two guesses for each node lie from the mean of the known opinions."""
-    mean, weight = opinions[known].mean(), abs(ties) @ known
+    mean, weight = opinions[known].mean(), abs(edges) @ known
     nearest = np.divide(
-        ties @ np.where(known, opinions, 0), weight, out=np.full(len(known), mean), where=weight > 0
+        edges @ np.where(known, opinions, 0),
+        weight,
+        out=np.full(len(known), mean),
+        where=weight > 0,
     )
     # The averaging is the model itself, with known nodes that listen to nobody.
-    system = System(with_resistance(ties, np.where(known, 1, LEAK)))
+    system = System(with_resistance(edges, np.where(known, 1, LEAK)))
     return np.c_[nearest, system.solve(np.where(known, opinions, mean))] - mean
 
 

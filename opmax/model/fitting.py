@@ -34,10 +34,8 @@ def fit_internal(
         nonlocal done
         s = x / scale
         residual = (system.inverse.solve(s) - z) * (True if counted is None else counted)
-        slope, misfit = (
-            2 * system.inverse.solve(residual, transposed=True),
-            float(residual @ residual),
-        )
+        slope = 2 * system.inverse.solve(residual, transposed=True)
+        misfit = float(residual @ residual)
         # A convex function lies above its tangent, whose least value in the box is at a corner.
         done = misfit <= enough or float(np.abs(slope).sum() + slope @ s) <= gap_allowed * misfit
         return misfit, slope / scale

@@ -31,7 +31,7 @@ class Network:
     Attributes
     ----------
     adjacency : scipy.sparse.csr_array
-        The weights, read-only, with the listener as the row.
+        The weights, read-only, with each edge's source, who listens, as the row.
     notes : tuple of str
         What was dropped, merged or rescaled on the way in.
     names : tuple of str, or None

@@ -1,10 +1,10 @@
-"""The tie rule: scores within one part in 10^9 are equal, and the earlier node wins."""
+"""Tie-breaking: scores within one part in 10^9 are equal, and the earlier node wins."""
 
 import numpy as np
 
 from opmax.linalg.types import Indices, Vector
 
-TIE = 1e-9
+EQUAL_WITHIN = 1e-9
 
 
 def ranked(scores: Vector, unit: float = 1, count: int | None = None) -> Indices:
@@ -16,9 +16,9 @@ def ranked(scores: Vector, unit: float = 1, count: int | None = None) -> Indices
     pool = np.arange(len(scores))
     if count is not None and 0 < count < len(scores):
         last = np.partition(scores, -count)[-count]
-        pool = np.flatnonzero(scores >= last - 100 * TIE * max(abs(last), unit))
+        pool = np.flatnonzero(scores >= last - 100 * EQUAL_WITHIN * max(abs(last), unit))
     order = pool[np.argsort(-scores[pool], kind="stable")]
     values = scores[order]
-    apart = values[:-1] - values[1:] > TIE * np.maximum(np.abs(values[:-1]), unit)
+    apart = values[:-1] - values[1:] > EQUAL_WITHIN * np.maximum(np.abs(values[:-1]), unit)
     groups = np.r_[0, np.cumsum(apart)][: len(order)]
     return order[np.lexsort((order, groups))][:count]

@@ -15,7 +15,7 @@ from opmax.methods import baselines
 from opmax.methods.catalog import METHODS, SWITCHES, Choosing, Method, Scored, Siop
 from opmax.methods.plan import Plan, Steps, plan_of
 from opmax.methods.problem import Problem
-from opmax.methods.seop.greedy import play
+from opmax.methods.seop.greedy import run_greedy
 from opmax.methods.seop.pinning import pin_all
 from opmax.model.distributions import DISTRIBUTIONS
 from opmax.model.network import Network
@@ -41,7 +41,9 @@ def released_accounting(problem: Problem, order: Indices, ends: Vector) -> Plan:
 
 def released_seop(problem: Problem, rng: Generator) -> Plan:
     """The greedy with 1 in place of every contribution index, scored by the model."""
-    tableau = play(problem, frozen=np.full(problem.network.n_nodes, float(problem.direction)))
+    tableau = run_greedy(
+        problem, fixed_index=np.full(problem.network.n_nodes, float(problem.direction))
+    )
     return replace(pin_all(problem, tableau.picked), stopped_early=tableau.stopped_early)
 
 

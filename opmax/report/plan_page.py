@@ -47,10 +47,8 @@ def plan_page(plan: Plan, stress: Stress | None, origin: Origin) -> bytes:
         f"{amount(plan.after)}{benefit_clause(plan, amount(plan.benefit))}"
     )
     lead += " So the plan does harm." * (plan.benefit < 0)
-    (curves,), (spread,) = (
-        render(lambda: _curves(plan), "png"),
-        render(lambda: _spread(plan), "png"),
-    )
+    (curves,) = render(lambda: _curves(plan), "png")
+    (spread,) = render(lambda: _spread(plan), "png")
     pictures = {
         "How the picks' gains add up, beside two simple ways to choose.": curves,
         "What the members say, before and after the plan.": spread,

@@ -40,18 +40,18 @@ def layout(network: Network) -> Matrix:
 
 
 def draw_edges(axes: Any, network: Network, places: Matrix, radius: float) -> None:
-    """Arrows from listener to speaker, which stop `radius` points short of the nodes."""
+    """Arrows from source to target, which stop `radius` points short of the nodes."""
     edges = network.adjacency.tocoo()
-    for tail, head, weight in zip(edges.row, edges.col, edges.data, strict=True):
+    for source, target, weight in zip(edges.row, edges.col, edges.data, strict=True):
         arrow = FancyArrowPatch(
-            places[tail],
-            places[head],
+            places[source],
+            places[target],
             arrowstyle="-|>",
             mutation_scale=7,
             shrinkA=radius,
             shrinkB=radius,
             linewidth=0.4 + 0.8 * min(abs(weight), 1),
-            connectionstyle=f"arc3,rad={0.12 if network.adjacency[head, tail] else 0}",
+            connectionstyle=f"arc3,rad={0.12 if network.adjacency[target, source] else 0}",
             alpha=0.85 if edges.nnz < 100 else 0.4,
             **(TRUST if weight > 0 else DISTRUST),
         )
@@ -63,10 +63,8 @@ def draw_names(axes: Any, network: Network, places: Matrix, picks: Sequence[str]
     """Every node's name. The picks come first, and get the nearest places."""
     first = [positions(network)[label] for label in picks]
     order = np.array([*first, *np.setdiff1d(np.arange(network.n_nodes), first)], dtype=int)
-    edges, names = (
-        network.adjacency.tocoo(),
-        captions(captioned(network, network.labels), NAME_LENGTH),
-    )
+    edges = network.adjacency.tocoo()
+    names = captions(captioned(network, network.labels), NAME_LENGTH)
     lines = np.linspace(places[edges.row[:300]], places[edges.col[:300]], 16)
     place_labels(axes, [names[i] for i in order], places[order], 8.5, lines)
 

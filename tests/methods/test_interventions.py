@@ -81,7 +81,7 @@ NEW = [("resistance",), ("strength",), ("resistance", "strength")]
 def test_seop_is_still_the_greedy_that_solves_anew(new, lucky, solver, monkeypatch):
     if not lucky:
         monkeypatch.setattr(greedy, "shortlist", lambda tableau: np.zeros(0, dtype=int))
-        monkeypatch.setattr(screening, "CROWD", 2)
+        monkeypatch.setattr(screening, "MAX_CANDIDATES", 2)
     for network, s, budget, options, oracle in cases(new, [*OLD, "pin_to"], 18):
         plan, picks = (
             seop(network, s, 2 * budget, solver=solver, **options),

@@ -88,11 +88,9 @@ def plan_tasks(grid: Grid, input_cache: InputCache) -> Iterator[tuple[Cell, Task
         }
         for names in _names(settings):
             _, dataset, opinions, _, name = names
-            (method, switches), campaign, entry = (
-                methods[name],
-                campaigns[name],
-                settings.opinions[opinions],
-            )
+            (method, switches) = methods[name]
+            campaign = campaigns[name]
+            entry = settings.opinions[opinions]
             draw = f"{shared} {inputs[dataset].key} {names[:4]!a} {draws.get(opinions)}"
             registered, parameters = settings.method(name)
             code = version(METHODS[kind], registered)

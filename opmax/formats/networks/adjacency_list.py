@@ -24,9 +24,9 @@ def fit_of_adjacency_list(sample: Sample) -> Fit:
     if sample.is_headed_as_edges:
         return Fit.NO
     rows = _lists(_lone_nodes(sample) + sample.rows)
-    heads, widths = [row[0] for row in rows], {len(row) for row in rows}
+    sources, widths = [row[0] for row in rows], {len(row) for row in rows}
     nodes, further = {c for row in rows for c in row[:2]}, [c for row in rows for c in row[2:]]
-    once_each = len(set(heads)) == len(heads) and all(len(set(row)) == len(row) for row in rows)
+    once_each = len(set(sources)) == len(sources) and all(len(set(row)) == len(row) for row in rows)
     if not further:
         lone = {row[0] for row in rows if len(row) == 1}
         named = lone <= {row[-1] for row in rows if len(row) > 1}
@@ -43,8 +43,8 @@ def fit_of_adjacency_list(sample: Sample) -> Fit:
         return Fit.LIKELY if widths == {2, 3} else Fit.PROVEN
     if len(widths - {1}) > 2:
         return Fit.LIKELY
-    among_heads = once_each and len(rows) > 2 and set(further) <= set(heads)
-    return Fit.POSSIBLE if among_heads and not sample.headings else Fit.NO
+    among_sources = once_each and len(rows) > 2 and set(further) <= set(sources)
+    return Fit.POSSIBLE if among_sources and not sample.headings else Fit.NO
 
 
 def _fit_of_names(
@@ -53,11 +53,11 @@ def _fit_of_names(
     strangers = [cell for cell in further if cell not in nodes]
     if any(is_number(cell) or words.meaning(cell) is not None for cell in strangers):
         return Fit.NO
-    heads, seconds = {row[0] for row in rows}, {row[1] for row in rows if len(row) > 1}
+    sources, seconds = {row[0] for row in rows}, {row[1] for row in rows if len(row) > 1}
     known, ragged = len(further) - len(strangers), len({len(row) for row in rows}) > 1
-    if known and not ragged and not seconds & {*heads, *further} and len(seconds) < len(rows):
+    if known and not ragged and not seconds & {*sources, *further} and len(seconds) < len(rows):
         return Fit.LIKELY  # Or each row is a node, a relation and a node.
-    proven = 2 * known > len(further) or (known and ragged and len(heads) == len(rows))
+    proven = 2 * known > len(further) or (known and ragged and len(sources) == len(rows))
     return Fit.PROVEN if proven else Fit.NO
 
 

@@ -110,20 +110,20 @@ def adjacency_of(edges: EdgeList, source: Source, reading: Reading) -> Sparse:
             f"{_pair(edges, row)} has the weight {edges.weights[row]}. "
             "Give it a finite number, or remove it."
         )
-    tails, heads = (
+    sources, targets = (
         (edges.targets, edges.sources) if reading.reverse else (edges.sources, edges.targets)
     )
-    rows: Indices = np.arange(len(tails), dtype=np.uint32)
-    if count := int((loops := tails == heads).sum()):
+    rows: Indices = np.arange(len(sources), dtype=np.uint32)
+    if count := int((loops := sources == targets).sum()):
         source.note(f"dropped {counted(count, 'self-loop')}")
-        rows, tails, heads = rows[~loops], tails[~loops], heads[~loops]
+        rows, sources, targets = rows[~loops], sources[~loops], targets[~loops]
     if np.any(mutual := reading.undirected | edges.mutual):
         mutual = np.broadcast_to(mutual, loops.shape)[rows]
         source.note(f"read {counted(int(mutual.sum()), 'undirected tie')} as an edge each way")
-        tails, heads = np.r_[tails, heads[mutual]], np.r_[heads, tails[mutual]]
+        sources, targets = np.r_[sources, targets[mutual]], np.r_[targets, sources[mutual]]
         rows = np.r_[rows, rows[mutual]]
 
-    matrix, rows = sorted_entries(tails, heads, rows, edges.weights, len(edges.labels))
+    matrix, rows = sorted_entries(sources, targets, rows, edges.weights, len(edges.labels))
     if len(again := repeated_entries(matrix)):
         repeats, rule = np.unique(rows[again]), reading.duplicates or edges.duplicates
         if rule == "error":

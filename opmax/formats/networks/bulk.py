@@ -135,10 +135,8 @@ def _numbered(layout: Layout, start: int, further: list[int]) -> Found | None:
         return EdgeList(Numerals(distinct), sources, targets), fields
 
     distinct = np.flatnonzero(present[: max(largest) + 1])
-    numbers, offsets = (
-        np.empty(max(largest) + 1, np.int32),
-        np.cumsum([0, *(e.shape[1] for e in ends)]),
-    )
+    numbers = np.empty(max(largest) + 1, np.int32)
+    offsets = np.cumsum([0, *(e.shape[1] for e in ends)])
     numbers[distinct] = np.arange(len(distinct))
     sources, targets = codes = np.empty((2, offsets[-1]), np.int32)
 

@@ -25,10 +25,8 @@ def fit_of_edge_list(sample: Sample) -> Fit:
     """Any table is one, unless it is a block of numbers whose first columns name no nodes."""
     if sample.is_headed_as_edges:
         return Fit.PROVEN
-    words, rows = (
-        Recoding(sample.reading.recode),
-        [r.cells for r in sample.rows if len(r.cells) > 1],
-    )
+    words = Recoding(sample.reading.recode)
+    rows = [r.cells for r in sample.rows if len(r.cells) > 1]
     rows = rows[1:] if len(rows) > 2 and not sample.headings else rows  # Less any names.
     if not rows or not all(is_entry(cell, words) for cells in rows for cell in cells[1:]):
         return Fit.LIKELY

@@ -11,7 +11,7 @@ PIECE = 2**18
 
 
 def sorted_entries(
-    tails: Indices, heads: Indices, rows: Indices, weights: Vector, size: int
+    sources: Indices, targets: Indices, rows: Indices, weights: Vector, size: int
 ) -> tuple[Sparse, Indices]:
     """The matrix with weights[rows] at (tails, heads), repeats unmerged, and each entry's row.
 
@@ -20,9 +20,9 @@ def sorted_entries(
     count, node_bits, row_bits = len(rows), size.bit_length(), len(weights).bit_length()
     index = np.int32 if count < 2**31 else np.int64
     if 2 * node_bits + row_bits > 64:
-        order = np.lexsort((rows, heads, tails))
-        rows, starts = rows[order], np.r_[0, np.cumsum(np.bincount(tails, minlength=size))]
-        parts = weights[rows].astype(float), heads[order].astype(index), starts.astype(index)
+        order = np.lexsort((rows, targets, sources))
+        rows, starts = rows[order], np.r_[0, np.cumsum(np.bincount(sources, minlength=size))]
+        parts = weights[rows].astype(float), targets[order].astype(index), starts.astype(index)
         return csr_array(parts, shape=(size, size)), rows
 
     # Sorting plain numbers is many times faster than sorting by a key, so all three go into one.
@@ -32,8 +32,8 @@ def sorted_entries(
 
     def pack(piece: slice) -> None:
         key = keys[piece].view(np.int64)
-        np.left_shift(tails[piece], node_bits, out=key, dtype=np.int64)
-        key |= heads[piece]
+        np.left_shift(sources[piece], node_bits, out=key, dtype=np.int64)
+        key |= targets[piece]
         key <<= row_bits
         key |= rows[piece]
 
@@ -42,14 +42,14 @@ def sorted_entries(
         values = weights.take(field)
         pairs = np.right_shift(keys[piece], row_bits, out=field.view(np.uint64)).view(np.int64)
         np.bitwise_and(pairs, 2**node_bits - 1, out=columns[piece], casting="unsafe")
-        listeners = np.right_shift(pairs, node_bits, out=pairs)
-        begun = np.arange(last_listeners[piece.start // PIECE] + 1, listeners[-1] + 1)
-        starts[begun] = piece.start + np.searchsorted(listeners, begun)
+        piece_sources = np.right_shift(pairs, node_bits, out=pairs)
+        begun = np.arange(last_sources[piece.start // PIECE] + 1, piece_sources[-1] + 1)
+        starts[begun] = piece.start + np.searchsorted(piece_sources, begun)
         data[piece] = values
 
     list(in_threads(pack, pieces))
     keys.sort()
-    last_listeners = [-1, *(keys[PIECE - 1 :: PIECE] >> (row_bits + node_bits)).tolist()]
+    last_sources = [-1, *(keys[PIECE - 1 :: PIECE] >> (row_bits + node_bits)).tolist()]
     list(in_threads(unpack, pieces))
     return csr_array((data, columns, starts), shape=(size, size)), rows
 

@@ -31,8 +31,8 @@ class Graph:
 
     def edge_list(self, source: Source) -> EdgeList:
         """The same in columns, with the nodes in the file's order and called by their ids."""
-        tails, heads, mutual, data = zip(*self.edges, strict=True) if self.edges else [()] * 4
-        ends = dict.fromkeys(chain(tails, heads))
+        sources, targets, mutual, data = zip(*self.edges, strict=True) if self.edges else [()] * 4
+        ends = dict.fromkeys(chain(sources, targets))
         if (unlisted := [end for end in ends if end not in self.nodes]) and self.nodes:
             if len(unlisted) == len(ends):
                 raise source.error(
@@ -53,8 +53,8 @@ class Graph:
         }
         return EdgeList(
             list(map(label_of, nodes)),
-            np.array([number[end] for end in tails], dtype=np.int32),
-            np.array([number[end] for end in heads], dtype=np.int32),
+            np.array([number[end] for end in sources], dtype=np.int32),
+            np.array([number[end] for end in targets], dtype=np.int32),
             fields=fields,
             mutual=np.array(mutual, dtype=bool),
             attributes=attributes,

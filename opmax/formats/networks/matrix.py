@@ -199,15 +199,15 @@ def read_matrix(text: Source, reading: Reading) -> EdgeList:
         raise text.error(
             "this is no square matrix of numbers. If it has names, give both sides the same ones."
         )
-    labels, tails, heads = _nodes(_without_totals(frame, text), text)
+    labels, row_nodes, column_nodes = _nodes(_without_totals(frame, text), text)
     named = frame.row_names or frame.column_names
     note_matrix(text, None if named else 0, reading)
     above = [row for row in table.sample(TITLE_ROWS) if row.line < frame.first_line]
     note_title(table, above[:-1] if frame.column_names else above)
-    ties, entries = array("i"), dict[str, int]()
-    for tail, head, line, cell in _entries(table, frame, tails, heads):
-        ties.extend((tail, head, line, entries.setdefault(cell, len(entries))))
-    sources, targets, lines, codes = np.asarray(ties).reshape(-1, 4).T
+    edges, entries = array("i"), dict[str, int]()
+    for source, target, line, cell in _entries(table, frame, row_nodes, column_nodes):
+        edges.extend((source, target, line, entries.setdefault(cell, len(entries))))
+    sources, targets, lines, codes = np.asarray(edges).reshape(-1, 4).T
     return EdgeList(
         labels if named else Numerals(np.arange(frame.size)),
         sources,
@@ -256,19 +256,21 @@ def _nodes(frame: Frame, text: Source) -> tuple[list[str], list[int], list[int]]
 
 
 def _entries(
-    table: Table, frame: Frame, tails: list[int], heads: list[int]
+    table: Table, frame: Frame, row_nodes: list[int], column_nodes: list[int]
 ) -> Iterator[tuple[int, int, int, str]]:
     """The row's node, the column's node, the line and the cell of each entry that may be a tie."""
     margin = int(frame.row_names is not None)
-    for tail, row in zip(tails, table.rows(frame.first_line, untrimmed=not margin), strict=False):
+    for source, row in zip(
+        row_nodes, table.rows(frame.first_line, untrimmed=not margin), strict=False
+    ):
         cells = row.cells[margin:]
-        if table.separator == " " and len(cells) not in (len(heads), tail, tail + 1):
+        if table.separator == " " and len(cells) not in (len(column_nodes), source, source + 1):
             raise table.text.error(
-                f"{len(cells)} entries where {len(heads)} are expected. Write 0 for no tie.",
+                f"{len(cells)} entries where {len(column_nodes)} are expected. Write 0 for no tie.",
                 row.line,
             )
-        for head, cell in zip(heads, cells, strict=False):
+        for target, cell in zip(column_nodes, cells, strict=False):
             if cell in _ZEROS or as_number(cell) == 0:
                 continue
-            if is_number(cell) or (head != tail and spelling(cell) not in NO_VALUE):
-                yield tail, head, row.line, cell
+            if is_number(cell) or (target != source and spelling(cell) not in NO_VALUE):
+                yield source, target, row.line, cell

@@ -155,7 +155,7 @@ def read_nominations(text: Source, reading: Reading) -> EdgeList:
     headings, (key, nominees) = sample.headings, _chosen(sample)
     rows = _one_group([*sample.table.rows(sample.rows[0].line)], key, sample)
     respondents, recoding = {row.cell(key) for row in rows}, Recoding(reading.recode)
-    numbers, ties = dict[str, int](), list[tuple[int, int, int, int]]()
+    numbers, edges = dict[str, int](), list[tuple[int, int, int, int]]()
     for row in rows:
         try:
             if not row.cell(key):
@@ -164,10 +164,10 @@ def read_nominations(text: Source, reading: Reading) -> EdgeList:
             for column in nominees:
                 for name in _names(row.cell(column), respondents):
                     target = numbers.setdefault(label_in(name), len(numbers))
-                    ties.append((source, target, column, row.line))
+                    edges.append((source, target, column, row.line))
         except ValueError as cause:
             raise text.error(f"{cause}.", row.line) from None
-    sources, targets, columns, lines = np.array(ties, dtype=int).reshape(-1, 4).T
+    sources, targets, columns, lines = np.array(edges, dtype=int).reshape(-1, 4).T
     stems = {i: stem(column_title(i, headings)) for i in nominees}
     if strangers := [n for n in numbers if n not in respondents and not recoding.is_missing(n)]:
         text.note(

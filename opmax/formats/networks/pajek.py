@@ -90,10 +90,8 @@ class _Builder:
         if cells[0].startswith("*"):
             return self._open_section(row)
         if re.fullmatch(r"\d+:", cells[0]) and len(cells) > 1:  # A line may name its own relation.
-            relation, cells = (
-                {"relation": self._relations.get(cells[0][:-1], cells[0][:-1])},
-                cells[1:],
-            )
+            relation = {"relation": self._relations.get(cells[0][:-1], cells[0][:-1])}
+            cells = cells[1:]
         mutual = self._section.startswith("*edges")
         if self._section == "*vertices":
             self.graph.nodes[self._vertex(cells[0])]["label"] = row.cell(1) or cells[0]
@@ -109,10 +107,10 @@ class _Builder:
             if len(cells) != len(self.graph.nodes):
                 raise ValueError(f"a row of the matrix must have {len(self.graph.nodes)} entries")
             self._matrix_rows += 1
-            for head, weight in enumerate(map(self._weights.read, cells), 1):
+            for target, weight in enumerate(map(self._weights.read, cells), 1):
                 if weight:
                     self._add(
-                        str(self._matrix_rows), str(head), False, {"weight": weight} | relation
+                        str(self._matrix_rows), str(target), False, {"weight": weight} | relation
                     )
         else:
             self._add(cells[0], [*cells, ""][1], mutual, self._attributes(cells[2:]) | relation)

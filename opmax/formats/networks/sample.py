@@ -55,11 +55,9 @@ class Sample:
     def of(cls, table: Table, above: int, reading: Reading) -> "Sample":
         """With this many rows above the data."""
         rows = table.sample(above + SAMPLE_ROWS)
-        title, data, last = (
-            rows[:above],
-            rows[above:],
-            rows[:above][-1].cells if above and rows else [],
-        )
+        title = rows[:above]
+        data = rows[above:]
+        last = rows[:above][-1].cells if above and rows else []
         names = [] if by_number(chosen := parse_columns(reading.columns)) else chosen
         if len(last) > 1 and (names or table.text.has_header or not all(map(is_number, last))):
             return cls(table, reading, title[:-1], over_row_names(table, last, data), data, True)

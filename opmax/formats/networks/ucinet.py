@@ -32,7 +32,7 @@ _FORMS = {
     "nodelist": "nodes",
     "nl1": "nodes",
 }
-Tie = tuple[str, str, str, int]  # Two labels, the weight as written, and the matrix's number.
+Entry = tuple[str, str, str, int]  # Two labels, the weight as written, and the matrix's number.
 
 
 @dataclass
@@ -54,14 +54,14 @@ def read(text: Source) -> Graph:
             raise ValueError('it has no "data:"')
         header = _header(head)
         listed = header.form in ("edges", "nodes")
-        ties = list((_lists if listed else _matrices)(body[0], header))
+        entries = list((_lists if listed else _matrices)(body[0], header))
         declared = [] if header.embedded and not header.rows else _names(header)
-        node = _nodes([*declared, *(end for tie in ties for end in tie[:2] if end)], header.size)
-        graph, mutual = (
-            Graph({name: {} for name in node.values()}),
-            header.form in ("upper", "lower"),
+        node = _nodes(
+            [*declared, *(end for entry in entries for end in entry[:2] if end)], header.size
         )
-        for source, target, weight, level in ties:
+        graph = Graph({name: {} for name in node.values()})
+        mutual = header.form in ("upper", "lower")
+        for source, target, weight, level in entries:
             relation = {"relation": header.relations[level]} if len(header.relations) > 1 else {}
             if target and (listed or (weight.lower() not in NO_VALUE and as_number(weight) != 0)):
                 graph.add_edge(node[source], node[target], mutual, {"weight": weight} | relation)
@@ -160,7 +160,7 @@ def _names(header: _Header) -> list[str]:
     return header.rows or [str(number) for number in range(1, header.size + 1)]
 
 
-def _lists(body: str, header: _Header) -> Iterator[Tie]:
+def _lists(body: str, header: _Header) -> Iterator[Entry]:
     names, level = _names(header), 0
 
     def node(word: str) -> str:
@@ -182,7 +182,7 @@ def _lists(body: str, header: _Header) -> Iterator[Tie]:
             yield from ((node(words[0]), node(word), "1", level) for word in words[1:])
 
 
-def _matrices(body: str, header: _Header) -> Iterator[Tie]:
+def _matrices(body: str, header: _Header) -> Iterator[Entry]:
     words, size = iter(_words(body)), header.size
 
     def take() -> str:

@@ -199,11 +199,9 @@ class WeightRule:
 
     def _is_bookkeeping(self, name: str) -> bool:
         """Whether the field holds times or ids. A mere fragment of its name is not enough."""
-        field, words, known = (
-            self.edges.fields[name],
-            words_of(name),
-            tuple(HEADINGS["bookkeeping"]),
-        )
+        field = self.edges.fields[name]
+        words = words_of(name)
+        known = tuple(HEADINGS["bookkeeping"])
         if means(name, "bookkeeping") or are_times(field):
             return True
         if any(means(word, "weight", "likely weight") for word in words):

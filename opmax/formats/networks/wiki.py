@@ -71,5 +71,5 @@ def _edges(source: Source, votes: Iterator[Vote]) -> EdgeList:
         raise source.error("there are no votes in it. Fetch it again.")
     for noun, count in sorted(dropped.items()):
         source.note(f"dropped {counted(count, noun)}")
-    tails, heads, signs = np.array(rows).T
-    return EdgeList(list(labels), tails, heads, signs.astype(float)).in_label_order()
+    sources, targets, signs = np.array(rows).T
+    return EdgeList(list(labels), sources, targets, signs.astype(float)).in_label_order()

@@ -180,8 +180,6 @@ def note_header(found: NodeRows) -> None:
     """Say which rows above the data are skipped."""
     note_title(found.table, found.title)
     if further := found.headers[1:]:
-        count, first = (
-            counted(len(further), "further header row"),
-            first_few(filter(None, further[0][:2])),
-        )
+        count = counted(len(further), "further header row")
+        first = first_few(filter(None, further[0][:2]))
         found.table.text.note(f"skipped {count} ({first})")

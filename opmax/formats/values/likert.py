@@ -15,10 +15,8 @@ _MILD = ("somewhat", "slightly", "mildly", "tend to", "partly")
 
 def likert_scale(answers: Collection[str]) -> dict[str, float]:
     """Evenly spaced on three, five or seven points, as `answers` show. "Agree" implies five."""
-    used, scale = (
-        set(map(spelling, answers)),
-        dict.fromkeys(("neutral", "undecided", "neither"), 0.0),
-    )
+    used = set(map(spelling, answers))
+    scale = dict.fromkeys(("neutral", "undecided", "neither"), 0.0)
 
     def phrases(adverbs: tuple[str, ...], *verbs: str) -> set[str]:
         return {p for verb in verbs for a in adverbs for p in (f"{a} {verb}", f"{verb} {a}")}

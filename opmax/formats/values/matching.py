@@ -83,10 +83,8 @@ def attach(
             reading, network = replace(reading, **reread.options), open_network(reread.options)
             tables = read_all()
             tables[0][0].source.note(reread.reason)
-    as_read, is_estimated = (
-        describe(network),
-        any(f.expressed or f.fill in NEIGHBOURS for _, f in tables),
-    )
+    as_read = describe(network)
+    is_estimated = any(f.expressed or f.fill in NEIGHBOURS for _, f in tables)
     network, brought_by = _joined(network, [table for table, _ in tables], reading)
     found = Attached(network, {}, {}, as_read, [], is_estimated)
     for name, (table, file) in zip(numbers, tables[len(opinions) :], strict=True):

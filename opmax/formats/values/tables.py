@@ -58,11 +58,9 @@ def read_node_table(
         found, key, value, name = _layout(text, file, network, reading)
     except OpmaxError as error:
         raise text.or_other_sheet(error) from None
-    known, headings, used = (
-        positions(network),
-        found.headings,
-        [i for i in (key, value) if i is not None],
-    )
+    known = positions(network)
+    headings = found.headings
+    used = [i for i in (key, value) if i is not None]
     numbered, option = by_number(parse_columns(file.columns)), f"--{file.kind.split()[0]}-columns"
     width = usual_width(headings, found.rows, used)
     layout = Layout(found.table, found.rows[0].line, width, headings, used, option, numbered)

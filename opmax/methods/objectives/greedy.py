@@ -8,7 +8,7 @@ from opmax.methods.objectives.states import ObjectiveMoves, ObjectivePins, start
 from opmax.methods.plan import Plan
 from opmax.methods.problem import Problem
 from opmax.methods.state import plan_from
-from opmax.model.tie_breaking import TIE, ranked
+from opmax.model.tie_breaking import EQUAL_WITHIN, ranked
 from opmax.runtime.progress import begin, watching
 
 
@@ -26,7 +26,7 @@ def greedy_plan(problem: Problem, objective: Objective) -> Plan:
         if (node := _best(problem, objective, state, np.ones(problem.system.size))) is not None:
             state.pick(node)
         single = plan_from(state, problem)
-    return single if single.benefit > plan.benefit * (1 + TIE) else plan
+    return single if single.benefit > plan.benefit * (1 + EQUAL_WITHIN) else plan
 
 
 def _best(
@@ -41,8 +41,8 @@ def _best(
         known = nodes[is_known]
         scores = state.exact_gains(known) / prices[known]
         best = scores.max(initial=0)
-        if not (bounds[~is_known] >= best * (1 - 2 * TIE)).any():
-            return int(known[np.argmax(scores >= best * (1 - TIE))]) if best > 0 else None
+        if not (bounds[~is_known] >= best * (1 - 2 * EQUAL_WITHIN)).any():
+            return int(known[np.argmax(scores >= best * (1 - EQUAL_WITHIN))]) if best > 0 else None
         # A block of solves costs the same however full it is, so it takes the next best too.
         objective.columns(nodes[~is_known][ranked(bounds[~is_known], 0, batch)])
         batch *= 2

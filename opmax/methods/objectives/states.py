@@ -70,7 +70,7 @@ class ObjectivePins(Pins):
 
     @cached_property
     def _least_pivots(self) -> Vector:
-        return 1 / self._problem.system.ceilings.stiffness + self._problem.inverse_strength
+        return 1 / self._problem.system.bounds.reciprocal_q + self._problem.inverse_strength
 
     @cached_property
     def _least_curvatures(self) -> Vector:
@@ -79,7 +79,7 @@ class ObjectivePins(Pins):
         The pick itself moves all that way, or a known share of it, while the mean hardly can.
         """
         problem, pivots = self._problem, self._least_pivots
-        mean = problem.system.ceilings.reach / pivots / problem.system.size
+        mean = problem.system.bounds.column_sums / pivots / problem.system.size
         return self._objective.least_curvature(1 - problem.inverse_strength / pivots, mean)
 
     def exact_gains(self, nodes: Indices) -> Vector:

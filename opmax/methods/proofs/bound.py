@@ -12,9 +12,9 @@ from opmax.methods.problem import Problem
 from opmax.methods.proofs import enumeration
 from opmax.methods.proofs.deadline import Deadline, TimeUp
 from opmax.methods.proofs.dual import DualPoint, improve
-from opmax.methods.proofs.intervals import everyone_at_their_best, pinned_intervals
-from opmax.methods.proofs.verify import Verdict, evaluate
-from opmax.model.tie_breaking import TIE
+from opmax.methods.proofs.intervals import interval_bound, pinned_intervals
+from opmax.methods.proofs.verify import DualBound, evaluate
+from opmax.model.tie_breaking import EQUAL_WITHIN
 from opmax.runtime.progress import begin
 from opmax.runtime.threads import serial_blas
 
@@ -25,17 +25,23 @@ STEPS_A_ROUND = (25, 110, 50, 50, 50)
 
 @dataclass(frozen=True)
 class DualState:
-    """A dual point and its verdict on the plans within `pinnable` and `intervals`."""
+    """A dual point, and the bound that it proves.
+
+    The bound covers the plans that pin only `pinnable` nodes, with shifts that lie in `intervals`.
+    """
 
     point: DualPoint
     pinnable: Mask
     intervals: tuple[Vector, Vector]
-    verdict: Verdict
+    dual_bound: DualBound
 
 
 @dataclass(frozen=True)
 class Certificate:
-    """No plan gains more than `bound`. `dual_state` covers all that match the given plan."""
+    """A proof that no plan gains more than `bound`.
+
+    `dual_state` covers every plan that is at least as good as the one that was certified.
+    """
 
     bound: float
     dual_state: DualState
@@ -48,23 +54,27 @@ class Certificate:
 
 
 def certify(problem: Problem, plan: Plan, deadline: Deadline) -> Certificate:
-    """The best bound that a few rounds of search reach. `plan` is any plan within the budget."""
-    slack = TIE * abs(plan.benefit) + rounding(problem)
-    # A search can blow up. What comes of it is then ignored.
+    """Return the lowest bound that a few rounds of search reach. `plan` is any affordable plan.
+
+    Each round rules out the nodes that no better plan can pin, lists the further nodes that add
+    most to the bound, and improves the multipliers.
+    """
+    slack = EQUAL_WITHIN * abs(plan.benefit) + rounding(problem)
+    # A search can overflow, and its result is then discarded.
     with serial_blas(), np.errstate(all="ignore"):
-        now = _at_first(problem, deadline)
-        bound = min(now.verdict.bound, everyone_at_their_best(problem, deadline))
+        now = _initial_state(problem, deadline)
+        bound = min(now.dual_bound.bound, interval_bound(problem, deadline))
         picks = steps_of(plan).nodes
         with suppress(TimeUp):
             for done, steps in enumerate(STEPS_A_ROUND):
-                # A plan that pins a node falls short of the bound by at least the node's deficit.
-                verdict, gap = now.verdict, now.verdict.bound - plan.benefit + slack
-                still = now.pinnable & (verdict.price - verdict.worth <= gap)
+                # A plan that pins a node falls short of the bound by at least price - worth.
+                dual_bound, gap = now.dual_bound, now.dual_bound.bound - plan.benefit + slack
+                still = now.pinnable & (dual_bound.price - dual_bound.worth <= gap)
                 if narrowed := still.sum() < 0.9 * now.pinnable.sum():
                     intervals = pinned_intervals(problem, still, deadline)
                     now = replace(now, pinnable=still, intervals=intervals)
-                new = _worth_listing(verdict, now.point, now.pinnable, problem, len(picks))
-                at_stake = np.maximum(verdict.worth - verdict.price, 0)[new].sum()
+                new = _worth_listing(dual_bound, now.point, now.pinnable, problem, len(picks))
+                at_stake = np.maximum(dual_bound.worth - dual_bound.price, 0)[new].sum()
                 settled = done >= 2 and not narrowed and at_stake <= 0.05 * gap
                 if settled or bound <= plan.benefit + slack:
                     break
@@ -74,26 +84,26 @@ def certify(problem: Problem, plan: Plan, deadline: Deadline) -> Certificate:
                     point = point.extended(new, np.isin(new, picks).astype(float))
                 started = time.monotonic()
                 block = problem.system.inverse.entries(point.nodes, point.nodes, deadline.check)
-                # The check costs about as much again as those entries, and must have its time.
+                # Verifying costs about as much as those entries did, and must have its time.
                 reserve = 3 * (time.monotonic() - started) + 0.1
                 trial = replace(now, point=point)
-                found = searched(trial, problem, plan, block, steps, deadline, reserve)
+                found = after_search(trial, problem, plan, block, steps, deadline, reserve)
                 if found is None:
                     break
-                now, bound = found, min(bound, found.verdict.bound)
+                now, bound = found, min(bound, found.dual_bound.bound)
     bound = bound if bound > plan.benefit + rounding(problem) else plan.benefit
     return Certificate(bound, now, enumeration.is_small(problem, np.flatnonzero(now.pinnable)))
 
 
-def _at_first(problem: Problem, deadline: Deadline) -> DualState:
-    """With no node listed."""
+def _initial_state(problem: Problem, deadline: Deadline) -> DualState:
+    """Return the state without multipliers, whose bound comes from the intervals alone."""
     intervals = pinned_intervals(problem, problem.eligible, deadline)
     point = DualPoint(np.zeros(0, dtype=int), np.zeros(0), np.zeros((0, 0)), np.zeros(0))
-    verdict = evaluate(point, problem, intervals, problem.eligible, deadline)
-    return DualState(point, problem.eligible, intervals, verdict)
+    dual_bound = evaluate(point, problem, intervals, problem.eligible, deadline)
+    return DualState(point, problem.eligible, intervals, dual_bound)
 
 
-def searched(
+def after_search(
     start: DualState,
     problem: Problem,
     plan: Plan,
@@ -102,18 +112,26 @@ def searched(
     deadline: Deadline,
     reserve: float = 0,
 ) -> DualState | None:
-    """The state after more steps, or None if they blew up. The check gets `reserve` seconds."""
+    """Return the state after `steps` more steps of dual.py's search, or None if it diverged.
+
+    `block` is Q among the listed nodes. The search ends `reserve` seconds before the deadline, so
+    that its result can still be verified.
+    """
     point, search = replace(start.point), Deadline(deadline.left() - reserve)
-    bound = min(start.verdict.bound, 2 * problem.opinion_unit * problem.audience.sum())
+    bound = min(start.dual_bound.bound, 2 * problem.opinion_unit * problem.audience.sum())
     improve(point, problem, block, start.intervals, _typical_gain(plan, bound), steps, search)
     if not np.abs(point.eta).max(initial=0) < 1e150 or not np.isfinite(point.xi).all():
         return None
-    verdict = evaluate(point, problem, start.intervals, start.pinnable, deadline)
-    return replace(start, point=point, verdict=verdict) if np.isfinite(verdict.bound) else None
+    dual_bound = evaluate(point, problem, start.intervals, start.pinnable, deadline)
+    return (
+        replace(start, point=point, dual_bound=dual_bound)
+        if np.isfinite(dual_bound.bound)
+        else None
+    )
 
 
 def rounding(problem: Problem) -> float:
-    """A benefit so small that it is lost in the sum of the opinions."""
+    """Return the size below which a benefit cannot be told from rounding error."""
     return 1e-12 * problem.opinion_unit * problem.audience_unit
 
 
@@ -123,15 +141,18 @@ def _typical_gain(plan: Plan, bound: float) -> float:
 
 
 def _worth_listing(
-    verdict: Verdict, point: DualPoint, pinnable: Mask, problem: Problem, picks: int
+    dual_bound: DualBound, point: DualPoint, pinnable: Mask, problem: Problem, picks: int
 ) -> Indices:
-    """Unlisted nodes that add to the bound, or nearly: at first, the best few for each pick."""
-    open_ = pinnable & (verdict.worth > 0)
+    """Return the nodes to list next: those whose worth is near their price, or above it.
+
+    In the first round, these are simply the best nodes, about three for each pick.
+    """
+    open_ = pinnable & (dual_bound.worth > 0)
     open_[point.nodes] = False
     most = MAX_LISTED - len(point.nodes)
     if len(point.nodes):
-        open_ &= verdict.worth > 0.85 * verdict.price
+        open_ &= dual_bound.worth > 0.85 * dual_bound.price
     else:
         most = min(most, 3 * picks + 40)
     nodes = np.flatnonzero(open_)
-    return nodes[np.argsort(-(verdict.worth / problem.divisors)[nodes], kind="stable")[:most]]
+    return nodes[np.argsort(-(dual_bound.worth / problem.divisors)[nodes], kind="stable")[:most]]

@@ -1,8 +1,9 @@
 """The search for a good dual point. Nothing here is trusted: verify.py checks what comes out.
 
-verify.py explains the letters. Each listed node j has a multiplier eta_j on the equation
-that holds when it is pinned, and each pair has a split xi_jl of the product x_j e_l. The search
-alternates between a softened best plan under the multipliers, and steps on the multipliers.
+verify.py explains the letters. Each listed node j has a multiplier eta_j for the equation that
+holds when it is pinned. Each pair has a number xi_jl, at which the product x_j e_l is split into a
+term for j and a term for l. The search alternates between two moves: the fractional plan x goes
+toward the best one under the multipliers, and the multipliers go toward reducing the bound.
 """
 
 from dataclasses import dataclass
@@ -20,7 +21,7 @@ STEP, SOFTNESS, HALF_LIFE = 0.3, 0.08, 10
 
 @dataclass
 class DualPoint:
-    """Multipliers for the listed `nodes`, and the fractional plan `x` that they answer."""
+    """Multipliers for the listed `nodes`, with the search's fractional plan `x` and step count."""
 
     nodes: Indices
     eta: Vector
@@ -44,8 +45,12 @@ def critical_price(worth: Vector, costs: Vector, budget: float) -> float:
     return float(ratios[order[last]]) if last < len(order) else 0.0
 
 
-def _soft_plan(worth: Vector, costs: Vector, budget: float, softness: float) -> Vector:
-    """The knapsack's solution with the step at the critical price made a sigmoid."""
+def _smoothed_plan(worth: Vector, costs: Vector, budget: float, softness: float) -> Vector:
+    """Return the fractional knapsack's solution, with its jump from 0 to 1 made a sigmoid.
+
+    `softness` is the sigmoid's width. Bisection finds the price at which the plan spends the
+    budget.
+    """
     low, high = 0.0, 2 * critical_price(worth + 8 * softness, costs, budget)
     for _ in range(14):
         price = (low + high) / 2
@@ -94,21 +99,18 @@ class _Search:
         typical_gain: float,
     ) -> None:
         nodes, unit = point.nodes, problem.opinion_unit
-        stiffness = problem.system.diagonal[nodes]
-        self.scale, self.costs, self.budget = (
-            typical_gain / unit,
-            problem.costs[nodes],
-            problem.budget,
-        )
+        diagonal = problem.system.diagonal[nodes]
+        self.scale = typical_gain / unit
+        self.costs = problem.costs[nodes]
+        self.budget = problem.budget
         self.a, self.b = (end[nodes] / unit for end in intervals)
         self.states = np.stack([0 * self.a, self.a, self.b]).astype(np.float32)
         self.width = np.maximum(self.b - self.a, 1e-4)
         self.r = (problem.targets - problem.expressed)[nodes] / unit
-        self.c = problem.direction * problem.contribution[nodes] * stiffness / self.scale
-        self.own = (
-            block.diagonal() + problem.inverse_strength
-        ) * stiffness  # H_jj. `h` has the rest of H.
-        self.h = (block * stiffness).astype(np.float32)
+        self.c = problem.direction * problem.contribution[nodes] * diagonal / self.scale
+        # `own` is the diagonal of H, and `h` is the rest.
+        self.own = (block.diagonal() + problem.inverse_strength) * diagonal
+        self.h = (block * diagonal).astype(np.float32)
         np.fill_diagonal(self.h, 0)
 
         self.eta = np.where(point.eta == 0, self.c / self.own, point.eta / self.scale)
@@ -119,16 +121,21 @@ class _Search:
         self.excess = np.zeros((3, *self.h.shape), np.float32)
 
     def follow_signs(self) -> None:
-        """theta_jl = -eta_j H_jl, kept without |eta_j|, so only a change of sign moves it."""
+        """Update theta after eta has changed.
+
+        theta_jl = -eta_j H_jl is stored divided by |eta_j|, so only rows whose sign has changed
+        need work.
+        """
         signs = np.where(self.eta < 0, -1.0, 1.0)
         turned, self.signs = np.flatnonzero(signs != self.signs), signs
         self.theta[turned] = -signs[turned, None] * self.h[turned]
         self.stride[turned] = np.sign(self.theta[turned]) * np.ptp(self.states, axis=0)
 
     def move_splits(self, step: float) -> None:
-        """Each xi_jl moves toward the quantile of e_l at which the pair's bound is exact.
+        """Take a subgradient step on xi, and update `excess` and `base`, which depend on it.
 
-        The bound's slope in xi_jl is theta_jl (x_j - the share of states with an excess).
+        The bound's slope in xi_jl is theta_jl (x_j - p), where p is the share of node l's states in
+        which theta_jl (e_l - xi_jl) is positive.
         """
         at_b = self.x * np.clip((self.e - self.a) / self.width, 0, 1)
         self.shares = np.stack([1 - self.x, self.x - at_b, at_b]).astype(np.float32)
@@ -146,7 +153,7 @@ class _Search:
         self.base = self.signs * self.r + np.einsum("jl,jl->j", self.theta, self.xi)
 
     def move_multipliers(self) -> Vector:
-        """Each eta_j moves toward leaving j indifferent between a and b. Returns the pins' worth.
+        """Return each pin's worth, and move eta_j toward making j's states a and b worth the same.
 
         worth_j = |eta_j| base_j - excess(free) + max over e of (c_j - eta_j H_jj) e + excess(e)
         """
@@ -161,6 +168,6 @@ class _Search:
 
         e_j = (r_j - sum_l H_jl (x_j e_l) / x_j) / H_jj, with each product at its bound.
         """
-        self.x = 0.7 * self.x + 0.3 * _soft_plan(worth, self.costs, self.budget, softness)
-        heard = sum(excess @ share for excess, share in zip(self.excess, self.shares, strict=True))
-        self.e = self.signs * (self.base + heard / np.maximum(self.x, 0.02)) / self.own
+        self.x = 0.7 * self.x + 0.3 * _smoothed_plan(worth, self.costs, self.budget, softness)
+        others = sum(excess @ share for excess, share in zip(self.excess, self.shares, strict=True))
+        self.e = self.signs * (self.base + others / np.maximum(self.x, 0.02)) / self.own

@@ -1,4 +1,4 @@
-"""The optimum by trying every affordable set of pins. It has no tolerance to be misled by."""
+"""The optimum, by trying every affordable set of pins. Unlike HiGHS, this has no tolerances."""
 
 import math
 
@@ -9,7 +9,8 @@ from opmax.methods.problem import Problem
 from opmax.methods.proofs.deadline import Deadline
 from opmax.methods.seop.pinning import bordered_block
 
-# About two seconds of work, in updates of a matrix entry. A call costs as much as CALL of those.
+# Work is counted in updates of a matrix entry. MOST_WORK is about two seconds, and CALL is the
+# overhead of one call of `best_from`.
 MOST_WORK, CALL = 1e9, 15_000
 
 
@@ -29,7 +30,10 @@ def best_set(problem: Problem, candidates: Indices, deadline: Deadline) -> Indic
     costs = problem.costs[nodes]
 
     def best_from(first: int, rest: Matrix, funds: float) -> tuple[float, list[int]]:
-        """The best addition among nodes[first:], whose bordered block is now `rest`."""
+        """Return the gain and the positions of the best further pins among nodes[first:].
+
+        `rest` is their `bordered_block` under the pins so far.
+        """
         deadline.check()
         affordable = int(np.searchsorted(costs[first:], funds, side="right"))
         gains = (rest[-1] * rest[:, -1])[:affordable] / rest.diagonal()[:affordable]

@@ -15,14 +15,14 @@ from opmax.methods.proofs.highs import maximize
 from opmax.methods.proofs.program import forbidding, pinning_program
 from opmax.methods.seop.greedy import greedy_pins
 from opmax.methods.seop.pinning import pin_all
-from opmax.model.tie_breaking import TIE
+from opmax.model.tie_breaking import EQUAL_WITHIN
 from opmax.runtime.progress import begin, watching
 
 # How closely HiGHS's optimum must match the model's benefit for its proof to be accepted.
 AGREEMENT = 1e-6
-# HiGHS lets a variable be off by 1e-8. Its proof counts only if no such slip can be worth more
-# than this many times 1e-8 of the benefit.
-MOST_LEVERAGE = 1000
+# HiGHS lets a variable be off by 1e-8, which a large coefficient would amplify. So its proof counts
+# only if no coefficient of the objective exceeds this many times the benefit.
+MOST_AMPLIFICATION = 1000
 
 
 def optimal_pins(problem: Problem) -> Plan:
@@ -47,6 +47,7 @@ def proven_optimum(
 def _search(
     problem: Problem, plan: Plan, certificate: Certificate, deadline: Deadline
 ) -> tuple[Plan, bool]:
+    """Return the best plan found among the pinnable nodes, and whether it is proven optimal."""
     if certificate.bound > plan.benefit and deadline.left():
         begin(f"searching among {certificate.pinnable.sum():,} nodes")
         search = _try_every_set if certificate.has_few_plans else _ask_highs
@@ -65,7 +66,7 @@ def _try_every_set(
 def _ask_highs(
     problem: Problem, plan: Plan, certificate: Certificate, deadline: Deadline
 ) -> tuple[Plan, bool]:
-    """The best plan that HiGHS finds, and whether its proof holds at the scale of the gains."""
+    """Return the best plan that HiGHS finds, and whether its proof of optimality can be trusted."""
     candidates = np.flatnonzero(certificate.pinnable)
     unit = max(plan.benefit, 1e-3 * certificate.bound)
     program = pinning_program(problem, certificate.pinnable, steps_of(plan).nodes, unit, deadline)
@@ -76,7 +77,7 @@ def _ask_highs(
             # Where nothing gains, the scale is that of a small gain for an ordinary node.
             scale = plan.benefit or 1e-2 * problem.opinion_unit * problem.audience_unit
             agrees = abs(outcome.bound * unit - plan.benefit) <= AGREEMENT * scale
-            sharp = np.abs(program.objective).max() * unit <= MOST_LEVERAGE * scale
+            sharp = np.abs(program.objective).max() * unit <= MOST_AMPLIFICATION * scale
             return plan, bool(outcome.optimal and agrees and sharp)
         # The program's prices are rounded down, so it admits a few sets that overspend a little.
         program = forbidding(program, pinned, problem.costs[candidates], problem.spendable)
@@ -93,7 +94,11 @@ def _better(problem: Problem, plan: Plan, chosen: Indices) -> Plan:
 
 
 def _in_greedy_order(problem: Problem, chosen: Indices) -> Plan:
-    """The model's own account of a set: the greedy's order, then the pins that pay only jointly."""
+    """Return the plan that pins the set `chosen`, with its gains computed by the model.
+
+    The pins come in the order in which the greedy would take them. Those that gain only together
+    with others come last, and those that change nothing are dropped.
+    """
     among = np.zeros(problem.system.size, dtype=bool)
     among[chosen] = True
     equal = replace(problem, allowed=among, costs=np.ones(len(among)), budget=len(chosen))
@@ -101,7 +106,7 @@ def _in_greedy_order(problem: Problem, chosen: Indices) -> Plan:
     plan = pin_all(problem, np.r_[first, np.setdiff1d(chosen, first)])
     # With budget to spare, the solver is free to add pins that change nothing.
     steps = steps_of(plan)
-    for node in steps.nodes[np.abs(steps.gains) <= TIE * plan.benefit]:
+    for node in steps.nodes[np.abs(steps.gains) <= EQUAL_WITHIN * plan.benefit]:
         leaner = pin_all(problem, np.setdiff1d(steps_of(plan).nodes, [node], assume_unique=True))
         if leaner.benefit >= plan.benefit * (1 - 1e-13):
             plan = leaner

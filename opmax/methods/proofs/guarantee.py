@@ -19,9 +19,9 @@ from opmax.runtime.progress import begin
 from opmax.runtime.threads import serial_blas
 
 log = logging.getLogger("opmax")
-# Without a time limit, every set is tried below the first guarantee, if they are few, and the
-# linear program is tried below the second, for PROGRAM_SECONDS at most.
-GOOD, WEAK = 0.99, 0.9
+# Without a time limit, the guarantee so far decides which further means are worth their time.
+TRY_ALL_SETS_BELOW, TRY_PROGRAM_BELOW = 0.99, 0.9
+# Without a time limit, the linear program is also held to this size and this time.
 MOST_NODES_FOR_PROGRAM, PROGRAM_SECONDS = 5000, 5
 
 
@@ -34,7 +34,7 @@ def with_bound(problem: Problem, plan: Plan) -> Plan:
     bound, few = certificate.bound, certificate.has_few_plans
     if not few:
         bound = _lowered(problem, plan, certificate, deadline, timed)
-    if plan.benefit < bound * (1 if timed else GOOD) and (few or timed):
+    if plan.benefit < bound * (1 if timed else TRY_ALL_SETS_BELOW) and (few or timed):
         optimum = None
         with _highs_may_fail():
             optimum = proven_optimum(problem, plan, replace(certificate, bound=bound), deadline)
@@ -50,7 +50,9 @@ def _lowered(
     """The certificate's bound, or a lower one by the linear program and by tightening."""
     bound, closed = certificate.bound, plan.benefit + rounding(problem)
     with suppress(TimeUp), serial_blas(), np.errstate(all="ignore"):
-        if closed < WEAK * bound and (timed or problem.system.size <= MOST_NODES_FOR_PROGRAM):
+        if closed < TRY_PROGRAM_BELOW * bound and (
+            timed or problem.system.size <= MOST_NODES_FOR_PROGRAM
+        ):
             deadline.check()
             begin("solving the linear program")
             share = Deadline(deadline.left() / 2 if timed else PROGRAM_SECONDS)
@@ -71,7 +73,7 @@ def _lowered(
 
 @contextmanager
 def _highs_may_fail() -> Iterator[None]:
-    """The bound so far holds without HiGHS, and must not be lost with it."""
+    """Turn a failure of HiGHS into a warning, since the bound so far holds without it."""
     try:
         yield
     except HighsFailed as error:

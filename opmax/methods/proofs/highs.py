@@ -105,7 +105,7 @@ class _Worker:
         return pickle.load(self.process.stdout)
 
     def cause_of_death(self) -> str:
-        """Its last words, or else how it ended."""
+        """Say why the process ended, from its last line on stderr or else its exit status."""
         with suppress(subprocess.TimeoutExpired):
             self.process.wait(GRACE_SECONDS)
         self._errors.seek(0)

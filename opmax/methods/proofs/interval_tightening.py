@@ -1,16 +1,17 @@
 """Narrower bounds on each node's neighbour average, for all plans whose benefit exceeds a floor.
 
-intervals.py allows for any pins at all. But a dual point also says what each departure from its
-favourite plan S costs: a plan falls short of the bound by at least |worth - price| for each node
-that it treats otherwise. So a plan within `gap` of the bound can afford only a few departures.
+intervals.py allows for any pins at all. But a dual point has a reference plan S, which pins the
+listed nodes whose worth exceeds their price. A node "departs" in another plan if it is pinned there
+and free in S, or the other way round. Each departure puts that plan at least |worth - price| below
+the bound. So a plan within `gap` of the bound can afford only a few departures.
 
-With verify.py's letters, w = r - H e is 0 at a pinned node, and e is 0 at a free one. Solving the
-equations of S for their own shifts leaves, for each listed node j,
+With verify.py's letters, let w = r - H e, which is how far a node stays from its target. So w is 0
+at a pinned node, and e is 0 at a free one. For each node, call "kept" the one of the two that S
+leaves non-zero, and "departure" the other. Solving the equations for the kept values gives
 
-    kept_j = level_j + sum_m K_jm departure_m
+    kept_j = level_j + sum_m K_jm departure_m        for each listed node j
 
-where kept is e in S and w outside, and departure is the other of the two: 0 unless m departs.
-The most and the least that the sum can be is then a knapsack, with the gap as its capacity.
+The largest and the smallest value of that sum are then knapsack problems, with capacity `gap`.
 """
 
 from dataclasses import dataclass
@@ -20,7 +21,7 @@ import numpy as np
 from opmax.linalg.types import Indices, Mask, Matrix, Vector
 from opmax.methods.problem import Problem
 from opmax.methods.proofs.deadline import Deadline
-from opmax.methods.proofs.verify import Verdict, rows_of_q
+from opmax.methods.proofs.verify import DualBound, rows_of_q
 
 # The knapsack's critical ratio is looked for among this many items. Any ratio gives a valid bound.
 ITEMS = 600
@@ -28,9 +29,10 @@ ITEMS = 600
 
 @dataclass(frozen=True)
 class Scope:
-    """What is known of the plans in question.
+    """What is known about all plans above the floor.
 
-    `pinned` bounds e at a pinned node, and `free` bounds w at a free one, each as (low, high).
+    They pin only `pinnable` nodes. `pinned` bounds e at a pinned node, and `free` bounds w at a
+    free one, each as (low, high).
     """
 
     pinnable: Mask
@@ -43,87 +45,92 @@ def narrowed(
     problem: Problem,
     listed: Indices,
     block: Matrix,
-    verdict: Verdict,
+    dual_bound: DualBound,
     gap: float,
     deadline: Deadline,
 ) -> Scope:
-    """`scope` for the plans within `gap` of the verdict's bound. `block` is Q among `listed`."""
-    size, surplus = problem.system.size, verdict.worth - verdict.price
-    favourite = np.zeros(size, dtype=bool)
-    favourite[listed] = scope.pinnable[listed] & (surplus[listed] > 0)
-    loss = np.where(favourite, surplus, np.maximum(-surplus, 0))
+    """Return `scope` narrowed to the plans within `gap` of the bound.
+
+    `block` is Q among the `listed` nodes.
+    """
+    size, surplus = problem.system.size, dual_bound.worth - dual_bound.price
+    reference = np.zeros(size, dtype=bool)
+    reference[listed] = scope.pinnable[listed] & (surplus[listed] > 0)
+    loss = np.where(reference, surplus, np.maximum(-surplus, 0))
     may_depart = scope.pinnable & (loss <= gap)
-    movers = np.flatnonzero(may_depart)
-    low, high = (np.where(favourite, *ends) for ends in zip(scope.free, scope.pinned, strict=True))
-    mixing = _mixing(problem, listed, block, favourite[listed])
+    departing = np.flatnonzero(may_depart)
+    low, high = (np.where(reference, *ends) for ends in zip(scope.free, scope.pinned, strict=True))
+    combinations = _combinations(problem, listed, block, reference[listed])
 
     def narrow(span: slice) -> Matrix:
         deadline.check()
         nodes = listed[span]
-        level, k, doubt = _equations(problem, listed, mixing[span], nodes, favourite)
+        level, k, error = _equations(problem, listed, combinations[span], nodes, reference)
         own = k[np.arange(len(nodes)), nodes]
         k[np.arange(len(nodes)), nodes] = 0
-        k = k[:, movers]
-        ends = k * low[movers], k * high[movers]
-        room = np.stack([np.full(len(nodes), gap), np.maximum(gap - loss[nodes], 0)])
-        least = level - doubt - _knapsack(-np.minimum(*ends), loss[movers], room)
-        most = level + doubt + _knapsack(np.maximum(*ends), loss[movers], room)
+        k = k[:, departing]
+        ends = k * low[departing], k * high[departing]
+        capacities = np.stack([np.full(len(nodes), gap), np.maximum(gap - loss[nodes], 0)])
+        least = level - error - _knapsack(-np.minimum(*ends), loss[departing], capacities)
+        most = level + error + _knapsack(np.maximum(*ends), loss[departing], capacities)
         # If j itself departs, kept_j is 0:  departure_j = (level_j + the others' sum) / -K_jj
-        stiffness = np.where(own < 0, -own, np.nan)
-        return np.stack([least[0], most[0], least[1] / stiffness, most[1] / stiffness])
+        divisor = np.where(own < 0, -own, np.nan)
+        return np.stack([least[0], most[0], least[1] / divisor, most[1] / divisor])
 
     found = np.hstack([np.zeros((4, 0)), *problem.system.inverse.each(narrow, len(listed))])
-    kept, departed, inside = found[:2], found[2:], favourite[listed]
+    kept, departed, inside = found[:2], found[2:], reference[listed]
     return Scope(
-        may_depart | favourite,
+        may_depart | reference,
         _intersection(scope.pinned, listed, np.where(inside, kept, departed)),
         _intersection(scope.free, listed, np.where(inside, departed, kept)),
     )
 
 
-def _mixing(problem: Problem, listed: Indices, block: Matrix, inside: Mask) -> Matrix:
-    """T, whose row j combines the equations r - H e - w = 0 so that the shifts in S drop out.
+def _combinations(problem: Problem, listed: Indices, block: Matrix, inside: Mask) -> Matrix:
+    """Return the matrix T whose row j combines the equations r - H e - w = 0 into that of kept_j.
 
-    It need not be accurate: what it leaves of those shifts is counted as doubt.
+    `inside` marks the listed nodes that S pins. T need not be accurate: `_equations` adds whatever
+    it fails to cancel to the error.
     """
     h = (block + problem.inverse_strength * np.eye(len(listed))) * problem.system.diagonal[listed]
     inverse = np.linalg.pinv(h[np.ix_(inside, inside)])
-    mixing = np.eye(len(listed))
-    mixing[:, inside] = -h[:, inside] @ inverse
-    mixing[np.ix_(inside, inside)] = inverse
-    return mixing
+    combinations = np.eye(len(listed))
+    combinations[:, inside] = -h[:, inside] @ inverse
+    combinations[np.ix_(inside, inside)] = inverse
+    return combinations
 
 
 def _equations(
-    problem: Problem, listed: Indices, mixing: Matrix, nodes: Indices, favourite: Mask
+    problem: Problem, listed: Indices, combinations: Matrix, nodes: Indices, reference: Mask
 ) -> tuple[Vector, Matrix, Vector]:
-    """The level, the rows of K and the doubt of the equations for `nodes`, from fresh solves."""
+    """Return the levels, the rows of K and their error bounds for `nodes`, from fresh solves."""
     system, unit = problem.system, problem.opinion_unit
-    rows, level, doubt = rows_of_q(problem, listed, mixing.T)
+    rows, level, error = rows_of_q(problem, listed, combinations.T)
 
     # T (r - H e - w) = 0. The columns of -T H belong to e, and in S those of -T belong to w.
     k = rows.T * -system.diagonal
-    k[:, listed] -= mixing * system.diagonal[listed] * problem.inverse_strength
-    inside = favourite[listed]
+    k[:, listed] -= combinations * system.diagonal[listed] * problem.inverse_strength
+    inside = reference[listed]
     left = k[:, listed[inside]] + (nodes[:, None] == listed[inside])
-    k[:, listed[inside]] = -mixing[:, inside]
-    rounding = 1e-13 * (np.abs(mixing).sum(axis=1) + np.abs(k).sum(axis=1))
-    return level, k, doubt + unit * (2 * np.abs(left).sum(axis=1) + rounding)
+    k[:, listed[inside]] = -combinations[:, inside]
+    rounding = 1e-13 * (np.abs(combinations).sum(axis=1) + np.abs(k).sum(axis=1))
+    return level, k, error + unit * (2 * np.abs(left).sum(axis=1) + rounding)
 
 
-def _knapsack(values: Matrix, losses: Vector, room: Matrix) -> Matrix:
-    """At least the most that each row's items can give, within each of that row's capacities.
+def _knapsack(values: Matrix, losses: Vector, capacities: Matrix) -> Matrix:
+    """Return upper bounds on knapsacks whose items have the weights `losses`.
 
-    For any ratio >= 0, that is at most  ratio room + sum max(0, value - ratio loss).
+    Each row of `values` is one knapsack, which is solved for its entry in each row of `capacities`.
+    For any ratio >= 0, the optimum is at most ratio * capacity + sum max(0, value - ratio * loss).
     """
     if not len(losses):
-        return 0 * room
-    ratios = np.maximum(values, 0) / np.maximum(losses, 1e-12 * room.max() + 1e-300)
+        return 0 * capacities
+    ratios = np.maximum(values, 0) / np.maximum(losses, 1e-12 * capacities.max() + 1e-300)
     best = np.argpartition(-ratios, min(ITEMS, len(losses)) - 1, axis=1)[:, :ITEMS]
     best = np.take_along_axis(best, np.argsort(-np.take_along_axis(ratios, best, 1), axis=1), 1)
     spent, rows = np.cumsum(losses[best], axis=1), np.arange(len(values))
     bounds = []
-    for capacity in room:
+    for capacity in capacities:
         fitting = (spent <= capacity[:, None]).sum(axis=1)
         last = best[rows, np.minimum(fitting, best.shape[1] - 1)]
         ratio = np.where(fitting < len(losses), ratios[rows, last], 0)
@@ -135,7 +142,10 @@ def _knapsack(values: Matrix, losses: Vector, room: Matrix) -> Matrix:
 def _intersection(
     intervals: tuple[Vector, Vector], nodes: Indices, found: Matrix
 ) -> tuple[Vector, Vector]:
-    """Where two intervals do not meet, no plan has that state, and any point will do."""
+    """Return `intervals`, intersected at `nodes` with the (low, high) in `found`.
+
+    If the two do not overlap, no plan puts the node in that state, so any single point is valid.
+    """
     low, high = intervals[0].copy(), intervals[1].copy()
     low[nodes] = np.fmin(np.fmax(low[nodes], found[0]), high[nodes])
     high[nodes] = np.fmax(np.fmin(high[nodes], found[1]), low[nodes])

@@ -35,15 +35,15 @@ def pinning_program(
     """
     system, unit, nodes = problem.system, problem.opinion_unit, np.flatnonzero(pinnable)
     a, b = (end[nodes] / unit for end in shift_intervals(problem, pinnable, deadline))
-    room = (problem.targets - problem.expressed) / unit
+    to_target = (problem.targets - problem.expressed) / unit
     each, zeros = eye_array(len(nodes)), np.zeros(len(nodes))
     unbounded = np.full(len(nodes), np.inf)
-    pushes = np.zeros(system.size)
-    pushes[pinned] = np.linalg.solve(
+    rhs = np.zeros(system.size)
+    rhs[pinned] = np.linalg.solve(
         system.inverse.entries(pinned, pinned) + problem.inverse_strength * np.eye(len(pinned)),
-        room[pinned],
+        to_target[pinned],
     )
-    change = system.inverse.solve(pushes)
+    change = system.inverse.solve(rhs)
 
     if not every_node and len(nodes) ** 2 <= 2 * system.adjacency.nnz:
         # Few can be pinned, so the others are solved away: u = Q (1 + d) e on those few.
@@ -55,41 +55,40 @@ def pinning_program(
         equilibrium, chosen = [averaging, -everyone[nodes].T, None], everyone[nodes]
 
     prices = np.floor(problem.costs[None, nodes] / (problem.spendable or 1) * (PRICE_STEPS + 0.5))
-    pinned_share, short = (
-        problem.pinned_share[nodes],
-        diags_array(system.diagonal[nodes] * problem.inverse_strength),
-    )
+    pinned_share = problem.pinned_share[nodes]
+    short = diags_array(system.diagonal[nodes] * problem.inverse_strength)
     rows: list[tuple[list[Any], Any, Any]] = [
         (equilibrium, 0 * change, 0 * change),
         ([None, each, diags_array(-a * pinned_share)], zeros, unbounded),
         ([None, each, diags_array(-b * pinned_share)], -unbounded, zeros),
-        ([chosen, short, diags_array(-a)], -unbounded, room[nodes] - a),
-        ([chosen, short, diags_array(-b)], room[nodes] - b, unbounded),
+        ([chosen, short, diags_array(-a)], -unbounded, to_target[nodes] - a),
+        ([chosen, short, diags_array(-b)], to_target[nodes] - b, unbounded),
         ([None, None, csr_array(prices)], [-np.inf], [_capacity(prices)]),
     ]
     blocks, lows, highs = zip(*rows, strict=True)
-    reach = np.full(len(change) + len(nodes), 3.0)
+    largest_change = np.full(len(change) + len(nodes), 3.0)
     worth = problem.direction * (problem.contribution * system.diagonal)[nodes] * unit / gain_unit
     return Program(
         objective=np.r_[0 * change, worth, zeros],
         matrix=block_array(blocks, format="csc"),
         row_limits=(np.concatenate(lows), np.concatenate(highs)),
-        limits=(np.r_[-reach, zeros], np.r_[reach, zeros + 1]),
+        limits=(np.r_[-largest_change, zeros], np.r_[largest_change, zeros + 1]),
         integers=len(nodes),
-        start=np.r_[change, (pushes / system.diagonal)[nodes], np.isin(nodes, pinned)],
+        start=np.r_[change, (rhs / system.diagonal)[nodes], np.isin(nodes, pinned)],
     )
 
 
 def _capacity(prices: Matrix) -> int:
-    """The most that whole prices can add up to within PRICE_STEPS."""
+    """Return PRICE_STEPS, rounded down to a multiple of the prices' greatest common divisor."""
     step = int(np.gcd.reduce(prices.astype(int), axis=None)) or 1
     return PRICE_STEPS // step * step
 
 
 def forbidding(program: Program, pinned: Mask, costs: Vector, budget: float) -> Program:
-    """The program without the set `pinned`, which overspends, or any that is as surely too dear.
+    """Return the program with a cover inequality that forbids the set `pinned`, which overspends.
 
-    Its dearest k nodes are already too dear. So are any k among those and the still dearer.
+    Let k be the fewest of its costliest nodes that exceed the budget. Then a plan can have at most
+    k - 1 among those nodes and the ones that cost even more.
     """
     dearest_first = np.flatnonzero(pinned)[np.argsort(-costs[pinned], kind="stable")]
     count = min(int((np.cumsum(costs[dearest_first]) <= budget).sum()) + 1, len(dearest_first))

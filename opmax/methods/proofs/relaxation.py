@@ -1,11 +1,12 @@
 """The bound of the linear program, for heavy weights, where the bound of verify.py is loose.
 
-There, one pin moves nearly everyone, and what limits a plan is that nobody can go past the target.
-For any multipliers pi, with w the audience signed by the direction,
+With heavy weights one pin moves nearly everyone, and a plan is limited mainly because no opinion
+can pass the target. Let w be the audience, negated to minimize. For any multipliers pi,
 
     w z  =  pi s  +  sum_i [ (w - M' pi)_i z_i  +  pi_i D_i e_i ]
 
-and each node's term is largest at an end of its interval, free or pinned. HiGHS only suggests pi.
+Each node's term is largest at an end of its interval, with the node free or pinned. HiGHS only
+suggests pi, and the bound is evaluated here.
 """
 
 from dataclasses import replace
@@ -34,7 +35,10 @@ def relaxed_bound(problem: Problem, pinnable: Mask, gain_unit: float, deadline: 
 
 
 def _proven_by(extra: Vector, problem: Problem, pinnable: Mask, deadline: Deadline) -> float:
-    """The bound at pi = g + extra. Then pi s, less the overall opinion before, is extra s."""
+    """Return the bound on the benefit for the multipliers pi = g + extra.
+
+    The overall opinion before any pin is g s, so only extra s of the term pi s counts as benefit.
+    """
     system, v, pinned_share = problem.system, problem.targets, problem.pinned_share
     pi = problem.direction * problem.contribution + extra
     slope = problem.direction * problem.audience - system.multiply(pi, transposed=True)
@@ -43,5 +47,5 @@ def _proven_by(extra: Vector, problem: Problem, pinnable: Mask, deadline: Deadli
     free = (slope * (v - u)).max(axis=0)
     pinned = (slope * (v - u) + (slope + pi * system.diagonal) * pinned_share * u).max(axis=0)
     pins, _ = knapsack_bound(np.where(pinnable, pinned - free, 0), problem)
-    doubt = contribution_residual(problem) + 1e-14 * (np.abs(pi) @ system.diagonal)
-    return float(extra @ problem.opinions + free.sum() + pins + problem.opinion_unit * doubt)
+    error = contribution_residual(problem) + 1e-14 * (np.abs(pi) @ system.diagonal)
+    return float(extra @ problem.opinions + free.sum() + pins + problem.opinion_unit * error)

@@ -21,7 +21,7 @@ from opmax.methods.proofs.dual import DualPoint, critical_price
 
 
 @dataclass(frozen=True)
-class Verdict:
+class DualBound:
     """The bound at one dual point, with the worth and the price of each node's pin."""
 
     bound: float
@@ -30,7 +30,7 @@ class Verdict:
 
 
 class _Terms(NamedTuple):
-    """What the listed nodes' equations add to the benefit, sorted by the node that it hangs on."""
+    """What steps 2 and 3 add to the benefit, grouped by the variable that each term depends on."""
 
     base: Vector  # The coefficient of x_j, for listed nodes.
     own: Vector  # The coefficient of e_j from j's own equation.
@@ -45,19 +45,22 @@ def evaluate(
     intervals: tuple[Vector, Vector],
     pinnable: Mask,
     deadline: Deadline,
-) -> Verdict:
-    """The dual function at `point`, for plans among `pinnable` whose shifts lie in `intervals`."""
+) -> DualBound:
+    """Return `point`'s bound for pins among `pinnable`, shifted within `intervals`."""
     terms = _add_equations(point, problem, intervals, deadline)
     worth = np.where(pinnable, _worth_of_pins(point.nodes, problem, intervals, terms), 0)
 
     # Step 4:  bound = (all nodes free) + mu budget + sum_l max(0, worth_l - mu price_l)
     pins, price = knapsack_bound(worth, problem)
     bound = terms.excess[0].sum() + pins
-    return Verdict(float(bound + _allowance(point, problem, terms, bound)), worth, price)
+    return DualBound(float(bound + _allowance(point, problem, terms, bound)), worth, price)
 
 
 def knapsack_bound(worth: Vector, problem: Problem) -> tuple[float, Vector]:
-    """At least the total worth of any affordable set of pins, and the prices that prove it."""
+    """Return an upper bound on the worth of any affordable set of pins, and each pin's price.
+
+    A price is the pin's cost times mu, the multiplier of the budget.
+    """
     mu = critical_price(worth, problem.costs, problem.spendable)
     price = mu * problem.costs
     return float(mu * problem.spendable + np.maximum(worth - price, 0).sum()), price
@@ -81,7 +84,7 @@ def _add_equations(
         deadline.check()
         some, eta, xi = nodes[span], point.eta[span], point.xi[span]
         diagonal = some, np.arange(len(some))
-        rows, room, doubt = rows_of_q(problem, some, np.eye(len(some)))
+        rows, to_target, error = rows_of_q(problem, some, np.eye(len(some)))
 
         # Step 2:  eta_j x_j (r_j - sum_l H_jl e_l) = 0,  so  theta_jl = -eta_j H_jl
         theta = rows * -eta * system.diagonal[:, None]
@@ -90,7 +93,7 @@ def _add_equations(
 
         # Step 3:  theta x_j e_l <= theta xi x_j + max(0, theta (e_l - xi))
         pairs = theta[nodes].T
-        base[span] = eta * room + np.abs(eta) * doubt + (pairs * xi).sum(axis=1)
+        base[span] = eta * to_target + np.abs(eta) * error + (pairs * xi).sum(axis=1)
         excess = np.array([np.maximum(pairs * (state - xi), 0).sum(axis=0) for state in states])
         return excess, np.maximum(theta, 0).sum(axis=1), theta.sum(axis=1)
 
@@ -101,24 +104,25 @@ def _add_equations(
 
 
 def rows_of_q(problem: Problem, nodes: Indices, weights: Matrix) -> tuple[Matrix, Vector, Vector]:
-    """Rows of Q as columns, r as they give it, and how far their equations can be off.
+    """Return combinations of the rows of Q at `nodes`, one for each column of `weights`.
 
-    Each is the combination of the rows of `nodes` that a column of `weights` gives.
+    The three results are the combined rows, as columns; the same combinations of r; and a bound on
+    how far the solver's residual puts each combined equation off.
     """
     system = problem.system
     rows = system.inverse.product(nodes, weights, transposed=True)
     residual = system.diagonal[:, None] * rows - system.adjacency.T @ rows
     residual[nodes] -= weights
-    room = problem.targets[nodes] @ weights - problem.opinions @ rows
-    return rows, room, problem.opinion_unit * np.abs(residual).sum(axis=0)
+    to_target = problem.targets[nodes] @ weights - problem.opinions @ rows
+    return rows, to_target, problem.opinion_unit * np.abs(residual).sum(axis=0)
 
 
 def _worth_of_pins(
     listed: Indices, problem: Problem, intervals: tuple[Vector, Vector], terms: _Terms
 ) -> Vector:
-    """Step 4: each node's term when pinned, at the better end of its interval, less when free."""
+    """Step 4: return each node's best term when pinned, less its term when free."""
     c = problem.direction * problem.contribution * problem.system.diagonal
-    # An unlisted node has xi = 0: it pays for what it adds to the equations, and earns no credit.
+    # An unlisted node has xi = 0, so its term from step 3 is the sum of max(0, theta e).
     falling = terms.net - terms.rising
     worth = np.maximum(*(c * e + np.maximum(terms.rising * e, falling * e) for e in intervals))
     (a, b), (free, at_a, at_b) = (end[listed] for end in intervals), terms.excess
@@ -128,7 +132,7 @@ def _worth_of_pins(
 
 
 def _allowance(point: DualPoint, problem: Problem, terms: _Terms, bound: float) -> float:
-    """What the residual of g, and the rounding of these sums, can hide."""
+    """Return what to add to the bound to cover the residual of g and the rounding of the sums."""
     unit = problem.opinion_unit
     size = np.abs(terms.base).sum() + np.abs(point.eta).sum() * unit + terms.excess[1:].sum()
     return float(2 * unit * contribution_residual(problem) + 1e-12 * (size + bound))

@@ -26,12 +26,12 @@ def pin_all(problem: Problem, nodes: Indices) -> Plan:
     count = len(nodes)
     with serial_blas():
         _eliminate(bordered := bordered_block(problem, nodes))
-    shifts, leverage = bordered[:count, count].copy(), bordered[count, :count].copy()
-    return pinned_plan(problem, nodes, shifts, leverage, bordered.diagonal()[:count])
+    shifts, gain_rates = bordered[:count, count].copy(), bordered[count, :count].copy()
+    return pinned_plan(problem, nodes, shifts, gain_rates, bordered.diagonal()[:count])
 
 
 def bordered_block(problem: Problem, nodes: Indices) -> Matrix:
-    """[[Q + I / W, v - z], [g', 0]] among `nodes`, with g signed so that gains are positive."""
+    """Return [[Q + I / W, v - z], [g', 0]] among `nodes`. To minimize, g is negated."""
     count = len(nodes)
     require_memory(24 * count**2, f"Pinning {count:,} nodes", "Lower the budget.")
     bordered = np.zeros((count + 1, count + 1))
@@ -43,7 +43,7 @@ def bordered_block(problem: Problem, nodes: Indices) -> Matrix:
 
 
 def _eliminate(matrix: Matrix) -> None:
-    """LU in place without pivoting, a panel at a time, up to but not including the border."""
+    """Do a blocked LU factorization in place, without pivoting. The last row is never a pivot."""
     count = len(matrix) - 1
     for start in range(0, count, PANEL):
         stop = min(start + PANEL, count)
@@ -55,10 +55,13 @@ def _eliminate(matrix: Matrix) -> None:
 
 
 def pinned_plan(
-    problem: Problem, nodes: Indices, shifts: Vector, leverage: Vector, pivots: Vector
+    problem: Problem, nodes: Indices, shifts: Vector, gain_rates: Vector, pivots: Vector
 ) -> Plan:
-    """The plan whose picks, each at its turn, have these v - z, g / pivot, and q_ii + 1 / W."""
+    """Build the plan from each pick's values at its turn.
+
+    `shifts` is v - z, `pivots` is q_ii + 1 / W, and `gain_rates` is g over the pivot.
+    """
     targets = problem.targets[nodes]
     ends = targets - shifts * problem.inverse_strength / pivots
-    steps = Steps(nodes, targets - shifts, ends, problem.costs[nodes], shifts * leverage)
+    steps = Steps(nodes, targets - shifts, ends, problem.costs[nodes], shifts * gain_rates)
     return plan_of(problem, steps)

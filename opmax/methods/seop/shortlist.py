@@ -1,81 +1,87 @@
-"""A guess at the nodes that the greedy will care about. It affects the time, never the picks."""
+"""A guess at the nodes that the greedy will pick. A bad guess costs time, but changes no pick."""
 
 import numpy as np
 
 from opmax.linalg.types import LANES, Indices, Mask, Vector
+from opmax.methods.seop.column_cache import ColumnCache
 from opmax.methods.seop.tableau import Tableau
-from opmax.methods.seop.watchlist import Watchlist
 from opmax.model.tie_breaking import ranked
 from opmax.runtime.memory import require_memory
 from opmax.runtime.progress import begin
 
-SWEEPS, WATCHED, CLOSE = 8, 2000, 0.98
+SWEEPS, RUNNERS_UP = 8, 2000
+# A near miss reaches this share of the pick's score at some turn.
+NEAR_MISS = 0.98
 
 
 def shortlist(tableau: Tableau) -> Indices:
-    """The nodes to play among. Where solves are dear, a rough rehearsal narrows them down."""
-    prospects, others = _prospects(tableau)
-    if tableau.inverse.direct or len(prospects) <= 2 * LANES:
-        return prospects
-    begin(f"rehearsing with {len(prospects):,} candidates")
+    """Return the nodes among which the greedy first runs.
+
+    With the iterative solver, each of them costs a tight solve. So a trial run on rough columns of
+    Q comes first, and only its picks and near misses are kept.
+    """
+    likely, others = _likely_picks(tableau)
+    if tableau.inverse.direct or len(likely) <= 2 * LANES:
+        return likely
+    begin(f"trial run with {len(likely):,} candidates")
     require_memory(
-        80 * len(prospects) ** 2, f"Comparing {len(prospects):,} candidates", "Lower the budget."
+        80 * len(likely) ** 2, f"Comparing {len(likely):,} candidates", "Lower the budget."
     )
-    tableau.watchlist = Watchlist(tableau.problem.system, np.r_[prospects, others])
-    trial = Tableau(tableau.problem, tableau.weight if tableau.frozen else None)
-    trial.extend(prospects, tableau.watchlist.rough(prospects, prospects)[0])
-    trial.play()
+    tableau.cache = ColumnCache(tableau.problem.system, np.r_[likely, others])
+    trial = Tableau(tableau.problem, tableau.contribution if tableau.index_is_fixed else None)
+    trial.add_block(likely, tableau.cache.rough(likely, likely)[0])
+    trial.finish()
     if not trial.picks:
-        return prospects[:0]
+        return likely[:0]
 
-    # The picks, those that came within a whisker of one, and as many more as fill the last block.
-    rest, t = np.delete(np.arange(len(prospects)), trial.picks), len(trial.picks)
+    # Solves come in blocks of LANES, so the next best nodes fill up the last block at no cost.
+    rest, t = np.delete(np.arange(len(likely)), trial.picks), len(trial.picks)
     factors = trial.lower[:t, rest], trial.upper[:t, rest]
-    scores = trial.history(prospects[rest], trial.block.diagonal()[rest], *factors)
-    closeness = (scores / np.maximum(trial.needed(prospects[rest]), 1e-150)).max(axis=1)
-    count = LANES * -(-(t + int((closeness > CLOSE).sum())) // LANES) - t
-    return np.r_[trial.picked, prospects[rest[np.argsort(-closeness, kind="stable")[:count]]]]
+    scores = trial.scores_by_turn(likely[rest], trial.block.diagonal()[rest], *factors)
+    closeness = (scores / np.maximum(trial.score_to_beat(likely[rest]), 1e-150)).max(axis=1)
+    count = LANES * -(-(t + int((closeness > NEAR_MISS).sum())) // LANES) - t
+    return np.r_[trial.picked, likely[rest[np.argsort(-closeness, kind="stable")[:count]]]]
 
 
-def _prospects(tableau: Tableau) -> tuple[Indices, Indices]:
-    """Return the likely picks, and the runners-up that are worth watching.
+def _likely_picks(tableau: Tableau) -> tuple[Indices, Indices]:
+    """Return the likely picks, and the runners-up, whose entries of Q are worth storing.
 
-    The likely picks are the nodes with the largest estimated gain now, and those that would have
-    it once these were pinned.
+    The likely picks are the nodes with the largest estimated gain now, and those that would have it
+    once these were pinned. The estimate takes q_ii to be 1 / (1 + d_i).
     """
     problem, eligible = tableau.problem, tableau.problem.eligible
-    per_lift = 1 / (1 / problem.system.diagonal + problem.inverse_strength) / problem.divisors
+    per_numerator = 1 / (1 / problem.system.diagonal + problem.inverse_strength) / problem.divisors
 
-    def best(lift: Vector, among: Mask, count: int) -> Indices:
-        hopeful = np.flatnonzero(among & (lift > tableau.floor))
-        return hopeful[ranked((lift * per_lift)[hopeful], 0, count)]
+    def best(numerator: Vector, among: Mask, count: int) -> Indices:
+        gaining = np.flatnonzero(among & (numerator > tableau.floor))
+        return gaining[ranked((numerator * per_numerator)[gaining], 0, count)]
 
     def affordable(costs: Vector) -> int:
         return int(np.searchsorted(np.cumsum(costs), problem.budget)) + 1
 
-    lift = tableau.weight * tableau.room
-    order = best(lift, eligible, 2 * affordable(np.sort(problem.costs[eligible])) + 16)
+    numerator = tableau.contribution * tableau.to_target
+    order = best(numerator, eligible, 2 * affordable(np.sort(problem.costs[eligible])) + 16)
     picks = affordable(problem.costs[order])
     now, rest = order[: picks * 3 // 2 + 16], eligible.copy()
     rest[now] = False
-    later = _lift_after(tableau, order[:picks])
-    prospects = np.r_[now, best(later, rest, picks // 2)]
-    return prospects, now[:0] if tableau.inverse.direct else best(
-        np.maximum(lift, later), rest, WATCHED
-    )
+    later = _numerators_after(tableau, order[:picks])
+    likely = np.r_[now, best(later, rest, picks // 2)]
+    if tableau.inverse.direct:
+        return likely, now[:0]
+    return likely, best(np.maximum(numerator, later), rest, RUNNERS_UP)
 
 
-def _lift_after(tableau: Tableau, pinned: Indices) -> Vector:
-    """g (v - z) with `pinned` pinned, roughly: a few rounds of averaging."""
+def _numerators_after(tableau: Tableau, pinned: Indices) -> Vector:
+    """Estimate every node's g (v - z) once `pinned` are pinned, by a few Jacobi sweeps."""
     problem = tableau.problem
-    listens, diagonal = problem.system.adjacency, problem.system.diagonal
-    heard, audience = listens.T, problem.direction * problem.audience
-    z, g = problem.expressed.copy(), tableau.weight.copy()
+    adjacency, diagonal = problem.system.adjacency, problem.system.diagonal
+    transposed, audience = adjacency.T, problem.direction * problem.audience
+    z, g = problem.expressed.copy(), tableau.contribution.copy()
     pinned_share = problem.pinned_share[pinned]
     for _ in range(SWEEPS):
         z[pinned] += pinned_share * (problem.targets - z)[pinned]
-        g[pinned] *= (1 - pinned_share) if not tableau.frozen else 1
-        z = (problem.opinions + listens @ z) / diagonal
-        if not tableau.frozen:
-            g = (audience + heard @ g) / diagonal
+        g[pinned] *= (1 - pinned_share) if not tableau.index_is_fixed else 1
+        z = (problem.opinions + adjacency @ z) / diagonal
+        if not tableau.index_is_fixed:
+            g = (audience + transposed @ g) / diagonal
     return g * (problem.targets - z)

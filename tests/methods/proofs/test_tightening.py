@@ -59,10 +59,10 @@ def test_every_plan_above_a_floor_lies_in_the_narrowed_scope():
         wide = interval_tightening.Scope(
             now.pinnable, now.intervals, shift_intervals(problem, now.pinnable, NEVER)
         )
-        scope, gap = wide, now.verdict.bound - floor
+        scope, gap = wide, now.dual_bound.bound - floor
         for _ in range(2):
             scope = interval_tightening.narrowed(
-                scope, problem, listed, block, now.verdict, gap, NEVER
+                scope, problem, listed, block, now.dual_bound, gap, NEVER
             )
         narrower += np.ptp(scope.pinned, axis=0).sum() < 0.9 * np.ptp(wide.pinned, axis=0).sum()
         for pinned, benefit, unheard in every_plan(problem):
@@ -137,7 +137,7 @@ def test_without_a_time_limit_the_linear_program_has_an_allowance(monkeypatch, c
 
     monkeypatch.setattr("opmax.methods.proofs.relaxation.maximize", endless)
     monkeypatch.setattr("opmax.methods.proofs.guarantee.PROGRAM_SECONDS", 0.5, raising=False)
-    monkeypatch.setattr(guarantee, "WEAK", 1)
+    monkeypatch.setattr(guarantee, "TRY_PROGRAM_BELOW", 1)
     network = generate_network(300, 1200, negative=0)
     opinions = sample_opinions(network, "uniform")
     with caplog.at_level("INFO", "opmax"):

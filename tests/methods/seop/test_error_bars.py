@@ -5,9 +5,9 @@ import pytest
 from scipy import sparse
 
 from opmax import Network, generate_network, seop
-from opmax.linalg import ceilings
+from opmax.linalg import bounds
 from opmax.linalg.inverse import Inverse
-from opmax.methods.seop import gain_bounds, greedy, screening, watchlist
+from opmax.methods.seop import column_cache, gain_bounds, greedy, screening
 from tests.oracles import Campaign, algorithm_2
 
 
@@ -22,9 +22,9 @@ def near_ties(seed, apart):
 @pytest.fixture(params=[0.05, 5], ids=["as usual", "very loose"])
 def as_bad_as_allowed(request, monkeypatch):
     """Every rough solve is off by nearly as much as its tolerance allows, and says so."""
-    monkeypatch.setattr(gain_bounds, "LOOSENESS", request.param)
-    monkeypatch.setattr(watchlist, "ROUGH", request.param / 5)
-    monkeypatch.setattr(ceilings, "PROBE_WITHIN", request.param / 25)
+    monkeypatch.setattr(gain_bounds, "ERROR_SHARE", request.param)
+    monkeypatch.setattr(column_cache, "ROUGH_RESIDUAL", request.param / 5)
+    monkeypatch.setattr(bounds, "GROUP_RESIDUAL", request.param / 25)
     honest, rng, spoiled = Inverse.estimator, np.random.default_rng(0), []
 
     def estimator(self, nodes, transposed):
@@ -60,9 +60,9 @@ def test_near_ties_under_loose_solves(apart, lucky, as_bad_as_allowed, monkeypat
 @pytest.mark.parametrize("crowd", [5, 600])
 @pytest.mark.parametrize("seed", range(3))
 def test_the_real_solver_stopped_very_early(seed, crowd, monkeypatch):
-    monkeypatch.setattr(gain_bounds, "LOOSENESS", 3)
-    monkeypatch.setattr(watchlist, "ROUGH", 0.5)
-    monkeypatch.setattr(screening, "CROWD", crowd)
+    monkeypatch.setattr(gain_bounds, "ERROR_SHARE", 3)
+    monkeypatch.setattr(column_cache, "ROUGH_RESIDUAL", 0.5)
+    monkeypatch.setattr(screening, "MAX_CANDIDATES", crowd)
     network = generate_network(700, 9000, negative=0.4, seed=seed)
     s = np.random.default_rng(seed).choice([-0.5, 0.5], 700)
     plan = seop(network, s, 30, solver="iterative")

@@ -37,7 +37,7 @@ def test_seop_is_the_greedy_that_solves_anew(shape, budget, solver):
 def test_every_combination_of_options(names, lucky, monkeypatch):
     if not lucky:  # The screen alone must then find every pick, a few challengers at a time.
         monkeypatch.setattr(greedy, "shortlist", lambda tableau: np.zeros(0, dtype=int))
-        monkeypatch.setattr(screening, "CROWD", 2)
+        monkeypatch.setattr(screening, "MAX_CANDIDATES", 2)
     for seed, shape in enumerate(SHAPES):
         rng = np.random.default_rng(seed)
         a, s = random_adjacency(rng, 20, shape), rng.uniform(-1, 1, 20)
