@@ -67,7 +67,6 @@ _HOMES = {
 def _load(name: str) -> object:
     for home, names in _HOMES.items():
         if name in names:
-            import_module("opmax.paper.variants").register_variants()
             return getattr(import_module(f"opmax.{home}"), name)
     raise AttributeError(f"module 'opmax' has no attribute {name!r}")
 

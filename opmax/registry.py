@@ -3,12 +3,18 @@
 import inspect
 import re
 from collections.abc import Callable, Mapping
+from importlib import import_module
 from importlib.metadata import entry_points
 from typing import Any, Generic, TypeVar
 
 from opmax.errors import OpmaxError, quoted, raise_if_memory, suggest
 
 Entry = TypeVar("Entry")
+
+
+def _load_variants() -> None:
+    """Add the paper's variants. They belong to a higher layer, so they come in like a plug-in."""
+    import_module("opmax.paper.variants")
 
 
 class Registry(Generic[Entry]):
@@ -20,25 +26,25 @@ class Registry(Generic[Entry]):
         self._kind, self._group, self._adapt = kind, group, adapt
         self._entries: dict[str, Entry] = {}
         self._built_in: set[str] = set()
-        self._yielding: set[str] = set()
+        self._replaceable: set[str] = set()
 
-    def provide(self, name: str, entry: Entry, yielding: bool = False) -> None:
+    def provide(self, name: str, entry: Entry, replaceable: bool = False) -> None:
         """Add one of opmax's own entries.
 
-        A name that is new since 1.0 must be `yielding`: users' programs may have it for their own.
+        A name that is new since 1.0 must be `replaceable`, as users' programs may already use it.
         """
-        if yielding and self._group and name in entry_points(group=self._group).names:
+        if replaceable and self._group and name in entry_points(group=self._group).names:
             return
         self._entries[name] = entry
         self._built_in.add(name)
-        if yielding:
-            self._yielding.add(name)
+        if replaceable:
+            self._replaceable.add(name)
 
     def register(self, name: str, function: Any) -> None:
         """Add a user's function. It may replace an earlier one of theirs, but none of opmax's."""
         if not isinstance(name, str) or not re.fullmatch(r"\w[\w.-]*", name):
             raise OpmaxError(f"{quoted(name)} cannot be a name. Use letters, digits, _ . and -.")
-        if name in self._built_in - self._yielding:
+        if self.is_built_in(name) and name not in self._replaceable:
             raise OpmaxError(f"The {self._kind} {quoted(name)} is built in. Choose another name.")
         if not callable(function):
             raise OpmaxError(f"The {self._kind} {quoted(name)} must be a function.")
@@ -47,6 +53,7 @@ class Registry(Generic[Entry]):
 
     def is_built_in(self, name: str) -> bool:
         """Whether the entry is one of opmax's own."""
+        _load_variants()
         return name in self._built_in
 
     def added(self) -> list[Entry]:
@@ -55,10 +62,12 @@ class Registry(Generic[Entry]):
 
     def names(self) -> list[str]:
         """Every name that can be looked up."""
+        _load_variants()
         installed = entry_points(group=self._group).names if self._group else set()
         return [*self._entries, *sorted(installed - self._entries.keys())]
 
     def __getitem__(self, name: str) -> Entry:
+        _load_variants()
         if name not in self._entries and self._group:
             for point in entry_points(group=self._group, name=name):
                 try:

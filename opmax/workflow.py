@@ -20,7 +20,6 @@ from opmax.experiments.results.folder import (
 from opmax.experiments.results.ownership import claim, store_beside, store_run
 from opmax.formats.output import check_outputs
 from opmax.paper.reproduction import PROFILES, missing_runs, read_reproduction
-from opmax.paper.variants import register_variants
 from opmax.report.folder import drawn_files
 
 
@@ -52,7 +51,6 @@ def run_config(
     """The results, and the folder that now holds them."""
     if not isinstance(jobs, Integral) or not 1 <= jobs <= 1024:
         raise OpmaxError(f"jobs is {quoted(jobs)}. Give a whole number from 1 to 1024.")
-    register_variants()
     grid = load_grid(config, overrides)
     folder = Path("results", grid.name) if out is None else Path(out)
     inputs = {grid.locate(file) for cell in grid.cells for file in files_of(cell.settings)}

@@ -10,9 +10,7 @@ from opmax import load_network
 from opmax.cli import main
 from opmax.datasets.cache import cache_folder, is_cached
 from opmax.datasets.catalog import DATASETS
-from opmax.paper.variants import register_variants
 
-register_variants()
 ROOT = Path(__file__).parents[1]
 OPMAX = [sys.executable, "-m", "opmax"]
 # Taken now, since every test then gets a folder and a cache of its own.

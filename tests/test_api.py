@@ -139,7 +139,6 @@ def test_no_modules_import_each_other_in_a_circle():
             re.sub(r"if TYPE_CHECKING:\n( .*\n)+", "", path.read_text("utf-8")),
         )
         for path in (ROOT / "opmax").rglob("[!_]*.py")
-        if "cli" not in path.parts[-2:]  # Its commands import late, on purpose.
     }
     order = list(graphlib.TopologicalSorter(imports).static_order())
     assert order.index("opmax.methods.problem") < order.index("opmax.methods.plan")

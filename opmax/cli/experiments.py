@@ -101,9 +101,7 @@ def check(folders: tuple[Path, ...], expected: Path | None, tolerance: float) ->
     from opmax.experiments.results.folder import read_results
     from opmax.experiments.results.regression import compare_run, expectations_for, why_old
     from opmax.option_spec import number
-    from opmax.paper.variants import register_variants
 
-    register_variants()
     tolerance, failed = number(tolerance, "The tolerance", 0, 0.5), 0
     usual = [folder for folder in (Path("results/iop"), Path("results/eop")) if folder.exists()]
     if not folders and not usual:

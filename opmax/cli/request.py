@@ -102,9 +102,6 @@ def _flags(command: str) -> Iterator[Flag]:
 
 
 def _request(command: str, given: dict[str, Any]) -> Request:
-    from opmax.paper.variants import register_variants
-
-    register_variants()
     load_plugins(given.get("plugin", ()))
     campaign = _present(given, Campaign)
     for name, declared in options_of(Campaign).items():

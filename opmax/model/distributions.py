@@ -119,5 +119,5 @@ for _distribution in (uniform, normal, power, degree):
     DISTRIBUTIONS.provide(_distribution.__name__, _distribution)
 DISTRIBUTIONS.provide("pow1", partial(power, alpha=1))
 DISTRIBUTIONS.provide("pow2", partial(power, alpha=2))
-DISTRIBUTIONS.provide("power-function", power_function, yielding=True)
-DISTRIBUTIONS.provide("communities", communities, yielding=True)
+DISTRIBUTIONS.provide("power-function", power_function, replaceable=True)
+DISTRIBUTIONS.provide("communities", communities, replaceable=True)

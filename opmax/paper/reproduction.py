@@ -17,7 +17,6 @@ from opmax.paper.comparison import check_complete, compare
 from opmax.paper.displays import claims_table, comparison_tables, readings_table, tally
 from opmax.paper.pictures import budget_figure, budget_ratios, cells_figure
 from opmax.paper.readings import try_readings
-from opmax.paper.variants import register_variants
 from opmax.report.canvas import render
 from opmax.report.folder import section_of
 from opmax.report.page import Section, as_html
@@ -126,7 +125,6 @@ def check_runs(folder: Path) -> None:
 
 def read_reproduction(folder: Path) -> Reproduction:
     """Compare the runs in `folder` with the paper."""
-    register_variants()
     runs = {
         name: read_results(folder / name) for name in _ALL if (folder / name / MANIFEST).exists()
     }

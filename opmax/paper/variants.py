@@ -1,6 +1,7 @@
 """Other readings of the paper, and where its released scripts depart from its text.
 
-They are rebuilt from a description. `register_variants`, at the end, makes them known by name.
+They are rebuilt from a description. Importing this module makes them known by name, and
+registry.py does that before it looks up any name.
 """
 
 from collections.abc import Callable
@@ -78,16 +79,13 @@ def _with_released_accounting(method: Method) -> Method:
     return replace(method, accounting=released_accounting)
 
 
-def register_variants() -> None:
-    """Make every variant known by name. Calling it again changes nothing."""
-    by_rows: dict[Choosing, Choosing] = {
-        baselines.most_trusted: most_trusting,
-        baselines.convinced_and_trusted: convinced_and_trusting,
-    }
-    SWITCHES.provide("trust_sum: row", _swapping(by_rows))
-    SWITCHES.provide(
-        "io_order: ascending", _swapping({baselines.most_convinced: baselines.most_opposed})
-    )
-    SWITCHES.provide("accounting: released", _with_released_accounting)
-    METHODS["eop"].provide("seop-released", released_seop)
-    DISTRIBUTIONS.provide("zero", zero)
+_BY_ROWS: dict[Choosing, Choosing] = {
+    baselines.most_trusted: most_trusting,
+    baselines.convinced_and_trusted: convinced_and_trusting,
+}
+_ASCENDING: dict[Choosing, Choosing] = {baselines.most_convinced: baselines.most_opposed}
+SWITCHES.provide("trust_sum: row", _swapping(_BY_ROWS))
+SWITCHES.provide("io_order: ascending", _swapping(_ASCENDING))
+SWITCHES.provide("accounting: released", _with_released_accounting)
+METHODS["eop"].provide("seop-released", released_seop)
+DISTRIBUTIONS.provide("zero", zero)

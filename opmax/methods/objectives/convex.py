@@ -8,7 +8,6 @@ import logging
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import brentq
 
 from opmax.linalg.types import Vector
 from opmax.methods.objectives.quadratic import Objective
@@ -82,6 +81,8 @@ def _best_linear_gain(problem: Problem, gradient: Vector, room: tuple[Vector, Ve
 
 def _projected(problem: Problem, wanted: Vector, room: tuple[Vector, Vector]) -> Vector:
     """The nearest moves within the budget: each is shortened in proportion to its price."""
+    from scipy.optimize import brentq  # Slow to import, and no other plan needs it.
+
     sizes, prices = np.abs(wanted), problem.costs
     limits = np.where(wanted < 0, -room[0], room[1])
 
