@@ -73,7 +73,7 @@ def cold_seop(name: str) -> Figures:
     (network, opinions), seop = _case(name), opmax.seop
     calls = [_timed(lambda: seop(copy.copy(network), opinions, BUDGET)) for _ in range(7)]
     seconds, plan = [call[0] for call in calls], calls[0][1]
-    return {"seconds": median(seconds), "first": seconds[0], "nodes": plan.nodes}
+    return {"seconds": median(seconds), "nodes": plan.nodes}
 
 
 def greedy(problem: opmax.Problem, rng: object) -> Any:
