@@ -3,21 +3,28 @@ PYTHON ?= python3
 VENV ?= .venv
 JOBS ?= 2
 export OPMAX_DATA ?= $(CURDIR)/data
+# The tests start many processes, and each would compile opmax anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 TOOLS := $(VENV)/.tools-installed
 CHECKED := iop eop iop-published eop-published eop-nearest
 RUN := $(BIN)/opmax run --jobs $(JOBS)
+# Idle BLAS threads would otherwise spin on the cores that the other test processes need.
+PYTEST := OPENBLAS_THREAD_TIMEOUT=4 $(BIN)/pytest -q -n $(JOBS) --dist worksteal
 
-.PHONY: demo test lint data regression expectations reproduce bench figures
+.PHONY: demo test quick lint data regression expectations reproduce bench figures
 
 demo: $(READY)  # The whole pipeline on a generated network, offline.
 	$(BIN)/opmax run demo --out results/demo
 	$(BIN)/opmax run demo --out results/demo/iop --set problem=iop
 
 test: $(TOOLS)  # Never downloads: tests on data that is not at hand are skipped, and listed.
-	$(BIN)/pytest -q -n $(JOBS) --dist worksteal
+	$(PYTEST)
+
+quick: $(TOOLS)  # A sample of the tests, for use while working.
+	$(PYTEST) --quick
 
 lint: $(TOOLS)
 	$(BIN)/ruff check .

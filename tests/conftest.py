@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from itertools import groupby
 from pathlib import Path
 
 import pytest
@@ -16,6 +17,17 @@ OPMAX = [sys.executable, "-m", "opmax"]
 # Taken now, since every test then gets a folder and a cache of its own.
 CACHE = cache_folder().resolve()
 MIRROR = Path(os.environ["OPMAX_MIRROR"]).resolve() if os.environ.get("OPMAX_MIRROR") else None
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="Every fifth case, and no slow test.")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("quick"):
+        fast = (item for item in items if not item.get_closest_marker("slow"))
+        tests = groupby(fast, key=lambda item: item.nodeid.partition("[")[0])
+        items[:] = [case for _, cases in tests for case in list(cases)[::5]]
 
 
 @pytest.fixture(autouse=True)

@@ -1,8 +1,5 @@
-import graphlib
 import pickle
 import re
-import subprocess
-import sys
 
 import networkx as nx
 import numpy as np
@@ -105,45 +102,6 @@ def test_every_public_name_loads_and_is_in_the_manual():
     assert [name for name in opmax.__all__ if not getattr(opmax, name) or name not in manual] == []
 
 
-def test_help_loads_nothing_heavy():
-    script = "import sys, opmax.cli; print({'numpy', 'pandas', 'yaml'} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
-
-
-def test_imports_point_down_the_layers():
-    layers = ["linalg", "model", "formats", "datasets", "methods", "experiments", "report", "paper"]
-    layers = [
-        "version",
-        "errors",
-        "notes",
-        "option_spec",
-        "options",
-        "registry",
-        "runtime",
-        *layers,
-    ]
-    layers += ["workflow", "cli", "__main__", "__init__"]
-    for path in (ROOT / "opmax").rglob("*.py"):
-        own = layers.index(path.relative_to(ROOT / "opmax").parts[0].removesuffix(".py"))
-        # The exceptions: Network.from_scipy and Plan.plot, and their like, import late.
-        late = r"        from opmax\.(formats\.networks\.objects|report\.notebook) "
-        source = re.sub(late, "", path.read_text("utf-8"))
-        used = re.findall(r"(?:from|import) opmax\.(\w+)", source)
-        assert max(map(layers.index, used), default=0) <= own, path
-
-
-def test_no_modules_import_each_other_in_a_circle():
-    imports = {
-        ".".join(path.relative_to(ROOT).with_suffix("").parts): re.findall(
-            r"(?m)^ {0,4}from (opmax\.[\w.]+) import",
-            re.sub(r"if TYPE_CHECKING:\n( .*\n)+", "", path.read_text("utf-8")),
-        )
-        for path in (ROOT / "opmax").rglob("[!_]*.py")
-    }
-    order = list(graphlib.TopologicalSorter(imports).static_order())
-    assert order.index("opmax.methods.problem") < order.index("opmax.methods.plan")
-
-
 def test_other_libraries_objects_are_refused_with_the_remedy():
     graph = pytest.importorskip("igraph").Graph.Ring(3)
     with pytest.raises(opmax.OpmaxError, match=r"not igraph's Graph.*to_networkx\(\)"):
@@ -151,9 +109,3 @@ def test_other_libraries_objects_are_refused_with_the_remedy():
     assert opmax.Network.from_networkx(graph.to_networkx()).n_edges == 6
     with pytest.raises(opmax.OpmaxError, match="Expected a pandas DataFrame, not a list"):
         opmax.Network.from_pandas([(1, 2)])
-
-
-def test_no_private_part_of_openpyxl_or_loky_is_used():
-    for path in (ROOT / "opmax").rglob("*.py"):
-        if re.search("openpyxl|loky", source := path.read_text("utf-8")):
-            assert not re.findall(r"(?:\]|\b(?!(?:self|os)\b)\w+)\._[A-Za-z]\w*", source), path

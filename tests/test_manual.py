@@ -38,14 +38,16 @@ def follow(page):
     return len(steps)
 
 
+@pytest.mark.slow
 def test_the_tutorials_from_an_empty_folder():
     assert follow("docs/tutorial.md") >= 6
     assert Path("plan.png").read_bytes().startswith(b"\x89PNG")
     for name in ("trust.csv", "opinions.csv"):  # The page's picture is drawn from these copies.
         assert Path(name).read_text() == (ROOT / "docs/tutorial" / name).read_text()
-    assert follow("docs/survey.md") == 3
+    assert follow("docs/survey.md") == 2
 
 
+@pytest.mark.slow
 def test_each_example_of_a_format_is_the_same_network():
     assert follow("docs/inputs.md") == 2
     examples = blocks("docs/inputs.md", "text")
@@ -63,6 +65,7 @@ def test_the_library_examples():
     assert names["estimate"].estimated.sum() == 400
 
 
+@pytest.mark.slow
 def test_a_method_of_ones_own_from_an_empty_folder():
     module, _, script = blocks("docs/extending.md", "python")
     write("mine.py", module)

@@ -56,6 +56,7 @@ REFERENCE = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", REFERENCE)
 def test_a_real_network_matches_the_reference(name, real):
     network, (counts, totals, leaders, picks) = real(name), REFERENCE[name]

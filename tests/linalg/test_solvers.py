@@ -34,17 +34,17 @@ def test_entries_and_products_match_the_dense_inverse(shape, solver):
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-def test_the_ceilings_hold_under_any_pins(shape):
+def test_the_bounds_on_the_diagonal_hold_under_any_pins(shape):
     rng = np.random.default_rng(2)
     a = random_adjacency(rng, 90, shape)
     bounds = system_of(Network.from_scipy(a)).bounds
-    ceiling = np.minimum(bounds.reciprocal_q, bounds.reciprocal_q_by_groups(np.arange(90)))
+    bound = np.minimum(bounds.most_reciprocal_q, bounds.most_reciprocal_q_by_groups(np.arange(90)))
     for share in (0, 0.1, 0.5):
         pinned = rng.random(90) < share
         q = dense_inverse(a * ~pinned[:, None])
-        relieved = ceiling - bounds.mutual_edge_discount(np.flatnonzero(pinned))
-        assert (1 / q.diagonal() <= relieved + 1e-9)[~pinned].all()
-        assert (abs(q).sum(axis=0) <= bounds.column_sums + 1e-9)[~pinned].all()
+        discounted = bound - bounds.mutual_edge_discount(np.flatnonzero(pinned))
+        assert (1 / q.diagonal() <= discounted + 1e-9)[~pinned].all()
+        assert (abs(q).sum(axis=0) <= bounds.most_column_sums + 1e-9)[~pinned].all()
 
 
 def ring(size, rng):

@@ -8,7 +8,7 @@ from scipy import stats
 
 import opmax
 from opmax.methods.catalog import Siop
-from opmax.methods.problem import pose
+from opmax.methods.problem import make_problem
 from opmax.options import Campaign as Options
 from opmax.paper import published
 from opmax.paper.variants import released_accounting
@@ -22,10 +22,10 @@ def test_the_released_accounting_by_hand():
     a[:3, 3] = -1
     network, s = opmax.Network.from_scipy(a), [0.5, -0.5, 0.25, 0.5]
     siop = Siop(released_accounting)
-    plan = siop(pose("iop", network, s, Options(budget=2.5)), None)
+    plan = siop(make_problem("iop", network, s, Options(budget=2.5)), None)
     assert plan.to_frame()["to"].tolist() == [1.5, 0.5, 0.25 + (0.25 + 0.5)]
     assert plan.benefit == (1 + 1 + 0.75) / 2
-    only_last = pose("iop", network, s, Options(budget=1, exclude=[0, 1, 2]))
+    only_last = make_problem("iop", network, s, Options(budget=1, exclude=[0, 1, 2]))
     assert siop(only_last, None).benefit == -0.5 * (0.5 - 1)
 
 
@@ -129,6 +129,7 @@ def test_the_verdicts_are_computed_from_the_runs(stored):
     ]
 
 
+@pytest.mark.slow
 def test_the_committed_comparison_and_the_readme_follow_from_the_committed_runs(stored):
     result = cli("compare")
     assert "Warning" not in result.stderr

@@ -76,6 +76,7 @@ def results():
     return read_results(Path("out"))
 
 
+@pytest.mark.slow
 def test_a_method_keeps_its_colour_in_any_company_and_the_grid_stays_grey(results):
     def colours(methods):
         curves = pd.concat(results.curves[results.curves["method"] == name] for name in methods)

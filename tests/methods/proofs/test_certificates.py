@@ -5,13 +5,14 @@ import pytest
 
 from opmax import Network, generate_network, sample_opinions, seop
 from opmax.linalg.inverse import Inverse
-from opmax.methods.problem import pose
+from opmax.methods.problem import make_problem
 from opmax.methods.proofs import bound, enumeration, exact, highs
 from opmax.methods.proofs.deadline import Deadline
 from opmax.methods.proofs.dual import DualPoint
-from opmax.methods.proofs.intervals import pinned_intervals, shift_intervals
+from opmax.methods.proofs.intervals import pinned_intervals, to_target_intervals
 from opmax.options import Campaign as Options
 from tests.conftest import process
+from tests.methods.proofs.plans import certified_and_exact
 from tests.oracles import SHAPES, Campaign, random_adjacency, random_options, subsets
 
 COMBINATIONS = subsets(["costs", "audience", "exclude", "minimize", "pin_to"])
@@ -30,9 +31,8 @@ def test_exact_is_brute_force_and_lies_between_greedy_and_the_bound(names):
     for seed in range(12):  # 384 networks in all.
         network, s, budget, options, oracle = small_case(seed, names)
         optimum = oracle.optimum(budget)
-        greedy = seop(network, s, budget, certify=True, **options)
+        greedy, best = certified_and_exact(network, s, budget, **options)
         assert greedy.benefit - 1e-8 <= optimum <= greedy.upper_bound + 1e-8
-        best = seop(network, s, budget, method="exact", **options)
         nodes = list(map(int, best.nodes))
         assert [best.benefit, oracle.benefit(nodes), best.upper_bound] == pytest.approx(
             [optimum] * 3, abs=1e-7
@@ -64,7 +64,7 @@ def test_any_dual_point_at_all_gives_a_valid_bound():
     for seed in range(120):
         network, s, budget, options, oracle = small_case(seed, COMBINATIONS[seed % 32])
         problem, rng = (
-            pose("eop", network, s, Options(budget=budget, **options)),
+            make_problem("eop", network, s, Options(budget=budget, **options)),
             np.random.default_rng(seed),
         )
         nodes, spread = np.flatnonzero(rng.random(len(s)) < 0.7), rng.choice([0.02, 0.3, 3])
@@ -82,7 +82,7 @@ def test_the_bound_survives_a_solver_that_is_a_fifth_off(monkeypatch):
         network, s, budget, options, oracle = small_case(seed, COMBINATIONS[seed])
         with monkeypatch.context() as patch:
             patch.setattr(Inverse, "product", lambda *a, **k: 0.8 * honest(*a, **k))
-            problem = pose("eop", network, s, Options(budget=budget, **options))
+            problem = make_problem("eop", network, s, Options(budget=budget, **options))
             nothing = seop(network, s, 0, **options)
             found = bound.certify(problem, nothing, Deadline(None)).bound
         assert found >= oracle.optimum(budget) - 1e-12
@@ -153,8 +153,8 @@ def test_a_network_on_which_the_presolve_of_highs_goes_wrong(by_highs):
 def test_the_intervals_hold_under_every_set_of_pins(names):
     for seed in range(16):
         network, s, _, options, oracle = small_case(seed, names)
-        problem, a = pose("eop", network, s, Options(budget=99, **options)), oracle.a
-        always = shift_intervals(problem, problem.eligible, Deadline(None))
+        problem, a = make_problem("eop", network, s, Options(budget=99, **options)), oracle.a
+        always = to_target_intervals(problem, problem.eligible, Deadline(None))
         if_pinned = pinned_intervals(problem, problem.eligible, Deadline(None))
         for pins in map(list, subsets(oracle.allowed)):
             z = oracle.expressed(pins)

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from opmax import Network, generate_network, sample_opinions, seop
-from opmax.methods.problem import pose
+from opmax.methods.problem import make_problem
 from opmax.methods.proofs import enumeration, guarantee, highs, interval_tightening, relaxation
 from opmax.methods.proofs.bound import certify
 from opmax.methods.proofs.deadline import Deadline
 from opmax.methods.proofs.highs import Outcome
-from opmax.methods.proofs.intervals import shift_intervals
+from opmax.methods.proofs.intervals import to_target_intervals
 from opmax.methods.proofs.tightening import tighter_bounds
 from opmax.options import Campaign as Options
 from tests.conftest import write
@@ -29,7 +29,9 @@ def case(seed):
     options = random_options(rng, size, COMBINATIONS[seed % 32])
     options |= {"strength": 2.0} if seed % 3 == 0 else {}
     network, s = Network.from_scipy(a), rng.uniform(-1, 1, size)
-    return pose("eop", network, s, Options(budget=3, **options)), seop(network, s, 3, **options)
+    return make_problem("eop", network, s, Options(budget=3, **options)), seop(
+        network, s, 3, **options
+    )
 
 
 def every_plan(problem):
@@ -57,7 +59,7 @@ def test_every_plan_above_a_floor_lies_in_the_narrowed_scope():
         listed = now.point.nodes
         block = problem.system.inverse.entries(listed, listed)
         wide = interval_tightening.Scope(
-            now.pinnable, now.intervals, shift_intervals(problem, now.pinnable, NEVER)
+            now.pinnable, now.intervals, to_target_intervals(problem, now.pinnable, NEVER)
         )
         scope, gap = wide, now.dual_bound.bound - floor
         for _ in range(2):
@@ -75,6 +77,7 @@ def test_every_plan_above_a_floor_lies_in_the_narrowed_scope():
     assert narrower >= 10
 
 
+@pytest.mark.slow
 def test_no_round_and_no_multipliers_take_a_bound_below_the_optimum():
     for seed in range(100, 132):
         problem, _ = case(seed)
@@ -93,7 +96,7 @@ def test_no_round_and_no_multipliers_take_a_bound_below_the_optimum():
 def test_rounds_close_much_of_the_gap():
     network = generate_network(200, 1600)
     s = sample_opinions(network, "uniform")
-    problem, plan = pose("eop", network, s, Options(budget=12)), seop(network, s, 12)
+    problem, plan = make_problem("eop", network, s, Options(budget=12)), seop(network, s, 12)
     first = certify(problem, plan, NEVER)
     last = min(islice(tighter_bounds(problem, plan, first.dual_state, NEVER), 80))
     assert 0 <= last - plan.benefit < 0.7 * (first.bound - plan.benefit)
@@ -106,7 +109,7 @@ def test_with_time_to_spare_the_bound_is_the_optimum(most_work, monkeypatch):
     network = generate_network(14, 60, seed=3)
     s = sample_opinions(network, "uniform")
     optimum = max(
-        benefit for _, benefit, _ in every_plan(pose("eop", network, s, Options(budget=4)))
+        benefit for _, benefit, _ in every_plan(make_problem("eop", network, s, Options(budget=4)))
     )
     plan = seop(network, s, 4, method="io", certify=True, time_limit=600)
     assert plan.benefit < plan.upper_bound == pytest.approx(optimum, rel=1e-7)

@@ -56,7 +56,7 @@ def test_the_picks_are_algorithm_2s_on_a_larger_network(opinions, solver):
 
 def test_a_plan_of_several_panels_is_algorithm_2s(monkeypatch):
     monkeypatch.setattr("opmax.methods.seop.tableau.PANEL", 7)
-    monkeypatch.setattr(greedy, "shortlist", lambda tableau: np.arange(150))  # Play must resume.
+    monkeypatch.setattr(greedy, "shortlist", lambda tableau: np.arange(150))  # Too short.
     network = generate_network(300, 2500, negative=0.35, seed=2)
     s = sample_opinions(network, "uniform")
     assert seop(network, s, 60).nodes == algorithm_2(network.adjacency.toarray(), s, 60)

@@ -12,7 +12,7 @@ import pytest
 import opmax
 from opmax import Network, load_network
 from tests.conftest import ROOT, cli, edges_of, refused, write
-from tests.formats.test_cases import RING, internal
+from tests.formats.test_kinds_of_file import RING, internal
 
 
 @pytest.fixture(autouse=True)

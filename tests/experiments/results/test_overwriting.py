@@ -46,6 +46,7 @@ def test_a_run_killed_before_its_manifest_arrived_can_be_run_again():
     assert Path("out/manifest.json").exists()
 
 
+@pytest.mark.slow
 def test_a_folder_of_release_1_0_reruns_and_loses_only_its_own_files():
     shutil.copytree(ROOT / "tests/stored/v1", "v1")
     cli("report v1/results")
@@ -56,6 +57,7 @@ def test_a_folder_of_release_1_0_reruns_and_loses_only_its_own_files():
     assert left == {"timing.png", "methods.pdf", "grid.png", "grid.pdf", "sweep.png", "sweep.pdf"}
 
 
+@pytest.mark.slow
 def test_compare_leaves_a_users_comparison_alone():
     shutil.copytree(ROOT / "results", "results", ignore=shutil.ignore_patterns(".opmax"))
     for name, command in (("claims.csv", "compare"), ("report.html", "report results")):

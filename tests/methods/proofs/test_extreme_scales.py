@@ -7,6 +7,7 @@ import pytest
 
 from opmax import Network, seop
 from tests.conftest import ROOT, cli
+from tests.methods.proofs.plans import certified_and_exact
 from tests.oracles import SHAPES, Campaign, random_adjacency
 
 CASES = ROOT / "tests/cases/plans"
@@ -39,19 +40,20 @@ def rounding_of(oracle):
     return 1e-15 * oracle.audience.sum() * (1 + abs(oracle.a).sum(axis=1).max())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_exact_is_the_optimum_and_a_bound_is_a_bound(kind):
     for seed in range(40):
         network, s, budget, options, oracle = badly_scaled(kind, seed)
         optimum = oracle.optimum(budget)
         least = optimum - 1e-12 * optimum - rounding_of(oracle) - 1e-11
-        best = seop(network, s, budget, method="exact", **options)
+        greedy, best = certified_and_exact(network, s, budget, **options)
         assert oracle.benefit(map(int, best.nodes)) >= least, seed
         assert (best.guarantee, best.spent <= budget * (1 + 1e-12)) == (1, True), seed
-        bound = seop(network, s, budget, certify=True, **options).upper_bound
-        assert least <= bound <= 2 * oracle.audience.sum(), seed
+        assert least <= greedy.upper_bound <= 2 * oracle.audience.sum(), seed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_what_highs_calls_optimal_is_optimal(kind, monkeypatch):
     monkeypatch.setattr("opmax.methods.proofs.enumeration.MOST_WORK", 0)

@@ -14,6 +14,7 @@ from opmax.methods import knapsack
 from opmax.methods.seop import greedy, screening
 from tests.cli import test_commands as files
 from tests.conftest import cli, refused, write
+from tests.methods.proofs.plans import certified_and_exact
 from tests.oracles import (
     SHAPES,
     Campaign,
@@ -24,16 +25,17 @@ from tests.oracles import (
 )
 
 SOLVERS = ["direct", "iterative"]
-OLD = ["costs", "audience", "exclude", "minimize"]
+COMMON = ["costs", "audience", "exclude", "minimize"]
+INFLUENCES = [("resistance",), ("strength",), ("resistance", "strength")]
 
 
-def cases(new, old, size, count=16):
-    """Random networks, with the `new` options alone, with all the `old`, and with some of them."""
+def cases(always, sometimes, size, count=16):
+    """Random networks with the options `always`, and none, all or some of `sometimes`."""
     for seed in range(count):
-        rng = np.random.default_rng([seed, len(new)])
+        rng = np.random.default_rng([seed, len(always)])
         a, s = random_adjacency(rng, size, SHAPES[seed % 8]), rng.uniform(-1, 1, size)
-        others = [name for name in old if seed == 1 or (seed and rng.random() < 0.5)]
-        options = random_options(rng, size, [*new, *others])
+        others = [name for name in sometimes if seed == 1 or (seed and rng.random() < 0.5)]
+        options = random_options(rng, size, [*always, *others])
         yield Network.from_scipy(a), s, int(rng.integers(1, 5)), options, Campaign(a, s, **options)
 
 
@@ -72,17 +74,14 @@ def test_resistance_is_ndlibs_stubbornness():
     assert opmax.equilibrium(network, s, resistance=r) == pytest.approx(expected, abs=1e-9)
 
 
-NEW = [("resistance",), ("strength",), ("resistance", "strength")]
-
-
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize("lucky", [True, False], ids=["short list", "no short list"])
-@pytest.mark.parametrize("new", NEW, ids="+".join)
-def test_seop_is_still_the_greedy_that_solves_anew(new, lucky, solver, monkeypatch):
+@pytest.mark.parametrize("names", INFLUENCES, ids="+".join)
+def test_seop_is_the_greedy_that_solves_anew(names, lucky, solver, monkeypatch):
     if not lucky:
         monkeypatch.setattr(greedy, "shortlist", lambda tableau: np.zeros(0, dtype=int))
         monkeypatch.setattr(screening, "MAX_CANDIDATES", 2)
-    for network, s, budget, options, oracle in cases(new, [*OLD, "pin_to"], 18):
+    for network, s, budget, options, oracle in cases(names, [*COMMON, "pin_to"], 18):
         plan, picks = (
             seop(network, s, 2 * budget, solver=solver, **options),
             oracle.greedy(2 * budget),
@@ -102,17 +101,14 @@ def test_seop_is_still_the_greedy_that_solves_anew(new, lucky, solver, monkeypat
 @pytest.mark.parametrize(
     ("solver", "highs"), [("direct", False), ("iterative", False), ("direct", True)]
 )
-@pytest.mark.parametrize("new", NEW, ids="+".join)
-def test_exact_and_the_bound_still_hold(new, solver, highs, monkeypatch):
+@pytest.mark.parametrize("names", INFLUENCES, ids="+".join)
+def test_exact_and_the_bound_hold(names, solver, highs, monkeypatch):
     if highs:
         monkeypatch.setattr("opmax.methods.proofs.enumeration.MOST_WORK", 0)
-    for network, s, budget, options, oracle in cases(new, [*OLD, "pin_to"], 8):
+    for network, s, budget, options, oracle in cases(names, [*COMMON, "pin_to"], 8):
         optimum = oracle.optimum(budget)
-        assert (
-            seop(network, s, budget, certify=True, solver=solver, **options).upper_bound
-            >= optimum - 1e-10
-        )
-        best = seop(network, s, budget, method="exact", solver=solver, **options)
+        greedy, best = certified_and_exact(network, s, budget, solver=solver, **options)
+        assert greedy.upper_bound >= optimum - 1e-10
         assert (best.benefit, best.guarantee) == (pytest.approx(optimum, abs=1e-9), 1)
 
 
@@ -129,14 +125,14 @@ def test_strength_1_is_a_link_to_a_leader():
 
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_siop_with_resistance_is_the_linear_programs_optimum(solver):
-    for network, s, budget, options, oracle in cases(["resistance"], OLD, 12):
+    for network, s, budget, options, oracle in cases(["resistance"], COMMON, 12):
         plan = siop(network, s, budget, solver=solver, **options)
         assert plan.benefit == pytest.approx(oracle.linear_program(budget), abs=1e-8)
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_whole_people_are_chosen_as_by_brute_force(solver):
-    for network, s, budget, options, oracle in cases([], [*OLD, "resistance"], 9, 48):
+    for network, s, budget, options, oracle in cases([], [*COMMON, "resistance"], 9, 48):
         gains, sets = oracle.whole_moves(), map(list, subsets(oracle.allowed))
         best = max(gains[chosen].sum() for chosen in sets if oracle.costs[chosen].sum() <= budget)
         plan = siop(network, s, budget, per_node=True, solver=solver, **options)
@@ -185,7 +181,9 @@ def files_network():
 
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_a_given_plan_is_scored_in_its_order_beside_our_own(solver):
-    for network, s, _, options, oracle in cases([], [*OLD, "pin_to", "resistance", "strength"], 12):
+    for network, s, _, options, oracle in cases(
+        [], [*COMMON, "pin_to", "resistance", "strength"], 12
+    ):
         nodes = oracle.allowed[::-2]
         plan, cost = (
             seop(network, s, plan=nodes, solver=solver, **options),
@@ -194,7 +192,7 @@ def test_a_given_plan_is_scored_in_its_order_beside_our_own(solver):
         curve = [oracle.overall(nodes[:count]) for count in range(len(nodes) + 1)]
         assert plan.curve["overall"].tolist() == pytest.approx(curve)
         assert plan.own_benefit == pytest.approx(oracle.benefit(oracle.greedy(cost * (1 + 1e-12))))
-    for network, s, _, options, oracle in cases([], [*OLD, "resistance"], 12):
+    for network, s, _, options, oracle in cases([], [*COMMON, "resistance"], 12):
         nodes = oracle.allowed[::-2]
         plan = siop(network, s, plan=nodes, solver=solver, **options)
         assert plan.benefit == pytest.approx(oracle.whole_moves()[nodes].sum())
@@ -302,7 +300,8 @@ def test_the_library_names_bad_plans_too():
             siop(files_network(), files.S, plan=plan)
 
 
-def test_a_config_has_them_all():
+@pytest.mark.slow
+def test_a_config_takes_the_same_options():
     files.write_campaign()
     write("r.csv", "".join(f"{i},0.7\n" for i in range(12)))
     write("p.txt", "4\n2\n")

@@ -39,6 +39,7 @@ print(max(own, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss))
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits")
 def test_a_harmful_file_is_refused_within_a_gigabyte():
     runpy.run_path(str(CASES / "make_large.py"))

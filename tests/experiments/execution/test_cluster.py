@@ -1,0 +1,122 @@
+"""Runs on a real Dask cluster on loopback, and schedulers that cannot be reached."""
+
+import logging
+import os
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import scipy
+
+from tests.conftest import process, refused, snapshot, write
+from tests.experiments.execution.long_run import GRID, RUNS, finished, start, wait_until
+
+pytestmark = pytest.mark.slow
+
+
+def free_address():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return f"tcp://127.0.0.1:{listener.getsockname()[1]}"
+
+
+@pytest.mark.parametrize("port", ["closed", "missing"])
+def test_an_unreachable_scheduler_is_a_clear_error(port):
+    address = free_address() if port == "closed" else "tcp://127.0.0.1:"
+    result = process(GRID, "--scheduler", address)
+    assert (result.returncode, len(result.stderr.splitlines())) == (1, 1)
+    assert "No Dask scheduler answers" in result.stderr
+    assert not Path("results").exists()
+
+
+@pytest.mark.parametrize("scheme", ["tls://", "tcp://", ""])
+def test_a_port_that_wants_tls_is_told_from_no_scheduler(scheme, monkeypatch):
+    monkeypatch.setattr("opmax.experiments.execution.cluster.CONNECT_SECONDS", 0.3)
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        message = refused(GRID, "--scheduler", f"{scheme}127.0.0.1:{silent.getsockname()[1]}")
+    cause = "TLS connection" if scheme == "tls://" else "No Dask scheduler answers"
+    assert (cause in message, "TLS" in message, "certificates" in message) == (True, True, True)
+    assert len(message.splitlines()) == 1
+    assert not Path("results").exists()
+
+
+def test_the_callers_loggers_are_left_as_they_were():
+    import distributed  # noqa: F401  # It sets a level of its own.
+
+    (logger := logging.getLogger("distributed")).setLevel(logging.DEBUG)
+    refused(GRID, "--scheduler", free_address())
+    assert logger.level == logging.DEBUG
+    logger.setLevel(logging.WARNING)
+
+
+@pytest.fixture
+def cluster():
+    """A client, and the processes of a scheduler and two workers that have no data."""
+    from distributed import Client
+
+    address, started = free_address(), []
+    worker = f"worker {address} --host 127.0.0.1 --nthreads 1 --no-nanny"
+    try:
+        for number, command in enumerate([f"scheduler --host {address}", worker, worker]):
+            (folder := Path(f"member{number}")).mkdir()
+            words = f"-m dask {command} --no-dashboard --dashboard-address 127.0.0.1:0".split()
+            options = {"stderr": subprocess.DEVNULL, "env": os.environ | {"OPMAX_DATA": "none"}}
+            started.append(subprocess.Popen([sys.executable, *words], cwd=folder, **options))
+        with Client(address, timeout=90) as client:
+            client.wait_for_workers(2, timeout=90)
+            yield client, started
+    finally:
+        for member in started:
+            member.kill()
+            member.wait()
+
+
+def test_a_cluster_gives_the_local_numbers_and_its_faults_are_named(undisturbed, cluster):
+    """One cluster serves all four checks, as it is slow to start. The last two take it apart."""
+    client, (scheduler, worker, _) = cluster
+    check_a_plug_in_whose_file_the_workers_lack(client)
+    check_that_other_library_versions_are_refused(client)
+    check_a_run_that_loses_a_worker(client, worker, undisturbed)
+    check_a_run_that_loses_the_scheduler(client, scheduler)
+
+
+def check_a_plug_in_whose_file_the_workers_lack(client):
+    write("mine.py", "def last(problem, rng):\n    return [problem.network.n_nodes - 1]\n")
+    command = "run demo --plugin mine.py --set methods=seop,last --set curve_points=0 --out"
+    assert not process(command, "there --scheduler", client.scheduler.address).returncode
+    assert not process(command, "here").returncode
+    assert snapshot("there") == snapshot("here")
+
+
+def check_that_other_library_versions_are_refused(client):
+    def claim_scipy(version):
+        from opmax.experiments.results.versions import library_versions
+
+        library_versions()["scipy"] = version
+
+    client.run(claim_scipy, "1.2.3")
+    said = process(GRID, "--out refused --scheduler", client.scheduler.address).stderr
+    assert "A worker has scipy 1.2.3" in said
+    assert finished("refused") == 0
+    client.run(claim_scipy, scipy.__version__)
+
+
+def check_a_run_that_loses_a_worker(client, worker, undisturbed):
+    run = start(f"{GRID} --out out --scheduler {client.scheduler.address}")
+    wait_until(lambda: finished("out") >= 20)
+    worker.kill()
+    assert finished("out") < RUNS
+    said = run.communicate(timeout=200)[1]
+    assert (run.returncode, len(client.nthreads())) == (0, 1), said
+    assert snapshot("out") == undisturbed
+
+
+def check_a_run_that_loses_the_scheduler(client, scheduler):
+    run = start(f"{GRID} --set repeats=60 --out cut --scheduler {client.scheduler.address}")
+    wait_until(lambda: finished("cut") >= 20)
+    client.close()
+    scheduler.kill()
+    said = run.communicate(timeout=200)[1]
+    assert (run.returncode, "Traceback" in said) == (1, False), said
+    assert "connection to the scheduler was lost" in said

@@ -1,0 +1,107 @@
+"""A run that is stopped takes up where it was, and reuses only what is still valid."""
+
+import os
+import re
+import signal
+from pathlib import Path
+
+import psutil
+import pytest
+
+import opmax
+from opmax.experiments.execution import tasks
+from opmax.experiments.execution.journal import JOURNAL, open_journal
+from tests.conftest import cli, process, snapshot, write
+from tests.experiments.execution.long_run import GRID, RUNS, finished, start, wait_until
+
+pytestmark = pytest.mark.slow
+
+
+def resumed(undisturbed):
+    reused = int(re.search(r"Reusing (\d+) of", cli(GRID, "--out out").stderr)[1])
+    assert snapshot("out") == undisturbed
+    return reused
+
+
+def is_gone(child):
+    try:
+        return child.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.parametrize("how", ["kill", "ctrl-c"])
+def test_a_stopped_run_resumes_to_the_same_files(how, jobs, undisturbed):
+    def as_in_a_terminal():
+        os.setsid()
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    run = start(f"{GRID} --out out --jobs {jobs}", preexec_fn=as_in_a_terminal)
+    wait_until(lambda: finished("out") >= 20)
+    children = psutil.Process(run.pid).children()
+    run.kill() if how == "kill" else os.killpg(run.pid, signal.SIGINT)
+    said = run.communicate(timeout=60)[1]
+    if how == "ctrl-c":
+        assert (run.returncode, "Traceback" in said, "resumes" in said) == (130, False, True)
+    wait_until(lambda: all(map(is_gone, children)))
+    assert 20 <= resumed(undisturbed) < RUNS
+
+
+def test_a_full_disk_is_named_and_the_run_resumes(undisturbed):
+    import resource
+
+    result = process(
+        GRID,
+        "--out out",
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000)),
+    )
+    assert (result.returncode, "Traceback" in result.stderr, "Cannot write" in result.stderr) == (
+        1,
+        False,
+        True,
+    )
+    assert 0 < resumed(undisturbed) < RUNS
+    assert resumed(undisturbed) == RUNS
+
+
+def test_a_damaged_record_is_run_again(undisturbed):
+    cli(GRID, "--out out")
+    journal = Path("out", JOURNAL)
+    journal.write_bytes(re.sub(rb'"benefit": ', b'"benefit": 1', journal.read_bytes(), count=1))
+    assert resumed(undisturbed) == RUNS - 1
+
+
+def test_changed_settings_data_or_code_never_reuse_a_run(monkeypatch):
+    write("net.csv", "a,b,1\nb,c,-1\n")
+    write(
+        "c.yaml",
+        "problem: eop\ndatasets: [net.csv]\nopinions: [pow1]\n"
+        "repeats: 1\nbudget: 1\ncurve_points: 0",
+    )
+
+    def reuses(options=""):
+        return "Reusing" in cli("run c.yaml", options).stderr
+
+    assert (reuses(), reuses(), reuses("--set repeats=2")) == (False, True, True)
+    changes = [
+        "budget=2",
+        "seed=1",
+        "pin_to=1",
+        "minimize=true",
+        "opinions.pow1.cutoff=0.5",
+        "datasets.net.reverse=true",
+    ]
+    assert not any(reuses(f"--set {change}") for change in changes)
+    write("net.csv", "a,b,1\nb,c,1\n")
+    assert not reuses()
+    for node in (0, 1):
+        opmax.register_method("eop", "mine", lambda problem, rng, node=node: [node])
+        assert not reuses("--set methods=mine")
+    monkeypatch.setattr(tasks, "code_version", lambda: "edited")
+    assert not reuses()
+
+
+def test_two_runs_cannot_share_a_folder():
+    with open_journal(Path("out")):
+        assert "Another run" in process(GRID, "--out out").stderr
