@@ -12,9 +12,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from opmax.experiments.results.folder import Results, curve_axis
-from opmax.report.canvas import legend_on_top, line_styles, panels
+from opmax.linalg.types import Matrix
+from opmax.report.canvas import legend_on_top, line_styles, panels, settle
 from opmax.report.display import dataset_title, method_title
-from opmax.report.labels import caption, captions
+from opmax.report.labels import caption, captions, place_labels
 from opmax.report.tables import duration
 
 MOST_DATASETS, MOST_SETTINGS, MOST_SWEPT = 24, 60, 8
@@ -193,27 +194,32 @@ def _tradeoff(table: pd.DataFrame, axes: list[str]) -> Figure:
     swept = next((axis for axis in axes if axis.startswith("objective")), axes[-1])
     others = [axis for axis in axes if axis != swept]
     figure, stacks = panels(table["dataset"].nunique(), height=2.3)
-    for (dataset, rows), (panel,) in zip(table.groupby("dataset", sort=False), stacks, strict=True):
+    groups = [rows for _, rows in table.groupby("dataset", sort=False)]
+    for rows, (panel,) in zip(groups, stacks, strict=True):
         names, lines = pd.Series(_settings(rows, others) if others else "", rows.index), []
         for (_, line), style in zip(
             rows.groupby(names, sort=False), line_styles(list(names.unique())), strict=True
         ):
-            points = 100 * line["polarization_change"], line["overall_change"]
-            lines += panel.plot(*points, marker="o", markersize=3, **style)
-            for label, *point in zip(captions(list(line[swept]), 12), *points, strict=True):
-                panel.annotate(
-                    label, (point[0], point[1]), (3, -7), textcoords="offset points", fontsize=6
-                )
+            lines += panel.plot(*_changes(line).T, marker="o", markersize=3, **style)
         panel.axvline(0, color="grey", linewidth=0.8)
         panel.margins(0.12)
-        panel.set(
-            title=caption(dataset_title(str(dataset)), 24), xlabel="Change in polarization, %"
-        )
+        panel.set(title=_headings(rows)[0], xlabel="Change in polarization, %")
     stacks[0][0].set_ylabel("Change in the overall opinion")
     figure.supxlabel(f"The labels are {caption(swept, 36)}", fontsize=8)
     if others:
         legend_on_top(figure, lines, list(names.unique()))
+    settle(figure)
+    for rows, (panel,) in zip(groups, stacks, strict=True):
+        rows = rows.dropna(subset=["polarization_change", "overall_change"])
+        points = _changes(rows)
+        along = np.linspace(points[:-1], points[1:], 16)
+        place_labels(panel, captions(list(rows[swept]), 12), points, 2, along)
     return figure
+
+
+def _changes(rows: pd.DataFrame) -> Matrix:
+    """For each row, the change in polarization in per cent, and that in the overall opinion."""
+    return np.c_[100 * rows["polarization_change"], rows["overall_change"]]
 
 
 def _settings(table: pd.DataFrame, columns: list[str]) -> list[str]:

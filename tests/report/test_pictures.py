@@ -57,6 +57,17 @@ def test_labels_cover_neither_each_other_nor_a_node(file, solve):
         assert not any(box.padded(2).contains(*node) for box in boxes for node in nodes)
 
 
+@pytest.mark.parametrize("rises", [[13.1, 13, 12.9, -20], [5], [np.nan, np.nan]])
+def test_a_trade_offs_labels_do_not_cover_each_other(rises):
+    weights = [f"0.{n}" for n in range(len(rises))]
+    table = pd.DataFrame({"dataset": "demo", "objective.polarization": weights})
+    table = table.assign(polarization_change=np.divide(rises, 100), overall_change=rises)
+    figure, _ = drawn(lambda: figures._tradeoff(table, ["objective.polarization"]))
+    boxes = [Text.get_window_extent(text) for text in figure.axes[0].texts if text.get_text()]
+    assert len(boxes) == np.isfinite(rises).sum()
+    assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
+
+
 def test_a_character_that_no_font_has_gets_a_warning(monkeypatch):
     monkeypatch.setattr("opmax.report.fonts._installed", lambda: [])
     assert 'no installed font has "茶"' in cli("rank", write("n", "茶,b,1"), "--plot x.png").stderr
@@ -100,6 +111,7 @@ def test_the_bands_are_students_intervals(results):
     assert band[:, 1].max() == pytest.approx(last["benefit_high"])
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 def test_a_long_plan_shows_a_bar_on_a_terminal():
     import pty
