@@ -12,7 +12,8 @@ from opmax.cli.meter import showing_progress
 from opmax.cli.request import Request
 from opmax.errors import counted, money
 from opmax.formats.export import table_bytes
-from opmax.methods.plan import Plan, why_stopped
+from opmax.methods.plan import Plan, problem_of, why_stopped
+from opmax.methods.problem import is_stepwise
 from opmax.methods.robustness import Stress
 from opmax.options import NodeFile
 from opmax.report.display import as_text, at_least
@@ -35,7 +36,8 @@ def answer_with_plan(
         if output.why:
             picks = picks.join(plan.reasons[["own", "others"]])
         files = _further_files(request, inputs, plan, stress, cautions)
-        summary = _summary(plan, budget)
+        # The summary costs a solve or two, so it is made only to be printed.
+        summary = [] if output.as_json or str(output.out) == "-" else _summary(plan, budget)
     if stress:
         picks = picks.join(stress.picks["chosen_again"])
         summary += ["", as_text(stress_table(stress)), stress.verdict]
@@ -88,7 +90,7 @@ def _summary(plan: Plan, budget: float) -> list[str]:
     if plan.own_benefit is not None:
         lines.append(
             f"opmax's own plan at the same cost gains {figure(plan.own_benefit)}"
-            f"{_beside_own(plan.benefit, plan.own_benefit)}."
+            f"{_beside_own(plan, plan.own_benefit)}."
         )
     if plan.upper_bound is not None and plan.guarantee is not None:
         gap = plan.upper_bound - plan.benefit
@@ -101,8 +103,11 @@ def _summary(plan: Plan, budget: float) -> list[str]:
     return lines
 
 
-def _beside_own(benefit: float, own: float) -> str:
+def _beside_own(plan: Plan, own: float) -> str:
     """How a given plan compares with opmax's, as the end of a sentence."""
-    if benefit > own + 1e-8 * max(abs(own), 1e-3):
+    benefit, problem = plan.benefit, problem_of(plan)
+    # Otherwise opmax's plan is the optimum, or within 0.01% of it.
+    own_is_greedy = is_stepwise(problem.kind, problem.campaign)
+    if own_is_greedy and benefit > own + 1e-8 * max(abs(own), 1e-3):
         return ", so this one beats the greedy, which can miss the optimum"
     return f", so this one reaches {benefit / own:.1%} of it" if benefit > 0 and own > 0 else ""

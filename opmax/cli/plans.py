@@ -47,7 +47,7 @@ def _plan(kind: Kind, request: Request) -> None:
     from opmax.cli.plan_answer import answer_with_plan
     from opmax.methods.campaign import check_method, make_plan
     from opmax.methods.outcome import check_reasons
-    from opmax.methods.problem import check_campaign, pose
+    from opmax.methods.problem import check_campaign, make_problem
     from opmax.methods.robustness import stress
 
     check_method(kind, request.method, request.campaign)
@@ -57,7 +57,7 @@ def _plan(kind: Kind, request: Request) -> None:
     inputs, tested = read_inputs(request), None
     _forewarn(request, inputs.network.n_nodes)
     with showing_progress():
-        problem = pose(kind, inputs.network, inputs.opinions, inputs.campaign)
+        problem = make_problem(kind, inputs.network, inputs.opinions, inputs.campaign)
         plan = make_plan(problem, request.method, request.seed)
         if request.output.stress:
             tested = stress(plan, estimate=inputs.estimate, rng=request.seed)

@@ -25,11 +25,13 @@ def aim(plan: Plan) -> str:
 def _other_measures(plan: Plan) -> list[str]:
     """What becomes of the objective's measures, apart from polarization, which is always told."""
     weights = weights_of(problem_of(plan).campaign.objective)
+    if not (names := [name for name in MEASURES[1:] if name in weights]):
+        return []
+    before, after = plan.measures.values()
     return [
         f"{name.replace('_', ' ').capitalize()} goes from "
-        f"{' to '.join(amount(values[name]) for values in plan.measures.values())}."
-        for name in MEASURES[1:]
-        if name in weights
+        f"{amount(before[name])} to {amount(after[name])}."
+        for name in names
     ]
 
 

@@ -1,6 +1,7 @@
 """A plan that the user brings is scored as it says, whatever the opinions have become."""
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -78,6 +79,15 @@ def test_a_plan_that_beats_the_greedy_is_said_to():
     pd.Series(s).to_csv("s.csv", header=False)
     said = cli("eop net.npy --opinions s.csv --plan", write("p", "\n".join(best.nodes))).stdout
     assert "beats the greedy" in said
+
+
+def test_a_plan_that_passes_a_convex_search_is_not_said_to_beat_a_greedy(monkeypatch):
+    command = "iop demo --opinions uniform --objective polarization"
+    cli(command, "--budget 5 --out best.csv")
+    monkeypatch.setattr("opmax.methods.objectives.convex.GAP", 0.3)
+    said = cli(command, "--plan best.csv").stdout
+    assert float(re.search(r"reaches ([\d.]+)% of it", said)[1]) > 100
+    assert "greedy" not in said
 
 
 def test_opinions_may_be_a_dataframe():
