@@ -1,8 +1,9 @@
-"""The one place that reads, asks or refuses.
+"""Resolving a file that could be read in several ways, by trying each way.
 
-A reader raises a question where it finds several readings. Each choice is then tried out, so its
-preview is what it really gives. If all give the same network, that is read. Otherwise the user
-chooses, or, with nobody to ask, reading goes on under the first choice to find what else is open.
+A reader raises a question, with a choice for each way. Every choice is tried, so that its preview
+shows what it really gives. If all give the same network, that is read. Otherwise the user chooses.
+With nobody to ask, the first choice is taken provisionally, so that any further questions are
+found too, and all are reported together.
 """
 
 from collections.abc import Callable, Iterator
@@ -37,7 +38,7 @@ class _Trial(NamedTuple):
 
 @dataclass
 class Decider:
-    """Settles the files of one command. Leaving its `with` raises all that is still open.
+    """Reads the files of one command. Its `with` block ends by raising any open questions.
 
     `prompt` returns the user's choice, with the blanks filled in. `answers` keeps those, and
     `sources` has what was found out about each file, also one that is refused.
@@ -52,18 +53,19 @@ class Decider:
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
-        # A later refusal may be the fault of a stand-in, so the questions come first.
+        # A later refusal may be due to a provisional answer, so the questions come first.
         if self.unanswered and (error is None or isinstance(error, OpmaxError)):
             raise Undecided(*self.unanswered) from None
 
     def read(
         self, file: Source, options: Options, reader: Callable[[Source, Options], Result]
     ) -> tuple[Result, Options]:
-        """What `reader` makes of the file, and the options that it took."""
+        """Return `reader`'s result for the file, and `options` with all the answers added."""
         attempts, open_before = _Attempts(file, reader), len(self.unanswered)
         while True:
             source = file.afresh(options.parts)
-            if len(self.unanswered) == open_before:  # What a stand-in finds is not for show.
+            # What is found under a provisional answer is not recorded.
+            if len(self.unanswered) == open_before:
                 self.sources[file.kind] = source
             try:
                 return reader(source, options), options
@@ -99,7 +101,7 @@ class _Attempts(Generic[Options]):
     reader: Callable[[Source, Options], Any]
 
     def of(self, question: Question, options: Options) -> list[_Trial]:
-        """Every choice tried out, and followed up where it leads to further questions."""
+        """Try every choice, and every answer to the further questions that it leads to."""
         trials = (t for c in question.choices for t in self._follow(c, {}, options))
         return [trial for trial, _ in zip(trials, range(MOST_CHOICES), strict=False)]
 
@@ -121,7 +123,7 @@ class _Attempts(Generic[Options]):
 
 
 def _is_final(trial: _Trial) -> bool:
-    """Whether the outcome is a network that hangs on no stand-in."""
+    """Whether the outcome is a network that was read with no Blank left to fill in."""
     blanks = Choice(merged(trial.choice.options, trial.details)).has_blanks
     return isinstance(trial.outcome, Network) and not blanks
 

@@ -1,6 +1,7 @@
 """What a reader asks where a file could mean several things. decision.py gets the answers.
 
-A choice is nothing but options, so whatever is offered can also be said on the command line.
+A choice is nothing but options, so whatever is offered can also be said on the command line. One
+of them is `parts`: what follows the file's name in FILE::PART, such as a sheet.
 """
 
 import math
@@ -46,8 +47,9 @@ class Choice:
 
 @dataclass(frozen=True)
 class Question:
-    """`kind` is that of a node table's values, and empty for a network.
+    """A doubt about one file, with the choices that would settle it.
 
+    `kind` says what a node table holds, such as "opinion" or "cost", and is empty for a network.
     A `detail`, such as a column's scale, does not multiply the choices of an earlier question:
     its first choice is added to each of them.
     """
@@ -74,7 +76,7 @@ class Undecided(OpmaxError):
 def numbers_for(
     words: Iterable[str], preview: str = "", limits: tuple[float, float] = UNLIMITED
 ) -> Choice:
-    """The choice to give each of `words` its number."""
+    """Return a Choice that recodes each of `words` to a number that the user supplies."""
     return Choice(
         {
             "recode": dict.fromkeys(
@@ -102,7 +104,10 @@ def applied(options: Options, changes: Changes) -> Options:
 
 
 def filled_in(changes: Changes, value_for: Callable[[str, Blank], Any]) -> Changes:
-    """`changes` with `value_for(name, blank)` in each blank. The name is an option's or a word."""
+    """Return `changes` with `value_for(name, blank)` in place of each Blank.
+
+    `name` is the option, or the word that is being recoded.
+    """
 
     def filled(name: str, value: Any) -> Any:
         if isinstance(value, Mapping):

@@ -42,7 +42,7 @@ class UnsignedBounds:
         return Inverse(self._unsigned(), self._diagonal, self._solver)
 
     @cached_property
-    def column_sums(self) -> Vector:
+    def most_column_sums(self) -> Vector:
         """An upper bound on each column sum of |Q|, which is at most Q+' 1.
 
         Entry i of a solve with M' is off by at most entry i of this, times the largest residual.
@@ -56,7 +56,7 @@ class UnsignedBounds:
         return self._unsigned_inverse.solve(ones, transposed=True) + 1e-9 * len(ones)
 
     @cached_property
-    def reciprocal_q(self) -> Vector:
+    def most_reciprocal_q(self) -> Vector:
         """An upper bound on every node's 1 / q_ii that needs no solve.
 
         R+_i is the sum of |a_ij| h_j, where h_j is how far j moves when i moves by 1. That is 0
@@ -69,7 +69,7 @@ class UnsignedBounds:
         edges.data *= np.repeat(component, np.diff(edges.indptr)) == component[edges.indices]
         return self._diagonal + edges @ (1 - 1 / self._diagonal)
 
-    def reciprocal_q_by_groups(self, nodes: Indices, blocks: int = 1) -> Vector:
+    def most_reciprocal_q_by_groups(self, nodes: Indices, blocks: int = 1) -> Vector:
         """Return a tighter upper bound on 1 / q_ii for `nodes`, from `blocks` blocks of solves.
 
         The nodes are dealt into groups, and each group shares one solve M+ x = (D on the group, 0
@@ -102,9 +102,9 @@ class UnsignedBounds:
     def mutual_edge_discount(self, pinned: Indices) -> Vector:
         """Return what may be subtracted from either bound on 1 / q_ii, if only `pinned` are pinned.
 
-        The bounds count every walk i -> j -> i as negative. One that is in fact positive comes off
-        twice: once to undo that, and once for its true effect, which it loses if j is pinned.
-        Without distrust, `reciprocal_q` counts no walks, so there is nothing to undo.
+        For a walk i -> j -> i of positive weight t, the bounds add t. Its true term is -t, or 0 if
+        j is pinned. So 2 t can be subtracted, or t.
+        Without distrust, `most_reciprocal_q` counts no walks, so there is nothing to undo.
         """
         times = np.full(len(self._diagonal), 2.0 if self.signed else 1.0)
         times[pinned] -= 1

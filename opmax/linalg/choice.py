@@ -29,7 +29,8 @@ def reduce_system(
 ) -> tuple[Reduction, bool]:
     """Eliminate nodes. Return the reduced system, and whether to invert its core densely.
 
-    `solves` is about how many right-hand sides the caller will need.
+    `solves` is about how many right-hand sides the caller will need. It counts only where iteration
+    proves slow: elsewhere the choice assumes SOLVES.
     """
     reduction = Reduction(adjacency, diagonal)
     while solver != "direct" and not (solver == "auto" and _is_small(reduction)):

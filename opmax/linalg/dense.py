@@ -36,7 +36,7 @@ class DenseCore:
         # Idle BLAS threads go on spinning, which costs a small network more than they saved.
         with serial_blas() if len(matrix) < 2000 else nullcontext():
             _invert(matrix)
-        # A sparse matrix times a dense one reads that by rows, so both ways round are kept.
+        # sparse @ dense needs the dense factor in row-major order, so the transpose is stored too.
         self.inverse, self.transposed = matrix, np.ascontiguousarray(matrix.T)
 
     def solve(self, block: Matrix, transposed: bool, goal: Vector, summed: bool) -> Vector:

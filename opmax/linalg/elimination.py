@@ -1,7 +1,7 @@
 """Sparse Gaussian elimination of the nodes of low degree, which leaves a small core.
 
 Each round removes nodes that have no edge among them. Their pivot block is then diagonal, and the
-Schur complement takes one sparse product. Trees and acyclic parts vanish without adding entries
+Schur complement takes one sparse product. Trees and acyclic parts vanish with few new entries
 ("fill"), and a chain or a long cycle shrinks by at least a third in each round.
 """
 

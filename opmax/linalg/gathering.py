@@ -20,7 +20,7 @@ _emitted: Any = intrinsic  # Callers do not pass its first argument, which its t
 
 @_emitted
 def gather_full_width(_: Any, span: Any, indices: Any, weights: Any, x: Any, out: Any) -> Any:
-    """out = the sum of weights[e] x[heads[e]] over `span`, in the precision of the weights.
+    """out = the sum of weights[e] x[indices[e]] over `span`, in the precision of the weights.
 
     `indices` must go on for AHEAD entries past its last row.
     """

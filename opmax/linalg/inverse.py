@@ -40,7 +40,10 @@ def _used_columns(matrix: Sparse) -> tuple[Indices, Sparse]:
 
 
 class Inverse:
-    """Products with Q and Q', and entries of Q. Read-only once built, so threads can share it."""
+    """Products with Q and Q', and entries of Q.
+
+    Threads can share it. Only caches change once it is built, and filling one twice does no harm.
+    """
 
     def __init__(
         self, adjacency: Sparse, diagonal: Vector, solver: Solver, solves: int = SOLVES
@@ -86,9 +89,9 @@ class Inverse:
         passes, places = self._passes[transposed], self._position[nodes]
         block[places, :width] = weights
         core = passes.forward(block)
-        left = self._solve_core(core, transposed, norm(weights, transposed), within)
+        residuals = self._solve_core(core, transposed, norm(weights, transposed), within)
         passes.backward(block)
-        return block[:, :width], left
+        return block[:, :width], residuals
 
     def estimator(
         self, nodes: Indices, transposed: bool
@@ -107,16 +110,16 @@ class Inverse:
 
         def estimate(weights: Matrix, within: float) -> tuple[Matrix, Vector]:
             width = weights.shape[1]
-            block, left = np.zeros((self.size, self._lanes(width))), np.zeros(width)
+            block, residuals = np.zeros((self.size, self._lanes(width))), np.zeros(width)
             block[off_rows, :width], core = off @ weights, block[passes.spans[-1]]
             if solved is None:
                 core[core_rows, :width] = on_core @ weights
-                left = self._solve_core(core, transposed, norm(weights, transposed), within)
+                residuals = self._solve_core(core, transposed, norm(weights, transposed), within)
             else:
                 used = 1 + np.nonzero(weights)[0].max(initial=-1)
                 np.matmul(solved[:used].T, weights[:used], out=core)
             passes.backward(block)
-            return block[:, :width], left
+            return block[:, :width], residuals
 
         return estimate
 
@@ -132,8 +135,8 @@ class Inverse:
         """
         goal, rough = np.zeros(core.shape[1]), bool(np.any(within))
         goal[: len(sizes)] = np.maximum(TOLERANCE * sizes, within)
-        left = self._core.solve(core, transposed, goal, summed=transposed and not rough)
-        return left[: len(sizes)] * rough
+        residuals = self._core.solve(core, transposed, goal, summed=transposed and not rough)
+        return residuals[: len(sizes)] * rough
 
     def solve(self, vector: Vector, transposed: bool = False) -> Vector:
         """Q vector, or Q' vector."""

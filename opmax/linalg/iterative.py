@@ -93,7 +93,7 @@ class IterativeCore:
         """
         operator, sizes = self._operators[transposed], np.zeros((2, block.shape[1]))
         kernels.measure(block, sizes)
-        error, left, parts = sizes[int(summed)], block, list[tuple[Floats, Vector]]()
+        error, residual, parts = sizes[int(summed)], block, list[tuple[Floats, Vector]]()
         # Each method is slower and surer than the one before. Plain sweeps always converge.
         for method in ("single", "double", "sweeps"):
             for _ in range(MAX_PASSES):
@@ -105,13 +105,16 @@ class IterativeCore:
                 )
                 b = aligned(block.shape, scaled.weights.dtype)
                 kernels.scale(
-                    left, np.divide(1, error, out=0 * error, where=unfinished), operator.diagonal, b
+                    residual,
+                    np.divide(1, error, out=0 * error, where=unfinished),
+                    operator.diagonal,
+                    b,
                 )
                 shrink = np.divide(goal, error, out=np.full(len(goal), np.inf), where=unfinished)
                 step = correction(scaled, b, shrink, summed, sweeps_only=method == "sweeps")
                 del b
-                left, after = self._residual_after(
-                    operator, left, step, factors, error, goal, summed
+                residual, after = self._residual_after(
+                    operator, residual, step, factors, error, goal, summed
                 )
                 parts = _merged([*parts, (step, factors)])
                 stalled, error = (after > np.maximum(error / 2, goal)).any(), after
@@ -127,17 +130,21 @@ class IterativeCore:
     @staticmethod
     def _residual_after(
         operator: _Operator,
-        left: Matrix,
+        residual: Matrix,
         step: Floats,
         factors: Vector,
         error: Vector,
         goal: Vector,
         summed: bool,
     ) -> tuple[Matrix, Vector]:
-        """Return the residual after `step`, and its norms. Lanes that it worsens are set to 0."""
+        """Return the residual after `step`, and its norms.
+
+        In a lane that the step makes worse, `step` and `factors` are set to 0, in place. If all
+        lanes reach their goal, only the norms are sure to be valid.
+        """
         keep = bool((goal < ONE_PASS * error).any())  # The last residual need not be stored.
         while True:
-            after, sizes = operator.residual(left, step, factors, keep)
+            after, sizes = operator.residual(residual, step, factors, keep)
             if (
                 worse := (sizes[int(summed)] > error) & ((factors != 0) | np.isinf(sizes[1]))
             ).any():
@@ -148,7 +155,7 @@ class IterativeCore:
 
 
 def _merged(parts: list[tuple[Floats, Vector]]) -> list[tuple[Floats, Vector]]:
-    """Return the corrections, added into one once they take more memory than their sum would."""
+    """Return the corrections, added into one if there are more than three, to save memory."""
     if len(parts) <= 3:
         return parts
     lanes = len(parts[0][1])

@@ -81,28 +81,28 @@ def measure(block: Matrix, sizes: Matrix) -> None:
 
 
 @_compiled
-def scale(block: Matrix, lanes: Vector, diagonal: Vector, out: Floats) -> None:
+def scale(block: Matrix, factors: Vector, diagonal: Vector, out: Floats) -> None:
     """out = block times a factor for each lane, over the diagonal."""
     for i in range(block.shape[0]):
         share = 1 / diagonal[i]
         for k in range(block.shape[1]):
-            out[i, k] = block[i, k] * lanes[k] * share + BACKGROUND
+            out[i, k] = block[i, k] * factors[k] * share + BACKGROUND
 
 
 @_compiled
-def add(block: Matrix, x: Floats, lanes: Vector) -> None:
+def add(block: Matrix, x: Floats, factors: Vector) -> None:
     """block += x times a factor for each lane."""
     for i in range(block.shape[0]):
         for k in range(block.shape[1]):
-            block[i, k] += x[i, k] * lanes[k]
+            block[i, k] += x[i, k] * factors[k]
 
 
 @_compiled
 def residual(
     indptr: Indices, indices: Indices, weights: Vector, diagonal: Vector,
-    b: Matrix, x: Floats, lanes: Vector, row: Vector, out: Matrix, sizes: Matrix,
+    b: Matrix, x: Floats, factors: Vector, row: Vector, out: Matrix, sizes: Matrix,
 ) -> None:  # fmt: skip
-    """out = b - M (x * lanes) in double precision, with its norms in `sizes`.
+    """out = b - M (x * factors) in double precision, with its norms in `sizes`.
 
     A caller who wants only the norms passes an `out` of one row.
     """
@@ -110,7 +110,7 @@ def residual(
         _gather(indptr, indices, weights, x, i, row)
         place = i if out.shape[0] > 1 else 0
         for k in range(b.shape[1]):
-            row[k] = b[i, k] + (row[k] - diagonal[i] * x[i, k]) * lanes[k]
+            row[k] = b[i, k] + (row[k] - diagonal[i] * x[i, k]) * factors[k]
         for k in range(b.shape[1]):
             out[place, k] = row[k]
         for k in range(b.shape[1]):

@@ -1,4 +1,4 @@
-"""The stopping rule that every iterative solve must pass: |b - M x| <= TOLERANCE |b|.
+"""The stopping rule that every tight solve must pass: |b - M x| <= TOLERANCE |b|.
 
 The norm is the maximum norm for M and the 1-norm for M'. In those, the residual bounds the error.
 """

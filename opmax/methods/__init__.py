@@ -5,7 +5,7 @@ plan.py        what every method returns
 catalog.py     the methods, by name
 siop.py        SIOP, which moves internal opinions
 seop/          SEOP, which pins expressed opinions
-knapsack.py    SIOP for whole people with prices
+knapsack.py    SIOP with `per_node` and prices
 given.py       scores a plan that the user brings
 baselines.py   Rand, Trust, IO, EO, IOTS, degree and PageRank
 state.py       a campaign so far, for methods that pick in turn

@@ -12,7 +12,7 @@ from opmax.errors import OpmaxError
 from opmax.methods.catalog import METHODS, Choosing, Method, check_objective, method_for
 from opmax.methods.given import given_plan, point_out_differences
 from opmax.methods.plan import Plan, steps_of
-from opmax.methods.problem import Kind, Problem, pose
+from opmax.methods.problem import Kind, Problem, make_problem
 from opmax.methods.proofs.guarantee import with_bound
 from opmax.model.distributions import generator
 from opmax.model.network import Network
@@ -80,7 +80,7 @@ def siop(
         per_node=per_node, plan=_picks("iop", plan), resistance=resistance, solver=solver,
         objective=objective,
     )  # fmt: skip
-    return make_plan(pose("iop", network, opinions, campaign), method, rng)
+    return make_plan(make_problem("iop", network, opinions, campaign), method, rng)
 
 
 def seop(
@@ -138,7 +138,7 @@ def seop(
         certify=certify, time_limit=time_limit, solver=solver, objective=objective,
     )  # fmt: skip
     with watching(Progress(on_stage=progress)) if progress else nullcontext():
-        return make_plan(pose("eop", network, opinions, campaign), method, rng)
+        return make_plan(make_problem("eop", network, opinions, campaign), method, rng)
 
 
 def _picks(kind: Kind, plan: Plan | Picks | None) -> Picks | None:

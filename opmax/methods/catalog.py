@@ -21,7 +21,7 @@ from opmax.methods.proofs.exact import optimal_pins
 from opmax.methods.seop.greedy import greedy_pins
 from opmax.methods.seop.pinning import pin_in_order
 from opmax.methods.siop import Accounting, optimal_moves, spend
-from opmax.methods.state import CampaignState, plan_from
+from opmax.methods.state import CampaignState, are_positions, plan_from
 from opmax.registry import Registry
 
 Method = Callable[[Problem, Generator], Plan]
@@ -47,18 +47,13 @@ class Scored:
                 raise OpmaxError("The released accounting scores only rankings. Remove accounting.")
             return plan_from(choice, problem)
         order, size = np.asarray(choice), problem.network.n_nodes
-        whole = order.ndim == 1 and (order.dtype.kind in "iu" or not order.size)
-        order = order.astype(int) if whole else order
-        if (
-            not whole
-            or ((order < 0) | (order >= size)).any()
-            or np.bincount(order).max(initial=0) > 1
-        ):
+        if not are_positions(order, size) or np.bincount(order.astype(int)).max(initial=0) > 1:
             name = getattr(self.choose, "__name__", self.choose)
             raise OpmaxError(
                 f"The method {quoted(name)} must return distinct node positions, "
                 f"whole numbers from 0 to {size - 1}, or the state from problem.start()."
             )
+        order = order.astype(int)
         order = order[problem.allowed[order]]
         if problem.kind == "eop":
             return rescored(pin_in_order(problem, order))

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 class Steps:
     """A plan's picks, in order: node numbers, opinions from and to, costs and gains.
 
-    `shifts` are the changes in the overall opinion, where those are not simply the gains.
+    `overall_changes` are the changes in the overall opinion, where those are not simply the gains.
     """
 
     nodes: Indices
@@ -31,7 +31,7 @@ class Steps:
     end: Vector
     costs: Vector
     gains: Vector
-    shifts: Vector | None = None
+    overall_changes: Vector | None = None
 
     def curve(self) -> tuple[Vector, Vector]:
         """The running cost and benefit, from 0 picks on."""
@@ -97,12 +97,12 @@ class Plan:
         import pandas as pd
 
         spent, benefit = self._steps.curve()
-        shifts = (
+        overall_changes = (
             self._direction * self._steps.gains
-            if self._steps.shifts is None
-            else self._steps.shifts
+            if self._steps.overall_changes is None
+            else self._steps.overall_changes
         )
-        overall = self.before + np.r_[0, np.cumsum(shifts)]
+        overall = self.before + np.r_[0, np.cumsum(overall_changes)]
         return pd.DataFrame({"budget": spent, "overall": overall, "benefit": benefit})
 
     def to_frame(self) -> "pd.DataFrame":
@@ -211,11 +211,15 @@ def affordable(problem: Problem, order: Indices) -> Indices:
 def plan_of(problem: Problem, steps: Steps, stopped_early: bool = False) -> Plan:
     """Add up `steps`."""
     before, benefit = problem.before, float(steps.gains.sum())
-    shift = problem.direction * benefit if steps.shifts is None else float(steps.shifts.sum())
+    change = (
+        problem.direction * benefit
+        if steps.overall_changes is None
+        else float(steps.overall_changes.sum())
+    )
     return Plan(
         nodes=labels_at(problem.network, steps.nodes),
         before=before,
-        after=before + shift,
+        after=before + change,
         benefit=benefit,
         spent=float(steps.costs.sum()),
         stopped_early=stopped_early,

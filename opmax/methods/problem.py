@@ -28,7 +28,8 @@ Kind = Literal["iop", "eop"]
 
 # Prices such as 0.1 + 0.2 must fit a budget of 0.3.
 BUDGET_SLACK = 1e-12
-# Below this share of their natural size, values cannot be told from a solver's error.
+# Below this share of their unit (see `Problem.opinion_unit` and `audience_unit`), values
+# cannot be told from a solver's error.
 NOISE = 1e-10
 _contributions: WeakKeyDictionary[Inverse | System, tuple[Vector, Vector]] = WeakKeyDictionary()
 
@@ -77,7 +78,7 @@ class Problem:
 
     @cached_property
     def least_gain(self) -> float:
-        """What a gain in the objective must pass, not to count as rounding."""
+        """The smallest gain in the objective that is more than rounding."""
         weights = weights_of(self.campaign.objective)
         return NOISE * (weights.pop("overall", 0) * self.audience_unit + sum(weights.values()))
 
@@ -118,7 +119,7 @@ class Problem:
 
     @cached_property
     def pinned_share(self) -> Vector:
-        """W / (D + W): how much of the way from what a node hears to its target a pick takes it."""
+        """W / (D + W): the share of the way from its neighbour average to v that a pick moves."""
         return 1 / (1 + self.system.diagonal * self.inverse_strength)
 
     @property
@@ -133,7 +134,7 @@ class Problem:
 
     @cached_property
     def divisors(self) -> Vector:
-        """Costs to divide gains by. Free nodes come before all others, in order of gain."""
+        """Costs to divide gains by. A cost of 0 becomes tiny, so that such nodes come first."""
         cheapest = self.costs.min(where=self.costs > 0, initial=self.costs.max() or 1)
         return np.maximum(self.costs, max(cheapest * 1e-12, 1e-150))
 
@@ -144,7 +145,7 @@ class Problem:
 
     @cached_property
     def audience_unit(self) -> float:
-        """The natural size of a contribution."""
+        """The scale of the contribution indices: as a rule, the largest audience weight."""
         return audience_unit(self.audience)
 
     @cached_property
@@ -155,7 +156,7 @@ class Problem:
 
     @cached_property
     def score_unit(self) -> float:
-        """The natural size of a contribution per price, for tie-breaking."""
+        """The scale of a contribution per price, which tells when small scores are equal."""
         return float(self.audience_unit / self.divisors.max())
 
 
@@ -183,10 +184,10 @@ def check_campaign(kind: Kind, campaign: Campaign) -> None:
         )
 
 
-def pose(kind: Kind, network: Network, opinions: PerNode, campaign: Campaign) -> Problem:
-    """Check a caller's values against the network, all in this one place.
+def make_problem(kind: Kind, network: Network, opinions: PerNode, campaign: Campaign) -> Problem:
+    """Check the caller's values against the network, and return the Problem.
 
-    Without a budget, it is infinite until the cost of the campaign's plan is known.
+    If there is a plan to score and no budget, the Problem's budget is infinite.
     """
     check_campaign(kind, campaign)
     system, size = system_for(network, campaign), network.n_nodes

@@ -16,7 +16,7 @@ from opmax.methods.catalog import METHODS
 from opmax.methods.objectives.scoring import rescored
 from opmax.methods.outcome import improvement
 from opmax.methods.plan import Plan, problem_of, steps_of
-from opmax.methods.problem import Problem, pose
+from opmax.methods.problem import Problem, make_problem
 from opmax.methods.siop import spend
 from opmax.model.distributions import generator
 from opmax.model.estimation import Estimate
@@ -114,11 +114,11 @@ def _other_problems(
     campaign = replace(problem.campaign, budget=budget, plan=None)
     for resistance in RESISTANCES:
         resisting = replace(campaign, resistance=resistance)
-        yield f"a resistance of {resistance:g}", pose(kind, network, opinions, resisting)
+        yield f"a resistance of {resistance:g}", make_problem(kind, network, opinions, resisting)
     for _ in range(DRAWS):
-        yield NOISY, pose(kind, network, rng.normal(opinions, noise).clip(-1, 1), campaign)
+        yield NOISY, make_problem(kind, network, rng.normal(opinions, noise).clip(-1, 1), campaign)
     for _ in range(DRAWS):
-        yield THINNED, pose(kind, _thinned(network, rng), opinions, campaign)
+        yield THINNED, make_problem(kind, _thinned(network, rng), opinions, campaign)
 
 
 def _thinned(network: Network, rng: Generator) -> Network:

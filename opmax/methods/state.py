@@ -17,6 +17,12 @@ from opmax.runtime.memory import require_memory
 from opmax.runtime.threads import serial_blas
 
 
+def are_positions(values: np.ndarray, size: int) -> bool:
+    """Whether a user's `values` are a list of whole numbers from 0 to `size` - 1."""
+    whole = values.ndim == 1 and (values.dtype.kind in "iu" or not values.size)
+    return whole and not ((values < 0) | (values >= size)).any()
+
+
 class Pick(NamedTuple):
     """An opinion before and after a pick, its cost, its gain, and the overall opinion's change."""
 
@@ -24,7 +30,7 @@ class Pick(NamedTuple):
     end: float
     cost: float
     gain: float
-    shift: float
+    overall_change: float
 
 
 class CampaignState:
@@ -98,8 +104,7 @@ class CampaignState:
 
     def _positions(self, nodes: ArrayLike) -> Indices:
         given, size = np.atleast_1d(nodes), len(self._open)
-        whole = given.ndim == 1 and (given.dtype.kind in "iu" or not given.size)
-        if not whole or ((given < 0) | (given >= size)).any():
+        if not are_positions(given, size):
             raise OpmaxError(
                 f"Nodes are positions, whole numbers from 0 to {size - 1}. Give those."
             )
@@ -167,8 +172,8 @@ class Moves(CampaignState):
                 node, f"would cost {money(cost)} to move, and {money(self.funds)} is left"
             )
         self._internal[node], self._expressed = np.clip(start + move, -1, 1), None
-        shift = self.contribution[node] * move
-        return Pick(start, self._internal[node], cost, problem.direction * shift, shift)
+        overall = self.contribution[node] * move
+        return Pick(start, self._internal[node], cost, problem.direction * overall, overall)
 
 
 class Pins(CampaignState):
@@ -210,10 +215,10 @@ class Pins(CampaignState):
         with serial_blas():
             column = problem.system.inverse.product(*unit)[:, 0] - upper[:, node] @ lower
             row = problem.system.inverse.product(*unit, True)[:, 0] - lower[:, node] @ upper
-        pivot, shift = column[node] + problem.inverse_strength, problem.targets[node] - start
-        overall = self._g[node] * shift / pivot
+        pivot, distance = column[node] + problem.inverse_strength, problem.targets[node] - start
+        overall = self._g[node] * distance / pivot
         self._lower[turn], self._upper[turn] = column / pivot, row
-        self._z = read_only(self._z + shift * self._lower[turn])
+        self._z = read_only(self._z + distance * self._lower[turn])
         self._g = read_only(self._g - self._g[node] / pivot * row)
         self._fall += self._lower[turn] * row
         return Pick(start, self._z[node], problem.costs[node], problem.direction * overall, overall)

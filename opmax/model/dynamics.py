@@ -37,7 +37,10 @@ def audience_weights(network: Network, audience: object) -> Vector:
 
 
 def audience_unit(weights: Vector) -> float:
-    """The largest weight, unless that dwarfs the usual ones, whose effects would pass for noise."""
+    """Return the largest weight, capped at OUTLIER times the lower quartile of the positive ones.
+
+    Without the cap, one huge weight would make the effects on all other nodes look like rounding.
+    """
     counted = weights[weights > 0]
     if len(counted) == 0 or counted.max() <= OUTLIER * counted.min():
         return float(weights.max())

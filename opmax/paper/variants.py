@@ -43,7 +43,7 @@ def released_accounting(problem: Problem, order: Indices, ends: Vector) -> Plan:
 def released_seop(problem: Problem, rng: Generator) -> Plan:
     """The greedy with 1 in place of every contribution index, scored by the model."""
     tableau = run_greedy(
-        problem, fixed_index=np.full(problem.network.n_nodes, float(problem.direction))
+        problem, fixed_contribution=np.full(problem.network.n_nodes, float(problem.direction))
     )
     return replace(pin_all(problem, tableau.picked), stopped_early=tableau.stopped_early)
 

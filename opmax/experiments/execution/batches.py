@@ -18,7 +18,7 @@ from opmax.methods.campaign import budgeted, seop, solve
 from opmax.methods.catalog import Scored
 from opmax.methods.objectives.quadratic import MEASURES
 from opmax.methods.plan import Plan, steps_of
-from opmax.methods.problem import Problem, is_stepwise, pose
+from opmax.methods.problem import Problem, is_stepwise, make_problem
 from opmax.methods.proofs.guarantee import with_bound
 from opmax.model.distributions import named_generator
 from opmax.runtime.threads import share_machine
@@ -48,7 +48,9 @@ def perform(batch: Batch, inputs: Inputs, processes: int) -> Outcomes:
                 continue
             if (budget := task.campaign.budget) not in problems:
                 campaign = inputs.into(task.campaign)
-                problems[budget] = budgeted(pose(task.kind, inputs.network, opinions, campaign))
+                problems[budget] = budgeted(
+                    make_problem(task.kind, inputs.network, opinions, campaign)
+                )
             plan = solve(problems[budget], task.method, named_generator(*task.names))
             plans[task.family] = problems[budget], plan
     return [(task.key, _outcome(task, *plans[task.family])) for task in batch]
@@ -61,7 +63,7 @@ def _timed(task: Task, inputs: Inputs, opinions: ArrayLike) -> Outcome:
     """
     _load_solvers()
     cold, method, rng = copy.copy(inputs.network), task.method, named_generator(*task.names)
-    problem = budgeted(pose(task.kind, cold, opinions, inputs.into(task.campaign)))
+    problem = budgeted(make_problem(task.kind, cold, opinions, inputs.into(task.campaign)))
     started = time.perf_counter()
     if isinstance(method, Scored):
         choice = method.choose(problem, rng, **method.parameters)

@@ -26,7 +26,7 @@ MEMORY = 10
 
 
 def optimal_plan(problem: Problem, objective: Objective) -> Plan:
-    """The moves by their gain per cost, with an `upper_bound` that proves 99.99% of the optimum."""
+    """Return a plan proven to reach 99.99% of the optimum, its moves sorted by gain per cost."""
     begin("optimizing")
     with serial_blas():
         moves, bound = _optimal_moves(problem, objective)
@@ -70,7 +70,7 @@ def _optimal_moves(problem: Problem, objective: Objective) -> tuple[Vector, floa
 
 
 def _best_linear_gain(problem: Problem, gradient: Vector, room: tuple[Vector, Vector]) -> float:
-    """SIOP's fractional knapsack, for the largest gradient' moves."""
+    """Return the largest gradient' moves within the budget and `room`: a fractional knapsack."""
     lengths = np.where(gradient < 0, -room[0], room[1])
     order = np.argsort(-np.abs(gradient) / problem.divisors)
     costs, gains = (problem.costs * lengths)[order], (np.abs(gradient) * lengths)[order]
@@ -80,7 +80,7 @@ def _best_linear_gain(problem: Problem, gradient: Vector, room: tuple[Vector, Ve
 
 
 def _projected(problem: Problem, wanted: Vector, room: tuple[Vector, Vector]) -> Vector:
-    """The nearest moves within the budget: each is shortened in proportion to its price."""
+    """Return the affordable moves nearest to `wanted`: each is cut in proportion to its price."""
     from scipy.optimize import brentq  # Slow to import, and no other plan needs it.
 
     sizes, prices = np.abs(wanted), problem.costs

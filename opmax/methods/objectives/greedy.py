@@ -13,7 +13,7 @@ from opmax.runtime.progress import begin, watching
 
 
 def greedy_plan(problem: Problem, objective: Objective) -> Plan:
-    """By gain per price, or with prices the best single pick if that gains more, as SEOP does."""
+    """Return the greedy plan by gain per price, or the best single pick if that gains more."""
     begin("picking")
     with watching(None):
         state = start_for(problem, objective)
@@ -32,7 +32,7 @@ def greedy_plan(problem: Problem, objective: Objective) -> Plan:
 def _best(
     problem: Problem, objective: Objective, state: ObjectiveMoves | ObjectivePins, prices: Vector
 ) -> int | None:
-    """The node with the largest gain per price, if any gains."""
+    """Return the node with the largest gain per price, or None if none gains."""
     bounds = state.gain_bounds()
     nodes = np.flatnonzero(state.can_pick() & (bounds > problem.least_gain))
     bounds, batch = bounds[nodes] / prices[nodes], LANES
@@ -44,5 +44,5 @@ def _best(
         if not (bounds[~is_known] >= best * (1 - 2 * EQUAL_WITHIN)).any():
             return int(known[np.argmax(scores >= best * (1 - EQUAL_WITHIN))]) if best > 0 else None
         # A block of solves costs the same however full it is, so it takes the next best too.
-        objective.columns(nodes[~is_known][ranked(bounds[~is_known], 0, batch)])
+        objective.diagonal_and_curvature(nodes[~is_known][ranked(bounds[~is_known], 0, batch)])
         batch *= 2

@@ -68,7 +68,7 @@ class Objective:
         self.weights, self._linear = weights, overall * audience
         self._adjacency, self._system = adjacency, system
         # For each node, q_ii and the curvature q_i' H q_i of its column of Q, once they are needed.
-        self._columns = np.full((2, system.size), np.nan)
+        self._solved = np.full((2, system.size), np.nan)
 
     @cached_property
     def _laplacian(self) -> Sparse:
@@ -83,37 +83,37 @@ class Objective:
         return product
 
     def least_curvature(self, own: Vector, mean: Vector) -> Vector:
-        """A floor under x' H x, if one entry of x is at least `own` and its mean at most `mean`."""
+        """Return a lower bound on x' H x, if an entry of x is >= `own` and its mean <= `mean`."""
         return self._polarization * np.maximum(own - mean, 0) ** 2 + self.conflict * own**2
 
     def value(self, s: Vector, z: Vector) -> float:
-        """F."""
+        """Return F at the internal opinions `s` and the expressed opinions `z`."""
         return float(z @ (self._linear - self.hessian_times(z)) + self.conflict * s @ (2 * z - s))
 
     def slope(self, s: Vector, z: Vector) -> Vector:
-        """F's derivative in z, with s held."""
+        """Return F's partial derivative in z."""
         return self._linear - 2 * self.hessian_times(z) + 2 * self.conflict * s
 
     def gradient(self, s: Vector, z: Vector) -> Vector:
-        """F's derivative in s, with z = Q s following."""
+        """Return F's total derivative in s, where z = Q s."""
         through_z = self._system.inverse.solve(self.slope(s, z), transposed=True)
         return through_z + 2 * self.conflict * (z - s)
 
-    def columns(self, nodes: Indices) -> Matrix:
-        """q_ii and q_i' H q_i for `nodes`, as two rows. Each node takes a solve the first time."""
+    def diagonal_and_curvature(self, nodes: Indices) -> Matrix:
+        """Return q_ii and q_i' H q_i for `nodes`, as two rows. A new node costs a solve."""
         new, inverse = np.unique(nodes[~self.is_known(nodes)]), self._system.inverse
 
         def solve(span: slice) -> None:
             some = new[span]
             block = inverse.product(some, np.eye(len(some)))
-            self._columns[0, some] = block[some, np.arange(len(some))]
-            self._columns[1, some] = np.einsum("ij,ij->j", block, self.hessian_times(block))
+            self._solved[0, some] = block[some, np.arange(len(some))]
+            self._solved[1, some] = np.einsum("ij,ij->j", block, self.hessian_times(block))
 
         if len(new):
             with serial_blas():
                 inverse.each(solve, len(new))
-        return self._columns[:, nodes]
+        return self._solved[:, nodes]
 
     def is_known(self, nodes: Indices) -> Mask:
-        """Whether `columns` has them without a solve."""
-        return ~np.isnan(self._columns[0, nodes])
+        """Whether `diagonal_and_curvature` has them without a solve."""
+        return ~np.isnan(self._solved[0, nodes])

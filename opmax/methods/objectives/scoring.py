@@ -1,4 +1,4 @@
-"""What picks that were chosen some other way gain under an objective."""
+"""Scoring a baseline's picks, or a given plan, under an objective."""
 
 from dataclasses import replace
 
@@ -13,7 +13,7 @@ from opmax.methods.state import plan_from
 
 
 def rescored(plan: Plan) -> Plan:
-    """A plan whose gains are in the overall opinion, with those in its problem's objective."""
+    """Return `plan` with its gains computed anew under the problem's objective, if it has one."""
     problem, steps = problem_of(plan), steps_of(plan)
     if problem.objective is None:
         return plan
@@ -29,19 +29,22 @@ def rescored(plan: Plan) -> Plan:
 def shared_gains(
     problem: Problem, objective: Objective, nodes: Indices, ends: Vector, costs: Vector
 ) -> Steps:
-    """Moves that are made together. Each gains its length times the gradient half-way.
+    """Share out the benefit of moves that are made together.
 
-    For a quadratic, those shares add up to the benefit exactly.
+    Each gets its length times the gradient half-way between the old opinions and the new. For a
+    quadratic, those shares add up to the benefit exactly.
     """
     start = problem.opinions[nodes]
     half_way = (problem.opinions + internal_after(problem, nodes, ends)) / 2
     gradient = objective.gradient(half_way, problem.system.inverse.solve(half_way))
-    gains, shifts = (slope[nodes] * (ends - start) for slope in (gradient, problem.contribution))
-    return Steps(nodes, start, ends, costs, gains, shifts)
+    gains, overall_changes = (
+        slope[nodes] * (ends - start) for slope in (gradient, problem.contribution)
+    )
+    return Steps(nodes, start, ends, costs, gains, overall_changes)
 
 
 def best_ends(problem: Problem, nodes: Indices) -> Vector:
-    """Where each of `nodes` is best moved to in turn, whatever that costs."""
+    """Return the best new opinion for each of `nodes`, taken in turn and whatever the cost."""
     state = (unlimited := replace(problem, budget=np.inf)).start()
     for node in nodes:
         state.pick(node)

@@ -24,11 +24,11 @@ class ObjectiveMoves(Moves):
         self._gradient = objective.gradient(self._internal, self.expressed)
 
     def gain_bounds(self) -> Vector:
-        """No node gains more than this, which leaves out the curvature and so costs no solve."""
+        """Return an upper bound on each gain. It leaves out the curvature, to need no solve."""
         return np.abs(self._gradient) - self._gradient * self._internal
 
     def _curvatures(self, nodes: Indices) -> Vector:
-        diagonal, curvature = self._objective.columns(nodes)
+        diagonal, curvature = self._objective.diagonal_and_curvature(nodes)
         return np.maximum(curvature + self._objective.conflict * (1 - 2 * diagonal), 1e-200)
 
     def _wanted_moves(self, nodes: Indices) -> Vector:
@@ -61,47 +61,53 @@ class ObjectivePins(Pins):
         self._objective = objective
         slope = objective.slope(problem.opinions, self._z)
         self._slopes = problem.system.inverse.solve(slope, transposed=True)  # Q' slope
-        self._flattening = np.zeros(problem.system.size)  # What pins took off each curvature.
+        self._curvature_fall = np.zeros(problem.system.size)  # What pins took off each curvature.
 
     def gain_bounds(self) -> Vector:
-        """No node gains more than this. It counts only a node's own part of the curvature."""
-        shifts = self._problem.targets - self._z
-        return shifts * (self._slopes / self._least_pivots - shifts * self._least_curvatures)
+        """Return an upper bound on each gain that is positive, with no solve for any one node."""
+        distances = self._problem.targets - self._z
+        return distances * (self._slopes / self._least_pivots - distances * self._least_curvatures)
 
     @cached_property
     def _least_pivots(self) -> Vector:
-        return 1 / self._problem.system.bounds.reciprocal_q + self._problem.inverse_strength
+        return 1 / self._problem.system.bounds.most_reciprocal_q + self._problem.inverse_strength
 
     @cached_property
     def _least_curvatures(self) -> Vector:
-        """A floor under the quadratic loss of a pick, for each squared unit of v - z.
+        """A lower bound on the quadratic loss of each pick, per squared unit of v - z.
 
-        The pick itself moves all that way, or a known share of it, while the mean hardly can.
+        Per unit of v - z, the pick itself moves by at least 1 - 1 / (W pivot), and the mean of z by
+        at most the column sum of |Q| over (n pivot).
         """
         problem, pivots = self._problem, self._least_pivots
-        mean = problem.system.bounds.column_sums / pivots / problem.system.size
+        mean = problem.system.bounds.most_column_sums / pivots / problem.system.size
         return self._objective.least_curvature(1 - problem.inverse_strength / pivots, mean)
 
     def exact_gains(self, nodes: Indices) -> Vector:
-        problem, (diagonal, curvature) = self._problem, self._objective.columns(nodes)
+        problem, (diagonal, curvature) = (
+            self._problem,
+            self._objective.diagonal_and_curvature(nodes),
+        )
         pivots = diagonal - self._fall[nodes] + problem.inverse_strength
         steps = (problem.targets[nodes] - self._z[nodes]) / pivots
-        gains = steps * (self._slopes[nodes] - steps * (curvature - self._flattening[nodes]))
+        gains = steps * (self._slopes[nodes] - steps * (curvature - self._curvature_fall[nodes]))
         return gains * (np.abs(gains) > problem.least_gain)
 
     def _apply(self, node: int, to: float | None) -> Pick:
         problem, turn, slope = self._problem, len(self._steps), self._slopes[node]
         pick = super()._apply(node, to)
         lower, upper = self._lower[turn], self._upper[turn]
-        shift, bent = problem.targets[node] - pick.start, self._objective.hessian_times(lower)
+        distance, h_lower = problem.targets[node] - pick.start, self._objective.hessian_times(lower)
         with serial_blas():  # Q' H lower, for Q as it was before this pin.
-            response = problem.system.inverse.solve(bent, transposed=True)
-            response -= (self._lower[:turn] @ bent) @ self._upper[:turn]
-            curvature = lower @ bent
+            qt_h_lower = problem.system.inverse.solve(h_lower, transposed=True)
+            qt_h_lower -= (self._lower[:turn] @ h_lower) @ self._upper[:turn]
+            curvature = lower @ h_lower
         along = slope / (upper[node] + problem.inverse_strength)  # The slope along `lower`.
-        self._flattening += upper * (2 * response - upper * curvature)
-        self._slopes = self._slopes - 2 * shift * response - (along - 2 * shift * curvature) * upper
-        return pick._replace(gain=shift * (along - shift * curvature))
+        self._curvature_fall += upper * (2 * qt_h_lower - upper * curvature)
+        self._slopes = (
+            self._slopes - 2 * distance * qt_h_lower - (along - 2 * distance * curvature) * upper
+        )
+        return pick._replace(gain=distance * (along - distance * curvature))
 
 
 def start_for(problem: Problem, objective: Objective) -> ObjectiveMoves | ObjectivePins:

@@ -12,6 +12,7 @@ deadline.py     the time limit
 
 The letters are those of docs/certificates.md. A node's "neighbour average" y is the opinion that it
 would express if it were free, which means not pinned. Its "shift" is e = z - y. A "dual point" is a
-choice of multipliers, and the "listed" nodes are those that have any. Under them, each pin has a
-"worth" and a "price", and the bound is that of a knapsack.
+choice of multipliers, and the "listed" nodes are those that have any. At a dual point, a node's
+"worth" is its term of the Lagrangian when pinned, less its term when free. Its "charge" is its cost
+times mu, the multiplier of the budget. The bound is that of a knapsack with these worths.
 """

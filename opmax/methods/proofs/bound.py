@@ -67,14 +67,14 @@ def certify(problem: Problem, plan: Plan, deadline: Deadline) -> Certificate:
         picks = steps_of(plan).nodes
         with suppress(TimeUp):
             for done, steps in enumerate(STEPS_A_ROUND):
-                # A plan that pins a node falls short of the bound by at least price - worth.
+                # A plan that pins a node falls short of the bound by at least charge - worth.
                 dual_bound, gap = now.dual_bound, now.dual_bound.bound - plan.benefit + slack
-                still = now.pinnable & (dual_bound.price - dual_bound.worth <= gap)
+                still = now.pinnable & (dual_bound.charge - dual_bound.worth <= gap)
                 if narrowed := still.sum() < 0.9 * now.pinnable.sum():
                     intervals = pinned_intervals(problem, still, deadline)
                     now = replace(now, pinnable=still, intervals=intervals)
                 new = _worth_listing(dual_bound, now.point, now.pinnable, problem, len(picks))
-                at_stake = np.maximum(dual_bound.worth - dual_bound.price, 0)[new].sum()
+                at_stake = np.maximum(dual_bound.worth - dual_bound.charge, 0)[new].sum()
                 settled = done >= 2 and not narrowed and at_stake <= 0.05 * gap
                 if settled or bound <= plan.benefit + slack:
                     break
@@ -83,11 +83,11 @@ def certify(problem: Problem, plan: Plan, deadline: Deadline) -> Certificate:
                 if len(new):
                     point = point.extended(new, np.isin(new, picks).astype(float))
                 started = time.monotonic()
-                block = problem.system.inverse.entries(point.nodes, point.nodes, deadline.check)
+                submatrix = problem.system.inverse.entries(point.nodes, point.nodes, deadline.check)
                 # Verifying costs about as much as those entries did, and must have its time.
                 reserve = 3 * (time.monotonic() - started) + 0.1
                 trial = replace(now, point=point)
-                found = after_search(trial, problem, plan, block, steps, deadline, reserve)
+                found = after_search(trial, problem, plan, submatrix, steps, deadline, reserve)
                 if found is None:
                     break
                 now, bound = found, min(bound, found.dual_bound.bound)
@@ -107,19 +107,19 @@ def after_search(
     start: DualState,
     problem: Problem,
     plan: Plan,
-    block: Matrix,
+    submatrix: Matrix,
     steps: int,
     deadline: Deadline,
     reserve: float = 0,
 ) -> DualState | None:
     """Return the state after `steps` more steps of dual.py's search, or None if it diverged.
 
-    `block` is Q among the listed nodes. The search ends `reserve` seconds before the deadline, so
-    that its result can still be verified.
+    `submatrix` is Q among the listed nodes. The search ends `reserve` seconds before the deadline,
+    so that its result can still be verified.
     """
     point, search = replace(start.point), Deadline(deadline.left() - reserve)
     bound = min(start.dual_bound.bound, 2 * problem.opinion_unit * problem.audience.sum())
-    improve(point, problem, block, start.intervals, _typical_gain(plan, bound), steps, search)
+    improve(point, problem, submatrix, start.intervals, _typical_gain(plan, bound), steps, search)
     if not np.abs(point.eta).max(initial=0) < 1e150 or not np.isfinite(point.xi).all():
         return None
     dual_bound = evaluate(point, problem, start.intervals, start.pinnable, deadline)
@@ -151,7 +151,7 @@ def _worth_listing(
     open_[point.nodes] = False
     most = MAX_LISTED - len(point.nodes)
     if len(point.nodes):
-        open_ &= dual_bound.worth > 0.85 * dual_bound.price
+        open_ &= dual_bound.worth > 0.85 * dual_bound.charge
     else:
         most = min(most, 3 * picks + 40)
     nodes = np.flatnonzero(open_)

@@ -36,8 +36,8 @@ class DualPoint:
         return DualPoint(np.r_[self.nodes, nodes], eta, xi, np.r_[self.x, x], self.steps // 4)
 
 
-def critical_price(worth: Vector, costs: Vector, budget: float) -> float:
-    """The worth per cost at which a fractional knapsack runs out of budget."""
+def budget_multiplier(worth: Vector, costs: Vector, budget: float) -> float:
+    """Return mu: the worth per cost at which a fractional knapsack runs out of budget."""
     paid = (worth > 0) & (costs > 0)
     ratios, costs = worth[paid] / costs[paid], costs[paid]
     order = np.argsort(-ratios)
@@ -48,28 +48,27 @@ def critical_price(worth: Vector, costs: Vector, budget: float) -> float:
 def _smoothed_plan(worth: Vector, costs: Vector, budget: float, softness: float) -> Vector:
     """Return the fractional knapsack's solution, with its jump from 0 to 1 made a sigmoid.
 
-    `softness` is the sigmoid's width. Bisection finds the price at which the plan spends the
-    budget.
+    `softness` is the sigmoid's width. Bisection finds the mu at which the plan spends the budget.
     """
-    low, high = 0.0, 2 * critical_price(worth + 8 * softness, costs, budget)
+    low, high = 0.0, 2 * budget_multiplier(worth + 8 * softness, costs, budget)
     for _ in range(14):
-        price = (low + high) / 2
-        x = expit((worth - price * costs) / softness)
-        low, high = (price, high) if costs @ x > budget else (low, price)
+        mu = (low + high) / 2
+        x = expit((worth - mu * costs) / softness)
+        low, high = (mu, high) if costs @ x > budget else (low, mu)
     return x
 
 
 def improve(
     point: DualPoint,
     problem: Problem,
-    block: Matrix,
+    submatrix: Matrix,
     intervals: tuple[Vector, Vector],
     typical_gain: float,
     steps: int,
     deadline: Deadline,
 ) -> None:
-    """Take `steps` steps from `point`, in place. `block` is Q among its nodes."""
-    search = _Search(point, problem, block, intervals, typical_gain)
+    """Take `steps` steps from `point`, in place. `submatrix` is Q among its nodes."""
+    search = _Search(point, problem, submatrix, intervals, typical_gain)
     for t in range(point.steps, point.steps + steps):
         if not deadline.left():
             break
@@ -94,7 +93,7 @@ class _Search:
         self,
         point: DualPoint,
         problem: Problem,
-        block: Matrix,
+        submatrix: Matrix,
         intervals: tuple[Vector, Vector],
         typical_gain: float,
     ) -> None:
@@ -108,14 +107,14 @@ class _Search:
         self.width = np.maximum(self.b - self.a, 1e-4)
         self.r = (problem.targets - problem.expressed)[nodes] / unit
         self.c = problem.direction * problem.contribution[nodes] * diagonal / self.scale
-        # `own` is the diagonal of H, and `h` is the rest.
-        self.own = (block.diagonal() + problem.inverse_strength) * diagonal
-        self.h = (block * diagonal).astype(np.float32)
+        # `h_diagonal` is the diagonal of H, and `h` is the rest.
+        self.h_diagonal = (submatrix.diagonal() + problem.inverse_strength) * diagonal
+        self.h = (submatrix * diagonal).astype(np.float32)
         np.fill_diagonal(self.h, 0)
 
-        self.eta = np.where(point.eta == 0, self.c / self.own, point.eta / self.scale)
+        self.eta = np.where(point.eta == 0, self.c / self.h_diagonal, point.eta / self.scale)
         self.xi, self.x, self.e = (point.xi / unit).astype(np.float32), point.x, self.r
-        self.signs, self.base = np.zeros((2, len(nodes)))
+        self.signs, self.base_per_eta = np.zeros((2, len(nodes)))
         self.shares = 0 * self.states
         self.theta, self.stride, self.work = np.zeros((3, *self.h.shape), np.float32)
         self.excess = np.zeros((3, *self.h.shape), np.float32)
@@ -132,7 +131,7 @@ class _Search:
         self.stride[turned] = np.sign(self.theta[turned]) * np.ptp(self.states, axis=0)
 
     def move_splits(self, step: float) -> None:
-        """Take a subgradient step on xi, and update `excess` and `base`, which depend on it.
+        """Take a subgradient step on xi, and update `excess` and `base_per_eta` to match.
 
         The bound's slope in xi_jl is theta_jl (x_j - p), where p is the share of node l's states in
         which theta_jl (e_l - xi_jl) is positive.
@@ -145,22 +144,26 @@ class _Search:
         self.work *= self.stride
         self.xi += np.float32(step) * self.work
 
-        # excess = max(0, theta (e_l - xi)) in each state;  base_j = r_j + sum_l theta xi
+        # excess = max(0, theta (e_l - xi)) in each state
+        # base_per_eta_j = sign(eta_j) r_j + sum_l theta xi
         for excess, state in zip(self.excess, self.states, strict=True):
             np.subtract(state, self.xi, out=excess)
             excess *= self.theta
             np.maximum(excess, 0, out=excess)
-        self.base = self.signs * self.r + np.einsum("jl,jl->j", self.theta, self.xi)
+        self.base_per_eta = self.signs * self.r + np.einsum("jl,jl->j", self.theta, self.xi)
 
     def move_multipliers(self) -> Vector:
         """Return each pin's worth, and move eta_j toward making j's states a and b worth the same.
 
-        worth_j = |eta_j| base_j - excess(free) + max over e of (c_j - eta_j H_jj) e + excess(e)
+        With base_j = |eta_j| base_per_eta_j, as in verify.py:
+
+        worth_j = base_j - excess(free) + max over e of (c_j - eta_j H_jj) e + excess(e)
         """
-        size, slope = np.abs(self.eta), self.c - self.eta * self.own
+        size, slope = np.abs(self.eta), self.c - self.eta * self.h_diagonal
         free, at_a, at_b = size.astype(np.float32) @ self.excess
-        worth = size * self.base - free + np.maximum(slope * self.a + at_a, slope * self.b + at_b)
-        self.eta = (self.eta + (self.c + (at_b - at_a) / self.width) / self.own) / 2
+        pinned = np.maximum(slope * self.a + at_a, slope * self.b + at_b)
+        worth = size * self.base_per_eta - free + pinned
+        self.eta = (self.eta + (self.c + (at_b - at_a) / self.width) / self.h_diagonal) / 2
         return worth
 
     def move_plan(self, worth: Vector, softness: float) -> None:
@@ -170,4 +173,6 @@ class _Search:
         """
         self.x = 0.7 * self.x + 0.3 * _smoothed_plan(worth, self.costs, self.budget, softness)
         others = sum(excess @ share for excess, share in zip(self.excess, self.shares, strict=True))
-        self.e = self.signs * (self.base + others / np.maximum(self.x, 0.02)) / self.own
+        self.e = (
+            self.signs * (self.base_per_eta + others / np.maximum(self.x, 0.02)) / self.h_diagonal
+        )

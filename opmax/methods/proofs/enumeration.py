@@ -7,7 +7,7 @@ import numpy as np
 from opmax.linalg.types import Indices, Matrix
 from opmax.methods.problem import Problem
 from opmax.methods.proofs.deadline import Deadline
-from opmax.methods.seop.pinning import bordered_block
+from opmax.methods.seop.pinning import bordered_submatrix
 
 # Work is counted in updates of a matrix entry. MOST_WORK is about two seconds, and CALL is the
 # overhead of one call of `best_from`.
@@ -32,7 +32,7 @@ def best_set(problem: Problem, candidates: Indices, deadline: Deadline) -> Indic
     def best_from(first: int, rest: Matrix, funds: float) -> tuple[float, list[int]]:
         """Return the gain and the positions of the best further pins among nodes[first:].
 
-        `rest` is their `bordered_block` under the pins so far.
+        `rest` is their `bordered_submatrix` under the pins so far.
         """
         deadline.check()
         affordable = int(np.searchsorted(costs[first:], funds, side="right"))
@@ -50,4 +50,4 @@ def best_set(problem: Problem, candidates: Indices, deadline: Deadline) -> Indic
                 best = gains[i] + gain, [first + i, *others]
         return best
 
-    return nodes[best_from(0, bordered_block(problem, nodes), problem.spendable)[1]]
+    return nodes[best_from(0, bordered_submatrix(problem, nodes), problem.spendable)[1]]

@@ -21,7 +21,7 @@ from opmax.methods.proofs.deadline import Deadline
 
 # HiGHS can overrun its own time limit on a large program.
 GRACE_SECONDS = 2.0
-# Workers between programs, by the process that started them: a forked child must not share them.
+# Idle workers, by the id of the process that started them: a forked child must not share them.
 _idle: dict[int, list["_Worker"]] = {}
 
 
@@ -38,7 +38,7 @@ class HighsFailed(OpmaxError):
 
 @dataclass(frozen=True)
 class Program:
-    """Maximize objective' x within limits on x and on matrix x. The last variables are whole."""
+    """Maximize objective' x within limits on x and on matrix x. The last variables are integers."""
 
     objective: Vector
     matrix: Any
@@ -55,15 +55,15 @@ class Outcome:
     values: Vector | None = None
     bound: float = np.inf
     optimal: bool = False
-    duals: Vector | None = None  # The rows' multipliers, if no variable is whole.
+    duals: Vector | None = None  # The rows' multipliers, if no variable is an integer.
 
 
 def maximize(program: Program, deadline: Deadline) -> Outcome:
     """Search from the program's start. The outcome is empty if HiGHS had to be stopped."""
     matrix, size = program.matrix, len(program.objective)
-    whole = (np.arange(size) >= size - program.integers).astype(np.int32)
+    is_integer = (np.arange(size) >= size - program.integers).astype(np.int32)
     arrays: tuple[Any, ...] = (program.objective, *program.limits, *program.row_limits)
-    arrays += (matrix.indptr, matrix.indices, matrix.data, whole)
+    arrays += (matrix.indptr, matrix.indices, matrix.data, is_integer)
     idle = _idle.setdefault(os.getpid(), [])
     worker, seconds = _idle_or_new(idle), deadline.left()
     patience = seconds + GRACE_SECONDS if seconds < 1e6 else None

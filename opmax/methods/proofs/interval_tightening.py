@@ -1,15 +1,17 @@
 """Narrower bounds on each node's neighbour average, for all plans whose benefit exceeds a floor.
 
 intervals.py allows for any pins at all. But a dual point has a reference plan S, which pins the
-listed nodes whose worth exceeds their price. A node "departs" in another plan if it is pinned there
-and free in S, or the other way round. Each departure puts that plan at least |worth - price| below
-the bound. So a plan within `gap` of the bound can afford only a few departures.
+listed nodes whose worth exceeds their charge. A node "departs" in another plan if it is pinned
+there and free in S, or the other way round. That puts the plan at least |worth - charge| further
+below the bound, except that pinning an unlisted node whose worth exceeds its charge loses nothing.
+So a plan within `gap` of the bound can afford only a few departures.
 
-With verify.py's letters, let w = r - H e, which is how far a node stays from its target. So w is 0
-at a pinned node, and e is 0 at a free one. For each node, call "kept" the one of the two that S
-leaves non-zero, and "departure" the other. Solving the equations for the kept values gives
+With verify.py's letters, let f = r - H e, which is how far a node stays from its target. So f is 0
+at a pinned node, and e is 0 at a free one. As in the simplex method, call e_j basic where S pins j,
+and f_j basic elsewhere. The other one is nonbasic, and is 0 unless j departs. Solving the equations
+for the basic variables gives their levels under S, and a matrix K, such that
 
-    kept_j = level_j + sum_m K_jm departure_m        for each listed node j
+    basic_j = level_j + sum_m K_jm nonbasic_m        for each listed node j
 
 The largest and the smallest value of that sum are then knapsack problems, with capacity `gap`.
 """
@@ -31,7 +33,7 @@ ITEMS = 600
 class Scope:
     """What is known about all plans above the floor.
 
-    They pin only `pinnable` nodes. `pinned` bounds e at a pinned node, and `free` bounds w at a
+    They pin only `pinnable` nodes. `pinned` bounds e at a pinned node, and `free` bounds f at a
     free one, each as (low, high).
     """
 
@@ -44,55 +46,57 @@ def narrowed(
     scope: Scope,
     problem: Problem,
     listed: Indices,
-    block: Matrix,
+    submatrix: Matrix,
     dual_bound: DualBound,
     gap: float,
     deadline: Deadline,
 ) -> Scope:
     """Return `scope` narrowed to the plans within `gap` of the bound.
 
-    `block` is Q among the `listed` nodes.
+    `submatrix` is Q among the `listed` nodes.
     """
-    size, surplus = problem.system.size, dual_bound.worth - dual_bound.price
+    size, surplus = problem.system.size, dual_bound.worth - dual_bound.charge
     reference = np.zeros(size, dtype=bool)
     reference[listed] = scope.pinnable[listed] & (surplus[listed] > 0)
     loss = np.where(reference, surplus, np.maximum(-surplus, 0))
     may_depart = scope.pinnable & (loss <= gap)
     departing = np.flatnonzero(may_depart)
     low, high = (np.where(reference, *ends) for ends in zip(scope.free, scope.pinned, strict=True))
-    combinations = _combinations(problem, listed, block, reference[listed])
+    combinations = _combinations(problem, listed, submatrix, reference[listed])
 
     def narrow(span: slice) -> Matrix:
         deadline.check()
         nodes = listed[span]
         level, k, error = _equations(problem, listed, combinations[span], nodes, reference)
-        own = k[np.arange(len(nodes)), nodes]
+        k_diagonal = k[np.arange(len(nodes)), nodes]
         k[np.arange(len(nodes)), nodes] = 0
         k = k[:, departing]
         ends = k * low[departing], k * high[departing]
         capacities = np.stack([np.full(len(nodes), gap), np.maximum(gap - loss[nodes], 0)])
         least = level - error - _knapsack(-np.minimum(*ends), loss[departing], capacities)
         most = level + error + _knapsack(np.maximum(*ends), loss[departing], capacities)
-        # If j itself departs, kept_j is 0:  departure_j = (level_j + the others' sum) / -K_jj
-        divisor = np.where(own < 0, -own, np.nan)
+        # If j itself departs, basic_j is 0:  nonbasic_j = (level_j + the others' sum) / -K_jj
+        divisor = np.where(k_diagonal < 0, -k_diagonal, np.nan)
         return np.stack([least[0], most[0], least[1] / divisor, most[1] / divisor])
 
     found = np.hstack([np.zeros((4, 0)), *problem.system.inverse.each(narrow, len(listed))])
-    kept, departed, inside = found[:2], found[2:], reference[listed]
+    basic, nonbasic, inside = found[:2], found[2:], reference[listed]
     return Scope(
         may_depart | reference,
-        _intersection(scope.pinned, listed, np.where(inside, kept, departed)),
-        _intersection(scope.free, listed, np.where(inside, departed, kept)),
+        _intersection(scope.pinned, listed, np.where(inside, basic, nonbasic)),
+        _intersection(scope.free, listed, np.where(inside, nonbasic, basic)),
     )
 
 
-def _combinations(problem: Problem, listed: Indices, block: Matrix, inside: Mask) -> Matrix:
-    """Return the matrix T whose row j combines the equations r - H e - w = 0 into that of kept_j.
+def _combinations(problem: Problem, listed: Indices, submatrix: Matrix, inside: Mask) -> Matrix:
+    """Return the matrix T whose row j combines the equations r - H e - f = 0 into basic_j's.
 
     `inside` marks the listed nodes that S pins. T need not be accurate: `_equations` adds whatever
     it fails to cancel to the error.
     """
-    h = (block + problem.inverse_strength * np.eye(len(listed))) * problem.system.diagonal[listed]
+    h = (submatrix + problem.inverse_strength * np.eye(len(listed))) * problem.system.diagonal[
+        listed
+    ]
     inverse = np.linalg.pinv(h[np.ix_(inside, inside)])
     combinations = np.eye(len(listed))
     combinations[:, inside] = -h[:, inside] @ inverse
@@ -107,14 +111,14 @@ def _equations(
     system, unit = problem.system, problem.opinion_unit
     rows, level, error = rows_of_q(problem, listed, combinations.T)
 
-    # T (r - H e - w) = 0. The columns of -T H belong to e, and in S those of -T belong to w.
+    # T (r - H e - f) = 0. The columns of -T H belong to e, and in S those of -T belong to f.
     k = rows.T * -system.diagonal
     k[:, listed] -= combinations * system.diagonal[listed] * problem.inverse_strength
     inside = reference[listed]
-    left = k[:, listed[inside]] + (nodes[:, None] == listed[inside])
+    uncancelled = k[:, listed[inside]] + (nodes[:, None] == listed[inside])
     k[:, listed[inside]] = -combinations[:, inside]
     rounding = 1e-13 * (np.abs(combinations).sum(axis=1) + np.abs(k).sum(axis=1))
-    return level, k, error + unit * (2 * np.abs(left).sum(axis=1) + rounding)
+    return level, k, error + unit * (2 * np.abs(uncancelled).sum(axis=1) + rounding)
 
 
 def _knapsack(values: Matrix, losses: Vector, capacities: Matrix) -> Matrix:

@@ -14,9 +14,11 @@ MAX_ROUNDS = 60
 Interval = tuple[Vector, Vector]
 
 
-def shift_intervals(problem: Problem, pinnable: Mask, deadline: Deadline) -> tuple[Vector, Vector]:
-    """Bounds a <= v - y <= b, when only `pinnable` can be pinned."""
-    return _shifts(problem, _average_intervals(problem, pinnable, deadline)[0])
+def to_target_intervals(
+    problem: Problem, pinnable: Mask, deadline: Deadline
+) -> tuple[Vector, Vector]:
+    """Return bounds a <= v - y <= b, which hold when only `pinnable` can be pinned."""
+    return _to_target(problem, _average_intervals(problem, pinnable, deadline)[0])
 
 
 def interval_bound(problem: Problem, deadline: Deadline) -> float:
@@ -31,8 +33,9 @@ def interval_bound(problem: Problem, deadline: Deadline) -> float:
 def pinned_intervals(problem: Problem, pinnable: Mask, deadline: Deadline) -> tuple[Vector, Vector]:
     """Return bounds on each node's shift z_i - y_i, for the case that i itself is pinned.
 
-    They are narrower than `shift_intervals`. With i pinned, z_i is known, which narrows the
-    opinions of those who listen to i. If i listens to them too, that narrows y_i.
+    For a full pin that is v - y, and they are narrower than `to_target_intervals`. With i pinned,
+    z_i is known, which narrows the opinions of those who listen to i. If i listens to them too,
+    that narrows y_i.
     """
     system, v, pinned_share = problem.system, problem.targets, problem.pinned_share
     (middle, spread), (centre, radius) = _average_intervals(problem, pinnable, deadline)
@@ -45,7 +48,7 @@ def pinned_intervals(problem: Problem, pinnable: Mask, deadline: Deadline) -> tu
     centres, radii = _expressed_intervals(average, v[j], (pinned_share * pinnable)[j])
     total = problem.opinions + np.bincount(i, edges.data * centres, system.size)
     leeway = np.bincount(i, np.abs(edges.data) * radii, system.size)
-    a, b = _shifts(problem, (total / system.diagonal, leeway / system.diagonal))
+    a, b = _to_target(problem, (total / system.diagonal, leeway / system.diagonal))
     return pinned_share * a, pinned_share * b
 
 
@@ -78,6 +81,6 @@ def _expressed_intervals(average: Interval, targets: Vector, pinned_share: Vecto
     return (high + low) / 2, (high - low) / 2
 
 
-def _shifts(problem: Problem, average: Interval) -> tuple[Vector, Vector]:
+def _to_target(problem: Problem, average: Interval) -> tuple[Vector, Vector]:
     radius = average[1] + 1e-13 * problem.opinion_unit  # Room for rounding.
     return problem.targets - average[0] - radius, problem.targets - average[0] + radius

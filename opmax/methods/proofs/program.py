@@ -10,9 +10,9 @@ from opmax.linalg.types import Indices, Mask, Matrix, Vector
 from opmax.methods.problem import Problem
 from opmax.methods.proofs.deadline import Deadline
 from opmax.methods.proofs.highs import Program
-from opmax.methods.proofs.intervals import shift_intervals
+from opmax.methods.proofs.intervals import to_target_intervals
 
-# Prices become whole numbers of this many parts of the budget, far apart beside any tolerance.
+# Costs are rounded down to multiples of budget / PRICE_STEPS, a step far above HiGHS's tolerances.
 PRICE_STEPS = 100_000
 
 
@@ -24,17 +24,20 @@ def pinning_program(
     deadline: Deadline,
     every_node: bool = False,
 ) -> Program:
-    """The program, starting from the plan `pinned`, with the benefit in units of `gain_unit`.
+    """Return the program, started at the plan `pinned`, with the benefit in units of `gain_unit`.
 
     Its variables are u, the change in z, and for each pinnable node e = z - y and the pin x:
 
         M u = (1 + d) e,   a x <= e <= b x,   a (1 - x) <= (v - z) - u <= b (1 - x)
 
-    For picks of strength W, the limits on e shrink by W / (D + W), and D e / W is taken off u's.
+    For picks of strength W, with p = W / (D + W), the last two become
+
+        p a x <= e <= p b x,   a (1 - x) <= (v - z) - u - D e / W <= b (1 - x)
+
     With `every_node`, the first rows are always those equations, one for each node.
     """
     system, unit, nodes = problem.system, problem.opinion_unit, np.flatnonzero(pinnable)
-    a, b = (end[nodes] / unit for end in shift_intervals(problem, pinnable, deadline))
+    a, b = (end[nodes] / unit for end in to_target_intervals(problem, pinnable, deadline))
     to_target = (problem.targets - problem.expressed) / unit
     each, zeros = eye_array(len(nodes)), np.zeros(len(nodes))
     unbounded = np.full(len(nodes), np.inf)
@@ -56,13 +59,13 @@ def pinning_program(
 
     prices = np.floor(problem.costs[None, nodes] / (problem.spendable or 1) * (PRICE_STEPS + 0.5))
     pinned_share = problem.pinned_share[nodes]
-    short = diags_array(system.diagonal[nodes] * problem.inverse_strength)
+    d_over_w = diags_array(system.diagonal[nodes] * problem.inverse_strength)
     rows: list[tuple[list[Any], Any, Any]] = [
         (equilibrium, 0 * change, 0 * change),
         ([None, each, diags_array(-a * pinned_share)], zeros, unbounded),
         ([None, each, diags_array(-b * pinned_share)], -unbounded, zeros),
-        ([chosen, short, diags_array(-a)], -unbounded, to_target[nodes] - a),
-        ([chosen, short, diags_array(-b)], to_target[nodes] - b, unbounded),
+        ([chosen, d_over_w, diags_array(-a)], -unbounded, to_target[nodes] - a),
+        ([chosen, d_over_w, diags_array(-b)], to_target[nodes] - b, unbounded),
         ([None, None, csr_array(prices)], [-np.inf], [_capacity(prices)]),
     ]
     blocks, lows, highs = zip(*rows, strict=True)

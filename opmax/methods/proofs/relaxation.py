@@ -17,13 +17,13 @@ from opmax.linalg.types import Mask, Vector
 from opmax.methods.problem import Problem
 from opmax.methods.proofs.deadline import Deadline
 from opmax.methods.proofs.highs import maximize
-from opmax.methods.proofs.intervals import shift_intervals
+from opmax.methods.proofs.intervals import to_target_intervals
 from opmax.methods.proofs.program import pinning_program
 from opmax.methods.proofs.verify import contribution_residual, knapsack_bound
 
 
 def relaxed_bound(problem: Problem, pinnable: Mask, gain_unit: float, deadline: Deadline) -> float:
-    """At least the benefit of any plan among `pinnable`. Infinite if HiGHS runs out of time."""
+    """Return an upper bound for plans among `pinnable`, or infinity if HiGHS runs out of time."""
     nobody, system = np.zeros(0, dtype=int), problem.system
     program = pinning_program(problem, pinnable, nobody, gain_unit, deadline, every_node=True)
     duals = maximize(replace(program, integers=0), deadline).duals
@@ -37,13 +37,13 @@ def relaxed_bound(problem: Problem, pinnable: Mask, gain_unit: float, deadline: 
 def _proven_by(extra: Vector, problem: Problem, pinnable: Mask, deadline: Deadline) -> float:
     """Return the bound on the benefit for the multipliers pi = g + extra.
 
-    The overall opinion before any pin is g s, so only extra s of the term pi s counts as benefit.
+    The benefit is w z less its value before any pin, g s. Taking that off pi s leaves `extra` s.
     """
     system, v, pinned_share = problem.system, problem.targets, problem.pinned_share
     pi = problem.direction * problem.contribution + extra
     slope = problem.direction * problem.audience - system.multiply(pi, transposed=True)
     # With u = v - y, a free node has z = v - u, and a pinned one has e = pinned_share u more.
-    u = np.stack(shift_intervals(problem, pinnable, deadline))
+    u = np.stack(to_target_intervals(problem, pinnable, deadline))
     free = (slope * (v - u)).max(axis=0)
     pinned = (slope * (v - u) + (slope + pi * system.diagonal) * pinned_share * u).max(axis=0)
     pins, _ = knapsack_bound(np.where(pinnable, pinned - free, 0), problem)

@@ -21,11 +21,11 @@ from opmax.methods.problem import Problem
 from opmax.methods.proofs.bound import DualState, after_search
 from opmax.methods.proofs.deadline import Deadline
 from opmax.methods.proofs.interval_tightening import Scope, narrowed
-from opmax.methods.proofs.intervals import shift_intervals
+from opmax.methods.proofs.intervals import to_target_intervals
 
 # Each round takes STEPS steps of search, with the step size reset to that of step RESUME_AT.
 STEPS, RESUME_AT = 30, 120
-# A pass has at most MOST_ROUNDS. Passes end with one that closes a NEGLIGIBLE share of the gap.
+# A pass has at most MOST_ROUNDS. None follows a pass that closes a NEGLIGIBLE share of the gap.
 MOST_ROUNDS, NEGLIGIBLE = 80, 0.02
 # Where a pass puts its floor at first, between the plan's benefit (0) and the bound (1).
 FIRST_FLOOR = 0.42
@@ -36,27 +36,32 @@ def tighter_bounds(
 ) -> Iterator[float]:
     """Yield a valid bound after each round, not always a smaller one. Raises TimeUp."""
     listed = start.point.nodes
-    block = problem.system.inverse.entries(listed, listed, deadline.check)
+    submatrix = problem.system.inverse.entries(listed, listed, deadline.check)
     best, before = start.dual_bound.bound, np.inf
     while before - best > NEGLIGIBLE * (start.dual_bound.bound - plan.benefit):
         before, floor = best, plan.benefit + FIRST_FLOOR * (best - plan.benefit)
-        for bound in _one_pass(problem, plan, start, block, floor, deadline):
+        for bound in _one_pass(problem, plan, start, submatrix, floor, deadline):
             best = min(best, bound)
             yield bound
 
 
 def _one_pass(
-    problem: Problem, plan: Plan, now: DualState, block: Matrix, floor: float, deadline: Deadline
+    problem: Problem,
+    plan: Plan,
+    now: DualState,
+    submatrix: Matrix,
+    floor: float,
+    deadline: Deadline,
 ) -> Iterator[float]:
     listed, dual_bound, started = now.point.nodes, now.dual_bound, time.monotonic()
-    scope = Scope(now.pinnable, now.intervals, shift_intervals(problem, now.pinnable, deadline))
+    scope = Scope(now.pinnable, now.intervals, to_target_intervals(problem, now.pinnable, deadline))
     for done in range(1, MOST_ROUNDS + 1):
         if (gap := dual_bound.bound - floor) <= 0:
             return
-        scope = narrowed(scope, problem, listed, block, dual_bound, gap, deadline)
+        scope = narrowed(scope, problem, listed, submatrix, dual_bound, gap, deadline)
         point = replace(now.point, steps=min(now.point.steps, RESUME_AT))
         trial = DualState(point, scope.pinnable, scope.pinned, dual_bound)
-        if (found := after_search(trial, problem, plan, block, STEPS, deadline)) is None:
+        if (found := after_search(trial, problem, plan, submatrix, STEPS, deadline)) is None:
             return
         now, dual_bound = found, min(dual_bound, found.dual_bound, key=lambda each: each.bound)
         yield max(floor, dual_bound.bound)

@@ -17,23 +17,23 @@ import numpy as np
 from opmax.linalg.types import Indices, Mask, Matrix, Vector
 from opmax.methods.problem import Problem
 from opmax.methods.proofs.deadline import Deadline
-from opmax.methods.proofs.dual import DualPoint, critical_price
+from opmax.methods.proofs.dual import DualPoint, budget_multiplier
 
 
 @dataclass(frozen=True)
 class DualBound:
-    """The bound at one dual point, with the worth and the price of each node's pin."""
+    """The bound at one dual point, with the worth and the charge of each node's pin."""
 
     bound: float
     worth: Vector
-    price: Vector
+    charge: Vector
 
 
 class _Terms(NamedTuple):
     """What steps 2 and 3 add to the benefit, grouped by the variable that each term depends on."""
 
     base: Vector  # The coefficient of x_j, for listed nodes.
-    own: Vector  # The coefficient of e_j from j's own equation.
+    own_coefficient: Vector  # The coefficient of e_j from j's own equation.
     excess: Matrix  # sum_j max(0, theta_jl (e_l - xi_jl)) for listed l, at e_l = 0, a_l and b_l.
     rising: Vector  # sum_j max(0, theta_jl), for all nodes l.
     net: Vector  # sum_j theta_jl, for all nodes l.
@@ -50,20 +50,20 @@ def evaluate(
     terms = _add_equations(point, problem, intervals, deadline)
     worth = np.where(pinnable, _worth_of_pins(point.nodes, problem, intervals, terms), 0)
 
-    # Step 4:  bound = (all nodes free) + mu budget + sum_l max(0, worth_l - mu price_l)
-    pins, price = knapsack_bound(worth, problem)
+    # Step 4:  bound = (all nodes free) + mu budget + sum_l max(0, worth_l - mu cost_l)
+    pins, charge = knapsack_bound(worth, problem)
     bound = terms.excess[0].sum() + pins
-    return DualBound(float(bound + _allowance(point, problem, terms, bound)), worth, price)
+    return DualBound(float(bound + _allowance(point, problem, terms, bound)), worth, charge)
 
 
 def knapsack_bound(worth: Vector, problem: Problem) -> tuple[float, Vector]:
-    """Return an upper bound on the worth of any affordable set of pins, and each pin's price.
+    """Return an upper bound on the worth of any affordable set of pins, and each pin's charge.
 
-    A price is the pin's cost times mu, the multiplier of the budget.
+    A charge is the pin's cost times mu, the multiplier of the budget.
     """
-    mu = critical_price(worth, problem.costs, problem.spendable)
-    price = mu * problem.costs
-    return float(mu * problem.spendable + np.maximum(worth - price, 0).sum()), price
+    mu = budget_multiplier(worth, problem.costs, problem.spendable)
+    charge = mu * problem.costs
+    return float(mu * problem.spendable + np.maximum(worth - charge, 0).sum()), charge
 
 
 def contribution_residual(problem: Problem) -> float:
@@ -78,7 +78,7 @@ def _add_equations(
     """Steps 2 and 3, for a block of listed nodes at a time."""
     system, nodes = problem.system, point.nodes
     states = np.stack([np.zeros(len(nodes)), intervals[0][nodes], intervals[1][nodes]])
-    base, own = np.zeros((2, len(nodes)))
+    base, own_coefficient = np.zeros((2, len(nodes)))
 
     def add(span: slice) -> tuple[Matrix, Vector, Vector]:
         deadline.check()
@@ -88,7 +88,9 @@ def _add_equations(
 
         # Step 2:  eta_j x_j (r_j - sum_l H_jl e_l) = 0,  so  theta_jl = -eta_j H_jl
         theta = rows * -eta * system.diagonal[:, None]
-        own[span] = theta[diagonal] - eta * system.diagonal[some] * problem.inverse_strength
+        own_coefficient[span] = (
+            theta[diagonal] - eta * system.diagonal[some] * problem.inverse_strength
+        )
         theta[diagonal] = 0
 
         # Step 3:  theta x_j e_l <= theta xi x_j + max(0, theta (e_l - xi))
@@ -100,7 +102,7 @@ def _add_equations(
     sums = [0 * states, np.zeros(system.size), np.zeros(system.size)]
     for parts in system.inverse.each(add, len(nodes)):
         sums = [total + part for total, part in zip(sums, parts, strict=True)]
-    return _Terms(base, own, *sums)
+    return _Terms(base, own_coefficient, *sums)
 
 
 def rows_of_q(problem: Problem, nodes: Indices, weights: Matrix) -> tuple[Matrix, Vector, Vector]:
@@ -126,7 +128,7 @@ def _worth_of_pins(
     falling = terms.net - terms.rising
     worth = np.maximum(*(c * e + np.maximum(terms.rising * e, falling * e) for e in intervals))
     (a, b), (free, at_a, at_b) = (end[listed] for end in intervals), terms.excess
-    slope = c[listed] + terms.own
+    slope = c[listed] + terms.own_coefficient
     worth[listed] = terms.base - free + np.maximum(slope * a + at_a, slope * b + at_b)
     return worth
 

@@ -1,4 +1,4 @@
-"""A store of columns of Q, so that no iterative solve is done twice.
+"""A store of columns of Q, which saves most repeated solves with the iterative solver.
 
 A solve gives a whole column, which is too large to keep. So only its entries at the likely picks
 and the runners-up are stored. Most columns are needed only roughly: for the trial run, and to show

@@ -2,7 +2,7 @@
 
 At each turn, one solve gives z for all nodes, and another gives g. Most nodes lose to the pick by
 tens of per cent, so the solves can be rough. If the largest residual is rho, then z is off by at
-most rho, and g_i by at most rho times `UnsignedBounds.column_sums[i]`.
+most rho, and g_i by at most rho times `UnsignedBounds.most_column_sums[i]`.
 """
 
 from dataclasses import dataclass
@@ -13,23 +13,24 @@ from scipy.linalg import solve_triangular
 from opmax.linalg.types import Indices, Matrix, Vector
 from opmax.methods.seop.tableau import Tableau
 
-# The error bars aim at this share of the pick's score, for all but the largest nodes.
+# The solves' tolerances keep most nodes' error bars below this share of the pick's score.
 ERROR_SHARE = 0.05
 ROWS_AT_A_TIME = 4096
 
 
 @dataclass(frozen=True)
-class GainBounds:
+class RatioBounds:
     """Each node's ratio: g (v - z) over the score that it had to beat, at its best turn.
 
-    `most` adds the error bars, and `likely` does not. Both are 0 for a node that is ruled out.
+    `most` adds the error bars, and `estimate` does not. Both are 0 for a node that a crude first
+    test discards. The others must still be compared with their thresholds.
     """
 
     most: Vector
-    likely: Vector
+    estimate: Vector
 
 
-def gain_bounds(tableau: Tableau, first_turn: int, threshold: Vector, rough: bool) -> GainBounds:
+def gain_bounds(tableau: Tableau, first_turn: int, threshold: Vector, rough: bool) -> RatioBounds:
     """Return the ratios over the turns from `first_turn` on. screening.py explains `threshold`."""
     check, found = _TurnCheck(tableau, threshold, rough), np.zeros((2, len(threshold)))
 
@@ -38,7 +39,7 @@ def gain_bounds(tableau: Tableau, first_turn: int, threshold: Vector, rough: boo
 
     for nodes, values in tableau.inverse.each(some_turns, len(tableau.turns) - first_turn):
         found[:, nodes] = np.maximum(found[:, nodes], values)
-    return GainBounds(*found)
+    return RatioBounds(*found)
 
 
 class _TurnCheck:
@@ -47,28 +48,31 @@ class _TurnCheck:
     def __init__(self, tableau: Tableau, threshold: Vector, rough: bool) -> None:
         problem, order = tableau.problem, tableau.inverse.order
         self.tableau, self.order, self.unit = tableau, order, problem.opinion_unit or 1.0
-        floor = np.where(problem.eligible, tableau.floor, np.inf)
-        floor[tableau.nodes] = np.inf
-        self.floor, self.threshold = floor[order], threshold[order] * (1 - 1e-12)
+        least_numerator = np.where(problem.eligible, tableau.least_numerator, np.inf)
+        least_numerator[tableau.nodes] = np.inf
+        self.least_numerator = least_numerator[order]
+        self.threshold = threshold[order] * (1 - 1e-12)
         self.to_target, self.g = tableau.to_target[order], tableau.contribution[order]
         self.lower, self.upper = tableau.triangles()
         self.rough = rough
         self.estimators = [tableau.inverse.estimator(tableau.picked, transposed=False)]
-        if not tableau.index_is_fixed:
+        if not tableau.contribution_is_fixed:
             self.estimators.append(tableau.inverse.estimator(tableau.picked, transposed=True))
-        self.column_sums = (
-            problem.system.bounds.column_sums[order] if rough else np.zeros(len(order))
+        self.most_column_sums = (
+            problem.system.bounds.most_column_sums[order] if rough else np.zeros(len(order))
         )
         self.largest_g = (
-            np.abs(self.g) if tableau.index_is_fixed else self.column_sums * problem.audience.max()
+            np.abs(self.g)
+            if tableau.contribution_is_fixed
+            else self.most_column_sums * problem.audience.max()
         )
-        # How far a residual of 1, in z and in g, can move the score of a node that is nearly as
-        # influential as those on the short list. This decides how rough the solves may be.
+        # The error in a score per unit of residual, in z and in g. It is taken at the k-th most
+        # sensitive node, for a short list of k, and decides how rough the solves may be.
         place = max(len(order) - 1 - len(tableau.nodes), len(order) // 2)
         self.sensitivity = (
             [
                 np.partition(x / self.threshold, place)[place]
-                for x in (np.abs(self.g), 2 * self.unit * self.column_sums)
+                for x in (np.abs(self.g), 2 * self.unit * self.most_column_sums)
             ]
             if rough
             else []
@@ -85,17 +89,19 @@ class _TurnCheck:
             else [0, 0]
         )
         moves, z_error = self._effect(
-            self.upper, tableau.shifts, turns, False, min(within[0], self.unit)
+            self.upper, tableau.distances, turns, False, min(within[0], self.unit)
         )
         if within[0]:  # Single precision halves the memory, and its rounding joins the error.
             moves, z_error = moves.astype(np.float32), z_error + 1e-6 * self.unit
         falls, g_error = np.zeros((len(self.g), 1)), 0.0
-        if not tableau.index_is_fixed:
+        if not tableau.contribution_is_fixed:
             falls, g_error = self._effect(self.lower, tableau.gain_rates, turns, True, within[1])
 
         # A crude bound on each numerator's error rules out most nodes. The rest get a closer one.
-        error = g_error * self.column_sums * (2 * self.unit + z_error) + z_error * self.largest_g
-        needed = np.maximum(lowest * self.threshold, self.floor) - error
+        error = (
+            g_error * self.most_column_sums * (2 * self.unit + z_error) + z_error * self.largest_g
+        )
+        needed = np.maximum(lowest * self.threshold, self.least_numerator) - error
         found = [(self.order[:0], np.zeros((2, 0)))]
         for start in range(0, len(self.g), ROWS_AT_A_TIME):
             rows = slice(start, start + ROWS_AT_A_TIME)
@@ -109,7 +115,7 @@ class _TurnCheck:
             to_target, g, places = to_target[near], g[near], start + near
             if not len(near):
                 continue
-            g_bar = g_error * self.column_sums[places, None]
+            g_bar = g_error * self.most_column_sums[places, None]
             bar = z_error * np.abs(g) + g_bar * (np.abs(to_target) + z_error)
             numerators = np.stack([to_target * g + bar, to_target * g])
             found.append((places, self._ratios(places, numerators, turns)))
@@ -132,5 +138,7 @@ class _TurnCheck:
     def _ratios(self, places: Indices, numerators: Matrix, turns: slice) -> Matrix:
         needed = self.tableau.score_to_beat(self.order[places], turns)
         with np.errstate(divide="ignore", invalid="ignore"):
-            ratios = np.where(numerators > self.floor[places, None], numerators / needed, 0)
+            ratios = np.where(
+                numerators > self.least_numerator[places, None], numerators / needed, 0
+            )
         return ratios.max(axis=2)

@@ -34,9 +34,9 @@ def greedy_pins(problem: Problem) -> Plan:
 
 
 def _plan(problem: Problem, tableau: Tableau) -> Plan:
-    shifts, gain_rates = np.array(tableau.shifts), np.array(tableau.gain_rates)
+    distances, gain_rates = np.array(tableau.distances), np.array(tableau.gain_rates)
     plan = pinned_plan(
-        problem, tableau.picked, shifts, gain_rates, tableau.triangles()[1].diagonal()
+        problem, tableau.picked, distances, gain_rates, tableau.triangles()[1].diagonal()
     )
     return replace(plan, stopped_early=tableau.stopped_early)
 
@@ -44,7 +44,7 @@ def _plan(problem: Problem, tableau: Tableau) -> Plan:
 def _a_pick_would_gain(tableau: Tableau) -> bool:
     """Whether some allowed node would still gain if its price were no obstacle."""
     problem, picked = tableau.problem, tableau.picked
-    among = tableau.block[np.ix_(tableau.picks, tableau.picks)]
+    among = tableau.submatrix[np.ix_(tableau.picks, tableau.picks)]
 
     def remaining(start: Vector, transposed: bool) -> Vector:
         rhs: Vector = np.linalg.solve(among.T if transposed else among, start[picked]).astype(float)
@@ -52,18 +52,18 @@ def _a_pick_would_gain(tableau: Tableau) -> bool:
 
     numerator = remaining(tableau.to_target, False) * remaining(tableau.contribution, True)
     numerator[picked] = 0
-    return bool((numerator > tableau.floor)[problem.allowed].any())
+    return bool((numerator > tableau.least_numerator)[problem.allowed].any())
 
 
-def run_greedy(problem: Problem, fixed_index: Vector | None = None) -> Tableau:
+def run_greedy(problem: Problem, fixed_contribution: Vector | None = None) -> Tableau:
     """Pick the node of largest score until none gains or none is affordable.
 
-    Returns the tableau that holds the picks. See `Tableau` for `fixed_index`.
+    Returns the tableau that holds the picks. See `Tableau` for `fixed_contribution`.
     """
     begin("preparing the solver")
     problem.system.inverse  # noqa: B018  # Built here, while BLAS still has its threads.
     with serial_blas():
-        tableau = Tableau(problem, fixed_index)
+        tableau = Tableau(problem, fixed_contribution)
         candidates = shortlist(tableau)
         begin(f"solving for {len(candidates):,} candidates")
         tableau.add_nodes(candidates)

@@ -25,12 +25,12 @@ def pin_all(problem: Problem, nodes: Indices) -> Plan:
     """
     count = len(nodes)
     with serial_blas():
-        _eliminate(bordered := bordered_block(problem, nodes))
-    shifts, gain_rates = bordered[:count, count].copy(), bordered[count, :count].copy()
-    return pinned_plan(problem, nodes, shifts, gain_rates, bordered.diagonal()[:count])
+        _eliminate(bordered := bordered_submatrix(problem, nodes))
+    distances, gain_rates = bordered[:count, count].copy(), bordered[count, :count].copy()
+    return pinned_plan(problem, nodes, distances, gain_rates, bordered.diagonal()[:count])
 
 
-def bordered_block(problem: Problem, nodes: Indices) -> Matrix:
+def bordered_submatrix(problem: Problem, nodes: Indices) -> Matrix:
     """Return [[Q + I / W, v - z], [g', 0]] among `nodes`. To minimize, g is negated."""
     count = len(nodes)
     require_memory(24 * count**2, f"Pinning {count:,} nodes", "Lower the budget.")
@@ -55,13 +55,13 @@ def _eliminate(matrix: Matrix) -> None:
 
 
 def pinned_plan(
-    problem: Problem, nodes: Indices, shifts: Vector, gain_rates: Vector, pivots: Vector
+    problem: Problem, nodes: Indices, distances: Vector, gain_rates: Vector, pivots: Vector
 ) -> Plan:
     """Build the plan from each pick's values at its turn.
 
-    `shifts` is v - z, `pivots` is q_ii + 1 / W, and `gain_rates` is g over the pivot.
+    `distances` is v - z, `pivots` is q_ii + 1 / W, and `gain_rates` is g over the pivot.
     """
     targets = problem.targets[nodes]
-    ends = targets - shifts * problem.inverse_strength / pivots
-    steps = Steps(nodes, targets - shifts, ends, problem.costs[nodes], shifts * gain_rates)
+    ends = targets - distances * problem.inverse_strength / pivots
+    steps = Steps(nodes, targets - distances, ends, problem.costs[nodes], distances * gain_rates)
     return plan_of(problem, steps)

@@ -28,10 +28,10 @@ class Screen:
 
     def __init__(self, tableau: Tableau) -> None:
         self.tableau, self.bounds = tableau, tableau.problem.system.bounds
-        self.reciprocal_q = self.bounds.reciprocal_q.copy()
+        self.most_reciprocal_q = self.bounds.most_reciprocal_q.copy()
         self._rough = not tableau.inverse.direct
         # For each node, the size of the group with which its 1 / q_ii was last bounded.
-        self._group_size = np.full(len(self.reciprocal_q), np.inf)
+        self._group_size = np.full(len(self.most_reciprocal_q), np.inf)
 
     def not_ruled_out(self, first_turn: int) -> tuple[Indices, bool]:
         """Return the nodes that may change a pick from `first_turn` on, and whether that is all.
@@ -54,7 +54,7 @@ class Screen:
         nodes = undecided()
         # If only the error bars keep many nodes undecided, tight solves for z and g are quicker
         # than a column of Q for each of those nodes.
-        if self._rough and len(nodes) - (found.likely >= threshold).sum() > MAX_CANDIDATES:
+        if self._rough and len(nodes) - (found.estimate >= threshold).sum() > MAX_CANDIDATES:
             self._rough = False
             return self.not_ruled_out(first_turn)
         if len(nodes) <= MAX_CANDIDATES:
@@ -66,7 +66,7 @@ class Screen:
     def _threshold(self, discount: Vector | float = 0) -> Vector:
         """Return a lower bound on each node's price (q_ii + 1 / W), with room for rounding."""
         problem = self.tableau.problem
-        least_q = 1 / (self.reciprocal_q - discount)
+        least_q = 1 / (self.most_reciprocal_q - discount)
         return problem.divisors * (least_q + problem.inverse_strength) * (1 - 1e-12)
 
     def _raise_by_rough_columns(self, nodes: Indices, threshold: Vector) -> None:
@@ -80,8 +80,8 @@ class Screen:
         if not len(nodes) or not tableau.cache.has(picked).all():
             return
         columns, residuals = tableau.cache.rough(np.r_[picked, nodes], nodes)
-        rows = tableau.cache.further_rows(nodes, picked)
-        lower, upper = tableau.factors_for(rows, columns[: len(picked)])
+        nodes_by_picks = tableau.cache.further_rows(nodes, picked)
+        lower, upper = tableau.factors_for(nodes_by_picks, columns[: len(picked)])
         taken = np.cumsum(lower * upper, axis=0).max(axis=0, initial=0)
         least = columns[len(picked) :].diagonal() - taken - residuals - 10 * TOLERANCE
         threshold[nodes] = np.maximum(
@@ -103,8 +103,8 @@ class Screen:
             if len(fresh) <= MAX_CANDIDATES // 2:
                 return threshold
             begin(f"bounding {len(fresh):,} candidates")
-            self.reciprocal_q[fresh] = np.minimum(
-                self.reciprocal_q[fresh], self.bounds.reciprocal_q_by_groups(fresh, 2)
+            self.most_reciprocal_q[fresh] = np.minimum(
+                self.most_reciprocal_q[fresh], self.bounds.most_reciprocal_q_by_groups(fresh, 2)
             )
             self._group_size[fresh] = len(fresh) / (2 * LANES)
 

@@ -28,8 +28,10 @@ def shortlist(tableau: Tableau) -> Indices:
         80 * len(likely) ** 2, f"Comparing {len(likely):,} candidates", "Lower the budget."
     )
     tableau.cache = ColumnCache(tableau.problem.system, np.r_[likely, others])
-    trial = Tableau(tableau.problem, tableau.contribution if tableau.index_is_fixed else None)
-    trial.add_block(likely, tableau.cache.rough(likely, likely)[0])
+    trial = Tableau(
+        tableau.problem, tableau.contribution if tableau.contribution_is_fixed else None
+    )
+    trial.add_submatrix(likely, tableau.cache.rough(likely, likely)[0])
     trial.finish()
     if not trial.picks:
         return likely[:0]
@@ -37,7 +39,7 @@ def shortlist(tableau: Tableau) -> Indices:
     # Solves come in blocks of LANES, so the next best nodes fill up the last block at no cost.
     rest, t = np.delete(np.arange(len(likely)), trial.picks), len(trial.picks)
     factors = trial.lower[:t, rest], trial.upper[:t, rest]
-    scores = trial.scores_by_turn(likely[rest], trial.block.diagonal()[rest], *factors)
+    scores = trial.scores_by_turn(likely[rest], trial.submatrix.diagonal()[rest], *factors)
     closeness = (scores / np.maximum(trial.score_to_beat(likely[rest]), 1e-150)).max(axis=1)
     count = LANES * -(-(t + int((closeness > NEAR_MISS).sum())) // LANES) - t
     return np.r_[trial.picked, likely[rest[np.argsort(-closeness, kind="stable")[:count]]]]
@@ -53,7 +55,7 @@ def _likely_picks(tableau: Tableau) -> tuple[Indices, Indices]:
     per_numerator = 1 / (1 / problem.system.diagonal + problem.inverse_strength) / problem.divisors
 
     def best(numerator: Vector, among: Mask, count: int) -> Indices:
-        gaining = np.flatnonzero(among & (numerator > tableau.floor))
+        gaining = np.flatnonzero(among & (numerator > tableau.least_numerator))
         return gaining[ranked((numerator * per_numerator)[gaining], 0, count)]
 
     def affordable(costs: Vector) -> int:
@@ -80,8 +82,8 @@ def _numerators_after(tableau: Tableau, pinned: Indices) -> Vector:
     pinned_share = problem.pinned_share[pinned]
     for _ in range(SWEEPS):
         z[pinned] += pinned_share * (problem.targets - z)[pinned]
-        g[pinned] *= (1 - pinned_share) if not tableau.index_is_fixed else 1
+        g[pinned] *= (1 - pinned_share) if not tableau.contribution_is_fixed else 1
         z = (problem.opinions + adjacency @ z) / diagonal
-        if not tableau.index_is_fixed:
+        if not tableau.contribution_is_fixed:
             g = (audience + transposed @ g) / diagonal
     return g * (problem.targets - z)

@@ -22,15 +22,16 @@ from opmax.model.tie_breaking import EQUAL_WITHIN
 from opmax.runtime.memory import require_memory
 
 # A pick reads the factors of at most this many earlier ones. Older picks are folded into the
-# block by one matrix product, which is far quicker than reading them again at every turn.
+# submatrix by one matrix product, which is far quicker than reading them again at every turn.
 PANEL = 256
 
 
 class Turn(NamedTuple):
     """The record of one turn, against which other nodes are checked."""
 
-    to_equal: float  # The score with which an earlier node would take the pick's place.
-    to_win: float  # The same for a later node.
+    # Equal scores go to the lower node number, so what it takes to replace the pick depends on it.
+    to_equal: float  # The score that a node with a lower number than the pick's must pass.
+    to_win: float  # The same for a node with a higher number.
     node: int  # The pick, or -1 if nothing gained.
     funds: float  # What was left of the budget.
 
@@ -38,30 +39,32 @@ class Turn(NamedTuple):
 class Tableau:
     """The greedy's picks among `nodes`, and the LU factors that they have produced.
 
-    `block` is Q among `nodes`, and `picks` holds positions in `nodes`. For the pick j of turn t,
-    and under the pins before it:
+    `submatrix` is Q among `nodes`, and `picks` holds positions in `nodes`. For the pick j of turn
+    t, and under the pins before it:
 
-        lower[t] = Q[nodes, j] / q_jj        shifts[t] = v_j - z_j
+        lower[t] = Q[nodes, j] / q_jj        distances[t] = v_j - z_j
         upper[t] = Q[j, nodes]               gain_rates[t] = g_j / q_jj
 
-    If `fixed_index` is given, it takes the place of g at every turn, as in the paper's released
-    code.
+    If `fixed_contribution` is given, it takes the place of g at every turn, as in the paper's
+    released code.
     """
 
-    def __init__(self, problem: Problem, fixed_index: Vector | None = None) -> None:
+    def __init__(self, problem: Problem, fixed_contribution: Vector | None = None) -> None:
         self.problem = problem
         self.inverse = problem.system.inverse
-        self.index_is_fixed = fixed_index is not None
+        self.contribution_is_fixed = fixed_contribution is not None
         self.to_target = problem.targets - problem.expressed
         self.contribution = (
-            problem.direction * problem.contribution if fixed_index is None else fixed_index
+            problem.direction * problem.contribution
+            if fixed_contribution is None
+            else fixed_contribution
         )
-        self.floor = problem.least_numerator
+        self.least_numerator = problem.least_numerator
         self.nodes: Indices = np.zeros(0, dtype=int)
         self.cache = ColumnCache(problem.system, self.nodes)
-        self.block = self.lower = self.upper = np.zeros((0, 0))
+        self.submatrix = self.lower = self.upper = np.zeros((0, 0))
         self.picks: list[int] = []
-        self.shifts: list[float] = []
+        self.distances: list[float] = []
         self.gain_rates: list[float] = []
         self.turns: list[Turn] = []
         self._turn_table = np.zeros((0, 4))
@@ -114,15 +117,17 @@ class Tableau:
         t = len(self.picks)
         return self.lower[:t, self.picks], self.upper[:t, self.picks]
 
-    def factors_for(self, columns: Matrix, rows: Matrix) -> tuple[Matrix, Matrix]:
+    def factors_for(
+        self, others_by_picks: Matrix, picks_by_others: Matrix
+    ) -> tuple[Matrix, Matrix]:
         """Return the columns that `lower` and `upper` would have for other nodes.
 
-        `columns` is Q[others, picks], and `rows` is Q[picks, others].
+        The arguments are Q[others, picks] and Q[picks, others].
         """
         lower, upper = self.triangles()
         return (
-            solve_triangular(upper, columns.T, trans="T", check_finite=False),
-            solve_triangular(lower, rows, trans="T", check_finite=False),
+            solve_triangular(upper, others_by_picks.T, trans="T", check_finite=False),
+            solve_triangular(lower, picks_by_others, trans="T", check_finite=False),
         )
 
     def scores_by_turn(
@@ -136,10 +141,10 @@ class Tableau:
         def running(first: Vector, changes: Matrix) -> Matrix:
             return np.cumsum(np.vstack([first, -changes]), axis=0)[: len(self.turns)].T
 
-        numerator = running(self.to_target[nodes], np.array(self.shifts)[:, None] * lower)
-        fall = np.array(self.gain_rates)[:, None] * upper * (not self.index_is_fixed)
+        numerator = running(self.to_target[nodes], np.array(self.distances)[:, None] * lower)
+        fall = np.array(self.gain_rates)[:, None] * upper * (not self.contribution_is_fixed)
         numerator *= running(self.contribution[nodes], fall)
-        numerator *= numerator > self.floor[nodes, None]
+        numerator *= numerator > self.least_numerator[nodes, None]
         return numerator / running(diagonal, lower * upper) / self.problem.divisors[nodes, None]
 
     def score_to_beat(self, nodes: Indices, turns: slice = slice(None)) -> Matrix:
@@ -159,28 +164,28 @@ class Tableau:
         """
         old, count = len(self.nodes), len(self.nodes) + len(new)
         require_memory(56 * count**2, f"Comparing {count:,} candidates", "Lower the budget.")
-        block = np.empty((count, count))
-        block[:old, :old] = self.block
-        block[:, old:] = self.cache.new_columns(np.r_[self.nodes, new], new)
-        block[old:, :old] = self.cache.further_rows(new, self.nodes)
-        return self.add_block(new, block)
+        submatrix = np.empty((count, count))
+        submatrix[:old, :old] = self.submatrix
+        submatrix[:, old:] = self.cache.new_columns(np.r_[self.nodes, new], new)
+        submatrix[old:, :old] = self.cache.further_rows(new, self.nodes)
+        return self.add_submatrix(new, submatrix)
 
-    def add_block(self, new: Indices, block: Matrix) -> int | None:
-        """Do as `add_nodes`, for a caller who has `block`: Q among the old nodes and the new."""
-        old, count, everyone = len(self.nodes), len(block), np.r_[self.nodes, new]
-        block[range(old, count), range(old, count)] += self.problem.inverse_strength
-        lower, upper = self.factors_for(block[old:, self.picks], block[self.picks, old:])
+    def add_submatrix(self, new: Indices, submatrix: Matrix) -> int | None:
+        """Do as `add_nodes`, given `submatrix`: Q among the old nodes and the new."""
+        old, count, everyone = len(self.nodes), len(submatrix), np.r_[self.nodes, new]
+        submatrix[range(old, count), range(old, count)] += self.problem.inverse_strength
+        lower, upper = self.factors_for(submatrix[old:, self.picks], submatrix[self.picks, old:])
         changed = self.changes_pick(
-            new, self.scores_by_turn(new, block.diagonal()[old:], lower, upper)
+            new, self.scores_by_turn(new, submatrix.diagonal()[old:], lower, upper)
         ).any(axis=0)
         t = len(self.picks)
-        self.nodes, self.block = everyone, block
+        self.nodes, self.submatrix = everyone, submatrix
         self.lower = np.hstack([self.lower[:t], lower])
         self.upper = np.hstack([self.upper[:t], upper])
         if not changed.any():
             return None
         turn = int(changed.argmax())
-        for record in (self.picks, self.shifts, self.gain_rates, self.turns):
+        for record in (self.picks, self.distances, self.gain_rates, self.turns):
             del record[turn:]
         return turn
 
@@ -194,22 +199,22 @@ class _SchurComplement:
     def __init__(self, tableau: Tableau) -> None:
         problem, nodes, t = tableau.problem, tableau.nodes, len(tableau.picks)
         lower, upper = tableau.lower[:t], tableau.upper[:t]
-        self.tableau, self.block, self.folded = tableau, tableau.block, 0
-        self.costs, self.floor = problem.costs[nodes], tableau.floor[nodes]
+        self.tableau, self.submatrix, self.folded = tableau, tableau.submatrix, 0
+        self.costs, self.least_numerator = problem.costs[nodes], tableau.least_numerator[nodes]
         self.per_price, self.dearest = 1 / problem.divisors[nodes], self.costs.max(initial=0)
         self.funds = problem.spendable - self.costs[tableau.picks].sum()
-        self.to_target = tableau.to_target[nodes] - np.array(tableau.shifts) @ lower
-        self.g = tableau.contribution[nodes] - (not tableau.index_is_fixed) * (
+        self.to_target = tableau.to_target[nodes] - np.array(tableau.distances) @ lower
+        self.g = tableau.contribution[nodes] - (not tableau.contribution_is_fixed) * (
             np.array(tableau.gain_rates) @ upper
         )
-        self.diagonal = self.block.diagonal() - np.einsum("ti,ti->i", lower, upper)
+        self.diagonal = self.submatrix.diagonal() - np.einsum("ti,ti->i", lower, upper)
         self.diagonal[tableau.picks] = np.inf
 
     def scores(self) -> Vector:
         """gain / price = g (v - z) / (q_ii price), or 0 for a node that cannot be picked."""
         numerator = self.g * self.to_target
         scores = numerator * self.per_price / self.diagonal
-        scores *= numerator > self.floor
+        scores *= numerator > self.least_numerator
         if self.funds < self.dearest:
             scores *= self.costs <= self.funds
         return scores
@@ -219,12 +224,12 @@ class _SchurComplement:
         tableau = self.tableau
         column, row = self._next_factors(j)
         tableau.picks.append(j)
-        tableau.shifts.append(shift := self.to_target[j])
+        tableau.distances.append(distance := self.to_target[j])
         tableau.gain_rates.append(rate := self.g[j] / self.diagonal[j])
 
         # z_i += (v_j - z_j) q_ij / q_jj;   g_i -= g_j q_ji / q_jj;   q_ii -= q_ij q_ji / q_jj
-        self.to_target -= shift * column
-        if not tableau.index_is_fixed:
+        self.to_target -= distance * column
+        if not tableau.contribution_is_fixed:
             self.g -= rate * row
         self.diagonal -= column * row
         self.diagonal[j] = np.inf
@@ -235,9 +240,9 @@ class _SchurComplement:
         lower, upper, t = self.tableau.lower, self.tableau.upper, len(self.tableau.picks)
         if t - self.folded > PANEL:
             fold = lower[self.folded : t].T @ upper[self.folded : t]
-            self.block, self.folded = np.subtract(self.block, fold, out=fold), t
+            self.submatrix, self.folded = np.subtract(self.submatrix, fold, out=fold), t
         recent = slice(self.folded, t)
-        np.subtract(self.block[j], lower[recent, j] @ upper[recent], out=upper[t])
-        np.subtract(self.block[:, j], upper[recent, j] @ lower[recent], out=lower[t])
+        np.subtract(self.submatrix[j], lower[recent, j] @ upper[recent], out=upper[t])
+        np.subtract(self.submatrix[:, j], upper[recent, j] @ lower[recent], out=lower[t])
         lower[t] /= self.diagonal[j]
         return lower[t], upper[t]
