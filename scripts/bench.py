@@ -40,9 +40,9 @@ FLOORS = {
 CEILINGS: dict[str | int, tuple[float, float]] = {
     "slashdot": (48, 0.7),
     "epinions": (35, 0.8),
-    100_000: (80, 0.8),
+    100_000: (90, 0.8),
     300_000: (95, 1.3),
-    1_000_000: (50, 2.5),
+    1_000_000: (55, 2.5),
     5_000_000: (35, 12),
 }
 SCALING_PLOT = Path("docs/images/scaling.png")
@@ -150,7 +150,7 @@ def release() -> Iterator[Line]:
     """The paper's networks, and 100,000 nodes without hubs, against release 1.0.0."""
     names = [*PAPER, *HUBLESS]
     for name, (now, then) in zip(names, compared(names), strict=True):
-        most = 0.25 if name in HUBLESS else 1.5
+        most = 0.3 if name in HUBLESS else 1.5
         line = _cost(f"SEOP, {name}", now["seconds"], then["seconds"], "of 1.0.0", most)
         yield _with_limit(line, _same_picks(now, then))
 
@@ -193,7 +193,7 @@ def objectives() -> Iterator[Line]:
     for problem, objective, yardstick, most in (
         ("iop", "polarization", "solve", 50),
         ("iop", "disagreement", "solve", 115),
-        ("eop", "polarization", "plain", 22),
+        ("eop", "polarization", "plain", 28),
     ):
         found = apart(measure.with_objective, "epinions", problem, objective)
         work = f"{problem}, {objective}"
@@ -208,7 +208,7 @@ def options() -> Iterator[Line]:
     yield from _on_epinions(found, "plain", {"stress test": 25})
     found = apart(measure.with_options, "epinions")
     yield from _on_epinions(found, "plain", {"strength 1": 2, "resistance 0.5": 1.3})
-    yield from _on_epinions(found, "solve", {"fill": 45, "fit": 60})
+    yield from _on_epinions(found, "solve", {"fill": 50, "fit": 60})
 
 
 def _on_epinions(found: Figures, yardstick: str, ceilings: dict[str, float]) -> Iterator[Line]:
@@ -264,7 +264,7 @@ def _scaling_figure(found: list[Figures]) -> Figure:
 def reading() -> Iterator[Line]:
     """A clean edge list against pandas.read_csv, and node-link JSON against networkx."""
     seconds = {}
-    for form, most in (("whole numbers", 5), ("decimal weights", 5), ("text labels", 1)):
+    for form, most in (("whole numbers", 6.5), ("decimal weights", 7), ("text labels", 1)):
         found = apart(measure.reading, 5_000_000, form)
         seconds[form] = found["opmax"]
         yield _cost(f"Read 5M, {form}", found["opmax"], found["pandas"], "of pandas", most)

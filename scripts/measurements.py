@@ -71,9 +71,9 @@ def dense(name: str) -> Figures:
 def cold_seop(name: str) -> Figures:
     """The median of several calls, each on a copy of the network that has no set-up yet."""
     (network, opinions), seop = _case(name), opmax.seop
-    calls = [_timed(lambda: seop(copy.copy(network), opinions, BUDGET)) for _ in range(7)]
-    seconds, plan = [call[0] for call in calls], calls[0][1]
-    return {"seconds": median(seconds), "nodes": plan.nodes}
+    # Only the nodes are kept, since a plan would keep its network's set-up in memory.
+    calls = [_timed(lambda: seop(copy.copy(network), opinions, BUDGET).nodes) for _ in range(7)]
+    return {"seconds": median(call[0] for call in calls), "nodes": calls[0][1]}
 
 
 def greedy(problem: opmax.Problem, rng: object) -> Any:
@@ -88,8 +88,8 @@ def cold_greedy(name: str) -> Figures:
     """The median of three cold calls of `greedy`."""
     network, opinions = _case(name)
     plan = partial(opmax.seop, opinions=opinions, budget=BUDGET, method=greedy)
-    calls = [_timed(lambda: plan(copy.copy(network))) for _ in range(3)]
-    return {"seconds": median(call[0] for call in calls), "nodes": calls[0][1].nodes}
+    calls = [_timed(lambda: plan(copy.copy(network)).nodes) for _ in range(3)]
+    return {"seconds": median(call[0] for call in calls), "nodes": calls[0][1]}
 
 
 def some_gains(name: str) -> Figures:
@@ -218,14 +218,14 @@ def with_solver(shape: str, resistance: float, problem: str, solver: str, most: 
     opinions = opmax.sample_opinions(network, "uniform")
 
     def give_up(*_: object) -> None:
-        raise TimeoutError
+        raise KeyboardInterrupt  # An Exception could be caught on its way, as Numba's faults are.
 
     signal.signal(signal.SIGALRM, give_up)
     signal.setitimer(signal.ITIMER_REAL, most)
     options: Any = {"resistance": resistance, "solver": solver}
     try:
         return {"seconds": _timed(lambda: plan(network, opinions, 10, **options))[0]}
-    except (TimeoutError, opmax.OpmaxError):
+    except (KeyboardInterrupt, opmax.OpmaxError):
         return {"seconds": math.inf}
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
