@@ -129,6 +129,7 @@ def test_check_knows_both_of_the_demos_runs_and_blames_no_other_for_moving():
     assert "differs from the shipped demo in budget" in refused("check other")
 
 
+@pytest.mark.slow
 @linux_only
 def test_a_run_works_where_there_is_no_flock():
     script = (

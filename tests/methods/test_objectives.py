@@ -189,6 +189,7 @@ def test_what_cannot_work_is_refused_before_any_file_is_read(options, cause):
     assert cause in refused("eop nowhere.csv --opinions uniform --budget 1 --objective", options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solve", [opmax.siop, opmax.seop])
 def test_a_list_of_weights_spans_a_grid(solve):
     network = opmax.load_network("demo")

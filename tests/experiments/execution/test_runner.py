@@ -121,6 +121,7 @@ def test_report_redraws_the_same_files_from_the_csv_alone():
     assert snapshot("out") == before
 
 
+@pytest.mark.slow
 def test_a_rerun_removes_what_it_no_longer_draws_and_a_failed_one_nothing():
     cli("run", SMALL, "--out out")
     write("out/notes.txt", "mine")
@@ -186,6 +187,7 @@ def test_the_intervals_are_students_and_fiellers():
     assert np.isnan(ratio_interval(top, -bottom)).all()
 
 
+@pytest.mark.slow
 def test_the_check_passes_and_fails_when_a_method_is_broken(monkeypatch):
     cli("run demo --set curve_points=0 --out good")
     assert "0 of 4 cells moved" in cli("check good").stdout

@@ -50,6 +50,7 @@ def every_plan(problem):
             yield pinned, problem.direction * problem.audience @ (z - before), v - (s + a @ z) / d
 
 
+@pytest.mark.slow
 def test_every_plan_above_a_floor_lies_in_the_narrowed_scope():
     narrower = 0
     for seed in range(48):
