@@ -16,7 +16,7 @@ PYTEST := OPENBLAS_THREAD_TIMEOUT=4 $(BIN)/pytest -q -n $(JOBS) --dist worksteal
 
 .PHONY: demo test quick lint data regression expectations reproduce bench figures
 
-demo: $(READY)  # The whole pipeline on a generated network, offline.
+demo: $(READY)  # The whole pipeline on a generated network.
 	$(BIN)/opmax run demo --out results/demo
 	$(BIN)/opmax run demo --out results/demo/iop --set problem=iop
 

@@ -40,8 +40,8 @@ class _Trial(NamedTuple):
 class Decider:
     """Reads the files of one command. Its `with` block ends by raising any open questions.
 
-    `prompt` returns the user's choice, with the blanks filled in. `answers` keeps those, and
-    `sources` has what was found out about each file, also one that is refused.
+    `prompt` asks the user, and returns the chosen options with any values that the user typed.
+    `answers` keeps those. `sources` has what was found out about each file, even if it was refused.
     """
 
     prompt: Callable[[Question], Changes] | None = None
@@ -123,7 +123,7 @@ class _Attempts(Generic[Options]):
 
 
 def _is_final(trial: _Trial) -> bool:
-    """Whether the outcome is a network that was read with no Blank left to fill in."""
+    """Whether the outcome is a network, and needs no value that the user has yet to give."""
     blanks = Choice(merged(trial.choice.options, trial.details)).has_blanks
     return isinstance(trial.outcome, Network) and not blanks
 

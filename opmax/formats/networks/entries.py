@@ -13,9 +13,9 @@ PIECE = 2**18
 def sorted_entries(
     sources: Indices, targets: Indices, rows: Indices, weights: Vector, size: int
 ) -> tuple[Sparse, Indices]:
-    """The matrix with weights[rows] at (tails, heads), repeats unmerged, and each entry's row.
+    """Return the matrix with weights[rows] at (sources, targets), and each entry's row in the file.
 
-    `rows` is overwritten.
+    Repeated edges are not merged. `rows` is overwritten.
     """
     count, node_bits, row_bits = len(rows), size.bit_length(), len(weights).bit_length()
     index = np.int32 if count < 2**31 else np.int64

@@ -52,8 +52,8 @@ class ObjectiveMoves(Moves):
 class ObjectivePins(Pins):
     """EOP. Node i has the slope r' q_i and the curvature q_i' H q_i, where r is F's slope in z.
 
-    A pin with l = `lower` and u = `upper` turns q_i into q_i - u_i l, and r into r - 2 (v - z) H l.
-    Multiplying that out needs only Q' H l, so one solve updates every node.
+    Pinning j, with l = Q[:, j] / q_jj and u = Q[j, :], turns q_i into q_i - u_i l, and r into
+    r - 2 (v - z_j) H l. Multiplying that out needs only Q' H l, so one solve updates every node.
     """
 
     def __init__(self, problem: Problem, objective: Objective) -> None:
@@ -76,8 +76,8 @@ class ObjectivePins(Pins):
     def _least_curvatures(self) -> Vector:
         """A lower bound on the quadratic loss of each pick, per squared unit of v - z.
 
-        Per unit of v - z, the pick itself moves by at least 1 - 1 / (W pivot), and the mean of z by
-        at most the column sum of |Q| over (n pivot).
+        For a pick of strength W, infinite for a pin, let p = q_ii + 1 / W. Per unit of v - z, the
+        pick itself moves by 1 - 1 / (W p), and the mean of z by at most sum_j |q_ji| / (n p).
         """
         problem, pivots = self._problem, self._least_pivots
         mean = problem.system.bounds.most_column_sums / pivots / problem.system.size

@@ -89,7 +89,7 @@ def narrowed(
 
 
 def _combinations(problem: Problem, listed: Indices, submatrix: Matrix, inside: Mask) -> Matrix:
-    """Return the matrix T whose row j combines the equations r - H e - f = 0 into basic_j's.
+    """Return T such that row j of T (r - H e - f) = 0 has no basic variable other than j's.
 
     `inside` marks the listed nodes that S pins. T need not be accurate: `_equations` adds whatever
     it fails to cancel to the error.

@@ -108,8 +108,8 @@ def _add_equations(
 def rows_of_q(problem: Problem, nodes: Indices, weights: Matrix) -> tuple[Matrix, Vector, Vector]:
     """Return combinations of the rows of Q at `nodes`, one for each column of `weights`.
 
-    The three results are the combined rows, as columns; the same combinations of r; and a bound on
-    how far the solver's residual puts each combined equation off.
+    With T for `weights`, the three results are Q[nodes]' T, then r[nodes]' T, and for each column a
+    bound on the error that the solver's residual causes in the combined equation.
     """
     system = problem.system
     rows = system.inverse.product(nodes, weights, transposed=True)

@@ -20,10 +20,10 @@ ROWS_AT_A_TIME = 4096
 
 @dataclass(frozen=True)
 class RatioBounds:
-    """Each node's ratio: g (v - z) over the score that it had to beat, at its best turn.
+    """Each node's ratio: the largest, over all turns, of its g (v - z) over the pick's score.
 
-    `most` adds the error bars, and `estimate` does not. Both are 0 for a node that a crude first
-    test discards. The others must still be compared with their thresholds.
+    `most` adds the error bars, and `estimate` does not. Both are 0 for a node that is so far behind
+    at every turn that no ratio was computed.
     """
 
     most: Vector
@@ -31,7 +31,11 @@ class RatioBounds:
 
 
 def gain_bounds(tableau: Tableau, first_turn: int, threshold: Vector, rough: bool) -> RatioBounds:
-    """Return the ratios over the turns from `first_turn` on. screening.py explains `threshold`."""
+    """Return the ratios over the turns from `first_turn` on.
+
+    `threshold` is a lower bound on each node's price times q_ii. A node whose ratio stays below it
+    changes no pick.
+    """
     check, found = _TurnCheck(tableau, threshold, rough), np.zeros((2, len(threshold)))
 
     def some_turns(span: slice) -> tuple[Indices, Matrix]:
@@ -79,7 +83,7 @@ class _TurnCheck:
         )
 
     def turns(self, turns: slice) -> tuple[Indices, Matrix]:
-        """Return the nodes that these turns leave undecided, and their two ratios as rows."""
+        """Return the nodes that come near the pick in these turns, and `most` and `estimate`."""
         tableau = self.tableau
         lowest = min(turn.to_equal for turn in tableau.turns[turns])
         # A last turn at which nothing gained leaves no room for any error.
