@@ -8,6 +8,7 @@ import logging
 import math
 import sys
 from collections.abc import Iterator
+from concurrent.futures.process import BrokenProcessPool
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -43,7 +44,7 @@ CEILINGS: dict[str | int, tuple[float, float]] = {
     100_000: (90, 0.8),
     300_000: (95, 1.3),
     1_000_000: (55, 2.5),
-    5_000_000: (35, 12),
+    5_000_000: (50, 12),
 }
 SCALING_PLOT = Path("docs/images/scaling.png")
 
@@ -222,12 +223,21 @@ def solvers() -> Iterator[Line]:
     apart(measure.compile_kernels)
     loading = apart(measure.compile_kernels)["seconds"]
     for shape, problem, resistance in product(STIFF, ("eop", "iop"), (0.001, 0.01, 0.1, 0.9)):
-        timed = partial(apart, measure.with_solver, shape, resistance, problem)
-        auto = timed("auto", 600)["seconds"]
+        seconds = partial(_solver_seconds, shape, resistance, problem)
+        auto = seconds("auto", 600)
         # A solver that takes longer than the default cannot be the best, so it is not waited for.
-        best = min(auto, *(timed(solver, auto)["seconds"] for solver in ("direct", "iterative")))
+        best = min(auto, *(seconds(solver, auto) for solver in ("direct", "iterative")))
         work = f"{problem}, {shape}, r = {resistance:g}"
         yield _cost(work, auto, best, "of the best", 3 + loading / best)
+
+
+def _solver_seconds(shape: str, resistance: float, problem: str, solver: str, most: float) -> float:
+    """The time of one plan, or infinity if there is none within `most` seconds."""
+    try:
+        found = apart(measure.with_solver, shape, resistance, problem, solver, most)
+    except BrokenProcessPool:
+        return math.inf
+    return float(found["seconds"])
 
 
 def scaling() -> Iterator[Line]:

@@ -213,19 +213,14 @@ def compile_kernels() -> Figures:
 
 
 def with_solver(shape: str, resistance: float, problem: str, solver: str, most: float) -> Figures:
-    """One cold plan for 10 on a stiff network. Past `most` seconds, or with no answer, infinity."""
+    """One cold plan for 10 on a stiff network. After `most` seconds, SIGALRM ends the process."""
     network, plan = STIFF[shape](), opmax.siop if problem == "iop" else opmax.seop
     opinions = opmax.sample_opinions(network, "uniform")
-
-    def give_up(*_: object) -> None:
-        raise KeyboardInterrupt  # An Exception could be caught on its way, as Numba's faults are.
-
-    signal.signal(signal.SIGALRM, give_up)
-    signal.setitimer(signal.ITIMER_REAL, most)
     options: Any = {"resistance": resistance, "solver": solver}
+    signal.setitimer(signal.ITIMER_REAL, most)
     try:
         return {"seconds": _timed(lambda: plan(network, opinions, 10, **options))[0]}
-    except (KeyboardInterrupt, opmax.OpmaxError):
+    except opmax.OpmaxError:
         return {"seconds": math.inf}
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)

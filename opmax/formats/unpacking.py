@@ -82,7 +82,7 @@ def unpacked(source: Source) -> Source:
 def _read(stream: Any, source: Source, expected: int = 0) -> bytes:
     source.check_size(expected)
     chunks, size = [], 0
-    while chunk := stream.read(max(expected - size, 2**24)):
+    while chunk := stream.read(max(expected - size, 2**20)):
         chunks.append(chunk)
         source.check_size(size := size + len(chunk))
     return b"".join(chunks)
