@@ -108,16 +108,14 @@ def generate_network(
     """
     plan = blueprint(nodes, edges, degree, model, negative, reciprocity, blocks, mixing)
     rng = generator(seed)
-    sources, targets = {"chung-lu": _chung_lu, "ba": _preferential}.get(model, _block_model)(
-        plan, rng
-    )
+    draw_edges = {"chung-lu": _chung_lu, "ba": _preferential}.get(model, _block_model)
+    sources, targets = draw_edges(plan, rng)
     block = np.repeat(np.arange(plan.blocks), np.diff(_block_starts(plan.nodes, plan.blocks)))
     chance = np.array(negative)
     if plan.between:
         across = min(negative * plan.joined / plan.between, 1)
-        within = (negative * plan.joined - across * plan.between) / max(
-            plan.joined - plan.between, 1
-        )
+        negative_within = negative * plan.joined - across * plan.between
+        within = negative_within / max(plan.joined - plan.between, 1)
         chance = np.where(block[sources] != block[targets], across, within)
     signs, mutual = np.where(rng.random(plan.joined) < chance, -1.0, 1.0), plan.mutual
     ends = (

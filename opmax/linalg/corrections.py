@@ -62,9 +62,8 @@ def correction(
         over_relaxed = omega > 1
         omega[rate > 2 * (OMEGA - 1)] = OMEGA
         if np.median(np.where(over_relaxed, rate, rate / 1.4)[unfinished]) > GOOD_RATE:
-            if (left > 30 * np.finfo(b.dtype).eps)[
-                unfinished
-            ].any():  # Or else it is only rounding.
+            above_rounding = left > 30 * np.finfo(b.dtype).eps
+            if above_rounding[unfinished].any():
                 _bicgstab(matrix, b, x, np.where(unfinished, aim / np.maximum(left, 1e-30), np.inf))
             break
     return x

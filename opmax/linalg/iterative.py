@@ -99,17 +99,11 @@ class IterativeCore:
             for _ in range(MAX_PASSES):
                 if not (unfinished := error > goal).any():
                     break
-                factors, scaled = (
-                    error * unfinished,
-                    operator.single if method == "single" else operator.double,
-                )
+                scaled = operator.single if method == "single" else operator.double
+                factors = error * unfinished
+                to_unit_norm = np.divide(1, error, out=0 * error, where=unfinished)
                 b = aligned(block.shape, scaled.weights.dtype)
-                kernels.scale(
-                    residual,
-                    np.divide(1, error, out=0 * error, where=unfinished),
-                    operator.diagonal,
-                    b,
-                )
+                kernels.scale(residual, to_unit_norm, operator.diagonal, b)
                 shrink = np.divide(goal, error, out=np.full(len(goal), np.inf), where=unfinished)
                 step = correction(scaled, b, shrink, summed, sweeps_only=method == "sweeps")
                 del b

@@ -58,11 +58,9 @@ class Substitution:
         self._calls += 1
         if self._calls == CACHE_AFTER_CALLS and self.down.shape[0] < CACHE_BELOW_NODES:
             self._all = self._forward_unit_vectors(np.arange(self.down.shape[0], dtype=rows.dtype))
-        return (
-            self._forward_unit_vectors(rows)
-            if self._all is None
-            else (self._all[0][rows], self._all[1][rows])
-        )
+        if self._all is None:
+            return self._forward_unit_vectors(rows)
+        return self._all[0][rows], self._all[1][rows]
 
     def _forward_unit_vectors(self, rows: Indices) -> tuple[Sparse, Sparse] | None:
         total = term = _one_a_row(np.ones(len(rows)), rows, self.down.shape[0])

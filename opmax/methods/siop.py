@@ -60,9 +60,8 @@ def _optimal_people(problem: Problem) -> Indices:
     gains = _whole_gains(problem)
     useful = np.flatnonzero(problem.eligible & (gains > 0))
     if problem.campaign.costs is None:
-        return useful[
-            ranked(gains[useful], problem.score_unit, int(min(problem.budget, len(useful))))
-        ]
+        count = int(min(problem.budget, len(useful)))
+        return useful[ranked(gains[useful], problem.score_unit, count)]
     chosen = useful[best_knapsack(gains[useful], problem.costs[useful], problem.spendable)]
     return chosen[ranked((gains / problem.divisors)[chosen], problem.score_unit)]
 

@@ -56,9 +56,8 @@ def fill_from_neighbours(network: Network, opinions: Vector) -> Filled:
 
     # The error is for a blend chosen without the fold that it is judged on.
     blends = np.array([_blend(departures[folds != f], wanted[folds != f]) for f in range(count)])
-    estimate = opinions[known].mean() + _departures(edges, opinions, known) @ _blend(
-        departures, wanted
-    )
+    blend = _blend(departures, wanted)
+    estimate = opinions[known].mean() + _departures(edges, opinions, known) @ blend
     return Filled(
         np.where(known, opinions, np.clip(estimate, -1, 1)),
         root_mean_square(wanted - (blends[folds] * departures).sum(axis=1)),

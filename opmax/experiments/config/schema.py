@@ -93,9 +93,8 @@ def _key_type(declared: Option, kind: str) -> Any:
         "count": Count,
         "weights": Any,  # A name or a mapping, which `check_campaign` reads.
     }
-    return (plain | {"columns": str | list[str | int], "range": tuple[Number, Number]})[
-        declared.form
-    ]
+    compound = {"columns": str | list[str | int], "range": tuple[Number, Number]}
+    return (plain | compound)[declared.form]
 
 
 def _keys_of(group: Any, kind: str = "") -> Any:

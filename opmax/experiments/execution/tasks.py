@@ -88,7 +88,7 @@ def plan_tasks(grid: Grid, input_cache: InputCache) -> Iterator[tuple[Cell, Task
         }
         for names in _names(settings):
             _, dataset, opinions, _, name = names
-            (method, switches) = methods[name]
+            method, switches = methods[name]
             campaign = campaigns[name]
             entry = settings.opinions[opinions]
             draw = f"{shared} {inputs[dataset].key} {names[:4]!a} {draws.get(opinions)}"

@@ -84,10 +84,8 @@ class ObjectivePins(Pins):
         return self._objective.least_curvature(1 - problem.inverse_strength / pivots, mean)
 
     def exact_gains(self, nodes: Indices) -> Vector:
-        problem, (diagonal, curvature) = (
-            self._problem,
-            self._objective.diagonal_and_curvature(nodes),
-        )
+        problem = self._problem
+        diagonal, curvature = self._objective.diagonal_and_curvature(nodes)
         pivots = diagonal - self._fall[nodes] + problem.inverse_strength
         steps = (problem.targets[nodes] - self._z[nodes]) / pivots
         gains = steps * (self._slopes[nodes] - steps * (curvature - self._curvature_fall[nodes]))

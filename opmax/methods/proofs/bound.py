@@ -123,11 +123,9 @@ def after_search(
     if not np.abs(point.eta).max(initial=0) < 1e150 or not np.isfinite(point.xi).all():
         return None
     dual_bound = evaluate(point, problem, start.intervals, start.pinnable, deadline)
-    return (
-        replace(start, point=point, dual_bound=dual_bound)
-        if np.isfinite(dual_bound.bound)
-        else None
-    )
+    if not np.isfinite(dual_bound.bound):
+        return None
+    return replace(start, point=point, dual_bound=dual_bound)
 
 
 def rounding(problem: Problem) -> float:
@@ -143,7 +141,7 @@ def _typical_gain(plan: Plan, bound: float) -> float:
 def _worth_listing(
     dual_bound: DualBound, point: DualPoint, pinnable: Mask, problem: Problem, picks: int
 ) -> Indices:
-    """Return the nodes to list next: those whose worth is near their price, or above it.
+    """Return the nodes to list next: those whose worth is near their charge, or above it.
 
     In the first round, these are simply the best nodes, about three for each pick.
     """

@@ -50,9 +50,8 @@ def _lowered(
     """The certificate's bound, or a lower one by the linear program and by tightening."""
     bound, closed = certificate.bound, plan.benefit + rounding(problem)
     with suppress(TimeUp), serial_blas(), np.errstate(all="ignore"):
-        if closed < TRY_PROGRAM_BELOW * bound and (
-            timed or problem.system.size <= MOST_NODES_FOR_PROGRAM
-        ):
+        may_try = timed or problem.system.size <= MOST_NODES_FOR_PROGRAM
+        if may_try and closed < TRY_PROGRAM_BELOW * bound:
             deadline.check()
             begin("solving the linear program")
             share = Deadline(deadline.left() / 2 if timed else PROGRAM_SECONDS)

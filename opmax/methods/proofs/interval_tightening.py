@@ -94,9 +94,8 @@ def _combinations(problem: Problem, listed: Indices, submatrix: Matrix, inside: 
     `inside` marks the listed nodes that S pins. T need not be accurate: `_equations` adds whatever
     it fails to cancel to the error.
     """
-    h = (submatrix + problem.inverse_strength * np.eye(len(listed))) * problem.system.diagonal[
-        listed
-    ]
+    diagonal = problem.system.diagonal[listed]
+    h = (submatrix + problem.inverse_strength * np.eye(len(listed))) * diagonal
     inverse = np.linalg.pinv(h[np.ix_(inside, inside)])
     combinations = np.eye(len(listed))
     combinations[:, inside] = -h[:, inside] @ inverse

@@ -35,9 +35,8 @@ def greedy_pins(problem: Problem) -> Plan:
 
 def _plan(problem: Problem, tableau: Tableau) -> Plan:
     distances, gain_rates = np.array(tableau.distances), np.array(tableau.gain_rates)
-    plan = pinned_plan(
-        problem, tableau.picked, distances, gain_rates, tableau.triangles()[1].diagonal()
-    )
+    pivots = tableau.triangles()[1].diagonal()
+    plan = pinned_plan(problem, tableau.picked, distances, gain_rates, pivots)
     return replace(plan, stopped_early=tableau.stopped_early)
 
 

@@ -175,9 +175,8 @@ class Tableau:
         old, count, everyone = len(self.nodes), len(submatrix), np.r_[self.nodes, new]
         submatrix[range(old, count), range(old, count)] += self.problem.inverse_strength
         lower, upper = self.factors_for(submatrix[old:, self.picks], submatrix[self.picks, old:])
-        changed = self.changes_pick(
-            new, self.scores_by_turn(new, submatrix.diagonal()[old:], lower, upper)
-        ).any(axis=0)
+        scores = self.scores_by_turn(new, submatrix.diagonal()[old:], lower, upper)
+        changed = self.changes_pick(new, scores).any(axis=0)
         t = len(self.picks)
         self.nodes, self.submatrix = everyone, submatrix
         self.lower = np.hstack([self.lower[:t], lower])
@@ -204,9 +203,9 @@ class _SchurComplement:
         self.per_price, self.dearest = 1 / problem.divisors[nodes], self.costs.max(initial=0)
         self.funds = problem.spendable - self.costs[tableau.picks].sum()
         self.to_target = tableau.to_target[nodes] - np.array(tableau.distances) @ lower
-        self.g = tableau.contribution[nodes] - (not tableau.contribution_is_fixed) * (
-            np.array(tableau.gain_rates) @ upper
-        )
+        self.g = tableau.contribution[nodes]
+        if not tableau.contribution_is_fixed:
+            self.g -= np.array(tableau.gain_rates) @ upper
         self.diagonal = self.submatrix.diagonal() - np.einsum("ti,ti->i", lower, upper)
         self.diagonal[tableau.picks] = np.inf
 

@@ -29,9 +29,8 @@ def case(seed):
     options = random_options(rng, size, COMBINATIONS[seed % 32])
     options |= {"strength": 2.0} if seed % 3 == 0 else {}
     network, s = Network.from_scipy(a), rng.uniform(-1, 1, size)
-    return make_problem("eop", network, s, Options(budget=3, **options)), seop(
-        network, s, 3, **options
-    )
+    problem = make_problem("eop", network, s, Options(budget=3, **options))
+    return problem, seop(network, s, 3, **options)
 
 
 def every_plan(problem):
@@ -140,7 +139,7 @@ def test_without_a_time_limit_the_linear_program_has_an_allowance(monkeypatch, c
         return Outcome()
 
     monkeypatch.setattr("opmax.methods.proofs.relaxation.maximize", endless)
-    monkeypatch.setattr("opmax.methods.proofs.guarantee.PROGRAM_SECONDS", 0.5, raising=False)
+    monkeypatch.setattr(guarantee, "PROGRAM_SECONDS", 0.5)
     monkeypatch.setattr(guarantee, "TRY_PROGRAM_BELOW", 1)
     network = generate_network(300, 1200, negative=0)
     opinions = sample_opinions(network, "uniform")
