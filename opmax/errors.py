@@ -5,12 +5,15 @@ import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 from importlib import import_module
-from itertools import islice
 from types import ModuleType
 
 _NO_MEMORY = (
     "(?i)out of memory|(cannot|unable to|failed to) allocate|bad_alloc|"
     "failed to map segment|cannot map zero-fill|can't start new thread"
+)
+# Control characters, those that override the direction of text, and code points that are no text.
+_UNPRINTABLE = re.compile(
+    r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufdd0-\ufdef\ufffe\uffff]"
 )
 
 
@@ -34,13 +37,12 @@ def quoted(text: object) -> str:
 
 def printable(text: str) -> str:
     """`text` with control characters spelt out, so that it cannot steer a terminal."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
 def first_few(labels: Iterable[object]) -> str:
-    """The first three of `labels`, quoted, with a mark if there are more."""
-    head = [quoted(label) for label in islice(labels, 4)]
-    return ", ".join(head[:3]) + (", ..." if len(head) > 3 else "")
+    """The first three of `labels`, quoted, and how many more there are."""
+    return listed(labels, 3)
 
 
 def listed(names: Iterable[object], most: int = 8) -> str:
@@ -64,6 +66,24 @@ def counted(count: int, noun: str) -> str:
 def money(amount: float) -> str:
     """A budget or a price in full: '1,499,990.01'."""
     return f"{amount:,.12g}" if abs(amount) < 1e12 else f"{amount:,.0f}"
+
+
+def amount(value: float) -> str:
+    """One decimal, as in the paper, or four significant digits for a small value."""
+    return f"{value:,.1f}" if abs(value) >= 10 else f"{value + 0.0:.4g}"
+
+
+def percent(share: float) -> str:
+    """Whole per cent, with decimals where rounding would claim 0%, 90% or 100% falsely.
+
+    >>> [percent(share) for share in (0.474, 0.899, 0.001, 1)]
+    ['47%', '89.9%', '0.1%', '100%']
+    """
+    value = round(100 * share, 6)
+    decimals = next(
+        d for d in range(7) if round(value, d) not in (0, 90, 100) or round(value, d) == value
+    )
+    return f"{value:z,.{decimals}f}%"
 
 
 def lacks_memory(error: BaseException | None) -> bool:

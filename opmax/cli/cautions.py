@@ -6,6 +6,7 @@ from opmax.cli.inputs import LoadedInputs
 from opmax.cli.request import Request
 from opmax.linalg.types import Vector
 from opmax.methods.problem import Problem
+from opmax.options import Campaign
 
 INERT_RESISTANCE = 0.9
 # With a smaller share of the opinions filled in, the fill hardly matters to a plan.
@@ -28,15 +29,15 @@ def about_weights(request: Request, inputs: LoadedInputs) -> list[str]:
     ]
 
 
-def about_order(contribution: Vector) -> list[str]:
+def about_order(contribution: Vector, campaign: Campaign) -> list[str]:
     """Equal indices leave the order to the rule for ties."""
     sizes = np.abs(contribution)
     if len(sizes) < 2 or np.ptp(sizes) > 1e-8 * sizes.max():
         return []
-    return [
-        "All contribution indices are equal, as always under mutual trust, so the order is "
-        "arbitrary. With --resistance, the number of ties would count."
-    ]
+    said = "All contribution indices are equal, so the order is arbitrary."
+    if campaign.resistance is None and campaign.audience is None:
+        said += " Mutual trust always makes them so. With --resistance, ties would count."
+    return [said]
 
 
 def about_plan(request: Request, inputs: LoadedInputs, problem: Problem) -> list[str]:
@@ -46,8 +47,8 @@ def about_plan(request: Request, inputs: LoadedInputs, problem: Problem) -> list
         return cautions
     goes_by_index = campaign.costs is None and campaign.plan is None and not campaign.per_node
     if request.method == "siop" and goes_by_index:
-        cautions += about_order(problem.contribution)
-    is_filled = inputs.estimate is not None and inputs.estimate.estimated.mean() > MUCH_FILLED
+        cautions += about_order(problem.contribution, campaign)
+    is_filled = inputs.estimate is not None and inputs.filled.mean() > MUCH_FILLED
     if problem.kind == "eop" and campaign.pin_to is None and is_filled:
         cautions.append(
             "This plan seeks people whose private view differs from their neighbours', which a "

@@ -3,6 +3,7 @@
 import errno
 import io
 import logging
+import re
 import sys
 from typing import Any
 
@@ -19,8 +20,21 @@ def _harmless(message: str) -> str:
     return "\n".join(map(printable, message.split("\n")))
 
 
+def warnings_so_far() -> list[str]:
+    """Every warning of this command, so that a page or JSON can hand them on."""
+    (notices,) = (handler for handler in log.handlers if isinstance(handler, _Notices))
+    return list(notices.warnings)
+
+
 class _Notices(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__()
+        self.warnings: list[str] = []
+
     def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno >= logging.WARNING:
+            text = re.sub(r"^Warning: (.)", lambda start: start[1].upper(), record.getMessage())
+            self.warnings.append(printable(text.replace(": warning: ", ": ", 1)))
         over_the_bar = "\r\x1b[K" if sys.stderr.isatty() else ""
         click.echo(over_the_bar + _harmless(record.getMessage()), err=True)
 

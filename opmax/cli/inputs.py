@@ -16,10 +16,11 @@ from opmax.formats.export import check_table_name
 from opmax.formats.output import check_outputs
 from opmax.formats.unpacking import split_place
 from opmax.formats.values.matching import attach, files_in
-from opmax.linalg.types import Vector
+from opmax.linalg.types import Mask, Vector
 from opmax.model.distributions import sample_opinions
 from opmax.model.estimation import Estimate
 from opmax.model.network import Network, positions, with_names
+from opmax.notes import Note
 from opmax.options import Campaign, NodeFile
 from opmax.runtime.progress import begin
 
@@ -33,8 +34,11 @@ class LoadedInputs:
     network: Network
     opinions: Vector
     campaign: Campaign
-    notices: list[str]  # How the files were read.
+    notices: list[Note]  # How the files were read.
     command: str  # With the answers to any questions.
+    sides: str  # What the opinions' file says of "for" and "against".
+    unmatched: list[str]  # The exclusions that match no node.
+    filled: Mask  # Whose opinion the file lacked.
     estimate: Estimate | None = None  # If the opinions were filled from neighbours, or fitted.
 
     def facts(self) -> dict[str, object]:
@@ -74,22 +78,32 @@ def read_inputs(
     with showing_progress():
         begin("reading")
         opener = network_opener(request.network, request.reading, decider)
-        attached = attach(opener, request.reading, measured, request.campaign, decider)
+        name = "standard input" if request.network == "-" else printable(request.network)
+        attached = attach(name, opener, request.reading, measured, request.campaign, decider)
     network, campaign = attached.network, attached.into(request.campaign)
-    name = "standard input" if request.network == "-" else printable(request.network)
-    notices = [f"{name}: {attached.as_read}.", *attached.notices]
-    for notice in () if quiet else notices:
-        log.info("%s", notice)
+    for notice in () if quiet else attached.notices:
+        notice.log()
     command = command_with(request.words, decider.answers)
     if decider.answers:
         log.info("Next time, this needs no asking:\n  %s", command)
-    opinions, estimate = np.zeros(network.n_nodes), None
+    opinions, filled = np.zeros(network.n_nodes), np.zeros(network.n_nodes, bool)
+    estimate = None
     if measured:
-        opinions = attached.opinions[""].internal
+        opinions, filled = attached.opinions[""].internal, attached.opinions[""].estimated
         estimate = attached.opinions[""] if attached.is_estimated else None
     elif isinstance(request.opinions, str):
         opinions = sample_opinions(network, request.opinions, rng=request.seed)
-    return LoadedInputs(network, opinions, campaign, notices, command, estimate)
+    return LoadedInputs(
+        network,
+        opinions,
+        campaign,
+        attached.notices,
+        command,
+        attached.sides,
+        attached.unmatched,
+        filled,
+        estimate,
+    )
 
 
 def _paths(request: Request) -> list[str]:

@@ -22,7 +22,7 @@ def rank(request: Request) -> None:
     network = inputs.network
     ranking = dynamics.ranking(network, inputs.campaign)
     warn_of(cautions.about_weights(request, inputs))
-    warn_of(cautions.about_order(ranking["contribution"].to_numpy()))
+    warn_of(cautions.about_order(ranking["contribution"].to_numpy(), inputs.campaign))
     answer(
         request.output, network, ("ranking", ranking), {}, [],
         lambda draw: draw.rank_figure(network, ranking),

@@ -41,6 +41,7 @@ def eop(request: Request) -> None:
 
 
 def _plan(kind: Kind, request: Request) -> None:
+    from opmax.cli.answer import warn_of
     from opmax.cli.cautions import about_plan
     from opmax.cli.inputs import read_inputs
     from opmax.cli.meter import showing_progress
@@ -61,7 +62,8 @@ def _plan(kind: Kind, request: Request) -> None:
         plan = make_plan(problem, request.method, request.seed)
         if request.output.stress:
             tested = stress(plan, estimate=inputs.estimate, rng=request.seed)
-    answer_with_plan(request, inputs, plan, tested, about_plan(request, inputs, problem))
+    warn_of(about_plan(request, inputs, problem))
+    answer_with_plan(request, inputs, plan, tested)
 
 
 def _forewarn(request: Request, nodes: int) -> None:

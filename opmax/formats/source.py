@@ -1,6 +1,7 @@
 """A file's content on its way in, with all that has been found out about it."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
@@ -8,7 +9,7 @@ from typing import Any, TypeVar
 
 from opmax.errors import OpmaxError, listed, printable, quoted
 from opmax.formats.questions import Choice, Question, Undecided
-from opmax.notes import Note
+from opmax.notes import Note, notices
 from opmax.runtime.memory import require_memory
 
 Result = TypeVar("Result")
@@ -37,7 +38,9 @@ class Findings:
 
     parts: list[str] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
-    facts: dict[str, str] = field(default_factory=dict)  # Shown by `inspect`, and never consulted.
+    facts: dict[str, str] = field(default_factory=dict)  # Shown by `inspect`.
+    ignored: list[tuple[str, list[str]]] = field(default_factory=list)  # A noun, and the names.
+    sides: str = ""  # What an opinion table's words or scale say of "for" and "against".
     may_be_header: Any = None  # The first edge's ends, and the --header that would skip it.
     sheets: list[str] = field(default_factory=list)  # Of a workbook in which none was named.
 
@@ -88,7 +91,12 @@ class Source:
     def ignore(self, names: Sequence[str], noun: str) -> None:
         """Name the columns or attributes that are not used."""
         if names:
-            self.note(f"ignored the {noun}{'s' * (len(names) > 1)} {listed(names)}")
+            self.found.notes.append(_ignoring(noun, names))
+            self.found.ignored.append((noun, list(names)))
+
+    def notices(self, content: str) -> list[Note]:
+        """Lines that say what the file holds, and how it was read."""
+        return notices(self.name, content, self.found.notes)
 
     def _place(self, line: int | None) -> str:
         return f", {self.line_word} {line}" if line and self.line_word else ""
@@ -163,6 +171,30 @@ class Source:
             raise self.error(
                 f"has no part {quoted(self.found.parts[0])}. Leave it out, with its ::{sheets}."
             )
+
+
+def _ignoring(noun: str, names: Sequence[str]) -> Note:
+    return Note(f"ignored the {noun}{'s' if len(names) > 1 else ''} {listed(names)}")
+
+
+def ignore_together(sources: Sequence[Source]) -> None:
+    """Where one table serves several ends, call ignored only the columns that none of them uses."""
+    tables = defaultdict(list)
+    for source in sources:
+        part = [source.found.facts.get(noun) for noun in ("File", "Sheet")]
+        tables[PurePath(source.name.partition("::")[0]), *part].append(source.found)
+    for readings in tables.values():
+        ignored = [
+            [entry for entry in found.ignored if entry[0] in ("column", "node attribute")]
+            for found in readings
+        ]
+        unused = set.intersection(*({n for _, names in its for n in names} for its in ignored))
+        for found, entries in zip(readings, ignored, strict=True):
+            for noun, names in entries:
+                if (note := _ignoring(noun, names)) in found.notes:
+                    still = [name for name in names if name in unused and found is readings[0]]
+                    place = found.notes.index(note)
+                    found.notes[place : place + 1] = [_ignoring(noun, still)] if still else []
 
 
 def _matches(part: str, names: Sequence[str]) -> list[int]:

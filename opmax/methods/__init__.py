@@ -6,12 +6,15 @@ catalog.py     the methods, by name
 siop.py        SIOP, which moves internal opinions
 seop/          SEOP, which pins expressed opinions
 knapsack.py    SIOP with `per_node` and prices
-given.py       scores a plan that the user brings
+scoring.py     what given picks gain
+given.py       a plan that the user brings
+stopping.py    why a plan leaves some of its budget
 baselines.py   Rand, Trust, IO, EO, IOTS, degree and PageRank
 state.py       a campaign so far, for methods that pick in turn
 plugins.py     loads a file of such methods
 outcome.py     where opinions settle after a plan
-robustness.py  a plan under other assumptions
+facts.py       every figure that is said about a plan
+robustness.py  a plan under other assumptions, with verdict.py for the words
 objectives/    polarization and the other measures, as what to improve
 proofs/        `--certify` and `--method exact`
 """

@@ -14,6 +14,7 @@ from opmax.methods.given import given_plan, point_out_differences
 from opmax.methods.plan import Plan, steps_of
 from opmax.methods.problem import Kind, Problem, make_problem
 from opmax.methods.proofs.guarantee import with_bound
+from opmax.methods.stopping import with_reason_to_stop
 from opmax.model.distributions import generator
 from opmax.model.network import Network
 from opmax.options import Campaign, PerNode, Picks, Solver
@@ -174,7 +175,7 @@ def make_plan(problem: Problem, method: str | Choosing, rng: Generator | int | N
     plan = solve(budgeted(problem), given_plan, stream)
     point_out_differences(problem, plan)
     own = methods[OWN[problem.kind]](replace(problem, budget=plan.spent), stream)
-    return replace(plan, own_benefit=own.benefit, stopped_early=False)
+    return replace(plan, own_benefit=own.benefit)
 
 
 def budgeted(problem: Problem) -> Problem:
@@ -185,6 +186,12 @@ def budgeted(problem: Problem) -> Problem:
 
 
 def solve(problem: Problem, method: Method, rng: Generator) -> Plan:
-    """Run a method, and add what the campaign asks for beside the picks."""
-    plan = method(problem, rng)
+    """Run a method, and complete its plan."""
+    return completed(problem, method, method(problem, rng))
+
+
+def completed(problem: Problem, method: Method, plan: Plan) -> Plan:
+    """A method's plan, with why it stopped, and with any bound that the campaign asks for."""
+    if method is not given_plan:  # That ends where its list does.
+        plan = with_reason_to_stop(plan)
     return with_bound(problem, plan) if problem.campaign.certify else plan

@@ -9,24 +9,27 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from opmax.errors import OpmaxError, quoted
+from opmax.linalg.types import Indices, Vector
 from opmax.methods import baselines
 from opmax.methods.given import given_plan
 from opmax.methods.objectives.convex import optimal_plan
 from opmax.methods.objectives.greedy import greedy_plan
 from opmax.methods.objectives.quadratic import is_plain
-from opmax.methods.objectives.scoring import rescored
 from opmax.methods.plan import Plan
 from opmax.methods.problem import Kind, Problem
 from opmax.methods.proofs.exact import optimal_pins
+from opmax.methods.scoring import score
 from opmax.methods.seop.greedy import greedy_pins
-from opmax.methods.seop.pinning import pin_in_order
-from opmax.methods.siop import Accounting, optimal_moves, spend
+from opmax.methods.siop import optimal_moves
 from opmax.methods.state import CampaignState, are_positions, plan_from
+from opmax.methods.stopping import or_best_single
 from opmax.registry import Registry
 
 Method = Callable[[Problem, Generator], Plan]
 # A user's method or a baseline: it returns a ranking of the nodes, or the state of a campaign.
 Choosing = Callable[..., ArrayLike | CampaignState]
+# What comes of taking nodes in order, each toward its end. Only a reading of the paper has another.
+Accounting = Callable[[Problem, Indices, Vector], Plan]
 
 
 @dataclass(frozen=True)
@@ -34,16 +37,16 @@ class Scored:
     """A method that only chooses, with opmax spending the budget and keeping the score."""
 
     choose: Choosing
-    accounting: Accounting = spend
+    accounting: Accounting = score
     parameters: Mapping[str, Any] = field(default_factory=dict)
 
     def __call__(self, problem: Problem, rng: Generator) -> Plan:
-        return self.score(problem, self.choose(problem, rng, **self.parameters))
+        return self.plan_for(problem, self.choose(problem, rng, **self.parameters))
 
-    def score(self, problem: Problem, choice: ArrayLike | CampaignState) -> Plan:
+    def plan_for(self, problem: Problem, choice: ArrayLike | CampaignState) -> Plan:
         """The plan that a ranking or a state comes to."""
         if isinstance(choice, CampaignState):
-            if self.accounting is not spend:
+            if self.accounting is not score:
                 raise OpmaxError("The released accounting scores only rankings. Remove accounting.")
             return plan_from(choice, problem)
         order, size = np.asarray(choice), problem.network.n_nodes
@@ -55,28 +58,26 @@ class Scored:
             )
         order = order.astype(int)
         order = order[problem.allowed[order]]
-        if problem.kind == "eop":
-            return rescored(pin_in_order(problem, order))
-        return rescored(
-            self.accounting(problem, order, np.full(len(order), float(problem.direction)))
-        )
+        ends = problem.bound_toward(np.full(len(order), problem.direction), order)
+        return self.accounting(problem, order, ends)
 
 
 @dataclass(frozen=True)
 class Siop:
     """SIOP, which also chooses the end that each node is moved toward."""
 
-    accounting: Accounting = spend
+    accounting: Accounting = score
 
     def __call__(self, problem: Problem, rng: Generator) -> Plan:
-        if problem.objective:
-            solver = greedy_plan if problem.campaign.per_node else optimal_plan
-            return solver(problem, problem.objective)
-        return self.accounting(problem, *optimal_moves(problem))
+        if problem.objective is None:
+            return self.accounting(problem, *optimal_moves(problem))
+        if problem.campaign.per_node:
+            return or_best_single(problem, greedy_plan)
+        return optimal_plan(problem, problem.objective)
 
 
 def _seop(problem: Problem, rng: Generator) -> Plan:
-    return greedy_plan(problem, problem.objective) if problem.objective else greedy_pins(problem)
+    return or_best_single(problem, greedy_plan if problem.objective else greedy_pins)
 
 
 METHODS: dict[str, Registry[Method]] = {

@@ -8,11 +8,9 @@ from numpy.random import Generator
 
 from opmax.errors import OpmaxError, counted, first_few
 from opmax.linalg.types import Indices, Vector
-from opmax.methods.objectives.scoring import best_ends, rescored
 from opmax.methods.plan import Plan
 from opmax.methods.problem import Problem
-from opmax.methods.seop.pinning import pin_in_order
-from opmax.methods.siop import spend
+from opmax.methods.scoring import score
 from opmax.model.network import labels_at
 from opmax.model.values import node_places
 from opmax.option_spec import number
@@ -23,15 +21,11 @@ log = logging.getLogger("opmax")
 def given_plan(problem: Problem, rng: Generator | None = None) -> Plan:
     """The campaign's `plan`, taken in order as far as any budget reaches."""
     nodes, ends = _picks(problem)
-    if problem.kind == "eop":
-        return rescored(pin_in_order(problem, nodes))
-    if ends is None and problem.objective:
-        ends = best_ends(problem, nodes)
-    if ends is None:  # Labels alone: each node goes all the way to the end that gains.
-        ends = np.where(problem.contribution[nodes] < 0, -1.0, 1.0) * problem.direction
-    # A file holds ten digits, and their rounding must not cost a whole person's price.
-    start = problem.opinions[nodes]
-    return rescored(spend(problem, nodes, np.where(np.abs(ends - start) < 1e-9, start, ends)))
+    if ends is not None:
+        # A file holds ten digits, and their rounding must not cost a whole person's price.
+        start = problem.opinions[nodes]
+        ends = np.where(np.abs(ends - start) < 1e-9, start, ends)
+    return score(problem, nodes, ends)
 
 
 def point_out_differences(problem: Problem, plan: Plan) -> None:

@@ -8,6 +8,7 @@ from opmax.linalg.system import System
 from opmax.linalg.types import Indices, Vector
 from opmax.methods.objectives.quadratic import is_plain
 from opmax.methods.problem import Problem
+from opmax.model.tie_breaking import without_noise
 from opmax.options import Campaign
 
 
@@ -19,28 +20,31 @@ def internal_after(problem: Problem, nodes: Indices, ends: Vector) -> Vector:
     return internal
 
 
-def expressed_after(problem: Problem, nodes: Indices, ends: Vector) -> Vector:
-    """The new equilibrium, by one solve."""
-    internal, system = internal_after(problem, nodes, ends), problem.system
+def expressed_change(problem: Problem, nodes: Indices, ends: Vector) -> Vector:
+    """How far each expressed opinion moves. Solving for that keeps a small change accurate."""
     if problem.kind == "iop":
-        return system.solve(internal)
-    # A pick of strength W is an ordinary node whose ties and own opinion count 1 / (1 + W) as much,
-    # with the rest of its opinion at the target. A pin is the limit, which listens to nobody.
-    kept, edges = np.ones(system.size), system.adjacency
+        change = problem.system.solve(internal_after(problem, nodes, ends) - problem.opinions)
+    else:
+        distances = without_noise(problem.targets - problem.expressed, problem.opinion_unit)
+        pull = np.zeros(problem.system.size)
+        pull[nodes] = distances[nodes] / (1 + problem.inverse_strength)
+        change = pinned_system(problem, nodes).solve(pull)
+    return without_noise(change, np.abs(change).max())
+
+
+def pinned_system(problem: Problem, nodes: Indices) -> System:
+    """The equations once EOP has picked `nodes`.
+
+    A pick of strength W is an ordinary node whose ties and own opinion count 1 / (1 + W) as much,
+    with the rest of its opinion at the target. A pin is the limit, which listens to nobody.
+    """
+    edges = problem.system.adjacency
+    kept = np.ones(problem.system.size)
     kept[nodes] = problem.inverse_strength / (1 + problem.inverse_strength)
     weights = edges.data * np.repeat(kept, np.diff(edges.indptr))
     weakened = csr_array((weights, edges.indices.copy(), edges.indptr.copy()), shape=edges.shape)
     weakened.eliminate_zeros()
-    return System(weakened, system.solver).solve(kept * internal + (1 - kept) * problem.targets)
-
-
-def improvement(problem: Problem, nodes: Indices, ends: Vector) -> float:
-    """The benefit of these picks, by one solve."""
-    after, objective = expressed_after(problem, nodes, ends), problem.objective
-    if objective is None:
-        return float(problem.direction * problem.audience @ (after - problem.expressed))
-    before = objective.value(problem.opinions, problem.expressed)
-    return objective.value(internal_after(problem, nodes, ends), after) - before
+    return System(weakened, problem.system.solver)
 
 
 def check_reasons(campaign: Campaign) -> None:

@@ -1,18 +1,18 @@
 """What every method returns."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from opmax.errors import OpmaxError
-from opmax.linalg.types import Indices, Vector
-from opmax.methods.outcome import check_reasons, expressed_after, internal_after, own_gains
+from opmax.linalg.types import Indices, Mask, Vector
+from opmax.methods.outcome import check_reasons, expressed_change, internal_after, own_gains
 from opmax.methods.problem import Problem
 from opmax.model.dynamics import measure
 from opmax.model.network import labels_at, with_names
-from opmax.model.tie_breaking import EQUAL_WITHIN
+from opmax.model.tie_breaking import EQUAL_WITHIN, without_noise
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,6 +36,11 @@ class Steps:
     def curve(self) -> tuple[Vector, Vector]:
         """The running cost and benefit, from 0 picks on."""
         return np.r_[0, np.cumsum(self.costs)], np.r_[0, np.cumsum(self.gains)]
+
+    def only(self, places: Indices | Mask) -> "Steps":
+        """Some of the picks, or all in another order."""
+        columns = {name: values for name, values in vars(self).items() if values is not None}
+        return Steps(**{name: values[places] for name, values in columns.items()})
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +79,7 @@ class Plan:
     upper_bound: float | None = None
     proof: Literal["dual point", "branch and bound"] | None = None
     own_benefit: float | None = None
-    _priced_out: bool = field(default=False, repr=False)
+    _why_stopped: str = field(default="", repr=False)  # If some of the budget is left.
     _problem: Problem | None = field(default=None, repr=False)  # None if an old release pickled it.
 
     @property
@@ -103,6 +108,7 @@ class Plan:
             else self._steps.overall_changes
         )
         overall = self.before + np.r_[0, np.cumsum(overall_changes)]
+        overall = without_noise(overall, abs(self.before) + np.abs(overall_changes).sum())
         return pd.DataFrame({"budget": spent, "overall": overall, "benefit": benefit})
 
     def to_frame(self) -> "pd.DataFrame":
@@ -128,8 +134,8 @@ class Plan:
         return frame if self._problem is None else with_names(self._problem.network, frame)
 
     @cached_property
-    def _expressed(self) -> Vector:
-        return expressed_after(problem_of(self), self._steps.nodes, self._steps.end)
+    def _change(self) -> Vector:
+        return expressed_change(problem_of(self), self._steps.nodes, self._steps.end)
 
     @property
     def outcome(self) -> "pd.DataFrame":
@@ -142,11 +148,12 @@ class Plan:
         problem = problem_of(self)
         picked = np.zeros(problem.network.n_nodes, bool)
         picked[self._steps.nodes] = True
+        before, _, after = expressed_of(self)
         columns = {
             "node": problem.network.labels,
             "internal": problem.opinions,
-            "before": problem.expressed,
-            "after": self._expressed,
+            "before": before,
+            "after": after,
             "picked": picked,
         }
         return with_names(problem.network, pd.DataFrame(columns))
@@ -157,9 +164,10 @@ class Plan:
         problem = problem_of(self)
         network, audience = problem.network, problem.audience
         internal = internal_after(problem, self._steps.nodes, self._steps.end)
+        before, _, after = expressed_of(self)
         return {
-            "before": measure(network, problem.opinions, problem.expressed, audience),
-            "after": measure(network, internal, self._expressed, audience),
+            "before": measure(network, problem.opinions, before, audience),
+            "after": measure(network, internal, after, audience),
         }
 
     @property
@@ -171,7 +179,7 @@ class Plan:
         check_reasons(problem_of(self).campaign)
         steps, frame = self._steps, self.to_frame()[["node", "gain"]]
         own = own_gains(problem_of(self), steps.nodes, steps.end - steps.start)
-        return frame.assign(own=own, others=steps.gains - own)
+        return frame.assign(own=own, others=without_noise(steps.gains - own, np.abs(own)))
 
     # These two import the report late, since that is a layer above this one.
 
@@ -208,24 +216,48 @@ def affordable(problem: Problem, order: Indices) -> Indices:
     return np.array(places, dtype=int)
 
 
-def plan_of(problem: Problem, steps: Steps, stopped_early: bool = False) -> Plan:
-    """Add up `steps`."""
-    before, benefit = problem.before, float(steps.gains.sum())
-    change = (
-        problem.direction * benefit
-        if steps.overall_changes is None
-        else float(steps.overall_changes.sum())
-    )
+def plan_of(problem: Problem, steps: Steps) -> Plan:
+    """Add up `steps`. Every plan is made here, and so has 0 wherever a figure is only rounding."""
+    steps = _without_noise(problem, steps)
+    benefit = _total(steps.gains)
+    if steps.overall_changes is None:
+        change = problem.direction * benefit
+    else:
+        change = _total(steps.overall_changes)
     return Plan(
         nodes=labels_at(problem.network, steps.nodes),
-        before=before,
-        after=before + change,
+        before=problem.before,
+        after=_total(np.array([problem.before, change])),
         benefit=benefit,
         spent=float(steps.costs.sum()),
-        stopped_early=stopped_early,
+        stopped_early=False,
         _steps=steps,
         _direction=problem.direction,
         _problem=problem,
+    )
+
+
+def _total(terms: Vector) -> float:
+    return without_noise(float(terms.sum()), float(np.abs(terms).sum()))
+
+
+def _without_noise(problem: Problem, steps: Steps) -> Steps:
+    """A gain is rounding if it is tiny beside the distance that a pick can move an opinion."""
+    if problem.kind == "iop":
+        reach = np.minimum(np.abs(steps.end - steps.start), 1)
+        unit = reach
+    else:
+        reach = np.full(len(steps.nodes), problem.opinion_unit / (1 + problem.inverse_strength))
+        unit = np.full(len(steps.nodes), problem.opinion_unit)
+    overall = steps.overall_changes
+    return replace(
+        steps,
+        start=without_noise(steps.start, unit),
+        end=without_noise(steps.end, unit),
+        gains=without_noise(steps.gains, reach * problem.gain_unit),
+        overall_changes=None
+        if overall is None
+        else without_noise(overall, reach * problem.audience_unit),
     )
 
 
@@ -234,13 +266,8 @@ def steps_of(plan: Plan) -> Steps:
     return plan._steps
 
 
-def expressed_of(plan: Plan) -> Vector:
-    """The expressed opinions after a plan, for use inside opmax."""
-    return plan._expressed
-
-
-def why_stopped(plan: Plan) -> str:
-    """Why a greedy plan leaves some of its budget, if it does."""
-    if plan._priced_out:
-        return "what is left cannot pay for any pick that gains"
-    return "no further pick gains" if plan.stopped_early else ""
+def expressed_of(plan: Plan) -> tuple[Vector, Vector, Vector]:
+    """What each node says before a plan, the change, and what it says after."""
+    problem, change = problem_of(plan), plan._change
+    before = without_noise(problem.expressed, problem.opinion_unit)
+    return before, change, without_noise(before + change, np.abs(change) + problem.opinion_unit)

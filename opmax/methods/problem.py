@@ -14,10 +14,11 @@ import numpy as np
 from opmax.errors import OpmaxError, money
 from opmax.linalg.inverse import Inverse
 from opmax.linalg.system import System
-from opmax.linalg.types import Mask, Vector
+from opmax.linalg.types import Indices, Mask, Vector
 from opmax.methods.objectives.quadratic import Objective, is_plain, weights_of
 from opmax.model.dynamics import audience_unit, audience_weights, system_for
 from opmax.model.network import Network, labels_at
+from opmax.model.tie_breaking import NOISE, without_noise
 from opmax.model.values import node_places, node_values
 from opmax.options import Campaign, PerNode
 
@@ -28,9 +29,6 @@ Kind = Literal["iop", "eop"]
 
 # Prices such as 0.1 + 0.2 must fit a budget of 0.3.
 BUDGET_SLACK = 1e-12
-# Below this share of their unit (see `Problem.opinion_unit` and `audience_unit`), values
-# cannot be told from a solver's error.
-NOISE = 1e-10
 _contributions: WeakKeyDictionary[Inverse | System, tuple[Vector, Vector]] = WeakKeyDictionary()
 
 
@@ -77,10 +75,15 @@ class Problem:
         return Objective(weights, signed, self.network.adjacency, self.system)
 
     @cached_property
+    def gain_unit(self) -> float:
+        """The scale of what moving an opinion by 1 gains in the objective."""
+        weights = weights_of(self.campaign.objective)
+        return weights.pop("overall", 0) * self.audience_unit + sum(weights.values())
+
+    @property
     def least_gain(self) -> float:
         """The smallest gain in the objective that is more than rounding."""
-        weights = weights_of(self.campaign.objective)
-        return NOISE * (weights.pop("overall", 0) * self.audience_unit + sum(weights.values()))
+        return NOISE * self.gain_unit
 
     def __getstate__(self) -> dict[str, Any]:
         # The solver's set-up is quicker to redo than to store.
@@ -110,7 +113,25 @@ class Problem:
     @property
     def before(self) -> float:
         """The overall opinion before the campaign."""
-        return float((self.contribution * self.opinions).sum())
+        overall = float((self.contribution * self.opinions).sum())
+        return without_noise(overall, self.opinion_unit * self.audience_unit)
+
+    @cached_property
+    def bounds(self) -> tuple[Vector, Vector]:
+        """The lowest and the highest internal opinion that IOP may give each node."""
+        lowest = np.where(self.allowed, -1.0, self.opinions)
+        highest = np.where(self.allowed, 1.0, self.opinions)
+        return lowest, highest
+
+    def bound_toward(self, slopes: Vector, nodes: Indices | slice = slice(None)) -> Vector:
+        """The lower bound of each of `nodes` whose slope is negative, and else the upper."""
+        lowest, highest = self.bounds
+        return np.where(slopes < 0, lowest[nodes], highest[nodes])
+
+    @cached_property
+    def slopes(self) -> Vector:
+        """What raising each internal opinion by 1 gains in the overall opinion, noise aside."""
+        return without_noise(self.direction * self.contribution, self.audience_unit)
 
     @property
     def inverse_strength(self) -> float:

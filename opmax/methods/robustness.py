@@ -10,14 +10,13 @@ import numpy as np
 from numpy.random import Generator
 
 from opmax.errors import OpmaxError
-from opmax.linalg.types import Vector
+from opmax.linalg.types import Indices, Vector
 from opmax.methods.campaign import OWN
 from opmax.methods.catalog import METHODS
-from opmax.methods.objectives.scoring import rescored
-from opmax.methods.outcome import improvement
 from opmax.methods.plan import Plan, problem_of, steps_of
 from opmax.methods.problem import Problem, make_problem
-from opmax.methods.siop import spend
+from opmax.methods.scoring import score
+from opmax.methods.verdict import NOISY, THINNED, verdict_on
 from opmax.model.distributions import generator
 from opmax.model.estimation import Estimate
 from opmax.model.network import Network, with_edges
@@ -27,10 +26,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 RESISTANCES = (0.2, 0.5, 0.8)
-NOISY, THINNED = "noisy opinions", "a tenth of the ties dropped"
-DRAWS = 5  # For each of those two.
+DRAWS = 5  # Of noisy opinions, and of dropped ties.
+TRIALS = len(RESISTANCES) + 2 * DRAWS
 USUAL_NOISE, DROPPED = 0.1, 0.1
-SOUND_SHARE = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,12 +43,14 @@ class Stress:
     picks : DataFrame
         For each `node` of the plan, how often it is `chosen_again`, from 0 to 1.
     verdict : str
-        All that in one sentence.
+        All that in a few sentences.
     """
 
     shares: pd.DataFrame = field(repr=False)
     picks: pd.DataFrame = field(repr=False)
     verdict: str
+    _times_chosen: Indices | None = field(default=None, repr=False)  # Of all TRIALS.
+    _is_alarming: bool = field(default=False, repr=False)
 
 
 def stress(
@@ -73,13 +73,14 @@ def stress(
         raise OpmaxError("A stress test is for a Plan. Give what siop or seop returned.")
     problem, stream = problem_of(plan), generator(rng).spawn(2)[1]
     others = _other_problems(problem, plan.spent, _noise(problem, estimate), stream)
+    steps = steps_of(plan)
     rows, again = [], []
     begin("trying other assumptions")
-    for assumption, other in counting(others, len(RESISTANCES) + 2 * DRAWS):
+    for assumption, other in counting(others, TRIALS):
         with watching(None):
             own = _own_plan(other, stream)
-            rows.append((assumption, _benefit(plan, other), own.benefit))
-        again.append(np.isin(steps_of(plan).nodes, steps_of(own).nodes))
+            rows.append((assumption, score(other, steps.nodes, steps.end).benefit, own.benefit))
+        again.append(np.isin(steps.nodes, steps_of(own).nodes))
     runs = pd.DataFrame(rows, columns=["assumption", "benefit", "own_benefit"])
     shares = runs.groupby("assumption", sort=False).mean().reset_index()
     shares["share"] = shares["benefit"] / shares["own_benefit"].where(shares["own_benefit"] > 0)
@@ -88,7 +89,8 @@ def stress(
     picks = pd.DataFrame({"node": plan.nodes, "chosen_again": chosen})
     with watching(None):
         own = _own_plan(replace(problem, budget=plan.spent), stream)
-    return Stress(shares, picks, _weakness(plan.benefit, own.benefit) or _verdict(shares))
+    verdict, is_alarming = verdict_on(plan, own.benefit, shares)
+    return Stress(shares, picks, verdict, np.sum(again, axis=0), is_alarming)
 
 
 def _own_plan(problem: Problem, rng: Generator) -> Plan:
@@ -129,37 +131,3 @@ def _thinned(network: Network, rng: Generator) -> Network:
     edges.data[rng.permutation(len(pairs))[pair] < round(DROPPED * len(pairs))] = 0
     edges.eliminate_zeros()
     return with_edges(network, edges.tocsr())
-
-
-def _benefit(plan: Plan, other: Problem) -> float:
-    """What the plan's picks gain in another problem."""
-    steps = steps_of(plan)
-    if other.kind == "iop":
-        return rescored(spend(other, steps.nodes, steps.end)).benefit
-    return improvement(other, steps.nodes, steps.end)
-
-
-def _weakness(benefit: float, own: float) -> str:
-    """The verdict on a plan that falls short even if the assumptions are right."""
-    if benefit >= SOUND_SHARE * own:
-        return ""
-    fate = f"gains only {benefit / own:.0%} of what opmax's own would" if benefit > 0 else "fails"
-    return f"The plan is weak in any case: even if all is as assumed, it {fate}."
-
-
-def _verdict(shares: pd.DataFrame) -> str:
-    if shares["share"].isna().all():
-        return "No plan at this cost gains anything under any of these assumptions."
-    worst = shares.loc[shares["share"].idxmin()]
-    assumption, share = worst["assumption"], worst["share"]
-    if share >= SOUND_SHARE:
-        return (
-            "The plan holds up: even under the worst of these assumptions, it gains "
-            f"{share:.0%} of what a new plan would."
-        )
-    doubts = {NOISY: "the exact opinions", THINNED: "the exact ties"}
-    fate = f"gains only {share:.0%} of what a new plan would" if share > 0 else "fails"
-    return (
-        f"The plan depends on {doubts.get(assumption, 'how stubborn people are')}: "
-        f"with {assumption}, it {fate}."
-    )

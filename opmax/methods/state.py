@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from opmax.errors import OpmaxError, money, quoted
 from opmax.linalg.types import Indices, Mask, Vector
 from opmax.methods.plan import Plan, Steps, plan_of
-from opmax.methods.problem import BUDGET_SLACK, NOISE, Problem, is_stepwise, read_only
+from opmax.methods.problem import BUDGET_SLACK, Problem, is_stepwise, read_only
 from opmax.model.network import labels_at
 from opmax.model.tie_breaking import EQUAL_WITHIN
 from opmax.option_spec import number
@@ -43,7 +43,6 @@ class CampaignState:
         self._problem, self._spent = problem, 0.0
         self._open = problem.allowed.copy()  # Neither excluded nor picked.
         self._steps: list[tuple[int, Pick]] = []
-        self._nothing_gains = False
 
     @property
     def funds(self) -> float:
@@ -73,7 +72,6 @@ class CampaignState:
         best = gains.max(initial=-np.inf)
         if best > 0:
             gains[gains >= best * (1 - EQUAL_WITHIN)] = best
-        self._nothing_gains = nodes is None and -np.inf < best <= 0
         return gains
 
     def pick(self, node: SupportsIndex, to: float | None = None) -> None:
@@ -92,7 +90,7 @@ class CampaignState:
             raise self._refusal(position, price if self._open[position] else why)
         pick = self._apply(int(position), to)
         self._steps.append((position, pick))
-        self._open[position], self._nothing_gains = False, False
+        self._open[position] = False
         self._spent += pick.cost
 
     def _refusal(self, node: int, reason: str) -> OpmaxError:
@@ -143,37 +141,36 @@ class Moves(CampaignState):
     def contribution(self) -> Vector:
         return self._problem.contribution
 
-    def _wanted_moves(self, nodes: Indices) -> Vector:
-        slope = self._problem.direction * self.contribution[nodes]
-        return np.where(slope < 0, -1, 1) - self._internal[nodes]
+    def _wanted_ends(self, nodes: Indices) -> Vector:
+        return self._problem.bound_toward(self._problem.slopes[nodes], nodes)
 
-    def _best_moves(self, nodes: Indices) -> Vector:
-        problem, moves = self._problem, self._wanted_moves(nodes)
-        if problem.campaign.per_node:
-            return moves
-        prices = problem.costs[nodes]
-        reach = np.divide(self.funds, prices, out=np.full(len(nodes), 2.0), where=prices > 0)
-        return moves.clip(-reach, reach)
+    def _best_ends(self, nodes: Indices) -> Vector:
+        """The wanted ends, as far as the funds reach."""
+        ends = self._wanted_ends(nodes)
+        if self._problem.campaign.per_node:
+            return ends
+        prices, start = self._problem.costs[nodes], self._internal[nodes]
+        reach = np.divide(self.funds, prices, out=np.full(len(nodes), np.inf), where=prices > 0)
+        return ends.clip(start - reach, start + reach)
 
     def exact_gains(self, nodes: Indices) -> Vector:
-        slope = self._problem.direction * self.contribution[nodes]
-        return (
-            slope * self._best_moves(nodes) * (np.abs(slope) > NOISE * self._problem.audience_unit)
-        )
+        return self._problem.slopes[nodes] * (self._best_ends(nodes) - self._internal[nodes])
 
     def _apply(self, node: int, to: float | None) -> Pick:
         problem, start = self._problem, self._internal[node]
-        move = (
-            self._best_moves(np.array([node]))[0] if to is None else number(to, "to", -1, 1) - start
-        )
+        if to is None:
+            end = self._best_ends(np.array([node]))[0]
+        else:
+            end = number(to, "to", *(bound[node] for bound in problem.bounds))
+        move = end - start
         cost = problem.costs[node] * (1 if problem.campaign.per_node else abs(move))
-        if cost > problem.spendable - self._spent:
+        if to is not None and cost > problem.spendable - self._spent:
             raise self._refusal(
                 node, f"would cost {money(cost)} to move, and {money(self.funds)} is left"
             )
-        self._internal[node], self._expressed = np.clip(start + move, -1, 1), None
+        self._internal[node], self._expressed = end, None
         overall = self.contribution[node] * move
-        return Pick(start, self._internal[node], cost, problem.direction * overall, overall)
+        return Pick(start, end, cost, problem.direction * overall, overall)
 
 
 class Pins(CampaignState):
@@ -236,11 +233,9 @@ def start(problem: Problem) -> CampaignState:
     return (Moves if problem.kind == "iop" else Pins)(problem)
 
 
-def plan_from(state: CampaignState, problem: Problem, stopped_early: bool = False) -> Plan:
+def plan_from(state: CampaignState, problem: Problem) -> Plan:
     """The plan that a state has come to."""
     if state._problem is not problem:
         raise OpmaxError("The method returned another problem's state. Return problem.start()'s.")
     nodes, *numbers = np.array([(node, *pick) for node, pick in state._steps]).reshape(-1, 6).T
-    return plan_of(
-        problem, Steps(nodes.astype(int), *numbers), stopped_early or state._nothing_gains
-    )
+    return plan_of(problem, Steps(nodes.astype(int), *numbers))

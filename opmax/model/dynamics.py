@@ -10,7 +10,7 @@ import numpy as np
 from opmax.linalg.system import System
 from opmax.linalg.types import Vector
 from opmax.model.network import Network, check_network, system_of, with_names
-from opmax.model.tie_breaking import ranked
+from opmax.model.tie_breaking import ranked, without_noise
 from opmax.model.values import node_values
 from opmax.options import Campaign, PerNode, Solver
 
@@ -134,9 +134,14 @@ def measure(network: Network, s: Vector, z: Vector, audience: Vector) -> dict[st
     edges = network.adjacency.tocoo()
     # Along distrust, it is agreeing that is the strain.
     strain = z[edges.row] - np.sign(edges.data) * z[edges.col]
+    unit = float(max(np.abs(s).max(), np.abs(z).max()))
+
+    def squared(differences: Vector) -> Vector:
+        return without_noise(differences, unit) ** 2
+
     return {
-        "overall": float(audience @ z),
-        "polarization": float(((z - z.mean()) ** 2).sum()),
-        "disagreement": float(np.abs(edges.data) @ strain**2),
-        "internal_conflict": float(((z - s) ** 2).sum()),
+        "overall": without_noise(float(audience @ z), unit * audience_unit(audience)),
+        "polarization": float(squared(z - z.mean()).sum()),
+        "disagreement": float(np.abs(edges.data) @ squared(strain)),
+        "internal_conflict": float(squared(z - s).sum()),
     }

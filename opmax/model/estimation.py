@@ -118,7 +118,7 @@ def _filled(
         return Filled(measured, None, None)
     who = (
         f"{counted(missing.sum(), 'node')} "
-        f"({first_few(labels_at(network, np.flatnonzero(missing)[:4]))})"
+        f"({first_few(labels_at(network, np.flatnonzero(missing)))})"
     )
     if fill is None:
         raise OpmaxError(f'There is no opinion for {who}. Give a fill: a number, or "neighbours".')

@@ -236,6 +236,13 @@ def described(
     return same
 
 
+def with_notes(network: Network, notes: Sequence[str]) -> Network:
+    """The same network, with other notes."""
+    same = described(network, network.names, network._attributes)
+    same.notes = tuple(notes)
+    return same
+
+
 def with_edges(network: Network, adjacency: Sparse) -> Network:
     """The same nodes, with other edges."""
     return Network(adjacency, network._labels)
@@ -245,7 +252,8 @@ def captioned(network: Network, labels: Sequence[str]) -> list[str]:
     """Each of `labels` after its name, if it has one: "Old Mill (901)"."""
     names = [network.names[positions(network)[label]] if network.names else "" for label in labels]
     return [
-        f"{name} ({label})" if name else label for name, label in zip(names, labels, strict=True)
+        f"{name} ({label})" if name not in ("", label) else label
+        for name, label in zip(names, labels, strict=True)
     ]
 
 

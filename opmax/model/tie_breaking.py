@@ -1,10 +1,20 @@
-"""Tie-breaking: scores within one part in 10^9 are equal, and the earlier node wins."""
+"""What rounding must not decide: whether a value is 0, and which of two equal scores wins."""
+
+from typing import Any
 
 import numpy as np
 
 from opmax.linalg.types import Indices, Vector
 
+# Scores within this share of each other are equal, and the earlier node wins.
 EQUAL_WITHIN = 1e-9
+# Below this share of their unit, values cannot be told from a solver's error.
+NOISE = 1e-10
+
+
+def without_noise(values: Any, unit: float | Vector) -> Any:
+    """A number or an array, with 0 for what is only rounding among values of the size `unit`."""
+    return values * (abs(values) > NOISE * unit) + 0.0  # The sum turns -0.0 into 0.0.
 
 
 def ranked(scores: Vector, unit: float = 1, count: int | None = None) -> Indices:

@@ -5,8 +5,9 @@ from typing import Any
 
 import pandas as pd
 
+from opmax.errors import amount
 from opmax.paper.comparison import AGREES, SWITCHED, UNEXPLAINED
-from opmax.report.display import Display, Entry, amount, dataset_title, method_title, ratio
+from opmax.report.display import Display, Entry, dataset_title, method_title, ratio
 
 _TONES = {AGREES: "good", SWITCHED: "mixed", UNEXPLAINED: "bad", "holds": "good", "fails": "bad"}
 

@@ -45,7 +45,7 @@ def released_seop(problem: Problem, rng: Generator) -> Plan:
     tableau = run_greedy(
         problem, fixed_contribution=np.full(problem.network.n_nodes, float(problem.direction))
     )
-    return replace(pin_all(problem, tableau.picked), stopped_early=tableau.stopped_early)
+    return pin_all(problem, tableau.picked)
 
 
 def zero(network: Network, rng: Generator) -> Vector:

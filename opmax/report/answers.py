@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,15 +13,18 @@ from matplotlib.ticker import MaxNLocator
 
 from opmax.errors import money
 from opmax.linalg.types import Vector
-from opmax.methods.plan import Plan, problem_of
+from opmax.methods import baselines
+from opmax.methods.catalog import Scored
+from opmax.methods.plan import Plan, problem_of, steps_of
 from opmax.methods.problem import is_stepwise
 from opmax.model.network import Network, captioned
-from opmax.report.canvas import COLOURS, settle
+from opmax.report.canvas import COLOURS, DASHES, settle
 from opmax.report.explanation import budget_label
 from opmax.report.labels import captions, place_labels
 from opmax.report.sketch import MOST_NODES, NAME_LENGTH, draw_names, draw_network
 
 BARS = 20
+PAGE_SIZE = (4.2, 2.9)  # Small, so that its text can be read on a phone.
 
 
 @contextmanager
@@ -61,7 +65,7 @@ def plan_figure(plan: Plan) -> Any:
         style |= {"color": COLOURS[0], "marker": "o" if few else "", "markersize": 4, "zorder": 3}
         (line,) = axes.plot(curve["budget"], curve[shown], **style)
         if plan.upper_bound is not None:
-            sign = 1 if problem.objective or plan.after >= plan.before else -1
+            sign = 1 if problem.objective else problem.direction
             limit = curve[shown][0] + sign * plan.upper_bound
             axes.axhline(limit, color=COLOURS[1], linestyle="--", label="No plan gets past this")
             axes.legend(loc="lower right" if sign > 0 else "upper right")
@@ -79,6 +83,45 @@ def plan_figure(plan: Plan) -> Any:
     return axes.figure
 
 
+def beside_baselines_figure(plan: Plan) -> Figure:
+    """A plan's benefit as the budget is spent, and that of two baselines."""
+    problem, rng = replace(problem_of(plan), budget=plan.spent), np.random.default_rng(0)
+    plans = {
+        "This plan": plan,
+        "Most listeners": Scored(baselines.most_heard)(problem, rng),
+        "At random": Scored(baselines.at_random)(problem, rng),
+    }
+    steps = "steps-post" if is_stepwise(problem.kind, problem.campaign) else "default"
+    figure = Figure(figsize=PAGE_SIZE)
+    axes = figure.subplots()
+    for (label, shown), colour, dashes in zip(plans.items(), COLOURS, DASHES, strict=False):
+        curve = steps_of(shown).curve()
+        axes.plot(*curve, label=label, color=colour, linestyle=dashes, drawstyle=steps)
+    axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=plan.spent >= 2))
+    axes.set(xlabel=budget_label(problem), ylabel="Benefit")
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
+    return figure
+
+
+def before_and_after_figure(before: Vector, after: Vector) -> Figure:
+    """How expressed opinions are spread, without and with a plan."""
+    figure = Figure(figsize=PAGE_SIZE)
+    axes = figure.subplots()
+    _histograms(axes, {"Before": before, "After": after})
+    axes.set(xlabel="Opinion, from against to for", ylabel="Members")
+    return figure
+
+
+def _histograms(axes: Axes, opinions: dict[str, Vector]) -> None:
+    """Two sets of opinions by name: the first in outline, and the second filled."""
+    (first_name, first), (second_name, second) = opinions.items()
+    bins = np.linspace(-1, 1, 11 if len(first) <= MOST_NODES else 41).tolist()
+    axes.hist(first.clip(-1, 1), bins, histtype="step", color="black", lw=1.2, label=first_name)
+    axes.hist(second.clip(-1, 1), bins, color=COLOURS[0], alpha=0.6, label=second_name)
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
+
+
 def rank_figure(network: Network, ranking: pd.DataFrame) -> Any:
     """The largest contribution indices."""
     values = ranking.set_index("node")["contribution"][list(network.labels)].to_numpy()
@@ -87,18 +130,15 @@ def rank_figure(network: Network, ranking: pd.DataFrame) -> Any:
     with _beside_network(network, values, "Contribution index") as axes:
         axes.barh(rows, top["contribution"], color=colours)
         axes.set_yticks(rows, _names(network, list(top["node"]), 24))
-        axes.set(xlabel="Contribution index", ylim=(len(top) - 0.4, -0.6))
+        part = f", the {BARS} largest in size of {len(ranking):,}" if len(ranking) > BARS else ""
+        axes.set(xlabel=f"Contribution index{part}", ylim=(len(top) - 0.4, -0.6))
         axes.grid(axis="y", visible=False)
     return axes.figure
 
 
 def equilibrium_figure(network: Network, internal: Vector, expressed: Vector) -> Any:
     """How opinions are spread, as held and as expressed."""
-    bins = np.linspace(-1, 1, 11 if network.n_nodes <= MOST_NODES else 41).tolist()
     with _beside_network(network, expressed, "Expressed opinion") as axes:
-        axes.hist(np.clip(expressed, -1, 1), bins, color=COLOURS[0], alpha=0.6, label="Expressed")
-        axes.hist(internal, bins, histtype="step", color="black", linewidth=1.2, label="Internal")
-        axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+        _histograms(axes, {"Internal": internal, "Expressed": expressed})
         axes.set(xlabel="Opinion", ylabel="Nodes")
-        axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
     return axes.figure

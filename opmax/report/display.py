@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import NamedTuple
+from unicodedata import category, east_asian_width
 
 from opmax.errors import printable
 
@@ -44,11 +45,6 @@ def dataset_title(name: str) -> str:
     return _DATASETS.get(name, name)
 
 
-def amount(value: float) -> str:
-    """One decimal, as in the paper, or four significant digits for a small value."""
-    return f"{value:,.1f}" if abs(value) >= 10 else f"{value + 0.0:.4g}"
-
-
 def ratio(value: float) -> str:
     """As in the paper, ">10x" also stands for a baseline that gains nothing."""
     return f"{value:.2f}x" if value <= 10 else ">10x"
@@ -72,14 +68,19 @@ def as_text(table: Display) -> str:
 
     headings = list(map(printable, table.headings))
     lines = [headings, *([*map(cell, row)] for row in table.rows)]
-    if sum(2 + max(map(len, column)) for column in zip(*lines, strict=True)) > WIDEST:
+    if sum(2 + max(map(_width, column)) for column in zip(*lines, strict=True)) > WIDEST:
         lines = [headings, *(line for row in table.rows for line in stacked(row))]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    body = [
-        "  ".join(
-            text.ljust(width) if i in table.words else text.rjust(width)
-            for i, (text, width) in enumerate(zip(line, widths, strict=True))
-        ).rstrip()
-        for line in lines
-    ]
+    widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
+
+    def padded(text: str, column: int) -> str:
+        blanks = " " * (widths[column] - _width(text))
+        return text + blanks if column in table.words else blanks + text
+
+    body = ["  ".join(padded(text, i) for i, text in enumerate(line)).rstrip() for line in lines]
     return "\n".join(filter(None, [printable(table.title), *body, table.note]))
+
+
+def _width(text: str) -> int:
+    """How many columns of a terminal the text takes: two for a wide character, none for a mark."""
+    visible = (c for c in text if category(c) not in ("Mn", "Me", "Cf"))
+    return sum(2 if east_asian_width(c) in "WF" else 1 for c in visible)

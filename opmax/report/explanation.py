@@ -1,89 +1,125 @@
-"""What a plan does and how sure it is, in words that the terminal and the page share."""
+"""A plan's facts as sentences, which the terminal, the page and the notebook share."""
 
-import math
+from collections.abc import Callable
 
-from opmax.errors import counted
-from opmax.methods.objectives.quadratic import MEASURES, weights_of
-from opmax.methods.plan import Plan, expressed_of, problem_of, steps_of
+from opmax.errors import amount, counted, money, percent
+from opmax.methods.facts import PlanFacts
+from opmax.methods.objectives.quadratic import MEASURES, is_plain
 from opmax.methods.problem import Problem, is_stepwise
-from opmax.methods.robustness import SOUND_SHARE, Stress
-from opmax.report.display import Display, Entry, amount
+from opmax.methods.robustness import Stress
+from opmax.methods.verdict import falls_short
+from opmax.report.display import Display, Entry, at_least
 
-# An opinion this close to 0 is on neither side.
-NEUTRAL = 1e-9
-
-
-def aim(plan: Plan) -> str:
-    """What a plan is for, as in "lower polarization"."""
-    problem = problem_of(plan)
-    weights = weights_of(problem.campaign.objective)
-    lowered = [name.replace("_", " ") for name in MEASURES if name in weights]
-    aims = [f"{'raise' if problem.direction > 0 else 'lower'} the overall opinion"]
-    return " and ".join(aims * ("overall" in weights) + [f"lower {name}" for name in lowered])
+Show = Callable[[float], str]
 
 
-def _other_measures(plan: Plan) -> list[str]:
-    """What becomes of the objective's measures, apart from polarization, which is always told."""
-    weights = weights_of(problem_of(plan).campaign.objective)
-    if not (names := [name for name in MEASURES[1:] if name in weights]):
+def summary(facts: PlanFacts, show: Show = amount) -> list[str]:
+    """All that there is to say, a line each. `show` formats the benefits."""
+    return [headline(facts, show), spending(facts), *effects(facts), *yardsticks(facts, show)]
+
+
+def headline(facts: PlanFacts, show: Show = amount) -> str:
+    """The overall opinion, and the benefit."""
+    overall = f"The overall opinion goes from {show(facts.before)} to {show(facts.after)}"
+    if is_plain(facts.objective):
+        said, moved = f"{overall}: a benefit of {show(facts.benefit)}.", "the overall opinion"
+    else:
+        said = f"{overall}. The benefit, in the objective, is {show(facts.benefit)}."
+        moved = "the objective"
+    if facts.benefit < 0:
+        return f"{said} The plan loses: it moves {moved} the wrong way."
+    return f"{said} The plan gains nothing." if facts.benefit == 0 else said
+
+
+def spending(facts: PlanFacts, noun: str = "node") -> str:
+    """How many picks there are, and what they cost."""
+    budget = "" if facts.budget is None else f" of {price(facts.budget)}"
+    return f"That takes {counted(facts.count, noun)}, and spends {price(facts.spent)}{budget}."
+
+
+def stopping(facts: PlanFacts) -> str:
+    """Why some of the budget is left, if any is."""
+    if not facts.why_stopped or facts.budget is None:
+        return ""
+    spent = f"{price(facts.spent)} of {price(facts.budget)} spent"
+    return f"Stopped early, with {spent}: {facts.why_stopped}."
+
+
+def price(cost: float) -> str:
+    """A cost or a budget, less the digits that only arithmetic gave it."""
+    return money(round(cost, 4) if cost >= 1 else float(f"{cost:.6g}"))
+
+
+def effects(facts: PlanFacts, noun: str = "node") -> list[str]:
+    """Who moves, who changes sides, and what becomes of polarization and the objective's terms."""
+    if not facts.count:
         return []
-    before, after = plan.measures.values()
-    return [
-        f"{name.replace('_', ' ').capitalize()} goes from "
-        f"{amount(before[name])} to {amount(after[name])}."
-        for name in names
-    ]
-
-
-def effects(plan: Plan, noun: str = "node") -> list[str]:
-    """Who moves, who changes sides, and what becomes of polarization."""
-    if not plan.nodes:
-        return []
-    problem, steps, lines = problem_of(plan), steps_of(plan), []
-    before, after = problem.expressed, expressed_of(plan)
-    # IOP's picks count together here, since one by one they would cost a solve each.
-    moves = steps.end - steps.start if problem.kind == "eop" else (after - before)[steps.nodes]
-    own = float(problem.direction * problem.audience[steps.nodes] @ moves)
-    if plan.benefit < 0:
-        moved = "the objective" if problem.objective else "the overall opinion"
-        lines.append(f"The plan loses: it moves {moved} the wrong way.")
-    if plan.benefit > 0 and problem.objective is None:
+    lines = []
+    if facts.own_part is not None:
         lines.append(
-            f"The picks' own movement is {own / plan.benefit:.0%} of the benefit, "
-            f"and their effect on others {1 - own / plan.benefit:z.0%}."
+            f"The change in what the picks say is {percent(facts.own_part)} of the benefit, "
+            f"and the change in what others say {percent(1 - facts.own_part)}."
         )
-    rising = int(((before < -NEUTRAL) & (after > NEUTRAL)).sum())
-    falling = int(((before > NEUTRAL) & (after < -NEUTRAL)).sum())
-    sides = "Nobody changes sides."
-    if changing := rising + falling:
-        who = f"{counted(changing, noun)} change{'s' * (changing == 1)}"
-        sides = f"{who} sides: {rising:,} now for, and {falling:,} now against."
-    spreads = (amount(round(len(z) * z.var(), 12)) for z in (before, after))
-    return [
-        *lines,
-        f"{sides} Polarization goes from {' to '.join(spreads)}.",
-        *_other_measures(plan),
-    ]
+    lines.append(_sides(facts, noun))
+    for name in MEASURES:
+        if name == "polarization" or name in facts.objective:
+            before, after = (amount(values[name]) for values in facts.measures.values())
+            lines.append(f"{name.replace('_', ' ').capitalize()} goes from {before} to {after}.")
+    return lines
 
 
-def benefit_clause(plan: Plan, benefit: str) -> str:
-    """What follows "the overall opinion goes from A to B"."""
-    if problem_of(plan).objective is None:
-        return f": a benefit of {benefit}."
-    return f". The benefit, in the objective, is {benefit}."
+def _sides(facts: PlanFacts, noun: str) -> str:
+    changing = facts.now_for + facts.now_against
+    said = "Nobody changes sides."
+    if changing:
+        said = (
+            f"{counted(changing, noun)} {'changes' if changing == 1 else 'change'} sides: "
+            f"{facts.now_for:,} from against to for, and {facts.now_against:,} the other way."
+        )
+    if facts.past_neutral:
+        verb = "starts or stops" if facts.past_neutral == 1 else "start or stop"
+        said += f" {counted(facts.past_neutral, noun)} {verb} being neutral."
+    return said
+
+
+def yardsticks(facts: PlanFacts, show: Show = amount) -> list[str]:
+    """How the benefit compares with that of opmax's own plan, and with a proven bound."""
+    lines = []
+    if facts.own_benefit is not None:
+        line = f"opmax's own plan at the same cost gains {show(facts.own_benefit)}"
+        if facts.beats_greedy:
+            line += ", so this one beats the greedy, which can miss the optimum"
+        elif facts.share is not None and facts.share > 0:
+            line += f", so this one reaches {percent(facts.share)} of it"
+        lines.append(f"{line}.")
+    if facts.upper_bound is not None and facts.gap is not None:
+        gap = "the plan is optimal" if facts.guarantee == 1 else f"a gap of {show(facts.gap)}"
+        line = f"No plan gains more than {show(facts.upper_bound)} ({gap}, by {facts.proof})"
+        if facts.guarantee and facts.guarantee < 1:
+            line += f", so this is at least {at_least(facts.guarantee)} of the optimum"
+        lines.append(f"{line}.")
+    return lines
 
 
 def stress_table(stress: Stress) -> Display:
     """A row for each other assumption."""
 
-    def reached(share: float) -> Entry:
-        if math.isnan(share):
+    def reached(benefit: float, own_benefit: float, share: float) -> Entry:
+        if benefit < 0:
+            return Entry("loses", tone="bad")
+        if not own_benefit:
             return Entry("-")
-        tone = "good" if share >= SOUND_SHARE else "mixed" if share >= 0.7 else "bad"
-        return Entry(f"{share:z.0%}" if share > -0.005 else "loses", tone=tone)
+        if falls_short(benefit, own_benefit):
+            return Entry(percent(share), tone="mixed" if share >= 0.7 else "bad")
+        return Entry(percent(share), tone="good")
 
     rows = [
-        [Entry(assumption), Entry(amount(benefit)), Entry(amount(own)), reached(share)]
+        [
+            Entry(assumption),
+            Entry(amount(benefit)),
+            Entry(amount(own)),
+            reached(benefit, own, share),
+        ]
         for assumption, benefit, own, share in stress.shares.itertuples(index=False)
     ]
     return Display("", ["With", "this plan gains", "a new plan gains", "share"], rows)

@@ -6,21 +6,25 @@ from html import escape
 from matplotlib.figure import Figure
 
 from opmax.errors import counted
+from opmax.methods.facts import facts_of
 from opmax.methods.plan import Plan
 from opmax.report.answers import plan_figure
 from opmax.report.canvas import styled
+from opmax.report.explanation import stopping, summary
 
 MOST_ROWS = 30
 
 
 def plan_as_html(plan: Plan) -> str:
-    """The benefit, and the picks as a table."""
-    lead = (
-        f"A benefit of {plan.benefit:,.4g} from {counted(len(plan.nodes), 'pick')}: the overall "
-        f"opinion goes from {plan.before:,.4g} to {plan.after:,.4g}."
-    )
-    table = plan.to_frame().to_html(index=False, max_rows=MOST_ROWS, float_format="{:.4f}".format)
-    return f"<p>{escape(lead)}</p>\n{table}"
+    """The summary, and the picks as a table."""
+    lines = []
+    if plan._problem is not None:  # One that release 1.0 or 1.1 stored has only its picks.
+        facts = facts_of(plan)
+        lines = [*summary(facts), stopping(facts)]
+    table = plan.to_frame().head(MOST_ROWS).to_html(index=False, float_format="{:.4f}".format)
+    if (rest := len(plan.nodes) - MOST_ROWS) > 0:
+        table += f"\n<p>... and {counted(rest, 'more pick')}: see to_frame().</p>"
+    return f"<p>{escape(' '.join(lines).strip())}</p>\n{table}"
 
 
 class _ShownFigure(Figure):

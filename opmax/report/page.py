@@ -1,6 +1,7 @@
 """One self-contained HTML page."""
 
 import base64
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from importlib.resources import files
 
@@ -24,7 +25,11 @@ class Section:
 
 
 def as_html(
-    title: str, lead: str, sections: list[Section], opening: dict[str, bytes] | None = None
+    title: str,
+    lead: str,
+    sections: list[Section],
+    opening: dict[str, bytes] | None = None,
+    warnings: Sequence[str] = (),
 ) -> bytes:
     """The page, with any `opening` pictures. It has no script, and asks the network for nothing."""
     environment = jinja2.Environment(
@@ -32,6 +37,7 @@ def as_html(
     )
     environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
     template = environment.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))
-    return template.render(title=title, lead=lead, sections=sections, opening=opening or {}).encode(
-        errors="xmlcharrefreplace"
+    page = template.render(
+        title=title, lead=lead, sections=sections, opening=opening or {}, warnings=warnings
     )
+    return page.encode(errors="xmlcharrefreplace")

@@ -1,189 +1,239 @@
 """A plan as one page, for a reader who has never heard of the model."""
 
 from dataclasses import dataclass, replace
-from numbers import Real
 
 import numpy as np
-from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+import pandas as pd
 
-from opmax.errors import counted, money, printable
-from opmax.methods import baselines
-from opmax.methods.catalog import Scored
-from opmax.methods.outcome import own_gains
-from opmax.methods.plan import Plan, expressed_of, problem_of, steps_of
+from opmax.errors import amount, counted, percent, printable
+from opmax.linalg.types import Mask
+from opmax.methods.facts import PlanFacts
+from opmax.methods.objectives.quadratic import MEASURES
+from opmax.methods.plan import Plan, problem_of
 from opmax.methods.problem import Problem, is_stepwise
-from opmax.methods.robustness import Stress
-from opmax.model.estimation import Estimate
+from opmax.methods.robustness import TRIALS, Stress
 from opmax.model.network import captioned
-from opmax.report.canvas import COLOURS, DASHES, render
-from opmax.report.display import Display, Entry, amount, at_least
-from opmax.report.explanation import aim, benefit_clause, budget_label, effects, stress_table
+from opmax.report import explanation
+from opmax.report.answers import before_and_after_figure, beside_baselines_figure
+from opmax.report.canvas import render
+from opmax.report.display import Display, Entry
 from opmax.report.page import Section, as_html
 from opmax.version import __version__
 
 MOST_PICKS = 20
-FIGURE_SIZE = (4.2, 2.9)  # Small, so that its text can be read on a phone.
+# What concerns more than this share of the members is said at the top of the page.
+MANY = 0.1
+_DEFINITIONS = {
+    "polarization": "Polarization says how far opinions lie from their mean.",
+    "disagreement": "Disagreement says how far members are from those they trust, and from the "
+    "opposite of those they distrust.",
+    "internal_conflict": "Internal conflict says how far members' words are from their own views.",
+}
 
 
 @dataclass(frozen=True)
 class Origin:
-    """How a plan came about. `drawn` names the distribution, if the opinions are random."""
+    """How a plan came about."""
 
     command: str
+    method: str
     notices: list[str]
-    cautions: list[str]
-    estimate: Estimate | None
-    drawn: str | None
+    warnings: list[str]
+    sides: str  # What the user's file says of "for" and "against".
+    drawn: str | None  # The distribution, if the opinions are random.
+    filled: Mask  # Whose opinion the file lacked.
+    is_fitted: bool
 
 
-def plan_page(plan: Plan, stress: Stress | None, origin: Origin) -> bytes:
-    """The picks with their reasons, what they do, how sure that is, and what it rests on."""
+def plan_page(
+    plan: Plan, facts: PlanFacts, table: pd.DataFrame, stress: Stress | None, origin: Origin
+) -> bytes:
+    """The picks of `table` with their reasons, what they do, how sure that is, and its grounds."""
     problem = problem_of(plan)
-    lead = (
-        f"Each of this network's {problem.network.n_nodes:,} members voices an opinion, from -1 "
-        f"(against) to 1 (for). Their sum is the overall opinion. By approaching "
-        f"{len(plan.nodes):,} of them, this plan takes it from {amount(plan.before)} to "
-        f"{amount(plan.after)}{benefit_clause(plan, amount(plan.benefit))}"
-    )
-    lead += " So the plan does harm." * (plan.benefit < 0)
-    (curves,) = render(lambda: _curves(plan), "png")
-    (spread,) = render(lambda: _spread(plan), "png")
     pictures = {
-        "How the picks' gains add up, beside two simple ways to choose.": curves,
-        "What the members say, before and after the plan.": spread,
+        "How the picks' gains add up, beside two simple ways to spend as much.": render(
+            lambda: beside_baselines_figure(plan), "png"
+        )[0],
+        "What the members say, before and after the plan.": render(
+            lambda: before_and_after_figure(facts.says, facts.says_after), "png"
+        )[0],
     }
+    picks = [_picks(problem, facts, table, stress, origin)] if facts.count else []
     sections = [
-        Section("Whom to approach", _approach(problem), [_picks(plan, stress, origin.estimate)]),
-        Section("What it does", " ".join(_effects(plan)), pictures=pictures, slim=True),
-        _how_sure(plan, stress, origin.cautions),
-        Section("What it assumes", points=_assumptions(problem, origin)),
+        Section("Whom to approach", _approach(problem, facts), picks),
+        Section("What it does", _effects(facts), pictures=pictures if picks else {}, slim=True),
+        _how_sure(facts, stress),
+        Section("What it assumes", points=_assumptions(problem, facts, origin)),
         Section(
             "How it was made",
-            f"opmax {__version__} read the files like this, for the command below.",
+            f"opmax {__version__} read the files like this, and used the method {origin.method}.",
             points=origin.notices,
             code=printable(origin.command),
         ),
     ]
-    return as_html(f"A plan to {aim(plan)}", lead, sections)
+    title, lead = f"A plan to {_aim(problem, facts)}", _lead(problem, facts, origin)
+    return as_html(title, lead, sections, warnings=_warnings(facts, stress, origin))
 
 
-def _approach(problem: Problem) -> str:
+def _aim(problem: Problem, facts: PlanFacts) -> str:
+    aims = [f"lower {name.replace('_', ' ')}" for name in MEASURES if name in facts.objective]
+    if "overall" in facts.objective:
+        aims.insert(0, f"{'raise' if problem.direction > 0 else 'lower'} the overall opinion")
+    return " and ".join(aims)
+
+
+def _lead(problem: Problem, facts: PlanFacts, origin: Origin) -> str:
+    """Two paragraphs: the terms, and the result."""
+    total = "Their sum"
+    if problem.campaign.audience is not None:
+        total = "Their weighted sum, in which each member has a given weight,"
+    terms = [
+        f"Each of this network's {counted(len(facts.says), 'member')} voices an opinion, "
+        "from -1 (against) to 1 (for).",
+        origin.sides,
+        f"{total} is the overall opinion.",
+    ]
+    if problem.objective:
+        terms.append(_objective(problem, facts))
+    result = f"{explanation.headline(facts)} {explanation.spending(facts, 'member')}"
+    return f"{' '.join(filter(None, terms))}\n{result}"
+
+
+def _objective(problem: Problem, facts: PlanFacts) -> str:
+    changes = {name: f"the fall in {name.replace('_', ' ')}" for name in MEASURES}
+    changes["overall"] = f"the {'rise' if problem.direction > 0 else 'fall'} in the overall opinion"
+    terms = (
+        changes[name] if weight == 1 else f"{weight:g} times {changes[name]}"
+        for name, weight in facts.objective.items()
+    )
+    return f"The objective counts {', plus '.join(terms)}."
+
+
+def _warnings(facts: PlanFacts, stress: Stress | None, origin: Origin) -> list[str]:
+    """All that could change the decision."""
+    warnings = list(origin.warnings)
+    if origin.drawn:
+        warnings.append(
+            f"The private views are not measured, but drawn at random ({origin.drawn})."
+        )
+    warnings += [said for count, said in _groups(facts, origin) if count > MANY * len(facts.says)]
+    if stress and stress._is_alarming:
+        warnings.append(stress.verdict)
+    return warnings
+
+
+def _groups(facts: PlanFacts, origin: Origin) -> list[tuple[int, str]]:
+    """The members who are guessed at or left out in some way, with a sentence for each way."""
+    ways = {
+        "Private view not known, and so filled in": int(origin.filled.sum()),
+        "May not be approached": facts.excluded,
+        "No tie to anybody in the network": facts.unconnected,
+        "Not counted in the overall opinion": facts.uncounted,
+    }
+    members = counted(len(facts.says), "member")
+    return [(count, f"{way}: {count:,} of {members}.") for way, count in ways.items() if count]
+
+
+def _approach(problem: Problem, facts: PlanFacts) -> str:
     campaign = problem.campaign
     view = "their private view" if campaign.pin_to is None else f"the opinion {campaign.pin_to:g}"
-    if problem.kind == "iop":
-        return "Change these members' private views. They go on listening to others."
-    if campaign.strength is None:
-        return f"Get these members to voice {view}, whatever others say."
-    return f"Urge these toward {view}, with {campaign.strength:g} times their own view's weight."
-
-
-def _picks(plan: Plan, stress: Stress | None, estimate: Estimate | None) -> Display:
-    problem, steps = problem_of(plan), steps_of(plan)
-    nodes, edges = steps.nodes[:MOST_PICKS], problem.network.adjacency
-    columns, note = {"Gain": steps.gains[:MOST_PICKS]}, "Each gain is in the objective."
-    if problem.objective is None:
-        own = own_gains(problem, nodes, (steps.end - steps.start)[:MOST_PICKS])
-        columns |= {"Own": own, "Others": columns["Gain"] - own}
-        note = "Each gain is the member's own movement plus their effect on others."
-    trusted, distrusted = (
-        np.bincount(edges.indices[sign * edges.data > 0], minlength=edges.shape[0])
-        for sign in (1, -1)
-    )
-    largest = np.abs(steps.gains).max(initial=0)
-    digits = ",.2f" if largest >= 1 else ".3f" if largest >= 0.05 else ".2g"
-    verb, rows = "Thinks" if problem.kind == "iop" else "Says", []
-    for i, name in enumerate(captioned(problem.network, plan.nodes[:MOST_PICKS])):
-        node = nodes[i]
-        why = [f"{verb} {steps.start[i]:z.2f}, and then {steps.end[i]:z.2f}"]
-        why += [f"Trusted by {trusted[node]:,}"]
-        why += [f"Distrusted by {distrusted[node]:,}"] * bool(distrusted[node])
-        why += [f"Costs {money(steps.costs[i])}"] * (problem.campaign.costs is not None)
-        why += ["Opinion is estimated"] * bool(estimate and estimate.estimated[node])
-        why += [f"Kept in {stress.picks['chosen_again'][i]:.0%} of trials"] if stress else []
-        parts = (Entry(f"{column[i]:z{digits}}") for column in columns.values())
-        rows.append([Entry(str(i + 1)), Entry(printable(name), "; ".join(why)), *parts])
-    if rest := len(plan.nodes) - len(rows):
-        note += f" The plan has {counted(rest, 'more pick')}, which --out plan.csv lists."
-    return Display("", ["", "Who, and why", *columns], rows, note, (1,))
-
-
-def _effects(plan: Plan) -> list[str]:
-    if not plan.nodes:
-        return ["Nothing changes."]
-    return [*effects(plan, "member"), "Polarization says how far opinions lie from their mean."]
-
-
-def _how_sure(plan: Plan, stress: Stress | None, cautions: list[str]) -> Section:
-    points = list(cautions)
-    if plan.share is not None:
-        points.append(f"This plan gains {plan.share:.0%} of what opmax's own would, at its cost.")
-    if plan.guarantee:
-        points.append(
-            f"It is proven to reach at least {at_least(plan.guarantee)} of the best possible "
-            "benefit, but only if all the assumptions below hold."
+    if not facts.count:
+        said = "Nobody."
+    elif problem.kind == "iop":
+        said = "Change these members' private views. They go on listening to others."
+    elif campaign.strength is None:
+        said = f"Get these members to voice {view}, whatever others say."
+    else:
+        said = (
+            f"Urge these toward {view}, with {campaign.strength:g} times their own view's weight."
         )
+    return f"{said} {explanation.stopping(facts)}".strip()
+
+
+def _picks(
+    problem: Problem, facts: PlanFacts, table: pd.DataFrame, stress: Stress | None, origin: Origin
+) -> Display:
+    table = table.head(MOST_PICKS)
+    columns = [name for name in ("gain", "own", "others") if name in table]
+    rows = []
+    for turn, name in enumerate(captioned(problem.network, list(table["node"]))):
+        why = _reasons(problem, facts, turn, origin)
+        if problem.campaign.costs is not None:
+            why.append(f"Costs {explanation.price(table['cost'][turn])}")
+        if stress and stress._times_chosen is not None:
+            why.append(f"Chosen again in {stress._times_chosen[turn]} of {TRIALS} trials")
+        gains = (Entry(amount(table[column][turn])) for column in columns)
+        rows.append([Entry(str(turn + 1)), Entry(printable(name), "; ".join(why)), *gains])
+    note = "A gain is what the pick adds to the benefit, once those above it are made."
+    if problem.objective and not is_stepwise(problem.kind, problem.campaign):
+        note = "The changes work together, and each gain is one member's share of the benefit."
+    if "own" in table:
+        note += " It is the member's own movement at that turn, plus their effect on all others."
+    if rest := facts.count - len(rows):
+        note += f" The plan has {counted(rest, 'more pick')}, which --out plan.csv lists."
+    return Display("", ["", "Who, and why", *map(str.capitalize, columns)], rows, note, (1,))
+
+
+def _reasons(problem: Problem, facts: PlanFacts, turn: int, origin: Origin) -> list[str]:
+    picks = facts.picks
+    thinks = f"Thinks {picks.thinks[turn]:z.2f}"
+    if origin.filled[picks.nodes[turn]]:
+        thinks += " (filled in)"
+    if problem.kind == "iop":
+        thinks += f", and {picks.thinks_after[turn]:z.2f} after the plan"
+    says = f"Says {picks.says[turn]:z.2f}, and {picks.says_after[turn]:z.2f} after the plan"
+    heard = f"Trusted by {picks.trusted_by[turn]:,}"
+    if picks.distrusted_by[turn]:
+        heard += f", and distrusted by {picks.distrusted_by[turn]:,}"
+    return [thinks, says, heard]
+
+
+def _effects(facts: PlanFacts) -> str:
+    if not facts.count:
+        return "Nothing changes."
+    named = (name for name in MEASURES if name == "polarization" or name in facts.objective)
+    return " ".join([*explanation.effects(facts, "member"), *map(_DEFINITIONS.__getitem__, named)])
+
+
+def _how_sure(facts: PlanFacts, stress: Stress | None) -> Section:
+    points = explanation.yardsticks(facts)
+    if facts.upper_bound is not None:
+        points[-1] += " That is proven for this budget, and only if all the assumptions below hold."
     if stress is None:
         text = "The plan was not tried under other assumptions, which can matter much (--stress)."
         return Section("How sure it is", text, points=points)
     note = (
-        "Each row changes one assumption, and makes a new plan for it at the same cost. "
+        "Each row changes one assumption, and makes a new plan for it at the same cost. The first "
+        "three are one trial each, and the last two are means of five. "
         "Resistance is the share of what a member says that comes from their own view."
     )
-    table = replace(stress_table(stress), note=note)
+    table = replace(explanation.stress_table(stress), note=note)
     return Section("How sure it is", stress.verdict, [table], points=points)
 
 
-def _assumptions(problem: Problem, origin: Origin) -> list[str]:
-    campaign, degrees = problem.campaign, problem.system.diagonal
-    share = np.median(1 / degrees[degrees > 1]) if (degrees > 1).any() else 1
-    basis = "as given" if campaign.resistance is not None else "less for those with more ties"
-    is_uniform = isinstance(campaign.resistance, Real)
+def _assumptions(problem: Problem, facts: PlanFacts, origin: Origin) -> list[str]:
+    campaign = problem.campaign
     points = [
         "Members say a blend of their private view and what they hear. They move toward those they "
         "trust, and toward the opposite of those they distrust (the Friedkin-Johnsen model).",
-        f"For {'every' if is_uniform else 'the typical'} member who listens to others, the private "
-        f"view is {share:.0%} of that blend, {basis}.",
+        _resistance(facts, is_given=campaign.resistance is not None),
         "The ties stay as they are, every approach succeeds, and nobody campaigns the other way.",
     ]
-    if origin.drawn:
-        points.append(f"The private views are not measured, but drawn at random ({origin.drawn}).")
-    if origin.estimate and (count := int(origin.estimate.estimated.sum())):
-        points.append(f"The views of {counted(count, 'member')} are estimates.")
-    if campaign.audience is not None:
-        points.append("In the overall opinion, each member counts with their given weight.")
-    if excluded := int((~problem.allowed).sum()):
-        points.append(f"{counted(excluded, 'member')} may not be approached.")
+    if origin.is_fitted:
+        points.append("The private views are not measured, but fitted to what members say.")
+    points += [said for _, said in _groups(facts, origin)]
     unit = "member" if is_stepwise(problem.kind, campaign) else "unit of opinion moved"
-    price = "its given price" if campaign.costs is not None else "1"
-    return [*points, f"The budget is {money(problem.budget)}, and each {unit} costs {price}."]
+    price = "1" if campaign.costs is None else "that member's given price"
+    return [*points, f"Each {unit} costs {price}."]
 
 
-def _curves(plan: Plan) -> Figure:
-    problem, rng = replace(problem_of(plan), budget=plan.spent), np.random.default_rng(0)
-    plans = {
-        "This plan": plan,
-        "Most listeners": Scored(baselines.most_heard)(problem, rng),
-        "At random": Scored(baselines.at_random)(problem, rng),
-    }
-    steps = "steps-post" if is_stepwise(problem.kind, problem.campaign) else "default"
-    axes = (figure := Figure(figsize=FIGURE_SIZE)).subplots()
-    for (label, shown), colour, dashes in zip(plans.items(), COLOURS, DASHES, strict=False):
-        curve = steps_of(shown).curve()
-        axes.plot(*curve, label=label, color=colour, linestyle=dashes, drawstyle=steps)
-    axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=plan.spent >= 2))
-    axes.set(xlabel=budget_label(problem), ylabel="Benefit")
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
-    return figure
-
-
-def _spread(plan: Plan) -> Figure:
-    before, after = (z.clip(-1, 1) for z in (problem_of(plan).expressed, expressed_of(plan)))
-    bins = np.linspace(-1, 1, 11 if len(before) < 100 else 41).tolist()
-    axes = (figure := Figure(figsize=FIGURE_SIZE)).subplots()
-    axes.hist(before, bins, histtype="step", color="black", linewidth=1.2, label="Before")
-    axes.hist(after, bins, color=COLOURS[0], alpha=0.6, label="After")
-    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
-    axes.set(xlabel="Opinion, from against to for", ylabel="Members")
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
-    return figure
+def _resistance(facts: PlanFacts, is_given: bool) -> str:
+    if not len(facts.resistances):
+        return "No member listens to another, so each says what they think."
+    low, median, high = map(percent, np.quantile(facts.resistances, [0, 0.5, 1]))
+    share = low if low == high else f"from {low} to {high}, with a median of {median}"
+    basis = "That is as given." if is_given else "It is less for those whose ties weigh more."
+    return (
+        f"Among those who listen to others ({counted(len(facts.resistances), 'member')}), "
+        f"the private view's share of that blend is {share}. {basis}"
+    )

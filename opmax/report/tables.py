@@ -4,12 +4,11 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from opmax.errors import counted, money
+from opmax.errors import amount, counted, money
 from opmax.experiments.results.folder import Results
 from opmax.report.display import (
     Display,
     Entry,
-    amount,
     at_least,
     dataset_title,
     method_title,

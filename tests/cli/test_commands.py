@@ -70,7 +70,7 @@ def test_rank_and_equilibrium():
 
 def test_stopping_early_and_the_certificate_are_said():
     result = cli("eop net.csv --opinions s.csv --budget 50 --method exact")
-    assert "at least 100% of the optimum" in result.stdout
+    assert "the plan is optimal, by branch and bound" in result.stdout
     assert "Stopped early" in cli("eop net.csv --opinions s.csv --budget 50").stderr
 
 

@@ -21,8 +21,8 @@ def _files(_sandbox):
 
 def test_the_summary_and_the_outcome_by_hand():
     said = cli(STAR, "--why --outcome o.csv --out p.csv").stdout
-    assert "own movement is 50% of the benefit, and their effect on others 50%" in said
-    assert "3 nodes change sides: 3 now for, and 0 now against" in said
+    assert "the picks say is 50% of the benefit, and the change in what others say 50%" in said
+    assert "3 nodes change sides: 3 from against to for, and 0 the other way" in said
     assert "Polarization goes from 0.2917 to 0.2917" in said
     assert list(pd.read_csv("o.csv")["after"]) == [0.75, 0.25, 1]
     assert list(pd.read_csv("p.csv").loc[0, ["gain", "own", "others"]]) == [4, 2, 2]
@@ -102,6 +102,9 @@ def test_the_papers_networks_stay_quiet(name, real):
 
 def test_a_weak_plan_is_not_blamed_on_an_assumption():
     write("list.txt", "1\n")
-    assert "weak in any case" in cli(STAR, "--stress --plan list.txt").stdout
+    assert "weak even if all is as assumed" in cli(STAR, "--stress --plan list.txt").stdout
     losing = cli(STAR.replace("--pin-to 1", "--pin-to -1"), "--plan list.txt --out p.html").stdout
-    assert ("loses" in losing, "does harm" in Path("p.html").read_text("utf-8")) == (True, True)
+    assert ("loses" in losing, "The plan loses" in Path("p.html").read_text("utf-8")) == (
+        True,
+        True,
+    )

@@ -158,7 +158,7 @@ def test_opinions_that_match_another_attribute_of_the_nodes(network, opinions, n
 @pytest.mark.parametrize(
     ("network", "file", "options", "expected", "notice"),
     [
-        ("net.csv", "likert_words.csv", "", [1, -0.5, 0.5], '"agree" as 0.5'),
+        ("net.csv", "likert_words.csv", "", [1, -0.5, 0.5], '"Agree" as 0.5'),
         (
             "net.csv",
             "survey_three_headers.csv",
@@ -194,7 +194,7 @@ def test_one_typo_excludes_the_others_still():
     result = cli(PLAN, "--budget 11 --exclude exclude_typo.txt")
     assert {"cafe", "pub"}.isdisjoint(step["node"] for step in json.loads(result.stdout)["plan"])
     assert (
-        '2 nodes excluded; warning: ignored 1 label that the network lacks ("grocr")'
+        'exclude_typo.txt: warning: ignored 1 label that the network lacks ("grocr")'
         in result.stderr
     )
 

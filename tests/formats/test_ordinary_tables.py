@@ -15,7 +15,7 @@ FILE = NodeFile("nodes.csv", "opinion")
 
 def read(reading=Reading(), file=FILE):  # noqa: B008
     opener = network_opener("network.csv", reading, decider := Decider())
-    found = attach(opener, reading, {"": file}, Campaign(), decider)
+    found = attach("", opener, reading, {"": file}, Campaign(), decider)
     labels, names = found.network.labels, found.network.names
     opinions = dict(zip(labels, found.opinions[""].internal, strict=True))
     return edges_of(found.network), opinions, names and dict(zip(labels, names, strict=True))

@@ -29,6 +29,7 @@ USUAL_METHODS = {
     "timing": ["seop"],
 }
 USUAL_BUDGET = 200
+MOST_FAULTS = 8  # In one message.
 USUAL_OPINIONS = ["uniform", "normal", "pow1", "pow2", "degree"]
 
 
@@ -237,8 +238,11 @@ def validated(content: dict[str, Any]) -> Settings:
         )
     except ValidationError as error:
         faults += _faults(error, ())
+    faults = list(dict.fromkeys(faults))
+    if len(faults) > MOST_FAULTS:
+        faults[MOST_FAULTS:] = [f"And {len(faults) - MOST_FAULTS:,} more."]
     if faults:
-        raise OpmaxError("\n  ".join(list(dict.fromkeys(faults))[:8]))
+        raise OpmaxError("\n  ".join(faults))
     return settings
 
 

@@ -14,12 +14,11 @@ from opmax.datasets.generator import generate_network
 from opmax.experiments.execution.inputs import Inputs
 from opmax.experiments.execution.tasks import Outcome, Task
 from opmax.linalg.types import Vector
-from opmax.methods.campaign import budgeted, seop, solve
+from opmax.methods.campaign import budgeted, completed, seop, solve
 from opmax.methods.catalog import Scored
 from opmax.methods.objectives.quadratic import MEASURES
 from opmax.methods.plan import Plan, steps_of
 from opmax.methods.problem import Problem, is_stepwise, make_problem
-from opmax.methods.proofs.guarantee import with_bound
 from opmax.model.distributions import named_generator
 from opmax.runtime.threads import share_machine
 
@@ -67,11 +66,11 @@ def _timed(task: Task, inputs: Inputs, opinions: ArrayLike) -> Outcome:
     started = time.perf_counter()
     if isinstance(method, Scored):
         choice = method.choose(problem, rng, **method.parameters)
-        seconds, plan = time.perf_counter() - started, method.score(problem, choice)
+        seconds, plan = time.perf_counter() - started, method.plan_for(problem, choice)
     else:
         plan = method(problem, rng)
         seconds = time.perf_counter() - started
-    plan = with_bound(problem, plan) if task.campaign.certify else plan
+    plan = completed(problem, method, plan)
     return _outcome(task, problem, plan) | {"seconds": seconds}
 
 

@@ -1,7 +1,6 @@
 """What a run needs besides its settings: the network, and the values from files."""
 
 import hashlib
-import logging
 from functools import cached_property, partial
 from typing import Any
 
@@ -15,11 +14,11 @@ from opmax.experiments.config.grid import Grid
 from opmax.experiments.config.schema import DatasetSpec, OpinionFile, Settings
 from opmax.formats.decision import Decider
 from opmax.formats.questions import Changes
+from opmax.formats.source import Source
 from opmax.formats.unpacking import split_place
 from opmax.formats.values.matching import Attached, attach, files_in
-from opmax.model.network import Network, checksum, describe
-
-log = logging.getLogger("opmax")
+from opmax.model.network import Network, checksum
+from opmax.notes import Note
 
 
 class Inputs(Attached):
@@ -43,7 +42,8 @@ class InputCache:
     def __init__(self, grid: Grid) -> None:
         self._grid = grid
         self._loaded: dict[str, Inputs] = {}
-        self._networks: dict[str, Network] = {}
+        self._networks: dict[str, tuple[Network, Source]] = {}
+        self._told: set[Note] = set()
         self.records: list[dict[str, Any]] = []
 
     def inputs(self, settings: Settings, name: str) -> Inputs:
@@ -59,9 +59,11 @@ class InputCache:
         if request not in self._loaded:
             decider = Decider()
             opener = partial(self._network, name, spec, decider)
-            attached = attach(opener, spec.reading, opinions, campaign, decider)
+            attached = attach(name, opener, spec.reading, opinions, campaign, decider)
             for notice in attached.notices:
-                log.info("%s", notice)
+                if notice not in self._told:
+                    notice.log()
+            self._told.update(attached.notices)
             self._loaded[request] = inputs = Inputs(**vars(attached))
             self.records.append(self._record(name, spec, inputs))
         return self._loaded[request]
@@ -73,10 +75,10 @@ class InputCache:
             else:
                 place = name if spec.file is None else self._grid.locate(spec.file)
                 network = network_opener(place, spec.reading, decider)(options)
-            if not decider.unanswered:
-                log.info("%s: %s.", name, describe(network))
-            self._networks[key] = network
-        return self._networks[key]
+            source = decider.sources.get("", Source(name, b""))
+            self._networks[key] = network, Source(source.name, b"", found=source.found)
+        network, decider.sources[""] = self._networks[key]
+        return network
 
     def _record(self, name: str, spec: DatasetSpec, inputs: Inputs) -> dict[str, Any]:
         network, path = inputs.network, None

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from opmax.errors import quoted
+from opmax.errors import counted, first_few, quoted
 from opmax.formats.source import Source
 from opmax.linalg.types import Vector
 from opmax.option_spec import MISSING
@@ -21,6 +21,8 @@ SIGNS = {"neutral": 0.0}
 SIGNS |= {word: sign for pair in _OPPOSITES for word, sign in zip(pair, (1.0, -1.0), strict=True)}
 NO_VALUE = {"", "na", "n/a", "nan", "null", "none", "<na>", "."}
 UNANSWERED = NO_VALUE | {"-", "?", "don't know", "do not know", "no answer", "prefer not to say"}
+# A note on recoded words shows this many of the highest values, and of the lowest.
+EACH_END = 5
 MINUSES = str.maketrans(
     dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\uff0d", "-") | {"\u2019": "'"}
 )
@@ -52,7 +54,9 @@ class Recoding:
             else:
                 self.codes[code] = value
         self.others = self.words.pop("*", None)
-        self._known, self._met = {**usual, **self.words}, dict[str, float]()
+        self._known = {**usual, **self.words}
+        self._met: dict[str, float] = {}
+        self._written: dict[str, str] = {}  # How the file spells each word that was met.
 
     def meaning(self, word: object) -> float | None:
         """The number for a word that is known by name."""
@@ -66,12 +70,13 @@ class Recoding:
 
     def read(self, word: object) -> float | None:
         """The number for a word that is used, which may be one of "all other words"."""
-        word, value = spelling(word), self.meaning(word)
+        written, word, value = str(word), spelling(word), self.meaning(word)
         is_other = word not in self.words and word not in UNANSWERED and as_number(word) is None
         if is_other and self.others is not None:
             value = self.others
         if value is not None:
             self._met[word] = value
+            self._written.setdefault(word, written)
         return value
 
     def decoded(self, numbers: Vector) -> Vector:
@@ -94,10 +99,16 @@ class Recoding:
 
     def report(self, source: Source) -> None:
         """Note what was read as what, and warn of the user's words that were never met."""
+        groups: dict[str, list[str]] = {}
         met = sorted(self._met.items(), key=lambda pair: -np.nan_to_num(pair[1], nan=-np.inf))
-        said = [f"{quoted(w)} as {'missing' if math.isnan(x) else f'{x:.3g}'}" for w, x in met]
+        for word, value in met:
+            meaning = "missing" if math.isnan(value) else f"{value:.3g}"
+            groups.setdefault(meaning, []).append(self._written.get(word, word))
+        said = [f"{first_few(words)} as {meaning}" for meaning, words in groups.items()]
+        if between := list(groups.values())[EACH_END:-EACH_END]:
+            said[EACH_END:-EACH_END] = [f"{counted(sum(map(len, between)), 'more word')} between"]
         if said:
-            source.note(f"read {', '.join(said[:12])}")
+            source.note(f"read {', '.join(said)}")
         for word in (*self.words, *(f"{code:g}" for code in self.codes)):
             if word not in self._met:
                 source.warn(f"found no {quoted(word)} to recode")

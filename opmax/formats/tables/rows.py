@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
@@ -86,7 +86,12 @@ class Table:
         return rows
 
 
-def open_table(text: Source, labels: int, evidence: Callable[[list[list[str]]], Any]) -> Table:
+def open_table(
+    text: Source,
+    labels: int,
+    evidence: Callable[[list[list[str]]], Any],
+    separators: Sequence[str] = SEPARATORS,
+) -> Table:
     """Find the separator of a table whose rows are `labels` labels and then, ideally, a number.
 
     `evidence` scores the first rows as one separator cuts them, and counts before all else.
@@ -106,7 +111,7 @@ def open_table(text: Source, labels: int, evidence: Callable[[list[list[str]]], 
         all_split = len(split) == len(rows) and table.separator != BLANKS
         return evidence(rows), numbered * (2 * numbered >= len(rows)), mostly_split, all_split
 
-    return max((Table(text, separator) for separator in SEPARATORS), key=fit)
+    return max((Table(text, separator) for separator in separators), key=fit)
 
 
 def _cut_in_the_wrong_place(labels: list[str], table: Table) -> bool:

@@ -4,4 +4,5 @@ tables.py      one number a node, with layout.py, key_column.py and value_column
 numbers.py     from cells to numbers on the model's scale, with likert.py for survey answers
 converting.py  graph files, arrays and JSON as such tables
 lists.py       labels alone
+labels.py      which node a cell means
 """

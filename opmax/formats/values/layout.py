@@ -1,8 +1,7 @@
-"""A node table's header and rows."""
+"""The header and the rows of a node table, or of a list of nodes."""
 
 import re
-from collections import Counter
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Container, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import zip_longest
@@ -10,7 +9,7 @@ from itertools import zip_longest
 from opmax.errors import counted, first_few, quoted
 from opmax.formats.questions import Changes
 from opmax.formats.source import Source
-from opmax.formats.tables.cells import is_number, likeness
+from opmax.formats.tables.cells import is_number, plain_label
 from opmax.formats.tables.headings import means
 from opmax.formats.tables.layout import (
     by_number,
@@ -23,8 +22,9 @@ from opmax.formats.tables.layout import (
 )
 from opmax.formats.tables.recoding import UNANSWERED, spelling
 from opmax.formats.tables.rows import TITLE_ROWS, Row, Table, open_table
+from opmax.formats.values.labels import LabelMatcher
 from opmax.formats.values.likert import likert_scale
-from opmax.model.network import Network, positions
+from opmax.model.network import Network
 
 # In place of the key's heading, it says that the rows are the nodes in order.
 ROW = "row"
@@ -78,12 +78,13 @@ class NodeRows:
 
 def node_rows(text: Source, network: Network, chosen: Sequence[str]) -> NodeRows:
     """The table, cut so that one of its columns holds most labels, and split below its header."""
-    known, names = positions(network), [] if by_number(chosen) else chosen
+    matcher = LabelMatcher(network)
+    known, names = matcher.labels, [] if by_number(chosen) else chosen
 
     def is_header(cells: list[str]) -> bool:
         if names and named_positions([names[-1]], cells):
             return True
-        return any(means(cell, "node", text.kind) and cell not in known for cell in cells)
+        return has_heading(cells, known, text.kind)
 
     def evidence(rows: list[list[str]]) -> tuple[int, bool]:
         split = [cells for cells in rows if len(cells) > 1]
@@ -93,8 +94,8 @@ def node_rows(text: Source, network: Network, chosen: Sequence[str]) -> NodeRows
     table = open_table(text, 1, evidence)
     # The last line of a printed Series is no row.
     rows = [row for row in table.rows() if not re.search(r"(^|, )dtype: ", " ".join(row.cells))]
-    rows = _upright(_spelt_as_in(known, rows, text), known)
-    start, end = (0, 1) if text.has_header else _header_span(rows, known, is_header)
+    rows = _upright(_spelt_as_in(matcher, rows, text), known)
+    start, end = (0, 1) if text.has_header else header_span(rows, known, is_header)
     headers = [row.cells for row in rows[start:end]]
     data = [row for row in rows[end:] if row.cells not in headers]
     if not data:
@@ -106,10 +107,21 @@ def node_rows(text: Source, network: Network, chosen: Sequence[str]) -> NodeRows
     return NodeRows(table, rows[:start], headers, data)
 
 
-def _header_span(
-    rows: list[Row], known: Collection[str], is_header: Callable[[list[str]], bool]
+def has_heading(cells: list[str], labels: Container[str], kind: str = "") -> bool:
+    """Whether a cell is a heading for nodes, or for values of this kind, and no node's label."""
+    return any(means(cell, "node", kind) and cell not in labels for cell in cells)
+
+
+def header_span(
+    rows: list[Row],
+    known: Container[str],
+    is_header: Callable[[list[str]], bool],
+    has_values: bool = True,
 ) -> tuple[int, int]:
-    """Where the header's rows start and end. They lie above the first of the network's nodes."""
+    """Where the header's rows start and end. They lie above the first of the network's nodes.
+
+    Without values, only its headings tell a header from a misspelt node.
+    """
     columns = list(zip_longest(*(row.cells for row in rows), fillvalue=""))
     matches = [sum(cell in known for cell in set(column)) for column in columns]
     key = matches.index(max(matches)) if matches else 0
@@ -117,6 +129,8 @@ def _header_span(
     # In a table of several columns, a row of one cell is a title.
     full = [i for i, row in enumerate(rows[:TITLE_ROWS]) if len(row.cells) >= min(len(columns), 2)]
     headed = [i for i in full if i < top and is_header(rows[i].cells)]
+    if not has_values:
+        return (headed[0], headed[0] + 1) if headed else (0, 0)
     start = end = (headed or full or [0])[0]
     if headed or (rows and not rows[start].cell(key)):
         end += 1
@@ -131,36 +145,28 @@ def _header_span(
     return start, end
 
 
-def _spelt_as_in(known: Collection[str], rows: list[Row], text: Source) -> list[Row]:
+def _spelt_as_in(matcher: LabelMatcher, rows: list[Row], text: Source) -> list[Row]:
     """The rows with the network's spelling, where that makes a column the best match."""
+    known = matcher.labels
     columns = [set(cells) for cells in zip_longest(*(row.cells for row in rows), fillvalue="")]
-    best = max((sum(cell in known for cell in column) for column in columns), default=0)
+    best = max((len(known.keys() & column) for column in columns), default=0)
     if best == len(known):
         return rows
-    keys = {label: _unpadded(label) for label in known}
-    counts = Counter(keys.values())
-    labels = {key: label for label, key in keys.items() if counts[key] == 1}
     for i, column in enumerate(columns):
-        twins = {cell: labels.get(_unpadded(cell)) for cell in column if cell not in known}
-        changes = {cell: label for cell, label in twins.items() if label and label not in column}
-        matched = len(column) - len(twins) + len(changes)
+        others = {c: matcher.candidates(c) for c in column if plain_label(c) not in known}
+        changes = {
+            cell: labels[0]
+            for cell, labels in others.items()
+            if len(labels) == 1 and labels[0] not in column
+        }
+        matched = len(column) - len(others) + len(changes)
         if changes and matched > best and 2 * matched >= min(len(rows), len(known)):
-            cell, label = map(quoted, min(changes.items()))
-            text.note(f"matched labels that are spelt otherwise, such as {cell} to {label}")
+            matcher.note_spellings(text, changes)
             return [
-                Row(
-                    line,
-                    [changes.get(cell, cell) if j == i else cell for j, cell in enumerate(row)],
-                )
-                for line, row in rows
+                Row(line, [changes.get(c, c) if j == i else c for j, c in enumerate(cells)])
+                for line, cells in rows
             ]
     return rows
-
-
-def _unpadded(label: str) -> str:
-    if "e+" in label.lower():  # It may have lost digits, so the user is asked instead.
-        return label
-    return re.sub(r"^0+(?=\d+$)", "", likeness(label))
 
 
 def _upright(rows: list[Row], known: Collection[str]) -> list[Row]:
@@ -181,5 +187,5 @@ def note_header(found: NodeRows) -> None:
     note_title(found.table, found.title)
     if further := found.headers[1:]:
         count = counted(len(further), "further header row")
-        first = first_few(filter(None, further[0][:2]))
+        first = first_few(filter(None, further[0]))
         found.table.text.note(f"skipped {count} ({first})")

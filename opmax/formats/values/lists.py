@@ -1,68 +1,111 @@
-"""Lists of nodes, such as those that cannot be approached."""
+"""Lists of nodes, such as those that cannot be approached: node tables without values."""
 
 from collections.abc import Container
+from typing import NamedTuple
 
-from opmax.errors import quoted
+from opmax.errors import OpmaxError, first_few, quoted
 from opmax.formats.source import Source
 from opmax.formats.tables.cells import NumberColumn, is_number, label_in
 from opmax.formats.tables.headings import matching
-from opmax.formats.tables.rows import SEPARATORS, TITLE_ROWS, Row, Table
-from opmax.formats.text import as_text, check_line_lengths
+from opmax.formats.tables.layout import note_title
+from opmax.formats.tables.rows import SEPARATORS, Row, Table, open_table
+from opmax.formats.text import as_text
 from opmax.formats.unpacking import read_file, unpacked
+from opmax.formats.values.labels import LabelMatcher
+from opmax.formats.values.layout import has_heading, header_span
+from opmax.model.network import Network
 from opmax.options import NodeFile, Reading
 
 WHOLE_LINE = "\x1f"
 PLAN = ["step", "node", "from", "to"]
 
 
-def read_node_list(
-    file: NodeFile, reading: Reading, known: Container[str]
-) -> tuple[list[str], list[float] | None, Source]:
-    """The labels in a file, in order: one a line, several a line, or a table's column.
+class NodeList(NamedTuple):
+    """The labels in order, and the entries that match none. `ends` is a plan's column "to"."""
 
-    For a plan that opmax wrote, they come with its column "to".
-    """
+    source: Source
+    labels: list[str]
+    unmatched: list[str]
+    ends: list[float] | None
+
+
+def read_node_list(file: NodeFile, network: Network, reading: Reading) -> NodeList:
+    """Labels or names: one a line, several a line, or a table's column."""
     text = as_text(unpacked(read_file(file.path, "node")), file.encoding or reading.encoding)
     text.check_parts_used()
-    check_line_lengths(text)
+    matcher = LabelMatcher(network, by_name=True)
 
-    def recognized(table: Table) -> int:
-        return sum(cell in known for row in table.sample() for cell in row.cells)
+    def evidence(rows: list[list[str]]) -> tuple[int, int, int]:
+        """The most nodes, then the most rows that can be read, and then the fewest cuts."""
+        cells = [cell for row in rows for cell in row]
+        return sum(bool(matcher.candidates(cell)) for cell in cells), len(rows), -len(cells)
 
-    marks = (WHOLE_LINE, *SEPARATORS) if not text.is_csv else (",",)
-    table = max((Table(text, mark) for mark in marks), key=recognized)
+    table = open_table(text, 1, evidence, (WHOLE_LINE, *SEPARATORS))
     rows = list(table.rows())
     # A node called "#python" is not a comment, and leaving it out would get it approached.
-    rows += [Row(line, [comment]) for line, comment in table.comments.items() if comment in known]
+    rows += [Row(line, [said]) for line, said in table.comments.items() if matcher.candidates(said)]
+    rows.sort()
+    ends = None
     try:
         if rows and rows[0].cells[: len(PLAN)] == PLAN:
-            ends = NumberColumn("opinion", table.separator)
-            return (
-                [label_in(r.cell(1)) for r in rows[1:]],
-                [ends.read(r.cell(3)) for r in rows[1:]],
-                text,
-            )
-        return [label_in(cell) for cell in _cells(sorted(rows), known, text) if cell], None, text
+            cells = [row.cell(1) for row in rows[1:]]
+            column = NumberColumn("opinion", table.separator)
+            ends = [column.read(row.cell(3)) for row in rows[1:]]
+        else:
+            cells = list(filter(None, _entries(rows, matcher, table)))
+        cells = list(map(label_in, cells))
+    except OpmaxError:
+        raise
     except ValueError as cause:
         raise text.error(f"{cause}.") from None
+    matched = _matched(cells, matcher, text)
+    labels = [matched[cell] for cell in cells if cell in matched]
+    return NodeList(text, labels, [cell for cell in cells if cell not in matched], ends)
 
 
-def _cells(rows: list[Row], known: Container[str], text: Source) -> list[str]:
-    for i, row in enumerate(rows[:TITLE_ROWS]):
-        if any(cell in known for cell in row.cells):
-            break
-        if places := matching(row.cells, "node"):
-            best = max(places, key=lambda place: sum(r.cell(place) in known for r in rows[i + 1 :]))
-            text.ignore([c for j, c in enumerate(row.cells) if c and j != best], "column")
-            return [r.cell(best) for r in rows[i + 1 :]]
+def _entries(rows: list[Row], matcher: LabelMatcher, table: Table) -> list[str]:
+    """The column that is headed as the nodes', or else the cells that hold them."""
+    text, labels = table.text, matcher.labels
+    cells = {cell for row in rows for cell in row.cells}
+    known = {cell for cell in cells if matcher.candidates(cell) and not has_heading([cell], labels)}
+    start, end = header_span(rows, known, lambda row: has_heading(row, labels), has_values=False)
+    if start == end or any(cell in known for row in rows[:start] for cell in row.cells):
+        return _unheaded(rows, known, text)
+    note_title(table, rows[:start])
+    headings, rows = rows[start].cells, rows[end:]
+    key = max(matching(headings, "node"), key=lambda i: sum(row.cell(i) in known for row in rows))
+    if twins := matcher.candidates(headings[key]):
+        text.warn(f"took {quoted(headings[key])} for a heading, and not for {first_few(twins)}")
+    text.ignore([heading for i, heading in enumerate(headings) if heading and i != key], "column")
+    return [row.cell(key) for row in rows]
+
+
+def _unheaded(rows: list[Row], known: Container[str], text: Source) -> list[str]:
     further = [cell for row in rows for cell in row.cells[1:] if cell]
-    if len(rows) == 1 or not further or 2 * sum(cell in known for cell in further) > len(further):
-        table_like = len(rows) > 1 and len({len(row.cells) for row in rows}) == 1
-        if further and table_like and all(map(is_number, further)):
-            raise ValueError(
-                "every column may hold nodes, or only the first. "
-                'List one a line, or head the column "node"'
-            )
-        return [cell for row in rows for cell in row.cells]
-    text.note(f"ignored all but the first column, such as {quoted(further[0])}")
-    return [row.cells[0] for row in rows]
+    if len(rows) > 1 and further and 2 * sum(cell in known for cell in further) <= len(further):
+        text.note(f"ignored all but the first column, such as {quoted(further[0])}")
+        return [row.cells[0] for row in rows]
+    is_table = len(rows) > 1 and len({len(row.cells) for row in rows}) == 1
+    if further and is_table and all(map(is_number, further)):
+        raise text.error(
+            "every column may hold nodes, or only the first. "
+            'List one a line, or head the column "node".'
+        )
+    return [cell for row in rows for cell in row.cells]
+
+
+def _matched(cells: list[str], matcher: LabelMatcher, text: Source) -> dict[str, str]:
+    """The label for each cell that means a node."""
+    matched = {}
+    for cell in cells:
+        if len(labels := matcher.candidates(cell)) > 1:
+            raise text.error(f"{quoted(cell)} could be any of {first_few(labels)}. Give the label.")
+        if labels:
+            matched[cell] = labels[0]
+    if cells and not matched:
+        raise text.error(
+            f"none of its labels ({first_few(cells)}) is in the network "
+            f"({first_few(matcher.labels)}). Spell the labels alike in both files."
+        )
+    matcher.note_spellings(text, matched)
+    return matched

@@ -12,22 +12,24 @@ from opmax.errors import OpmaxError, counted, first_few, listed, money, quoted
 from opmax.formats.decision import Decider
 from opmax.formats.networks.edges import OWN_ATTRIBUTES
 from opmax.formats.questions import Changes
-from opmax.formats.source import Source
+from opmax.formats.source import Source, ignore_together
 from opmax.formats.unpacking import read_file
 from opmax.formats.values.key_column import Reread
-from opmax.formats.values.lists import read_node_list
+from opmax.formats.values.lists import NodeList, read_node_list
 from opmax.formats.values.tables import NodeTable, check_node_file, read_node_table
 from opmax.linalg.types import Vector
 from opmax.model.estimation import Estimate, estimate, notes_on
 from opmax.model.network import (
     Network,
-    describe,
     described,
     labels_at,
     node_attributes,
     positions,
+    summary,
     with_isolated,
+    with_notes,
 )
+from opmax.notes import Note, notices
 from opmax.options import NEIGHBOURS, Campaign, NodeFile, Picks, Reading
 
 
@@ -38,8 +40,9 @@ class Attached:
     network: Network
     opinions: dict[str, Estimate]
     values: dict[str, Vector | Picks]
-    as_read: str  # The network's counts and notes, before any table added to it.
-    notices: list[str]  # How the other files were read, a sentence each.
+    notices: list[Note]  # How the files were read, a line each.
+    sides: str  # What the first opinion set's file says of "for" and "against".
+    unmatched: list[str]  # The exclusions that match no node.
     is_estimated: bool  # Whether any opinions are to be filled from neighbours, or fitted.
 
     def into(self, campaign: Campaign) -> Campaign:
@@ -54,6 +57,7 @@ def files_in(campaign: Campaign) -> dict[str, NodeFile]:
 
 
 def attach(
+    name: str,
     open_network: Callable[[Changes], Network],
     reading: Reading,
     opinions: Mapping[str, NodeFile],
@@ -62,7 +66,7 @@ def attach(
 ) -> Attached:
     """Read every file. The network is joined by the nodes that only its tables name.
 
-    `open_network(options)` gives the network, read with those further options.
+    `open_network(options)` gives the network called `name`, read with those further options.
     """
     files = files_in(campaign)
     numbers = {name: file for name, file in files.items() if file.kind}
@@ -83,33 +87,32 @@ def attach(
             reading, network = replace(reading, **reread.options), open_network(reread.options)
             tables = read_all()
             tables[0][0].source.note(reread.reason)
-    as_read = describe(network)
+    sources = [table.source for table, _ in tables]
+    ignore_together([decider.sources[""], *sources])
+    if (of_network := decider.sources[""].found).ignored:
+        network = with_notes(network, list(map(str, of_network.notes)))
+    told = notices(name, summary(network), network.notes)
     is_estimated = any(f.expressed or f.fill in NEIGHBOURS for _, f in tables)
     network, brought_by = _joined(network, [table for table, _ in tables], reading)
-    found = Attached(network, {}, {}, as_read, [], is_estimated)
-    for name, (table, file) in zip(numbers, tables[len(opinions) :], strict=True):
-        found.values[name] = _with_default(
+    sides = sources[0].found.sides if opinions else ""
+    found = Attached(network, {}, {}, told, sides, [], is_estimated)
+    for option, (table, file) in zip(numbers, tables[len(opinions) :], strict=True):
+        found.values[option] = _with_default(
             network, _in_order(network, table, file, brought_by), file, table.source
         )
-    for name, (table, file) in zip(opinions, tables, strict=False):
+    for key, (table, file) in zip(opinions, tables, strict=False):
         measured = _in_order(network, table, file, brought_by)
-        found.opinions[name] = estimate(
+        found.opinions[key] = estimate(
             network, measured, file.fill, file.expressed, found.into(campaign)
         )
-        table.source.found.notes.extend(notes_on(found.opinions[name]))
+        table.source.found.notes.extend(notes_on(found.opinions[key]))
     for table, file in tables:
-        found.notices.extend(_notices(table.source, counted(len(table.values), file.kind)))
-    for name, read in (("exclude", _read_exclusions), ("plan", _read_plan)):
-        if name in files:
-            found.values[name], notices = read(network, reading, files[name])
-            found.notices.extend(notices)
+        told += table.source.notices(counted(len(table.values), file.kind))
+    if "exclude" in files:
+        _attach_exclusions(found, read_node_list(files["exclude"], network, reading))
+    if "plan" in files:
+        _attach_plan(found, read_node_list(files["plan"], network, reading))
     return found
-
-
-def _notices(source: Source, what: str) -> list[str]:
-    """One line, or one for each note if they are long."""
-    whole = "; ".join(parts := [what, *map(str, source.found.notes)])
-    return [f"{source.name}: {part}." for part in ([whole] if len(whole) <= 160 else parts)]
 
 
 def _joined(
@@ -165,47 +168,31 @@ def _in_order(
 def _with_default(network: Network, values: Vector, file: NodeFile, source: Source) -> Vector:
     if len(missing := np.flatnonzero(np.isnan(values))):
         values[missing] = file.fill
-        who = f"{counted(len(missing), 'node')} ({first_few(labels_at(network, missing[:4]))})"
+        who = f"{counted(len(missing), 'node')} ({first_few(labels_at(network, missing))})"
         source.note(f"gave {money(values[missing[0]])} to {who}")
     return values
 
 
-def _read_list(
-    network: Network, reading: Reading, file: NodeFile
-) -> tuple[list[str], list[float] | None, Source]:
-    """A list of nodes, which may call them by their names where no label is meant."""
-    known = {label: label for label in network.labels}
-    counts = Counter(network.names or ())
-    named = zip(network.names or (), network.labels, strict=False)
-    known = {name: label for name, label in named if name and counts[name] == 1} | known
-    cells, ends, source = read_node_list(file, reading, known)
-    if cells and not any(cell in known for cell in cells):
-        raise source.error(
-            f"none of its labels ({first_few(cells)}) is in the network "
-            f"({first_few(network.labels)}). Spell the labels alike in both files."
+def _attach_exclusions(found: Attached, excluded: NodeList) -> None:
+    """A label that the network lacks is no error, as the list may be for a wider circle."""
+    if excluded.unmatched:
+        excluded.source.warn(
+            f"ignored {counted(len(excluded.unmatched), 'label')} that the network lacks "
+            f"({first_few(excluded.unmatched)}), so whoever is meant can still be picked"
         )
-    return [known.get(cell, cell) for cell in cells], ends, source
+    labels = found.values["exclude"] = list(dict.fromkeys(excluded.labels))
+    found.unmatched.extend(excluded.unmatched)
+    found.notices.extend(excluded.source.notices(f"{counted(len(labels), 'node')} excluded"))
 
 
-def _read_exclusions(network: Network, reading: Reading, file: NodeFile) -> tuple[Picks, list[str]]:
-    (labels, _, source), known = _read_list(network, reading, file), positions(network)
-    if strangers := [label for label in labels if label not in known]:
-        source.warn(
-            f"ignored {counted(len(strangers), 'label')} that the network lacks "
-            f"({first_few(strangers)})"
-        )
-    labels = list(dict.fromkeys(label for label in labels if label in known))
-    return labels, _notices(source, f"{counted(len(labels), 'node')} excluded")
-
-
-def _read_plan(network: Network, reading: Reading, file: NodeFile) -> tuple[Picks, list[str]]:
+def _attach_plan(found: Attached, plan: NodeList) -> None:
     """The nodes in order and, from a table that opmax wrote, the opinion that each was moved to."""
-    labels, ends, source = _read_list(network, reading, file)
-    if strangers := [label for label in labels if label not in positions(network)]:
-        raise source.error(f"the network has no {first_few(strangers)}. Correct or remove the row.")
+    source, labels, unmatched, ends = plan
+    if unmatched:
+        raise source.error(f"the network has no {first_few(unmatched)}. Correct or remove the row.")
     if twice := [label for label, count in Counter(labels).items() if count > 1]:
         raise source.error(f"the plan names {first_few(twice)} more than once. Keep one.")
     if not labels:
         raise source.error("the plan names no node. List them one a line, in order.")
-    picks = labels if ends is None else dict(zip(labels, ends, strict=True))
-    return picks, _notices(source, f"a plan of {counted(len(labels), 'node')}")
+    found.values["plan"] = labels if ends is None else dict(zip(labels, ends, strict=True))
+    found.notices.extend(source.notices(f"a plan of {counted(len(labels), 'node')}"))

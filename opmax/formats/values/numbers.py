@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from opmax.errors import counted, listed, money, quoted
+from opmax.errors import counted, first_few, listed, money, quoted
 from opmax.formats.networks.edges import FEW
 from opmax.formats.questions import Blank, Choice, numbers_for
 from opmax.formats.source import Source
@@ -95,10 +95,25 @@ def values_of(
     value = {
         cell: x for cell, x in zip(answers, numbers.tolist(), strict=True) if not math.isnan(x)
     }
+    if file.kind == "opinion":
+        worded = (c for c in value if is_word(c) or as_number(c) in recoding.codes)
+        text.found.sides = _sides({cell: value[cell] for cell in worded}, file)
     answered = [entry for entry in entries if entry.cell in value]
     if len(answered) < len(entries):
         text.note(f"found {counted(len(entries) - len(answered), 'unanswered cell')}")
     return _one_each(answered, value, file, text)
+
+
+def _sides(words: dict[str, float], file: NodeFile) -> str:
+    """What "for" and "against" are in the file, by its scale or by the words with these values."""
+    if file.range and not words:
+        return f"{file.range[1]:g} is fully for, and {file.range[0]:g} fully against"
+    strongest = sorted(words, key=lambda word: -abs(words[word]))
+    sides = {
+        "for": [word for word in strongest if words[word] > 0],
+        "against": [word for word in strongest if words[word] < 0],
+    }
+    return ", and ".join(f"{side} is {first_few(some)}" for side, some in sides.items() if some)
 
 
 def _numbers(

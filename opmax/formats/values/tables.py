@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from opmax.errors import OpmaxError, counted, first_few, listed, quoted
+from opmax.errors import OpmaxError, counted, first_few, listed, printable, quoted
 from opmax.formats.networks.doubts import look_alikes
 from opmax.formats.networks.edges import IF_HEADING
 from opmax.formats.questions import Blank, Choice
@@ -76,6 +76,10 @@ def read_node_table(
     ]
     entries = about_nodes(entries, known, text)
     values = values_of(entries, file, text, found.table.separator)
+    if text.found.sides:
+        heading = "".join(headings[value : value + 1])
+        place = f'the column "{printable(heading)}" of {text.name}' if heading else text.name
+        text.found.sides = f"In {place}, {text.found.sides}."
     text.found.facts["Matches"] = (
         f"{sum(n in known for n in values):,} of {counted(len(known), 'node')}"
     )

@@ -11,9 +11,10 @@ import numpy as np
 
 from opmax.linalg.types import Vector
 from opmax.methods.objectives.quadratic import Objective
-from opmax.methods.objectives.scoring import shared_gains
-from opmax.methods.plan import Plan, plan_of
+from opmax.methods.plan import Plan, Steps, plan_of
 from opmax.methods.problem import Problem
+from opmax.methods.scoring import shared_gains
+from opmax.methods.siop import paid_shares
 from opmax.model.tie_breaking import ranked
 from opmax.runtime.progress import begin
 from opmax.runtime.threads import serial_blas
@@ -31,27 +32,25 @@ def optimal_plan(problem: Problem, objective: Objective) -> Plan:
     with serial_blas():
         moves, bound = _optimal_moves(problem, objective)
     nodes = np.flatnonzero(np.abs(moves) > 1e-12)
-    ends = (problem.opinions + moves)[nodes].clip(-1, 1)
-    costs = problem.costs[nodes] * np.abs(moves[nodes])
-    steps = shared_gains(problem, objective, nodes, ends, costs)
-    order = ranked(steps.gains / np.abs(moves[nodes]) / problem.divisors[nodes], 0)
-    steps = replace(steps, **{name: values[order] for name, values in vars(steps).items()})
-    plan = plan_of(problem, steps, stopped_early=bool(costs.sum() < problem.budget * (1 - 1e-6)))
+    ends = (problem.opinions + moves).clip(*problem.bounds)[nodes]
+    lengths = np.abs(moves[nodes])
+    steps = Steps(nodes, problem.opinions[nodes], ends, problem.costs[nodes] * lengths, 0 * ends)
+    steps = shared_gains(problem, objective, steps)
+    plan = plan_of(problem, steps.only(ranked(steps.gains / lengths / problem.divisors[nodes], 0)))
     return replace(plan, upper_bound=max(bound, plan.benefit), proof="dual point")
 
 
 def _optimal_moves(problem: Problem, objective: Objective) -> tuple[Vector, float]:
     s, inverse = problem.opinions, problem.system.inverse
-    room = (-1 - s) * problem.allowed, (1 - s) * problem.allowed
     moves, z = np.zeros(len(s)), inverse.solve(s)
     gradient, benefits, bound = objective.gradient(s, z), [0.0], np.inf
     step_size = 1 / max(np.abs(gradient).max(), 1e-100)
     for _ in range(MOST_STEPS):
-        gap = _best_linear_gain(problem, gradient, room) - gradient @ moves
+        gap = _best_linear_gain(problem, gradient) - gradient @ moves
         bound = min(bound, benefits[-1] + float(gap))
         if bound - benefits[-1] <= max(GAP * benefits[-1], problem.least_gain):
             break
-        step = _projected(problem, moves + step_size * gradient, room) - moves
+        step = _projected(problem, moves + step_size * gradient) - moves
         z_step = inverse.solve(step)
         gradient_step = objective.gradient(s + moves + step, z + z_step) - gradient
         # Along the step, F rises by slope t - curvature t^2 / 2 for a length t.
@@ -69,22 +68,25 @@ def _optimal_moves(problem: Problem, objective: Objective) -> tuple[Vector, floa
     return moves, float(bound)
 
 
-def _best_linear_gain(problem: Problem, gradient: Vector, room: tuple[Vector, Vector]) -> float:
-    """Return the largest gradient' moves within the budget and `room`: a fractional knapsack."""
-    lengths = np.where(gradient < 0, -room[0], room[1])
+def _room(problem: Problem, slopes: Vector) -> Vector:
+    """How far each opinion may move in the direction of its slope."""
+    return np.abs(problem.bound_toward(slopes) - problem.opinions)
+
+
+def _best_linear_gain(problem: Problem, gradient: Vector) -> float:
+    """Return the largest gradient' moves that the budget allows: SIOP's, on the gradient."""
     order = np.argsort(-np.abs(gradient) / problem.divisors)
-    costs, gains = (problem.costs * lengths)[order], (np.abs(gradient) * lengths)[order]
-    left = problem.budget - (np.cumsum(costs) - costs)
-    shares = np.divide(left, costs, out=np.ones(len(costs)), where=costs > 0)
-    return float(gains @ shares.clip(0, 1))
+    lengths = _room(problem, gradient)
+    shares = paid_shares((problem.costs * lengths)[order], problem.budget)
+    return float((np.abs(gradient) * lengths)[order] @ shares)
 
 
-def _projected(problem: Problem, wanted: Vector, room: tuple[Vector, Vector]) -> Vector:
+def _projected(problem: Problem, wanted: Vector) -> Vector:
     """Return the affordable moves nearest to `wanted`: each is cut in proportion to its price."""
     from scipy.optimize import brentq  # Slow to import, and no other plan needs it.
 
     sizes, prices = np.abs(wanted), problem.costs
-    limits = np.where(wanted < 0, -room[0], room[1])
+    limits = _room(problem, wanted)
 
     def lengths(shortening: float) -> Vector:
         return (sizes - shortening * prices).clip(0, limits)

@@ -2,40 +2,33 @@
 
 import numpy as np
 
-from opmax.linalg.types import LANES, Vector
-from opmax.methods.objectives.quadratic import Objective
-from opmax.methods.objectives.states import ObjectiveMoves, ObjectivePins, start_for
+from opmax.linalg.types import LANES, Mask
+from opmax.methods.objectives.states import ObjectiveMoves, ObjectivePins
 from opmax.methods.plan import Plan
 from opmax.methods.problem import Problem
-from opmax.methods.state import plan_from
+from opmax.methods.state import CampaignState, plan_from
 from opmax.model.tie_breaking import EQUAL_WITHIN, ranked
 from opmax.runtime.progress import begin, watching
 
 
-def greedy_plan(problem: Problem, objective: Objective) -> Plan:
-    """Return the greedy plan by gain per price, or the best single pick if that gains more."""
+def greedy_plan(problem: Problem) -> Plan:
+    """Pick the node with the largest gain per price, until none gains or none is affordable."""
     begin("picking")
     with watching(None):
-        state = start_for(problem, objective)
-        while (node := _best(problem, objective, state, problem.divisors)) is not None:
+        state = problem.start()
+        while (node := best_pick(problem, state, state.can_pick())) is not None:
             state.pick(node)
-        plan = plan_from(state, problem, stopped_early=bool(state.can_pick().any()))
-        if problem.campaign.costs is None:
-            return plan
-        state = start_for(problem, objective)
-        if (node := _best(problem, objective, state, np.ones(problem.system.size))) is not None:
-            state.pick(node)
-        single = plan_from(state, problem)
-    return single if single.benefit > plan.benefit * (1 + EQUAL_WITHIN) else plan
+    return plan_from(state, problem)
 
 
-def _best(
-    problem: Problem, objective: Objective, state: ObjectiveMoves | ObjectivePins, prices: Vector
-) -> int | None:
-    """Return the node with the largest gain per price, or None if none gains."""
+def best_pick(problem: Problem, state: CampaignState, among: Mask) -> int | None:
+    """The node with the largest gain per price, or None if none gains."""
+    assert isinstance(state, ObjectiveMoves | ObjectivePins)
+    objective, prices = state.objective, problem.divisors
     bounds = state.gain_bounds()
-    nodes = np.flatnonzero(state.can_pick() & (bounds > problem.least_gain))
-    bounds, batch = bounds[nodes] / prices[nodes], LANES
+    nodes = np.flatnonzero(among & (bounds > problem.least_gain))
+    bounds = bounds[nodes] / prices[nodes]
+    batch = LANES
     while True:
         is_known = objective.is_known(nodes)
         known = nodes[is_known]

@@ -20,33 +20,34 @@ class ObjectiveMoves(Moves):
 
     def __init__(self, problem: Problem, objective: Objective) -> None:
         super().__init__(problem)
-        self._objective = objective
+        self.objective = objective
         self._gradient = objective.gradient(self._internal, self.expressed)
 
     def gain_bounds(self) -> Vector:
         """Return an upper bound on each gain. It leaves out the curvature, to need no solve."""
-        return np.abs(self._gradient) - self._gradient * self._internal
+        return self._gradient * (self._problem.bound_toward(self._gradient) - self._internal)
 
     def _curvatures(self, nodes: Indices) -> Vector:
-        diagonal, curvature = self._objective.diagonal_and_curvature(nodes)
-        return np.maximum(curvature + self._objective.conflict * (1 - 2 * diagonal), 1e-200)
+        diagonal, curvature = self.objective.diagonal_and_curvature(nodes)
+        return np.maximum(curvature + self.objective.conflict * (1 - 2 * diagonal), 1e-200)
 
-    def _wanted_moves(self, nodes: Indices) -> Vector:
-        start = self._internal[nodes]
-        return (self._gradient[nodes] / (2 * self._curvatures(nodes))).clip(-1 - start, 1 - start)
+    def _wanted_ends(self, nodes: Indices) -> Vector:
+        lowest, highest = self._problem.bounds
+        peaks = self._internal[nodes] + self._gradient[nodes] / (2 * self._curvatures(nodes))
+        return peaks.clip(lowest[nodes], highest[nodes])
 
     def exact_gains(self, nodes: Indices) -> Vector:
-        moves = self._best_moves(nodes)
+        moves = self._best_ends(nodes) - self._internal[nodes]
         gains = moves * (self._gradient[nodes] - moves * self._curvatures(nodes))
         return gains * (gains > self._problem.least_gain)
 
     def _apply(self, node: int, to: float | None) -> Pick:
         before, pick = self._value(), super()._apply(node, to)
-        self._gradient = self._objective.gradient(self._internal, self.expressed)
+        self._gradient = self.objective.gradient(self._internal, self.expressed)
         return pick._replace(gain=self._value() - before)
 
     def _value(self) -> float:
-        return self._objective.value(self._internal, self.expressed)
+        return self.objective.value(self._internal, self.expressed)
 
 
 class ObjectivePins(Pins):
@@ -58,7 +59,7 @@ class ObjectivePins(Pins):
 
     def __init__(self, problem: Problem, objective: Objective) -> None:
         super().__init__(problem)
-        self._objective = objective
+        self.objective = objective
         slope = objective.slope(problem.opinions, self._z)
         self._slopes = problem.system.inverse.solve(slope, transposed=True)  # Q' slope
         self._curvature_fall = np.zeros(problem.system.size)  # What pins took off each curvature.
@@ -81,11 +82,11 @@ class ObjectivePins(Pins):
         """
         problem, pivots = self._problem, self._least_pivots
         mean = problem.system.bounds.most_column_sums / pivots / problem.system.size
-        return self._objective.least_curvature(1 - problem.inverse_strength / pivots, mean)
+        return self.objective.least_curvature(1 - problem.inverse_strength / pivots, mean)
 
     def exact_gains(self, nodes: Indices) -> Vector:
         problem = self._problem
-        diagonal, curvature = self._objective.diagonal_and_curvature(nodes)
+        diagonal, curvature = self.objective.diagonal_and_curvature(nodes)
         pivots = diagonal - self._fall[nodes] + problem.inverse_strength
         steps = (problem.targets[nodes] - self._z[nodes]) / pivots
         gains = steps * (self._slopes[nodes] - steps * (curvature - self._curvature_fall[nodes]))
@@ -95,7 +96,7 @@ class ObjectivePins(Pins):
         problem, turn, slope = self._problem, len(self._steps), self._slopes[node]
         pick = super()._apply(node, to)
         lower, upper = self._lower[turn], self._upper[turn]
-        distance, h_lower = problem.targets[node] - pick.start, self._objective.hessian_times(lower)
+        distance, h_lower = problem.targets[node] - pick.start, self.objective.hessian_times(lower)
         with serial_blas():  # Q' H lower, for Q as it was before this pin.
             qt_h_lower = problem.system.inverse.solve(h_lower, transposed=True)
             qt_h_lower -= (self._lower[:turn] @ h_lower) @ self._upper[:turn]

@@ -15,6 +15,7 @@ from opmax.methods.proofs.highs import maximize
 from opmax.methods.proofs.program import forbidding, pinning_program
 from opmax.methods.seop.greedy import greedy_pins
 from opmax.methods.seop.pinning import pin_all
+from opmax.methods.stopping import or_best_single
 from opmax.model.tie_breaking import EQUAL_WITHIN
 from opmax.runtime.progress import begin, watching
 
@@ -27,7 +28,7 @@ MOST_AMPLIFICATION = 1000
 
 def optimal_pins(problem: Problem) -> Plan:
     """The best plan there is or, at the time limit, the best found: never worse than the greedy."""
-    plan = greedy_pins(problem)
+    plan = or_best_single(problem, greedy_pins)
     deadline = Deadline(problem.campaign.time_limit)
     certificate = certify(problem, plan, Deadline(deadline.left() / 2))
     plan, proven = _search(problem, plan, certificate, deadline)

@@ -3,17 +3,12 @@
 import numpy as np
 
 from opmax.linalg.types import Indices, Matrix, Vector
-from opmax.methods.plan import Plan, Steps, affordable, plan_of
+from opmax.methods.plan import Plan, Steps, plan_of
 from opmax.methods.problem import Problem
 from opmax.runtime.memory import require_memory
 from opmax.runtime.threads import serial_blas
 
 PANEL = 64
-
-
-def pin_in_order(problem: Problem, order: Indices) -> Plan:
-    """Pin each node of `order` that what is left of the budget can pay for."""
-    return pin_all(problem, order[affordable(problem, order)])
 
 
 def pin_all(problem: Problem, nodes: Indices) -> Plan:

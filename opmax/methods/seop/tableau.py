@@ -74,14 +74,6 @@ class Tableau:
         """The picks so far, as the network's node numbers."""
         return self.nodes[self.picks]
 
-    @property
-    def stopped_early(self) -> bool:
-        """Whether the greedy ended because no node gains, with funds left for another."""
-        if len(self.turns) == len(self.picks):
-            return False
-        others = np.delete(self.problem.costs, self.picked)
-        return bool(not others.size or others.min() <= self.turns[-1].funds)
-
     def finish(self) -> None:
         """Make every remaining pick. If funds are left but nothing gains, record an empty turn."""
         self._allocate_factors()

@@ -1,0 +1,103 @@
+"""A stress test's table, in words."""
+
+from typing import TYPE_CHECKING, Any
+
+from opmax.errors import amount, percent
+from opmax.methods.plan import Plan
+from opmax.model.tie_breaking import EQUAL_WITHIN
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SOUND_SHARE = 0.9
+NOISY, THINNED = "noisy opinions", "a tenth of the ties dropped"
+DOUBTS = {NOISY: "the exact opinions", THINNED: "the exact ties"}
+
+
+def falls_short(benefit: float, own_benefit: float) -> bool:
+    """Whether a plan loses, or gains clearly less than one made for the same assumptions."""
+    return benefit < SOUND_SHARE * own_benefit * (1 - EQUAL_WITHIN)
+
+
+def verdict_on(plan: Plan, own_benefit: float, shares: "pd.DataFrame") -> tuple[str, bool]:
+    """The verdict, and whether it could change a decision.
+
+    It accounts for every row: the plan loses there, falls short, holds up, or has nothing to gain.
+    """
+    if not plan.nodes:
+        return "The plan picks nobody, so it changes nothing under any of these assumptions.", False
+    rows = list(shares.itertuples())
+    losing = [row for row in rows if row.benefit < 0]
+    short = [row for row in rows if row.benefit >= 0 and falls_short(row.benefit, row.own_benefit)]
+    sound = [row for row in rows if row.benefit > 0 and row not in short]
+    idle = [row for row in rows if row.benefit == row.own_benefit == 0]
+    said = []
+    if falls_short(plan.benefit, own_benefit):
+        fate = _fate(plan.benefit, own_benefit)
+        said.append(f"The plan is weak even if all is as assumed: it {fate}.")
+    if losing:
+        said.append(f"The plan fails: {_fates(losing)}.")
+    if short:
+        doubts = dict.fromkeys(
+            DOUBTS.get(row.assumption, "how stubborn people are") for row in short
+        )
+        lead = (
+            "It falls short of a new plan:"
+            if said
+            else f"The plan depends on {' and '.join(doubts)}:"
+        )
+        said.append(f"{lead} {_fates(short)}.")
+    is_alarming = bool(said) or any(row.benefit < plan.benefit / 2 for row in rows)
+    if sound:
+        said.append(_holding(sound, is_everywhere=not said and not idle))
+    if idle:
+        said.append(f"With {_either(idle)}, neither it nor a new plan gains anything.")
+    return " ".join([*said, _spread(plan.benefit, rows)]), is_alarming
+
+
+def _fate(benefit: float, own_benefit: float) -> str:
+    if benefit < 0:
+        return f"loses {amount(-benefit)}"
+    if benefit == 0:
+        return f"gains nothing, where a new plan gains {amount(own_benefit)}"
+    return f"gains only {percent(benefit / own_benefit)} of what a new plan would"
+
+
+def _fates(rows: list[Any]) -> str:
+    """The worst of these rows in full, and the others by name."""
+    worst = min(rows, key=lambda row: row.benefit if row.benefit < 0 else row.share)
+    others = [row for row in rows if row is not worst]
+    fate = f"with {worst.assumption}, it {_fate(worst.benefit, worst.own_benefit)}"
+    also = "loses" if worst.benefit < 0 else f"stays under {percent(SOUND_SHARE)}"
+    return f"{fate}. It also {also} with {_either(others)}" if others else fate
+
+
+def _holding(rows: list[Any], is_everywhere: bool) -> str:
+    # Where a greedy finds nothing, a given plan may still gain. It then has no share.
+    least = min((row.share for row in rows if row.own_benefit > 0), default=None)
+    reach = "more than" if least is None else f"{percent(least)} of what"
+    if is_everywhere:
+        return (
+            "The plan holds up: even under the worst of these assumptions, "
+            f"it gains {reach} a new plan would."
+        )
+    worst = " at worst" if least is not None and len(rows) > 1 else ""
+    return f"With {_either(rows)}, it gains{worst} {reach} a new plan would."
+
+
+def _either(rows: list[Any]) -> str:
+    *others, last = (row.assumption for row in rows)
+    return f"{', '.join(others)} or {last}" if others else last
+
+
+def _spread(benefit: float, rows: list[Any]) -> str:
+    """How far the benefit itself moves, which a good share can hide."""
+    lowest = min(rows, key=lambda row: row.benefit)
+    highest = max(rows, key=lambda row: row.benefit)
+    start = f"The benefit itself is {amount(benefit)} as assumed, and"
+    if amount(lowest.benefit) == amount(highest.benefit):
+        return f"{start} {amount(lowest.benefit)} under each of the others."
+    return (
+        f"{start} ranges from {amount(lowest.benefit)} with {lowest.assumption} "
+        f"to {amount(highest.benefit)} with {highest.assumption}."
+    )
