@@ -34,7 +34,7 @@ def about_order(contribution: Vector, campaign: Campaign) -> list[str]:
     sizes = np.abs(contribution)
     if len(sizes) < 2 or np.ptp(sizes) > 1e-8 * sizes.max():
         return []
-    said = "All contribution indices are equal, so the order is arbitrary."
+    said = "All contribution indices are equal: everyone counts alike, so the order is arbitrary."
     if campaign.resistance is None and campaign.audience is None:
         said += " Mutual trust always makes them so. With --resistance, ties would count."
     return [said]

@@ -57,6 +57,7 @@ class PlanFacts:
     picks: PickFacts
     says: Vector  # For every node.
     says_after: Vector
+    mean_opinions: Vector  # Before and after, whatever the audience.
     resistances: Vector  # Of the nodes that listen to somebody.
     excluded: int
     unconnected: int  # The nodes without any tie,
@@ -106,6 +107,7 @@ def facts_of(plan: Plan) -> PlanFacts:
         ),
         says=says,
         says_after=says_after,
+        mean_opinions=without_noise(np.mean([says, says_after], axis=1), problem.opinion_unit),
         resistances=1 / problem.system.diagonal[listens],
         excluded=int((~problem.allowed).sum()),
         unconnected=int((~listens & (trusted_by + distrusted_by == 0)).sum()),

@@ -60,7 +60,8 @@ def _fate(benefit: float, own_benefit: float) -> str:
         return f"loses {amount(-benefit)}"
     if benefit == 0:
         return f"gains nothing, where a new plan gains {amount(own_benefit)}"
-    return f"gains only {percent(benefit / own_benefit)} of what a new plan would"
+    figures = f"{amount(benefit)} against {amount(own_benefit)}"
+    return f"gains only {percent(benefit / own_benefit)} of what a new plan would ({figures})"
 
 
 def _fates(rows: list[Any]) -> str:

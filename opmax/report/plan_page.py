@@ -23,8 +23,9 @@ from opmax.version import __version__
 MOST_PICKS = 20
 # What concerns more than this share of the members is said at the top of the page.
 MANY = 0.1
+_RESISTANCE = "Resistance is the share of what a member says that comes from their own view."
 _DEFINITIONS = {
-    "polarization": "Polarization says how far opinions lie from their mean.",
+    "polarization": "Polarization is the sum of the opinions' squared distances from their mean.",
     "disagreement": "Disagreement says how far members are from those they trust, and from the "
     "opposite of those they distrust.",
     "internal_conflict": "Internal conflict says how far members' words are from their own views.",
@@ -90,8 +91,8 @@ def _lead(problem: Problem, facts: PlanFacts, origin: Origin) -> str:
     terms = [
         f"Each of this network's {counted(len(facts.says), 'member')} voices an opinion, "
         "from -1 (against) to 1 (for).",
-        origin.sides,
         f"{total} is the overall opinion.",
+        origin.sides,
     ]
     if problem.objective:
         terms.append(_objective(problem, facts))
@@ -118,7 +119,7 @@ def _warnings(facts: PlanFacts, stress: Stress | None, origin: Origin) -> list[s
         )
     warnings += [said for count, said in _groups(facts, origin) if count > MANY * len(facts.says)]
     if stress and stress._is_alarming:
-        warnings.append(stress.verdict)
+        warnings.append(f"{stress.verdict} {_RESISTANCE}")
     return warnings
 
 
@@ -145,7 +146,8 @@ def _approach(problem: Problem, facts: PlanFacts) -> str:
         said = f"Get these members to voice {view}, whatever others say."
     else:
         said = (
-            f"Urge these toward {view}, with {campaign.strength:g} times their own view's weight."
+            f"Get these members to hear {view}, and to give that {campaign.strength:g} times the "
+            "weight of their own view. They go on listening to others."
         )
     return f"{said} {explanation.stopping(facts)}".strip()
 
@@ -192,7 +194,13 @@ def _effects(facts: PlanFacts) -> str:
     if not facts.count:
         return "Nothing changes."
     named = (name for name in MEASURES if name == "polarization" or name in facts.objective)
-    return " ".join([*explanation.effects(facts, "member"), *map(_DEFINITIONS.__getitem__, named)])
+    before, after = map(amount, facts.mean_opinions)
+    said = [
+        f"The mean opinion goes from {before} to {after}.",
+        *explanation.effects(facts, "member"),
+    ]
+    definitions = [_DEFINITIONS[name] for name in named]
+    return " ".join([*said, "Any crossing of 0 counts as a change of sides.", *definitions])
 
 
 def _how_sure(facts: PlanFacts, stress: Stress | None) -> Section:
@@ -204,8 +212,7 @@ def _how_sure(facts: PlanFacts, stress: Stress | None) -> Section:
         return Section("How sure it is", text, points=points)
     note = (
         "Each row changes one assumption, and makes a new plan for it at the same cost. The first "
-        "three are one trial each, and the last two are means of five. "
-        "Resistance is the share of what a member says that comes from their own view."
+        f"three are one trial each, and the last two are means of five. {_RESISTANCE}"
     )
     table = replace(explanation.stress_table(stress), note=note)
     return Section("How sure it is", stress.verdict, [table], points=points)
@@ -232,7 +239,7 @@ def _resistance(facts: PlanFacts, is_given: bool) -> str:
         return "No member listens to another, so each says what they think."
     low, median, high = map(percent, np.quantile(facts.resistances, [0, 0.5, 1]))
     share = low if low == high else f"from {low} to {high}, with a median of {median}"
-    basis = "That is as given." if is_given else "It is less for those whose ties weigh more."
+    basis = "That is as given." if is_given else "It follows from what their ties weigh."
     return (
         f"Among those who listen to others ({counted(len(facts.resistances), 'member')}), "
         f"the private view's share of that blend is {share}. {basis}"

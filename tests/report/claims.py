@@ -155,6 +155,9 @@ class Checker:
                 is_plain and all_show(t.before, t.overall, t.benefit)(*texts)
             ),
             "The overall opinion goes from # to #": all_show(t.before, t.overall),
+            "The mean opinion goes from # to #": all_show(
+                *exactly([t.says.mean(), t.says_after.mean()])
+            ),
             "The benefit, in the objective, is #": all_show(t.benefit),
             "The plan loses: it moves the (objective|overall opinion) the wrong way": lambda what: (
                 t.benefit < 0 and is_plain == (what != "objective")
@@ -233,12 +236,13 @@ class Checker:
         return names and all(is_so(*self.rows[name]) for name in names)
 
     def befalls(self, fate, gain, new):
-        (text,) = re.findall(NUMBER, fate)
+        text, *figures = re.findall(NUMBER, fate)
         if fate.startswith("loses"):
             return gain < 0 and shows(text, -gain)
         if fate.startswith("gains nothing"):
             return gain == 0 < new and shows(text, new)
-        return 0 < gain < 0.9 * new and shows(text, gain / new)
+        pairs = zip([text, *figures], [gain / new, gain, new], strict=True)
+        return 0 < gain < 0.9 * new and all(shows(*pair) for pair in pairs)
 
     def worst(self, lead, name, fate):
         short = [name for name, (gain, new) in self.rows.items() if 0 <= gain < 0.9 * new - 1e-9]

@@ -200,11 +200,11 @@ def check_page(page, checker, again):
     for turn, row in enumerate(rows):
         check_pick(row, truth, turn, again[turn])
     if truth.nodes:
-        checker.check(texts(does, "p")[0].partition(" Polarization says")[0])
+        checker.check(texts(does, "p")[0].partition(" Any crossing")[0])
     verdict = texts(sure, "p")[0]
     checker.check(verdict)
     if "holds up" not in verdict and any(x in verdict for x in ("fails", "only", "weak")):
-        assert verdict in texts(opening, "li")
+        assert verdict in " ".join(texts(opening, "li"))
     for point in texts(sure, "li"):
         checker.check(point.partition(" That is proven")[0])
     for row in re.findall("<tr>.*?</tr>", sure, re.DOTALL)[1:]:
