@@ -2,91 +2,74 @@
 
 import inspect
 import re
-from collections.abc import Callable, Mapping
-from importlib import import_module
+from collections.abc import Callable, Collection, Mapping
 from importlib.metadata import entry_points
-from typing import Any, Generic, TypeVar
+from typing import Any
 
 from opmax.errors import OpmaxError, quoted, raise_if_memory, suggest
 
-Entry = TypeVar("Entry")
+Function = Callable[..., Any]
 
 
-def _load_variants() -> None:
-    """Add the paper's variants. They belong to a higher layer, so they come in like a plug-in."""
-    import_module("opmax.paper.variants")
+class Registry:
+    """Users' functions of one kind by name: those they registered, and the entry points of `group`.
 
-
-class Registry(Generic[Entry]):
-    """Named entries of one kind. A name it lacks is sought among the entry points of `group`."""
+    A user's name wins over one that is `built_in`, so that adding to opmax breaks no program. Only
+    the names that opmax had from the start are `reserved`.
+    """
 
     def __init__(
-        self, kind: str, group: str | None = None, adapt: Callable[[Any], Entry] = lambda x: x
+        self, kind: str, group: str, built_in: Collection[str], reserved: Collection[str]
     ) -> None:
-        self._kind, self._group, self._adapt = kind, group, adapt
-        self._entries: dict[str, Entry] = {}
-        self._built_in: set[str] = set()
-        self._replaceable: set[str] = set()
+        self.kind = kind
+        self.registered: dict[str, Function] = {}
+        self._group = group
+        self._built_in = built_in
+        self._reserved = reserved
 
-    def provide(self, name: str, entry: Entry, replaceable: bool = False) -> None:
-        """Add one of opmax's own entries.
-
-        A name that is new since 1.0 must be `replaceable`, as users' programs may already use it.
-        """
-        if replaceable and self._group and name in entry_points(group=self._group).names:
-            return
-        self._entries[name] = entry
-        self._built_in.add(name)
-        if replaceable:
-            self._replaceable.add(name)
-
-    def register(self, name: str, function: Any) -> None:
-        """Add a user's function. It may replace an earlier one of theirs, but none of opmax's."""
+    def register(self, name: str, function: Function) -> None:
+        """Add a function. It replaces any earlier one of that name."""
         if not isinstance(name, str) or not re.fullmatch(r"\w[\w.-]*", name):
             raise OpmaxError(f"{quoted(name)} cannot be a name. Use letters, digits, _ . and -.")
-        if self.is_built_in(name) and name not in self._replaceable:
-            raise OpmaxError(f"The {self._kind} {quoted(name)} is built in. Choose another name.")
+        if name in self._reserved:
+            raise OpmaxError(f"The {self.kind} {quoted(name)} is built in. Choose another name.")
         if not callable(function):
-            raise OpmaxError(f"The {self._kind} {quoted(name)} must be a function.")
-        self._entries[name] = self._adapt(function)
-        self._built_in.discard(name)
-
-    def is_built_in(self, name: str) -> bool:
-        """Whether the entry is one of opmax's own."""
-        _load_variants()
-        return name in self._built_in
-
-    def added(self) -> list[Entry]:
-        """The entries that users have registered."""
-        return [entry for name, entry in self._entries.items() if name not in self._built_in]
+            raise OpmaxError(f"The {self.kind} {quoted(name)} must be a function.")
+        self.registered[name] = function
 
     def names(self) -> list[str]:
         """Every name that can be looked up."""
-        _load_variants()
-        installed = entry_points(group=self._group).names if self._group else set()
-        return [*self._entries, *sorted(installed - self._entries.keys())]
+        installed = sorted(entry_points(group=self._group).names)
+        return list(dict.fromkeys([*self._built_in, *self.registered, *installed]))
 
-    def __getitem__(self, name: str) -> Entry:
-        _load_variants()
-        if name not in self._entries and self._group:
-            for point in entry_points(group=self._group, name=name):
-                try:
-                    function = point.load()
-                except Exception as error:
-                    raise_if_memory(error)
-                    raise OpmaxError(
-                        f"The plug-in {point.value} failed to load: {error}. Mend or uninstall it."
-                    ) from error
-                self.register(name, function)
-        if name not in self._entries:
-            hint = suggest(str(name), self.names())
-            raise OpmaxError(f"There is no {self._kind} {quoted(name)}. {hint}")
-        return self._entries[name]
+    def users_function(self, name: str) -> Function | None:
+        """The user's function of this name, or None if the name means one of opmax's own."""
+        if name in self._reserved:
+            return None
+        if name in self.registered:
+            return self.registered[name]
+        for point in entry_points(group=self._group, name=name):
+            try:
+                function = point.load()
+            except Exception as error:
+                raise_if_memory(error)
+                raise OpmaxError(
+                    f"The plug-in {point.value} failed to load: {error}. Mend or uninstall it."
+                ) from error
+            self.register(name, function)
+            return function
+        if name not in self._built_in:
+            hint = suggest(name, self.names())
+            raise OpmaxError(f"There is no {self.kind} {quoted(name)}. {hint}")
+        return None
 
 
-def check_parameters(
-    name: str, function: Callable[..., Any], parameters: Mapping[str, Any]
-) -> None:
+def name_of(value: Any) -> str:
+    """What a function is called, also inside a `functools.partial`. Anything else as text."""
+    return getattr(getattr(value, "func", value), "__name__", str(value))
+
+
+def check_parameters(name: str, function: Function, parameters: Mapping[str, Any]) -> None:
     """Refuse parameters that a method or a distribution does not take after its two, or lacks."""
     signature = inspect.signature(function)
     try:

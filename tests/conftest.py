@@ -11,6 +11,8 @@ from opmax import load_network
 from opmax.cli import main
 from opmax.datasets.cache import cache_folder, is_cached
 from opmax.datasets.catalog import DATASETS
+from opmax.methods.catalog import METHODS
+from opmax.model.distributions import DISTRIBUTIONS
 
 ROOT = Path(__file__).parents[1]
 OPMAX = [sys.executable, "-m", "opmax"]
@@ -35,6 +37,8 @@ def _sandbox(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("OPMAX_DATA", str(tmp_path / "cache"))
     monkeypatch.delenv("OPMAX_MIRROR", raising=False)
+    for registry in (*METHODS.values(), DISTRIBUTIONS):
+        monkeypatch.setattr(registry, "registered", {})
 
 
 def _missing(reason, required):

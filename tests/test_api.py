@@ -109,3 +109,12 @@ def test_other_libraries_objects_are_refused_with_the_remedy():
     assert opmax.Network.from_networkx(graph.to_networkx()).n_edges == 6
     with pytest.raises(opmax.OpmaxError, match="Expected a pandas DataFrame, not a list"):
         opmax.Network.from_pandas([(1, 2)])
+
+
+def test_no_weight_named_uses_a_graphs_weights_and_says_so(caplog):
+    graph = pytest.importorskip("networkx").DiGraph([(0, 1, {"weight": 0.5})])
+    assert opmax.Network.from_networkx(graph, weight=False).adjacency[0, 1] == 1
+    assert opmax.Network.from_networkx(graph, weight="weight").adjacency[0, 1] == 0.5
+    assert not caplog.text
+    assert opmax.Network.from_networkx(graph, weight=None).adjacency[0, 1] == 0.5
+    assert "weight=False" in caplog.text

@@ -67,8 +67,15 @@ def test_the_library_examples():
 
 @pytest.mark.slow
 def test_a_method_of_ones_own_from_an_empty_folder():
-    module, _, script = blocks("docs/extending.md", "python")
+    module, swaps, script = blocks("docs/extending.md", "python")
     write("mine.py", module)
+    exec(swaps, names := {})
+    leads = []
+    for seed in range(8):
+        network = opmax.generate_network(40, degree=4, seed=seed)
+        swapped = opmax.seop(network, [0] * 40, 8, pin_to=1, method=names["swaps"])
+        leads.append(swapped.benefit - opmax.seop(network, [0] * 40, 8, pin_to=1).benefit)
+    assert min(leads) > -1e-9 and max(leads) > 1e-3
     write("race.yaml", blocks("docs/extending.md", "yaml")[0])
     for command in blocks("docs/extending.md", "sh"):
         assert process(command.removeprefix("opmax ")).returncode == 0

@@ -54,12 +54,12 @@ def run(
     """
     from opmax.experiments.config.file import parse_overrides
     from opmax.report.display import as_text
-    from opmax.report.tables import results_table
+    from opmax.report.tables import results_tables
     from opmax.workflow import run_config
 
     load_plugins(plugin)
     results, folder = run_config(config, out, parse_overrides(settings), jobs, scheduler, reuse)
-    click.echo(as_text(results_table(results)))
+    click.echo("\n\n".join(map(as_text, results_tables(results))))
     log.info("Wrote %s and the files beside it.", folder / "report.html")
 
 

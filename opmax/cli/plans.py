@@ -46,12 +46,12 @@ def _plan(kind: Kind, request: Request) -> None:
     from opmax.cli.inputs import read_inputs
     from opmax.cli.meter import showing_progress
     from opmax.cli.plan_answer import answer_with_plan
-    from opmax.methods.campaign import check_method, make_plan
+    from opmax.methods.campaign import chosen_method, make_plan
     from opmax.methods.outcome import check_reasons
     from opmax.methods.problem import check_campaign, make_problem
     from opmax.methods.robustness import stress
 
-    check_method(kind, request.method, request.campaign)
+    chosen_method(kind, request.method, request.campaign)
     check_campaign(kind, request.campaign)
     if request.output.why:
         check_reasons(request.campaign)

@@ -11,13 +11,9 @@ import click
 from opmax.cli.console import log
 from opmax.cli.flags import FILE, PLUGIN, Flag, GroupedCommand, flags_of, load_plugins
 from opmax.errors import OpmaxError, quoted, suggest
+from opmax.methods.catalog import BUILT_IN, OWN
 from opmax.option_spec import flag_name, options_of
 from opmax.options import CAMPAIGN, MAIN, OTHER, OUTPUT, PLANS, Campaign, NodeFile, Reading
-
-_METHODS = {
-    "iop": ("siop", "Or a baseline: rand, trust, io, eo, degree, pagerank."),
-    "eop": ("seop", "Or exact, for the optimum, or a baseline: rand, io, iots, degree, pagerank."),
-}
 
 
 @dataclass(frozen=True)
@@ -82,7 +78,9 @@ def _flags(command: str) -> Iterator[Flag]:
         yield Flag(OTHER, "--plugin", **PLUGIN)
     yield from flags_of(Campaign, command)
     if command in PLANS:
-        usual, about = _METHODS[command]
+        usual, methods = OWN[command].name, BUILT_IN[command].values()
+        about = ", ".join(f"{method.name} ({method.help})" for method in methods if method.help)
+        about += ", or a plug-in's."
         yield Flag(
             CAMPAIGN, "--method", default=usual, show_default=True, metavar="NAME", help=about
         )
@@ -110,7 +108,12 @@ def _request(command: str, given: dict[str, Any]) -> Request:
             file = _file(given, name, given.get(name) if number is None else None, declared.kind)
             campaign[name] = file or number
     drawn = given.get("opinions") if _is_distribution(given.get("opinions")) else None
-    if given.get("plugin") and given.get("method") in ("siop", "seop") and not drawn:
+    if (
+        given.get("plugin")
+        and command in OWN
+        and given["method"] == OWN[command].name
+        and not drawn
+    ):
         log.warning(
             "Warning: this uses %s. Name the plug-in's method with --method.", given["method"]
         )

@@ -2,7 +2,8 @@
 
 problem.py     what every method is given
 plan.py        what every method returns
-catalog.py     the methods, by name
+catalog.py     a record for each method
+choosing.py    runs one, and scores its choice
 siop.py        SIOP, which moves internal opinions
 seop/          SEOP, which pins expressed opinions
 knapsack.py    SIOP with `per_node` and prices
@@ -10,6 +11,7 @@ scoring.py     what given picks gain
 given.py       a plan that the user brings
 stopping.py    why a plan leaves some of its budget
 baselines.py   Rand, Trust, IO, EO, IOTS, degree and PageRank
+variants.py    other readings of the paper
 state.py       a campaign so far, for methods that pick in turn
 plugins.py     loads a file of such methods
 outcome.py     where opinions settle after a plan

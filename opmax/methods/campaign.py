@@ -9,18 +9,18 @@ from dataclasses import replace
 from numpy.random import Generator
 
 from opmax.errors import OpmaxError
-from opmax.methods.catalog import METHODS, Choosing, Method, check_objective, method_for
+from opmax.methods.catalog import GIVEN, OWN, Method, method_for
+from opmax.methods.choosing import plan_by
 from opmax.methods.given import given_plan, point_out_differences
+from opmax.methods.objectives.quadratic import is_plain
 from opmax.methods.plan import Plan, steps_of
 from opmax.methods.problem import Kind, Problem, make_problem
-from opmax.methods.proofs.guarantee import with_bound
 from opmax.methods.stopping import with_reason_to_stop
 from opmax.model.distributions import generator
 from opmax.model.network import Network
 from opmax.options import Campaign, PerNode, Picks, Solver
+from opmax.registry import Function
 from opmax.runtime.progress import Progress, watching
-
-OWN = {"iop": "siop", "eop": "seop"}
 
 
 def siop(
@@ -36,7 +36,7 @@ def siop(
     per_node: bool = False,
     plan: Plan | Picks | None = None,
     resistance: float | PerNode | None = None,
-    method: str | Choosing = "siop",
+    method: str | Function = "siop",
     rng: Generator | int | None = 0,
     solver: Solver = "auto",
 ) -> Plan:
@@ -98,7 +98,7 @@ def seop(
     strength: float | None = None,
     plan: Plan | Picks | None = None,
     resistance: float | PerNode | None = None,
-    method: str | Choosing = "seop",
+    method: str | Function = "seop",
     certify: bool = False,
     time_limit: float | None = None,
     rng: Generator | int | None = 0,
@@ -153,29 +153,44 @@ def _picks(kind: Kind, plan: Plan | Picks | None) -> Picks | None:
     return list(plan) if isinstance(plan, Iterator) else plan
 
 
-def check_method(kind: Kind, method: str | Choosing, campaign: Campaign) -> None:
-    """Refuse an unknown method, or one that a given plan would leave nothing to do."""
-    method_for(kind, method)
-    check_objective(method, campaign.objective)
-    if campaign.plan is not None and method not in (OWN[kind], "plan"):
+def check_method(method: Method, campaign: Campaign) -> None:
+    """Refuse a method that cannot serve the campaign. It needs no network."""
+    if not method.takes_objective and not is_plain(campaign.objective):
         raise OpmaxError(
-            f"A given plan is scored, so the method {getattr(method, '__name__', method)} "
-            "has nothing to choose. "
-            f"Leave out one of the two."
+            f"The method {method.name} is only for the overall opinion. Choose another method."
         )
 
 
-def make_plan(problem: Problem, method: str | Choosing, rng: Generator | int | None) -> Plan:
+def chosen_method(kind: Kind, choice: str | Function, campaign: Campaign) -> Method:
+    """The method that was asked for, or the scoring of the campaign's own `plan`."""
+    method = method_for(kind, choice)
+    check_method(method, campaign)
+    if campaign.plan is None:
+        return method
+    if choice not in (OWN[kind].name, GIVEN.name):
+        raise OpmaxError(
+            f"A given plan is scored, so the method {method.name} has nothing to choose. "
+            "Leave out one of the two."
+        )
+    return GIVEN
+
+
+def make_plan(problem: Problem, choice: str | Function, rng: Generator | int | None) -> Plan:
     """The plan of the method with this name, or the given plan beside opmax's own."""
-    check_method(problem.kind, method, problem.campaign)
+    method = chosen_method(problem.kind, choice, problem.campaign)
     # Apart from the stream that the same seed gives the opinions, lest Rand follow them.
-    stream, methods = generator(rng).spawn(1)[0], METHODS[problem.kind]
-    if problem.campaign.plan is None:
-        return solve(problem, method_for(problem.kind, method), stream)
-    plan = solve(budgeted(problem), given_plan, stream)
+    stream = generator(rng).spawn(1)[0]
+    plan = solve(budgeted(problem), method, stream)
+    if method != GIVEN:
+        return plan
     point_out_differences(problem, plan)
-    own = methods[OWN[problem.kind]](replace(problem, budget=plan.spent), stream)
+    own = plan_by(OWN[problem.kind], replace(problem, budget=plan.spent), stream)
     return replace(plan, own_benefit=own.benefit)
+
+
+def plans_nest(method: Method, campaign: Campaign) -> bool:
+    """Whether the plan for a budget is the start of the plan for any larger one."""
+    return method.nests and method.accounting == Method.accounting and campaign.costs is None
 
 
 def budgeted(problem: Problem) -> Problem:
@@ -187,11 +202,15 @@ def budgeted(problem: Problem) -> Problem:
 
 def solve(problem: Problem, method: Method, rng: Generator) -> Plan:
     """Run a method, and complete its plan."""
-    return completed(problem, method, method(problem, rng))
+    return completed(problem, method, plan_by(method, problem, rng))
 
 
 def completed(problem: Problem, method: Method, plan: Plan) -> Plan:
     """A method's plan, with why it stopped, and with any bound that the campaign asks for."""
-    if method is not given_plan:  # That ends where its list does.
+    if method != GIVEN:  # That ends where its list does.
         plan = with_reason_to_stop(plan)
-    return with_bound(problem, plan) if problem.campaign.certify else plan
+    if not problem.campaign.certify:
+        return plan
+    from opmax.methods.proofs.guarantee import with_bound
+
+    return with_bound(problem, plan)

@@ -1,108 +1,110 @@
-"""The methods, by name."""
+"""The methods, with all that is known of each. It imports none of them, as --help reads it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pkgutil import resolve_name
 from typing import Any
 
-import numpy as np
-from numpy.random import Generator
-from numpy.typing import ArrayLike
-
 from opmax.errors import OpmaxError, quoted
-from opmax.linalg.types import Indices, Vector
-from opmax.methods import baselines
-from opmax.methods.given import given_plan
-from opmax.methods.objectives.convex import optimal_plan
-from opmax.methods.objectives.greedy import greedy_plan
-from opmax.methods.objectives.quadratic import is_plain
-from opmax.methods.plan import Plan
-from opmax.methods.problem import Kind, Problem
-from opmax.methods.proofs.exact import optimal_pins
-from opmax.methods.scoring import score
-from opmax.methods.seop.greedy import greedy_pins
-from opmax.methods.siop import optimal_moves
-from opmax.methods.state import CampaignState, are_positions, plan_from
-from opmax.methods.stopping import or_best_single
-from opmax.registry import Registry
-
-Method = Callable[[Problem, Generator], Plan]
-# A user's method or a baseline: it returns a ranking of the nodes, or the state of a campaign.
-Choosing = Callable[..., ArrayLike | CampaignState]
-# What comes of taking nodes in order, each toward its end. Only a reading of the paper has another.
-Accounting = Callable[[Problem, Indices, Vector], Plan]
+from opmax.registry import Function, Registry, name_of
 
 
 @dataclass(frozen=True)
-class Scored:
-    """A method that only chooses, with opmax spending the budget and keeping the score."""
+class Method:
+    """A way to choose whom to approach.
 
-    choose: Choosing
-    accounting: Accounting = score
+    Attributes
+    ----------
+    function
+        `function(problem, rng, **parameters)`. Ours are given as "module:name" in this package.
+    title, help
+        For tables and figures, and for --help.
+    style
+        The place of its line among the styles of report/canvas.py.
+    nests
+        Whether, without prices, its plan for a budget is the start of that for any larger one.
+    takes_objective
+        Whether it can serve another objective than the overall opinion.
+    accounting
+        What scores a ranking. Only a reading of the paper has another.
+    """
+
+    name: str
+    function: str | Function
+    title: str = ""
+    style: int | None = None
+    help: str = ""
+    nests: bool = False
+    takes_objective: bool = True
+    accounting: str = "scoring:score"
     parameters: Mapping[str, Any] = field(default_factory=dict)
 
-    def __call__(self, problem: Problem, rng: Generator) -> Plan:
-        return self.plan_for(problem, self.choose(problem, rng, **self.parameters))
-
-    def plan_for(self, problem: Problem, choice: ArrayLike | CampaignState) -> Plan:
-        """The plan that a ranking or a state comes to."""
-        if isinstance(choice, CampaignState):
-            if self.accounting is not score:
-                raise OpmaxError("The released accounting scores only rankings. Remove accounting.")
-            return plan_from(choice, problem)
-        order, size = np.asarray(choice), problem.network.n_nodes
-        if not are_positions(order, size) or np.bincount(order.astype(int)).max(initial=0) > 1:
-            name = getattr(self.choose, "__name__", self.choose)
-            raise OpmaxError(
-                f"The method {quoted(name)} must return distinct node positions, "
-                f"whole numbers from 0 to {size - 1}, or the state from problem.start()."
-            )
-        order = order.astype(int)
-        order = order[problem.allowed[order]]
-        ends = problem.bound_toward(np.full(len(order), problem.direction), order)
-        return self.accounting(problem, order, ends)
+    @property
+    def is_built_in(self) -> bool:
+        """Whether the function is one of opmax's own."""
+        return isinstance(self.function, str)
 
 
-@dataclass(frozen=True)
-class Siop:
-    """SIOP, which also chooses the end that each node is moved toward."""
-
-    accounting: Accounting = score
-
-    def __call__(self, problem: Problem, rng: Generator) -> Plan:
-        if problem.objective is None:
-            return self.accounting(problem, *optimal_moves(problem))
-        if problem.campaign.per_node:
-            return or_best_single(problem, greedy_plan)
-        return optimal_plan(problem, problem.objective)
+def _baseline(name: str, function: str, title: str, style: int, help: str) -> Method:
+    return Method(name, f"baselines:{function}", title, style, help, nests=True)
 
 
-def _seop(problem: Problem, rng: Generator) -> Plan:
-    return or_best_single(problem, greedy_plan if problem.objective else greedy_pins)
-
-
-METHODS: dict[str, Registry[Method]] = {
-    kind: Registry(f"{kind.upper()} method", f"opmax.{kind}_methods", Scored)
-    for kind in ("iop", "eop")
+GIVEN = Method("plan", "given:given_plan", "Given plan", 8)
+_IOP = [
+    Method("siop", "choosing:siop_moves", "SIOP", 0, "optimal", nests=True),
+    _baseline("trust", "most_trusted", "Trust", 2, "most trusted"),
+    _baseline("io", "most_opposed", "IO", 3, "most opposed in private"),
+    _baseline("eo", "most_openly_opposed", "EO", 4, "most opposed in public"),
+]
+_EOP = [
+    Method("seop", "choosing:seop_pins", "SEOP", 0, "greedy", nests=True),
+    Method("exact", "proofs.exact:optimal_pins", "Exact", 4, "optimal", takes_objective=False),
+    _baseline("io", "most_convinced", "IO", 3, "most in favour"),
+    _baseline("iots", "convinced_and_trusted", "IOTS", 2, "in favour and trusted"),
+    Method(
+        "seop-released",
+        "variants:released_seop",
+        "SEOP (g = 1)",
+        7,
+        nests=True,
+        takes_objective=False,
+    ),
+]
+_BOTH = [
+    _baseline("rand", "at_random", "Rand", 1, "at random"),
+    _baseline("degree", "most_heard", "Degree", 5, "most listeners"),
+    _baseline("pagerank", "by_pagerank", "PageRank", 6, "highest PageRank"),
+    GIVEN,
+]
+BUILT_IN = {
+    "iop": {method.name: method for method in _IOP + _BOTH},
+    "eop": {method.name: method for method in _EOP + _BOTH},
 }
-# What a config's "key: value" turns a method into, for the keys that switch between readings of the
-# paper. A method that a switch does not concern comes back as it is. paper/variants.py fills this.
-SWITCHES: Registry[Callable[[Method], Method]] = Registry("switch")
+OWN = {"iop": _IOP[0], "eop": _EOP[0]}
+_RESERVED = {
+    "iop": ("siop", "rand", "trust", "io", "eo"),
+    "eop": ("seop", "exact", "seop-released", "rand", "io", "iots"),
+}
+METHODS = {
+    kind: Registry(f"{kind.upper()} method", f"opmax.{kind}_methods", methods, _RESERVED[kind])
+    for kind, methods in BUILT_IN.items()
+}
 
 
-def check_objective(method: object, objective: object) -> None:
-    """Refuse the methods that know only the overall opinion."""
-    if method in ("exact", "seop-released") and not is_plain(objective):
-        raise OpmaxError(
-            f"The method {method} is only for the overall opinion. Choose another method."
-        )
-
-
-def method_for(kind: Kind, method: str | Choosing) -> Method:
+def method_for(kind: str, method: str | Function) -> Method:
     """The method of this name, or a caller's function as one."""
-    return Scored(method) if callable(method) else METHODS[kind][str(method)]
+    if callable(method):
+        return Method(name_of(method), method)
+    function = METHODS[kind].users_function(str(method))
+    return BUILT_IN[kind][method] if function is None else Method(method, function)
 
 
-def register_method(problem: Kind, name: str, ranking: Choosing) -> None:
+def imported(function: str | Function) -> Function:
+    """A record's function, ready to call."""
+    return function if callable(function) else resolve_name(f"{__package__}.{function}")
+
+
+def register_method(problem: str, name: str, ranking: Function) -> None:
     """Add a method for "iop" or "eop".
 
     `ranking(problem, rng)` gets a `Problem` and returns node positions, best first. opmax skips
@@ -112,19 +114,3 @@ def register_method(problem: Kind, name: str, ranking: Choosing) -> None:
     if problem not in METHODS:
         raise OpmaxError(f'The problem is {quoted(problem)}. Choose "iop" or "eop".')
     METHODS[problem].register(name, ranking)
-
-
-METHODS["iop"].provide("siop", Siop())
-METHODS["iop"].provide("rand", Scored(baselines.at_random))
-METHODS["iop"].provide("trust", Scored(baselines.most_trusted))
-METHODS["iop"].provide("io", Scored(baselines.most_opposed))
-METHODS["iop"].provide("eo", Scored(baselines.most_openly_opposed))
-METHODS["eop"].provide("seop", _seop)
-METHODS["eop"].provide("exact", lambda problem, rng: optimal_pins(problem))
-METHODS["eop"].provide("rand", Scored(baselines.at_random))
-METHODS["eop"].provide("io", Scored(baselines.most_convinced))
-METHODS["eop"].provide("iots", Scored(baselines.convinced_and_trusted))
-for _methods in METHODS.values():
-    _methods.provide("plan", given_plan, replaceable=True)
-    _methods.provide("degree", Scored(baselines.most_heard), replaceable=True)
-    _methods.provide("pagerank", Scored(baselines.by_pagerank), replaceable=True)

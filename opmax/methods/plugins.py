@@ -1,27 +1,61 @@
-"""Loading a user's file of methods and distributions. Only a command or a caller names one."""
+"""A user's file of methods and distributions. Only a command or a caller names one."""
 
+import ast
+import atexit
+import hashlib
 import inspect
 import re
 import sys
+import threading
 import traceback
-from collections.abc import Callable
-from functools import wraps
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-import cloudpickle
-
 from opmax.errors import OpmaxError, raise_if_memory
 from opmax.methods.catalog import METHODS
 from opmax.model.distributions import DISTRIBUTIONS
-from opmax.registry import Registry
+from opmax.registry import Function, Registry
 
-# By a function's first two parameters.
-_REGISTRIES: dict[tuple[str, ...], list[Registry[Any]]] = {
+_REGISTRIES = {registry.kind: registry for registry in (*METHODS.values(), DISTRIBUTIONS)}
+_BY_FIRST_PARAMETERS: dict[tuple[str, ...], list[Registry]] = {
     ("problem", "rng"): list(METHODS.values()),
     ("network", "rng"): [DISTRIBUTIONS],
 }
+_loading = threading.Lock()  # A cluster's worker has several threads.
+
+
+@dataclass(frozen=True)
+class Plugin:
+    """A file as it was read. `checksum` covers it and the modules beside it that it imports."""
+
+    path: Path
+    source: bytes
+    checksum: str
+
+
+@dataclass(frozen=True)
+class PluginFunction:
+    """One of a file's functions. It travels as source, which each process runs once."""
+
+    plugin: Plugin
+    kind: str
+    name: str
+
+    @property
+    def __wrapped__(self) -> Function:
+        """The function itself, under the name where `inspect.signature` looks."""
+        with _loading:
+            return _functions_of(self.plugin)[self.kind, self.name]
+
+    def __call__(self, *arguments: Any, **parameters: Any) -> Any:
+        function = self.__wrapped__
+        with _blaming(self.plugin.path):
+            return function(*arguments, **parameters)
 
 
 def load_plugin(path: Path) -> None:
@@ -30,57 +64,85 @@ def load_plugin(path: Path) -> None:
     One that starts with `problem, rng` is a method for both problems, and one that starts with
     `network, rng` a distribution. The file may also register functions itself.
     """
-    known = _added()
-    module = ModuleType("opmax_plugin_" + re.sub(r"\W", "_", path.stem))
     try:
         source = path.read_bytes()
+        sources = {path.resolve(): source}
+        _add_neighbours(source, path.resolve().parent, sources)
     except OSError as error:
         raise OpmaxError(
             f"The plug-in {path} cannot be read ({error.strerror}). Check the path."
         ) from None
-    module.__file__ = file = str(path.resolve())
-    sys.modules[module.__name__] = module
-    # As for a script, so that it can import its neighbours.
-    sys.path.append(str(path.resolve().parent))
-    _blaming(file, lambda: exec(compile(source, file, "exec"), vars(module)))()
-    # Workers get the code, and need not have the file.
-    cloudpickle.register_pickle_by_value(module)
-    for name, function in inspect.getmembers(module, inspect.isfunction):
-        if function.__module__ == module.__name__ and not name.startswith("_"):
-            first = tuple(inspect.signature(function).parameters)[:2]
-            for registry in _REGISTRIES.get(first, ()):
-                registry.register(name, _blaming(file, function))
-    if known == _added():
+    checksum = hashlib.sha256(b"\0".join(sources.values())).hexdigest()
+    plugin = Plugin(path.resolve(), source, checksum)
+    if not _functions_of(plugin):
         raise OpmaxError(
             f"The plug-in {path} defines nothing for opmax. A method is `def name(problem, rng)`, "
             "and a distribution `def name(network, rng)`."
         )
+    for kind, name in _functions_of(plugin):
+        _REGISTRIES[kind].register(name, PluginFunction(plugin, kind, name))
 
 
-def _added() -> list[object]:
-    return [
-        entry for some in _REGISTRIES.values() for registry in some for entry in registry.added()
-    ]
+def _add_neighbours(source: bytes, folder: Path, sources: dict[Path, bytes]) -> None:
+    """Add the modules and packages in `folder` that `source` imports, and what those import."""
+    names = set()
+    with suppress(SyntaxError, ValueError):  # Running it will say so.
+        for node in ast.walk(ast.parse(source)):
+            if isinstance(node, ast.Import):
+                names |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.ImportFrom) and node.module:
+                names.add(node.module)
+    for name in sorted(name.partition(".")[0] for name in names):
+        for path in sorted([*folder.glob(f"{name}.py"), *folder.glob(f"{name}/**/*.py")]):
+            if path not in sources:
+                sources[path] = path.read_bytes()
+                _add_neighbours(sources[path], folder, sources)
 
 
-def _blaming(file: str, function: Callable[..., Any]) -> Callable[..., Any]:
-    """`function`, with any error in it as a short one that gives the line of `file`."""
+@cache
+def _functions_of(plugin: Plugin) -> dict[tuple[str, str], Function]:
+    """Run the source, and return what it defines or registers, by kind and name."""
+    earlier = _registered()
+    module = ModuleType("opmax_plugin_" + re.sub(r"\W", "_", plugin.path.stem))
+    module.__file__ = str(plugin.path)
+    sys.modules[module.__name__] = module
+    # Left to the garbage collector, a file that it keeps open can lose its last lines.
+    atexit.register(vars(module).clear)
+    # As for a script, so that it can import its neighbours.
+    sys.path.append(str(plugin.path.parent))
+    with _blaming(plugin.path):
+        exec(compile(plugin.source, plugin.path, "exec"), vars(module))
+    found = _registered()
+    for key, function in earlier.items():
+        if found[key] is function:
+            del found[key]
+    for name, function in inspect.getmembers(module, inspect.isfunction):
+        if function.__module__ == module.__name__ and not name.startswith("_"):
+            first = tuple(inspect.signature(function).parameters)[:2]
+            for registry in _BY_FIRST_PARAMETERS.get(first, ()):
+                found[registry.kind, name] = function
+    return found
 
-    @wraps(function)
-    def call(*arguments: Any, **parameters: Any) -> Any:
-        try:
-            return function(*arguments, **parameters)
-        except Exception as error:
-            raise_if_memory(error)
-            lines = [
-                f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == file
-            ]
-            place = f", line {lines[-1]}" if lines else ""
-            cause = (
-                error
-                if isinstance(error, OpmaxError)
-                else f"{type(error).__name__}: {error}. Mend it."
-            )
-            raise OpmaxError(f"{Path(file).name}{place}: {cause}") from error
 
-    return call
+def _registered() -> dict[tuple[str, str], Function]:
+    return {
+        (kind, name): function
+        for kind, registry in _REGISTRIES.items()
+        for name, function in registry.registered.items()
+    }
+
+
+@contextmanager
+def _blaming(path: Path) -> Iterator[None]:
+    """Turn any error into a short one that gives the line of the file."""
+    try:
+        yield
+    except Exception as error:
+        raise_if_memory(error)
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [frame.lineno for frame in frames if frame.filename == str(path)]
+        place = f", line {lines[-1]}" if lines else ""
+        cause = f"{type(error).__name__}: {error}. Mend it."
+        if isinstance(error, OpmaxError):
+            cause = str(error)
+        raise OpmaxError(f"{path.name}{place}: {cause}") from error

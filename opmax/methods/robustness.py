@@ -11,8 +11,8 @@ from numpy.random import Generator
 
 from opmax.errors import OpmaxError
 from opmax.linalg.types import Indices, Vector
-from opmax.methods.campaign import OWN
-from opmax.methods.catalog import METHODS
+from opmax.methods.catalog import OWN
+from opmax.methods.choosing import plan_by
 from opmax.methods.plan import Plan, problem_of, steps_of
 from opmax.methods.problem import Problem, make_problem
 from opmax.methods.scoring import score
@@ -94,7 +94,7 @@ def stress(
 
 
 def _own_plan(problem: Problem, rng: Generator) -> Plan:
-    return METHODS[problem.kind][OWN[problem.kind]](problem, rng)
+    return plan_by(OWN[problem.kind], problem, rng)
 
 
 def _noise(problem: Problem, estimate: Estimate | None) -> Vector:

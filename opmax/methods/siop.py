@@ -1,5 +1,7 @@
 """The internal opinion problem, IOP, and the paper's optimal method for it, SIOP."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from opmax.linalg.types import Indices, Vector
@@ -9,12 +11,19 @@ from opmax.methods.problem import BUDGET_SLACK, Problem
 from opmax.model.tie_breaking import ranked
 
 
-def optimal_moves(problem: Problem) -> tuple[Indices, Vector]:
+class Ranking(NamedTuple):
+    """Nodes, best first, and the opinion that IOP is to move each toward."""
+
+    order: Indices
+    ends: Vector
+
+
+def optimal_moves(problem: Problem) -> Ranking:
     """SIOP: a fractional knapsack, in order of |g| / price, each node toward the sign of g."""
     slopes = problem.slopes
     if problem.campaign.per_node:
         order = _optimal_people(problem)
-        return order, problem.bound_toward(slopes[order], order)
+        return Ranking(order, problem.bound_toward(slopes[order], order))
     useful = np.flatnonzero(problem.allowed & (slopes != 0))
     scores = (np.abs(slopes) / problem.divisors)[useful]
     # Sorting a million nodes to move a few hundred would cost a tenth of the solve.
@@ -24,7 +33,7 @@ def optimal_moves(problem: Problem) -> tuple[Indices, Vector]:
         ends = problem.bound_toward(slopes[order], order)
         reach = problem.costs[order] @ np.abs(ends - problem.opinions[order])
         if reach > problem.budget or count >= len(useful):
-            return order, ends
+            return Ranking(order, ends)
         count *= 8
 
 

@@ -1,7 +1,7 @@
 """A campaign so far, for methods that choose one pick after another."""
 
 from numbers import Integral
-from typing import NamedTuple, SupportsIndex
+from typing import NamedTuple, Self, SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,13 +24,17 @@ def are_positions(values: np.ndarray, size: int) -> bool:
 
 
 class Pick(NamedTuple):
-    """An opinion before and after a pick, its cost, its gain, and the overall opinion's change."""
+    """An opinion before and after a pick, its cost, its gain, and the overall opinion's change.
+
+    `to` is the argument that makes the same pick again.
+    """
 
     start: float
     end: float
     cost: float
     gain: float
     overall_change: float
+    to: float | None = None
 
 
 class CampaignState:
@@ -40,9 +44,19 @@ class CampaignState:
     """
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._spent = problem, 0.0
-        self._open = problem.allowed.copy()  # Neither excluded nor picked.
+        self._problem = problem
+        self._restart()
+
+    def _restart(self) -> None:
+        """Go back to before any pick."""
+        self._spent = 0.0
+        self._open = self._problem.allowed.copy()  # Neither excluded nor picked.
         self._steps: list[tuple[int, Pick]] = []
+
+    @property
+    def benefit(self) -> float:
+        """What the picks so far gain together."""
+        return plan_from(self, self._problem).benefit
 
     @property
     def funds(self) -> float:
@@ -79,19 +93,49 @@ class CampaignState:
 
         Without `to`, IOP moves it to where it gains most, as far as the funds reach.
         """
-        if not isinstance(node, Integral):
-            raise OpmaxError(
-                f"The pick is {quoted(node)}. Give one node's position, a whole number."
-            )
-        (position,), problem = self._positions([int(node)]), self._problem
+        position, problem = self._position(node), self._problem
         if not self.can_pick(np.array([position]))[0]:
             why = "is already picked" if problem.allowed[position] else "is excluded"
             price = f"costs {money(problem.costs[position])}, and {money(self.funds)} is left"
             raise self._refusal(position, price if self._open[position] else why)
-        pick = self._apply(int(position), to)
+        pick = self._apply(position, to)
         self._steps.append((position, pick))
         self._open[position] = False
         self._spent += pick.cost
+
+    def unpick(self, node: SupportsIndex) -> None:
+        """Undo a pick, and get its cost back. The others stay, in their order."""
+        position = self._position(node)
+        picked = [node for node, _ in self._steps]
+        if position not in picked:
+            (label,) = labels_at(self._problem.network, [position])
+            raise OpmaxError(f"The node {quoted(label)} is not picked. Undo only picks.")
+        others = [(node, pick.to) for node, pick in self._steps if node != position]
+        self._forget(picked.index(position))
+        self._restart()
+        for other, to in others:
+            self.pick(other, to)
+
+    def copy(self) -> Self:
+        """A state with the same picks, which can go on without changing this one."""
+        twin = object.__new__(type(self))
+        for name, value in vars(self).items():
+            can_change = isinstance(value, np.ndarray) and value.flags.writeable
+            setattr(twin, name, value.copy() if can_change or isinstance(value, list) else value)
+        return twin
+
+    def __copy__(self) -> Self:
+        return self.copy()
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self.copy()
+
+    def _position(self, node: SupportsIndex) -> int:
+        if not isinstance(node, Integral):
+            raise OpmaxError(
+                f"The pick is {quoted(node)}. Give one node's position, a whole number."
+            )
+        return int(self._positions([int(node)])[0])
 
     def _refusal(self, node: int, reason: str) -> OpmaxError:
         (label,) = labels_at(self._problem.network, [node])
@@ -122,13 +166,16 @@ class CampaignState:
     def _apply(self, node: int, to: float | None) -> Pick:
         raise NotImplementedError
 
+    def _forget(self, turn: int) -> None:
+        """Drop what is kept about one turn through a restart."""
+
 
 class Moves(CampaignState):
     """IOP. The overall opinion is linear in the internal ones, so g never changes."""
 
-    def __init__(self, problem: Problem) -> None:
-        super().__init__(problem)
-        self._internal = problem.opinions.copy()
+    def _restart(self) -> None:
+        super()._restart()
+        self._internal = self._problem.opinions.copy()
         self._expressed: Vector | None = None
 
     @property
@@ -170,7 +217,7 @@ class Moves(CampaignState):
             )
         self._internal[node], self._expressed = end, None
         overall = self.contribution[node] * move
-        return Pick(start, end, cost, problem.direction * overall, overall)
+        return Pick(start, end, cost, problem.direction * overall, overall, to=end)
 
 
 class Pins(CampaignState):
@@ -181,10 +228,15 @@ class Pins(CampaignState):
     """
 
     def __init__(self, problem: Problem) -> None:
-        super().__init__(problem)
-        self._z, self._g = problem.expressed, problem.contribution
-        self._fall = np.zeros(problem.system.size)  # What the pins have taken off each q_ii.
         self._lower = self._upper = np.zeros((0, problem.system.size))
+        self._eliminated: list[tuple[int, float]] = []  # Each row's node and pivot.
+        super().__init__(problem)
+
+    def _restart(self) -> None:
+        super()._restart()
+        self._z = self._problem.expressed
+        self._g = self._problem.contribution
+        self._fall = np.zeros(len(self._z))  # What the pins have taken off each q_ii.
 
     @property
     def expressed(self) -> Vector:
@@ -206,26 +258,52 @@ class Pins(CampaignState):
         if to is not None:
             raise OpmaxError("EOP pins a node at its target, so leave out `to`. pin_to sets that.")
         problem, turn, start = self._problem, len(self._steps), self._z[node]
-        self._make_room(turn)
-        lower, upper = self._lower[:turn], self._upper[:turn]
-        unit = np.array([node]), np.ones((1, 1))
-        with serial_blas():
-            column = problem.system.inverse.product(*unit)[:, 0] - upper[:, node] @ lower
-            row = problem.system.inverse.product(*unit, True)[:, 0] - lower[:, node] @ upper
-        pivot, distance = column[node] + problem.inverse_strength, problem.targets[node] - start
+        if turn == len(self._eliminated):
+            with serial_blas():
+                self._eliminate(node, *self._column_and_row(node))
+        lower, upper = self._lower[turn, : len(self._z)], self._upper[turn]
+        _, pivot = self._eliminated[turn]
+        distance = problem.targets[node] - start
         overall = self._g[node] * distance / pivot
-        self._lower[turn], self._upper[turn] = column / pivot, row
-        self._z = read_only(self._z + distance * self._lower[turn])
-        self._g = read_only(self._g - self._g[node] / pivot * row)
-        self._fall += self._lower[turn] * row
+        self._z = read_only(self._z + distance * lower)
+        self._g = read_only(self._g - self._g[node] / pivot * upper)
+        self._fall += lower * upper
         return Pick(start, self._z[node], problem.costs[node], problem.direction * overall, overall)
 
-    def _make_room(self, turn: int) -> None:
+    def _column_and_row(self, node: int) -> tuple[Vector, Vector]:
+        """Those of Q before any pin. A subclass may append to the column what is linear in it."""
+        inverse, unit = self._problem.system.inverse, (np.array([node]), np.ones((1, 1)))
+        return inverse.product(*unit)[:, 0], inverse.product(*unit, transposed=True)[:, 0]
+
+    def _eliminate(self, node: int, column: Vector, row: Vector) -> None:
+        turn = len(self._eliminated)
+        self._make_room(turn, len(column))
+        lower, upper = self._lower[:turn], self._upper[:turn]
+        column = column - upper[:, node] @ lower
+        pivot = column[node] + self._problem.inverse_strength
+        self._lower[turn] = column / pivot
+        self._upper[turn] = row - lower[:, node] @ upper
+        self._eliminated.append((node, pivot))
+
+    def _forget(self, turn: int) -> None:
+        """Undoing the elimination gives back the later pins' columns and rows, without a solve."""
+        later = []
+        with serial_blas():
+            for step, (node, pivot) in list(enumerate(self._eliminated))[turn + 1 :]:
+                lower, upper = self._lower[:step], self._upper[:step]
+                column = pivot * self._lower[step] + upper[:, node] @ lower
+                later.append((node, column, self._upper[step] + lower[:, node] @ upper))
+            del self._eliminated[turn:]
+            for node, column, row in later:
+                self._eliminate(node, column, row)
+
+    def _make_room(self, turn: int, width: int) -> None:
         if turn == len(self._lower):
             rows, size = turn + max(32, turn // 2), self._problem.system.size
-            require_memory(16 * rows * size, f"A campaign of {rows:,} pins", "Lower the budget.")
-            more = ((0, rows - turn), (0, 0))
-            self._lower, self._upper = np.pad(self._lower, more), np.pad(self._upper, more)
+            needed = 8 * rows * (width + size)
+            require_memory(needed, f"A campaign of {rows:,} pins", "Lower the budget.")
+            self._lower = np.pad(self._lower.reshape(turn, width), ((0, rows - turn), (0, 0)))
+            self._upper = np.pad(self._upper, ((0, rows - turn), (0, 0)))
 
 
 def start(problem: Problem) -> CampaignState:
@@ -237,5 +315,6 @@ def plan_from(state: CampaignState, problem: Problem) -> Plan:
     """The plan that a state has come to."""
     if state._problem is not problem:
         raise OpmaxError("The method returned another problem's state. Return problem.start()'s.")
-    nodes, *numbers = np.array([(node, *pick) for node, pick in state._steps]).reshape(-1, 6).T
+    rows = [(node, p.start, p.end, p.cost, p.gain, p.overall_change) for node, p in state._steps]
+    nodes, *numbers = np.array(rows).reshape(-1, 6).T
     return plan_of(problem, Steps(nodes.astype(int), *numbers))

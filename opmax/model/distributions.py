@@ -15,10 +15,9 @@ from opmax.model.communities import communities_of
 from opmax.model.network import Network
 from opmax.model.values import node_values
 from opmax.option_spec import number
-from opmax.registry import Registry, check_parameters
+from opmax.registry import Registry, check_parameters, name_of
 
 Distribution = Callable[..., ArrayLike]
-DISTRIBUTIONS: Registry[Distribution] = Registry("distribution", "opmax.distributions")
 
 
 def register_distribution(name: str, distribution: Distribution) -> None:
@@ -35,9 +34,16 @@ def sample_opinions(
     >>> abs(sample_opinions(network, "degree"))
     array([0., 1.])
     """
-    check_parameters(distribution, DISTRIBUTIONS[distribution], parameters)
-    drawn = DISTRIBUTIONS[distribution](network, generator(rng), **parameters)
-    return node_values(network, drawn, "opinion")
+    function = distribution_for(distribution)
+    check_parameters(name_of(distribution), function, parameters)
+    return node_values(network, function(network, generator(rng), **parameters), "opinion")
+
+
+def distribution_for(distribution: str | Distribution) -> Distribution:
+    """The distribution of this name, or a caller's function as it is."""
+    if callable(distribution):
+        return distribution
+    return DISTRIBUTIONS.users_function(str(distribution)) or BUILT_IN[distribution]
 
 
 def generator(rng: Generator | int | None) -> Generator:
@@ -115,9 +121,21 @@ def communities(network: Network, rng: Generator, apart: float = 0.5, sd: float 
     return np.clip(rng.normal(centres[groups], number(sd, "sd", 0, 1e6)), -1, 1)
 
 
-for _distribution in (uniform, normal, power, degree):
-    DISTRIBUTIONS.provide(_distribution.__name__, _distribution)
-DISTRIBUTIONS.provide("pow1", partial(power, alpha=1))
-DISTRIBUTIONS.provide("pow2", partial(power, alpha=2))
-DISTRIBUTIONS.provide("power-function", power_function, replaceable=True)
-DISTRIBUTIONS.provide("communities", communities, replaceable=True)
+def zero(network: Network, rng: Generator) -> Vector:
+    """What the paper's released power-law sampler returns, as it multiplies by a minimum of 0."""
+    return np.zeros(network.n_nodes)
+
+
+BUILT_IN: dict[str, Distribution] = {
+    "uniform": uniform,
+    "normal": normal,
+    "pow1": partial(power, alpha=1),
+    "pow2": partial(power, alpha=2),
+    "degree": degree,
+    "power": power,
+    "power-function": power_function,
+    "communities": communities,
+    "zero": zero,
+}
+_RESERVED = ("uniform", "normal", "pow1", "pow2", "degree", "power", "zero")
+DISTRIBUTIONS = Registry("distribution", "opmax.distributions", BUILT_IN, _RESERVED)

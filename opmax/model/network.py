@@ -111,7 +111,11 @@ class Network:
         reverse: bool = False,
         recode: Recode | None = None,
     ) -> Network:
-        """From a networkx graph, keeping its node order. An undirected edge holds both ways."""
+        """From a networkx graph, keeping its node order. An undirected edge holds both ways.
+
+        The weights are found among the edges' attributes, unless `weight` names one. Give
+        `weight=False` to weigh every edge 1: unlike in networkx, None also finds them.
+        """
         from opmax.formats.networks.objects import from_graph
 
         rules = Reading(

@@ -4,5 +4,4 @@ published.py                            the printed figures
 comparison.py, claims.py, readings.py   the verdicts
 nearness.py                             ranges of one repeat, and the nearest settings
 displays.py, pictures.py                the same, ready to show
-variants.py                             the paper's oddities, which lower layers meet only by name
 """

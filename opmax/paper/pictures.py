@@ -10,6 +10,7 @@ from opmax.paper.displays import column_title, printed_value
 from opmax.paper.published import BEYOND, TOLERANCE, column_of
 from opmax.report.canvas import COLOURS, line_styles
 from opmax.report.display import dataset_title
+from opmax.report.figures import OPINION_STYLES
 
 # Each setting's name, its marker, and how far below the middle of its row it is drawn.
 _SETTINGS: dict[str, tuple[str, dict[str, Any], float]] = {
@@ -86,8 +87,8 @@ def budget_figure(ratios: pd.DataFrame) -> Figure:
     """Those ratios against the budget, beside the one that Table 2 prints."""
     figure, printed = Figure(figsize=(4.2, 3.2)), column_of("eop", "benefit")
     axes, paper = figure.subplots(), printed["rfa"] / printed["alpha"]
-    for name, style in zip(ratios, line_styles(list(ratios)), strict=True):
-        axes.plot(ratios[name], label=name, **style)
+    for name, style in zip(ratios, line_styles(list(ratios), OPINION_STYLES), strict=True):
+        axes.plot(ratios[name], label=name, markevery=0.2, **style)
     axes.axhline(paper, color="black", linewidth=1)
     axes.annotate(
         f"The paper's Table 2: {paper:.2f}",

@@ -13,8 +13,8 @@ from matplotlib.ticker import MaxNLocator
 
 from opmax.errors import money
 from opmax.linalg.types import Vector
-from opmax.methods import baselines
-from opmax.methods.catalog import Scored
+from opmax.methods.catalog import BUILT_IN
+from opmax.methods.choosing import plan_by
 from opmax.methods.plan import Plan, problem_of, steps_of
 from opmax.methods.problem import is_stepwise
 from opmax.model.network import Network, captioned
@@ -88,8 +88,8 @@ def beside_baselines_figure(plan: Plan) -> Figure:
     problem, rng = replace(problem_of(plan), budget=plan.spent), np.random.default_rng(0)
     plans = {
         "This plan": plan,
-        "Most listeners": Scored(baselines.most_heard)(problem, rng),
-        "At random": Scored(baselines.at_random)(problem, rng),
+        "Most listeners": plan_by(BUILT_IN[problem.kind]["degree"], problem, rng),
+        "At random": plan_by(BUILT_IN[problem.kind]["rand"], problem, rng),
     }
     steps = "steps-post" if is_stepwise(problem.kind, problem.campaign) else "default"
     figure = Figure(figsize=PAGE_SIZE)

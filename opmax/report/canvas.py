@@ -5,7 +5,7 @@ import logging
 import math
 import warnings
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -22,19 +22,9 @@ log = logging.getLogger("opmax")
 # Okabe and Ito's colours, which stay apart under colour blindness; the dashes do so in print.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
-# Methods that can share a figure have different places among them, and so do opinion sets.
-_PLACES = {"siop": 0, "seop": 0, "rand": 1, "trust": 2, "iots": 2, "io": 3, "eo": 4, "exact": 5}
-_PLACES |= {
-    "pagerank": 6,
-    "seop-released": 6,
-    "uniform": 0,
-    "normal": 1,
-    "pow1": 2,
-    "pow2": 3,
-    "degree": 4,
-}
-# From Paul Tol's schemes, for all other names.
+# From Paul Tol's schemes, for further lines.
 _SPARE = ("#332288", "#999933", "#882255", "#44AA99", "#AA4499", "#117733", "#663333", "#000000")
+MARKERS = "os^vDP<>hXpd*8H"
 KINDS = ("png", "pdf", "svg")
 _STYLE = {
     "font.size": 8,
@@ -56,16 +46,31 @@ _STYLE = {
 _UNDATED = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
-def line_styles(names: Sequence[str]) -> list[dict[str, Any]]:
-    """A colour and dashes for each name, which it keeps in every figure, whatever its company."""
+def line_styles(names: Sequence[str], usual: Mapping[str, int] = {}) -> list[dict[str, Any]]:
+    """A colour, dashes and a marker for each name, no two the same.
 
-    def style(name: str) -> dict[str, Any]:
-        if name in _PLACES:
-            return {"color": COLOURS[_PLACES[name]], "linestyle": DASHES[_PLACES[name] % 5]}
-        dashes, colour = divmod(zlib.crc32(name.encode(errors="replace")), len(_SPARE))
-        return {"color": _SPARE[colour], "linestyle": DASHES[dashes % 5]}
-
-    return list(map(style, names))
+    A name with a `usual` place keeps its style in every figure. So does any other, unless it
+    would then share a colour.
+    """
+    colours = COLOURS + _SPARE
+    places = {name: usual[name] for name in names if name in usual}
+    for name in sorted(set(names) - set(places)):
+        start = len(COLOURS) + zlib.crc32(name.encode(errors="replace")) % len(_SPARE)
+        one_round = [(start + step) % len(colours) for step in range(len(colours))]
+        free = (place for place in one_round if place not in places.values())
+        places[name] = next(free, len(places))
+    return [
+        {
+            "color": colours[place % len(colours)],
+            "linestyle": DASHES[(place + place // len(colours)) % len(DASHES)],
+            "marker": MARKERS[(place + place // len(colours)) % len(MARKERS)],
+            # Hollow, so that lines which coincide can all be seen.
+            "markerfacecolor": "none",
+            "markersize": 4.5,
+            "markeredgewidth": 0.8,
+        }
+        for place in map(places.__getitem__, names)
+    ]
 
 
 def settle(figure: Figure) -> None:
@@ -89,14 +94,16 @@ def panels(count: int, tiers: int = 1, height: float = 1.9) -> tuple[Figure, lis
 
 
 def legend_on_top(figure: Figure, lines: list[Any], names: list[str]) -> None:
-    """One legend for all the panels."""
-    figure.legend(
-        lines,
-        captions(names),
-        loc="outside upper center",
-        ncols=min(len(names), 5),
-        handlelength=3,
-    )
+    """One legend for all the panels, in as many rows as it takes to fit."""
+    for columns in range(min(len(names), 6), 0, -1):
+        legend = figure.legend(
+            lines, captions(names, 40), loc="outside upper center", ncols=columns, handlelength=3
+        )
+        if columns == 1 or legend.get_window_extent().width < 0.98 * figure.bbox.width:
+            break
+        legend.remove()
+    further_rows = math.ceil(len(names) / columns) - 1
+    figure.set_figheight(figure.get_figheight() + 0.17 * further_rows)
 
 
 def kind_of(path: Path) -> str:

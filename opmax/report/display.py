@@ -1,15 +1,16 @@
 """Tables as people read them, before they become text, LaTeX or HTML."""
 
 import math
+import re
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import NamedTuple
 from unicodedata import category, east_asian_width
 
 from opmax.errors import printable
+from opmax.methods.catalog import BUILT_IN
 
-_NAMES = {"siop": "SIOP", "seop": "SEOP", "rand": "Rand", "trust": "Trust", "io": "IO", "eo": "EO"}
-_NAMES |= {"iots": "IOTS", "pagerank": "PageRank", "seop-released": "SEOP (g = 1)"}
+_METHODS = BUILT_IN["iop"] | BUILT_IN["eop"]
 _DATASETS = {"alpha": "Alpha", "otc": "OTC", "elec": "Elec", "rfa": "Rfa"}
 
 
@@ -37,7 +38,30 @@ class Display:
 
 def method_title(name: str) -> str:
     """A method's name as the paper writes it."""
-    return _NAMES.get(name, name)
+    return _METHODS[name].title if name in _METHODS else name
+
+
+def method_titles(names: list[str]) -> dict[str, str]:
+    """Titles for methods that stand side by side. None takes the name of a user's."""
+    return {name: name if method_title(name) in names else method_title(name) for name in names}
+
+
+def method_styles(problem: str) -> dict[str, int]:
+    """The place of each built-in method among the line styles."""
+    methods = BUILT_IN["iop" if problem == "iop" else "eop"].values()
+    return {method.name: method.style for method in methods if method.style is not None}
+
+
+def axis_titles(axes: list[str]) -> dict[str, str]:
+    """A grid's axes in plain words, as short as keeps them apart.
+
+    >>> list(axis_titles(["blocks.generate.nodes", "shortlist.size", "pin_to"]).values())
+    ['nodes', 'shortlist size', 'pin to']
+    """
+    short = [axis.rpartition(".generate.")[2] for axis in axes]
+    if len(set(short)) < len(short):
+        short = [axis.replace(".generate.", ".") for axis in axes]
+    return {axis: re.sub("[._]", " ", title) for axis, title in zip(axes, short, strict=True)}
 
 
 def dataset_title(name: str) -> str:
@@ -46,7 +70,7 @@ def dataset_title(name: str) -> str:
 
 
 def ratio(value: float) -> str:
-    """As in the paper, ">10x" also stands for a baseline that gains nothing."""
+    """As the paper prints it, where ">10x" also stands for a baseline that gains nothing."""
     return f"{value:.2f}x" if value <= 10 else ">10x"
 
 

@@ -6,16 +6,14 @@ from typing import Any
 import yaml
 
 from opmax.experiments.results.folder import Results
+from opmax.formats.export import csv_bytes
 from opmax.report.canvas import render
 from opmax.report.figures import drawings
 from opmax.report.latex import as_latex
 from opmax.report.page import Section, as_html
-from opmax.report.tables import results_table, title_of
+from opmax.report.tables import pairs_table, results_tables, title_of
 
-_TERMS = (
-    "The benefit is the change in the sum of expressed opinions, and each ratio is the first "
-    "method's benefit over another's."
-)
+_TERMS = "The benefit is the change in the sum of expressed opinions."
 _LEADS = {
     "iop": f"A budget is spent on moving internal opinions. {_TERMS}",
     "eop": f"A budget is spent on pinning expressed opinions. {_TERMS}",
@@ -34,17 +32,24 @@ def section_of(results: Results, drawn: Mapping[str, bytes]) -> Section:
         "Settings": _as_yaml(results.config),
         "Data and versions": _as_yaml({key: manifest[key] for key in ("datasets", "versions")}),
     }
-    return Section(title_of(results), "", [results_table(results)], pictures, details)
+    return Section(title_of(results), "", results_tables(results), pictures, details)
 
 
 def drawn_files(results: Results) -> dict[str, bytes]:
-    """The LaTeX table, the figures and the page, by file name."""
-    files = {"table.tex": as_latex(results_table(results)).encode()}
+    """The LaTeX tables, pairs.csv, the figures and the page, by file name."""
+    name = results.manifest["name"]
+    files = {"table.tex": as_latex(results_tables(results), [name, f"{name}-times"])}
     for drawing in drawings(results):
         png, pdf = render(drawing.draw, "png", "pdf")
         files |= {f"{drawing.name}.png": png, f"{drawing.name}.pdf": pdf}
+    sections = [section_of(results, files)]
+    if results.pairs is not None:
+        pairs = pairs_table(results, results.pairs)
+        files["pairs.csv"] = csv_bytes(results.pairs)
+        files["pairs.tex"] = as_latex([pairs], [f"{name}-pairs"])
+        sections.append(Section(pairs.title, tables=[pairs]))
     lead = _LEADS[results.config["problem"]]
-    return files | {"report.html": as_html(title_of(results), lead, [section_of(results, files)])}
+    return files | {"report.html": as_html(title_of(results), lead, sections)}
 
 
 def _as_yaml(value: Any) -> str:

@@ -1,10 +1,16 @@
 """A table as LaTeX, for the booktabs package."""
 
 import re
+from dataclasses import replace
 
 from opmax.errors import printable
 from opmax.report.display import Display, Entry
 
+LINES_A_PAGE = 40
+_FITTED = (
+    r"\ifdefined\resizebox\resizebox{\ifdim\wd0>\linewidth\linewidth\else\wd0\fi}{!}{\usebox0}"
+    r"\else\usebox0\fi"
+)
 _ESCAPES = str.maketrans(
     {mark: f"\\{mark}" for mark in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
@@ -19,36 +25,49 @@ def _escaped(text: str) -> str:
 def _number(entry: Entry) -> str:
     if times := re.fullmatch(r"(>?)(-?[\d.,]+)x", entry.text):
         return rf"${'{>}' if times[1] else ''}{times[2].replace(',', '{,}')}\times$"
-    return _escaped(entry.text)
+    return _with_minus(_escaped(entry.text))
 
 
-def as_latex(table: Display) -> str:
-    """A `table` environment, with each row's intervals in small type beneath it."""
+def _with_minus(text: str) -> str:
+    return re.sub(r"(?<![\w.])-(?=\d)", "$-$", text)
+
+
+def as_latex(tables: list[Display], labels: list[str]) -> bytes:
+    """A file of tables, each with the label tab:LABEL. One too long for a page is continued."""
+    lines = [r"% Needs \usepackage{booktabs}. With graphicx too, a wide table shrinks to fit."]
+    for table, name in zip(tables, labels, strict=False):
+        title = re.sub(r"^Table \d: (.)", lambda start: start[1].upper(), table.title)
+        label = re.sub("[^A-Za-z0-9]+", "-", name)
+        caption = rf"\caption{{{_escaped(f'{title}. {table.note}')}}}\label{{tab:{label}}}"
+        has_intervals = any(entry.detail for row in table.rows for entry in row)
+        most = LINES_A_PAGE // 2 if has_intervals else LINES_A_PAGE
+        for start in range(0, len(table.rows), most):
+            part = replace(table, rows=table.rows[start : start + most])
+            lines += [r"\begin{table}\centering\small", rf"{caption}\medskip"]
+            lines += [r"\sbox0{%", *_tabular(part), "}", _FITTED, r"\end{table}"]
+            caption = rf"\caption{{{_escaped(title)}, continued.}}"
+    return "\n".join([*lines, ""]).encode()
+
+
+def _tabular(table: Display) -> list[str]:
+    """Each row has its intervals in small type beneath it."""
     lines = []
     for row in table.rows:
         cells = (_escaped(e.text) if i in table.words else _number(e) for i, e in enumerate(row))
         lines.append(" & ".join(cells) + r" \\")
         if any(entry.detail for entry in row):
-            details = (rf"{{\scriptsize {_escaped(e.detail)}}}" if e.detail else "" for e in row)
-            lines.append(" & ".join(details) + r" \\[2pt]")
+            lines.append(" & ".join(map(_interval, row)) + r" \\[2pt]")
     alignment = "".join("l" if i in table.words else "r" for i in range(len(table.headings)))
-    # One word a line keeps a table with long headings within the page.
-    stack = (
-        r"\\".join(map(_escaped, h.split())) if len(h) > 9 else _escaped(h) for h in table.headings
-    )
-    caption = re.sub(r"^Table \d: (.)", lambda start: start[1].upper(), table.title)
-    return "\n".join(
-        [
-            r"% Needs \usepackage{booktabs}.",
-            r"\begin{table}\centering\small",
-            rf"\begin{{tabular}}{{{alignment}}}",
-            r"\toprule",
-            " & ".join(rf"\shortstack{{{heading}}}" for heading in stack) + r" \\",
-            r"\midrule",
-            *lines,
-            r"\bottomrule",
-            r"\end{tabular}",
-            rf"\caption{{{_escaped(f'{caption}. {table.note}')}}}",
-            "\\end{table}\n",
-        ]
-    )
+    headings = " & ".join(map(_heading, table.headings)) + r" \\"
+    start = rf"\begin{{tabular}}{{{alignment}}}"
+    return [start, r"\toprule", headings, r"\midrule", *lines, r"\bottomrule", r"\end{tabular}%"]
+
+
+def _interval(entry: Entry) -> str:
+    return rf"{{\scriptsize {_with_minus(_escaped(entry.detail))}}}" if entry.detail else ""
+
+
+def _heading(text: str) -> str:
+    """One word a line keeps a table with long headings narrow."""
+    words = text.split() if len(text) > 9 else [text]
+    return r"\shortstack{" + r"\\".join(map(_escaped, words)) + "}"

@@ -1,21 +1,26 @@
-"""A results folder's table, ready to display."""
+"""A results folder's tables, ready to display."""
 
 import math
 from collections.abc import Callable
 from typing import Any
 
+import pandas as pd
+
 from opmax.errors import amount, counted, money
-from opmax.experiments.results.folder import Results
+from opmax.experiments.results.folder import Results, redrawn
 from opmax.report.display import (
     Display,
     Entry,
     at_least,
+    axis_titles,
     dataset_title,
     method_title,
+    method_titles,
     ratio,
 )
 
 Row = dict[str, Any]
+Cells = dict[str, Entry]  # By heading.
 _TIMES = {
     "seop_setup_ms": "SEOP set-up",
     "seop_pick_ms": "SEOP pick",
@@ -30,92 +35,146 @@ def title_of(results: Results) -> str:
     return results.config["title"] or results.manifest["name"]
 
 
-def interval(low: float, high: float, show: Callable[[float], str]) -> str:
-    """An interval in words. A NaN end is unbounded."""
+def results_tables(results: Results) -> list[Display]:
+    """Table 1, 2 or 3, with a column for each axis of a grid, and then any methods' times."""
+    title = title_of(results)
+    if results.config["problem"] == "timing":
+        note = (
+            "Dense is the paper's Algorithm 2, with its pick timed on a sample. "
+            "The speed-up is of a whole run, set-up included."
+        )
+        return [_display(results, results.table, title, _timing, note)]
+    tables = [_display(results, results.table, title, _benefits, _about_benefits(results))]
+    if results.config.get("timed"):
+        note = "The mean time of one run, from a network without any set-up."
+        tables.append(_display(results, results.table, f"{title}: times", _times, note))
+    return tables
+
+
+def pairs_table(results: Results, pairs: pd.DataFrame) -> Display:
+    """The first method against each other one."""
+    first = method_title(results.config["methods"][0])
+    note = (
+        f"The lead is {first}'s benefit less the other's. Wins, ties and "
+        f"losses are {first}'s, over the repeats. p is from a paired, two-sided t-test, and is not "
+        "corrected for the number of comparisons."
+    )
+    title = f"{title_of(results)}: {first} against each other method"
+    return _display(results, pairs, title, _pair, note, words=1)
+
+
+def _display(
+    results: Results,
+    frame: pd.DataFrame,
+    title: str,
+    cells_of: Callable[[Results, Row], Cells],
+    note: str,
+    words: int = 0,
+) -> Display:
+    """Each row starts with its data set and its place in the grid. `words` cells of text follow."""
+    axes, rows = axis_titles(results.axes), []
+    for dataset, group in frame.groupby("dataset", sort=False):
+        for row in group.to_dict("records"):
+            place = [Entry(dataset_title(dataset)), *(Entry(row[axis]) for axis in axes)]
+            cells = cells_of(results, row)
+            rows.append([*place, *cells.values()])
+    headings = ["Data set", *axes.values(), *cells]
+    return Display(title, headings, rows, note, tuple(range(1 + len(axes) + words)))
+
+
+def _benefits(results: Results, row: Row) -> Cells:
+    titles = method_titles(results.config["methods"])
+    first, *others = titles
+    benefit = Entry(amount(row["benefit"]), _interval(row, "benefit", amount))
+    cells = {f"{titles[first]} benefit": benefit}
+    for name in others:
+        cells[f"vs {titles[name]}"] = _ratio(results, row, name)
+    if "upper_bound" in row:
+        cells["Upper bound"] = Entry(amount(row["upper_bound"]))
+        cells["Proven share"] = Entry(at_least(row["guarantee"]))
+        cells["Worst run"] = Entry(at_least(row["guarantee_min"]))
+    if "polarization_change" in row:
+        cells["Overall opinion"] = Entry(amount(row["overall_change"]))
+        cells["Polarization"] = Entry(f"{row['polarization_change']:+z.1%}")
+    return cells
+
+
+def _about_benefits(results: Results) -> str:
+    config, first = results.config, method_title(results.config["methods"][0])
+    note = f"Means over {counted(len(config['opinions']), 'opinion set')}"
+    if "repeats" not in results.axes:
+        note += f" and {counted(config['repeats'], 'repeat')}"
+    if "budget" not in results.axes:
+        budget = config["budget"]
+        note += " at the plan's cost" if budget is None else f" at budget {money(budget)}"
+    note += "." if config["repeats"] == 1 else ", with 95% intervals."
+    if len(config["methods"]) > 1:
+        note += f" A ratio is {first}'s benefit over the other's."
+    if redrawn(config):
+        note += " Generated networks are drawn anew for each repeat."
+    if "released" in config["accounting"]:
+        note += " The released accounting breaks the problem's constraints."
+    return note
+
+
+def _ratio(results: Results, row: Row, method: str) -> Entry:
+    """Where the other method gains nothing, there is no ratio, and the cell says what it does."""
+    column = f"vs_{method}"
+    if (value := row[column]) > 10:
+        return Entry(ratio(value))
+    if not math.isnan(value):
+        # A small lead gets the digits that tell it from none.
+        decimals = next((d for d in (2, 3, 4) if round(value, d) != 1), 2)
+        interval = _interval(row, column, lambda end: f"{end:.{decimals}f}")
+        return Entry(f"{value:.{decimals}f}x", interval)
+    if results.runs is None:
+        return Entry("n/a")
+    runs = results.runs[results.runs["method"] == method]
+    for key in ("dataset", *results.axes):
+        runs = runs[runs[key] == row[key]]
+    if (benefit := runs["benefit"].mean()) < 0:
+        return Entry(f"{method_title(method)} loses {amount(-benefit)}")
+    return Entry(f"{method_title(method)} gains {amount(benefit)}")
+
+
+def _interval(row: Row, column: str, show: Callable[[float], str]) -> str:
+    """A column's interval in words. A NaN end is unbounded."""
+    low, high = (row.get(f"{column}_{end}", math.nan) for end in ("low", "high"))
     if math.isnan(low):
         return "" if math.isnan(high) else f"up to {show(high)}"
     return f"{show(low)} or more" if math.isnan(high) else f"{show(low)} to {show(high)}"
 
 
-def estimate(value: float, low: float, high: float, is_ratio: bool) -> Entry:
-    """A benefit or a ratio, with its interval."""
-    if not is_ratio:
-        return Entry(amount(value), interval(low, high, amount))
-    return Entry(ratio(value), interval(low, high, "{:.2f}".format) if value <= 10 else "")
+def _pair(results: Results, row: Row) -> Cells:
+    p = "< 0.001" if row["p"] < 0.001 else f"{row['p']:.3f}"
+    return {
+        "Method": Entry(method_titles(results.config["methods"])[row["method"]]),
+        "Benefit": Entry(amount(row["benefit"])),
+        "Lead": Entry(amount(row["lead"])),
+        "95% interval": Entry(_interval(row, "lead", amount) or "n/a"),
+        "Wins": Entry(str(row["wins"])),
+        "Ties": Entry(str(row["ties"])),
+        "Losses": Entry(str(row["losses"])),
+        "p": Entry("n/a" if math.isnan(row["p"]) else p),
+    }
+
+
+def _times(results: Results, row: Row) -> Cells:
+    titles = method_titles(results.config["methods"])
+    return {titles[name]: Entry(duration(1e3 * row[f"seconds_{name}"])) for name in titles}
+
+
+def _timing(results: Results, row: Row) -> Cells:
+    cells = {heading: Entry(duration(row[column])) for column, heading in _TIMES.items()}
+    cells["Speed-up"] = Entry(f"{row['dense_vs_seop']:,.0f}x")
+    cells["Same picks"] = Entry("yes" if row["same_picks"] else "no")
+    return cells
 
 
 def duration(milliseconds: float) -> str:
     """Three significant digits, in a unit that suits."""
     if milliseconds < 999.5:
         return f"{milliseconds:.3g} ms"
-    return (
-        f"{milliseconds / 1e3:.3g} s"
-        if milliseconds < 999_500
-        else f"{milliseconds / 6e4:,.0f} min"
-    )
-
-
-def results_table(results: Results) -> Display:
-    """Table 1, 2 or 3, with a column for each axis of a grid."""
-    timing, axes = results.config["problem"] == "timing", results.axes
-    headings, cells, note = (_timing if timing else _benefits)(results)
-    rows = [
-        [Entry(dataset_title(row["dataset"])), *(Entry(row[axis]) for axis in axes), *cells(row)]
-        for _, group in results.table.groupby("dataset", sort=False)
-        for row in group.to_dict("records")
-    ]
-    words = tuple(range(1 + len(axes)))
-    return Display(title_of(results), ["Data set", *axes, *headings], rows, note, words)
-
-
-def _benefits(results: Results) -> tuple[list[str], Callable[[Row], list[Entry]], str]:
-    config, certified = results.config, "upper_bound" in results.table
-    first, *others = config["methods"]
-    timed = [name for name in config["methods"] if f"seconds_{name}" in results.table]
-
-    def cell(row: Row, column: str) -> Entry:
-        low, high = (row.get(f"{column}_{end}", math.nan) for end in ("low", "high"))
-        if column != "benefit" and math.isnan(row[column]) and not row["benefit"] > 0:
-            return Entry("n/a")  # Neither method gains, so neither is ten times the other.
-        return estimate(row[column], low, high, is_ratio=column != "benefit")
-
-    def cells(row: Row) -> list[Entry]:
-        entries = [cell(row, "benefit"), *(cell(row, f"vs_{name}") for name in others)]
-        if certified:
-            shares = (Entry(at_least(row[name])) for name in ("guarantee", "guarantee_min"))
-            entries += [Entry(amount(row["upper_bound"])), *shares]
-        if "polarization_change" in row:
-            changes = amount(row["overall_change"]), f"{row['polarization_change']:+z.1%}"
-            entries += map(Entry, changes)
-        return entries + [Entry(duration(1e3 * row[f"seconds_{name}"])) for name in timed]
-
-    headings = [f"{method_title(first)} benefit", *(f"vs {method_title(name)}" for name in others)]
-    headings += ["Upper bound", "Proven share", "Worst run"] if certified else []
-    headings += ["Overall opinion", "Polarization"] * ("polarization_change" in results.table)
-    headings += [f"{method_title(name)} time" for name in timed]
-    facts = [counted(len(config["opinions"]), "opinion set")]
-    facts += [] if "repeats" in results.axes else [counted(config["repeats"], "repeat")]
-    note = f"Means over {' and '.join(facts)}"
-    if "budget" not in results.axes:
-        budget = config["budget"]
-        note += " at the plan's cost" if budget is None else f" at budget {money(budget)}"
-    note += "." if config["repeats"] == 1 else ", with 95% intervals."
-    if "released" in config["accounting"]:
-        note += " The released accounting breaks the problem's constraints."
-    return headings, cells, note
-
-
-def _timing(results: Results) -> tuple[list[str], Callable[[Row], list[Entry]], str]:
-    def cells(row: Row) -> list[Entry]:
-        times = [Entry(duration(row[column])) for column in _TIMES]
-        return [
-            *times,
-            Entry(f"{row['dense_vs_seop']:,.0f}x"),
-            Entry("yes" if row["same_picks"] else "no"),
-        ]
-
-    note = (
-        "Dense is the paper's Algorithm 2, with its pick timed on a sample. "
-        "The speed-up is of a whole run, set-up included."
-    )
-    return [*_TIMES.values(), "Speed-up", "Same picks"], cells, note
+    if milliseconds < 999_500:
+        return f"{milliseconds / 1e3:.3g} s"
+    return f"{milliseconds / 6e4:,.0f} min"

@@ -123,7 +123,7 @@ def test_users_text_stays_text():
         ("--budget many", "not a valid float"),
         ("--budget 1 --pin-to 3", "from -1 to 1"),
         ("--budget 1 --time-limit -3", "time limit"),
-        ("--budget 1 --method optimum", "seop, exact, rand"),
+        ("--budget 1 --method optimum", "seop, exact, io"),
         ("--budget 1 --opinions unifrom", 'Did you mean "uniform"'),
         ("--budget 1 --opinions lost.csv", "lost.csv: there is no such file"),
         ("--budget 1 --costs .", "cannot be read"),

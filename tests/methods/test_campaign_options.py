@@ -339,10 +339,6 @@ def test_a_config_takes_the_same_options():
         assert message in refused("run c.yaml --set", setting)
 
 
-def test_a_users_own_method_may_still_be_called_plan(monkeypatch):
-    from opmax.methods.catalog import METHODS
-
-    monkeypatch.setitem(METHODS["eop"]._entries, "plan", METHODS["eop"]["plan"])
-    monkeypatch.setattr(METHODS["eop"], "_built_in", set(METHODS["eop"]._built_in))
+def test_a_users_own_method_may_still_be_called_plan():
     opmax.register_method("eop", "plan", lambda problem, rng: [5])
     assert seop(files_network(), files.S, 1, method="plan").nodes == ["5"]

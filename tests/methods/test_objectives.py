@@ -1,5 +1,6 @@
 """Objectives, against a plain dense greedy and a general solver."""
 
+import copy
 import json
 
 import numpy as np
@@ -221,3 +222,65 @@ def test_the_trade_off_on_alpha(weight, gain, rise, real):
     plan = opmax.seop(network, opmax.sample_opinions(network, "uniform"), 50, objective=objective)
     before, after = (measures["polarization"] for measures in plan.measures.values())
     assert (round(plan.after - plan.before), round(100 * (after / before - 1), 1)) == (gain, rise)
+
+
+@pytest.mark.parametrize("seed", range(48))
+def test_any_sequence_of_picks_copies_and_undos_is_the_dense_solves(seed, monkeypatch):
+    kind = ("iop", "eop", "eop")[seed % 3]
+    network, s, options, oracle = mixed_case(seed, OPTIONS if kind == "eop" else OPTIONS[:5])
+    if seed % 4 < 2:
+        del options["objective"]
+        oracle.weights = np.array([1, 0, 0, 0])
+    is_per_node = kind == "iop" and seed % 5 < 2
+
+    def truth(picks):
+        """`picks` has each node's new opinion, which is None for a pin."""
+        if kind == "eop":
+            return list(picks), s
+        return (), np.array([picks.get(node, s[node]) for node in range(len(s))])
+
+    def check(state, picks):
+        pins, moved = truth(picks)
+        assert state.expressed == pytest.approx(oracle.expressed(pins, moved), abs=1e-8)
+        assert state.benefit == pytest.approx(oracle.value(pins, moved) - oracle.value(), abs=1e-8)
+        lengths = 1 if kind == "eop" or is_per_node else abs(moved - s)[list(picks)]
+        assert state.funds == pytest.approx(500 - (oracle.costs[list(picks)] * lengths).sum())
+        rest = [node for node in oracle.allowed if node not in picks]
+        assert list(np.flatnonzero(np.isfinite(state.gains()))) == rest
+        for node in rest[:2]:
+            if kind == "eop":
+                gain = oracle.benefit([*picks, node]) - oracle.benefit(pins)
+            else:
+                gain = oracle.best_move(moved, node)[1]
+            assert state.gains([node])[0] == pytest.approx(gain, abs=1e-8)
+
+    def wander(problem, rng):
+        states = [(problem.start(), {})]
+        for _ in range(30):
+            state, picks = states[rng.integers(len(states))]
+            rest, action = [node for node in oracle.allowed if node not in picks], rng.random()
+            if action < 0.1:
+                twin = (copy.copy, copy.deepcopy, type(state).copy)[rng.integers(3)](state)
+                states.append((twin, dict(picks)))
+            elif action < 0.7 and rest:
+                node = rng.choice(rest)
+                picks[node] = rng.uniform(-1, 1) if kind == "iop" else None
+                state.pick(node, picks[node])
+            elif picks:
+                del picks[node := rng.choice(list(picks))]
+                with monkeypatch.context() as patch:
+                    if kind == "eop":  # Any solve would fail.
+                        patch.setattr(problem.system, "inverse", None)
+                    state.unpick(node)
+            check(state, picks)
+        for state, picks in states:
+            check(state, picks)
+        last.extend(picks)
+        return state
+
+    last = []
+    options |= {"per_node": is_per_node} if kind == "iop" else {}
+    plan = (opmax.siop if kind == "iop" else opmax.seop)(
+        network, s, 500, method=wander, rng=seed, **options
+    )
+    assert list(map(int, plan.nodes)) == last

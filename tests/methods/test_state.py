@@ -1,5 +1,7 @@
 """The state of a campaign, against the oracles and against SEOP and SIOP."""
 
+import copy
+
 import numpy as np
 import pytest
 
@@ -132,3 +134,18 @@ def test_a_plan_in_a_notebook():
     plan = opmax.siop(network, [0, 0], 1)
     assert "<td>&lt;b&gt;</td>" in plan._repr_html_()
     assert plan.plot()._repr_png_().startswith(b"\x89PNG")
+
+
+def test_a_copy_does_not_share_its_picks():
+    def look_ahead(problem, rng):
+        state = problem.start()
+        copy.copy(state).pick(0)
+        state.pick(1)
+        return state
+
+    assert opmax.seop(PAIR, [0, 0, 0], 1, pin_to=1, method=look_ahead).nodes == ["1"]
+
+
+def test_only_a_pick_can_be_undone():
+    with pytest.raises(OpmaxError, match='"1" is not picked'):
+        opmax.seop(PAIR, [0, 0, 0], 1, method=lambda problem, rng: problem.start().unpick(1))

@@ -7,11 +7,12 @@ import pytest
 from scipy import stats
 
 import opmax
-from opmax.methods.catalog import Siop
+from opmax.methods.catalog import OWN
+from opmax.methods.choosing import plan_by
 from opmax.methods.problem import make_problem
+from opmax.methods.variants import switched
 from opmax.options import Campaign as Options
 from opmax.paper import published
-from opmax.paper.variants import released_accounting
 from tests.conftest import ROOT, cli, refused, write
 from tests.oracles import Campaign, random_adjacency
 
@@ -21,12 +22,12 @@ def test_the_released_accounting_by_hand():
     a = np.zeros((4, 4))
     a[:3, 3] = -1
     network, s = opmax.Network.from_scipy(a), [0.5, -0.5, 0.25, 0.5]
-    siop = Siop(released_accounting)
-    plan = siop(make_problem("iop", network, s, Options(budget=2.5)), None)
+    siop = switched(OWN["iop"], "accounting: released")
+    plan = plan_by(siop, make_problem("iop", network, s, Options(budget=2.5)), None)
     assert plan.to_frame()["to"].tolist() == [1.5, 0.5, 0.25 + (0.25 + 0.5)]
     assert plan.benefit == (1 + 1 + 0.75) / 2
     only_last = make_problem("iop", network, s, Options(budget=1, exclude=[0, 1, 2]))
-    assert siop(only_last, None).benefit == -0.5 * (0.5 - 1)
+    assert plan_by(siop, only_last, None).benefit == -0.5 * (0.5 - 1)
 
 
 def test_no_plan_for_a_user_can_use_the_released_accounting():

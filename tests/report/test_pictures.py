@@ -90,8 +90,8 @@ def results():
 @pytest.mark.slow
 def test_a_method_keeps_its_colour_in_any_company_and_the_grid_stays_grey(results):
     def colours(methods):
-        curves = pd.concat(results.curves[results.curves["method"] == name] for name in methods)
-        figure, pixels = drawn(lambda: figures._methods(curves))
+        results.config["methods"] = methods
+        figure, pixels = drawn(lambda: figures._methods(results, results.curves, {}))
         shades, counts = np.unique(pixels.reshape(-1, 3), axis=0, return_counts=True)
         grid = shades[np.where(shades.sum(axis=1) < 3 * 255, counts, 0).argsort()[-6:]]
         assert any(0xE8 <= red == green == blue for red, green, blue in grid)
@@ -106,7 +106,7 @@ def test_the_bands_are_students_intervals(results):
     for column, values in (("benefit", runs["benefit"]), ("overall", runs["after"])):
         expected = stats.ttest_1samp(values, 0).confidence_interval()
         assert [last[f"{column}_low"], last[f"{column}_high"]] == pytest.approx(expected)
-    figure, _ = drawn(lambda: figures._methods(results.curves))
+    figure, _ = drawn(lambda: figures._methods(results, results.curves, {}))
     band = figure.axes[0].collections[0].get_paths()[0].vertices
     assert band[:, 1].max() == pytest.approx(last["benefit_high"])
 
@@ -136,5 +136,5 @@ def test_the_grid_shows_its_intervals_whole():
 
     table = pd.DataFrame({"dataset": "d", "budget": ["1", "2"], "benefit": [1.0, 2.0]})
     table = table.assign(benefit_low=[-3.0, 1.0], benefit_high=[5.0, 9.0])
-    low, high = _grid(table, ["budget"], "seop").axes[0].get_xlim()
+    low, high = _grid(table, ["budget"]).axes[0].get_xlim()
     assert low < -3 < 9 < high

@@ -22,6 +22,8 @@ _SCALARS = {
     "float": rf"({_WHOLE}(\.[0-9]*)?|[-+]?\.[0-9]+)([eE][-+]?[0-9]+)?|[-+]?\.inf|\.nan",
     "merge": "<<",
 }
+_NUMBERS = "({0})(,({0}))+".format(_SCALARS["float"])
+_TEXT_KEYS = ("title", "file", "datasets", "opinions", "columns")
 
 
 class _Loader(yaml.SafeLoader):
@@ -108,12 +110,15 @@ def _inspect(root: yaml.Node, text: Source) -> None:
 
 
 def parse_overrides(settings: tuple[str, ...]) -> dict[str, Any]:
-    """KEY=VALUE arguments, each value read as YAML."""
+    """KEY=VALUE arguments, each value read as YAML. A list of numbers needs no brackets."""
     overrides = {}
     for setting in settings:
         key, equals, value = setting.partition("=")
         if not equals or not key.strip():
             raise OpmaxError(f"--set {quoted(setting)} is not KEY=VALUE. Try --set budget=100.")
+        is_text = key.strip().rpartition(".")[2] in _TEXT_KEYS
+        if re.fullmatch(_NUMBERS, value.replace(" ", "")) and not is_text:
+            value = f"[{value}]"
         source = Source(f"--set {printable(key)}", value.encode(errors="replace"))
         overrides[key.strip()] = parse_yaml(source)
     return overrides

@@ -1,6 +1,6 @@
 """A config as a grid of settings, checked whole before any work starts."""
 
-import inspect
+import json
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -15,8 +15,7 @@ from opmax.experiments.config.file import find_config, read_config, with_value
 from opmax.experiments.config.preflight import check_settings
 from opmax.experiments.config.schema import USUAL_BUDGET, USUAL_METHODS, Settings, validated
 from opmax.experiments.config.shorthand import in_full
-from opmax.methods.catalog import METHODS
-from opmax.model.distributions import DISTRIBUTIONS
+from opmax.registry import name_of
 
 MAX_CELLS, MAX_RUNS = 1000, 1_000_000
 # Keys whose lists are values, or that must be the same throughout a results folder.
@@ -57,14 +56,14 @@ class Grid:
 def load_grid(config: Config, overrides: Mapping[str, Any] | None = None) -> Grid:
     """The grid of a config file, a shipped config or a dict, with dotted keys overridden."""
     if isinstance(config, Mapping):
-        content = _plain(config, str(config.get("problem")))
+        content = _plain(config)
         path, config = Path(DICT_NAME), "The config"
     else:
         content = read_config(path := find_config(config))
     try:
         content = in_full(content)
         for key, value in (overrides or {}).items():
-            content = in_full(with_value(content, _override_path(content, key), value))
+            content = in_full(with_value(content, _override_path(content, key), _plain(value)))
         content = content | {k: v for k, v in _defaults(content).items() if k not in content}
         grid = _expand(path, content)
         for cell in grid.cells:
@@ -74,17 +73,12 @@ def load_grid(config: Config, overrides: Mapping[str, Any] | None = None) -> Gri
     return grid
 
 
-def _plain(value: Any, problem: str) -> Any:
-    """A caller's dict as YAML would give it. A function is registered, and stands by its name."""
+def _plain(value: Any) -> Any:
+    """A caller's dict as YAML would give it, but for its functions."""
     if isinstance(value, Mapping):
-        return {str(key): _plain(inner, problem) for key, inner in value.items()}
+        return {str(key): _plain(inner) for key, inner in value.items()}
     if isinstance(value, list | tuple | range | np.ndarray):
-        return [_plain(inner, problem) for inner in value]
-    if callable(value):
-        is_distribution = next(iter(inspect.signature(value).parameters), "") == "network"
-        registry = DISTRIBUTIONS if is_distribution else METHODS.get(problem, METHODS["eop"])
-        registry.register(name := getattr(value, "__name__", repr(value)), value)
-        return name
+        return [_plain(inner) for inner in value]
     if isinstance(value, np.generic):
         return value.item()
     return str(value) if isinstance(value, Path) else value
@@ -144,7 +138,7 @@ def _axes(content: dict[str, Any]) -> dict[str, tuple[list[KeyPath], list[Any]]]
 def _text(value: Any) -> str:
     if isinstance(value, bool) or value is None:
         return str(value).lower()
-    return f"{value:.12g}" if isinstance(value, float) else str(value)
+    return f"{value:.12g}" if isinstance(value, float) else name_of(value)
 
 
 def _expand(path: Path, content: dict[str, Any]) -> Grid:
@@ -162,8 +156,8 @@ def _expand(path: Path, content: dict[str, Any]) -> Grid:
     runs = sum(len(s.datasets) * len(s.opinions) * s.repeats * len(s.methods) for s in each)
     if runs > MAX_RUNS:
         raise OpmaxError(f"it asks for {runs:,} runs, past {MAX_RUNS:,}. Split it up.")
-    resolved = each[0].model_dump(mode="json")
+    resolved = each[0].model_dump()
     for paths, values in axes.values():
         for key_path in paths:
             resolved = with_value(resolved, key_path, values)
-    return Grid(path, cells, resolved)
+    return Grid(path, cells, json.loads(json.dumps(resolved, default=name_of)))

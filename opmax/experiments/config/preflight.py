@@ -9,13 +9,14 @@ from opmax.errors import OpmaxError, quoted, suggest
 from opmax.experiments.config.schema import OpinionFile, Sampled, Settings
 from opmax.formats.unpacking import split_place
 from opmax.formats.values.matching import files_in
-from opmax.methods.catalog import METHODS, check_objective
+from opmax.methods.campaign import check_method
+from opmax.methods.catalog import OWN, imported
 from opmax.methods.objectives.quadratic import is_plain
 from opmax.methods.problem import check_campaign
-from opmax.model.distributions import DISTRIBUTIONS, sample_opinions
+from opmax.model.distributions import BUILT_IN, distribution_for, sample_opinions
 from opmax.option_spec import options_of
 from opmax.options import Campaign
-from opmax.registry import check_parameters
+from opmax.registry import check_parameters, name_of
 
 _ONLY_FOR = {
     "io_order": ("eop",),
@@ -39,13 +40,11 @@ def check_settings(settings: Settings, locate: Callable[[str], Path]) -> None:
     check_campaign(settings.kind, settings.campaign())
     _check_combinations(settings)
     if len(set(settings.methods)) < len(settings.methods):
-        raise OpmaxError("methods names one method twice. Keep one.")
-    for method in settings.methods:
-        name, parameters = settings.method(method)
-        check_objective(name, settings.campaign().objective)
-        found = METHODS[settings.kind][name]
-        if parameters or not METHODS[settings.kind].is_built_in(name):
-            check_parameters(name, getattr(found, "choose", found), parameters)
+        raise OpmaxError("methods has one name twice. Keep one, or name them apart.")
+    for method in map(settings.method, settings.methods):
+        check_method(method, settings.campaign())
+        if method.parameters or not method.is_built_in:
+            check_parameters(method.name, imported(method.function), method.parameters)
     for file in files_of(settings):
         if not split_place(locate(file))[0].exists():
             raise OpmaxError(
@@ -75,9 +74,16 @@ def _check_keys_apply(settings: Settings) -> None:
         applies = key not in problems or settings.problem in problems[key]
         if not applies and value != Settings.model_fields[key].default:
             raise OpmaxError(f"{key} does not apply to the problem {settings.problem}. Remove it.")
-    measurable = settings.methods == ["seop"] and (settings.campaign().budget or 0) >= 1
-    if settings.problem == "timing" and not measurable:
+    if settings.problem == "timing":
+        _check_timing(settings)
+
+
+def _check_timing(settings: Settings) -> None:
+    is_seop = settings.methods == ["seop"] and settings.method("seop") == OWN["eop"]
+    if not is_seop or (settings.campaign().budget or 0) < 1:
         raise OpmaxError("timing measures seop alone, for a budget of 1 or more. Set it so.")
+    if any(spec.in_repeat(0) != spec for spec in settings.datasets.values()):
+        raise OpmaxError("timing measures one network a data set. Give its seed as a number.")
 
 
 def _check_combinations(settings: Settings) -> None:
@@ -101,9 +107,10 @@ def _check_combinations(settings: Settings) -> None:
 def _check_distribution(name: str, entry: Sampled) -> None:
     parameters = entry.model_extra or {}
     try:
-        check_parameters(entry.distribution, DISTRIBUTIONS[entry.distribution], parameters)
+        function = distribution_for(entry.distribution)
+        check_parameters(name_of(entry.distribution), function, parameters)
         # A user's distribution may need the real network, but ours check their values on any.
-        if DISTRIBUTIONS.is_built_in(entry.distribution):
+        if function in BUILT_IN.values():
             sample_opinions(generate_network(2, 1), entry.distribution, **parameters)
     except OpmaxError as error:
         raise OpmaxError(f"opinions.{name}: {error}") from None

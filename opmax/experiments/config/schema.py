@@ -1,7 +1,8 @@
 """The keys of a config, and what each may hold. docs/configs.md describes them."""
 
 from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import fields, replace
+from functools import reduce
 from pathlib import Path
 from types import GenericAlias
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -18,7 +19,9 @@ from pydantic import (
 )
 
 from opmax.errors import OpmaxError, quoted, suggest
+from opmax.methods.catalog import Method, method_for
 from opmax.methods.problem import Kind
+from opmax.methods.variants import switched
 from opmax.option_spec import Option, options_of
 from opmax.options import Campaign, NodeFile, Reading
 
@@ -41,6 +44,7 @@ def _not_a_flag(value: Any) -> Any:
 
 Count = Annotated[int, BeforeValidator(_not_a_flag)]
 Number = Annotated[float, BeforeValidator(_not_a_flag)]
+Seed = Annotated[Count, Field(ge=0)]
 _TAGS = ("<number>", "<other>")
 Locate = Callable[[str], Path]
 
@@ -49,6 +53,12 @@ class _Section(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
     )
+
+
+def _number_or(other: Any, is_other: Callable[[Any], bool], number: Any = Number) -> Any:
+    """Either type. Only the one that was meant is tried, so that a fault gets one message."""
+    either = Annotated[number, Tag(_TAGS[0])] | Annotated[other, Tag(_TAGS[1])]
+    return Annotated[either, Discriminator(lambda value: _TAGS[is_other(value)])]
 
 
 class Generated(_Section):
@@ -62,13 +72,7 @@ class Generated(_Section):
     reciprocity: Number = 0.3
     blocks: Count | None = None
     mixing: Number | None = None
-    seed: Count = Field(0, ge=0)
-
-
-def _number_or(other: Any, is_other: Callable[[Any], bool]) -> Any:
-    """Either type. Only the one that was meant is tried, so that a fault gets one message."""
-    either = Annotated[Number, Tag(_TAGS[0])] | Annotated[other, Tag(_TAGS[1])]
-    return Annotated[either, Discriminator(lambda value: _TAGS[is_other(value)])]
+    seed: _number_or(Literal["repeat"], lambda value: value == "repeat", Seed) = 0  # type: ignore[valid-type]
 
 
 def _key_type(declared: Option, kind: str) -> Any:
@@ -145,12 +149,20 @@ class DatasetSpec(_keys_of(Reading)):  # type: ignore[misc]
         """How to read it."""
         return Reading(**_given(self, Reading))
 
+    def in_repeat(self, repeat: int) -> "DatasetSpec":
+        """The network of one repeat: itself, unless it is generated with `seed: repeat`."""
+        if self.generate is None or self.generate.seed != "repeat":
+            return self
+        return self.model_copy(
+            update={"generate": self.generate.model_copy(update={"seed": repeat})}
+        )
+
 
 class Sampled(_Section):
     """A distribution. Any other key is one of its parameters."""
 
     model_config = ConfigDict(extra="allow")
-    distribution: str
+    distribution: Any  # A name or a function.
 
 
 class _Experiment(_Section):
@@ -163,7 +175,7 @@ class _Experiment(_Section):
     method_parameters: dict[str, dict[str, Any]] = {}  # What the entries of `methods` hold.
     timed: bool = False
     repeats: Count = Field(10, ge=1)
-    seed: Count = Field(0, ge=0)
+    seed: Seed = 0
     trust_sum: Literal["column", "row"] = "column"
     io_order: Literal["descending", "ascending"] = "descending"
     accounting: Literal["exact", "released"] = "exact"
@@ -178,14 +190,15 @@ class _Experiment(_Section):
 
     @property
     def switches(self) -> list[str]:
-        """The readings of the paper that are switched on, by their names in SWITCHES."""
+        """The readings of the paper that are switched on, as "key: value"."""
         keys, usual = ("trust_sum", "io_order", "accounting"), _Experiment.model_fields
         return [f"{k}: {value}" for k, value in self if k in keys and value != usual[k].default]
 
-    def method(self, name: str) -> tuple[str, dict[str, Any]]:
-        """The registered name of an entry of `methods`, and its parameters."""
+    def method(self, name: str) -> Method:
+        """An entry of `methods`, with its parameters and under the switches."""
         parameters = dict(self.method_parameters.get(name, {}))
-        return str(parameters.pop("method", name)), parameters
+        method = method_for(self.kind, parameters.pop("method", name))
+        return reduce(switched, self.switches, replace(method, parameters=parameters))
 
     def campaign(self, locate: Locate = Path) -> Campaign:
         """The campaign's options, with its files found by `locate`."""

@@ -5,6 +5,7 @@ from typing import Any
 
 from opmax.errors import OpmaxError, quoted
 from opmax.experiments.config.schema import TABLE_KEYS, USUAL_OPINIONS
+from opmax.registry import name_of
 
 
 def in_full(content: dict[str, Any]) -> dict[str, Any]:
@@ -28,9 +29,15 @@ def _methods(entries: Any, earlier: Any) -> dict[str, Any]:
     """The methods' names, and apart from them the keys of those that have any."""
     if not isinstance(entries, list | dict) or not isinstance(earlier, dict):
         return {"methods": entries}
-    pairs = list(entries.items()) if isinstance(entries, dict) else []
-    for entry in entries if isinstance(entries, list) else ():
-        pairs.append(_named("methods", entry) if isinstance(entry, dict) else (entry, None))
+    if isinstance(entries, dict):
+        pairs = [(name, _as_keys("methods", entry)) for name, entry in entries.items()]
+    else:
+        pairs = [
+            _named("methods", entry)
+            if isinstance(entry, dict) or callable(entry)
+            else (entry, None)
+            for entry in entries
+        ]
     keys = {str(name): earlier.get(str(name)) if given is None else given for name, given in pairs}
     return {
         "methods": [name for name, _ in pairs],
@@ -39,13 +46,22 @@ def _methods(entries: Any, earlier: Any) -> dict[str, Any]:
 
 
 def _as_list(value: Any) -> Any:
-    return [part.strip() for part in value.split(",")] if isinstance(value, str) else value
+    if isinstance(value, str):
+        return [part.strip() for part in value.split(",")]
+    return [value] if callable(value) else value
+
+
+def _as_keys(key: str, entry: Any) -> Any:
+    """A function stands for the entry that holds it."""
+    if callable(entry):
+        return {"method" if key == "methods" else "distribution": entry}
+    return entry
 
 
 def _by_name(key: str, entries: Any) -> dict[str, Any]:
     entries = _as_list(entries)
     if isinstance(entries, dict):
-        pairs = list(entries.items())
+        pairs = [(name, _as_keys(key, entry)) for name, entry in entries.items()]
     elif isinstance(entries, list):
         pairs = [_named(key, entry) for entry in entries]
     else:
@@ -61,7 +77,8 @@ def _by_name(key: str, entries: Any) -> dict[str, Any]:
 
 
 def _named(key: str, entry: Any) -> tuple[str, Any]:
-    """An entry of a list: a name, a path, or keys among which is a `name` or a `file`."""
+    """An entry of a list: a name, a path, a function, or keys with a `name` or a `file`."""
+    entry = _as_keys(key, entry)
     if isinstance(entry, str):
         path = PurePath(entry)
         if path.name == entry and not path.suffix:
@@ -70,12 +87,14 @@ def _named(key: str, entry: Any) -> tuple[str, Any]:
     if isinstance(entry, dict):
         rest = {k: value for k, value in entry.items() if k != "name"}
         if names := [entry[word] for word in ("name", "distribution", "method") if word in entry]:
-            return str(names[0]), rest
+            if callable(names[0]) and not name_of(names[0]).isidentifier():
+                raise OpmaxError(f'{key} has a function without a name. Give its entry a "name".')
+            return name_of(names[0]), rest
         if isinstance(entry.get("file"), str):
             file, *parts = entry["file"].split("::")
             stems = (PurePath(piece).name.lstrip(".").split(".")[0] for piece in (file, *parts))
             return "-".join(stems), rest
         if len(entry) == 1:
             name, inner = next(iter(entry.items()))
-            return name, entry if name == "generate" else inner
+            return name, entry if name == "generate" else _as_keys(key, inner)
     raise OpmaxError(f"{key} has the entry {quoted(entry)}. Give it a name.")

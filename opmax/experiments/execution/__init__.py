@@ -2,6 +2,7 @@
 
 inputs.py              loads each network and its files once
 tasks.py               one run: a method on one draw of opinions
+identity.py            what a run's outcome depends on
 batches.py             the runs on one draw, done together
 local.py, cluster.py   where the runs are done
 journal.py             keeps finished runs, for resuming

@@ -1,25 +1,31 @@
 """Doing the runs on one draw of opinions together, so that they share their work."""
 
 import copy
+import inspect
+import pickle
 import time
 from collections import defaultdict
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
+from types import ModuleType
 
+import cloudpickle
 import numpy as np
 from numpy.typing import ArrayLike
 
 from opmax.datasets.generator import generate_network
+from opmax.errors import OpmaxError, printable
 from opmax.experiments.execution.inputs import Inputs
 from opmax.experiments.execution.tasks import Outcome, Task
 from opmax.linalg.types import Vector
 from opmax.methods.campaign import budgeted, completed, seop, solve
-from opmax.methods.catalog import Scored
+from opmax.methods.catalog import imported
+from opmax.methods.choosing import scored
 from opmax.methods.objectives.quadratic import MEASURES
 from opmax.methods.plan import Plan, steps_of
 from opmax.methods.problem import Problem, is_stepwise, make_problem
-from opmax.model.distributions import named_generator
 from opmax.runtime.threads import share_machine
 
 Batch = list[Task]
@@ -32,6 +38,39 @@ def batches_of(tasks: Iterable[Task]) -> list[Batch]:
     for task in tasks:
         groups[task.inputs][task.batch].append(task)
     return [batch for batches in groups.values() for batch in batches.values()]
+
+
+def packed(batch: Batch) -> bytes:
+    """A batch for another process.
+
+    A caller's functions go with their modules' globals as they are now. Only if those cannot be
+    pickled does the other process import the module afresh.
+    """
+    functions = [it for task in batch for it in (task.method.function, task.draw.distribution)]
+    modules = _users_modules(functions)
+    for module in modules:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        with suppress(Exception):
+            return cloudpickle.dumps(batch)
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)
+    try:
+        return cloudpickle.dumps(batch)
+    except (pickle.PicklingError, TypeError) as error:
+        raise OpmaxError(
+            f"A function cannot be sent to other processes ({printable(str(error))}). "
+            "Move it into a module, or run in one process."
+        ) from error
+
+
+def _users_modules(functions: Iterable[object]) -> set[ModuleType]:
+    modules = {inspect.getmodule(getattr(it, "func", it)) for it in filter(callable, functions)}
+    known = cloudpickle.list_registry_pickle_by_value()
+    return {
+        m for m in modules if m and m.__name__ not in known and not m.__name__.startswith("opmax.")
+    }
 
 
 def perform(batch: Batch, inputs: Inputs, processes: int) -> Outcomes:
@@ -50,7 +89,7 @@ def perform(batch: Batch, inputs: Inputs, processes: int) -> Outcomes:
                 problems[budget] = budgeted(
                     make_problem(task.kind, inputs.network, opinions, campaign)
                 )
-            plan = solve(problems[budget], task.method, named_generator(*task.names))
+            plan = solve(problems[budget], task.method, task.rng())
             plans[task.family] = problems[budget], plan
     return [(task.key, _outcome(task, *plans[task.family])) for task in batch]
 
@@ -61,16 +100,14 @@ def _timed(task: Task, inputs: Inputs, opinions: ArrayLike) -> Outcome:
     Scoring a ranking, and any certificate, are opmax's work and not the method's.
     """
     _load_solvers()
-    cold, method, rng = copy.copy(inputs.network), task.method, named_generator(*task.names)
+    cold, method, rng = copy.copy(inputs.network), task.method, task.rng()
     problem = budgeted(make_problem(task.kind, cold, opinions, inputs.into(task.campaign)))
+    choose = imported(method.function)
+    inspect.unwrap(choose)  # This runs a plug-in's file, if this process has not yet.
     started = time.perf_counter()
-    if isinstance(method, Scored):
-        choice = method.choose(problem, rng, **method.parameters)
-        seconds, plan = time.perf_counter() - started, method.plan_for(problem, choice)
-    else:
-        plan = method(problem, rng)
-        seconds = time.perf_counter() - started
-    plan = completed(problem, method, plan)
+    choice = choose(problem, rng, **method.parameters)
+    seconds = time.perf_counter() - started
+    plan = completed(problem, method, scored(method, problem, choice))
     return _outcome(task, problem, plan) | {"seconds": seconds}
 
 

@@ -14,10 +14,8 @@ from contextlib import contextmanager, suppress
 from typing import Any
 from urllib.parse import urlsplit
 
-import cloudpickle
-
 from opmax.errors import OpmaxError, import_extra, printable, raise_if_memory
-from opmax.experiments.execution.batches import Batch, Outcomes, perform
+from opmax.experiments.execution.batches import Batch, Outcomes, packed, perform
 from opmax.experiments.execution.inputs import Inputs
 from opmax.experiments.execution.local import Finished
 from opmax.experiments.results.versions import numerical_versions
@@ -119,7 +117,7 @@ def run_on_cluster(client: Any, batches: Sequence[Batch], inputs: Mapping[str, I
             }
         futures = client.map(
             _work,
-            [cloudpickle.dumps(batch) for batch in batches],
+            list(map(packed, batches)),
             [parcels[batch[0].inputs] for batch in batches],
             key=[f"opmax-{call}-{number}" for number in range(len(batches))],
             versions=numerical_versions(),
@@ -152,7 +150,7 @@ def _next(client: Any, done: "queue.SimpleQueue[Any]") -> Any:
             said = True
 
 
-def _work(packed: bytes, parcel: bytes, versions: dict[str, str]) -> Outcomes:
+def _work(tasks: bytes, parcel: bytes, versions: dict[str, str]) -> Outcomes:
     # The manifest names the client's versions, so they must be the ones that did the work.
     for name, own in numerical_versions().items():
         if own != versions[name]:
@@ -160,7 +158,7 @@ def _work(packed: bytes, parcel: bytes, versions: dict[str, str]) -> Outcomes:
                 f"A worker has {name} {own}, and this machine has {versions[name]}. "
                 "Install the same version everywhere."
             )
-    batch = pickle.loads(packed)
+    batch = pickle.loads(tasks)
     with _unpacking:  # Keeping the network keeps its solver's set-up for the next run.
         inputs = _unpacked.pop(batch[0].inputs, None) or pickle.loads(parcel)
         _unpacked[batch[0].inputs] = inputs

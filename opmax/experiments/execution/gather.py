@@ -11,7 +11,7 @@ from opmax.errors import counted
 from opmax.experiments.config.grid import Cell
 from opmax.experiments.execution.batches import curve_budgets
 from opmax.experiments.execution.tasks import Outcome, Planned
-from opmax.experiments.results.folder import Results, curve_axis
+from opmax.experiments.results.folder import Results, curve_axis, redrawn
 from opmax.experiments.results.summary import (
     ENOUGH_REPEATS,
     half_width,
@@ -38,10 +38,7 @@ def gather(manifest: dict[str, Any], planned: Planned, outcomes: dict[str, Outco
     for group in _by_cell(planned):
         cell, settings = group[0][0], group[0][0].settings
         campaign = settings.campaign()
-        names = pd.DataFrame(
-            [task.names[1:] for _, task, _ in group],
-            columns=["dataset", "opinions", "repeat", "method"],
-        )
+        names = pd.DataFrame([task.run for _, task, _ in group])
         found = pd.DataFrame([outcomes[task.key] for _, task, _ in group])
         numbers = [
             "budget",
@@ -57,13 +54,17 @@ def gather(manifest: dict[str, Any], planned: Planned, outcomes: dict[str, Outco
         tables.append(summarize(frame, settings.methods, settings.average).assign(**cell.place))
         if settings.repeats >= ENOUGH_REPEATS:
             tables[-1] = tables[-1].join(
-                single_repeat_ranges(frame, settings.methods, settings.average)
+                single_repeat_ranges(
+                    frame, settings.methods, settings.average, redrawn(settings.model_dump())
+                )
             )
         if settings.curve_points:
             place = {curve_axis(axis): value for axis, value in cell.place.items()}
             curves.append(_curves(cell, names.join(found)).assign(**place))
     first = planned[0][0].settings.methods[0]
-    ours = [outcomes[task.key]["stopped_early"] for _, task, _ in planned if task.names[4] == first]
+    ours = [
+        outcomes[task.key]["stopped_early"] for _, task, _ in planned if task.run.method == first
+    ]
     if any(ours):
         log.info("%s stopped early in %s: no further pick gains.", first, counted(sum(ours), "run"))
     table, *others = (

@@ -46,9 +46,10 @@ class InputCache:
         self._told: set[Note] = set()
         self.records: list[dict[str, Any]] = []
 
-    def inputs(self, settings: Settings, name: str) -> Inputs:
-        """The inputs for one data set of one grid point."""
-        spec, campaign = settings.datasets[name], settings.campaign(self._grid.locate)
+    def inputs(self, settings: Settings, name: str, repeat: int) -> Inputs:
+        """The inputs for one data set and repeat of one grid point."""
+        spec = settings.datasets[name].in_repeat(repeat)
+        campaign = settings.campaign(self._grid.locate)
         opinions = {
             key: entry.node_file("opinion", self._grid.locate)
             for key, entry in settings.opinions.items()
@@ -61,7 +62,7 @@ class InputCache:
             opener = partial(self._network, name, spec, decider)
             attached = attach(name, opener, spec.reading, opinions, campaign, decider)
             for notice in attached.notices:
-                if notice not in self._told:
+                if notice not in self._told and (repeat == 0 or notice.is_warning):
                     notice.log()
             self._told.update(attached.notices)
             self._loaded[request] = inputs = Inputs(**vars(attached))

@@ -1,6 +1,7 @@
 """Doing runs on this machine, in this process or in several."""
 
 import os
+import pickle
 import signal
 import threading
 import time
@@ -10,7 +11,7 @@ from concurrent.futures import BrokenExecutor, as_completed
 import psutil
 
 from opmax.errors import OpmaxError
-from opmax.experiments.execution.batches import Batch, Outcomes, perform
+from opmax.experiments.execution.batches import Batch, Outcomes, packed, perform
 from opmax.experiments.execution.inputs import Inputs
 from opmax.experiments.execution.tasks import Outcome
 
@@ -25,7 +26,7 @@ def run_here(batches: Sequence[Batch], inputs: Mapping[str, Inputs], jobs: int) 
             yield from perform(batch, inputs[batch[0].inputs], 1)
         return
 
-    # Unlike the standard pool, loky can send a function defined in a script or a notebook.
+    # Unlike the standard pool, loky needs neither a fork nor a guard in the caller's script.
     from loky import ProcessPoolExecutor
 
     pool = ProcessPoolExecutor(
@@ -37,7 +38,7 @@ def run_here(batches: Sequence[Batch], inputs: Mapping[str, Inputs], jobs: int) 
     )
     finished = False
     try:
-        for future in as_completed([pool.submit(_work, batch, jobs) for batch in batches]):
+        for future in as_completed([pool.submit(_work, packed(batch), jobs) for batch in batches]):
             yield from future.result()
         finished = True
     except BrokenExecutor:
@@ -61,5 +62,6 @@ def _settle_in(inputs: Mapping[str, Inputs], parent: int) -> None:
     threading.Thread(target=leave_with_parent, daemon=True).start()
 
 
-def _work(batch: Batch, jobs: int) -> Outcomes:
+def _work(parcel: bytes, jobs: int) -> Outcomes:
+    batch = pickle.loads(parcel)
     return perform(batch, _inputs[batch[0].inputs], jobs)

@@ -72,6 +72,7 @@ def _complete(planned: Planned, journal: Journal, jobs: int, client: Any, name: 
     waiting = _waiting(tasks, journal)
     if kept := len(tasks) - len(waiting):
         log.info("Reusing %s of %s.", f"{kept:,}", counted(len(tasks), "run"))
+    to_keep = {task.key for task in waiting if task.is_kept}
     inputs = {task.inputs: inputs for _, task, inputs in planned}
     if client and waiting:
         finished = cluster.run_on_cluster(client, batches_of(waiting), inputs)
@@ -79,8 +80,7 @@ def _complete(planned: Planned, journal: Journal, jobs: int, client: Any, name: 
         finished = run_here(batches_of(waiting), inputs, jobs)
     with closing(finished):
         for key, outcome in _shown(finished, name, len(tasks), kept):
-            # A time belongs to its moment and its machine, so a timed run is not kept.
-            journal.add(key, outcome, keep="seconds" not in outcome)
+            journal.add(key, outcome, keep=key in to_keep)
 
 
 def _shown(items: Any, name: str, total: int, initial: int = 0) -> Iterator[Any]:
@@ -100,7 +100,7 @@ def _timings(planned: Planned) -> pd.DataFrame:
     groups = defaultdict(list)
     for cell, task, inputs in planned:
         check_dense_fits(inputs.network)
-        groups[id(cell), task.names[1]].append((cell, task, inputs))
+        groups[id(cell), task.run.dataset].append((cell, task, inputs))
     rows = []
     for group in _shown(groups.values(), "timing", len(groups)):
         cell, task, inputs = group[0]
@@ -108,5 +108,5 @@ def _timings(planned: Planned) -> pd.DataFrame:
             node_values(inputs.network, task.opinions(inputs), "opinion") for _, task, _ in group
         ]
         times = time_picks(inputs.network, draws, cell.settings)
-        rows.append({"dataset": task.names[1]} | times | cell.place)
+        rows.append({"dataset": task.run.dataset} | times | cell.place)
     return as_written(pd.DataFrame(rows))

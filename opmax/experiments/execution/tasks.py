@@ -1,29 +1,46 @@
-"""One run: a method on one draw of opinions. It carries all that a worker needs to do it."""
+"""The runs of a grid. A task carries all that a worker needs to do one."""
 
-import hashlib
-import inspect
-import json
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cache
-from typing import Any
+from itertools import product
+from typing import Any, NamedTuple
 
+from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from opmax.experiments.config.grid import Cell, Grid
 from opmax.experiments.config.schema import Sampled, Settings
+from opmax.experiments.execution.identity import (
+    distribution_identity,
+    method_identity,
+    options_identity,
+    short_checksum,
+)
 from opmax.experiments.execution.inputs import InputCache, Inputs
-from opmax.experiments.results.versions import code_version, function_version, library_versions
-from opmax.methods.catalog import METHODS, SWITCHES, Method, Scored
+from opmax.methods.campaign import plans_nest
+from opmax.methods.catalog import Method
 from opmax.methods.problem import Kind
-from opmax.model.distributions import DISTRIBUTIONS, Distribution, named_generator
-from opmax.options import Campaign, NodeFile
-from opmax.registry import Registry
+from opmax.model.distributions import Distribution, distribution_for, named_generator
+from opmax.options import Campaign
 
 Outcome = dict[str, Any]
-# The methods whose plan for a budget is the start of their plan for any larger one, without prices.
-_NESTING = {"siop", "seop", "seop-released"}
-_NESTING |= {"rand", "trust", "io", "eo", "iots", "degree", "pagerank"}
+
+
+class Run(NamedTuple):
+    """One method on one draw of opinions, by the names that the config gives them."""
+
+    dataset: str
+    opinions: str
+    repeat: int
+    method: str
+
+
+class Draw(NamedTuple):
+    """An opinion set. The distribution is None if it is a file."""
+
+    distribution: Distribution | None
+    parameters: dict[str, Any]
+    identity: str | None
 
 
 @dataclass(frozen=True)
@@ -34,25 +51,31 @@ class Task:
     those with one `family` differ only in the budget, and are all read off the largest plan.
     """
 
-    key: str
-    batch: str
-    family: str
-    inputs: str
+    run: Run
+    seed: int
     kind: Kind
-    names: tuple[int, str, str, int, str]  # Seed, data set, opinions, repeat, method.
-    distribution: Distribution | None
-    parameters: dict[str, Any]
+    inputs: str
+    draw: Draw
     method: Method
     campaign: Campaign  # Its files are for `Inputs` to replace.
     curve_points: int
     timed: bool
+    key: str
+    batch: str
+    family: str
+    is_kept: bool  # Whether a later command may take over its outcome.
 
     def opinions(self, inputs: Inputs) -> ArrayLike:
         """The same for every method, and whatever else the config holds."""
-        if self.distribution is None:
-            return inputs.opinions[self.names[2]].internal
-        rng = named_generator(*self.names[:4])
-        return self.distribution(inputs.network, rng, **self.parameters)
+        run, draw = self.run, self.draw
+        if draw.distribution is None:
+            return inputs.opinions[run.opinions].internal
+        rng = named_generator(self.seed, run.dataset, run.opinions, run.repeat)
+        return draw.distribution(inputs.network, rng, **draw.parameters)
+
+    def rng(self) -> Generator:
+        """The method's random stream."""
+        return named_generator(self.seed, *self.run)
 
     def is_answered_by(self, outcome: Outcome | None) -> bool:
         """Whether an outcome under this key will do. One with a curve serves a task without."""
@@ -64,91 +87,77 @@ Planned = list[tuple[Cell, Task, Inputs]]
 
 def plan_tasks(grid: Grid, input_cache: InputCache) -> Iterator[tuple[Cell, Task, Inputs]]:
     """Every run of the grid, in the order of the output."""
-    version = cache(_version)
     for cell in grid.cells:
-        curve = cell.place.get("curve_points")  # If that varies, one outcome cannot serve all.
-        settings, kind, first = cell.settings, cell.settings.kind, cell.settings.campaign()
-        inputs = {name: input_cache.inputs(settings, name) for name in settings.datasets}
-        options = {k: v for k, v in vars(first).items() if not isinstance(v, NodeFile)}
-        shared = _digest(
-            code_version(), library_versions(), kind, options | {"budget": 0, "certify": 0}
+        settings, planner = cell.settings, _Planner(cell)
+        repeats = range(settings.repeats)
+        for dataset in settings.datasets:
+            inputs = [input_cache.inputs(settings, dataset, repeat) for repeat in repeats]
+            for opinions, repeat, method in product(settings.opinions, repeats, settings.methods):
+                task = planner.task(Run(dataset, opinions, repeat, method), inputs[repeat].key)
+                yield cell, task, inputs[repeat]
+
+
+class _Planner:
+    """Makes the tasks of one grid point, and works out only once what they share."""
+
+    def __init__(self, cell: Cell) -> None:
+        self._cell = cell
+        self._settings = settings = cell.settings
+        self._draws = {name: _draw(settings, name) for name in settings.opinions}
+        self._methods = {name: settings.method(name) for name in settings.methods}
+        self._identities = {name: method_identity(it) for name, it in self._methods.items()}
+        # Only the first method is certified.
+        campaign = settings.campaign()
+        self._campaigns = dict.fromkeys(settings.methods, replace(campaign, certify=False))
+        self._campaigns[settings.methods[0]] = campaign
+        self._options = options_identity(settings.kind, campaign)
+
+    def task(self, run: Run, inputs: str) -> Task:
+        """The task for a run on the inputs with this checksum."""
+        settings, draw = self._settings, self._draws[run.opinions]
+        method, campaign = self._methods[run.method], self._campaigns[run.method]
+        identity = self._identities[run.method]
+        is_sure = identity is not None and draw.identity is not None
+        names = settings.seed, run.dataset, run.opinions, run.repeat
+        batch = f"{self._options} {inputs} {names!a} {draw.identity}"
+        family = f"{batch} {run.method!a} {identity} {settings.timed}"
+        # Without an identity, only the grid point tells one function from another.
+        if draw.identity is None:
+            batch += ascii(self._cell.place)
+        if not is_sure:
+            family += ascii(self._cell.place)
+        curve = self._cell.place.get(
+            "curve_points"
+        )  # If that varies, one outcome cannot serve all.
+        key = short_checksum(f"{family} {campaign.budget} {campaign.certify} {curve}")
+        is_quick = method.nests and not campaign.certify and not settings.timed
+        return Task(
+            run=run,
+            seed=settings.seed,
+            kind=settings.kind,
+            inputs=inputs,
+            draw=draw,
+            method=method,
+            campaign=campaign,
+            curve_points=settings.curve_points,
+            timed=settings.timed,
+            key=key,
+            batch=batch if is_quick else key,
+            family=family if is_quick and _serves_smaller_budgets(method, campaign) else key,
+            # A time belongs to its moment and its machine.
+            is_kept=is_sure and not settings.timed,
         )
-        draws = {
-            name: _digest(
-                _spelt_out(entry)
-                if DISTRIBUTIONS.is_built_in(entry.distribution)
-                else [version(DISTRIBUTIONS, entry.distribution), entry.model_extra]
-            )
-            for name, entry in settings.opinions.items()
-            if isinstance(entry, Sampled)
-        }
-        methods = {name: _method(name, settings) for name in settings.methods}
-        campaigns = dict.fromkeys(methods, replace(first, certify=False)) | {
-            settings.methods[0]: first
-        }
-        for names in _names(settings):
-            _, dataset, opinions, _, name = names
-            method, switches = methods[name]
-            campaign = campaigns[name]
-            entry = settings.opinions[opinions]
-            draw = f"{shared} {inputs[dataset].key} {names[:4]!a} {draws.get(opinions)}"
-            registered, parameters = settings.method(name)
-            code = version(METHODS[kind], registered)
-            family = f"{draw} {name} {code} {parameters!a} {switches} {settings.timed}"
-            key = _digest(f"{family} {campaign.budget} {campaign.certify} {curve}")
-            quick = METHODS[kind].is_built_in(registered) and registered in _NESTING
-            quick = quick and not campaign.certify and not settings.timed
-            nests = quick and campaign.costs is None and campaign.budget is not None
-            nests = nests and campaign.objective is None  # Measures are kept for whole plans.
-            task = Task(
-                key=key,
-                batch=draw if quick else key,
-                family=family if nests and "accounting: released" not in switches else key,
-                inputs=inputs[dataset].key,
-                kind=kind,
-                names=names,
-                distribution=DISTRIBUTIONS[entry.distribution] if opinions in draws else None,
-                parameters=entry.model_extra or {},
-                method=method,
-                campaign=campaign,
-                curve_points=settings.curve_points,
-                timed=settings.timed,
-            )
-            yield cell, task, inputs[dataset]
 
 
-def _digest(*parts: object) -> str:
-    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
+def _draw(settings: Settings, name: str) -> Draw:
+    entry = settings.opinions[name]
+    if not isinstance(entry, Sampled):
+        return Draw(None, {}, "file")  # The inputs' checksum covers it.
+    function, parameters = distribution_for(entry.distribution), entry.model_extra or {}
+    return Draw(function, parameters, distribution_identity(function, parameters))
 
 
-def _version(registry: Registry[Any], name: str) -> str:
-    return name if registry.is_built_in(name) else function_version(registry[name])
-
-
-def _spelt_out(entry: Sampled) -> list[object]:
-    """One of our distributions with every parameter, so that `pow2` is `power` with alpha 2."""
-    function = DISTRIBUTIONS[entry.distribution]
-    given = inspect.signature(function).bind(None, None, **(entry.model_extra or {}))
-    given.apply_defaults()
-    values = {k: float(v) if isinstance(v, int) else v for k, v in given.arguments.items()}
-    return [getattr(function, "func", function).__name__, values]
-
-
-def _method(entry: str, settings: Settings) -> tuple[Method, list[str]]:
-    """The method with its parameters and under the config's switches, and those that concern it."""
-    registered, parameters = settings.method(entry)
-    method, concerning = METHODS[settings.kind][registered], list[str]()
-    if parameters and isinstance(method, Scored):
-        method = replace(method, parameters=parameters)
-    for name in settings.switches:
-        method, before = SWITCHES[name](method), method
-        concerning += [name] * (method is not before)
-    return method, concerning
-
-
-def _names(settings: Settings) -> Iterator[tuple[int, str, str, int, str]]:
-    for dataset in settings.datasets:
-        for opinions in settings.opinions:
-            for repeat in range(settings.repeats):
-                for method in settings.methods:
-                    yield settings.seed, dataset, opinions, repeat, method
+def _serves_smaller_budgets(method: Method, campaign: Campaign) -> bool:
+    # An objective's measures are kept only for whole plans.
+    is_plain = campaign.objective is None and campaign.budget is not None
+    return is_plain and plans_nest(method, campaign)

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -10,8 +11,10 @@ import pandas as pd
 from opmax.errors import OpmaxError
 from opmax.experiments.config.grid import Grid
 from opmax.experiments.config.schema import PATH_KEYS, TABLE_KEYS
+from opmax.experiments.results.summary import pairs_of
 from opmax.experiments.results.versions import code_version, library_versions
-from opmax.formats.export import csv_bytes, read_csv
+from opmax.formats.export import as_written, csv_bytes, read_csv
+from opmax.methods.campaign import plans_nest
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
@@ -39,6 +42,13 @@ class Results:
         """The columns that tell the points of a grid apart."""
         return self.manifest["axes"]
 
+    @cached_property
+    def pairs(self) -> pd.DataFrame | None:
+        """The first method against each other one, if there are others."""
+        if self.runs is None or len(self.config["methods"]) < 2:
+            return None
+        return as_written(pairs_of(self.runs, self.config["methods"], self.axes))
+
     def files(self) -> dict[str, bytes]:
         """The CSV files, by name."""
         frames = {name: getattr(self, name) for name in FRAMES}
@@ -50,13 +60,24 @@ def file_names(config: dict[str, Any], axes: list[str]) -> list[str]:
     if config["problem"] == "timing":
         frames, figures = ["table"], ["timing"]
     else:
-        frames, figures = ["table", "runs"], ["grid"] * bool(axes)
-        figures += ["sweep"] * (bool(axes) and "timed" in config)  # Older runs have neither.
-        figures += ["tradeoff"] * (bool(axes) and config.get("objective") is not None)
+        frames, figures = ["table", "runs"], ["grid"] if axes else []
+        if axes and "timed" in config:  # Older runs have neither.
+            figures.append("sweep")
+        if axes and config.get("objective") is not None:
+            figures.append("tradeoff")
+        if len(config["methods"]) > 1:
+            frames.append("pairs")
         if config.get("curve_points") not in (0, [0]):
             frames, figures = [*frames, "curves"], [*figures, "curves", "methods"]
     pictures = [f"{name}.{kind}" for name in figures for kind in ("png", "pdf")]
-    return [*(f"{name}.csv" for name in frames), "table.tex", *pictures, "report.html", MANIFEST]
+    latex = [f"{name}.tex" for name in frames if name in ("table", "pairs")]
+    return [*(f"{name}.csv" for name in frames), *latex, *pictures, "report.html", MANIFEST]
+
+
+def redrawn(config: dict[str, Any]) -> bool:
+    """Whether a resolved config draws any network anew for each repeat."""
+    seeds = [(spec.get("generate") or {}).get("seed") for spec in config["datasets"].values()]
+    return any("repeat" in (seed if isinstance(seed, list) else [seed]) for seed in seeds)
 
 
 def curve_axis(axis: str) -> str:
@@ -72,9 +93,17 @@ def manifest_of(grid: Grid, datasets: list[dict[str, Any]]) -> dict[str, Any]:
         "config": without_folders(grid.resolved),
         "axes": list(grid.cells[0].place),
         "datasets": datasets,
+        "not_nested": _not_nested(grid),
         "code_sha256": code_version(),
         "versions": library_versions(),
     }
+
+
+def _not_nested(grid: Grid) -> list[str]:
+    """The methods whose curves need not be what they gain at a smaller budget."""
+    settings = grid.cells[-1].settings  # The point whose curves are drawn.
+    methods = {name: settings.method(name) for name in settings.methods}
+    return [name for name in methods if not plans_nest(methods[name], settings.campaign())]
 
 
 def without_folders(value: Any, is_path: bool = False) -> Any:

@@ -19,6 +19,7 @@ from opmax.formats.output import write_files
 # The checksums of files on their way in, should we be killed before the manifest follows them.
 PENDING = ".opmax/pending"
 _LOOKS = {
+    "pairs.csv": rb'"?dataset\W+method\W+benefit\W+lead\W+lead_low',
     ".csv": rb'"?(dataset|table"?,"?(column|setting)|claim"?,"?profile)"?,',
     ".tex": rb"% Needs \\usepackage\{booktabs\}\.",
     ".html": rb'(?s)<!doctype html>.{,200}<link rel="icon" href="data:,">',
@@ -52,7 +53,8 @@ def own_files(folder: Path, names: Iterable[str] = ()) -> set[str]:
             return True
         if isinstance(listed, dict):
             return listed.get(name) == _checksum(content)
-        return name in expected and bool(re.match(_LOOKS[Path(name).suffix], content))
+        look = _LOOKS.get(name) or _LOOKS[Path(name).suffix]
+        return name in expected and bool(re.match(look, content))
 
     return set(filter(is_ours, {*expected, *names}))
 

@@ -4,11 +4,14 @@ The distributions are fixed and the repeats are random. So a repeat, averaged ov
 distributions, is one observation, and the methods are paired within it.
 """
 
+import warnings
+
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
 from opmax.linalg.types import Matrix, Vector
+from opmax.model.tie_breaking import EQUAL_WITHIN
 
 Estimate = tuple[float, float, float]
 # With fewer repeats than this, the range of a single one is too unsteady to give.
@@ -91,18 +94,61 @@ def summarize(runs: pd.DataFrame, methods: list[str], average: str) -> pd.DataFr
     return pd.DataFrame(rows)
 
 
-def single_repeat_ranges(runs: pd.DataFrame, methods: list[str], average: str) -> pd.DataFrame:
+def pairs_of(runs: pd.DataFrame, methods: list[str], axes: list[str]) -> pd.DataFrame:
+    """The first method against each other one, repeat by repeat, at each point of a grid."""
+    rows = []
+    for (dataset, *place), group in runs.groupby(["dataset", *axes], sort=False):
+        by_repeat = group.pivot_table("benefit", "repeat", "method")
+        for method in methods[1:]:
+            pair = _pair(by_repeat[methods[0]].to_numpy(), by_repeat[method].to_numpy())
+            rows.append(
+                {
+                    "dataset": dataset,
+                    "method": method,
+                    **pair,
+                    **dict(zip(axes, place, strict=True)),
+                }
+            )
+    return pd.DataFrame(rows)
+
+
+def _pair(first: Vector, other: Vector) -> dict[str, float]:
+    """`p` is that of the paired t-test, two-sided. It is NaN for one repeat, or for ties alone."""
+    from scipy.stats import ttest_rel
+
+    is_tie = np.isclose(first, other, rtol=EQUAL_WITHIN, atol=0)
+    other = np.where(is_tie, first, other)
+    lead, low, high = mean_interval(first - other)
+    with warnings.catch_warnings(action="ignore"):  # About leads that do not vary.
+        p = ttest_rel(first, other).pvalue if len(first) > 1 else np.nan
+    return {
+        "benefit": other.mean(),
+        "lead": lead,
+        "lead_low": low,
+        "lead_high": high,
+        "wins": (first > other).sum(),
+        "ties": is_tie.sum(),
+        "losses": (first < other).sum(),
+        "p": p,
+    }
+
+
+def single_repeat_ranges(
+    runs: pd.DataFrame, methods: list[str], average: str, is_redrawn: bool = False
+) -> pd.DataFrame:
     """For each data set and column of `summarize`, where 95% of single repeats fall.
 
     The opinion sets are drawn independently, so any one draw from each makes a fair repeat. Many
-    such combinations give steadier ends than the repeats alone. An unbounded end is NaN.
+    such combinations give steadier ends than the repeats alone. Where each repeat has a network of
+    its own, the sets are not independent, and stay together. An unbounded end is NaN.
     """
     rows = []
     for _, group in runs.groupby("dataset", sort=False):
         benefits = group.pivot(index=["opinions", "repeat"], columns="method", values="benefit")
         sets, rng = group["opinions"].nunique(), np.random.default_rng(0)
         draws = benefits[methods].to_numpy().reshape(sets, -1, len(methods))
-        drawn = draws[np.arange(sets), rng.integers(draws.shape[1], size=(COMBINATIONS, sets))]
+        repeats = rng.integers(draws.shape[1], size=(COMBINATIONS, 1 if is_redrawn else sets))
+        drawn = draws[np.arange(sets), repeats]
         means = drawn.mean(axis=1)
         ratios = _ratios(means) if average == "ratio-of-means" else _ratios(drawn).mean(axis=1)
         ends = np.quantile(np.c_[means[:, 0], ratios], [0.025, 0.975], axis=0, method="nearest")

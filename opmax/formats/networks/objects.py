@@ -92,7 +92,13 @@ def from_graph(kind: type[Network], given: Any, weight: Any, reading: Reading) -
     for source, target, data in given.edges(data=True):
         graph.add_edge(source, target, mutual, {k: v for k, v in data.items() if k != "id"})
     distinct_labels(given)
-    return _network(kind, graph.edge_list(origin), origin, weight, reading)
+    network = _network(kind, graph.edge_list(origin), origin, weight, reading)
+    if weight is None and (network.adjacency.data != 1).any():
+        log.warning(
+            "Network: used the graph's weights, as weight=None does here. "
+            "Name them with weight=, or say weight=False to weigh every edge 1."
+        )
+    return network
 
 
 def _aligned(frame: Any) -> Any:

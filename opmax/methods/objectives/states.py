@@ -19,9 +19,12 @@ class ObjectiveMoves(Moves):
     """IOP. Without `to`, a node moves to where the objective is best, which may be part-way."""
 
     def __init__(self, problem: Problem, objective: Objective) -> None:
-        super().__init__(problem)
         self.objective = objective
-        self._gradient = objective.gradient(self._internal, self.expressed)
+        super().__init__(problem)
+
+    def _restart(self) -> None:
+        super()._restart()
+        self._gradient = self.objective.gradient(self._internal, self.expressed)
 
     def gain_bounds(self) -> Vector:
         """Return an upper bound on each gain. It leaves out the curvature, to need no solve."""
@@ -58,11 +61,21 @@ class ObjectivePins(Pins):
     """
 
     def __init__(self, problem: Problem, objective: Objective) -> None:
-        super().__init__(problem)
         self.objective = objective
-        slope = objective.slope(problem.opinions, self._z)
-        self._slopes = problem.system.inverse.solve(slope, transposed=True)  # Q' slope
-        self._curvature_fall = np.zeros(problem.system.size)  # What pins took off each curvature.
+        slope = objective.slope(problem.opinions, problem.expressed)
+        self._first_slopes = problem.system.inverse.solve(slope, transposed=True)  # Q' slope
+        super().__init__(problem)
+
+    def _restart(self) -> None:
+        super()._restart()
+        self._slopes = self._first_slopes
+        self._curvature_fall = np.zeros(len(self._z))  # What pins took off each curvature.
+
+    def _column_and_row(self, node: int) -> tuple[Vector, Vector]:
+        """Q' H q_i follows the column q_i, so that each row of `lower` is l and then Q' H l."""
+        column, row = super()._column_and_row(node)
+        bent = self.objective.hessian_times(column)
+        return np.r_[column, self._problem.system.inverse.solve(bent, transposed=True)], row
 
     def gain_bounds(self) -> Vector:
         """Return an upper bound on each gain that is positive, with no solve for any one node."""
@@ -95,11 +108,12 @@ class ObjectivePins(Pins):
     def _apply(self, node: int, to: float | None) -> Pick:
         problem, turn, slope = self._problem, len(self._steps), self._slopes[node]
         pick = super()._apply(node, to)
-        lower, upper = self._lower[turn], self._upper[turn]
+        lower, qt_h_lower = np.split(self._lower[turn], 2)
+        upper = self._upper[turn]
         distance, h_lower = problem.targets[node] - pick.start, self.objective.hessian_times(lower)
         with serial_blas():  # Q' H lower, for Q as it was before this pin.
-            qt_h_lower = problem.system.inverse.solve(h_lower, transposed=True)
-            qt_h_lower -= (self._lower[:turn] @ h_lower) @ self._upper[:turn]
+            earlier = self._lower[:turn, : len(lower)]
+            qt_h_lower = qt_h_lower - (earlier @ h_lower) @ self._upper[:turn]
             curvature = lower @ h_lower
         along = slope / (upper[node] + problem.inverse_strength)  # The slope along `lower`.
         self._curvature_fall += upper * (2 * qt_h_lower - upper * curvature)

@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+from numpy.random import Generator
 
 from opmax.linalg.types import Indices
 from opmax.methods.plan import Plan, steps_of
@@ -26,7 +27,7 @@ AGREEMENT = 1e-6
 MOST_AMPLIFICATION = 1000
 
 
-def optimal_pins(problem: Problem) -> Plan:
+def optimal_pins(problem: Problem, rng: Generator | None = None) -> Plan:
     """The best plan there is or, at the time limit, the best found: never worse than the greedy."""
     plan = or_best_single(problem, greedy_pins)
     deadline = Deadline(problem.campaign.time_limit)

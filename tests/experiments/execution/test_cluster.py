@@ -82,7 +82,11 @@ def test_a_cluster_gives_the_local_numbers_and_its_faults_are_named(undisturbed,
 
 
 def check_a_plug_in_whose_file_the_workers_lack(client):
-    write("mine.py", "def last(problem, rng):\n    return [problem.network.n_nodes - 1]\n")
+    helper = "import functools, os\nLOG = open(os.devnull, 'a')\n"
+    helper += "@functools.cache\ndef _last(size):\n    return [size - 1]\n"
+    write(
+        "mine.py", helper + "def last(problem, rng):\n    return _last(problem.network.n_nodes)\n"
+    )
     command = "run demo --plugin mine.py --set methods=seop,last --set curve_points=0 --out"
     assert not process(command, "there --scheduler", client.scheduler.address).returncode
     assert not process(command, "here").returncode

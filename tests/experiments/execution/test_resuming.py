@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 import opmax
-from opmax.experiments.execution import tasks
+from opmax.experiments.execution import identity
 from opmax.experiments.execution.journal import JOURNAL, open_journal
 from tests.conftest import cli, process, snapshot, write
 from tests.experiments.execution.long_run import GRID, RUNS, finished, start, wait_until
@@ -98,7 +98,7 @@ def test_changed_settings_data_or_code_never_reuse_a_run(monkeypatch):
     for node in (0, 1):
         opmax.register_method("eop", "mine", lambda problem, rng, node=node: [node])
         assert not reuses("--set methods=mine")
-    monkeypatch.setattr(tasks, "code_version", lambda: "edited")
+    monkeypatch.setattr(identity, "code_version", lambda: "edited")
     assert not reuses()
 
 

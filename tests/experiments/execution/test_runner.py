@@ -12,7 +12,7 @@ from scipy import stats
 
 import opmax
 from opmax.experiments.results.summary import mean_interval, ratio_interval
-from opmax.methods import baselines, catalog
+from opmax.methods import baselines
 from tests.cli import test_commands as campaign
 from tests.conftest import ROOT, cli, process, refused, snapshot, write
 from tests.oracles import Campaign
@@ -33,7 +33,7 @@ def test_a_run_writes_files_that_agree_with_each_other(problem, others):
     printed = cli("run", SMALL, f"--set problem={problem} --out out").stdout
     assert set(snapshot("out")) == {
         "runs.csv", "table.csv", "table.tex", "curves.csv", "manifest.json", "report.html",
-        "curves.png", "curves.pdf", "methods.png", "methods.pdf",
+        "curves.png", "curves.pdf", "methods.png", "methods.pdf", "pairs.csv", "pairs.tex",
     }  # fmt: skip
     runs, table, curves = (pd.read_csv(f"out/{name}.csv") for name in ("runs", "table", "curves"))
     assert ",".join(runs) == "dataset,opinions,repeat,method,budget,before,after,benefit"
@@ -191,9 +191,7 @@ def test_the_intervals_are_students_and_fiellers():
 def test_the_check_passes_and_fails_when_a_method_is_broken(monkeypatch):
     cli("run demo --set curve_points=0 --out good")
     assert "0 of 4 cells moved" in cli("check good").stdout
-    monkeypatch.setitem(
-        catalog.METHODS["eop"]._entries, "iots", catalog.Scored(baselines.most_convinced)
-    )
+    monkeypatch.setattr(baselines, "convinced_and_trusted", baselines.most_convinced)
     cli("run demo --set curve_points=0 --out broken")
     result = process("check good broken")
     assert result.returncode == 1

@@ -1,10 +1,8 @@
 """Other readings of the paper, and where its released scripts depart from its text.
 
-They are rebuilt from a description. Importing this module makes them known by name, and
-registry.py does that before it looks up any name.
+They are rebuilt from a description.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -12,14 +10,11 @@ from numpy.random import Generator
 
 from opmax.errors import OpmaxError
 from opmax.linalg.types import Indices, Vector
-from opmax.methods import baselines
-from opmax.methods.catalog import METHODS, SWITCHES, Choosing, Method, Scored, Siop
+from opmax.methods.catalog import Method
 from opmax.methods.plan import Plan, Steps, plan_of
 from opmax.methods.problem import Problem
 from opmax.methods.seop.greedy import run_greedy
 from opmax.methods.seop.pinning import pin_all
-from opmax.model.distributions import DISTRIBUTIONS
-from opmax.model.network import Network
 from opmax.model.tie_breaking import ranked
 
 
@@ -48,11 +43,6 @@ def released_seop(problem: Problem, rng: Generator) -> Plan:
     return pin_all(problem, tableau.picked)
 
 
-def zero(network: Network, rng: Generator) -> Vector:
-    """What the released power-law sampler returns, as it multiplies by a minimum of 0."""
-    return np.zeros(network.n_nodes)
-
-
 def most_trusting(problem: Problem, rng: Generator) -> Indices:
     """Trust, with the trust summed along a node's row."""
     return ranked(problem.network.adjacency.sum(axis=1))
@@ -64,28 +54,20 @@ def convinced_and_trusting(problem: Problem, rng: Generator) -> Indices:
     return ranked(problem.direction * problem.opinions * sums, problem.opinion_unit)
 
 
-def _swapping(swaps: dict[Choosing, Choosing]) -> Callable[[Method], Method]:
-    def switch(method: Method) -> Method:
-        for usual, other in swaps.items():
-            if isinstance(method, Scored) and method.choose is usual:
-                return replace(method, choose=other)
-        return method
-
-    return switch
-
-
-def _with_released_accounting(method: Method) -> Method:
-    assert isinstance(method, Scored | Siop)  # As every method for IOP is.
-    return replace(method, accounting=released_accounting)
-
-
-_BY_ROWS: dict[Choosing, Choosing] = {
-    baselines.most_trusted: most_trusting,
-    baselines.convinced_and_trusted: convinced_and_trusting,
+# For each config key that switches to another reading, the functions that it swaps.
+_SWAPS = {
+    "trust_sum: row": {
+        "baselines:most_trusted": "variants:most_trusting",
+        "baselines:convinced_and_trusted": "variants:convinced_and_trusting",
+    },
+    "io_order: ascending": {"baselines:most_convinced": "baselines:most_opposed"},
 }
-_ASCENDING: dict[Choosing, Choosing] = {baselines.most_convinced: baselines.most_opposed}
-SWITCHES.provide("trust_sum: row", _swapping(_BY_ROWS))
-SWITCHES.provide("io_order: ascending", _swapping(_ASCENDING))
-SWITCHES.provide("accounting: released", _with_released_accounting)
-METHODS["eop"].provide("seop-released", released_seop)
-DISTRIBUTIONS.provide("zero", zero)
+
+
+def switched(method: Method, switch: str) -> Method:
+    """The method under a config's "key: value". One that it does not concern is unchanged."""
+    if switch == "accounting: released":
+        return replace(method, accounting="variants:released_accounting")
+    if isinstance(method.function, str):
+        return replace(method, function=_SWAPS[switch].get(method.function, method.function))
+    return method

@@ -1,0 +1,60 @@
+"""What a run's outcome depends on, as text for its key.
+
+An identity is None where opmax cannot be sure that the same text means the same code. That is so
+for every function that a Python program hands over: its globals can change, and its file need not
+be what is running. Such runs are never reused.
+"""
+
+import hashlib
+import inspect
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from opmax.experiments.results.versions import code_version, library_versions
+from opmax.methods.catalog import Method
+from opmax.methods.plugins import PluginFunction
+from opmax.model.distributions import BUILT_IN, Distribution
+from opmax.options import Campaign, NodeFile
+from opmax.registry import Function, name_of
+
+
+def short_checksum(text: str) -> str:
+    """32 digits that stand for the text."""
+    return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+def options_identity(kind: str, campaign: Campaign) -> str:
+    """The code's versions, and the options that all methods and budgets share."""
+    options = {
+        name: value
+        for name, value in vars(campaign).items()
+        if name not in ("budget", "certify") and not isinstance(value, NodeFile)
+    }
+    parts = code_version(), library_versions(), kind, options
+    return short_checksum(json.dumps(parts, sort_keys=True))
+
+
+def method_identity(method: Method) -> str | None:
+    """A method's code, parameters and accounting."""
+    identity = _identity(method.function, method.parameters)
+    return identity and f"{identity} {method.accounting}"
+
+
+def distribution_identity(function: Distribution, parameters: Mapping[str, Any]) -> str | None:
+    """One of ours is spelt out with every parameter, so that `pow2` is `power` with alpha 2."""
+    if function not in BUILT_IN.values():
+        return _identity(function, parameters)
+    given = inspect.signature(function).bind(None, None, **parameters)
+    given.apply_defaults()
+    values = {k: float(v) if isinstance(v, int) else v for k, v in given.arguments.items()}
+    return _identity(name_of(function), values)
+
+
+def _identity(function: str | Function, parameters: Mapping[str, Any]) -> str | None:
+    if isinstance(function, PluginFunction):
+        function = f"{function.plugin.checksum} {function.name}"
+    try:
+        return json.dumps([function, parameters], sort_keys=True)
+    except TypeError:  # A function, or a parameter that is not plain data.
+        return None

@@ -1,0 +1,64 @@
+"""Running a method, and turning what it chooses into a plan."""
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import ArrayLike
+
+from opmax.errors import OpmaxError, quoted
+from opmax.methods.catalog import Method, imported
+from opmax.methods.objectives.convex import optimal_plan
+from opmax.methods.objectives.greedy import greedy_plan
+from opmax.methods.plan import Plan
+from opmax.methods.problem import Problem
+from opmax.methods.seop.greedy import greedy_pins
+from opmax.methods.siop import Ranking, optimal_moves
+from opmax.methods.state import CampaignState, are_positions, plan_from
+from opmax.methods.stopping import or_best_single
+
+# Users' methods return one of the first two.
+Choice = ArrayLike | CampaignState | Ranking | Plan
+
+
+def siop_moves(problem: Problem, rng: Generator) -> Choice:
+    """SIOP, or what stands in for it under an objective."""
+    if problem.objective is None:
+        return optimal_moves(problem)
+    if problem.campaign.per_node:
+        return or_best_single(problem, greedy_plan)
+    return optimal_plan(problem, problem.objective)
+
+
+def seop_pins(problem: Problem, rng: Generator) -> Choice:
+    """SEOP, or the same greedy under an objective."""
+    return or_best_single(problem, greedy_plan if problem.objective else greedy_pins)
+
+
+def plan_by(method: Method, problem: Problem, rng: Generator) -> Plan:
+    """The plan that a method makes."""
+    choice = imported(method.function)(problem, rng, **method.parameters)
+    return scored(method, problem, choice)
+
+
+def scored(method: Method, problem: Problem, choice: Choice) -> Plan:
+    """The plan that a choice comes to, with opmax spending the budget and keeping the score."""
+    if isinstance(choice, Plan) and method.is_built_in:
+        return choice
+    if isinstance(choice, CampaignState):
+        if method.accounting != Method.accounting:
+            raise OpmaxError("The released accounting scores only rankings. Remove accounting.")
+        return plan_from(choice, problem)
+    ranking = choice if isinstance(choice, Ranking) else _ranking(method, problem, choice)
+    return imported(method.accounting)(problem, *ranking)
+
+
+def _ranking(method: Method, problem: Problem, choice: object) -> Ranking:
+    order = np.asarray(choice)
+    size = problem.network.n_nodes
+    if not are_positions(order, size) or np.bincount(order.astype(int)).max(initial=0) > 1:
+        raise OpmaxError(
+            f"The method {quoted(method.name)} must return distinct node positions, "
+            f"whole numbers from 0 to {size - 1}, or the state from problem.start()."
+        )
+    order = order.astype(int)
+    order = order[problem.allowed[order]]
+    return Ranking(order, problem.bound_toward(np.full(len(order), problem.direction), order))

@@ -1,0 +1,122 @@
+"""What goes into a paper: the paired comparison, the tables and the figures."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import opmax
+from opmax.experiments.results.folder import read_results
+from opmax.methods.catalog import BUILT_IN
+from opmax.report.canvas import line_styles, styled
+from opmax.report.display import method_styles
+from opmax.report.figures import drawings
+from tests.conftest import cli, refused, write
+
+CONFIG = {"problem": "eop", "datasets": {"g": {"generate": {"nodes": 80, "degree": 6}}}}
+CONFIG |= {"opinions": ["uniform", "normal"], "budget": 4, "repeats": 6, "curve_points": 0}
+
+
+def worst(problem, rng):
+    return np.argsort(problem.start().gains())
+
+
+def nearly(problem, rng):
+    """The greedy, but for a last pick that is second best."""
+    state = problem.start()
+    while state.funds:
+        state.pick(np.argsort(state.gains())[-1 - (state.funds == 1)])
+    return state
+
+
+def figures_of(folder):
+    for drawing in drawings(read_results(Path(folder))):
+        with styled(drawing.draw) as figure:
+            figure.draw_without_rendering()
+            yield drawing.name, figure
+
+
+@pytest.mark.slow
+def test_pairs_are_scipys_on_the_runs():
+    methods = ["iots", "seop", "degree", {"name": "twin", "method": "iots"}]
+    write("c.yaml", str(CONFIG | {"methods": methods}))
+    cli("run c.yaml --set budget=1,4 --out out")
+    pairs, runs = pd.read_csv("out/pairs.csv"), pd.read_csv("out/runs.csv")
+    assert len(pairs) == 6
+    for row in pairs.itertuples():
+        means = runs[runs["budget"] == row.budget].groupby(["method", "repeat"])["benefit"].mean()
+        first, other = means["iots"], means[row.method]
+        counts = [(first > other).sum(), (first == other).sum(), (first < other).sum()]
+        assert [row.wins, row.ties, row.losses] == counts
+        assert (row.benefit, row.lead) == pytest.approx((other.mean(), (first - other).mean()))
+        if row.method == "twin":
+            assert (row.ties, np.isnan(row.p)) == (6, True)
+        else:
+            test = stats.ttest_rel(first, other)
+            expected = test.pvalue, *test.confidence_interval()
+            assert (row.p, row.lead_low, row.lead_high) == pytest.approx(expected)
+    assert "IOTS against each other method" in Path("out/report.html").read_text("utf-8")
+
+
+def test_a_table_says_who_loses_and_shows_a_small_lead():
+    methods = ["seop", worst, nearly]
+    table = opmax.run(CONFIG | {"methods": methods, "budget": 16, "timed": True}, "out")
+    benefits, times = Path("out/table.tex").read_text().split("\\end{table}")[:2]
+    assert 1 < table["vs_nearly"][0] < 1.005
+    assert f"{table['vs_nearly'][0]:.3f}" in benefits
+    assert ("worst loses" in benefits, "{>}10" in benefits, " ms" in benefits) == (
+        True,
+        False,
+        False,
+    )
+    assert re.findall(r"label\{(.*?)\}", benefits + times) == [
+        "tab:experiment",
+        "tab:experiment-times",
+    ]
+    assert " ms" in times
+
+
+@pytest.mark.parametrize("problem", ["iop", "eop"])
+@pytest.mark.parametrize("users", [0, 5, 40])
+def test_no_two_methods_share_a_style(problem, users):
+    names = [*BUILT_IN[problem], *(f"mine{number}" for number in range(users))]
+    styles = line_styles(names, method_styles(problem))
+    assert len(set(map(str, styles))) == len(names)
+    assert len({style["color"] for style in styles}) == min(len(names), 15)
+
+
+@pytest.mark.slow
+def test_figures_say_what_they_hold_fixed_and_show_every_line():
+    twins = [{"name": f"a rather long name of a method, {n}", "method": worst} for n in range(5)]
+    keys = {"budget": [2, 4], "pin_to": [0.5, 1], "curve_points": 20, "repeats": 2}
+    opmax.run(CONFIG | keys | {"methods": ["seop", *twins]}, "out")
+    figures = dict(figures_of("out"))
+    labels = [axes.get_xlabel() for axes in figures["sweep"].axes]
+    assert labels == ["budget\n(with pin to = 1)", "pin to\n(with budget = 4)"]
+    assert [len(axes.collections) for axes in figures["sweep"].axes] == [6, 6]
+    runs = pd.read_csv("out/runs.csv").query("method == 'seop' and budget == 2 and pin_to == 1")
+    interval = stats.ttest_1samp(runs.groupby("repeat")["benefit"].mean(), 0).confidence_interval()
+    bar = figures["sweep"].axes[0].collections[0].get_segments()[0]
+    assert bar[:, 1] == pytest.approx(interval)
+    note = figures["methods"].get_supxlabel().replace("\n", " ")
+    assert ("list of budgets" in note, "method, 4" in note, "SEOP" in note) == (True, True, False)
+    assert "list of budgets" not in figures["curves"].get_supxlabel()
+    assert len({line.get_marker() for line in figures["methods"].axes[0].lines}) == 6
+    for name in ("sweep", "methods"):
+        box, page = figures[name].legends[0].get_window_extent(), figures[name].bbox
+        assert 0 <= box.x0 < box.x1 <= page.x1
+
+
+def test_numbers_with_commas_are_a_list_only_where_one_can_stand():
+    write("c.yaml", str(CONFIG | {"methods": ["seop"], "repeats": 1}))
+    assert cli("run c.yaml --set title=1,2").stdout.startswith("1,2\n")
+    assert "budget" in refused("run c.yaml --set budget=1,000")
+
+
+def test_help_names_every_method_that_has_a_description():
+    for kind, methods in BUILT_IN.items():
+        said = " ".join(cli(kind, "--help").stdout.split())
+        assert all(f"{m.name} ({m.help})" in said for m in methods.values() if m.help)
