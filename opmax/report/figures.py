@@ -133,7 +133,7 @@ def _footnote(
     if cut := [method_title(n) for n in results.manifest.get("not_nested", ()) if n in drawn]:
         said.append(
             f"{', '.join(captions(cut, 40))}: each curve is the first picks of the plan for the "
-            "full budget. A plan for a smaller budget can differ: give a list of budgets to see."
+            "full budget. Plans for smaller budgets can differ, as a list of budgets would show."
         )
     if said:
         lines = textwrap.wrap(" ".join(said), int(18 * figure.get_figwidth()))
@@ -170,7 +170,7 @@ def _lines(
                 marked = (along * len(mean)).astype(int).tolist()
                 lines += axes.plot(mean, markevery=marked, **style)
             axes.margins(x=0)
-            axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
+            axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
             axes.set_ylabel(label if place % 4 == 0 else "")
             if axes is not stack[0]:
                 axes.sharex(stack[0])
@@ -237,7 +237,7 @@ def _sweep(results: Results, runs: pd.DataFrame, numeric: list[str]) -> Figure:
             lines = _sweep_panel(panel, rows, axis, column, styles)
             panel.set_ylabel(label)
         stack[0].set_title(caption(dataset_title(dataset), 24))
-        below = [caption(axis_titles(results.axes)[axis], 36)]
+        below = [caption(axis_titles(results.axes)[axis].capitalize(), 36)]
         if held:
             below += textwrap.wrap(f"(with {_held(results, held)})", 34)
         stack[-1].set_xlabel("\n".join(below))
@@ -260,11 +260,10 @@ def _sweep_panel(
         ):  # The same interval on the logarithmic scale, where it stays above 0.
             ends = mean * np.exp(-half / mean), mean * np.exp(half / mean)
         bars = panel.vlines(mean.index, *ends, color=style["color"], linewidth=0.7)
-        lines += panel.plot(mean, **style)
-        # The methods stand a little apart, so that none hides another.
-        points = (turn - (len(styles) - 1) / 2) * min(3, 14 / len(styles))
-        for artist in (bars, lines[-1]):
-            artist.set_transform(offset_copy(panel.transData, panel.figure, points, units="points"))
+        # The intervals stand side by side, and the markers nest, so that none hides another.
+        points = (turn - (len(styles) - 1) / 2) * min(1.2, 6 / len(styles))
+        bars.set_transform(offset_copy(panel.transData, panel.figure, points, units="points"))
+        lines += panel.plot(mean, **style | {"markersize": max(8 - 2 * turn, 4)})
     panel.margins(x=0.1)
     if column == "seconds":
         panel.set_yscale("log")

@@ -101,7 +101,8 @@ def _benefits(results: Results, row: Row) -> Cells:
 
 def _about_benefits(results: Results) -> str:
     config, first = results.config, method_title(results.config["methods"][0])
-    note = f"Means over {counted(len(config['opinions']), 'opinion set')}"
+    sets = list(config["opinions"])
+    note = f"Means over {counted(len(sets), 'opinion set') if sets[1:] else f'{sets[0]} opinions'}"
     if "repeats" not in results.axes:
         note += f" and {counted(config['repeats'], 'repeat')}"
     if "budget" not in results.axes:
@@ -147,11 +148,14 @@ def _interval(row: Row, column: str, show: Callable[[float], str]) -> str:
 
 def _pair(results: Results, row: Row) -> Cells:
     p = "< 0.001" if row["p"] < 0.001 else f"{row['p']:.3f}"
+    # The lead and its interval share their decimals: enough for two digits of the lead.
+    decimals = min(max(1 - math.floor(math.log10(abs(row["lead"]) or 1)), 1), 6)
+    show = f"{{:z,.{decimals}f}}".format
     return {
         "Method": Entry(method_titles(results.config["methods"])[row["method"]]),
-        "Benefit": Entry(amount(row["benefit"])),
-        "Lead": Entry(amount(row["lead"])),
-        "95% interval": Entry(_interval(row, "lead", amount) or "n/a"),
+        "Its benefit": Entry(amount(row["benefit"])),
+        "Lead": Entry(show(row["lead"])),
+        "95% interval": Entry(_interval(row, "lead", show) or "n/a"),
         "Wins": Entry(str(row["wins"])),
         "Ties": Entry(str(row["ties"])),
         "Losses": Entry(str(row["losses"])),

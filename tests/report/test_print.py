@@ -95,7 +95,7 @@ def test_figures_say_what_they_hold_fixed_and_show_every_line():
     opmax.run(CONFIG | keys | {"methods": ["seop", *twins]}, "out")
     figures = dict(figures_of("out"))
     labels = [axes.get_xlabel() for axes in figures["sweep"].axes]
-    assert labels == ["budget\n(with pin to = 1)", "pin to\n(with budget = 4)"]
+    assert labels == ["Budget\n(with pin to = 1)", "Pin to\n(with budget = 4)"]
     assert [len(axes.collections) for axes in figures["sweep"].axes] == [6, 6]
     runs = pd.read_csv("out/runs.csv").query("method == 'seop' and budget == 2 and pin_to == 1")
     interval = stats.ttest_1samp(runs.groupby("repeat")["benefit"].mean(), 0).confidence_interval()
