@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
 from opmax.errors import OpmaxError
-from opmax.option_spec import check_options, option
+from opmax.option_spec import check_options, flag_name, option, options_of
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -104,6 +104,10 @@ class NodeFile:
         None, "columns", "The {word} file's columns, by name or number.", VALUES,
         metavar="NODE,VALUE", flag="--{word}-columns",
     )
+    header: int | None = option(
+        None, "count", "How many rows stand above the {word} file's data.", VALUES,
+        metavar="ROWS", flag="--{word}-header", limits=(0, 100),
+    )
     fill: float | str | None = option(
         None, "number", "The {word} value of a node that its file lacks.", VALUES,
         metavar="VALUE", flag="--fill-{word}", or_words=NEIGHBOURS,
@@ -132,6 +136,10 @@ class NodeFile:
         choices=get_args(Repeated),
     )
     parts: tuple[str, ...] = ()
+
+    def flag(self, option: str) -> str:
+        """The flag for one of this file's options, such as --cost-columns."""
+        return flag_name(option, options_of(self)[option], self.kind)
 
 
 @dataclass(frozen=True, eq=False)

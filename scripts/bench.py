@@ -7,6 +7,7 @@ noise on a shared machine adds up to a half. The parts in OPTIONAL run only when
 import logging
 import math
 import sys
+import tempfile
 from collections.abc import Iterator
 from concurrent.futures.process import BrokenProcessPool
 from functools import partial
@@ -286,6 +287,16 @@ def reading() -> Iterator[Line]:
     yield _cost("Read node-link JSON", found["opmax"], found["networkx"], "of networkx", 2)
 
 
+def asking() -> Iterator[Line]:
+    """Asking which of a survey's 300 columns is meant, against reading the one that is named."""
+    with tempfile.TemporaryDirectory() as folder:
+        apart(measure.write_survey, folder)
+        read = apart(measure.asking, folder, "--opinion-columns id,q7 --opinion-range 1 5")
+        asked = apart(measure.asking, folder, "")
+    line = _cost("Ask about 20,000 rows", asked["seconds"], read["seconds"], "of reading", 2)
+    yield _with_memory(line, asked["gb"], 2 * read["gb"])
+
+
 def formats() -> Iterator[Line]:
     """How the other formats' time and memory grow, from 20,000 edges to 80,000."""
     for name in WRITERS:
@@ -324,7 +335,19 @@ def limits() -> Iterator[Line]:
         yield _cost(f"SEOP, rfa, budget {budget:,}", seconds, usual, "of budget 200", None)
 
 
-USUAL = (dense, proofs, large, plugins, options, objectives, solvers, scaling, release, reading)
+USUAL = (
+    dense,
+    proofs,
+    large,
+    plugins,
+    options,
+    objectives,
+    solvers,
+    scaling,
+    release,
+    reading,
+    asking,
+)
 OPTIONAL = (huge, formats, exact, limits)
 
 

@@ -12,6 +12,7 @@ import time
 import tracemalloc
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import chdir
 from functools import partial
 from importlib.util import find_spec
 from multiprocessing import get_context
@@ -21,6 +22,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
+from click.testing import CliRunner
 
 import opmax
 from opmax.experiments.execution.reference_solvers import dense_algorithm_2, one_solve
@@ -251,6 +253,28 @@ def reading(rows: int, form: str) -> Figures:
             for _ in range(3 if form == "text labels" else 7)
         ]
     return dict(zip(readers, map(median, zip(*rounds, strict=True)), strict=True))
+
+
+def asking(folder: str, columns: str) -> Figures:
+    """`opmax inspect` on the survey in `folder`, with or without its column named."""
+    from opmax.cli import main
+
+    words = f"inspect net.csv --opinions survey.csv --no-input {columns}".split()
+    with chdir(folder):
+        seconds, result = _timed(lambda: CliRunner().invoke(main, words))
+    if ("which column" in result.output) == bool(columns):
+        raise RuntimeError(result.output)
+    return {"seconds": seconds}
+
+
+def write_survey(folder: str, respondents: int = 20_000, items: int = 300) -> Figures:
+    """A network, and its members' answers on a scale from 1 to 5."""
+    rng, ids = np.random.default_rng(0), np.arange(respondents) + 1000
+    ties = pd.DataFrame({"source": np.tile(ids, 3), "target": rng.choice(ids, 3 * respondents)})
+    ties.to_csv(Path(folder, "net.csv"), index=False)
+    answers = pd.DataFrame(rng.integers(1, 6, (respondents, items)), index=ids).add_prefix("q")
+    answers.to_csv(Path(folder, "survey.csv"), index_label="id")
+    return {}
 
 
 def node_link(edges: int) -> Figures:

@@ -1,25 +1,44 @@
 """Asking on a terminal, and the command that would have needed no asking."""
 
 import math
+import re
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import click
 
 from opmax.errors import printable
 from opmax.formats.questions import (
+    COLUMNS_SHOWN,
     Blank,
     Changes,
     Question,
     as_flags,
+    can_be_starred,
     filled_in,
     flag_words,
     merged,
+    numbered_rows,
     shell_word,
+    with_few_words,
 )
+from opmax.formats.values.node_rows import ROW
 from opmax.option_spec import MISSING
 from opmax.runtime.progress import begin
+
+_SHAPES = {
+    "edgelist": "One tie",
+    "nominations": "A respondent, with columns of those whom they name",
+    "adjlist": "A node, and then all that it listens to",
+    "matrix": "A row of a square matrix",
+}
+_ROLES = {
+    "edgelist": "the listener, the one listened to, and any weight, as in 1 2 4",
+    "nominations": "the respondent, and then the nominees, as in 1 4-6",
+}
 
 
 def can_prompt() -> bool:
@@ -31,18 +50,89 @@ def prompt(question: Question) -> Changes:
     """The user's choice, with its blanks filled in."""
     begin("")  # No progress is drawn meanwhile.
     click.echo(f"\r\x1b[K{printable(f'{question.file}{question.line}: {question.text}')}", err=True)
-    choices = question.choices
-    if len(choices) == 1 and choices[0].has_blanks:
-        click.echo(f"  Give {choices[0].preview or 'a number for each'}.", err=True)
-        return filled_in(choices[0].options, _fill)
-    for number, choice in enumerate(choices, 1):
-        said = [choice.preview, as_flags(choice.options, question)]
-        click.echo(f"{number:>3}. " + "\n     ".join(map(printable, filter(None, said))), err=True)
-    number = click.prompt("Choose", type=click.IntRange(1, len(choices)), err=True)
-    return filled_in(choices[number - 1].options, _fill)
+    return _choose(question)
 
 
-def _fill(name: str, blank: Blank) -> Any:
+def _choose(question: Question) -> Changes:
+    choices, others = question.choices, {}
+    if question.further:
+        longer = replace(question, choices=choices + question.further, further=())
+        others[f"List the other {len(question.further):,}"] = partial(_choose, longer)
+    if question.first_rows:
+        others["Something else: see the first rows, and name the columns"] = partial(
+            way_out, question
+        )
+    entries = [[c.preview, as_flags(with_few_words(c.options), question)] for c in choices]
+    for number, lines in enumerate([*entries, *([text] for text in others)], 1):
+        click.echo(f"{number:>3}. " + "\n     ".join(map(printable, filter(None, lines))), err=True)
+    count = len(choices) + len(others)
+    place = 0 if count == 1 else _number("Choose", 1, count, default=None) - 1
+    if place < len(choices):
+        return _filled(choices[place].options)
+    return list(others.values())[place - len(choices)]()
+
+
+def way_out(question: Question) -> Changes:
+    """Show a table's first rows, and have the user say its shape, its header and each role."""
+    width = max(map(len, question.first_rows))
+    for first in range(0, width, COLUMNS_SHOWN):
+        click.echo("\n".join(map(printable, numbered_rows(question, first))), err=True)
+    if question.kind:
+        header = _number("Rows above the data", 0, 100, default=1)
+        node = _number("The column of nodes (0 if the rows are the nodes in order)", 0, width, None)
+        value = _number(f"The column of {question.kind}s", 1, width, default=None)
+        return {"header": header, "columns": f"{node or ROW},{value}"}
+    for number, shape in enumerate(_SHAPES.values(), 1):
+        click.echo(f"{number:>3}. {shape}", err=True)
+    shape = list(_SHAPES)[_number("A row is", 1, len(_SHAPES), default=1) - 1]
+    if shape == "matrix":
+        return {"format": shape, "header": None, "columns": None}
+    header, columns = _number("Rows above the data", 0, 100, default=1), None
+    if shape != "adjlist":
+        roles = _ROLES[shape]
+        columns = click.prompt(
+            f"The columns of {roles}", value_proc=partial(_columns, width), err=True
+        )
+    return {"format": shape, "header": header, "columns": columns}
+
+
+def _number(question: str, least: int, most: int, default: int | None) -> int:
+    return click.prompt(question, default, type=click.IntRange(least, most), err=True)
+
+
+def _columns(width: int, text: str) -> str:
+    """Numbers and spans, as in "1 4-6", as a value for --columns."""
+    spans = [
+        re.fullmatch(r"(\d{1,6})(?:-(\d{1,6}))?", word) for word in text.replace(",", " ").split()
+    ]
+    numbers = [
+        n for span in spans if span for n in range(int(span[1]), int(span[2] or span[1]) + 1)
+    ]
+    are_columns = all(spans) and all(1 <= number <= width for number in numbers)
+    if not are_columns or not 2 <= len(numbers) == len(set(numbers)):
+        raise click.BadParameter(f"give two or more distinct numbers from 1 to {width}.")
+    return ",".join(map(str, numbers))
+
+
+def _filled(options: Changes) -> Changes:
+    """`options` with the user's values for its blanks. One can stand for all further words."""
+    recode, typed = options.get("recode", {}), {}
+    waiting = [word for word, meaning in recode.items() if isinstance(meaning, Blank)]
+    if len(waiting) > 2:
+        click.echo("  End an answer with * to give it to all the remaining words too.", err=True)
+    for turn, word in enumerate(waiting):
+        typed[word], is_for_rest = _fill(word, recode[word])
+        if is_for_rest and (rest := waiting[turn + 1 :]):
+            typed |= {other if not can_be_starred(other) else "*": typed[word] for other in rest}
+            break
+    if waiting:
+        fixed = {word: meaning for word, meaning in recode.items() if word not in waiting}
+        options = {**options, "recode": typed | fixed}
+    return filled_in(options, lambda name, blank: _fill(name, blank)[0])
+
+
+def _fill(name: str, blank: Blank) -> tuple[Any, bool]:
+    """The value, and whether it ends with *."""
     count = len(blank.placeholder.split())
 
     def parsed(text: str) -> Any:
@@ -63,7 +153,11 @@ def _fill(name: str, blank: Blank) -> Any:
         return numbers if count > 1 else numbers[0]
 
     label = name if blank.placeholder == "NUMBER" else blank.placeholder
-    return click.prompt(f"  {printable(label)}", value_proc=parsed, err=True)
+    return click.prompt(
+        f"  {printable(label)}",
+        value_proc=lambda text: (parsed(text.rstrip("* ")), text.rstrip().endswith("*")),
+        err=True,
+    )
 
 
 def command_with(words: Sequence[str], answers: Sequence[tuple[Question, Changes]]) -> str:
@@ -77,13 +171,12 @@ def command_with(words: Sequence[str], answers: Sequence[tuple[Question, Changes
         # The same file may be the network, and follow a flag such as --opinions too.
         flag = f"--{kind.partition(' ')[0]}"
         for i, word in enumerate(words):
-            before = (
-                word.partition("=")[0]
-                if word.endswith(f"={file}")
-                else words[i - 1] * (word == file)
-            )
+            if word != file and not word.endswith(f"={file}"):
+                continue
+            before = words[i - 1] if word == file else word.partition("=")[0]
             is_table = before.startswith(("--opinion", "--cost", "--audience", "--resistance"))
-            if before and (before.startswith(flag) if kind else not is_table):
+            if before.startswith(flag) if kind else not is_table:
                 words[i] = "::".join([word, *changes.get("parts", ())])
-        words += flag_words(changes, kind)
+        end = words.index("--") if "--" in words else len(words)  # No option may follow that.
+        words[end:end] = flag_words(changes, kind)
     return " ".join(map(shell_word, words))

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from opmax.datasets.wiki import read_elections, read_requests
 from opmax.errors import OpmaxError, quoted, suggest
 from opmax.formats.networks.edges import EdgeList
-from opmax.formats.networks.wiki import read_elections, read_requests
 from opmax.formats.source import Source
 from opmax.options import Duplicates
 

@@ -1,14 +1,15 @@
-"""Resolving a file that could be read in several ways, by trying each way.
+"""Resolving a file that could be read in several ways, by trying them.
 
-A reader raises a question, with a choice for each way. Every choice is tried, so that its preview
-shows what it really gives. If all give the same network, that is read. Otherwise the user chooses.
-With nobody to ask, the first choice is taken provisionally, so that any further questions are
-found too, and all are reported together.
+A reader raises a question, with a choice for each way. The choices are tried, so that a menu lists
+only those that work, each with what it really gives. If all give the same network, that is read.
+Otherwise the user chooses. With nobody to ask, the first choice is taken provisionally, so that
+the other files' questions are found too, and all are reported together.
 """
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any, Generic, NamedTuple, Self, TypeVar
+from itertools import chain, islice
+from typing import Any, NamedTuple, Self
 
 from opmax.errors import OpmaxError
 from opmax.formats.questions import (
@@ -18,22 +19,21 @@ from opmax.formats.questions import (
     Question,
     Undecided,
     applied,
-    as_flags,
     merged,
 )
-from opmax.formats.source import FileError, Source
+from opmax.formats.source import FileError, Result, Source
 from opmax.model.network import Network, checksum, edges_in_words, summary
 
-Result = TypeVar("Result")
-MOST_CHOICES = 60
+# A menu is this long at most, and the search for it ends after so many choices that fail.
+MOST_CHOICES, MOST_FAILURES = 8, 40
 
 
 class _Trial(NamedTuple):
-    """What a choice leads to. `details` are the options that it needs besides its own."""
+    """A way that works: the question's own choice, and that with the answers that it leads to."""
 
-    choice: Choice
-    details: Changes
-    outcome: Any  # The result, or the error.
+    first: Choice
+    whole: Choice
+    network: str | None  # Its checksum, if it is a network and needs no value from the user.
 
 
 @dataclass
@@ -61,7 +61,7 @@ class Decider:
         self, file: Source, options: Options, reader: Callable[[Source, Options], Result]
     ) -> tuple[Result, Options]:
         """Return `reader`'s result for the file, and `options` with all the answers added."""
-        attempts, open_before = _Attempts(file, reader), len(self.unanswered)
+        open_before = len(self.unanswered)
         while True:
             source = file.afresh(options.parts)
             # What is found under a provisional answer is not recorded.
@@ -70,73 +70,90 @@ class Decider:
             try:
                 return reader(source, options), options
             except Undecided as undecided:
-                (question,) = undecided.questions
-            options = applied(options, self._answer(question, attempts.of(question, options)))
+                question = undecided.questions[0]
+            search = _Search(file, reader, options, goes_deep=self.prompt is None)
+            options = applied(options, self._answer(question, search))
 
-    def _answer(self, question: Question, trials: list[_Trial]) -> Changes:
-        sound = [trial for trial in trials if not isinstance(trial.outcome, OpmaxError)]
-        if not sound and len(trials) > 1 and isinstance(error := trials[0].outcome, FileError):
-            tried = as_flags(trials[0].choice.options, question)
-            raise FileError(
-                question.file, "", f"{question.text} None can be read. For {tried}: {error.cause}"
-            )
-        if not sound:
-            raise trials[0].outcome
-        first = merged(sound[0].choice.options, sound[0].details)
-        if len(trials) > 1 and len({_identity(trial) for trial in trials}) == 1:
-            return first
-        trials = sound + [trial for trial in trials if isinstance(trial.outcome, OpmaxError)]
-        if self.prompt:  # The details get prompts of their own.
-            question = replace(question, choices=tuple(_shown(trial, {}) for trial in trials))
+    def _answer(self, question: Question, search: "_Search") -> Changes:
+        trials, is_settled = search.menu_for(question)
+        if is_settled:
+            return trials[0].whole.options
+        if search.failures and not trials:
+            question = _without_choices(question, search.failures[0])
+        further = tuple(question.choices[search.begun :])
+        if self.prompt:  # The questions that follow get prompts of their own.
+            question = replace(question, choices=tuple(t.first for t in trials), further=further)
             self.answers.append((question, self.prompt(question)))
             return self.answers[-1][1]
-        choices = tuple(_shown(trial, trial.details) for trial in trials)
-        self.unanswered.append(replace(question, choices=choices))
-        return first
+        question = replace(question, choices=tuple(t.whole for t in trials), further=further)
+        self.unanswered.append(question)
+        if not trials:
+            raise Undecided(question)
+        return trials[0].whole.options
 
 
-@dataclass(frozen=True)
-class _Attempts(Generic[Options]):
+def _without_choices(question: Question, failure: OpmaxError) -> Question:
+    """Where no choice works, a table still has the way out. Any other file is refused."""
+    if not question.first_rows or len(question.choices) == 1:
+        raise failure
+    cause = failure.cause if isinstance(failure, FileError) else failure
+    return replace(question, text=f"{question.text} No usual reading works: {cause}")
+
+
+@dataclass
+class _Search:
+    """Tries a question's choices, and no more of them than a menu needs."""
+
     file: Source
-    reader: Callable[[Source, Options], Any]
+    reader: Callable[[Source, Any], Any]
+    options: Any
+    goes_deep: bool  # Whether each answer to a later question makes a choice of its own.
+    failures: list[OpmaxError] = field(default_factory=list)
+    begun: int = 0  # How many of the question's choices have been tried.
 
-    def of(self, question: Question, options: Options) -> list[_Trial]:
-        """Try every choice, and every answer to the further questions that it leads to."""
-        trials = (t for c in question.choices for t in self._follow(c, {}, options))
-        return [trial for trial, _ in zip(trials, range(MOST_CHOICES), strict=False)]
+    def menu_for(self, question: Question) -> tuple[list[_Trial], bool]:
+        """The first ways that work, and whether all the ways there are give one network."""
+        branches = [self._branch(choice, question) for choice in question.choices]
+        firsts = (trial for branch in branches for trial in islice(branch, 1))
+        trials = chain(firsts, *branches)
+        menu = list(islice(trials if self.goes_deep else firsts, MOST_CHOICES))
+        network = menu[0].network if menu else None
+        is_same = network is not None and all(t.network == network for t in chain(menu, trials))
+        return menu, is_same and not self.failures and len(question.choices) > 1
 
-    def _follow(self, choice: Choice, details: Changes, options: Options) -> Iterator[_Trial]:
-        tried = applied(options, merged(choice.options, details))
+    def _branch(self, choice: Choice, question: Question) -> Iterator[_Trial]:
+        if len(self.failures) < MOST_FAILURES:
+            self.begun += 1
+            yield from self._follow(choice, choice, (question.text,))
+
+    def _follow(self, first: Choice, whole: Choice, asked: tuple[str, ...]) -> Iterator[_Trial]:
+        tried = applied(self.options, whole.options)
         try:
-            outcome = self.reader(self.file.afresh(tried.parts), tried)
+            yield _trial(first, whole, self.reader(self.file.afresh(tried.parts), tried))
+        except Undecided as undecided:
+            question = undecided.questions[0]
+            if question.text in asked:  # So no path is longer than the list of questions.
+                self.failures.append(self.file.error(f"{question.text} Name the columns."))
+                return
+            for choice in question.choices[:1] if question.detail else question.choices:
+                if len(self.failures) < MOST_FAILURES:
+                    yield from self._follow(
+                        first, _both(whole, choice, question), (*asked, question.text)
+                    )
         except OpmaxError as error:
-            outcome = error
-        if not isinstance(outcome, Undecided):
-            yield _Trial(choice, details, outcome)
-        elif (further := outcome.questions[0]).detail:
-            yield from self._follow(choice, merged(details, further.choices[0].options), options)
-        else:
-            for other in further.choices:
-                preview = ", ".join(filter(None, [choice.preview, other.preview]))
-                both = Choice(merged(choice.options, other.options), preview)
-                yield from self._follow(both, details, options)
+            self.failures.append(error)
 
 
-def _is_final(trial: _Trial) -> bool:
-    """Whether the outcome is a network, and needs no value that the user has yet to give."""
-    blanks = Choice(merged(trial.choice.options, trial.details)).has_blanks
-    return isinstance(trial.outcome, Network) and not blanks
+def _both(earlier: Choice, later: Choice, question: Question) -> Choice:
+    """A detail speaks for itself, but for a fill, whose extent the options do not show."""
+    is_told = not question.detail or "fill" in later.options
+    previews = [earlier.preview, later.preview if is_told else ""]
+    return Choice(merged(earlier.options, later.options), ", ".join(filter(None, previews)))
 
 
-def _identity(trial: _Trial) -> object:
-    return checksum(trial.outcome) if _is_final(trial) else id(trial)
-
-
-def _shown(trial: _Trial, details: Changes) -> Choice:
-    outcome, found = trial.outcome, ""
-    if isinstance(outcome, OpmaxError):
-        found = f"fails, as {outcome.cause if isinstance(outcome, FileError) else outcome}"
-    elif _is_final(trial):
-        found = "; ".join([summary(outcome), *edges_in_words(outcome, 1)])
-    preview = ": ".join(filter(None, [trial.choice.preview, found]))
-    return Choice(merged(trial.choice.options, details), preview)
+def _trial(first: Choice, whole: Choice, outcome: Any) -> _Trial:
+    if not isinstance(outcome, Network) or whole.has_blanks:
+        return _Trial(first, whole, None)
+    found = "; ".join([summary(outcome), *edges_in_words(outcome, 1)])
+    whole = replace(whole, preview=": ".join(filter(None, [whole.preview, found])))
+    return _Trial(whole if first.options == whole.options else first, whole, checksum(outcome))

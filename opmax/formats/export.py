@@ -10,7 +10,7 @@ from typing import Any
 
 from opmax.errors import OpmaxError, import_extra, printable
 from opmax.formats.tables.cells import guarded, unguarded
-from opmax.formats.tables.workbook import SHEET_ROWS
+from opmax.formats.tables.containers import SHEET_ROWS
 
 log = logging.getLogger("opmax")
 _OTHER_FORMATS = r"\.(xls[mb]?|ods|tsv|jsonl?|parquet|feather|html?|pdf|png|svg|gz|bz2|xz|zip)"
@@ -77,7 +77,7 @@ def _workbook_bytes(frame: Any, path: Path) -> bytes:
         # Readers take off the apostrophe that guards a formula, so a real one must be doubled.
         text = guarded(value) if value.startswith("'") else value
         typed = openpyxl.cell.WriteOnlyCell(
-            sheet, re.sub("[\0-\x1f\ufffe\uffff]", _spelt_out, text)
+            sheet, re.sub("[\0-\x1f\ufffe\uffff]", lambda found: printable(found[0]), text)
         )
         typed.data_type = "s"  # Not a formula, and not an error such as #N/A.
         return typed
@@ -86,7 +86,3 @@ def _workbook_bytes(frame: Any, path: Path) -> bytes:
         sheet.append(list(map(cell, row)))
     book.save(out := io.BytesIO())
     return out.getvalue()
-
-
-def _spelt_out(control: re.Match[str]) -> str:
-    return printable(control[0])

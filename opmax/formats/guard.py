@@ -10,6 +10,7 @@ import os
 import pickle
 import select
 import signal
+import threading
 import time
 import warnings
 from collections.abc import Callable
@@ -21,12 +22,15 @@ import psutil
 from opmax.errors import OpmaxError, lacks_memory
 from opmax.formats.source import Result, Source
 from opmax.runtime.memory import free_memory
+from opmax.runtime.threads import leave_with
 
 # What any file may take, and what each megabyte of it adds. Sound files need a fifth or less.
 BYTES, BYTES_A_BYTE = 400e6, 150
 SECONDS, SECONDS_A_MEGABYTE = 5, 10
 # A format that packs its content counts as this many times its size.
 PACKING = 4
+# One fork at a time: some libraries refuse more, and a child would hold another's pipe open.
+_forking = threading.Lock()
 
 
 class _Stopped(Exception):
@@ -34,7 +38,11 @@ class _Stopped(Exception):
 
 
 def parse_safely(
-    source: Source, title: str, parse: Callable[[Source], Result], packed: bool = False
+    source: Source,
+    title: str,
+    parse: Callable[[Source], Result],
+    packed: bool = False,
+    remedy: str = "Export it again, or as CSV",
 ) -> Result:
     """`parse(source)`, with whatever goes wrong in it as a refusal of the file."""
     size = len(source.data) * (PACKING if packed else 1)
@@ -42,8 +50,7 @@ def parse_safely(
 
     def attempt() -> tuple[Any, ...]:
         try:
-            with warnings.catch_warnings(action="ignore"):
-                return parse(source), None, source.found
+            return parse(source), None, source.found
         except OpmaxError as error:
             return None, error, source.found
         except Exception as error:  # Libraries pass on whatever goes wrong inside them.
@@ -64,7 +71,7 @@ def parse_safely(
             cause = str(stop)
         else:
             return result
-        raise source.error(f"not readable as {title} ({cause}). Export it again, or as CSV.")
+        raise source.error(f"not readable as {title} ({cause}). {remedy}.")
 
     return source.once((title, parse), guarded)
 
@@ -73,15 +80,16 @@ def _in_child(work: Callable[[], Any], memory: float, seconds: float) -> Any:
     if not hasattr(os, "fork"):
         return work()
     most_resident = psutil.Process().memory_info().rss + memory
-    reading, writing = os.pipe()
-    try:
-        with warnings.catch_warnings(action="ignore"):  # About threads, whose locks it never takes.
+    with _forking:
+        reading, writing = os.pipe()
+        try:
             child = os.fork()
-    except OSError:  # No more processes, or no memory to promise one.
-        child = None
-    if child == 0:
-        _answer(work, writing)
-    os.close(writing)
+        except OSError:  # No more processes, or no memory to promise one.
+            child = None
+        if child == 0:
+            os.close(reading)  # Else a write would wait for ever on a parent that is gone.
+            _answer(work, writing)
+        os.close(writing)
     try:
         return work() if child is None else _await(child, reading, most_resident, seconds)
     finally:
@@ -96,6 +104,8 @@ def _answer(work: Callable[[], Any], pipe: int) -> NoReturn:
     try:
         gc.disable()  # A collection would touch, and so copy, all of the parent's objects.
         os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
+        warnings.simplefilter("ignore")
+        leave_with(os.getppid())
         with open(pipe, "wb") as stream:
             pickle.dump(work(), stream, pickle.HIGHEST_PROTOCOL)
     finally:

@@ -5,6 +5,8 @@ of them is `parts`: what follows the file's name in FILE::PART, such as a sheet.
 """
 
 import math
+import os
+import re
 import shlex
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -16,6 +18,7 @@ from opmax.options import NodeFile, Reading
 
 Options = TypeVar("Options", Reading, NodeFile)
 UNLIMITED = (-math.inf, math.inf)
+WORDS_SHOWN, COLUMNS_SHOWN = 6, 12
 Changes = Mapping[str, Any]  # Values for some fields of a Reading or a NodeFile.
 
 
@@ -51,7 +54,8 @@ class Question:
 
     `kind` says what a node table holds, such as "opinion" or "cost", and is empty for a network.
     A `detail`, such as a column's scale, does not multiply the choices of an earlier question:
-    its first choice is added to each of them.
+    its first choice is added to each of them. `further` choices are too many to try or to show.
+    A table's `first_rows` are for the way out, where the user says its header and its columns.
     """
 
     file: str
@@ -60,6 +64,8 @@ class Question:
     kind: str = ""
     line: str = ""
     detail: bool = False
+    further: tuple[Choice, ...] = ()
+    first_rows: tuple[list[str], ...] = ()
 
 
 class Undecided(OpmaxError):
@@ -70,21 +76,21 @@ class Undecided(OpmaxError):
         self.questions = questions
 
     def __str__(self) -> str:
-        return "\n".join(as_text(question, as_flags) for question in self.questions)
+        return "\n".join(question_text(question, as_flags) for question in self.questions)
 
 
 def numbers_for(
-    words: Iterable[str], preview: str = "", limits: tuple[float, float] = UNLIMITED
+    words: Iterable[str],
+    preview: str = "",
+    limits: tuple[float, float] = UNLIMITED,
+    known: Changes | None = None,
 ) -> Choice:
-    """Return a Choice that recodes each of `words` to a number that the user supplies."""
-    return Choice(
-        {
-            "recode": dict.fromkeys(
-                words, Blank("NUMBER", 1 if limits == UNLIMITED else limits[1], limits)
-            )
-        },
-        preview,
-    )
+    """Return a Choice that recodes each of `words` to a number that the user supplies.
+
+    The `known` words keep their numbers, even if the user answers for the rest with *.
+    """
+    blank = Blank("NUMBER", 1 if limits == UNLIMITED else limits[1], limits)
+    return Choice({"recode": {**dict.fromkeys(words, blank), **(known or {})}}, preview)
 
 
 def merged(first: Changes, second: Changes) -> Changes:
@@ -120,7 +126,7 @@ def filled_in(changes: Changes, value_for: Callable[[str, Blank], Any]) -> Chang
 def flag_words(changes: Changes, kind: str) -> list[str]:
     """The words of a command line that say `changes`, apart from any parts."""
     declared, words = options_of(NodeFile if kind else Reading), []
-    for name in (name for name in changes if name != "parts"):
+    for name in (name for name in changes if name != "parts" and changes[name] is not None):
         flag, value = flag_name(name, declared[name], kind), changes[name]
         if name == "recode":
             for word, meaning in value.items():
@@ -139,10 +145,14 @@ def _typed(value: Any) -> list[str]:
 
 
 def shell_word(word: str) -> str:
-    """`word` as a shell takes it, with any control characters spelt out."""
+    """`word` as the system's shell takes it, with any control characters spelt out."""
+    if os.name == "nt":
+        return word if re.fullmatch(r"[\w@+:./\\-]+", word) else '"' + word.replace('"', '""') + '"'
     if printable(word) == word:
         return shlex.quote(word)
-    return "$'" + printable(word.replace("\\", "\\\\")).replace("'", "\\'") + "'"
+    escaped = printable(word.replace("\\", "\\\\")).replace("'", "\\'")
+    # To a shell, \x85 is a byte, and \u0085 the character.
+    return "$'" + re.sub(r"(?<!\\)\\x(?=[89])", r"\\u00", escaped) + "'"
 
 
 def as_flags(changes: Changes, question: Question) -> str:
@@ -151,11 +161,61 @@ def as_flags(changes: Changes, question: Question) -> str:
     return " ".join(map(shell_word, [*place, *flag_words(changes, question.kind)]))
 
 
-def as_text(question: Question, spell: Callable[[Changes, Question], str]) -> str:
-    """The question, and under it each choice as `spell` writes it, with its preview."""
-    lead = "Say:" if len(question.choices) == 1 else "Say one of:"
-    lines = [f"{question.file}{question.line}: {question.text} {lead}"]
+def question_text(question: Question, spell: Callable[[Changes, Question], str]) -> str:
+    """The question, each choice as `spell` writes it with its preview, and the way out."""
+    lead = {0: "", 1: " Say:"}.get(len(question.choices), " Say one of:")
+    lines = [f"{question.file}{question.line}: {question.text}{lead}"]
     for choice in question.choices:
-        lines.append(f"  {spell(choice.options, question)}")
-        lines += [f"      {choice.preview}"] * bool(choice.preview)
+        lines.append(f"  {spell(with_few_words(choice.options), question)}")
+        if choice.preview:
+            lines.append(f"      {choice.preview}")
+    if further := question.further:
+        last = spell(further[-1].options, question)
+        lines.append(f"There are {len(further):,} more like these, up to {last}.")
+    if question.first_rows:
+        lines += ["Or say how to read its rows:", *numbered_rows(question), *_patterns(question)]
     return "\n".join(map(printable, lines))
+
+
+def with_few_words(changes: Changes) -> Changes:
+    """The same choice, with * for all but the first few words that need a number."""
+    recode = changes.get("recode", {})
+    blanks = [word for word in recode if isinstance(recode[word], Blank) and can_be_starred(word)]
+    if not (rest := set(blanks[WORDS_SHOWN:])):
+        return changes
+    kept = {word: meaning for word, meaning in recode.items() if word not in rest}
+    return {**changes, "recode": kept | {"*": recode[blanks[0]]}}
+
+
+def can_be_starred(word: str) -> bool:
+    """Whether * can stand for the word in a recoding. It stands for no number."""
+    return not re.fullmatch(r"[-+\d.,e]+", word)
+
+
+def numbered_rows(question: Question, first: int = 0) -> list[str]:
+    """A table's first rows under the numbers of its columns, from the column `first` on."""
+    width = max(map(len, question.first_rows))
+    places = range(first, min(first + COLUMNS_SHOWN, width))
+    rows = [[str(i + 1) for i in range(width)], *question.first_rows]
+    cells = [[_cut(row[i]) if i < len(row) else "" for i in places] for row in rows]
+    sizes = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    lines = [
+        f"{number or '':>5}  " + "  ".join(map(str.ljust, row, sizes)).rstrip()
+        for number, row in enumerate(cells)
+    ]
+    return lines if places.stop == width else [f"{lines[0]}  and on to {width:,}", *lines[1:]]
+
+
+def _cut(cell: str) -> str:
+    return cell if len(cell) <= 14 else f"{cell[:13]}…"
+
+
+def _patterns(question: Question) -> list[str]:
+    if question.kind:
+        options = {"header": "ROWS", "columns": "NODE,VALUE"}
+        return [f"Give the rows above the data, and the columns: {as_flags(options, question)}"]
+    return [
+        "Give the rows above the data, and the columns: --header ROWS --columns FROM,TO[,WEIGHT]",
+        "For nominations, add --format nominations, with --columns RESPONDENT,NOMINEE,...",
+        "Other shapes are --format matrix and --format adjlist.",
+    ]

@@ -1,7 +1,6 @@
 """A file's content on its way in, with all that has been found out about it."""
 
 import re
-from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
@@ -9,16 +8,16 @@ from typing import Any, TypeVar
 
 from opmax.errors import OpmaxError, listed, printable, quoted
 from opmax.formats.questions import Choice, Question, Undecided
+from opmax.formats.tables.cells import label_in
 from opmax.notes import Note, notices
 from opmax.runtime.memory import require_memory
 
 Result = TypeVar("Result")
 MAX_BYTES = 8 * 2**30
-# Real edge lists pack 3 to 20 times. Past this floor, a ratio in the hundreds is a bomb.
-MAX_RATIO, RATIO_FLOOR = 200, 2**27
 # How sheets and archives' members are called that hold edges, and that hold nodes.
 _EDGE_PART = re.compile(r"(?i)(?<![a-z])(edge|link|tie|arc|relation)(s|_?list)?(?![a-z])|^out\.")
 _NODE_PART = re.compile(r"(?i)(?<![a-z])(node|vertice|attribute|opinion)(s|_?list)?(?![a-z])")
+_OF_NODES = ("column", "node attribute")
 
 
 class FileError(OpmaxError):
@@ -43,6 +42,7 @@ class Findings:
     sides: str = ""  # What an opinion table's words or scale say of "for" and "against".
     may_be_header: Any = None  # The first edge's ends, and the --header that would skip it.
     sheets: list[str] = field(default_factory=list)  # Of a workbook in which none was named.
+    first_rows: tuple[list[str], ...] = ()  # Of a table, for every question about it to show.
 
 
 @dataclass(frozen=True)
@@ -109,19 +109,26 @@ class Source:
         self, text: str, choices: Iterable[Choice], line: int | None = None, detail: bool = False
     ) -> Undecided:
         """A question, to be raised. Each choice must settle it."""
-        place = self._place(line)
-        return Undecided(Question(self.name, text, tuple(choices), self.kind, place, detail))
+        question = Question(self.name, text, tuple(choices), self.kind, self._place(line), detail)
+        return Undecided(replace(question, first_rows=self.found.first_rows))
+
+    def label(self, cell: str, line: int | None = None) -> str:
+        """The label that a cell holds, or a refusal that says where it holds none."""
+        try:
+            return label_in(cell)
+        except ValueError as cause:
+            raise self.error(f"{cause}.", line) from None
 
     def line_at(self, offset: int) -> int:
         """The number of the line that holds this byte."""
         return self.data.count(b"\n", 0, offset) + 1
 
-    def check_size(self, size: int) -> None:
+    def check_size(self, size: int, remedy: str = "unpack it first, or give a part") -> None:
         """Refuse content that, once unpacked, would pass the limits."""
         if size > self.limit:
             raise self.error(
                 f"holds more than {self.limit / 2**20:,.0f} MB, the limit for this file. "
-                "Check that it is the right one; if it is packed, unpack it first."
+                f"Check that it is the right one; if so, {remedy}."
             )
         # Reading makes several copies of the text, and arrays on top.
         require_memory(5 * size, f"Reading {self.name}", "Free some, or use a larger machine.")
@@ -179,22 +186,24 @@ def _ignoring(noun: str, names: Sequence[str]) -> Note:
 
 def ignore_together(sources: Sequence[Source]) -> None:
     """Where one table serves several ends, call ignored only the columns that none of them uses."""
-    tables = defaultdict(list)
     for source in sources:
-        part = [source.found.facts.get(noun) for noun in ("File", "Sheet")]
-        tables[PurePath(source.name.partition("::")[0]), *part].append(source.found)
-    for readings in tables.values():
-        ignored = [
-            [entry for entry in found.ignored if entry[0] in ("column", "node attribute")]
-            for found in readings
-        ]
-        unused = set.intersection(*({n for _, names in its for n in names} for its in ignored))
-        for found, entries in zip(readings, ignored, strict=True):
-            for noun, names in entries:
-                if (note := _ignoring(noun, names)) in found.notes:
-                    still = [name for name in names if name in unused and found is readings[0]]
-                    place = found.notes.index(note)
-                    found.notes[place : place + 1] = [_ignoring(noun, still)] if still else []
+        readings = [other for other in sources if _table_of(other) == _table_of(source)]
+        unused = set.intersection(*(_ignored(other) for other in readings))
+        notes = source.found.notes
+        for noun, names in source.found.ignored:
+            if noun in _OF_NODES and _ignoring(noun, names) in notes:
+                still = [name for name in names if name in unused and source is readings[0]]
+                place = notes.index(_ignoring(noun, names))
+                notes[place : place + 1] = [_ignoring(noun, still)] if still else []
+
+
+def _table_of(source: Source) -> tuple[object, ...]:
+    facts = source.found.facts
+    return PurePath(source.name.partition("::")[0]), facts.get("File"), facts.get("Sheet")
+
+
+def _ignored(source: Source) -> set[str]:
+    return {name for noun, names in source.found.ignored if noun in _OF_NODES for name in names}
 
 
 def _matches(part: str, names: Sequence[str]) -> list[int]:

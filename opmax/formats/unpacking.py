@@ -15,10 +15,11 @@ from pathlib import Path
 from typing import Any
 
 from opmax.errors import printable, raise_if_memory
-from opmax.formats import source as limits
 from opmax.formats.source import MAX_BYTES, Findings, Source
 
 MOST_LAYERS = 4
+# Real edge lists pack 3 to 20 times. Past this floor, a ratio in the hundreds is a bomb.
+MAX_RATIO, RATIO_FLOOR = 200, 2**27
 _PACKINGS: dict[str, tuple[bytes, Any]] = {
     "gzip": (rb"\x1f\x8b", gzip.open),
     "bzip2": (rb"BZh\d[1\x17]", bz2.open),
@@ -62,7 +63,7 @@ def read_file(place: str | os.PathLike[str], kind: str = "", limit: int = MAX_BY
         raise source.error("there is no such file. Check the path.") from None
     except OSError as error:
         raise source.error(f"cannot be read ({error.strerror}). Give a readable file.") from None
-    limit = min(limit, max(limits.MAX_RATIO * len(data), limits.RATIO_FLOOR))
+    limit = min(limit, max(MAX_RATIO * len(data), RATIO_FLOOR))
     return replace(source, data=data, limit=limit)
 
 
@@ -97,7 +98,9 @@ def _inside(data: bytes, source: Source) -> bytes | None:
     if data.startswith(b"PK\x03\x04"):
         archive = zipfile.ZipFile(io.BytesIO(data))
         if _DOCUMENTS.intersection(archive.namelist()):
-            source.check_size(sum(member.file_size for member in archive.infolist()))
+            source.check_size(
+                sum(member.file_size for member in archive.infolist()), "export its edges as CSV"
+            )
             return None
         names = [name for name in archive.namelist() if not re.search(_LITTER, name)]
         return _read(archive.open(names[source.choose(names, "file")]), source)

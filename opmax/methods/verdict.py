@@ -27,32 +27,35 @@ def verdict_on(plan: Plan, own_benefit: float, shares: "pd.DataFrame") -> tuple[
     if not plan.nodes:
         return "The plan picks nobody, so it changes nothing under any of these assumptions.", False
     rows = list(shares.itertuples())
-    losing = [row for row in rows if row.benefit < 0]
-    short = [row for row in rows if row.benefit >= 0 and falls_short(row.benefit, row.own_benefit)]
-    sound = [row for row in rows if row.benefit > 0 and row not in short]
-    idle = [row for row in rows if row.benefit == row.own_benefit == 0]
-    said = []
-    if falls_short(plan.benefit, own_benefit):
-        fate = _fate(plan.benefit, own_benefit)
-        said.append(f"The plan is weak even if all is as assumed: it {fate}.")
-    if losing:
-        said.append(f"The plan fails: {_fates(losing)}.")
-    if short:
-        doubts = dict.fromkeys(
-            DOUBTS.get(row.assumption, "how stubborn people are") for row in short
-        )
-        lead = (
-            "It falls short of a new plan:"
-            if said
-            else f"The plan depends on {' and '.join(doubts)}:"
-        )
-        said.append(f"{lead} {_fates(short)}.")
+    said = _faults(plan.benefit, own_benefit, rows)
     is_alarming = bool(said) or any(row.benefit < plan.benefit / 2 for row in rows)
+    sound = [r for r in rows if r.benefit > 0 and not falls_short(r.benefit, r.own_benefit)]
+    idle = [row for row in rows if row.benefit == row.own_benefit == 0]
     if sound:
         said.append(_holding(sound, is_everywhere=not said and not idle))
     if idle:
         said.append(f"With {_either(idle)}, neither it nor a new plan gains anything.")
     return " ".join([*said, _spread(plan.benefit, rows)]), is_alarming
+
+
+def _faults(benefit: float, own_benefit: float, rows: list[Any]) -> list[str]:
+    """Where the plan is weak, loses, or falls short."""
+    said = []
+    if falls_short(benefit, own_benefit):
+        said.append(
+            f"The plan is weak even if all is as assumed: it {_fate(benefit, own_benefit)}."
+        )
+    if losing := [row for row in rows if row.benefit < 0]:
+        said.append(f"The plan fails: {_fates(losing)}.")
+    if short := [r for r in rows if r.benefit >= 0 and falls_short(r.benefit, r.own_benefit)]:
+        doubts = dict.fromkeys(DOUBTS.get(r.assumption, "how stubborn people are") for r in short)
+        lead = (
+            "It falls short of a new plan"
+            if said
+            else f"The plan depends on {' and '.join(doubts)}"
+        )
+        said.append(f"{lead}: {_fates(short)}.")
+    return said
 
 
 def _fate(benefit: float, own_benefit: float) -> str:

@@ -23,7 +23,7 @@ log = logging.getLogger("opmax")
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 # From Paul Tol's schemes, for further lines.
-_SPARE = ("#332288", "#999933", "#882255", "#EE3377", "#AA4499", "#CC3311", "#663333", "#000000")
+_SPARE = ("#332288", "#999933", "#882255", "#EE3377", "#AA4499", "#44AA99", "#663333", "#000000")
 MARKERS = "os^vDP<>hXpd*8H"
 KINDS = ("png", "pdf", "svg")
 _STYLE = {

@@ -2,13 +2,15 @@
 
 import os
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import cache
 from typing import Any, TypeVar
 
+import psutil
 import scipy.linalg  # noqa: F401  # SciPy's BLAS must be loaded before the controller looks for it.
 from threadpoolctl import ThreadpoolController
 
@@ -81,3 +83,15 @@ def in_threads(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterato
             yield from pool.map(work, items)
         finally:
             pool.shutdown(cancel_futures=True)
+
+
+def leave_with(parent: int) -> None:
+    """End this process soon after its parent has ended, whatever it is then doing."""
+
+    def watch() -> None:
+        while psutil.Process().ppid() == parent and psutil.pid_exists(parent):
+            time.sleep(0.2)
+        os._exit(1)
+
+    with suppress(RuntimeError):  # There is no room for a thread.
+        threading.Thread(target=watch, daemon=True).start()

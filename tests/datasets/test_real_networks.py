@@ -7,8 +7,8 @@ import pytest
 
 import opmax
 from opmax.datasets.catalog import PAPER
+from opmax.datasets.wiki import read_elections
 from opmax.formats.networks.read import network_of
-from opmax.formats.networks.wiki import read_elections
 from opmax.formats.source import Source
 from opmax.options import Reading
 from tests.conftest import cli, edges_of

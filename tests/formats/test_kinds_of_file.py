@@ -104,7 +104,7 @@ def test_a_doubt_is_asked_about_and_the_answer_settles_it(file, question, answer
 @pytest.mark.parametrize(
     ("file", "message"),
     [
-        ("layers.gml", '2 relations: "knows", "likes"'),
+        ("layers.gml", 'several relations: "knows", "likes"'),
         ("lfs_pointer.csv", "this is a Git LFS pointer, not the data"),
         ("errors.xlsx", "the cell B2 holds the error #N/A"),
         ("formula_nohead.xlsx", "the cell C1 holds a formula that was never computed"),

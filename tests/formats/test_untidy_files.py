@@ -5,12 +5,14 @@ import re
 import shlex
 import shutil
 from pathlib import Path
+from unittest import mock
 
 import pandas as pd
 import pytest
 
 import opmax
 from opmax import Network, load_network
+from opmax.cli.inputs import LoadedInputs
 from tests.conftest import ROOT, cli, edges_of, refused, write
 from tests.formats.test_kinds_of_file import RING, internal
 
@@ -26,47 +28,81 @@ def counts(*arguments):
     return "/".join(map(str, json.loads(result.stdout)["network"].values())), result.stderr
 
 
+def ties(arguments):
+    """The edges that a command reads, with their weights."""
+    with mock.patch("opmax.cli.inputs.LoadedInputs", wraps=LoadedInputs) as made:
+        cli("rank", arguments)
+    return edges_of(made.call_args.args[0])
+
+
+def spelt(edges):
+    return ", ".join(f"{a}>{b} {weight:g}".removesuffix(" 1") for (a, b), weight in edges.items())
+
+
+# The number of nodes, and each edge with its weight, unless that is 1.
 READ = {
-    "header_rating_1_to_5.csv": "5/6/0",
-    "trust_index.csv": "3/3/1",
-    "year_heading.csv": "3/3/1",
-    "follows.csv": "3/3/0",
-    "v1v2.csv": "4/4/0",
-    "vertex_beside_source.csv": "3/3/0",
-    "edges_nodes_props.zip": "3/3/0",
-    "adjlist_with_header.csv": "6/10/0",
-    "nodelist.txt": "5/10/0",
-    "nominations.csv": "5/9/0",
-    "wide.csv": "8/11/0",
-    "wide.csv --columns pupil,friend*": "8/11/0",
-    "likes.csv --columns pupil,like*": "4/6/0",
-    "likes.csv::dislike": "4/2/0",
-    "likes.csv --recode dislike=-1 --recode *=1": "4/8/2",
-    "na_target.csv --recode NA=NA": "5/2/0",
-    "siena.txt --recode 9=NA --recode 10=NA": "5/5/0",
-    "waves.dat::4=1 --recode 9=NA": "3/2/0",
-    "sheet_relations.xlsx::pays": "2/1/0",
-    "reordered.csv": "3/4/1",
-    "capital_id.json": "3/2/1",
-    "directed_0.json": "3/4/2",
-    "follow.parquet": "3/3/0",
-    "float_ids.parquet": "3/3/1",
-    "extra_uuid.parquet": "3/3/1",
-    "binary.parquet": "3/2/1",
-    "short_attr.net": "3/2/1",
-    "title_line.net": "6/18/0",
-    "one_line.gml": "2/1/1",
-    "nx_quote.net": "4/3/2",
-    "minus_vertex.net": "3/3/0",
-    "format_without_equals.dl": "3/3/1",
-    "n_without_equals.dl": "3/2/0",
-    "with_string.mat": "5/6/1",
+    "header_rating_1_to_5.csv": (5, "1>2, 1>3 0.8, 2>3 0.8, 3>4 0.6, 4>5 0.4, 5>1 0.2"),
+    "trust_index.csv": (3, "dock>inn -0.2, inn>mill, mill>dock 0.5"),
+    "year_heading.csv": (3, "dock>inn -0.2, inn>mill, mill>dock 0.5"),
+    "follows.csv": (3, "dock>inn, inn>mill, mill>dock"),
+    "v1v2.csv": (4, "1>2, 2>3, 3>1, 4>1"),
+    "vertex_beside_source.csv": (3, "dock>inn, inn>mill, mill>dock"),
+    "edges_nodes_props.zip": (3, "0>1, 1>2, 2>0"),
+    "adjlist_with_header.csv": (6, "1>2, 1>3, 1>4, 2>3, 3>1, 3>5, 4>1, 5>2, 5>4, 6>1"),
+    "nodelist.txt": (5, "1>2, 1>3, 1>4, 2>1, 2>3, 3>1, 3>2, 4>1, 5>1, 5>2"),
+    "nominations.csv": (5, "11>12, 11>13, 11>14, 12>11, 12>13, 13>12, 14>11, 15>11, 15>12"),
+    "wide.csv": (8, "1>2, 1>3, 2>1, 3>1, 3>2, 3>4, 4>3, 5>1, 5>3, 7>1, 8>1"),
+    "wide.csv --columns pupil,friend*": (
+        8,
+        "1>2, 1>3, 2>1, 3>1, 3>2, 3>4, 4>3, 5>1, 5>3, 7>1, 8>1",
+    ),
+    "likes.csv --columns pupil,like*": (
+        4,
+        "barn>dock, barn>inn, dock>mill, inn>dock, mill>dock, mill>inn",
+    ),
+    "likes.csv::dislike": (4, "inn>mill, mill>barn"),
+    "likes.csv --recode dislike=-1 --recode *=1": (
+        4,
+        (
+            "barn>dock, barn>inn, dock>mill, inn>dock, inn>mill -1, mill>barn -1, mill>dock, "
+            "mill>inn"
+        ),
+    ),
+    "na_target.csv --recode NA=NA": (5, "barn>mill, mill>dock"),
+    "siena.txt --recode 9=NA --recode 10=NA": (5, "0>1, 1>0, 2>1, 2>4, 4>0"),
+    "waves.dat::4=1 --recode 9=NA": (3, "1>2, 2>3"),
+    "sheet_relations.xlsx::pays": (2, "dock>inn"),
+    "reordered.csv": (3, "dock>inn -1, inn>dock, inn>mill, mill>dock"),
+    "capital_id.json": (3, "a>b, b>c -1"),
+    "directed_0.json": (3, "a>b, b>a, b>c -1, c>b -1"),
+    "follow.parquet": (3, "a>b, b>c, c>a"),
+    "float_ids.parquet": (
+        3,
+        "10000000000>20000000000, 12345678901>10000000000, 20000000000>12345678901 -1",
+    ),
+    "extra_uuid.parquet": (3, "a>b, b>c -1, c>a"),
+    "binary.parquet": (3, "dock>inn -1, mill>dock"),
+    "short_attr.net": (3, "dock>inn -1, mill>dock"),
+    "title_line.net": (
+        6,
+        (
+            "bank>mill, bank>pier, dock>inn, forge>dock, forge>inn, forge>mill, inn>bank, "
+            "inn>forge, inn>mill, inn>pier, mill>dock, mill>forge, mill>inn, pier>bank, "
+            "pier>dock, pier>forge, pier>inn, pier>mill"
+        ),
+    ),
+    "one_line.gml": (2, "mill>dock -1"),
+    "nx_quote.net": (4, 'The "Old" Mill>dock, dock>5" nail -1, dock>O\'Neil -1'),
+    "minus_vertex.net": (3, "dock>inn, mill>dock, mill>inn"),
+    "format_without_equals.dl": (3, "1>2, 2>3 -1, 3>1"),
+    "n_without_equals.dl": (3, "1>2, 2>3"),
+    "with_string.mat": (5, "1>2, 2>3 -1, 3>1, 3>5, 4>2, 5>4"),
 }
 
 
 @pytest.mark.parametrize("file", READ)
 def test_a_network_is_read_without_a_question(file):
-    assert counts(file)[0] == READ[file]
+    assert (int(counts(file)[0].split("/")[0]), spelt(ties(file))) == READ[file]
 
 
 BY_ID = {("2", "0"): 1, ("0", "1"): -1, ("1", "3"): 0.5}
@@ -88,27 +124,41 @@ def test_the_edges_are_the_files_own(file):
 
 NOTED = {
     "na_target.csv": (
-        "6/5/0",
+        "barn>mill, dock>NA, forge>NA, inn>NA, mill>dock",
         "warning: \"NA\" is a node; if it names nobody, say --recode 'NA=NA'",
     ),
-    "siena.txt": ("5/14/0", "warning: .* --recode 9=NA --recode 10=NA"),
-    "twocode.txt": ("4/5/0", "--recode 2=-1"),
-    "upper_triangle.G": ("3/3/1", "--undirected"),
-    "numeric_relations.graphml": ("3/4/0", 'warning: merged the ties of every "type"'),
-    "no_directed.json": ("3/2/1", "read as directed"),
-    "times.net": ("3/3/1", "ignored the times"),
+    "siena.txt": (
+        (
+            "0>1 0.1, 0>3, 1>0 0.1, 1>2 0.9, 1>3, 2>1 0.1, 2>3, 2>4 0.1, 3>0, 3>1, 3>2, 3>4, 4>0 "
+            "0.1, 4>3"
+        ),
+        "warning: .* --recode 9=NA --recode 10=NA",
+    ),
+    "twocode.txt": ("1>2 0.5, 2>3, 3>1 0.5, 4>1 0.5, 4>2", "--recode 2=-1"),
+    "upper_triangle.G": ("0>1, 0>2 -1, 1>2", "--undirected"),
+    "numeric_relations.graphml": (
+        "dock>inn, dock>mill, inn>dock, mill>dock",
+        'warning: merged the ties of every "type"',
+    ),
+    "no_directed.json": ("a>b, b>c -1", "read as directed"),
+    "times.net": ("dock>inn -1, inn>mill, mill>dock", "ignored the times"),
 }
 
 
 @pytest.mark.parametrize("file", NOTED)
 def test_what_cannot_be_told_is_pointed_out(file):
-    found, said = counts(file)
+    found, said = spelt(ties(file)), counts(file)[1]
     assert (found, bool(re.search(NOTED[file][1], said))) == (NOTED[file][0], True)
 
 
 def choices(message):
     """The options and the preview of each choice that a message offers."""
-    return [(shlex.split(a), b) for a, b in re.findall(r"(?m)^  (\S.*)\n(?:      (.*))?", message)]
+    return [
+        (shlex.split(a), b)
+        for a, b in re.findall(
+            r"(?m)^  (\S.*)\n(?:      (.*))?", message.partition("Or say how")[0]
+        )
+    ]
 
 
 # The words that the choice must have, the numbers for its blanks, and the result.
@@ -205,11 +255,11 @@ def test_opinions_are_read_against_the_network(network, file, options, nodes, va
         ("net.csv parties.csv", "Red=NUMBER .*Blue=NUMBER .*Green=NUMBER .*Amber=NUMBER"),
         (
             "net.csv code99.csv",
-            "--opinion-range 1 5 --opinion-recode 99=NA --fill-opinion neighbours",
+            "range LO HI --opinion-recode 99=NA --fill-opinion neighbours\n.*1 of 5 nodes",
         ),
         ("net.csv followers.csv", "(?s)id,party --opinion-recode Red=NUMBER.*id,followers"),
-        ("d3.json d3.json", "Blue=NUMBER .*Red=NUMBER"),
-        ("d3.json d3.json --opinion-columns id,party", "Blue=NUMBER .*Red=NUMBER"),
+        ("d3.json d3.json", "Red=NUMBER .*Blue=NUMBER"),
+        ("d3.json d3.json --opinion-columns id,party", "Red=NUMBER .*Blue=NUMBER"),
         ("net.csv twokeys.csv --opinion-columns name,score", "--opinion-columns code,score"),
         ("tg_edges.csv tg_nodes.csv", 'row,opinion\n.*the nodes "1" to "4", in order'),
         ("tg_edges.csv roworder.txt", 'row,diet\n.*the nodes "1" to "4", in order'),
@@ -226,7 +276,7 @@ def test_opinions_without_a_negative_one_get_a_hint():
 
 
 def test_ids_that_are_off_by_one_are_not_matched_in_silence():
-    write("m.txt", "0 1 0 0\n0 0 1 0\n0 0 0 1\n1 0 0 0\n")
+    write("m.txt", "from to\n0 1\n1 2\n2 3\n3 0\n")
     write("s.csv", "id,opinion\n1,0.1\n2,0.2\n3,0.3\n4,0.4\n")
     assert "row,opinion" in refused("equilibrium m.txt --opinions s.csv --fill-opinion 0")
 

@@ -9,7 +9,7 @@ import yaml
 
 from opmax.errors import OpmaxError, printable, quoted, suggest
 from opmax.formats.source import Source
-from opmax.formats.text import as_text
+from opmax.formats.text import NAME_IT, decoded
 from opmax.formats.unpacking import read_file, unpacked
 
 MAX_BYTES, MAX_VALUES, MAX_DEPTH = 2**20, 100_000, 20
@@ -54,7 +54,10 @@ def find_config(name_or_path: str | Path) -> Path:
 
 def read_config(path: Path) -> dict[str, Any]:
     """The mapping in a YAML file."""
-    text = as_text(unpacked(read_file(path, limit=MAX_BYTES)))
+    try:
+        text = decoded(unpacked(read_file(path, limit=MAX_BYTES)))
+    except OpmaxError as error:  # There is no option for a config's encoding.
+        raise OpmaxError(str(error).replace(NAME_IT, "Save it as UTF-8.")) from None
     content = parse_yaml(text)
     if not isinstance(content, dict):
         raise text.error('a config is made of "key: value" lines, such as "problem: iop".')

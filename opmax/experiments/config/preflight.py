@@ -6,7 +6,7 @@ from pathlib import Path
 from opmax.datasets import catalog
 from opmax.datasets.generator import blueprint, generate_network
 from opmax.errors import OpmaxError, quoted, suggest
-from opmax.experiments.config.schema import OpinionFile, Sampled, Settings
+from opmax.experiments.config.schema import DatasetSpec, OpinionFile, Sampled, Settings
 from opmax.formats.unpacking import split_place
 from opmax.formats.values.matching import files_in
 from opmax.methods.campaign import check_method
@@ -51,17 +51,20 @@ def check_settings(settings: Settings, locate: Callable[[str], Path]) -> None:
                 f"there is no file {locate(file)}. Paths start at the config's folder."
             )
     for name, spec in settings.datasets.items():
-        reading = spec.reading
-        if spec.generate and (reading.columns or spec.file is not None):
-            raise OpmaxError(f"datasets.{name} is generated. Remove its file and columns.")
-        if spec.generate:
-            blueprint(**spec.generate.model_dump(exclude={"seed"}))
-        elif spec.file is None and name not in catalog.names():
-            hint = suggest(name, catalog.names())
-            raise OpmaxError(f"there is no data set {quoted(name)}. {hint} For a file, use file:.")
+        _check_dataset(name, spec)
     for name, entry in settings.opinions.items():
         if not isinstance(entry, OpinionFile):
             _check_distribution(name, entry)
+
+
+def _check_dataset(name: str, spec: DatasetSpec) -> None:
+    if spec.generate and (spec.reading.columns or spec.file is not None):
+        raise OpmaxError(f"datasets.{name} is generated. Remove its file and columns.")
+    if spec.generate:
+        blueprint(**spec.generate.model_dump(exclude={"seed"}))
+    elif spec.file is None and name not in catalog.names():
+        hint = suggest(name, catalog.names())
+        raise OpmaxError(f"there is no data set {quoted(name)}. {hint} For a file, use file:.")
 
 
 def _check_keys_apply(settings: Settings) -> None:

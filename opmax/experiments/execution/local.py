@@ -3,17 +3,14 @@
 import os
 import pickle
 import signal
-import threading
-import time
 from collections.abc import Generator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, as_completed
-
-import psutil
 
 from opmax.errors import OpmaxError
 from opmax.experiments.execution.batches import Batch, Outcomes, packed, perform
 from opmax.experiments.execution.inputs import Inputs
 from opmax.experiments.execution.tasks import Outcome
+from opmax.runtime.threads import leave_with
 
 Finished = Generator[tuple[str, Outcome], None, None]
 _inputs: dict[str, Inputs] = {}
@@ -53,13 +50,7 @@ def run_here(batches: Sequence[Batch], inputs: Mapping[str, Inputs], jobs: int) 
 def _settle_in(inputs: Mapping[str, Inputs], parent: int) -> None:
     _inputs.update(inputs)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
-
-    def leave_with_parent() -> None:
-        while psutil.Process().ppid() == parent and psutil.pid_exists(parent):
-            time.sleep(0.5)
-        os._exit(1)
-
-    threading.Thread(target=leave_with_parent, daemon=True).start()
+    leave_with(parent)
 
 
 def _work(parcel: bytes, jobs: int) -> Outcomes:

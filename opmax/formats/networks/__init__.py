@@ -1,16 +1,14 @@
-"""Reading networks. Start at read.py, then catalog.py, the table of formats.
+"""Reading networks. Start at read.py, which has the table of formats.
 
-Every reader returns an EdgeList (edges.py). weights.py chooses its weights, assembly.py and
-entries.py make the matrix, and doubts.py warns of what looks wrong.
+Every reader returns an EdgeList (edges.py). weights.py chooses its weights, assembly.py makes the
+matrix, and doubts.py warns of what looks wrong.
 
-layouts.py    tells the shapes of table apart, from a sample.py: edgelist.py, matrix.py,
+shapes.py     tells the shapes of table apart, from a sample.py: edgelist.py, matrix.py,
               adjacency_list.py and nominations.py
-edgelist.py   with edge_columns.py for its ends, bulk.py for speed, and konect.py for its comments
-graph.py      serves graphml.py, gexf.py (both with xml_tree.py), gml.py, node_link.py,
-              dict_edges.py, pajek.py and ucinet.py
-arrays.py, matrix_market.py   matrices from NumPy, SciPy, MATLAB and Matrix Market
+edgelist.py   with edge_columns.py for its ends, and bulk.py for speed
+graph files   xml_graphs.py, gml.py, node_link.py, dict_edges.py, pajek.py and ucinet.py
+arrays.py     matrices from NumPy, SciPy, MATLAB and Matrix Market
 objects.py    SciPy, pandas and networkx objects
-wiki.py       two of the named data sets
 
 The graph files do not go through networkx, whose readers refuse or misread too many real ones:
 mixed directions, nested graphs, declared defaults, Gephi's namespaces, and numbers such as 5e-05.

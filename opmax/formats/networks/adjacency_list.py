@@ -9,8 +9,7 @@ import numpy as np
 from opmax.formats.networks.edges import EdgeList
 from opmax.formats.networks.sample import Fit, Sample, open_edge_table
 from opmax.formats.source import Source
-from opmax.formats.tables.cells import is_number, label_in
-from opmax.formats.tables.recoding import Recoding
+from opmax.formats.tables.cells import Recoding, is_number
 from opmax.formats.tables.rows import Row
 from opmax.options import Reading
 
@@ -21,44 +20,67 @@ def fit_of_adjacency_list(sample: Sample) -> Fit:
     """Each node heads one row, and what follows the second column are nodes too."""
     if re.match(_NETWORKX_STAMP, sample.table.text.data[:4096]):
         return Fit.PROVEN
-    if sample.is_headed_as_edges:
+    # A gap under a heading shows that the columns have meanings of their own.
+    if sample.is_headed_as_edges or (sample.headings and any("" in r.cells for r in sample.rows)):
         return Fit.NO
     rows = _lists(_lone_nodes(sample) + sample.rows)
-    sources, widths = [row[0] for row in rows], {len(row) for row in rows}
-    nodes, further = {c for row in rows for c in row[:2]}, [c for row in rows for c in row[2:]]
-    once_each = len(set(sources)) == len(sources) and all(len(set(row)) == len(row) for row in rows)
+    further = [cell for row in rows for cell in row[2:]]
     if not further:
         lone = {row[0] for row in rows if len(row) == 1}
-        named = lone <= {row[-1] for row in rows if len(row) > 1}
-        return Fit.PROVEN if once_each and lone and named else Fit.NO
+        are_named = lone <= {row[-1] for row in rows if len(row) > 1}
+        return Fit.PROVEN if _once_each(rows) and lone and are_named else Fit.NO
     if 2 * sum(len(set(row)) for row in rows) < sum(map(len, rows)):
         return Fit.NO  # So many repeats within rows are a matrix's entries.
-    if not all(map(is_number, further)):
-        if sample.headings and len(widths) == 1 and not nodes.issuperset(further):
-            return Fit.NO
-        return _fit_of_names(rows, further, nodes, Recoding(sample.reading.recode))
+    if all(map(is_number, further)):
+        return _fit_of_numbers(rows, further, sample)
+    return _fit_of_names(rows, further, sample)
+
+
+def _once_each(rows: list[list[str]]) -> bool:
+    """Whether no node heads two rows, or stands twice in one."""
+    return len({row[0] for row in rows}) == len(rows) and all(len(set(r)) == len(r) for r in rows)
+
+
+def _fit_of_numbers(rows: list[list[str]], further: list[str], sample: Sample) -> Fit:
+    widths = set(map(len, rows))
     if not all(cell.isdecimal() for row in rows for cell in row):
         return Fit.NO
-    if once_each and len(widths) > 1:
+    if _once_each(rows) and len(widths) > 1:
         return Fit.LIKELY if widths == {2, 3} else Fit.PROVEN
     if len(widths - {1}) > 2:
         return Fit.LIKELY
-    among_sources = once_each and len(rows) > 2 and set(further) <= set(sources)
-    return Fit.POSSIBLE if among_sources and not sample.headings else Fit.NO
+    are_sources = _once_each(rows) and len(rows) > 2 and set(further) <= {row[0] for row in rows}
+    return Fit.POSSIBLE if are_sources and not sample.headings else Fit.NO
 
 
-def _fit_of_names(
-    rows: list[list[str]], further: list[str], nodes: set[str], words: Recoding
-) -> Fit:
+def _fit_of_names(rows: list[list[str]], further: list[str], sample: Sample) -> Fit:
+    nodes = {cell for row in rows for cell in row[:2]}
     strangers = [cell for cell in further if cell not in nodes]
-    if any(is_number(cell) or words.meaning(cell) is not None for cell in strangers):
+    is_ragged = len(set(map(len, rows))) > 1
+    if _has_values(strangers, sample) or (strangers and sample.headings and not is_ragged):
         return Fit.NO
-    sources, seconds = {row[0] for row in rows}, {row[1] for row in rows if len(row) > 1}
-    known, ragged = len(further) - len(strangers), len({len(row) for row in rows}) > 1
-    if known and not ragged and not seconds & {*sources, *further} and len(seconds) < len(rows):
-        return Fit.LIKELY  # Or each row is a node, a relation and a node.
-    proven = 2 * known > len(further) or (known and ragged and len(sources) == len(rows))
-    return Fit.PROVEN if proven else Fit.NO
+    known = len(further) - len(strangers)
+    if known and not is_ragged and _may_be_triples(rows, further):
+        return Fit.LIKELY
+    is_proven = known > len(strangers) or (
+        known and is_ragged and len({row[0] for row in rows}) == len(rows)
+    )
+    return Fit.PROVEN if is_proven else Fit.NO
+
+
+def _has_values(strangers: list[str], sample: Sample) -> bool:
+    """Whether some cells are weights or signs, or all rows but the first are a matrix's."""
+    words = Recoding(sample.reading.recode)
+    is_matrix = bool(sample.rows[1:]) and all(
+        len(row.cells) > 2 and all(map(is_number, row.cells[1:])) for row in sample.rows[1:]
+    )
+    return is_matrix or any(is_number(c) or words.meaning(c) is not None for c in strangers)
+
+
+def _may_be_triples(rows: list[list[str]], further: list[str]) -> bool:
+    """Whether each row may be a node, a relation and a node."""
+    seconds = {row[1] for row in rows}
+    return len(seconds) < len(rows) and seconds.isdisjoint([*further, *(row[0] for row in rows)])
 
 
 def _lone_nodes(sample: Sample) -> list[Row]:
@@ -90,10 +112,7 @@ def read_adjacency_list(text: Source, reading: Reading) -> EdgeList:
     sources: list[int] = []
     targets: list[int] = []
     for cells in _lists(sample.table.rows(sample.rows[0].line)):
-        try:
-            first, *others = (numbers.setdefault(label_in(cell), len(numbers)) for cell in cells)
-        except ValueError as cause:
-            raise text.error(f"{cause}.") from None
+        first, *others = (numbers.setdefault(text.label(cell), len(numbers)) for cell in cells)
         sources += [first] * len(others)
         targets += others
     text.note("read as an adjacency list, in which a row's first node listens to the others")

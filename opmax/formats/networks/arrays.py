@@ -1,6 +1,7 @@
-"""Arrays from NumPy, SciPy and MATLAB. Nothing is ever unpickled."""
+"""Arrays from NumPy, SciPy, MATLAB and Matrix Market. Nothing is ever unpickled."""
 
 import io
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from importlib import import_module
@@ -8,18 +9,21 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse import coo_array
 
 from opmax.errors import listed, quoted
 from opmax.formats.guard import parse_safely
 from opmax.formats.networks.edgelist import read_edge_list
 from opmax.formats.networks.edges import EdgeList
-from opmax.formats.networks.layouts import laid_out
-from opmax.formats.networks.matrix import BYTES_A_NODE, note_matrix
+from opmax.formats.networks.matrix import BYTES_A_NODE, note_matrix, row_numbers
+from opmax.formats.networks.shapes import laid_out
 from opmax.formats.source import Source
 from opmax.formats.tables.cells import csv_line
 from opmax.model.labels import Numerals, label_of
 from opmax.options import Reading
 from opmax.runtime.memory import require_memory
+
+_AS_SPARSE = "Save the matrix as a sparse one"
 
 
 def load_npy(source: Source) -> Any:
@@ -62,7 +66,7 @@ def _checked(matrix: Any) -> Any:
 def mat_variables(source: Source) -> dict[str, Any]:
     """The numeric variables of a MATLAB file, with a struct's fields as NAME.FIELD."""
     import_module("scipy.io")  # Once, here, and not in every child process.
-    return parse_safely(source, "a MATLAB file", _mat, packed=True)
+    return parse_safely(source, "a MATLAB file", _mat, packed=True, remedy=_AS_SPARSE)
 
 
 def _mat(source: Source) -> dict[str, Any]:
@@ -74,7 +78,7 @@ def _mat(source: Source) -> dict[str, Any]:
             for field in kind.names:
                 yield from flattened(f"{name}.{field}", value[field].flat[0])
         elif kind.kind in "biuf" and not name.startswith(("__", "None.")):
-            source.check_size(0 if sparse.issparse(value) else value.nbytes)
+            source.check_size(0 if sparse.issparse(value) else value.nbytes, _AS_SPARSE.lower())
             yield name, _checked(value) if sparse.issparse(value) else value
 
     variables = loadmat(io.BytesIO(source.data)).items()
@@ -130,4 +134,43 @@ def _edges(array: Any, first: int, source: Source, reading: Reading) -> EdgeList
     is_edge, labels = ~np.isnan(matrix.data), Numerals(first + np.arange(shape[0]))
     note_matrix(source, first, reading)
     weights = matrix.data[is_edge].astype(float)
-    return EdgeList(labels, matrix.row[is_edge], matrix.col[is_edge], weights, duplicates="sum")
+    ends = matrix.row[is_edge], matrix.col[is_edge]
+    return EdgeList(labels, *ends, weights, duplicates="sum", attributes=row_numbers(shape[0]))
+
+
+_NUMBER = rb"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+
+
+def read_matrix_market(text: Source, reading: Reading) -> EdgeList:
+    """Entry (i, j) is the edge i -> j, and the labels are "1" to "n"."""
+    import_module("scipy.io")  # Once, here, and not in every child process.
+    matrix = parse_safely(text, "a Matrix Market file", _matrix_market)
+    return EdgeList(Numerals(1 + np.arange(matrix.shape[0])), matrix.row, matrix.col, matrix.data)
+
+
+def _matrix_market(text: Source) -> coo_array:
+    from scipy.io import mminfo, mmread
+
+    data = _as_scipy_wants(text)
+    rows, columns, entries, _, field, _ = mminfo(io.BytesIO(data))
+    if rows != columns or field == "complex":
+        raise ValueError(f"it is {rows} by {columns} and {field}, not square and real")
+    require_memory(BYTES_A_NODE * rows + 40 * entries, "The matrix", "Check its size line.")
+    return coo_array(mmread(io.BytesIO(data)), dtype=float)
+
+
+def _as_scipy_wants(text: Source) -> bytes:
+    """SciPy reads a number or a row as far as it can, and drops the rest in silence."""
+    data = text.data.strip().replace("\u2212".encode(), b"-") + b"\n"
+    if bad := re.search(rb"(?m)^(?![ \t]*(?:%.*|(?:" + _NUMBER + rb"(?:[ \t]+|$))*+)$)", data):
+        line = data.count(b"\n", 0, bad.start()) + 1
+        raise text.error("an entry is not a finite number. Fix the row.", line)
+    banner, _, body = data.partition(b"\n")
+    banner = re.sub(
+        rb"(?i)\b(unsigned-)?integer\b|\bdouble\b", b"real", b"%%" + banner.lstrip(b"%")
+    )
+    if (
+        len(re.findall(rb"(?m)^[ \t]*\d+[ \t]+\d+[ \t]+\S", body[:20_000])) > 1
+    ):  # The first is the size.
+        banner = re.sub(rb"(?i)\bpattern\b", b"real", banner)
+    return banner + b"\n" + (re.sub(rb"(?<![eE])\+", b"", body) if b"+" in body else body)

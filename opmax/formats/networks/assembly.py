@@ -7,14 +7,20 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from opmax.errors import counted, listed, quoted
-from opmax.formats.networks.edges import FEW, EdgeList
-from opmax.formats.networks.entries import repeated_entries, sorted_entries
+from opmax.formats.networks.edges import EdgeList
 from opmax.formats.networks.weights import WeightRule, chosen_part
 from opmax.formats.questions import Choice, numbers_for
 from opmax.formats.source import Source
-from opmax.formats.tables.cells import FaultyCell, NumberColumn, is_word
+from opmax.formats.tables.cells import (
+    NO_VALUE,
+    FaultyCell,
+    NumberColumn,
+    Recoding,
+    as_number,
+    is_word,
+    spelling,
+)
 from opmax.formats.tables.headings import plain
-from opmax.formats.tables.recoding import NO_VALUE, Recoding, as_number, spelling
 from opmax.linalg.types import Indices, Sparse, Vector
 from opmax.options import Duplicates, Reading
 
@@ -37,7 +43,7 @@ def weighed(edges: EdgeList, source: Source, reading: Reading, strict: bool = Tr
         if strict or edges.chosen is None:
             source.ignore([name for name in edges.fields if name not in factors], edges.noun)
     weights = recoding.decoded(weights)
-    recoding.report(source)
+    source.found.notes += recoding.notes()
     signed = edges.said_signed or "sign" in map(plain, factors)
     edges = replace(edges, weights=weights, fields={}, said_signed=signed)
     return edges.only(~np.isnan(weights)) if reading.recode and np.isnan(weights).any() else edges
@@ -47,7 +53,8 @@ def _without_nobody(edges: EdgeList, recoding: Recoding) -> EdgeList:
     """Less the labels that the user declares missing. A code for a weight is not one of those."""
     if not recoding.words and not recoding.codes:
         return edges
-    weighted = edges.weights is not None or any(field.numbers for field in edges.fields.values())
+    names = edges.fields if edges.chosen is None else edges.chosen
+    weighted = edges.weights is not None or any(edges.fields[name].numbers for name in names)
     nobody = np.array([
         recoding.is_missing(label) and not (weighted and as_number(label) is not None)
         for label in edges.labels
@@ -73,13 +80,16 @@ def _numbers(edges: EdgeList, name: str, source: Source, recoding: Recoding) -> 
             is_plain = not isinstance(value, str) and (number := as_number(value)) is not None
             numbers[i] = number if is_plain else column.read(cell)
         except ValueError as cause:
-            if isinstance(cause, FaultyCell) or not is_word(cell) or len(unknown) == FEW:
+            if isinstance(cause, FaultyCell) or not is_word(cell):
                 raise _bad_weight(edges, int((codes == i).argmax()), cell, cause, source) from None
             unknown[i] = cell
     if unknown:
-        words, line = list(unknown.values()), edges.line_of(int((codes == min(unknown)).argmax()))
+        words = [unknown[i] for i in np.argsort(-np.bincount(codes), kind="stable") if i in unknown]
         text = f"{quoted(name)} has words for weights: {listed(words)}."
-        raise source.ask(text, [numbers_for(words)], line, detail=True)
+        line = edges.line_of(int((codes == min(unknown)).argmax()))
+        raise source.ask(
+            text, [numbers_for(words, known=recoding.usual_words())], line, detail=True
+        )
     if column.has_numbers and recoding.dash_is_doubtful():
         choices = [
             Choice({"recode": {"-": -1}}, "distrust"),
@@ -172,3 +182,32 @@ def _merged(matrix: Sparse, again: Indices, rule: Duplicates) -> Sparse:
         weights /= 1 + np.bincount(owners, minlength=len(weights))
     starts = matrix.indptr - np.searchsorted(again, matrix.indptr).astype(matrix.indptr.dtype)
     return csr_array((weights, np.delete(matrix.indices, again), starts), shape=matrix.shape)
+
+
+def sorted_entries(
+    sources: Indices, targets: Indices, rows: Indices, weights: Vector, size: int
+) -> tuple[Sparse, Indices]:
+    """Return the matrix with weights[rows] at (sources, targets), and each entry's row in the file.
+
+    Repeated edges are not merged.
+    """
+    node_bits, row_bits = size.bit_length(), len(weights).bit_length()
+    if 2 * node_bits + row_bits > 63:
+        order = np.lexsort((rows, targets, sources))
+        targets, rows = targets[order], rows[order]
+    else:
+        # Sorting plain numbers is many times faster than sorting by a key, so all three go in one.
+        keys = (sources.astype(np.int64) << node_bits | targets) << row_bits | rows
+        keys.sort()
+        targets, rows = keys >> row_bits & (2**node_bits - 1), keys & (2**row_bits - 1)
+    starts = np.r_[0, np.cumsum(np.bincount(sources, minlength=size))]
+    index = np.int32 if len(rows) < 2**31 else np.int64
+    parts = weights.take(rows).astype(float), targets.astype(index), starts.astype(index)
+    return csr_array(parts, shape=(size, size)), rows
+
+
+def repeated_entries(matrix: Sparse) -> Indices:
+    """The entries of a sorted matrix that are in the same place as the entry before."""
+    same = np.r_[False, matrix.indices[1:] == matrix.indices[:-1], False]
+    same[np.minimum(matrix.indptr, len(same) - 1)] = False
+    return np.flatnonzero(same)

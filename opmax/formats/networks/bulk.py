@@ -1,216 +1,149 @@
 """The fast way through a large, regular edge list, with pandas.
 
 It gives up (None) at anything irregular and leaves that to the row-by-row reader, which is the
-one that defines the rules and words the errors.
+one that defines the rules and words the errors. Labels stay bytes of a fixed width until the
+distinct ones are known, since making a Python string of each takes four times as long.
 """
 
 import io
-import warnings
+import re
 from collections.abc import Sequence
-from dataclasses import replace
-from itertools import pairwise, takewhile
+from functools import reduce
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from opmax.formats.networks.edges import EdgeList, Field
-from opmax.formats.tables.cells import are_labels, label_in
-from opmax.formats.tables.layout import Layout
-from opmax.formats.tables.packed import Irregular, distinct_cells, packed_columns
-from opmax.formats.tables.rows import BLANKS
+from opmax.formats.tables.cells import label_in
+from opmax.formats.tables.rows import BLANKS, Layout
 from opmax.linalg.types import Indices
 from opmax.model.labels import Numerals
 from opmax.runtime.threads import in_threads
 
-Found = tuple[EdgeList, list[Field]]
-_POWERS_OF_TEN = 10 ** np.arange(1, 19)
+# Pieces of this size stay in the processor's cache.
 PIECE_BYTES = 2**21
+LONGEST_LABEL = 256
 
 
-def read(layout: Layout, further: list[int]) -> Found | None:
+class Irregular(ValueError):
+    """Something that pandas would read differently from the row-by-row reader."""
+
+
+def read(layout: Layout, further: list[int]) -> tuple[EdgeList, list[Field]] | None:
     """The edges, and a field for each of the `further` columns."""
-    data, start = layout.table.text.data, 0
+    data, cuts = layout.table.text.data, [0]
     for _ in range(layout.first_line - 1):
-        start = data.index(b"\n", start) + 1
-    first = next(layout.table.rows(layout.first_line))
-    if layout.table.separator == BLANKS and b"\xc2\xa0" in data:
-        return None
+        cuts[0] = data.index(b"\n", cuts[0]) + 1
+    while cuts[-1] < len(data):
+        cuts.append(data.find(b"\n", cuts[-1] + PIECE_BYTES) + 1 or len(data))
     try:
-        numbered = all(first.cell(column).isdigit() for column in layout.used[:2])
-        with warnings.catch_warnings(action="ignore"):  # About columns of mixed types.
-            found = _numbered(layout, start, further) if numbered else None
-            edges, fields = found or _named(layout, start, further)
+        pieces = in_threads(
+            lambda span: _parse(layout, data[slice(*span)], further), list(pairwise(cuts))
+        )
+        sources, targets, *columns = zip(*pieces, strict=True)
+        cells = np.concatenate(sources + targets)
+        ends, labels = _by_number(cells) if cells.dtype.kind == "i" else _by_text(cells, layout)
     except (ValueError, KeyError):
         return None
-    count = len(edges.sources)
-    if data.count(b"\n", start, -1) + 1 == count:  # No line is blank.
-        edges = replace(edges, lines=np.arange(count, dtype=np.int32) + layout.first_line)
-    return edges, fields
+    count = len(ends) // 2
+    has_blank_lines = data.count(b"\n", cuts[0], -1) + 1 > count
+    lines = None if has_blank_lines else np.arange(count, dtype=np.int32) + layout.first_line
+    return EdgeList(labels, ends[:count], ends[count:], lines=lines), list(map(_field, columns))
 
 
-def _parse(layout: Layout, rows: bytes, kinds: dict[int, Any]) -> Any:
-    import pandas as pd
-
+def _parse(layout: Layout, rows: bytes, further: list[int], width: int = 16) -> list[Any]:
+    """The two ends, as bytes of at most `width`, and then the further columns."""
     separator = layout.table.separator
     frame = pd.read_csv(
         io.BytesIO(rows),
         sep=r"\s+" if separator == BLANKS else separator,
         header=None,
-        dtype=kinds,
+        dtype=dict.fromkeys(layout.used[:2], f"S{width}"),
         na_filter=False,
+        low_memory=False,
         skipinitialspace=b'"' in rows,
     )
-    # pandas lets a stray quote swallow rows, a comment pass for a row, and a surplus cell go by.
-    if b'"' in rows and len(frame) != rows.strip().count(b"\n") + 1:
+    ends = [frame[i].to_numpy().astype(f"S{width}", copy=False) for i in layout.used[:2]]
+    longest = max(np.strings.str_len(cells).max() for cells in ends)
+    if longest == width < LONGEST_LABEL:  # Some may have been cut.
+        return _parse(layout, rows, further, 4 * width)
+    if longest == width or _differs(layout, rows, frame):
         raise Irregular
-    marked = frame[0].dtype.kind not in "iuf" and (b"#" in rows or b"%" in rows)
-    if marked and any(str(cell).lstrip().startswith(("#", "%")) for cell in frame[0].unique()):
-        raise Irregular
+    return [*(_ids(cells, longest) for cells in ends), *(_column(frame[i]) for i in further)]
+
+
+def _ids(cells: Any, longest: int) -> Any:
+    """The cells as whole numbers, if all are written plainly: "007" and "7.0" must stay text."""
+    digits = cells.view(np.uint8).reshape(len(cells), -1)[:, :longest].T
     if (
-        layout.width in frame
-        and not layout.tolerates_surplus()
-        and frame[layout.width].ne("").any()
+        longest > 18
+        or not np.strings.isdigit(cells).all()
+        or (digits[1:2] * (digits[0] == ord("0"))).any()
     ):
-        raise Irregular
-    return frame
+        return cells.astype(f"S{longest + 1}")
+    ids = np.zeros(len(cells), np.int32 if longest < 10 else np.int64)
+    for digit in digits:
+        np.add(10 * ids, digit - ord("0"), out=ids, where=digit > 0)
+    return ids
+
+
+def _differs(layout: Layout, rows: bytes, frame: Any) -> bool:
+    """pandas lets a stray quote swallow rows, a comment pass for a row, and surplus cells by."""
+    if b'"' in rows and len(frame) != rows.strip().count(b"\n") + 1:
+        return True
+    if (b"#" in rows or b"%" in rows) and re.search(rb"(?m)^[ \t]*[#%]", rows):
+        return True
+    if layout.table.separator == BLANKS and b"\xc2\xa0" in rows:
+        return True
+    has_surplus = layout.width in frame and frame[layout.width].ne("").any()
+    return has_surplus and not layout.tolerates_surplus()
 
 
 def _column(cells: Any) -> Any:
     """A column as an array: of numbers if pandas found nothing else in it, or else of text."""
     if cells.dtype.kind not in "iuf":
         return cells.astype(str).to_numpy(dtype=object)
-    numbers = cells.to_numpy()
-    if not np.isfinite(numbers).all():
+    if not np.isfinite(cells).all():
         raise Irregular
-    small = numbers.dtype.kind == "i" and numbers.min() >= -128 and numbers.max() < 128
-    return numbers.astype(np.int8) if small else numbers  # Those stay in cache while sorted.
+    return cells.to_numpy()
 
 
 def _field(pieces: Sequence[Any]) -> Field:
-    import pandas as pd
-
     if (cells := np.concatenate(pieces)).dtype != object:
         return Field(cells)
     codes, values = pd.factorize(cells)
     return Field([str(value).strip() for value in values], codes)
 
 
-def _pieces(layout: Layout, start: int) -> list[tuple[int, int]]:
-    """Spans of whole lines, short enough to stay in the processor's cache."""
-    data, cuts = layout.table.text.data, [start]
-    while cuts[-1] < len(data):
-        end = data.find(b"\n", cuts[-1] + PIECE_BYTES)
-        cuts.append(len(data) if end < 0 else end + 1)
-    return list(pairwise(cuts))
+def _by_number(ids: Indices) -> tuple[Indices, Sequence[str]]:
+    """The node of each id, and the labels. Small ids are ticked off in a table."""
+    if ids.max() > 16 * len(ids):
+        nodes, distinct = pd.factorize(ids, sort=True)
+        return nodes, Numerals(distinct)
+    present = np.zeros(ids.max() + 1, bool)
+    present[ids] = True
+    return (np.cumsum(present, dtype=np.int32) - 1).take(ids), Numerals(np.flatnonzero(present))
 
 
-def _numbered(layout: Layout, start: int, further: list[int]) -> Found | None:
-    """For labels that are whole numbers written plainly: "007" and "7.0" must stay text."""
-    import pandas as pd
-
-    data, spans = layout.table.text.data, _pieces(layout, start)
-
-    # Ids up to the file's size are ticked off in a table. Larger ones are hashed instead.
-    present = np.zeros(min(len(data), 2**31 - 1), dtype=bool)
-
-    def piece(span: tuple[int, int]) -> tuple[Indices, list[Any], int] | None:
-        rows = data[span[0] : span[1]]
-        frame = _parse(layout, rows, {})
-        ends = np.stack([frame[column].to_numpy() for column in layout.used[:2]])
-        if ends.dtype != np.int64 or ends.min() < 0 or not _spelt_plainly(layout, rows, frame):
-            return None
-        if (largest := int(ends.max())) < len(present):
-            present[ends] = True
-            ends = ends.astype(np.int32)
-        return ends, [_column(frame[i]) for i in further], largest
-
-    pieces = list(takewhile(bool, in_threads(piece, spans)))
-    if len(pieces) < len(spans):
-        return None
-    ends, columns, largest = zip(*pieces, strict=True)
-    fields = list(map(_field, zip(*columns, strict=True)))
-    if max(largest) >= len(present):
-        codes, distinct = pd.factorize(np.hstack(ends).ravel(), sort=True)
-        sources, targets = codes.reshape(2, -1)
-        return EdgeList(Numerals(distinct), sources, targets), fields
-
-    distinct = np.flatnonzero(present[: max(largest) + 1])
-    numbers = np.empty(max(largest) + 1, np.int32)
-    offsets = np.cumsum([0, *(e.shape[1] for e in ends)])
-    numbers[distinct] = np.arange(len(distinct))
-    sources, targets = codes = np.empty((2, offsets[-1]), np.int32)
-
-    def place(i: int) -> None:
-        codes[:, offsets[i] : offsets[i + 1]] = numbers.take(ends[i])
-
-    list(in_threads(place, range(len(ends))))
-    return EdgeList(Numerals(distinct), sources, targets), fields
-
-
-def _spelt_plainly(layout: Layout, rows: bytes, frame: Any) -> bool:
-    """Whether no label that pandas read as a whole number has a sign or a leading zero."""
-    text = np.frombuffer(b"".join([b"\n", rows, b"" if rows[-1:] == b"\n" else b"\n"]), np.uint8)
-    numeric = text - np.uint8(ord(".")) <= ord("9") - ord(".")
-    opening_zero = (text[1:-1] == ord("0")) > numeric[:-2]
-    goes_on = numeric[2:] & (text[2:] != ord("."))
-    if any(frame[column].to_numpy().min() == 0 for column in layout.used[:2]):
-        goes_on |= (text[:-2] == ord("-")) > numeric[2:]  # "-0"
-    if b"+" not in rows and not (opening_zero & goes_on).any():
-        return True
-    # Some cell has. No other spelling is as short as the plain one, so the lengths tell which.
-    height, width = frame.shape
-    ends = np.flatnonzero((text == ord(layout.table.separator)) | (text == ord("\n")))
-    if len(ends) != height * width + 1 or (text[ends[::width]] != ord("\n")).any():
-        return False
-    return all(
-        np.array_equal(
-            ends[column + 1 :: width] - ends[column:-1:width] - 1,
-            np.searchsorted(_POWERS_OF_TEN, frame[column].to_numpy(), side="right") + 1,
-        )
-        for column in layout.used[:2]
+def _by_text(cells: Any, layout: Layout) -> tuple[Indices, Sequence[str]]:
+    """The same for text. Cells are told apart by a hash of their bytes, which is then checked."""
+    words = (
+        cells.astype(f"S{8 * (cells.itemsize // 8 + 1)}").view(np.uint64).reshape(len(cells), -1)
     )
-
-
-def _named(layout: Layout, start: int, further: list[int]) -> Found:
-    import pandas as pd
-
-    try:
-        codes, cells, fields = _unquoted(layout, start, further)
-    except Irregular:
-        frame = _parse(
-            layout, layout.table.text.data[start:], dict.fromkeys(layout.used[:2], object)
-        )
-        codes, cells = pd.factorize(
-            np.concatenate([frame[i].to_numpy(dtype=object) for i in layout.used[:2]])
-        )
-        fields = [_field([_column(frame[i])]) for i in further]
-    labels = list(cells)
-    if not are_labels(labels):
-        merged, distinct = pd.factorize(
-            np.array([label_in(cell.strip()) for cell in cells], dtype=object)
-        )
-        codes, labels = np.where(codes < 0, codes, merged[codes]), list(distinct)
-    headings = [layout.header[i] for i in layout.used[:2] if i < len(layout.header)]
-    if codes.min() < 0 or not all(labels) or (headings and all(h in labels for h in headings)):
+    hashes = reduce(lambda h, word: (h ^ h >> 29 ^ word) * 0x9E3779B97F4A7C15, words.T, 0)
+    codes, distinct = pd.factorize(hashes, size_hint=2**16)
+    examples = np.empty(len(distinct), cells.dtype)
+    examples[codes] = cells
+    in_order, ranks = np.unique(examples, return_inverse=True)  # Quicker than sorting strings.
+    texts = [label_in(cell.decode().strip()) for cell in in_order.tolist()]
+    nodes, labels = pd.factorize(np.array(texts, dtype=object))
+    headings = {layout.header[i] for i in layout.used[:2] if i < len(layout.header)}
+    if (
+        not all(labels)
+        or (headings and headings <= set(labels))
+        or (examples[codes] != cells).any()
+    ):
         raise Irregular
-    sources, targets = codes.reshape(2, -1)
-    return EdgeList(labels, sources, targets), fields
-
-
-def _unquoted(
-    layout: Layout, start: int, further: list[int]
-) -> tuple[Indices, list[str], list[Field]]:
-    """The ends, their cells and the fields, if every row is plain cells between separators."""
-    data, separator = layout.table.text.data, layout.table.separator
-    columns = layout.used[:2] + further
-    if data.find(b'"', start) >= 0 or max(columns) >= layout.width:
-        raise Irregular
-    if separator == BLANKS and (b"\t" in data or b"  " in data):
-        raise Irregular
-
-    def piece(span: tuple[int, int]) -> list[Any]:
-        return packed_columns(data[span[0] : span[1]], separator, layout.width, columns)
-
-    sources, targets, *others = zip(*in_threads(piece, _pieces(layout, start)), strict=True)
-    (codes, cells), *found = in_threads(distinct_cells, [sources + targets, *others])
-    return codes, cells, [Field([v.strip() for v in values], places) for places, values in found]
+    return nodes[ranks].astype(np.int32).take(codes), list(labels)

@@ -4,11 +4,10 @@ import ast
 import re
 from functools import lru_cache
 
-from opmax.formats.networks.graph import Attributes, Graph
+from opmax.formats.networks.edges import Attributes, Graph
 from opmax.formats.source import Source
 from opmax.formats.text import check_line_lengths
 
-_WEIGHT_ONLY = re.compile(r"\{'weight': (-?[0-9][0-9.e+-]*)\}")
 _NUMPY_SCALAR = re.compile(r"np\.\w+\(([^()]*)\)")
 
 
@@ -41,6 +40,4 @@ def read(text: Source) -> Graph:
 
 @lru_cache(maxsize=256)
 def _attributes(written: str) -> Attributes:
-    if quick := _WEIGHT_ONLY.fullmatch(written):
-        return {"weight": float(quick[1])}
     return {str(k): v for k, v in ast.literal_eval(_NUMPY_SCALAR.sub(r"\1", written)).items()}

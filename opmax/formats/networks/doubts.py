@@ -9,6 +9,7 @@ from opmax.errors import quoted
 from opmax.formats.networks.edges import EdgeList
 from opmax.formats.source import Source
 from opmax.formats.tables.cells import likeness
+from opmax.linalg.types import Sparse
 from opmax.model.labels import Numerals
 from opmax.options import Reading
 
@@ -19,11 +20,9 @@ _MISSING_CODES = {9, 10, 11, 99, 999}
 
 
 def point_out_doubts(edges: EdgeList, source: Source, reading: Reading) -> None:
-    """About the labels, the weights and the direction of weighed edges."""
+    """About the labels and the weights of weighed edges."""
     if not isinstance(edges.labels, Numerals):
         _about_labels(edges.labels, source)
-    if len(edges.sources) > 2 and not reading.undirected and not np.any(edges.mutual):
-        _about_direction(edges, source)
     assert edges.weights is not None
     if edges.said_signed and edges.weights.min(initial=0) >= 0:
         source.warn(
@@ -63,14 +62,12 @@ def _about_labels(labels: Sequence[str], source: Source) -> None:
         source.warn(f"{quoted(label)} is a node; if it names nobody, say --recode '{label}=NA'")
 
 
-def _about_direction(edges: EdgeList, source: Source) -> None:
-    for count in (100, None):  # A few edges settle it, as a rule.
-        sources, targets = edges.sources[:count], edges.targets[:count]
-        if not ((sources <= targets).all() or (sources >= targets).all()):
-            return
-    source.note(
-        "every tie runs one way in the order of the nodes; if they are mutual, say --undirected"
-    )
+def point_out_direction(adjacency: Sparse, source: Source) -> None:
+    """A file of mutual ties often lists each once. Of a large network, a sample settles it."""
+    entries = np.arange(0, adjacency.nnz, 1 + adjacency.nnz // 20_000)
+    listeners = np.searchsorted(adjacency.indptr, entries, side="right") - 1
+    if len(entries) > 2 and not adjacency[adjacency.indices[entries], listeners].any():
+        source.note("no tie seems to be returned; if they are mutual, say --undirected")
 
 
 def _about_codes(weights: np.ndarray, source: Source) -> None:

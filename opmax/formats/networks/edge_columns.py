@@ -7,18 +7,17 @@ from opmax.formats.networks.edges import Field
 from opmax.formats.networks.sample import Fit, Sample
 from opmax.formats.networks.weights import are_times
 from opmax.formats.questions import Changes, Choice
-from opmax.formats.tables.cells import is_entry, is_number
+from opmax.formats.tables.cells import Recoding, as_number, is_entry, is_number
 from opmax.formats.tables.headings import headed_ends, matching, means, usual_ends
-from opmax.formats.tables.layout import (
+from opmax.formats.tables.rows import (
     by_number,
     check_choice,
     column_choice,
     named_positions,
     parse_columns,
 )
-from opmax.formats.tables.recoding import Recoding, as_number
 
-MOST_COLUMNS_COMPARED, MOST_PAIRS_OFFERED = 12, 4
+PAIRS_OFFERED = 4  # Any others are for the way out.
 
 
 def fit_of_edge_list(sample: Sample) -> Fit:
@@ -30,13 +29,19 @@ def fit_of_edge_list(sample: Sample) -> Fit:
     rows = rows[1:] if len(rows) > 2 and not sample.headings else rows  # Less any names.
     if not rows or not all(is_entry(cell, words) for cells in rows for cell in cells[1:]):
         return Fit.LIKELY
-    width, named = max(map(len, rows)), not any(is_number(cells[0]) for cells in rows)
-    odd = sum(any(not _is_id(cell) and is_number(cell) for cell in cells[:2]) for cells in rows)
-    pairs = {tuple(cells[:2]) for cells in rows if cells[0] != cells[1]}
-    binary = width > 3 and {cell for cells in rows for cell in cells} <= {"0", "1"}
-    fractions = odd > len(rows) / 2 and width > 2 and len(rows) > 2
-    wide = width > 4 and (named or odd or len(pairs) < 0.7 * len(rows))
-    return Fit.NO if binary or fractions or wide else Fit.LIKELY
+    return Fit.NO if _is_block_of_numbers(rows) else Fit.LIKELY
+
+
+def _is_block_of_numbers(rows: list[list[str]]) -> bool:
+    width = max(map(len, rows))
+    without_ids = sum(any(is_number(cell) and not _is_id(cell) for cell in row[:2]) for row in rows)
+    if width > 3 and {cell for row in rows for cell in row} <= {"0", "1"}:
+        return True
+    if width <= 4:
+        return min(width, len(rows)) > 2 and without_ids > len(rows) / 2
+    pairs = {tuple(row[:2]) for row in rows if row[0] != row[1]}
+    is_named = not any(is_number(row[0]) for row in rows)
+    return is_named or without_ids > 0 or len(pairs) < 0.7 * len(rows)
 
 
 def _is_id(cell: str) -> bool:
@@ -82,22 +87,23 @@ def find_ends(sample: Sample) -> tuple[list[int], int | None]:
             "cannot tell the source and the target.",
             [Choice(choosing(sample, c)) for pair in pairs for c in _with_weights(sample, pair)],
         )
-    ends, place = list(pairs[0]), first + 2
-    if usual_ends(headings) and (sample.has_header_row or matching(headings, "weight")):
-        return ends, None
-    if headings:
-        # Under unknown headings the third column is the weight, if nothing but times follow.
-        if not max(ends) < place < len(headings) or means(headings[place], "bookkeeping"):
-            return ends, None
-        if means(headings[place], "relation") and not is_number(sample.rows[0].cell(place)):
-            return ends, None
-        later = (
-            Field.of(row.cell(i) for row in sample.rows) for i in range(place + 1, len(headings))
-        )
-        is_last = not sample.has_header_row or all(map(are_times, later))
-        return ends, place if is_last or means(headings[place], "weight") else None
-    cells = [row.cell(place) for row in sample.rows]
-    return ends, place if cells[0] or any(map(is_number, cells)) else None
+    return list(pairs[0]), first + 2 if _is_weight_by_place(sample, pairs[0], first + 2) else None
+
+
+def _is_weight_by_place(sample: Sample, ends: tuple[int, int], place: int) -> bool:
+    """Under unknown headings the third column is the weight, if nothing but times follow."""
+    headings, cells = sample.headings, [row.cell(place) for row in sample.rows]
+    if not headings:
+        return bool(cells[0]) or any(map(is_number, cells))
+    is_known = usual_ends(headings) and (sample.has_header_row or matching(headings, "weight"))
+    if is_known or not max(ends) < place < len(headings) or means(headings[place], "bookkeeping"):
+        return False
+    if means(headings[place], "relation") and not is_number(cells[0]):
+        return False
+    later = (Field.of(row.cell(i) for row in sample.rows) for i in range(place + 1, len(headings)))
+    return (
+        not sample.has_header_row or all(map(are_times, later)) or means(headings[place], "weight")
+    )
 
 
 def _is_group(sample: Sample, column: int) -> bool:
@@ -109,12 +115,11 @@ def _is_group(sample: Sample, column: int) -> bool:
 def _by_content(sample: Sample, first: int) -> list[tuple[int, int]]:
     """The first two columns, and any others that share their nodes where those two do not."""
     usual, rows, headings = (first, first + 1), sample.rows, sample.headings
-    width = min(len(headings) or len(rows[0].cells), MOST_COLUMNS_COMPARED)
+    width = len(headings) or len(rows[0].cells)
     cells = [{row.cell(i) for row in rows} - {""} for i in range(max(width, first + 2))]
 
     def shared(pair: tuple[int, int]) -> float:
-        one, other = (cells[i] for i in pair)
-        return len(one & other) / max(len(one | other), 1)
+        return len(cells[pair[0]] & cells[pair[1]]) / max(len(cells[pair[0]] | cells[pair[1]]), 1)
 
     if not headings or len(headings) <= first + 3 or means(headings[first + 2], "weight"):
         # A row may also be a node, a relation and a node.
@@ -125,8 +130,8 @@ def _by_content(sample: Sample, first: int) -> list[tuple[int, int]]:
     best = sorted(combinations(range(first, width), 2), key=shared, reverse=True)
     if not counts_rows and shared(usual) >= shared(best[0]) / 2 > 0:
         return [usual]
-    likely = [pair for pair in best[:MOST_PAIRS_OFFERED] if shared(pair) > shared(best[0]) / 2]
-    return list(dict.fromkeys([*likely, usual, (first + 1, first + 2)]))
+    likely = [pair for pair in best if shared(pair) > shared(best[0]) / 2]
+    return list(dict.fromkeys([*likely[:PAIRS_OFFERED], usual, (first + 1, first + 2)]))
 
 
 def _with_weights(sample: Sample, ends: tuple[int, int]) -> list[list[int]]:

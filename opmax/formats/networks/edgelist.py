@@ -1,5 +1,6 @@
 """Edge lists: one edge a row."""
 
+import re
 from array import array
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,18 +8,15 @@ from dataclasses import replace
 import numpy as np
 
 from opmax.errors import counted, quoted
-from opmax.formats.networks import bulk
 from opmax.formats.networks.edge_columns import choosing, chosen_columns, find_ends
 from opmax.formats.networks.edges import FEW, EdgeList, Field
-from opmax.formats.networks.konect import heed_comments
 from opmax.formats.networks.sample import NO_EDGES, Sample
 from opmax.formats.networks.weights import DIRECTIONS, MUTUAL
 from opmax.formats.questions import Changes
 from opmax.formats.source import Source
-from opmax.formats.tables.cells import FAULTY, is_number, label_in
-from opmax.formats.tables.headings import matching
-from opmax.formats.tables.layout import Layout, by_number, column_title, parse_columns, usual_width
-from opmax.formats.tables.recoding import Recoding, spelling
+from opmax.formats.tables.cells import FAULTY, Recoding, as_number, is_number, spelling
+from opmax.formats.tables.headings import matching, means
+from opmax.formats.tables.rows import Layout, column_title
 from opmax.model.labels import Numerals
 from opmax.options import Reading
 
@@ -31,35 +29,15 @@ def read_edge_list(text: Source, reading: Reading) -> EdgeList:
     sample = Sample.for_reader(text, reading)
     table, headings, chosen = sample.table, sample.headings, chosen_columns(sample)
     ends, by_place = (chosen[:2], None) if chosen else find_ends(sample)
-    weights = (
-        chosen[2:]
-        if chosen
-        else matching(headings, "weight")[:1]
-        if by_place is None
-        else [by_place]
-    )
-    used, numbered = ends + weights, by_number(parse_columns(reading.columns))
-    width = usual_width(headings, sample.rows, used)
-    layout = Layout(table, sample.rows[0].line, width, headings, used, "--columns", numbered)
-
-    count = max(len(headings) or max(len(row.cells) for row in sample.rows), max(used) + 1)
-    titles = [column_title(i, headings) for i in range(count)]
-    names = {
-        i: str(i + 1) if titles.count(titles[i]) > 1 else titles[i]
-        for i in range(count)
-        if i not in ends
-    }
+    found = matching(headings, "weight")[:1] if by_place is None else [by_place]
+    weights = chosen[2:] if chosen else found
+    layout = Layout.of(table, headings, sample.rows, ends + weights, "--columns", reading.columns)
+    names = _other_columns(sample, layout.used)
     kept = [i for i in names if i in weights or _may_matter(sample, i)]
     text.ignore([names[i] for i in names if i not in kept], "column")
-    text.found.facts["Separator"] = {" ": "blanks", "\t": "tabs"}.get(
-        table.separator, quoted(table.separator)
-    )
-    text.found.facts["Columns"] = "{} as the source, {} as the target".format(
-        *(quoted(titles[i]) for i in ends)
-    )
-
+    # Choices that differ only in the weight share one pass through the file.
     edges, columns = text.once(
-        (layout.first_line, *ends, *kept, numbered, repr(reading.recode)),
+        (layout.first_line, *ends, *kept, layout.by_number, repr(reading.recode)),
         lambda: _read(layout, kept, reading),
     )
     fields, mutual = dict(zip((names[i] for i in kept), columns, strict=True)), edges.mutual
@@ -83,25 +61,40 @@ def read_edge_list(text: Source, reading: Reading) -> EdgeList:
         separator=table.separator,
         choosing=choose,
     )
-    return heed_comments(edges, layout)
+    return _heed_comments(edges, layout)
+
+
+def _other_columns(sample: Sample, used: list[int]) -> dict[int, str]:
+    """The name of each column but the two ends, which are noted for `inspect`."""
+    count = max(len(sample.headings) or max(len(row.cells) for row in sample.rows), max(used) + 1)
+    titles = [column_title(i, sample.headings) for i in range(count)]
+    separator, source, target = sample.table.separator, *(quoted(titles[i]) for i in used[:2])
+    sample.table.text.found.facts.update(
+        Separator={" ": "blanks", "\t": "tabs"}.get(separator, quoted(separator)),
+        Columns=f"{source} as the source, {target} as the target",
+    )
+    others = (i for i in range(count) if i not in used[:2])
+    return {i: str(i + 1) if titles.count(titles[i]) > 1 else titles[i] for i in others}
 
 
 def _may_matter(sample: Sample, column: int) -> bool:
     """Whether a further column could bear on the weights: not an index, nor free text or dates."""
     cells = {row.cell(column) for row in sample.rows}
-    if sample.reading.columns and not sample.table.text.found.parts:
-        return column in matching(sample.headings, "relation")
     if sample.headings[column : column + 1] == [""]:
         return False
-    return len(cells) <= FEW or (bool(sample.headings) and any(map(is_number, cells)))
+    is_group = means(column_title(column, sample.headings), "relation", "group")
+    return is_group or len(cells) <= FEW or (bool(sample.headings) and any(map(is_number, cells)))
 
 
 def _read(layout: Layout, further: list[int], reading: Reading) -> tuple[EdgeList, list[Field]]:
     text = layout.table.text
     regular = len(text.data) >= BULK_BYTES and not (text.is_csv and FAULTY.encode() in text.data)
-    edges, fields = (bulk.read(layout, further) if regular else None) or _row_by_row(
-        layout, further, Recoding(reading.recode)
-    )
+    found = None
+    if regular:
+        from opmax.formats.networks import bulk
+
+        found = bulk.read(layout, further)
+    edges, fields = found or _row_by_row(layout, further, Recoding(reading.recode))
     if layout.table.comments:
         labels = () if isinstance(edges.labels, Numerals) else edges.labels
         layout.check_comments({label for label in labels if label[:1] in "#%"})
@@ -120,12 +113,9 @@ def _row_by_row(
             continue
         for role, place in zip(("source", "target"), layout.used, strict=False):
             if (cell := row.cell(place)) not in numbers:  # Each label is checked the first time.
-                try:
-                    if not cell and not recoding.is_missing(""):
-                        raise ValueError(f"the {role} is missing. {_MISSING_END}")
-                    numbers[cell] = labels.setdefault(label_in(cell), len(labels))
-                except ValueError as cause:
-                    raise text.error(f"{cause}.", row.line) from None
+                if not cell and not recoding.is_missing(""):
+                    raise text.error(f"the {role} is missing. {_MISSING_END}.", row.line)
+                numbers[cell] = labels.setdefault(text.label(cell, row.line), len(labels))
             ends.append(numbers[cell])
         for place, values, codes in columns:
             codes.append(values.setdefault(row.cell(place), len(values)))
@@ -143,3 +133,35 @@ def _row_by_row(
 _MISSING_END = (
     "Fix the row, choose the columns with --columns, or say --recode =NA if it names nobody"
 )
+
+
+_DISTRUST = (
+    r"(?i)\b(signed|foes?|enem(y|ies)|distrust\w*|hostil\w*|enmity|negative (edge|link|tie)s?)\b"
+)
+
+
+def _heed_comments(edges: EdgeList, layout: Layout) -> EdgeList:
+    """The edges as the comments above them say that they are meant, in KONECT's words or plain."""
+    table = layout.table
+    preamble = "\n".join(c for line, c in table.comments.items() if line < layout.first_line)
+    if re.match(r"%\s*bip\b", preamble):
+        raise table.text.error(
+            "KONECT numbers the two sides of a bipartite network apart, so one id means two "
+            "nodes. Give the sides distinct labels and remove this line.",
+            1,
+        )
+    mutual = True if re.match(r"%\s*sym\b", preamble) else edges.mutual
+    edges = replace(edges, said_signed=bool(re.search(_DISTRUST, preamble)), mutual=mutual)
+    return _at_the_end(edges, layout) if re.match(r"%\s*a?sym\s+dynamic\b", preamble) else edges
+
+
+def _at_the_end(events: EdgeList, layout: Layout) -> EdgeList:
+    """In a dynamic network, +1 adds a link and -1 removes it, at the time in the fourth column."""
+    rows = layout.table.rows(layout.first_line)
+    changes, times = np.array([[as_number(row.cell(i)) or 0 for i in (2, 3)] for row in rows]).T
+    latest = {}
+    for i in np.argsort(times, kind="stable"):
+        pair = events.sources[i], events.targets[i]
+        latest[tuple(sorted(pair)) if events.mutual is True else pair] = i
+    layout.table.text.note(f"kept the links that are left after {counted(len(times), 'change')}")
+    return events.only(np.isin(np.arange(len(times)), list(latest.values())) & (changes > 0))

@@ -5,9 +5,9 @@ import re
 from typing import Any
 
 from opmax.errors import quoted
-from opmax.formats.networks.graph import Attributes, Graph
+from opmax.formats.networks.edges import Attributes, Graph
 from opmax.formats.source import Source
-from opmax.formats.tables.recoding import as_number
+from opmax.formats.tables.cells import as_number
 
 Pairs = list[tuple[str, Any]]
 _TOKEN = re.compile(r'"[^"]*"|[\[\]]|#.*|[^\s\[\]"]+|"')

@@ -2,21 +2,28 @@
 
 import re
 from array import array
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import islice, pairwise
 
 import numpy as np
 
 from opmax.errors import first_few
-from opmax.formats.networks.edges import PLACE, EdgeList, Field
+from opmax.formats.networks.edges import PLACE, ROW_NUMBER, EdgeList, Field
 from opmax.formats.networks.sample import Fit, Sample
 from opmax.formats.source import Source
-from opmax.formats.tables.cells import is_entry, is_number, label_in
+from opmax.formats.tables.cells import (
+    NO_VALUE,
+    Recoding,
+    as_number,
+    count_up,
+    is_entry,
+    is_number,
+    label_in,
+    spelling,
+)
 from opmax.formats.tables.headings import is_summary
-from opmax.formats.tables.layout import note_title
-from opmax.formats.tables.recoding import NO_VALUE, Recoding, as_number, spelling
-from opmax.formats.tables.rows import TITLE_ROWS, Row, Table, open_table
+from opmax.formats.tables.rows import TITLE_ROWS, Row, Table, note_title, open_table
 from opmax.model.labels import Numerals, distinct_labels
 from opmax.options import Reading
 
@@ -39,27 +46,60 @@ class Frame:
 
 def fit_of_matrix(sample: Sample) -> Fit:
     """A square of entries, which is in doubt only where its rows could be as many edges."""
-    text, words = sample.table.text, Recoding(sample.reading.recode)
-    if sample.is_headed_as_edges or not (frame := _frame_of(_open_matrix(text), words)):
+    words = Recoding(sample.reading.recode)
+    if sample.is_headed_as_edges or not (
+        frame := _frame_of(_open_matrix(sample.table.text), words)
+    ):
         return Fit.NO
-    corner, size, named = frame.corner, frame.size, frame.row_names and frame.column_names
-    worded = not all(map(is_number, frame.row_names or frame.column_names or ()))
-    diagonal = [row[i] if i < len(row) else "" for i, row in enumerate(corner)]
-    hollow = all(spelling(cell) in NO_VALUE or as_number(cell) == 0 for cell in diagonal)
-    ends = [tuple(map(as_number, [*row, "", ""][:2])) for row in corner]
-    are_ids = all(x is not None and x >= 0 and x.is_integer() for pair in ends for x in pair)
-    could_be_edges = are_ids and len(set(ends)) == len(ends) and all(a != b for a, b in ends)
-    sides = set(frame.row_names or ()) ^ set(frame.column_names or ())
-    if named and not all(map(is_summary, sides)):  # It may be misspelt, or two-mode.
-        return Fit.NO if any(map(is_number, sides)) and worded else Fit.LIKELY
-    if (named and worded) or (not could_be_edges and (hollow or named or size > 4)):
+    if frame.row_names and frame.column_names:
+        return _fit_with_names(frame, set(frame.row_names), set(frame.column_names))
+    fit = _fit_without_names(frame)
+    return Fit.DOUBTFUL if fit == Fit.PROVEN and _may_be_survey(frame) else fit
+
+
+def _fit_with_names(frame: Frame, rows: set[str], columns: set[str]) -> Fit:
+    are_words = not all(map(is_number, rows))
+    if all(map(is_summary, rows ^ columns)):
+        is_plain = (
+            are_words or not _could_be_edges(frame) or (_has_no_ids(frame) and frame.size > 3)
+        )
+        return Fit.PROVEN if is_plain else Fit.LIKELY
+    # The sides differ, so it is misspelt, or two-mode.
+    if are_words and any(map(is_number, rows ^ columns)):
+        return Fit.NO
+    return Fit.LIKELY if len(rows & columns) > len(rows ^ columns) else Fit.DOUBTFUL
+
+
+def _fit_without_names(frame: Frame) -> Fit:
+    size, is_hollow = frame.size, _is_hollow(frame.corner)
+    is_large = size > 4 or (size == 4 and frame.column_names is None)
+    if not _could_be_edges(frame) and (is_hollow or is_large):
         return Fit.PROVEN
-    odd = any(x is not None and (x < 0 or x % 1) for pair in ends for x in pair)
-    if named or (size > 2 and (hollow or odd)):
-        return Fit.PROVEN if odd and size > 3 else Fit.LIKELY
-    if size == 4 and not could_be_edges and frame.column_names is None:
-        return Fit.PROVEN
+    if size > 2 and (is_hollow or _has_no_ids(frame)):
+        return Fit.PROVEN if _has_no_ids(frame) and size > 3 else Fit.LIKELY
     return Fit.POSSIBLE if size > 3 else Fit.NO
+
+
+def _may_be_survey(frame: Frame) -> bool:
+    """Whether the first column, under a heading, has rising numbers, as respondents do."""
+    firsts = [as_number(row[0]) or 0 for row in frame.corner if row]
+    rises = len(firsts) > 4 and all(a < b and b % 1 == 0 for a, b in pairwise(firsts))
+    return frame.column_names is not None and rises and not _is_hollow(frame.corner)
+
+
+def _first_two(frame: Frame) -> list[tuple[float | None, ...]]:
+    return [tuple(map(as_number, [*row, "", ""][:2])) for row in frame.corner]
+
+
+def _has_no_ids(frame: Frame) -> bool:
+    """Whether the first two columns hold a number that is negative, or a fraction."""
+    return any(x is not None and (x < 0 or x % 1) for pair in _first_two(frame) for x in pair)
+
+
+def _could_be_edges(frame: Frame) -> bool:
+    ends = _first_two(frame)
+    are_pairs = all(None not in pair and pair[0] != pair[1] for pair in ends)
+    return are_pairs and len(set(ends)) == len(ends) and not _has_no_ids(frame)
 
 
 def _open_matrix(text: Source) -> Table:
@@ -124,8 +164,8 @@ def _holds_entries(frame: Frame, words: Recoding) -> bool:
     return any(cells) and not strays
 
 
-def _is_hollow(rows: list[Row], margin: int) -> bool:
-    cells = (row.cell(margin + i) for i, row in enumerate(rows[:CORNER]))
+def _is_hollow(corner: list[list[str]]) -> bool:
+    cells = (row[i] for i, row in enumerate(corner) if i < len(row))
     return all(spelling(cell) in NO_VALUE or as_number(cell) == 0 for cell in cells)
 
 
@@ -135,25 +175,31 @@ def _corner(rows: list[Row], margin: int) -> list[list[str]]:
 
 def _named_twice(header: list[str], body: list[Row], width: int) -> Frame | None:
     names = [row.cells[0] for row in body]
-    # R leaves out the corner cell, and makes X7 or V7 of the name 7.
+    # R leaves out the corner cell.
     cornerless = len(header) < width or (header[0] in names and not is_number(header[0]))
     if is_number(header[0]) and not cornerless:
         return None
-    columns = header[not cornerless : _used(header)]
+    columns = _as_before_r(header[not cornerless : _used(header)], names)
+    if len(columns) + 1 < width or not all([*names, *columns]) or not _are_alike(names, columns):
+        return None
+    return Frame(body[0].line, len({*columns, *names}), names, columns, _corner(body, 1))
+
+
+def _as_before_r(columns: list[str], names: list[str]) -> list[str]:
+    """The rows' names in place of what R makes of them in a header: X7 of 7, and a.b of "a b"."""
     if set(columns).isdisjoint(names):
         columns = [re.sub(r"^[XV](?=\d+$)", "", name) for name in columns]
-    by_syntax = {name.upper(): name for name in names} | {name.lower(): name for name in names}
-    by_syntax |= {re.sub(r"[^\w.]", ".", name): name for name in names}
-    by_syntax |= {name: name for name in names}
-    columns = [by_syntax.get(name, name) for name in columns]
-    shared, either = len(set(columns) & set(names)), len({*columns, *names})
-    alike = shared == either or (2 * shared > either and not all(map(is_number, names)))
-    repeats = len(set(names)) < len(names) or len(set(columns)) < len(columns)
-    if all(map(is_number, names)) and (repeats or not all(map(str.isdecimal, names))):
-        return None
-    if not alike or shared < 2 or len(columns) + 1 < width or not all([*names, *columns]):
-        return None
-    return Frame(body[0].line, either, names, columns, _corner(body, 1))
+    spellings = (str.upper, str.lower, lambda name: re.sub(r"[^\w.]", ".", name), str)
+    by_spelling = {spelt(name): name for spelt in spellings for name in names}
+    return [by_spelling.get(name, name) for name in columns]
+
+
+def _are_alike(rows: list[str], columns: list[str]) -> bool:
+    """Numbers must be the same on both sides. Of words, half may be misspelt."""
+    shared, lone = set(rows) & set(columns), set(rows) ^ set(columns)
+    if not all(map(is_number, rows)):
+        return len(shared) >= max(len(lone), 2)
+    return len(rows) == len(columns) == len(shared) >= 2 and all(map(str.isdecimal, rows))
 
 
 def _bare(body: list[Row], width: int, full: int, names: list[str] | None) -> Frame | None:
@@ -167,10 +213,9 @@ def _bare(body: list[Row], width: int, full: int, names: list[str] | None) -> Fr
         or (names and (not all(names) or len(set(names)) < full))
     ):
         return None
-    if names and all(map(is_number, names)) and not _count_up(names):
-        hollow = _is_hollow(body, 0)
-        if not hollow or not all(name.isdecimal() for name in names):
-            return None
+    are_numbers = names and all(map(is_number, names)) and not count_up(names)
+    if are_numbers and not (_is_hollow(_corner(body, 0)) and all(map(str.isdecimal, names or ()))):
+        return None
     return Frame(body[0].line, len(body), None, names, _corner(body, 0))
 
 
@@ -178,18 +223,14 @@ def _named_rows(body: list[Row], width: int, insist: bool) -> Frame | None:
     names = [row.cells[0] for row in body]
     if not 2 <= len(body) >= width - 1 or len(set(names)) < len(names) or not all(names):
         return None
-    hollow = _is_hollow(body, 1)
+    hollow = _is_hollow(_corner(body, 1))
     square = len(body) == width - 1 or len(body[0].cells) == len(body) + 1
-    telling = (hollow and (len(body) > 2 or _count_up(names))) or (
+    telling = (hollow and (len(body) > 2 or count_up(names))) or (
         width > 4 and not any(map(is_number, names))
     )
     if not square or not (telling or insist):
         return None
     return Frame(body[0].line, len(body), names, None, _corner(body, 1))
-
-
-def _count_up(names: list[str]) -> bool:
-    return any(names == [str(first + i) for i in range(len(names))] for first in (0, 1))
 
 
 def read_matrix(text: Source, reading: Reading) -> EdgeList:
@@ -216,8 +257,13 @@ def read_matrix(text: Source, reading: Reading) -> EdgeList:
         chosen=["entries"],
         lines=lines,
         separator=table.separator,
-        attributes={PLACE: range(len(labels))},
+        attributes={PLACE: range(len(labels))} | ({} if named else row_numbers(frame.size)),
     ).in_label_order()
+
+
+def row_numbers(size: int) -> dict[str, Sequence[int]]:
+    """A bare matrix's nodes have no labels of their own, so a node table may count them from 1."""
+    return {ROW_NUMBER: range(1, size + 1)}
 
 
 def note_matrix(source: Source, first: int | None, reading: Reading) -> None:

@@ -4,8 +4,10 @@ The table is melted into edges, each with its heading's stem as its relation.
 """
 
 import re
-from collections.abc import Container
+from collections import Counter
+from collections.abc import Container, Iterable, Sequence
 from fnmatch import fnmatchcase
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -15,26 +17,24 @@ from opmax.formats.networks.edges import FEW, EdgeList, Field
 from opmax.formats.networks.sample import Fit, Sample
 from opmax.formats.questions import Choice
 from opmax.formats.source import Source
-from opmax.formats.tables.cells import is_number, label_in
+from opmax.formats.tables.cells import UNANSWERED, Recoding, is_number, spelling
 from opmax.formats.tables.headings import stem
-from opmax.formats.tables.layout import by_number, column_title, named_positions, parse_columns
-from opmax.formats.tables.recoding import UNANSWERED, Recoding, spelling
-from opmax.formats.tables.rows import Row
+from opmax.formats.tables.rows import Row, by_number, column_title, named_positions, parse_columns
 from opmax.options import Reading
 
-MOST_ROWS_JUDGED, MOST_KEYS_TRIED = 20_000, 12
+MOST_ROWS_JUDGED = 20_000
 _NOMINATING = "(?i)friend|freund|amig|like|pick|choice|nomin|alter|advi|contact|partner|enem|foe"
 _MISSING_CODE = re.compile(r"9{2,}|-\d+")
 
 
 class _Survey(NamedTuple):
     respondent: int
-    nominees: list[int]
+    nominees: tuple[int, ...]
 
 
 def fit_of_nominations(sample: Sample) -> Fit:
     """Several columns, or cells with several names, hold the respondents of an earlier column."""
-    if sample.is_headed_as_edges or not (survey := _find(sample)):
+    if sample.is_headed_as_edges or not sample.rows or not (survey := _find(sample)):
         return Fit.NO
     # Two full columns beside row numbers may be the two ends of an edge instead.
     full = all(
@@ -49,38 +49,55 @@ def fit_of_nominations(sample: Sample) -> Fit:
 
 
 def _find(sample: Sample) -> _Survey | None:
-    headings, groups = sample.headings, dict[str, list[int]]()
-    for i, heading in enumerate(headings):
+    """The column of respondents, and those that name most of them."""
+    headings, groups = sample.headings, _groups(sample)
+    keys = [i for i, heading in enumerate(headings) if heading and stem(heading) == heading]
+    if not any(_may_follow(key, group, headings) for key in keys for group in groups):
+        return None
+    rows = [row for row in sample.table.sample(MOST_ROWS_JUDGED) if row.line >= sample.rows[0].line]
+    classes = _with_few_values(rows, range(len(headings)))
+    scores = dict(
+        _survey_by(key, groups, rows, headings) for key in keys if _is_key(rows, key, classes)
+    )
+    return max(filter(None, scores), key=scores.__getitem__, default=None)
+
+
+def _groups(sample: Sample) -> list[tuple[int, ...]]:
+    """The columns that may hold nominees, by their headings' stems."""
+    groups = dict[str, tuple[int, ...]]()
+    for i, heading in enumerate(sample.headings):
         # Plain numbers are taken for nominees only under a heading that suggests it.
         has_text = any(not is_number(cell) for row in sample.rows for cell in _names(row.cell(i)))
         if stem(heading) != heading or has_text or re.search(_NOMINATING, heading):
-            groups.setdefault(stem(heading), []).append(i)
-    keys = [
-        i
-        for i, heading in enumerate(headings[:MOST_KEYS_TRIED])
-        if heading and stem(heading) == heading
-    ]
-    if not groups or not keys or keys[0] > max(map(max, groups.values())):
-        return None
-    rows = [row for row in sample.table.sample(MOST_ROWS_JUDGED) if row.line >= sample.rows[0].line]
-    best, most = None, (0, 0)
-    for key in keys:
-        respondents = {row.cell(key) for row in rows}
-        if len(respondents) < 0.9 * len(rows) and _grouping(rows, key, len(headings)) is None:
-            continue
-        counts = {
-            tuple(group): _nominations(rows, key, group, respondents)
-            for group in groups.values()
-            if group[0] > key
-        }
-        nominees = [i for group, count in counts.items() if count for i in group]
-        several = len(nominees) > 1 or sum(counts.values()) > len(rows)
-        if several and (score := (sum(counts.values()), len(respondents))) > most:
-            best, most = _Survey(key, sorted(nominees)), score
-    return best
+            groups[stem(heading)] = (*groups.get(stem(heading), ()), i)
+    return list(groups.values())
 
 
-def _nominations(rows: list[Row], key: int, columns: list[int], respondents: set[str]) -> int:
+def _may_follow(key: int, group: tuple[int, ...], headings: list[str]) -> bool:
+    """Nominees stand after the respondent, unless their heading says what they are."""
+    return group[0] > key or (key not in group and bool(re.search(_NOMINATING, headings[group[0]])))
+
+
+def _is_key(rows: list[Row], key: int, classes: dict[int, int]) -> bool:
+    return (
+        len({row.cell(key) for row in rows}) >= 0.9 * len(rows)
+        or _grouping(rows, key, classes) is not None
+    )
+
+
+def _survey_by(
+    key: int, groups: list[tuple[int, ...]], rows: list[Row], headings: list[str]
+) -> tuple[_Survey | None, tuple[int, int]]:
+    """The survey with these respondents, if any, and how many nominations and rows it explains."""
+    respondents = {row.cell(key) for row in rows}
+    groups = [group for group in groups if _may_follow(key, group, headings)]
+    counts = {group: _nominations(rows, key, group, respondents) for group in groups}
+    nominees = tuple(sorted(i for group in groups if counts[group] for i in group))
+    is_several = len(nominees) > 1 or sum(counts.values()) > len(rows)
+    return _Survey(key, nominees) if is_several else None, (sum(counts.values()), len(respondents))
+
+
+def _nominations(rows: list[Row], key: int, columns: Sequence[int], respondents: set[str]) -> int:
     """How many respondents the columns name, or 0 if their cells are answers of another kind."""
     named = [[name for i in columns for name in _names(row.cell(i), respondents)] for row in rows]
     named = [[name for name in some if not _is_code(name, respondents)] for some in named]
@@ -108,8 +125,9 @@ def _is_code(name: str, respondents: Container[str]) -> bool:
 
 def _names(cell: str, respondents: Container[str] = ()) -> list[str]:
     """Those that a cell names: nobody, one, or several between commas."""
-    if cell in respondents and cell:
-        return [cell]
+    # A column with gaps turns pandas's 2 into 2.0.
+    if found := [name for name in (cell, cell.removesuffix(".0")) if name and name in respondents]:
+        return found[:1]
     parts = [part.strip() for part in re.split("[,;|]", cell)]
     parts = parts if any(part and part in respondents for part in parts) else [cell]
     return [
@@ -119,29 +137,41 @@ def _names(cell: str, respondents: Container[str] = ()) -> list[str]:
     ]
 
 
-def _grouping(rows: list[Row], key: int, width: int) -> int | None:
-    """The column of classes or waves within each of which no respondent is repeated."""
-    few = (i for i in range(width) if len({row.cell(i) for row in rows}) <= min(FEW, len(rows) / 2))
-    apart = (i for i in few if len({(row.cell(i), row.cell(key)) for row in rows}) == len(rows))
-    return next(apart, None)
+def _with_few_values(rows: list[Row], columns: Iterable[int]) -> dict[int, int]:
+    """The columns that may hold classes or waves, each with its number of values."""
+    counts = {i: len({row.cell(i) for row in rows}) for i in columns}
+    return {i: count for i, count in counts.items() if count <= len(rows) / 2}
+
+
+def _grouping(rows: list[Row], key: int, classes: dict[int, int]) -> int | None:
+    """The column among `classes` within each of whose values no respondent is repeated."""
+    most_repeats = max(Counter(row.cell(key) for row in rows).values())
+    # Where ids restart, the first of them is in nearly every class.
+    enough = (
+        i for i, count in classes.items() if most_repeats <= count <= max(FEW, 2 * most_repeats)
+    )
+    return next(
+        (i for i in enough if len({(r.cell(i), r.cell(key)) for r in rows}) == len(rows)), None
+    )
 
 
 def _chosen(sample: Sample) -> _Survey:
     """The columns that --columns names, in which * stands for any text."""
     text, headings, columns = sample.table.text, sample.headings, list[int]()
-    for name in parse_columns(sample.reading.columns):
+    for name in (chosen := parse_columns(sample.reading.columns)):
         pattern = name.casefold().replace("[", "[[]").replace("?", "[?]")
         found = [
             i for i, heading in enumerate(headings) if fnmatchcase(heading.casefold(), pattern)
         ]
-        found = found or (
-            [int(name) - 1] if by_number([name]) else named_positions([name], headings) or []
-        )
+        if by_number(chosen) or not found:
+            found = (
+                [int(name) - 1] if by_number([name]) else named_positions([name], headings) or []
+            )
         if not found:
             raise text.error(f"no heading matches {quoted(name)}. Choose from: {listed(headings)}.")
         columns += [i for i in found if i not in columns]
     if len(columns) > 1:
-        return _Survey(columns[0], columns[1:])
+        return _Survey(columns[0], tuple(columns[1:]))
     if survey := _find(sample):
         return survey
     raise text.error(
@@ -153,36 +183,26 @@ def read_nominations(text: Source, reading: Reading) -> EdgeList:
     """A respondent listens to those that they name. One who names nobody is still a node."""
     sample = Sample.for_reader(text, reading)
     headings, (key, nominees) = sample.headings, _chosen(sample)
-    rows = _one_group([*sample.table.rows(sample.rows[0].line)], key, sample)
+    rows = _one_group([*sample.table.rows(sample.rows[0].line)], key, nominees, sample)
     respondents, recoding = {row.cell(key) for row in rows}, Recoding(reading.recode)
     numbers, edges = dict[str, int](), list[tuple[int, int, int, int]]()
     for row in rows:
-        try:
-            if not row.cell(key):
-                raise ValueError("the respondent is missing. Fill it in, or remove the row")
-            source = numbers.setdefault(label_in(row.cell(key)), len(numbers))
-            for column in nominees:
-                for name in _names(row.cell(column), respondents):
-                    target = numbers.setdefault(label_in(name), len(numbers))
-                    edges.append((source, target, column, row.line))
-        except ValueError as cause:
-            raise text.error(f"{cause}.", row.line) from None
+        if not row.cell(key):
+            raise text.error("the respondent is missing. Fill it in, or remove the row.", row.line)
+        source = numbers.setdefault(text.label(row.cell(key), row.line), len(numbers))
+        for column in nominees:
+            for name in _names(row.cell(column), respondents):
+                target = numbers.setdefault(text.label(name, row.line), len(numbers))
+                edges.append((source, target, column, row.line))
     sources, targets, columns, lines = np.array(edges, dtype=int).reshape(-1, 4).T
-    stems = {i: stem(column_title(i, headings)) for i in nominees}
-    if strangers := [n for n in numbers if n not in respondents and not recoding.is_missing(n)]:
-        text.note(
-            f"added {counted(len(strangers), 'nominee')} without a row ({first_few(strangers)})"
-        )
-    for code in (name for name in strangers if _is_code(name, respondents)):
-        text.warn(f"{quoted(code)} is a node; if it names nobody, say --recode={code}=NA")
-    text.note(
-        f"read {listed(dict.fromkeys(stems.values()))} as nominations "
-        f"by {quoted(column_title(key, headings))}"
-    )
-    text.ignore([h for i, h in enumerate(headings) if h and i not in (key, *nominees)], "column")
+    strangers = [n for n in numbers if n not in respondents and not recoding.is_missing(n)]
+    _account(sample, _Survey(key, nominees), strangers)
+    # Under *, every relation weighs the same, also where its heading is a number.
+    is_one = recoding.others is not None and not recoding.words and not text.found.parts
+    stems = {i: "*" if is_one else stem(column_title(i, headings)) for i in nominees}
     # A lone relation weighs 1, unless it is called "enemy" or the like.
     kinds = set(stems.values())
-    weighs = len(kinds) == 1 and recoding.meaning(*kinds) not in (None, 1)
+    weighs = len(kinds) == 1 and (is_one or recoding.meaning(*kinds) not in (None, 1))
     needs_relation = weighs or len(kinds) > 1 or text.found.parts
     return EdgeList(
         list(numbers),
@@ -196,7 +216,37 @@ def read_nominations(text: Source, reading: Reading) -> EdgeList:
     ).in_label_order()
 
 
-def _one_group(rows: list[Row], key: int, sample: Sample) -> list[Row]:
+def _account(sample: Sample, survey: _Survey, strangers: list[str]) -> None:
+    """Say how the columns were used, and what may be wrong."""
+    text, key, nominees = sample.table.text, *survey
+    titles = [column_title(i, sample.headings) for i in nominees]
+    if strangers:
+        text.note(
+            f"added {counted(len(strangers), 'nominee')} without a row ({first_few(strangers)})"
+        )
+    for code in filter(_MISSING_CODE.fullmatch, strangers):
+        text.warn(f"{quoted(code)} is a node; if it names nobody, say --recode={code}=NA")
+    respondent = column_title(key, sample.headings)
+    text.note(
+        f"read {listed(dict.fromkeys(map(stem, titles)))} as nominations by {quoted(respondent)}"
+    )
+    # pal11, pal12, pal21 and pal22 are two waves, and not four choices.
+    for one, other in pairwise(titles):
+        if stem(one) == stem(other) and _number_in(other) - _number_in(one) not in (0, 1):
+            text.warn(
+                f"merged {first_few([one, other])}; if they are of two waves, "
+                f"say --columns '{respondent},{one[:-1]}*'"
+            )
+    text.ignore(
+        [h for i, h in enumerate(sample.headings) if h and i not in (key, *nominees)], "column"
+    )
+
+
+def _number_in(heading: str) -> int:
+    return int(re.findall(r"[0-9]{1,9}", f"0 {heading}")[-1])
+
+
+def _one_group(rows: list[Row], key: int, nominees: Iterable[int], sample: Sample) -> list[Row]:
     """The rows that FILE::COLUMN=VALUE keeps. Where ids restart in each class, one is needed."""
     text, headings = sample.table.text, sample.headings
     titles = [column_title(i, headings) for i in range(len(headings))]
@@ -211,7 +261,12 @@ def _one_group(rows: list[Row], key: int, sample: Sample) -> list[Row]:
             text.note(f"kept only {quoted(part)}")
     if (
         len({row.cell(key) for row in rows}) < len(rows)
-        and (i := _grouping(rows, key, len(titles))) is not None
+        and (
+            i := _grouping(
+                rows, key, _with_few_values(rows, sorted({*range(len(titles))} - {*nominees}))
+            )
+        )
+        is not None
     ):
         values = dict.fromkeys(row.cell(i) for row in rows)
         raise text.ask(

@@ -11,9 +11,8 @@ from scipy.sparse import coo_array, issparse
 from opmax.errors import OpmaxError, quoted, type_name
 from opmax.formats.networks.assembly import adjacency_of, weighed
 from opmax.formats.networks.doubts import look_alikes
-from opmax.formats.networks.edges import EdgeList, Field
-from opmax.formats.networks.graph import Graph, fields_named
-from opmax.formats.questions import Changes, Question, Undecided, as_text
+from opmax.formats.networks.edges import EdgeList, Field, Graph, fields_named
+from opmax.formats.questions import Changes, Question, Undecided, question_text
 from opmax.formats.source import Source
 from opmax.formats.tables.headings import headed_ends
 from opmax.model.labels import Numerals, distinct_labels, label_of
@@ -142,7 +141,7 @@ def _network(
     try:
         edges = weighed(replace(edges, chosen=chosen, choosing=choosing), origin, reading, False)
     except Undecided as undecided:
-        raise OpmaxError(as_text(undecided.questions[0], as_arguments)) from None
+        raise OpmaxError(question_text(undecided.questions[0], as_arguments)) from None
     adjacency, notes = adjacency_of(edges, origin, reading), list(map(str, origin.found.notes))
     if notes:
         log.warning("Network: %s.", "; ".join(notes))

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterator
+from typing import Any
 
 from opmax.errors import OpmaxError, counted, quoted
-from opmax.formats.networks.graph import Attributes, Graph
+from opmax.formats.networks.edges import Attributes, Graph
 from opmax.formats.networks.matrix import BYTES_A_NODE
 from opmax.formats.source import Source
 from opmax.formats.tables.cells import NumberColumn
@@ -22,12 +23,7 @@ _OBJECTS = ("*network", *_NODE_VALUES, "*cluster", "*permutation", "*hierarchy")
 
 def read(text: Source) -> Graph:
     """Arcs are directed and edges hold both ways. A vertex is labelled by its name, or number."""
-    objects: list[tuple[str, str, list[Row]]] = [("*network", "", [])]
-    for row in _rows(text):
-        if row.cells[0].lower() in _OBJECTS:
-            objects.append((row.cells[0].lower(), " ".join(row.cells[1:]), []))
-        else:
-            objects[-1][2].append(row)
+    objects = _objects(text)
     networks = [(name, rows) for kind, name, rows in objects if kind == "*network" and rows]
     names = [name or str(i) for i, (name, _) in enumerate(networks, 1)]
     builder = _Builder()
@@ -43,7 +39,25 @@ def read(text: Source) -> Graph:
         text.warn("ignored the times in square brackets, and read every tie that there ever is")
     if any("relation" in data for *_, data in builder.graph.edges):
         builder.graph.defaults["relation"] = "unnamed"
-    nodes, unused = builder.graph.nodes, 0
+    _add_node_values(builder.graph.nodes, objects, text)
+    return builder.graph
+
+
+def _objects(text: Source) -> list[tuple[str, str, list[Row]]]:
+    """A project's networks, partitions and so on: the kind, the name and the rows of each."""
+    objects: list[tuple[str, str, list[Row]]] = [("*network", "", [])]
+    for row in _rows(text):
+        if row.cells[0].lower() in _OBJECTS:
+            objects.append((row.cells[0].lower(), " ".join(row.cells[1:]), []))
+        else:
+            objects[-1][2].append(row)
+    return objects
+
+
+def _add_node_values(
+    nodes: dict[Any, Attributes], objects: list[tuple[str, str, list[Row]]], text: Source
+) -> None:
+    unused = 0
     for kind, name, rows in objects:
         if kind in _NODE_VALUES and len(rows) == len(nodes) + 1:  # The first is "*vertices N".
             for data, row in zip(nodes.values(), rows[1:], strict=True):
@@ -52,7 +66,6 @@ def read(text: Source) -> Graph:
             unused += kind != "*network"
     if unused:
         text.note(f"ignored {counted(unused, 'further object')} of the project")
-    return builder.graph
 
 
 def _rows(text: Source) -> Iterator[Row]:
@@ -100,21 +113,20 @@ class _Builder:
                 # Pajek draws the line to a negative vertex number dotted.
                 self._add(cells[0].lstrip("-"), cell.lstrip("-"), mutual, {"weight": 1} | relation)
         elif self._section == "*matrix":
-            if self._two_mode:
-                raise ValueError(
-                    "this is a two-mode matrix, which is not read; list its ties as *Arcs"
-                )
-            if len(cells) != len(self.graph.nodes):
-                raise ValueError(f"a row of the matrix must have {len(self.graph.nodes)} entries")
-            self._matrix_rows += 1
-            for target, weight in enumerate(map(self._weights.read, cells), 1):
-                if weight:
-                    self._add(
-                        str(self._matrix_rows), str(target), False, {"weight": weight} | relation
-                    )
+            self._take_matrix_row(cells, relation)
         else:
             self._add(cells[0], [*cells, ""][1], mutual, self._attributes(cells[2:]) | relation)
         return None
+
+    def _take_matrix_row(self, cells: list[str], relation: Attributes) -> None:
+        if self._two_mode:
+            raise ValueError("this is a two-mode matrix, which is not read; list its ties as *Arcs")
+        if len(cells) != len(self.graph.nodes):
+            raise ValueError(f"a row of the matrix must have {len(self.graph.nodes)} entries")
+        self._matrix_rows += 1
+        for target, weight in enumerate(map(self._weights.read, cells), 1):
+            if weight:
+                self._add(str(self._matrix_rows), str(target), False, {"weight": weight} | relation)
 
     def close_section(self) -> None:
         if self._section == "*matrix" and self._matrix_rows != len(self.graph.nodes):
@@ -144,7 +156,7 @@ class _Builder:
             cells, self.has_times = cells[: times[0]] + cells[last + 1 :], True
         weighted = cells and not (len(cells) > 1 and cells[0] in _DRAWING)
         weight, rest = (self._weights.read(cells[0]), cells[1:]) if weighted else (1, cells)
-        pairs = zip(rest[::2], rest[1::2], strict=False)
+        pairs = zip(("label" if key == "l" else key for key in rest[::2]), rest[1::2], strict=False)
         return {k: v for k, v in pairs if k not in _DRAWING and k.isidentifier()} | {
             "weight": weight
         }

@@ -6,15 +6,19 @@ from enum import IntEnum
 from opmax.formats.source import Source
 from opmax.formats.tables.cells import is_number
 from opmax.formats.tables.headings import headed_ends, matching, usual_ends
-from opmax.formats.tables.layout import (
+from opmax.formats.tables.rows import (
+    SAMPLE_ROWS,
+    TITLE_ROWS,
+    Row,
+    Table,
     by_number,
     commented_header,
     named_positions,
     note_title,
+    open_table,
     over_row_names,
     parse_columns,
 )
-from opmax.formats.tables.rows import SAMPLE_ROWS, TITLE_ROWS, Row, Table, open_table
 from opmax.options import Reading
 
 
@@ -25,6 +29,7 @@ class Fit(IntEnum):
     POSSIBLE = 1  # Worth a warning beside a shape that is only likely.
     LIKELY = 2
     PROVEN = 3
+    DOUBTFUL = 4  # It would be proven but for something that it leaves unexplained, so we ask.
 
 
 def open_edge_table(text: Source, reading: Reading) -> Table:
@@ -37,7 +42,9 @@ def open_edge_table(text: Source, reading: Reading) -> Table:
             named_positions(names, cells) if names else usual_ends(cells)
         )
 
-    return open_table(text, 2, lambda rows: any(map(is_header, rows[:TITLE_ROWS])))
+    return open_table(
+        text, 2, lambda rows: any(map(is_header, rows[:TITLE_ROWS]))
+    ).show_in_questions()
 
 
 @dataclass(frozen=True)
@@ -68,8 +75,7 @@ class Sample:
         """Under the `header` that has been settled, with a note on any title."""
         sample = cls.of(open_edge_table(text, reading), reading.header or 0, reading)
         if not sample.rows:
-            for _ in sample.table.rows():  # A fault in the quoting is the better thing to report.
-                pass
+            list(sample.table.rows())  # A fault in the quoting is the better thing to report.
             above = sample.table.sample()
             raise text.error(NO_EDGES, above[-1].line + 1 if above else 1)
         note_title(sample.table, sample.title)

@@ -13,23 +13,27 @@ from opmax.errors import first_few, listed, quoted
 from opmax.formats.networks.edges import FEW, EdgeList, Field
 from opmax.formats.questions import Choice, numbers_for
 from opmax.formats.source import Source
+from opmax.formats.tables.cells import Recoding, as_number, spelling
 from opmax.formats.tables.headings import HEADINGS, matching, means, plain, words_of
-from opmax.formats.tables.recoding import Recoding, as_number, spelling
 
 MUTUAL = ("undirected", "mutual", "ungerichtet")
 DIRECTIONS = {"directed", "gerichtet", *MUTUAL}
 # Seconds since 1970, from 1985 on. No weight is as large.
 EARLIEST_TIME = 4.7e8
-MOST_PARTS_OFFERED = 8
 
 
 def relation_field(edges: EdgeList) -> str | None:
     """The field that says what kind of tie an edge is."""
     names = list(edges.fields)
     for name in (names[i] for i in matching(names, "relation")):
-        if len(words := edges.fields[name].words) <= FEW and set(map(spelling, words)) - DIRECTIONS:
+        if _repeats(edges, name) and set(map(spelling, edges.fields[name].words)) - DIRECTIONS:
             return name
     return None
+
+
+def _repeats(edges: EdgeList, name: str) -> bool:
+    """Whether a field's values are shared by edges, as kinds are, and as free text is not."""
+    return len(edges.fields[name].words) <= max(FEW, len(edges.sources) / 2)
 
 
 def chosen_part(edges: EdgeList, source: Source) -> EdgeList:
@@ -60,6 +64,14 @@ def are_times(field: Field) -> bool:
     return len(field.numbers) == len(field.words) > 0 and min(field.numbers) > EARLIEST_TIME
 
 
+def _has_missing_code(field: Field) -> bool:
+    """Whether its one negative number is like the -1 or -99 that stands for "unknown"."""
+    negative = {f"{number:g}" for number in field.numbers if number < 0}
+    return (
+        len(negative) == 1 and negative <= {"-1", "-9", "-99", "-999"} and max(field.numbers) > 10
+    )
+
+
 @dataclass
 class WeightRule:
     """Files are `strict`. Python's objects get a note for a question, unless signs are at stake."""
@@ -73,14 +85,18 @@ class WeightRule:
         """The fields whose product is the weight."""
         edges, fields = self.edges, self.edges.fields
         if edges.chosen is not None:
+            self._check_groups([name for name in fields if name not in edges.chosen], None)
             return list(edges.chosen)
         if edges.by_place and edges.by_place.isdigit() and are_times(fields[edges.by_place]):
             raise self._ask("the third column looks like times.", [[], [edges.by_place]])
         headed = [list(fields)[i] for i in matching(list(fields), "weight")]
-        if len(fields) == 1 and (edges.by_place or headed):
-            return list(fields)
-        names = [name for name in fields if fields[name].words]
-        weight = edges.by_place or next((name for name in headed if name in names), None)
+        return (
+            list(fields) if len(fields) == 1 and (edges.by_place or headed) else self._among(headed)
+        )
+
+    def _among(self, headed: list[str]) -> list[str]:
+        names = [name for name, field in self.edges.fields.items() if field.words]
+        weight = self.edges.by_place or next((name for name in headed if name in names), None)
         others = [name for name in names if name != weight]
         signs = [name for name in others if self._holds_signs(name)]
         if weight is None:
@@ -108,21 +124,29 @@ class WeightRule:
         if self.strict and usual:
             text = f"{first_few([weight, *usual])} could each be the weight."
             raise self._ask(text, [[name] for name in (weight, *usual)])
-        if signed and not self._has_negative(weight):
-            self._warn_of(signed[0], "has negative numbers")
+        if self.strict and signed and not self._has_negative(weight):
+            option = f"--columns {self.edges.choosing(signed[:1]).get('columns')}"
+            self.source.warn(
+                f"the ignored {quoted(signed[0])} has negative numbers; "
+                f"if it is the weight, say {option}"
+            )
         return [weight]
 
     def _without_weight(self, names: list[str], signs: list[str]) -> list[str]:
-        fields, relation = self.edges.fields, relation_field(self.edges)
+        relation = relation_field(self.edges)
         numeric = [n for n in names if n != relation and n not in signs and self._may_weigh(n)]
         signs = signs + [n for n in names if self._is_signed_number(n) and n not in signs]
         numeric = [name for name in numeric if self.strict and name not in signs]
         self._check_groups([name for name in names if name not in (*signs, *numeric)], [])
-        if not (candidates := signs + numeric):
-            return []
-        only, meanings = candidates[0], self._meanings(candidates[0])
-        is_plain = signs or means(only, "likely weight")
-        if len(candidates) == 1 and is_plain and (None not in meanings or self._is_recoded(only)):
+        return self._one_of(signs, numeric) if signs or numeric else []
+
+    def _one_of(self, signs: list[str], numeric: list[str]) -> list[str]:
+        """A column is not the weight just because it is the only one left."""
+        fields, candidates = self.edges.fields, signs + numeric
+        only = candidates[0]
+        is_plain = (signs and not _has_missing_code(fields[only])) or means(only, "likely weight")
+        is_known = None not in self._meanings(only) or self._is_recoded(only)
+        if len(candidates) == 1 and is_plain and is_known:
             return candidates
         products = [[name, only] for name in candidates[1:] if signs and not fields[only].numbers]
         text = f"{listed(candidates, 4)} may or may not be the weight."
@@ -132,43 +156,55 @@ class WeightRule:
             )
         raise self._ask(text, [*([name] for name in candidates), *products, []])
 
-    def _check_groups(self, names: list[str], weight: list[str]) -> None:
-        """Ask about ties of several kinds, and about waves or classes in which pairs recur."""
+    def _check_groups(self, names: list[str], weight: list[str] | None) -> None:
+        """Ask about ties of several kinds, and about waves or classes in which pairs recur.
+
+        Once the user has named the columns, `weight` is None, and there is only a warning.
+        """
         relation = relation_field(self.edges)
-        # Where every edge has a weight with its sign, the relations need no numbers.
-        is_signed = any(self._has_negative(n) and self.edges.fields[n].is_full for n in weight)
         for name in names if self.strict else ():
             field = self.edges.fields[name]
-            if not 1 < len(field.words) <= FEW:
+            is_named = name == relation or (means(name, "group") and _repeats(self.edges, name))
+            if len(field.words) < 2 or (len(field.words) > FEW and not is_named):
                 continue
-            recurs, words = self._splits_repeats(field), sorted(field.words)
-            if name == relation and (recurs or not (field.numbers or is_signed)):
-                text = f"{quoted(name)} holds {len(words)} relations: {listed(words)}."
-            elif recurs and (name.isdigit() or means(name, "group")) and not are_times(field):
-                text = (
-                    f"the same pairs recur for each value of the {self.edges.noun} {quoted(name)} "
-                    f"({listed(words, 4)}), as in waves, or where numbers restart in each group."
+            recurs = self._splits_repeats(field)
+            if weight is not None and (doubt := self._doubt_about(name, recurs, weight)):
+                raise self.source.ask(doubt, self._group_choices(name, weight))
+            if (name == relation and weight is not None) or (
+                recurs and not self._is_bookkeeping(name)
+            ):
+                self.source.warn(
+                    f"merged the ties of every {quoted(name)}; "
+                    f"FILE::{name}={min(field.words)} would keep one kind"
                 )
-            else:
-                if name == relation or (recurs and not self._is_bookkeeping(name)):
-                    self.source.warn(
-                        f"merged the ties of every {quoted(name)}; "
-                        f"FILE::{name}={words[0]} would keep one kind"
-                    )
-                continue
-            raise self.source.ask(text, self._group_choices(name, words, weight))
 
-    def _group_choices(self, name: str, words: list[str], weight: list[str]) -> Iterator[Choice]:
-        is_relation = name == relation_field(self.edges)
+    def _doubt_about(self, name: str, recurs: bool, weight: list[str]) -> str:
+        field = self.edges.fields[name]
+        # Where every edge has a weight with its sign, the relations need no numbers.
+        is_signed = any(self._has_negative(n) and self.edges.fields[n].is_full for n in weight)
+        if name == relation_field(self.edges) and (recurs or not (field.numbers or is_signed)):
+            return f"{quoted(name)} holds several relations: {listed(field.all_words)}."
+        if recurs and (name.isdigit() or means(name, "group")) and not are_times(field):
+            return (
+                f"the same pairs recur for each value of the {self.edges.noun} {quoted(name)} "
+                f"({listed(field.all_words, 4)}), as in waves, "
+                "or where numbers restart in each group."
+            )
+        return ""
+
+    def _group_choices(self, name: str, weight: list[str]) -> Iterator[Choice]:
+        """Long lists of parts come last, so that a short menu has the other choices too."""
+        words, is_relation = self.edges.fields[name].all_words, name == relation_field(self.edges)
         if is_relation and not self.edges.fields[name].numbers:
             yield numbers_for(words, "a weight for each, such as 1, -1, or NA for no tie")
-        for word in words[:MOST_PARTS_OFFERED]:
-            yield Choice({"parts": (word if is_relation else f"{name}={word}",)})
+        parts = [Choice({"parts": (word if is_relation else f"{name}={word}",)}) for word in words]
+        yield from parts[:4]
         numeric = [
             [n] for n in self.edges.fields if not weight and n != name and self._may_weigh(n)
         ]
         for factors in (*numeric, weight):
             yield Choice(self.edges.choosing(factors), "all together")
+        yield from parts[4:]
 
     def _splits_repeats(self, field: Field) -> bool:
         """Whether pairs are repeated, but hardly within one value of the field."""
@@ -186,13 +222,6 @@ class WeightRule:
 
         choices = [Choice(self.edges.choosing(names), about(names)) for names in alternatives]
         return self.source.ask(text, choices)
-
-    def _warn_of(self, name: str, reason: str) -> None:
-        if self.strict:
-            option = f"--columns {self.edges.choosing([name]).get('columns')}"
-            self.source.warn(
-                f"the ignored {quoted(name)} {reason}; if it is the weight, say {option}"
-            )
 
     def _may_weigh(self, name: str) -> bool:
         return bool(self.edges.fields[name].numbers) and not self._is_bookkeeping(name)

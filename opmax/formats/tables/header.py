@@ -9,11 +9,9 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from opmax.formats.tables.cells import is_number
+from opmax.formats.tables.cells import NO_VALUE, Recoding, as_number, is_number, spelling
 from opmax.formats.tables.headings import HEADINGS, headed_ends, matching, means, stem, usual_ends
-from opmax.formats.tables.layout import by_number, named_positions
-from opmax.formats.tables.recoding import NO_VALUE, Recoding, as_number, spelling
-from opmax.formats.tables.rows import TITLE_ROWS, Row, Table
+from opmax.formats.tables.rows import TITLE_ROWS, Row, Table, by_number, named_positions
 
 # A first row is taken for a header if a row of data would be as odd less often than this.
 ODDS = 0.002
@@ -118,18 +116,25 @@ def _under_words(table: Table, first: Row) -> Top:
     cells = (cell for row in below for cell in row.cells[:2])
     labels = Counter(part.strip() for cell in cells for part in re.split("[,;|]", cell))
     shapes = Counter(map(_shape, labels))
-    # The chance that a row of data has so many new values, and nodes of a new shape.
-    odds = 1.0
-    for i, cell in enumerate(first.cells):
-        column = labels if i < 2 else Counter(row.cell(i) for row in below)
-        odds *= 1 if cell in column else _chance_of_new(column)
-        odds *= _chance_of_new(shapes) if i < 2 and _shape(cell) not in shapes else 1
+    odds = _odds_as_data(first, below, labels, shapes)
     headings = _numbered(first.cells, labels)
     if not headings and all(means(cell, *HEADINGS) for cell in first.cells):
         headings = first.cells
     if headings:
         return Top(1) if _shape(headings[0]) not in shapes or odds < 0.2 else Top(0, likely=1)
     return Top(1, possible=0) if odds < ODDS else Top(0, possible=1)
+
+
+def _odds_as_data(
+    first: Row, below: list[Row], labels: Counter[str], shapes: Counter[str]
+) -> float:
+    """The chance that a row of data has so many new values, and nodes of a new shape."""
+    odds = 1.0
+    for i, cell in enumerate(first.cells):
+        column = labels if i < 2 else Counter(row.cell(i) for row in below)
+        odds *= 1 if cell in column else _chance_of_new(column)
+        odds *= _chance_of_new(shapes) if i < 2 and _shape(cell) not in shapes else 1
+    return odds
 
 
 def _numbered(cells: list[str], labels: Iterable[str]) -> list[str]:
@@ -159,7 +164,8 @@ def _under_numbers(table: Table, first: Row, below: list[Row]) -> Top:
     """A first row of whole numbers may be pandas's 0, 1, 2, or count the nodes and the edges."""
     numbers, weights = list(map(int, first.cells)), [as_number(row.cell(2)) for row in below]
     sizes = [abs(weight) for weight in weights if weight is not None]
-    if numbers == list(range(len(numbers))) and table.separator != " ":
+    counts_columns = numbers == list(range(max(len(row.cells) for row in (first, *below))))
+    if counts_columns and table.separator != " ":
         # As an edge, "0,1,2" has the weight 2, which must be like the other weights.
         fits = all(size % 1 == 0 for size in sizes) and max(sizes, default=2) >= 2
         if _recurs(first, below) and fits and len(numbers) < 4:
@@ -186,10 +192,16 @@ def _under_counts(table: Table, first: Row, below: list[Row], largest_weight: fl
         return Top(0)
     if len(numbers) == 3 or len(below[0].cells) != 2:
         return Top(1)
+    return _under_two_counts(first, labels)
+
+
+def _under_two_counts(first: Row, labels: set[str]) -> Top:
+    """Above rows of two cells, the counts look just like an edge."""
+    nodes, edges = map(int, (first.cells[0], first.cells[-1]))
     largest = max(
         (int(x) for x in labels if x.isascii() and x.isdigit() and len(x) < 12), default=-2
     )
     apart = labels.isdisjoint(first.cells)
-    if numbers[0] not in (len(labels), largest, largest + 1) and not (apart and edges > 20):
+    if nodes not in (len(labels), largest, largest + 1) and not (apart and edges > 20):
         return Top(0)
     return Top(1, possible=0) if edges > 20 or apart else Top(0, possible=1)

@@ -1,23 +1,25 @@
-"""Delimited text as rows of cells, with line numbers, and how to find its separator."""
+"""Delimited text as rows of cells, and where a table has its data and the columns in use."""
 
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, NamedTuple
 
-from opmax.errors import OpmaxError
+from opmax.errors import OpmaxError, counted, quoted
 from opmax.formats.source import Source
 from opmax.formats.tables.cells import is_number
+from opmax.formats.tables.headings import plain
 from opmax.formats.text import MAX_LINE, check_line_lengths
+from opmax.options import Columns
 
 BLANKS = " "
 # Where several fit equally well, the earlier is the less likely to be part of a label.
 SEPARATORS = ("\t", ";", ",", "|", BLANKS)
-SAMPLE_ROWS, TITLE_ROWS = 200, 10
+SAMPLE_ROWS, TITLE_ROWS, ROWS_SHOWN = 200, 10, 5
 
 
 class Row(NamedTuple):
@@ -85,6 +87,11 @@ class Table:
                 rows.append(row)
         return rows
 
+    def show_in_questions(self) -> "Table":
+        """This table, whose first rows any question about the file will now show."""
+        self.text.found.first_rows = tuple(row.cells for row in self.sample(ROWS_SHOWN))
+        return self
+
 
 def open_table(
     text: Source,
@@ -106,12 +113,19 @@ def open_table(
         rows = [row.cells for row in table.sample()]
         split = [cells for cells in rows if len(cells) >= 2]
         split = [cells for cells in split if not _cut_in_the_wrong_place(cells[:labels], table)]
+        if table.separator == BLANKS and len(set(map(len, rows))) > 1 and _is_ruled_by_tabs(text):
+            split = []  # Blanks would close up its empty cells.
         numbered = sum(len(cells) > labels and is_number(cells[labels]) for cells in split)
         mostly_split = 2 * len(split) >= max(len(rows), 1)
         all_split = len(split) == len(rows) and table.separator != BLANKS
         return evidence(rows), numbered * (2 * numbered >= len(rows)), mostly_split, all_split
 
     return max((Table(text, separator) for separator in separators), key=fit)
+
+
+def _is_ruled_by_tabs(text: Source) -> bool:
+    counts = {line.count(b"\t") for line in text.data[: 2**16].split(b"\n")[:-1] if b"\t" in line}
+    return len(counts) == 1 and b"\t\t" in text.data[: 2**16]
 
 
 def _cut_in_the_wrong_place(labels: list[str], table: Table) -> bool:
@@ -121,3 +135,144 @@ def _cut_in_the_wrong_place(labels: list[str], table: Table) -> bool:
         re.search(likelier, label) and f'"{label}"'.encode() not in table.text.data[: 2**16]
         for label in labels
     )
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where the data starts, how many cells a row should have, and the columns that are used."""
+
+    table: Table
+    first_line: int
+    width: int
+    header: list[str]
+    used: list[int]
+    option: str  # The flag that chooses columns.
+    by_number: bool
+
+    @classmethod
+    def of(
+        cls,
+        table: Table,
+        header: list[str],
+        data: list[Row],
+        used: list[int],
+        option: str,
+        chosen: Columns | None,
+    ) -> "Layout":
+        """Without a header, rows are as wide as the shortest that has all the `used` columns."""
+        widths = [len(row.cells) for row in data if len(row.cells) > max(used)]
+        width = len(header) or min(widths, default=max(used) + 1)
+        return cls(
+            table, data[0].line, width, header, used, option, by_number(parse_columns(chosen))
+        )
+
+    def _spaced_before(self) -> bool:
+        """Whether a date with a blank in it could stand before a used column."""
+        others_first = max(self.used) >= len(self.used)
+        return self.table.separator == BLANKS and bool(self.header) and others_first
+
+    def tolerates_surplus(self) -> bool:
+        """Whether cells past `width` can be ignored whatever they hold."""
+        strict = bool(self.header) or self.table.separator == "," or self.width == 2
+        last_is_used = max(self.used) == self.width - 1
+        return self.by_number or not (self._spaced_before() or (strict and last_is_used))
+
+    def check_surplus(self, row: Row) -> None:
+        """Refuse cells past `width` where they suggest that the used ones have slipped."""
+        if len(row.cells) <= self.width or self.tolerates_surplus():
+            return
+        if self._spaced_before() or is_number(row.cells[self.width]):
+            raise self.table.text.error(
+                f"{len(row.cells)} cells where {self.width} are expected. Quote any cell with "
+                f"the separator, or choose the columns by number with {self.option}.",
+                row.line,
+            )
+
+    def check_comments(self, labels: Container[str]) -> None:
+        """Refuse a comment that may be a row about a node such as "#python"."""
+        table, like_rows = self.table, 0
+        for line, comment in table.comments.items():
+            separator = None if table.separator == BLANKS else table.separator
+            cells = [cell.strip() for cell in comment.split(separator)]
+            if len(cells) > 1 and cells[0] in labels:
+                raise table.text.error(
+                    f"this may be a comment, or a row about the node {quoted(cells[0])}. "
+                    "Put the label in quotes, or remove the line.",
+                    line,
+                )
+            as_a_row = line > self.first_line or (cells[0][1:2].isalnum() and is_number(cells[-1]))
+            like_rows += as_a_row and len(cells) == self.width
+        if like_rows:
+            table.text.note(f"skipped {counted(like_rows, 'comment line')} shaped like a row")
+
+
+def parse_columns(columns: Columns | None) -> list[str]:
+    """A choice of columns, "a,b" or a list, as a list of names or of numbers from 1."""
+    parts = columns.split(",") if isinstance(columns, str) else columns or []
+    return [str(part).strip() for part in parts]
+
+
+def by_number(chosen: Sequence[str]) -> bool:
+    """Whether the choice is of positions. They start at 1, so "0,1,2" are headings."""
+    return bool(chosen) and all(p.isascii() and p.isdigit() and int(p) > 0 for p in chosen)
+
+
+def named_positions(chosen: Sequence[str], cells: list[str]) -> list[int] | None:
+    """Where the headings `chosen` stand among `cells`, if all of them do."""
+    for spelling in (str, lambda name: plain(name) or name):
+        found = [spelling(cell) for cell in cells]
+        if all(spelling(name) in found for name in chosen):
+            return [found.index(spelling(name)) for name in chosen]
+    return None
+
+
+def column_choice(columns: Sequence[int], headings: list[str]) -> str:
+    """How to choose these columns: by their headings if those can be typed, or else by number."""
+    names = [headings[i] if i < len(headings) else "" for i in columns]
+    typable = all(name and name.isprintable() and not {",", "*"} & set(name) for name in names)
+    if typable and not by_number(names) and named_positions(names, headings) == list(columns):
+        return ",".join(names)
+    return ",".join(str(i + 1) for i in columns)
+
+
+def column_title(column: int, headings: list[str]) -> str:
+    """What messages call a column."""
+    return headings[column] if column < len(headings) and headings[column] else str(column + 1)
+
+
+def check_choice(chosen: list[str], option: str, counts: tuple[int, ...], example: str) -> None:
+    """Refuse a choice of columns that is wrong whatever the file holds."""
+    numbers_ok = not by_number(chosen) or all(int(part) < 10**6 for part in chosen)
+    if chosen and (len(chosen) not in counts or len(set(chosen)) < len(chosen) or not numbers_ok):
+        raise OpmaxError(
+            f"{option} is {quoted(','.join(chosen))}. Give distinct names, or numbers from 1, "
+            f"for {example}."
+        )
+
+
+def over_row_names(table: Table, headings: list[str], data: list[Row]) -> list[str]:
+    """R leaves out the heading over its row names. This puts an empty one in its place."""
+    names = {row.cells[0] for row in data}
+    one_short = all(len(row.cells) == len(headings) + 1 for row in data) and len(names) == len(data)
+    if not headings or not data or not one_short:
+        return headings
+    is_quoted = f'\n"{data[0].cells[0]}"{table.separator}'.encode() in table.text.data[: 2**16]
+    counts_rows = names == {str(i + 1) for i in range(len(data))}
+    return ["", *headings] if is_quoted or (counts_rows and table.separator == "\t") else headings
+
+
+def note_title(table: Table, title: list[Row]) -> None:
+    """Say that these rows above the table are skipped."""
+    if title:
+        first = quoted(" ".join(title[0].cells))
+        table.text.note(f"skipped {counted(len(title), 'line')} above the table ({first})")
+
+
+def commented_header(table: Table, first: Row) -> list[str]:
+    """The last comment above the data, if it has as many cells as the data has."""
+    above = [comment for line, comment in table.comments.items() if line < first.line]
+    text = above[-1].lstrip("#% \t") if above else ""
+    for cells in (text.split(table.separator), text.split(), text.split(",")):
+        if len(cells) == len(first.cells):
+            return [cell.strip() for cell in cells]
+    return []

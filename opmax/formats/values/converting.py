@@ -4,14 +4,12 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from opmax.formats import unsupported
 from opmax.formats.networks import arrays, node_link, ucinet
-from opmax.formats.networks.catalog import FORMATS, format_by_signature
-from opmax.formats.networks.edges import PLACE
-from opmax.formats.networks.graph import cleaned
+from opmax.formats.networks.edges import PLACE, cleaned
+from opmax.formats.networks.read import FORMATS, format_by_signature
 from opmax.formats.source import Source
 from opmax.formats.tables.cells import csv_line, guarded
-from opmax.formats.text import as_text
+from opmax.formats.text import NETWORKS, decoded, refuse
 from opmax.formats.unpacking import unpacked
 from opmax.options import NodeFile, Reading
 
@@ -21,9 +19,9 @@ def open_values(source: Source, file: NodeFile, reading: Reading) -> Source:
     source = unpacked(source)
     if found := format_by_signature(source, binary=True):
         return _of_array(source, found is FORMATS["mat"])
-    text = as_text(source, file.encoding or reading.encoding)
+    text = decoded(source, file.encoding or reading.encoding)
     if (found := format_by_signature(text, binary=False)) is None:
-        unsupported.refuse(text, unsupported.NETWORKS[-1:])
+        refuse(text, NETWORKS[-1:])
         return text
     if found is FORMATS["json"] and (rows := _of_json(node_link.parse_json(text))):
         return _table(text, rows)

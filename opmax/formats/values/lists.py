@@ -3,16 +3,15 @@
 from collections.abc import Container
 from typing import NamedTuple
 
-from opmax.errors import OpmaxError, first_few, quoted
+from opmax.errors import first_few, quoted
 from opmax.formats.source import Source
-from opmax.formats.tables.cells import NumberColumn, is_number, label_in
+from opmax.formats.tables.cells import NumberColumn, is_number
 from opmax.formats.tables.headings import matching
-from opmax.formats.tables.layout import note_title
-from opmax.formats.tables.rows import SEPARATORS, Row, Table, open_table
-from opmax.formats.text import as_text
+from opmax.formats.tables.rows import SEPARATORS, Row, Table, note_title, open_table
+from opmax.formats.text import decoded
 from opmax.formats.unpacking import read_file, unpacked
 from opmax.formats.values.labels import LabelMatcher
-from opmax.formats.values.layout import has_heading, header_span
+from opmax.formats.values.node_rows import has_heading, header_span
 from opmax.model.network import Network
 from opmax.options import NodeFile, Reading
 
@@ -31,7 +30,7 @@ class NodeList(NamedTuple):
 
 def read_node_list(file: NodeFile, network: Network, reading: Reading) -> NodeList:
     """Labels or names: one a line, several a line, or a table's column."""
-    text = as_text(unpacked(read_file(file.path, "node")), file.encoding or reading.encoding)
+    text = decoded(unpacked(read_file(file.path, "node")), file.encoding or reading.encoding)
     text.check_parts_used()
     matcher = LabelMatcher(network, by_name=True)
 
@@ -46,21 +45,22 @@ def read_node_list(file: NodeFile, network: Network, reading: Reading) -> NodeLi
     rows += [Row(line, [said]) for line, said in table.comments.items() if matcher.candidates(said)]
     rows.sort()
     ends = None
-    try:
-        if rows and rows[0].cells[: len(PLAN)] == PLAN:
-            cells = [row.cell(1) for row in rows[1:]]
-            column = NumberColumn("opinion", table.separator)
-            ends = [column.read(row.cell(3)) for row in rows[1:]]
-        else:
-            cells = list(filter(None, _entries(rows, matcher, table)))
-        cells = list(map(label_in, cells))
-    except OpmaxError:
-        raise
-    except ValueError as cause:
-        raise text.error(f"{cause}.") from None
+    if rows and rows[0].cells[: len(PLAN)] == PLAN:
+        cells, ends = [row.cell(1) for row in rows[1:]], _ends(rows[1:], table)
+    else:
+        cells = list(filter(None, _entries(rows, matcher, table)))
+    cells = list(map(text.label, cells))
     matched = _matched(cells, matcher, text)
     labels = [matched[cell] for cell in cells if cell in matched]
     return NodeList(text, labels, [cell for cell in cells if cell not in matched], ends)
+
+
+def _ends(rows: list[Row], table: Table) -> list[float]:
+    column = NumberColumn("opinion", table.separator)
+    try:
+        return [column.read(row.cell(3)) for row in rows]
+    except ValueError as cause:
+        raise table.text.error(f"{cause}.") from None
 
 
 def _entries(rows: list[Row], matcher: LabelMatcher, table: Table) -> list[str]:
@@ -96,12 +96,10 @@ def _unheaded(rows: list[Row], known: Container[str], text: Source) -> list[str]
 
 def _matched(cells: list[str], matcher: LabelMatcher, text: Source) -> dict[str, str]:
     """The label for each cell that means a node."""
-    matched = {}
     for cell in cells:
         if len(labels := matcher.candidates(cell)) > 1:
             raise text.error(f"{quoted(cell)} could be any of {first_few(labels)}. Give the label.")
-        if labels:
-            matched[cell] = labels[0]
+    matched = {cell: label for cell in cells for label in matcher.candidates(cell)}
     if cells and not matched:
         raise text.error(
             f"none of its labels ({first_few(cells)}) is in the network "

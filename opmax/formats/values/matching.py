@@ -14,7 +14,7 @@ from opmax.formats.networks.edges import OWN_ATTRIBUTES
 from opmax.formats.questions import Changes
 from opmax.formats.source import Source, ignore_together
 from opmax.formats.unpacking import read_file
-from opmax.formats.values.key_column import Reread
+from opmax.formats.values.columns import Reread
 from opmax.formats.values.lists import NodeList, read_node_list
 from opmax.formats.values.tables import NodeTable, check_node_file, read_node_table
 from opmax.linalg.types import Vector
@@ -160,7 +160,7 @@ def _in_order(
             f"{brought_by[missing[0]]} names {counted(len(missing), 'node')} "
             f"({first_few(missing)}) that neither the network nor {table.source.name} has. "
             "Correct or remove the row, "
-            f"or give a default {file.kind} with --fill-{file.kind.split()[0]}."
+            f"or give a default {file.kind} with {file.flag('fill')}."
         )
     return np.array([table.values.get(label, np.nan) for label in network.labels])
 

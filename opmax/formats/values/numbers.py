@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
@@ -11,10 +12,19 @@ from opmax.errors import counted, first_few, listed, money, quoted
 from opmax.formats.networks.edges import FEW
 from opmax.formats.questions import Blank, Choice, numbers_for
 from opmax.formats.source import Source
-from opmax.formats.tables.cells import FaultyCell, NumberColumn, is_word, may_have_thousands
+from opmax.formats.tables.cells import (
+    NO_VALUE,
+    UNANSWERED,
+    FaultyCell,
+    NumberColumn,
+    Recoding,
+    as_number,
+    is_word,
+    likert_scale,
+    may_have_thousands,
+    spelling,
+)
 from opmax.formats.tables.headings import is_summary
-from opmax.formats.tables.recoding import NO_VALUE, UNANSWERED, Recoding, as_number, spelling
-from opmax.formats.values.likert import likert_scale
 from opmax.model.values import RANGES, span
 from opmax.options import NodeFile
 
@@ -57,51 +67,39 @@ def values_of(
     entries: list[Entry], file: NodeFile, text: Source, separator: str
 ) -> dict[str, float]:
     """The value of each node that has one."""
-    cells = {entry.cell: entry.line for entry in reversed(entries)}  # Each with its first line.
-    cells = dict(sorted(cells.items(), key=lambda pair: pair[1]))
-    scale = likert_scale(cells) if file.kind == "opinion" else {}
+    lines = {entry.cell: entry.line for entry in reversed(entries)}  # Each cell's first.
+    counts = Counter(entry.cell for entry in entries)
+    scale = likert_scale(counts) if file.kind == "opinion" else {}
     recoding = Recoding(file.recode, scale)
-    silent = {cell for cell in cells if spelling(cell) in UNANSWERED - recoding.words.keys()}
-    answers = {cell: line for cell, line in cells.items() if cell not in silent}
-    numbers = np.array(
-        _numbers(answers, file, text, NumberColumn(file.kind, separator, recoding, file.decimal))
-    )
+    silent = UNANSWERED - recoding.words.keys()
+    answers = {cell: lines[cell] for cell in counts if spelling(cell) not in silent}
+    numbers = np.array(_numbers(answers, counts, file, text, recoding, separator))
     is_code = np.array([not is_word(cell) for cell in answers], dtype=bool)
     numbers[is_code] = recoding.decoded(numbers[is_code])
-    if file.range and (
-        placed := [c for c in answers if spelling(c) in scale.keys() - recoding.words.keys()]
-    ):
-        raise text.error(
-            f"{quoted(placed[0])} has its own place in [-1, 1]. "
-            "Leave out --opinion-range, or give it a number with --opinion-recode.",
-            cells[placed[0]],
-        )
-    _check_scale(numbers, list(answers.values()), file, text)
-    recoding.report(text)
-    if file.range:
-        low, high = file.range
-        text.note(f"mapped [{low:g}, {high:g}] onto [-1, 1]")
-        numbers = np.clip(2 * (numbers - low) / (high - low) - 1, -1, 1)
-    elif (
-        file.kind == "opinion"
-        and is_code.all()
-        and not file.recode
-        and len(numbers) > 1
-        and numbers.min() >= 0
-    ):
-        text.note(
-            "no opinion is negative; if 0 is against, and not neutral, say --opinion-range 0 1"
-        )
-    value = {
-        cell: x for cell, x in zip(answers, numbers.tolist(), strict=True) if not math.isnan(x)
-    }
-    if file.kind == "opinion":
-        worded = (c for c in value if is_word(c) or as_number(c) in recoding.codes)
-        text.found.sides = _sides({cell: value[cell] for cell in worded}, file)
+    _check_scale(numbers, answers, scale.keys() - recoding.words.keys(), file, text)
+    text.found.notes += recoding.notes()
+    numbers = _mapped(numbers, is_code, file, text)
+    value = {c: x for c, x in zip(answers, numbers.tolist(), strict=True) if not math.isnan(x)}
+    worded = {c: value[c] for c in value if is_word(c) or as_number(c) in recoding.codes}
+    text.found.sides = _sides(worded, file)
     answered = [entry for entry in entries if entry.cell in value]
     if len(answered) < len(entries):
         text.note(f"found {counted(len(entries) - len(answered), 'unanswered cell')}")
     return _one_each(answered, value, file, text)
+
+
+def _mapped(numbers: np.ndarray, is_code: np.ndarray, file: NodeFile, text: Source) -> np.ndarray:
+    """The numbers on the model's scale."""
+    if file.range:
+        low, high = file.range
+        text.note(f"mapped [{low:g}, {high:g}] onto [-1, 1]")
+        return np.clip(2 * (numbers - low) / (high - low) - 1, -1, 1)
+    is_as_written = file.kind == "opinion" and is_code.all() and not file.recode
+    if is_as_written and len(numbers) > 1 and numbers.min() >= 0:
+        text.note(
+            "no opinion is negative; if 0 is against, and not neutral, say --opinion-range 0 1"
+        )
+    return numbers
 
 
 def _sides(words: dict[str, float], file: NodeFile) -> str:
@@ -117,7 +115,12 @@ def _sides(words: dict[str, float], file: NodeFile) -> str:
 
 
 def _numbers(
-    cells: dict[str, int], file: NodeFile, text: Source, column: NumberColumn
+    cells: dict[str, int],
+    counts: Counter[str],
+    file: NodeFile,
+    text: Source,
+    recoding: Recoding,
+    separator: str,
 ) -> list[float]:
     """Each distinct cell's number. All the unknown words are asked about at once."""
     has_decimal = file.kind in ("cost", "audience weight") and not file.decimal
@@ -128,6 +131,7 @@ def _numbers(
             f"beside whole numbers, the mark in {quoted(marked[0])} may mean decimals or thousands."
         )
         raise text.ask(doubt, _DECIMALS, cells[marked[0]], detail=True)
+    column = NumberColumn(file.kind, separator, recoding, file.decimal)
     numbers, unknown = [], dict[str, str]()
     for cell, line in cells.items():
         try:
@@ -137,35 +141,35 @@ def _numbers(
         except ValueError as cause:
             if has_decimal and re.fullmatch(r"[\d.,]+", cell):
                 raise text.ask(f"{cause}.", _DECIMALS, line, detail=True) from None
-            if (
-                file.kind != "opinion"
-                or not (is_word(cell) or len(cells) <= FEW)
-                or len(unknown) == FEW
-            ):
-                option = f"--{file.kind.split()[0]}-columns"
-                raise text.error(
-                    f"{cause}. Write a number, or choose the columns with {option}.", line
-                ) from None
+            if file.kind != "opinion" or not (is_word(cell) or len(cells) <= FEW):
+                remedy = f"Write a number, or choose the columns with {file.flag('columns')}"
+                raise text.error(f"{cause}. {remedy}.", line) from None
             unknown.setdefault(spelling(cell), cell)
-    if words := list(unknown.values()):
+    if words := sorted(unknown.values(), key=lambda word: -counts[word]):
         low, high = file.range or RANGES[file.kind]
+        about = f"a number from {low:g} to {high:g} for each, or NA for no answer"
         choice = numbers_for(
-            words, f"a number from {low:g} to {high:g} for each, or NA for no answer", (low, high)
+            words, about, (low, high), {} if file.range else recoding.usual_words()
         )
-        raise text.ask(
-            f"these answers need numbers: {listed(words, FEW)}.",
-            [choice],
-            cells[words[0]],
-            detail=True,
-        )
+        doubt = f"these answers need numbers: {listed(words)}."
+        raise text.ask(doubt, [choice], cells[words[0]], detail=True)
     return numbers
 
 
-def _check_scale(numbers: np.ndarray, lines: list[int], file: NodeFile, text: Source) -> None:
+def _check_scale(
+    numbers: np.ndarray, cells: dict[str, int], likert: set[str], file: NodeFile, text: Source
+) -> None:
+    """`cells` has the line of each of `numbers`, and `likert` the words that have a usual place."""
+    if file.range and (placed := [cell for cell in cells if spelling(cell) in likert]):
+        raise text.error(
+            f"{quoted(placed[0])} has its own place in [-1, 1]. "
+            "Leave out --opinion-range, or give it a number with --opinion-recode.",
+            cells[placed[0]],
+        )
     low, high = file.range or RANGES[file.kind]
     if not len(outside := np.flatnonzero((numbers < low) | (numbers > high))):
         return
-    value, line = numbers[outside[0]], lines[outside[0]]
+    value, line = numbers[outside[0]], list(cells.values())[outside[0]]
     if file.kind != "opinion":
         raise text.error(
             f"the {file.kind} {money(value)} is not {span(file.kind)}. Fix the row.", line
@@ -176,31 +180,36 @@ def _check_scale(numbers: np.ndarray, lines: list[int], file: NodeFile, text: So
 
 
 def _scales(codes: list[float], file: NodeFile) -> Iterator[Choice]:
-    """The scales that these distinct answers could be on, the likeliest first."""
-    inner = [code for code in codes if not re.fullmatch(r"-?9+[789]?|-[78]+", f"{code:g}")]
-    width = inner[-1] - inner[0] if inner else 0
-    far = [
-        code
-        for code in codes
-        if width and not inner[0] - width / 2 <= code <= inner[-1] + width / 2
-    ]
-    if file.range:
-        width, far = 1, [code for code in codes if not file.range[0] <= code <= file.range[1]]
-    if 0 < len(far) <= 3 and not (file.recode and set(far) & set(file.recode.values())):
+    """The ways to read these distinct answers. A scale's ends may not be among them, so we ask."""
+    if 0 < len(far := _far_codes(codes, file)) <= 3 and not set(far) & set(
+        (file.recode or {}).values()
+    ):
         rest = [code for code in codes if code not in far]
-        scale = (
-            {} if file.range or -1 <= rest[0] <= rest[-1] <= 1 else {"range": (rest[0], rest[-1])}
-        )
+        scale = {} if file.range or -1 <= rest[0] <= rest[-1] <= 1 else _scale_for(rest).options
         missing = {f"{code:.15g}": "NA" for code in far}
         yield Choice({**scale, "recode": missing}, f"{', '.join(missing)} is no answer")
-    span = (codes[0], codes[-1]) if len(codes) > 1 else (min(codes[0], 0), max(codes[0], 0))
-    yield Choice({"range": span}, f"{span[0]:,g} is fully against, and {span[1]:,g} fully for")
-    yield Choice({"range": Blank("LO HI", span)}, "a scale that is wider than the answers")
+    yield _scale_for(codes)
     if len(codes) <= MOST_CODES and not file.recode:
         about = "codes for groups, each with an opinion of its own"
         yield numbers_for(
             (f"{code:.15g}" for code in codes), about, file.range or RANGES["opinion"]
         )
+
+
+def _far_codes(codes: list[float], file: NodeFile) -> list[float]:
+    """Those off the scale, if it is known, or else those like 99 that lie far from the others."""
+    inner = [code for code in codes if not re.fullmatch(r"-?9+[789]?|-[78]+", f"{code:g}")] or codes
+    margin = (inner[-1] - inner[0]) / 2 or math.inf
+    low, high = file.range or (inner[0] - margin, inner[-1] + margin)
+    return [code for code in codes if not low <= code <= high]
+
+
+def _scale_for(codes: list[float]) -> Choice:
+    ends = (codes[0], codes[-1]) if len(codes) > 1 else (min(codes[0], 0), max(codes[0], 0))
+    about = (
+        f"the scale's ends, against and then for (the answers span {codes[0]:,g} to {codes[-1]:,g})"
+    )
+    return Choice({"range": Blank("LO HI", ends)}, about)
 
 
 def _one_each(

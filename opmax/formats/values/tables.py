@@ -1,21 +1,26 @@
 """Tables with one number a node: opinions, prices, audience weights and resistances."""
 
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from opmax.errors import OpmaxError, counted, first_few, listed, printable, quoted
 from opmax.formats.networks.doubts import look_alikes
 from opmax.formats.networks.edges import IF_HEADING
 from opmax.formats.questions import Blank, Choice
 from opmax.formats.source import Source
-from opmax.formats.tables.cells import label_in
 from opmax.formats.tables.headings import name_column
-from opmax.formats.tables.layout import Layout, by_number, column_title, parse_columns, usual_width
+from opmax.formats.tables.rows import (
+    Layout,
+    by_number,
+    check_choice,
+    column_title,
+    note_title,
+    parse_columns,
+)
+from opmax.formats.values.columns import Keys, Reread, find_keys, find_value, row_order
 from opmax.formats.values.converting import open_values
-from opmax.formats.values.key_column import Keys, Reread, find_keys, row_order
-from opmax.formats.values.layout import ROW, NodeRows, node_rows, note_header
+from opmax.formats.values.node_rows import ROW, NodeRows, node_rows
 from opmax.formats.values.numbers import Entry, about_nodes, values_of
-from opmax.formats.values.value_column import find_value
 from opmax.model.network import Network, node_attributes, positions
 from opmax.model.values import RANGES
 from opmax.option_spec import number
@@ -34,18 +39,17 @@ class NodeTable:
 
 def check_node_file(file: NodeFile) -> None:
     """Refuse options that are wrong whatever the file holds."""
-    word, chosen = file.kind.split()[0], parse_columns(file.columns)
+    check_choice(
+        parse_columns(file.columns), file.flag("columns"), (1, 2), f"the node and the {file.kind}"
+    )
+    if file.header is not None:
+        number(file.header, file.flag("header"), 0, 100)
     if file.range:
         number(file.range[0], "The low end of --opinion-range", -1e100)
         least = file.range[0] + max(abs(file.range[0]), 1) * 1e-9
         number(file.range[1], "The high end of --opinion-range", least)
     if file.fill is not None and file.fill not in NEIGHBOURS:
-        number(file.fill, f"--fill-{word}", *RANGES[file.kind])
-    if len(chosen) > 2 or len(set(chosen)) < len(chosen):
-        raise OpmaxError(
-            f"--{word}-columns is {quoted(','.join(chosen))}. Give distinct names, or numbers "
-            f"from 1, for the node and the {file.kind}."
-        )
+        number(file.fill, file.flag("fill"), *RANGES[file.kind])
 
 
 def read_node_table(
@@ -61,14 +65,11 @@ def read_node_table(
     known = positions(network)
     headings = found.headings
     used = [i for i in (key, value) if i is not None]
-    numbered, option = by_number(parse_columns(file.columns)), f"--{file.kind.split()[0]}-columns"
-    width = usual_width(headings, found.rows, used)
-    layout = Layout(found.table, found.rows[0].line, width, headings, used, option, numbered)
+    layout = Layout.of(found.table, headings, found.rows, used, file.flag("columns"), file.columns)
     for row in found.rows:
         layout.check_surplus(row)
     layout.check_comments(known)
     labels = _labels(found, key, network)
-    note_header(found)
     _account(found, key, value, name)
     rows = found.rows[-len(labels) :]  # Less the 0 that pandas writes over a bare list.
     entries = [
@@ -95,8 +96,9 @@ def _layout(
     """The rows, and the columns of the key, the value and the names."""
     key_name, value_name = ["", "", *parse_columns(file.columns)][-2:]
     chosen = [name for name in (key_name, value_name) if name and name != ROW]
-    found = text.once(("rows", *chosen, id(network)), lambda: node_rows(text, network, chosen))
-    found = replace(found, table=replace(found.table, text=text))
+    found = _rows(text, network, [], file.header)
+    if any(found.place_of(name, by_number(chosen)) is None for name in chosen):
+        found = _rows(text, network, chosen, file.header)
 
     def place(name: str) -> int | None:
         if (column := found.place_of(name, by_number(chosen))) is None and name != ROW:
@@ -128,6 +130,15 @@ def _layout(
     return found, keys.columns[0], *completed(keys.columns[0])
 
 
+def _rows(text: Source, network: Network, chosen: list[str], above: int | None) -> NodeRows:
+    """They are cut only once, however many choices are tried."""
+    stage = "rows", *chosen, above, id(network)
+    found = text.once(stage, lambda: node_rows(text, network, chosen, above))
+    found.table.text = text
+    found.table.show_in_questions()
+    return found
+
+
 def _name_column(
     found: NodeRows, key: int | None, value: int | None, reading: Reading
 ) -> int | None:
@@ -139,7 +150,7 @@ def _name_column(
 
 
 def _labels(found: NodeRows, key: int | None, network: Network) -> list[str]:
-    text, labels = found.table.text, []
+    text = found.table.text
     if key is None:
         order, count = row_order(network), len(found.rows)
         if order is None or len(order) not in (count, count - (found.rows[0].cells == ["0"])):
@@ -149,16 +160,16 @@ def _labels(found: NodeRows, key: int | None, network: Network) -> list[str]:
             )
         text.note(f"gave the values to the nodes {order[0]} to {order[-1]}, in order")
         return order
-    for row in found.rows:
-        try:
-            labels.append(label_in(row.cell(key)))
-        except ValueError as cause:
-            raise text.error(f"{cause}.", row.line) from None
-    return labels
+    return [text.label(row.cell(key), row.line) for row in found.rows]
 
 
 def _account(found: NodeRows, key: int | None, value: int, name: int | None) -> None:
+    """Say which rows above the data are skipped, and what each column is taken for."""
     text, roles = found.table.text, {key: "node", value: found.table.text.kind, name: "name"}
+    note_title(found.table, found.title)
+    if further := found.headers[1:]:
+        first = first_few(filter(None, further[0]))
+        text.note(f"skipped {counted(len(further), 'further header row')} ({first})")
     said = ", ".join(
         f"{found.title_of(i)} as the {role}" for i, role in roles.items() if i is not None
     )
@@ -184,10 +195,12 @@ def _check_complete(
         missing + [label for label in values if label not in positions(network)]
     ):
         cause = f"{twins}: mend that first, if they are one. There is {cause}"
+    count = f"{len(missing):,} of {counted(network.n_nodes, 'node')}"
     choices = [
-        Choice({"fill": Blank("VALUE", RANGES[kind][0], RANGES[kind])}, "the same for each of them")
+        Choice({"fill": NEIGHBOURS[0]}, f"with {count} estimated from their neighbours"),
+        Choice({"fill": 0.0}, f"with {count} neutral"),
+        Choice(
+            {"fill": Blank("VALUE", RANGES[kind][0], RANGES[kind])}, f"with {count} at one value"
+        ),
     ]
-    if kind == "opinion":
-        estimated = Choice({"fill": NEIGHBOURS[0]}, "estimated from their neighbours")
-        choices = [estimated, Choice({"fill": 0.0}, "neutral"), *choices]
-    raise text.ask(cause, choices, line, detail=True)
+    raise text.ask(cause, choices if kind == "opinion" else choices[2:], line, detail=True)

@@ -12,8 +12,8 @@ import openpyxl
 import pytest
 
 from opmax import OpmaxError, load_network
-from opmax.formats import source
-from opmax.formats.networks import bulk, edgelist, entries
+from opmax.formats import unpacking
+from opmax.formats.networks import assembly, bulk, edgelist
 from tests.conftest import cli, edges_of, write
 
 CLEAN = "1,2,0.5\n2,3,-1\n3,1,0.25\n"
@@ -25,7 +25,6 @@ def _reader(request, monkeypatch):
     if request.param == "bulk":
         monkeypatch.setattr(edgelist, "BULK_BYTES", 0)
         monkeypatch.setattr(bulk, "PIECE_BYTES", 12)
-        monkeypatch.setattr(entries, "PIECE", 2)
 
 
 def read(content, **options):
@@ -248,7 +247,7 @@ def test_a_fault_is_named_with_its_file_and_line(fault):
 
 
 def test_a_file_that_unpacks_without_end_is_refused(monkeypatch):
-    monkeypatch.setattr(source, "RATIO_FLOOR", 2**20)
+    monkeypatch.setattr(unpacking, "RATIO_FLOOR", 2**20)
     with pytest.raises(OpmaxError, match="the limit for this file"):
         read(bz2.compress(b"1,2,1\n" * 10**6))
 
@@ -332,7 +331,7 @@ def test_a_network_too_large_for_one_sort_key_is_sorted_all_the_same():
         np.array([3, 2, 1, 0]),
     )
     for count in (4, 2**23):
-        matrix, origins = entries.sorted_entries(
+        matrix, origins = assembly.sorted_entries(
             tails, heads, rows.copy(), np.arange(count), 2**20 + 1
         )
         assert origins.tolist() == matrix.data.tolist() == [0, 1, 2, 3]

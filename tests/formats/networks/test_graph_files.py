@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 from opmax import OpmaxError, load_network
-from opmax.formats.networks.wiki import read_elections, read_requests
+from opmax.datasets.wiki import read_elections, read_requests
 from opmax.formats.source import Source
 from tests.conftest import ROOT, edges_of, refused, write
 

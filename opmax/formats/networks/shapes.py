@@ -13,10 +13,9 @@ from opmax.formats.networks.nominations import fit_of_nominations
 from opmax.formats.networks.sample import Fit, Sample, open_edge_table
 from opmax.formats.questions import Choice
 from opmax.formats.source import Source
+from opmax.formats.tables.cells import Recoding
 from opmax.formats.tables.header import Top, find_top
-from opmax.formats.tables.layout import parse_columns
-from opmax.formats.tables.recoding import Recoding
-from opmax.formats.tables.rows import Table
+from opmax.formats.tables.rows import Table, parse_columns
 from opmax.options import Reading
 
 RECOGNIZERS = {
@@ -69,16 +68,18 @@ def _raise_doubt(table: Table, top: Top) -> None:
 
 def _shape_of(sample: Sample) -> str:
     fits, text = {name: fit(sample) for name, (fit, _) in RECOGNIZERS.items()}, sample.table.text
-    best = [name for name, fit in fits.items() if fit == max(fits.values()) > Fit.NO]
+    is_doubtful = Fit.DOUBTFUL in fits.values()
+    least = Fit.LIKELY if is_doubtful else max(*fits.values(), Fit.POSSIBLE)
+    best = sorted((name for name in fits if fits[name] >= least), key=lambda name: -fits[name])
     if not best:
-        raise text.error(
+        raise text.ask(
             "this looks like a matrix, but is not square with the same nodes on both sides. "
-            "Two-mode and incidence tables are not read: list their ties one a row. "
-            "If the first two columns do name nodes, say --format edgelist."
+            "Two-mode and incidence tables are not read: list their ties one a row.",
+            [],
         )
     if "nominations" in best and "adjlist" in best:
         best.remove("adjlist")  # Nominations are such a list, whose headings tell more.
-    if len(best) > 1:
+    if len(best) > 1 or is_doubtful:
         titles = " or ".join(RECOGNIZERS[name][1] for name in best)
         raise text.ask(f"this may be {titles}.", [Choice({"format": name}) for name in best])
     for name in fits if fits[best[0]] == Fit.LIKELY else ():

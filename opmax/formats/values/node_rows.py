@@ -6,24 +6,24 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import zip_longest
 
-from opmax.errors import counted, first_few, quoted
+from opmax.errors import quoted
 from opmax.formats.questions import Changes
 from opmax.formats.source import Source
-from opmax.formats.tables.cells import is_number, plain_label
+from opmax.formats.tables.cells import UNANSWERED, is_number, likert_scale, plain_label, spelling
 from opmax.formats.tables.headings import means
-from opmax.formats.tables.layout import (
+from opmax.formats.tables.rows import (
+    TITLE_ROWS,
+    Row,
+    Table,
     by_number,
     column_choice,
     column_title,
     commented_header,
     named_positions,
-    note_title,
+    open_table,
     over_row_names,
 )
-from opmax.formats.tables.recoding import UNANSWERED, spelling
-from opmax.formats.tables.rows import TITLE_ROWS, Row, Table, open_table
 from opmax.formats.values.labels import LabelMatcher
-from opmax.formats.values.likert import likert_scale
 from opmax.model.network import Network
 
 # In place of the key's heading, it says that the rows are the nodes in order.
@@ -48,6 +48,11 @@ class NodeRows:
         cells = zip_longest(*(row.cells for row in self.rows), fillvalue="")
         empty = [("",) * len(self.rows)] * max(map(len, self.headers), default=0)
         return [full or blank for full, blank in zip_longest(cells, empty)]
+
+    @cached_property
+    def labels(self) -> list[set[str]]:
+        """The distinct labels that each column would hold."""
+        return [set(map(plain_label, set(column))) for column in self.columns]
 
     @cached_property
     def headings(self) -> list[str]:
@@ -76,8 +81,11 @@ class NodeRows:
         return next((places[0] for places in found if places), None)
 
 
-def node_rows(text: Source, network: Network, chosen: Sequence[str]) -> NodeRows:
-    """The table, cut so that one of its columns holds most labels, and split below its header."""
+def node_rows(text: Source, network: Network, chosen: Sequence[str], above: int | None) -> NodeRows:
+    """The table, cut so that one of its columns holds most labels, and split below its header.
+
+    `chosen` are the columns that the user names, and `above` their count of rows above the data.
+    """
     matcher = LabelMatcher(network)
     known, names = matcher.labels, [] if by_number(chosen) else chosen
 
@@ -94,8 +102,13 @@ def node_rows(text: Source, network: Network, chosen: Sequence[str]) -> NodeRows
     table = open_table(text, 1, evidence)
     # The last line of a printed Series is no row.
     rows = [row for row in table.rows() if not re.search(r"(^|, )dtype: ", " ".join(row.cells))]
-    rows = _upright(_spelt_as_in(matcher, rows, text), known)
-    start, end = (0, 1) if text.has_header else header_span(rows, known, is_header)
+    rows = _spelt_as_in(matcher, rows, text)
+    if above is None:
+        rows = _upright(rows, known)
+        start, end = (0, 1) if text.has_header else header_span(rows, known, is_header)
+    else:
+        start, end = max(above - MOST_HEADERS, 0), above
+        start += next((i for i, row in enumerate(rows[start:end]) if len(row.cells) > 1), 0)
     headers = [row.cells for row in rows[start:end]]
     data = [row for row in rows[end:] if row.cells not in headers]
     if not data:
@@ -123,9 +136,7 @@ def header_span(
     Without values, only its headings tell a header from a misspelt node.
     """
     columns = list(zip_longest(*(row.cells for row in rows), fillvalue=""))
-    matches = [sum(cell in known for cell in set(column)) for column in columns]
-    key = matches.index(max(matches)) if matches else 0
-    top = next((i for i, row in enumerate(rows[:TITLE_ROWS]) if row.cell(key) in known), TITLE_ROWS)
+    key, top = _first_node(columns, known)
     # In a table of several columns, a row of one cell is a title.
     full = [i for i, row in enumerate(rows[:TITLE_ROWS]) if len(row.cells) >= min(len(columns), 2)]
     headed = [i for i in full if i < top and is_header(rows[i].cells)]
@@ -135,14 +146,31 @@ def header_span(
     if headed or (rows and not rows[start].cell(key)):
         end += 1
     while end < min(top, start + MOST_HEADERS, len(rows) - 1):
-        # A row above the first known node is a stranger's if it has an answer, like those below.
-        row = rows[end]
-        recurs = any(cell and cell in columns[i][end + 1 :] for i, cell in enumerate(row.cells))
-        has_answer = any(is_number(cell) or spelling(cell) in ANSWERS for cell in row.cells)
-        if recurs or has_answer or (end > start and (top == TITLE_ROWS or len(row.cells) < 2)):
+        is_possible = end == start or (top < TITLE_ROWS and len(rows[end].cells) > 1)
+        if not is_possible or _is_like(rows[end], columns, top if top < TITLE_ROWS else end + 1):
             break
         end += 1
     return start, end
+
+
+def _first_node(columns: list[tuple[str, ...]], known: Container[str]) -> tuple[int, int]:
+    """The column that holds most nodes, and the row of its first. TITLE_ROWS means a later one."""
+    matches = [sum(cell in known for cell in set(column)) for column in columns]
+    key = matches.index(max(matches)) if matches else 0
+    starts = (
+        i
+        for column in columns[key : key + 1]
+        for i, cell in enumerate(column[:TITLE_ROWS])
+        if cell in known
+    )
+    return key, next(starts, TITLE_ROWS)
+
+
+def _is_like(row: Row, columns: list[tuple[str, ...]], data_start: int) -> bool:
+    """A row above the first known node is a stranger's if it has an answer, like those below."""
+    if any(is_number(cell) or spelling(cell) in ANSWERS for cell in row.cells):
+        return True
+    return any(cell and cell in columns[i][data_start:] for i, cell in enumerate(row.cells))
 
 
 def _spelt_as_in(matcher: LabelMatcher, rows: list[Row], text: Source) -> list[Row]:
@@ -180,12 +208,3 @@ def _upright(rows: list[Row], known: Collection[str]) -> list[Row]:
     return [
         Row(rows[-1].line, list(column)) for column in columns[pair and cells[0][0] not in known :]
     ]
-
-
-def note_header(found: NodeRows) -> None:
-    """Say which rows above the data are skipped."""
-    note_title(found.table, found.title)
-    if further := found.headers[1:]:
-        count = counted(len(further), "further header row")
-        first = first_few(filter(None, further[0]))
-        found.table.text.note(f"skipped {count} ({first})")
