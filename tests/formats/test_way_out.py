@@ -241,3 +241,9 @@ def test_a_dense_matlab_file_gets_advice_that_can_be_followed(monkeypatch):
 def test_a_config_in_another_encoding_is_advised_no_option():
     said = refused("run", write("c.yaml", "title: Сеть доверия\nproblem: iop".encode("cp1251")))
     assert ("UTF-8" in said, "--encoding" in said) == (True, False)
+
+
+def test_a_column_of_a_few_codes_is_no_key():
+    write("n.csv", "from,to\n" + "".join(f"{i},{i + 2}\n" for i in range(1, 60)))
+    write("o.csv", "grade,view\n" + "".join(f"{9 + i % 4},0.{i}\n" for i in range(70)))
+    assert "no column has just the network's labels" in offered("n.csv --opinions o.csv")[1]

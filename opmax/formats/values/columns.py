@@ -78,7 +78,9 @@ def _among_matched(found: NodeRows, network: Network, matches: dict[int, int]) -
     fullest = [i for i in matches if matches[i] >= 0.9 * best]
     distinct = [i for i in fullest if len(found.labels[i]) >= 0.9 * count] or fullest
     keys = sorted({found.columns[i]: i for i in reversed(distinct)}.values())  # Less any copies.
-    if count == network.n_nodes and min(len(found.labels[keys[0]]) / 0.9, 2 * best) < count:
+    values, size = len(found.labels[keys[0]]), network.n_nodes
+    # With a row for each node, the order is a rival, and a key must be nearly perfect.
+    if 10 * values < min(count, size) or min(values / 0.9, 2 * best) < count == size:
         return _or_row_order(found, network, keys)
     if len(keys) > 1 and len(found.columns) > 2:
         return Keys(keys, f"{', '.join(map(found.title_of, keys))} could each hold the nodes.")
