@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
-from opmax.errors import OpmaxError
-from opmax.option_spec import check_options, flag_name, option, options_of
+from opmax.errors import OpmaxError, quoted
+from opmax.option_spec import check_options, flag_name, number, option, options_of
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -182,6 +182,14 @@ class Campaign:
         False, "flag", "The budget counts people, each moved all the way.", CAMPAIGN,
         commands=("iop",),
     )
+    resistance_range: tuple[float, float] | None = option(
+        None, "range", "Set each pick's resistance to LO or HI, instead of pinning it.", CAMPAIGN,
+        metavar="LO HI", commands=EOP,
+    )
+    robust: bool = option(
+        False, "flag", "Plan for resistances of 0.2, 0.5 and 0.8 too, and raise the least share.",
+        CAMPAIGN, commands=PLANS,
+    )
     plan: Picks | NodeFile | None = option(
         None, "nodes", "Score these nodes, in order, instead of choosing them.", CAMPAIGN,
         commands=PLANS,
@@ -204,4 +212,15 @@ class Campaign:
     def __post_init__(self) -> None:
         if isinstance(self.strength, float) and self.strength == math.inf:  # That is a pin.
             object.__setattr__(self, "strength", None)
+        if self.resistance_range is not None:
+            object.__setattr__(self, "resistance_range", _resistance_range(self.resistance_range))
         check_options(self)
+
+
+def _resistance_range(ends: Any) -> tuple[float, float]:
+    try:
+        low, high = ends
+    except (TypeError, ValueError):
+        raise OpmaxError(f"The resistance range is {quoted(ends)}. Give two numbers.") from None
+    low = number(low, "The low end of the resistance range", *RESISTANCES)
+    return low, number(high, "The high end of the resistance range", low, RESISTANCES[1])

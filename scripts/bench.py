@@ -213,6 +213,15 @@ def options() -> Iterator[Line]:
     yield from _on_epinions(found, "solve", {"fill": 50, "fit": 60})
 
 
+def resistances() -> Iterator[Line]:
+    """Robust plans, and a resistance range of 0.1 to 0.9, on Epinions."""
+    apart(measure.compile_kernels)
+    for option, most in (("robust iop", 20), ("robust eop", 50), ("range", 25)):
+        found = apart(measure.for_resistances, "epinions", option)
+        (line,) = _on_epinions(found, "plain", {option: most})
+        yield _with_memory(line, found["gb"], 4)
+
+
 def _on_epinions(found: Figures, yardstick: str, ceilings: dict[str, float]) -> Iterator[Line]:
     unit = "plain plans" if yardstick == "plain" else "solves"
     for name, most in ceilings.items():
@@ -341,6 +350,7 @@ USUAL = (
     large,
     plugins,
     options,
+    resistances,
     objectives,
     solvers,
     scaling,

@@ -277,6 +277,18 @@ def write_survey(folder: str, respondents: int = 20_000, items: int = 300) -> Fi
     return {}
 
 
+def for_resistances(name: str, option: str) -> Figures:
+    """A robust plan or one with a resistance range, and the plain plan, each from cold."""
+    network, opinions = _case(name)
+    method = opmax.siop if option == "robust iop" else opmax.seop
+    given: Figures = {"resistance_range": (0.1, 0.9)} if option == "range" else {"robust": True}
+    plain = [
+        _timed(lambda: method(copy.copy(network), opinions, BUDGET).nodes)[0] for _ in range(3)
+    ]
+    seconds, _ = _timed(lambda: method(copy.copy(network), opinions, BUDGET, **given))
+    return {option: seconds, "plain": median(plain)}
+
+
 def node_link(edges: int) -> Figures:
     """`load_network` and networkx's own reader, in turns, on a node-link JSON file."""
     import networkx

@@ -83,6 +83,8 @@ class Campaign:
         return self.audience @ self.expressed(pinned, opinions)
 
     def expressed(self, pinned=(), opinions=None):
+        if isinstance(pinned, dict):
+            return self.with_resistances(pinned)
         pinned, voice = list(pinned), np.zeros(len(self.s))
         # The share of a further voice, which weighs `strength` times the node's own opinion.
         weight = (self.strength or 0) * self.own[pinned]
@@ -90,6 +92,14 @@ class Campaign:
         fixed = (1 - voice) * self.own * (self.s if opinions is None else opinions)
         matrix = np.eye(len(voice)) - (1 - voice)[:, None] * self.heard
         return np.linalg.solve(matrix, fixed + voice * self.targets)
+
+    def with_resistances(self, new):
+        """What everyone says once the nodes of the dict `new` have those resistances."""
+        d, own = abs(self.a).sum(axis=1), self.own.copy()
+        own[list(new)] = list(new.values())
+        own[self.own == 1] = 1  # Those listen to nobody.
+        heard = self.a * ((1 - own) / np.where(d > 0, d, 1))[:, None]
+        return np.linalg.solve(np.eye(len(d)) - heard, own * self.s)
 
     def whole_moves(self):
         """What moving each node alone to the better of -1 and 1 gains."""

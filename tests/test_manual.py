@@ -44,7 +44,7 @@ def test_the_tutorials_from_an_empty_folder():
     assert Path("plan.png").read_bytes().startswith(b"\x89PNG")
     for name in ("trust.csv", "opinions.csv"):  # The page's picture is drawn from these copies.
         assert Path(name).read_text() == (ROOT / "docs/tutorial" / name).read_text()
-    assert follow("docs/survey.md") == 2
+    assert follow("docs/survey.md") == 4
 
 
 @pytest.mark.slow

@@ -4,6 +4,7 @@ import numpy as np
 
 from opmax.cli.inputs import LoadedInputs
 from opmax.cli.request import Request
+from opmax.errors import counted
 from opmax.linalg.types import Vector
 from opmax.methods.problem import Problem
 from opmax.options import Campaign
@@ -45,9 +46,19 @@ def about_plan(request: Request, inputs: LoadedInputs, problem: Problem) -> list
     campaign, cautions = inputs.campaign, about_weights(request, inputs)
     if problem.objective:
         return cautions
-    goes_by_index = campaign.costs is None and campaign.plan is None and not campaign.per_node
+    goes_by_index = (
+        campaign.costs is None
+        and campaign.plan is None
+        and not (campaign.per_node or campaign.robust)
+    )
     if request.method == "siop" and goes_by_index:
         cautions += about_order(problem.contribution, campaign)
+    has_ties = np.diff(problem.network.adjacency.indptr) > 0
+    if campaign.resistance_range and (deaf := (has_ties & (problem.system.degree == 0)).sum()):
+        cautions.append(
+            f"A resistance of 1 means listening to nobody, so {counted(deaf, 'node')} cannot be "
+            "made more open. Give 0.999 to allow that."
+        )
     is_filled = inputs.estimate is not None and inputs.filled.mean() > MUCH_FILLED
     if problem.kind == "eop" and campaign.pin_to is None and is_filled:
         cautions.append(

@@ -13,7 +13,7 @@ from opmax.cli.request import Request
 from opmax.errors import first_few
 from opmax.formats.export import table_bytes
 from opmax.methods.facts import PlanFacts, facts_of
-from opmax.methods.plan import Plan
+from opmax.methods.plan import Plan, comparison_frame
 from opmax.methods.robustness import Stress
 from opmax.options import NodeFile
 from opmax.report import explanation
@@ -88,9 +88,15 @@ def _json(
     found = {"method": _method(request), "budget": budget}
     found |= {key: getattr(facts, key) for key in keys} | inputs.facts()
     if stress:
-        shares = stress.shares.astype(object).where(pd.notna(stress.shares), None)
-        found |= {"stress": shares.to_dict("records"), "verdict": stress.verdict}
+        found |= {"stress": _records(stress.shares), "verdict": stress.verdict}
+    if facts.comparisons:
+        shares = _records(comparison_frame(facts.comparisons))
+        found |= {"shares": shares, "given_up": facts.given_up}
     return found | {"warnings": warnings_so_far()}
+
+
+def _records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    return frame.astype(object).where(pd.notna(frame), None).to_dict("records")
 
 
 def _summary(

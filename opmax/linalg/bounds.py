@@ -65,9 +65,14 @@ class UnsignedBounds:
         """
         if not self.signed:
             return self._diagonal
-        _, component = connected_components(edges := self._unsigned(), connection="strong")
+        return self._diagonal + self.edges_on_cycles() @ (1 - 1 / self._diagonal)
+
+    def edges_on_cycles(self) -> Sparse:
+        """|A|, with 0 for each edge along which no walk can return."""
+        edges = self._unsigned()
+        _, component = connected_components(edges, connection="strong")
         edges.data *= np.repeat(component, np.diff(edges.indptr)) == component[edges.indices]
-        return self._diagonal + edges @ (1 - 1 / self._diagonal)
+        return edges
 
     def most_reciprocal_q_by_groups(self, nodes: Indices, blocks: int = 1) -> Vector:
         """Return a tighter upper bound on 1 / q_ii for `nodes`, from `blocks` blocks of solves.

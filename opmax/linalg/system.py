@@ -10,7 +10,7 @@ from opmax.errors import OpmaxError, quoted, suggest
 from opmax.linalg.bounds import UnsignedBounds
 from opmax.linalg.inverse import Inverse
 from opmax.linalg.krylov import iterate
-from opmax.linalg.types import Indices, Sparse, Vector
+from opmax.linalg.types import Indices, Mask, Sparse, Vector
 from opmax.options import Solver
 from opmax.runtime.memory import reserve_blas_buffers
 from opmax.runtime.threads import serial_blas
@@ -59,6 +59,10 @@ class System:
         if len(new := np.unique(nodes[np.isnan(known[nodes])])):
             known[new] = self.inverse.diagonal(new)
         return known[nodes]
+
+    def has_inverse_diagonal(self, nodes: Indices) -> Mask:
+        """Whose q_ii is known without a solve."""
+        return ~np.isnan(self._inverse_diagonal[nodes])
 
     @cached_property
     def _inverse_diagonal(self) -> Vector:

@@ -12,6 +12,9 @@ given.py       a plan that the user brings
 stopping.py    why a plan leaves some of its budget
 baselines.py   Rand, Trust, IO, EO, IOTS, degree and PageRank
 variants.py    other readings of the paper
+greedy.py      the exact greedy on such a state
+robust.py      a plan for four resistances at once
+resistance_range.py   making people firmer or more open
 state.py       a campaign so far, for methods that pick in turn
 plugins.py     loads a file of such methods
 outcome.py     where opinions settle after a plan

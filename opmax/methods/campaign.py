@@ -34,6 +34,7 @@ def siop(
     minimize: bool = False,
     objective: str | Mapping[str, float] | None = None,
     per_node: bool = False,
+    robust: bool = False,
     plan: Plan | Picks | None = None,
     resistance: float | PerNode | None = None,
     method: str | Function = "siop",
@@ -59,6 +60,8 @@ def siop(
         weights for these and "overall".
     per_node
         The budget counts people, or their prices, and each is moved all the way.
+    robust
+        Plan for resistances of 0.2, 0.5 and 0.8 too, and raise the least of the plan's `shares`.
     plan
         Score these labels in order, or an earlier `Plan`, instead of choosing. The budget is then
         optional, and the result's `share` compares it with opmax's own plan at the same cost.
@@ -78,8 +81,8 @@ def siop(
     """
     campaign = Campaign(
         budget=budget, costs=costs, audience=audience, exclude=exclude, minimize=minimize,
-        per_node=per_node, plan=_picks("iop", plan), resistance=resistance, solver=solver,
-        objective=objective,
+        per_node=per_node, plan=_picks("iop", plan, False), resistance=resistance, solver=solver,
+        objective=objective, robust=robust,
     )  # fmt: skip
     return make_plan(make_problem("iop", network, opinions, campaign), method, rng)
 
@@ -96,6 +99,8 @@ def seop(
     objective: str | Mapping[str, float] | None = None,
     pin_to: float | None = None,
     strength: float | None = None,
+    resistance_range: tuple[float, float] | None = None,
+    robust: bool = False,
     plan: Plan | Picks | None = None,
     resistance: float | PerNode | None = None,
     method: str | Function = "seop",
@@ -109,7 +114,7 @@ def seop(
 
     Parameters
     ----------
-    opinions, costs, audience, exclude, minimize, objective, plan, resistance, rng, solver
+    opinions, costs, audience, exclude, minimize, objective, robust, plan, resistance, rng, solver
         As for `siop`.
     budget
         The number of nodes or, with `costs`, the most that may be spent.
@@ -117,6 +122,8 @@ def seop(
         Pin at this opinion instead of at each node's own.
     strength
         A pick keeps listening, and also hears its target with this weight. Its own view weighs 1.
+    resistance_range
+        Set each pick's resistance to the low or the high end, whichever gains more.
     method
         "exact" for the optimum, or a baseline, a registered method or a function.
     certify
@@ -133,31 +140,41 @@ def seop(
     >>> plan.nodes, plan.benefit, plan.stopped_early
     (['fan'], 1.0, True)
     """
+    if resistance_range is None and isinstance(plan, Plan) and plan._problem:
+        resistance_range = plan._problem.campaign.resistance_range
+    picks = _picks("eop", plan, sets_resistances=resistance_range is not None)
     campaign = Campaign(
         budget=budget, costs=costs, audience=audience, exclude=exclude, minimize=minimize,
-        pin_to=pin_to, strength=strength, plan=_picks("eop", plan), resistance=resistance,
+        pin_to=pin_to, strength=strength, plan=picks, resistance=resistance, robust=robust,
         certify=certify, time_limit=time_limit, solver=solver, objective=objective,
+        resistance_range=resistance_range,
     )  # fmt: skip
     with watching(Progress(on_stage=progress)) if progress else nullcontext():
         return make_plan(make_problem("eop", network, opinions, campaign), method, rng)
 
 
-def _picks(kind: Kind, plan: Plan | Picks | None) -> Picks | None:
+def _picks(kind: Kind, plan: Plan | Picks | None, sets_resistances: bool) -> Picks | None:
     if isinstance(plan, Plan):
         made = plan._problem
         # Pins at people's own opinions say whom to approach, and not where to move them.
         voices_own = made and made.kind == "eop" and made.campaign.pin_to is None
         if kind == "iop" and (voices_own or vars(plan).get("_voices_own")):  # As 1.1 pickled it.
             return plan.nodes
-        return dict(zip(plan.nodes, steps_of(plan).end.tolist(), strict=True))
+        if sets_resistances and steps_of(plan).resistances is None:
+            return plan.nodes
+        return dict(zip(plan.nodes, steps_of(plan).settings.tolist(), strict=True))
     return list(plan) if isinstance(plan, Iterator) else plan
 
 
 def check_method(method: Method, campaign: Campaign) -> None:
     """Refuse a method that cannot serve the campaign. It needs no network."""
-    if not method.takes_objective and not is_plain(campaign.objective):
+    if not method.is_general and not is_plain(campaign.objective):
         raise OpmaxError(
             f"The method {method.name} is only for the overall opinion. Choose another method."
+        )
+    if not method.is_general and campaign.resistance_range:
+        raise OpmaxError(
+            f"The method {method.name} does not go with --resistance-range. Remove one."
         )
 
 
@@ -165,6 +182,8 @@ def chosen_method(kind: Kind, choice: str | Function, campaign: Campaign) -> Met
     """The method that was asked for, or the scoring of the campaign's own `plan`."""
     method = method_for(kind, choice)
     check_method(method, campaign)
+    if campaign.robust and method != OWN[kind]:
+        raise OpmaxError(f"The method {method.name} does not go with --robust. Remove one.")
     if campaign.plan is None:
         return method
     if choice not in (OWN[kind].name, GIVEN.name):
@@ -190,7 +209,8 @@ def make_plan(problem: Problem, choice: str | Function, rng: Generator | int | N
 
 def plans_nest(method: Method, campaign: Campaign) -> bool:
     """Whether the plan for a budget is the start of the plan for any larger one."""
-    return method.nests and method.accounting == Method.accounting and campaign.costs is None
+    is_usual = method.accounting == Method.accounting and campaign.costs is None
+    return method.nests and is_usual and not (campaign.robust and method in OWN.values())
 
 
 def budgeted(problem: Problem) -> Problem:

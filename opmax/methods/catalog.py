@@ -23,8 +23,8 @@ class Method:
         The place of its line among the styles of report/canvas.py.
     nests
         Whether, without prices, its plan for a budget is the start of that for any larger one.
-    takes_objective
-        Whether it can serve another objective than the overall opinion.
+    is_general
+        Whether it can serve an objective or a resistance range, and not only the paper's problem.
     accounting
         What scores a ranking. Only a reading of the paper has another.
     """
@@ -35,7 +35,7 @@ class Method:
     style: int | None = None
     help: str = ""
     nests: bool = False
-    takes_objective: bool = True
+    is_general: bool = True
     accounting: str = "scoring:score"
     parameters: Mapping[str, Any] = field(default_factory=dict)
 
@@ -58,7 +58,7 @@ _IOP = [
 ]
 _EOP = [
     Method("seop", "choosing:seop_pins", "SEOP", 0, "greedy", nests=True),
-    Method("exact", "proofs.exact:optimal_pins", "Exact", 4, "optimal", takes_objective=False),
+    Method("exact", "proofs.exact:optimal_pins", "Exact", 4, "optimal", is_general=False),
     _baseline("io", "most_convinced", "IO", 3, "most in favour"),
     _baseline("iots", "convinced_and_trusted", "IOTS", 2, "in favour and trusted"),
     Method(
@@ -67,7 +67,7 @@ _EOP = [
         "SEOP (g = 1)",
         7,
         nests=True,
-        takes_objective=False,
+        is_general=False,
     ),
 ]
 _BOTH = [

@@ -6,10 +6,12 @@ from numpy.typing import ArrayLike
 
 from opmax.errors import OpmaxError, quoted
 from opmax.methods.catalog import Method, imported
+from opmax.methods.greedy import greedy_plan
 from opmax.methods.objectives.convex import optimal_plan
-from opmax.methods.objectives.greedy import greedy_plan
 from opmax.methods.plan import Plan
 from opmax.methods.problem import Problem
+from opmax.methods.robust import robust_plan
+from opmax.methods.scoring import score
 from opmax.methods.seop.greedy import greedy_pins
 from opmax.methods.siop import Ranking, optimal_moves
 from opmax.methods.state import CampaignState, are_positions, plan_from
@@ -20,17 +22,21 @@ Choice = ArrayLike | CampaignState | Ranking | Plan
 
 
 def siop_moves(problem: Problem, rng: Generator) -> Choice:
-    """SIOP, or what stands in for it under an objective."""
+    """SIOP, or what stands in for it under the campaign's options."""
+    if problem.campaign.robust:
+        return robust_plan(problem, lambda one: score(one, *optimal_moves(one, one.slopes)))
     if problem.objective is None:
-        return optimal_moves(problem)
+        return optimal_moves(problem, problem.slopes)
     if problem.campaign.per_node:
         return or_best_single(problem, greedy_plan)
     return optimal_plan(problem, problem.objective)
 
 
 def seop_pins(problem: Problem, rng: Generator) -> Choice:
-    """SEOP, or the same greedy under an objective."""
-    return or_best_single(problem, greedy_plan if problem.objective else greedy_pins)
+    """SEOP, or what stands in for it under the campaign's options."""
+    if problem.campaign.robust:
+        return robust_plan(problem, lambda one: or_best_single(one, greedy_pins))
+    return or_best_single(problem, greedy_plan if problem.needs_state else greedy_pins)
 
 
 def plan_by(method: Method, problem: Problem, rng: Generator) -> Plan:
@@ -61,4 +67,6 @@ def _ranking(method: Method, problem: Problem, choice: object) -> Ranking:
         )
     order = order.astype(int)
     order = order[problem.allowed[order]]
+    if problem.kind == "eop":
+        return Ranking(order, None)
     return Ranking(order, problem.bound_toward(np.full(len(order), problem.direction), order))

@@ -6,8 +6,9 @@ import numpy as np
 
 from opmax.linalg.types import Indices, Vector
 from opmax.methods.objectives.quadratic import weights_of
-from opmax.methods.plan import Plan, expressed_of, problem_of, steps_of
+from opmax.methods.plan import Comparison, Plan, expressed_of, problem_of, steps_of
 from opmax.methods.problem import Problem, is_stepwise
+from opmax.model.network import captioned
 from opmax.model.tie_breaking import EQUAL_WITHIN, without_noise
 
 
@@ -20,6 +21,8 @@ class PickFacts:
     thinks_after: Vector
     says: Vector
     says_after: Vector
+    resistance: Vector
+    resistance_after: Vector  # The same, unless there is a resistance range.
     trusted_by: Indices
     distrusted_by: Indices
 
@@ -50,6 +53,10 @@ class PlanFacts:
     objective: dict[str, float]  # Its weights.
     gap: float | None  # From the benefit up to the bound.
     beats_greedy: bool
+    comparisons: tuple[Comparison, ...]  # For a robust plan, the first under the user's resistance.
+    given_up: float | None  # Under that, beside the plain plan.
+    firmer: list[str]  # The picks whose resistance is raised,
+    more_open: list[str]  # and lowered, by their names.
     own_part: float | None
     now_for: int  # How many go from against to for,
     now_against: int  # from for to against,
@@ -74,6 +81,9 @@ def facts_of(plan: Plan) -> PlanFacts:
     trusted_by = np.bincount(edges.indices[edges.data > 0], minlength=len(says))
     distrusted_by = np.bincount(edges.indices[edges.data < 0], minlength=len(says))
     thinks = problem.opinions[nodes]
+    resistance = 1 / problem.system.diagonal[nodes]
+    resistance_after = _resistances_after(plan, resistance)
+    names = np.array(captioned(problem.network, plan.nodes), object)
     return PlanFacts(
         count=len(nodes),
         before=plan.before,
@@ -92,6 +102,10 @@ def facts_of(plan: Plan) -> PlanFacts:
         objective=weights_of(problem.campaign.objective),
         gap=None if plan.upper_bound is None else plan.upper_bound - plan.benefit,
         beats_greedy=_beats_greedy(problem, plan),
+        comparisons=plan._comparisons,
+        given_up=_given_up(plan),
+        firmer=list(names[resistance_after > resistance]),
+        more_open=list(names[resistance_after < resistance]),
         own_part=_own_part(problem, plan.benefit, nodes, change),
         now_for=int(((side < 0) & (side_after > 0)).sum()),
         now_against=int(((side > 0) & (side_after < 0)).sum()),
@@ -102,6 +116,8 @@ def facts_of(plan: Plan) -> PlanFacts:
             thinks_after=steps_of(plan).end if problem.kind == "iop" else thinks,
             says=says[nodes],
             says_after=says_after[nodes],
+            resistance=resistance,
+            resistance_after=resistance_after,
             trusted_by=trusted_by[nodes],
             distrusted_by=distrusted_by[nodes],
         ),
@@ -113,6 +129,21 @@ def facts_of(plan: Plan) -> PlanFacts:
         unconnected=int((~listens & (trusted_by + distrusted_by == 0)).sum()),
         uncounted=int((problem.audience == 0).sum()),
     )
+
+
+def _resistances_after(plan: Plan, before: Vector) -> Vector:
+    steps = steps_of(plan)
+    if steps.resistances is None:
+        return before
+    factors = problem_of(plan).tie_factors(steps.nodes, steps.resistances)
+    return np.where(factors == 1, before, steps.resistances)
+
+
+def _given_up(plan: Plan) -> float | None:
+    if not plan._comparisons:
+        return None
+    plain = plan._comparisons[0].own_benefit
+    return without_noise(plain - plan.benefit, plain)
 
 
 def _beats_greedy(problem: Problem, plan: Plan) -> bool:

@@ -21,7 +21,7 @@ log = logging.getLogger("opmax")
 def given_plan(problem: Problem, rng: Generator | None = None) -> Plan:
     """The campaign's `plan`, taken in order as far as any budget reaches."""
     nodes, ends = _picks(problem)
-    if ends is not None:
+    if ends is not None and problem.kind == "iop":
         # A file holds ten digits, and their rounding must not cost a whole person's price.
         start = problem.opinions[nodes]
         ends = np.where(np.abs(ends - start) < 1e-9, start, ends)
@@ -38,7 +38,9 @@ def point_out_differences(problem: Problem, plan: Plan) -> None:
             counted(len(rest), "node"),
             first_few(rest),
         )
-    pins = problem.kind == "eop" and not problem.inverse_strength
+    pins = problem.kind == "eop" and not (
+        problem.inverse_strength or problem.campaign.resistance_range
+    )
     if pins and ends is not None and not np.allclose(ends, problem.targets[nodes], atol=1e-8):
         log.warning(
             "Warning: the plan was made with other pins than these. Its nodes are pinned at their "

@@ -20,19 +20,21 @@ def internal_after(problem: Problem, nodes: Indices, ends: Vector) -> Vector:
     return internal
 
 
-def expressed_change(problem: Problem, nodes: Indices, ends: Vector) -> Vector:
+def expressed_change(
+    problem: Problem, nodes: Indices, ends: Vector, resistances: Vector | None
+) -> Vector:
     """How far each expressed opinion moves. Solving for that keeps a small change accurate."""
     if problem.kind == "iop":
         change = problem.system.solve(internal_after(problem, nodes, ends) - problem.opinions)
     else:
         distances = without_noise(problem.targets - problem.expressed, problem.opinion_unit)
         pull = np.zeros(problem.system.size)
-        pull[nodes] = distances[nodes] / (1 + problem.inverse_strength)
-        change = pinned_system(problem, nodes).solve(pull)
+        pull[nodes] = distances[nodes] * (1 - problem.tie_factors(nodes, resistances))
+        change = pinned_system(problem, nodes, resistances).solve(pull)
     return without_noise(change, np.abs(change).max())
 
 
-def pinned_system(problem: Problem, nodes: Indices) -> System:
+def pinned_system(problem: Problem, nodes: Indices, resistances: Vector | None) -> System:
     """The equations once EOP has picked `nodes`.
 
     A pick of strength W is an ordinary node whose ties and own opinion count 1 / (1 + W) as much,
@@ -40,7 +42,7 @@ def pinned_system(problem: Problem, nodes: Indices) -> System:
     """
     edges = problem.system.adjacency
     kept = np.ones(problem.system.size)
-    kept[nodes] = problem.inverse_strength / (1 + problem.inverse_strength)
+    kept[nodes] = problem.tie_factors(nodes, resistances)
     weights = edges.data * np.repeat(kept, np.diff(edges.indptr))
     weakened = csr_array((weights, edges.indices.copy(), edges.indptr.copy()), shape=edges.shape)
     weakened.eliminate_zeros()

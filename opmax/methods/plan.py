@@ -1,8 +1,10 @@
 """What every method returns."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
@@ -24,6 +26,7 @@ class Steps:
     """A plan's picks, in order: node numbers, opinions from and to, costs and gains.
 
     `overall_changes` are the changes in the overall opinion, where those are not simply the gains.
+    `resistances` are the picks' new ones, under a resistance range.
     """
 
     nodes: Indices
@@ -32,6 +35,12 @@ class Steps:
     costs: Vector
     gains: Vector
     overall_changes: Vector | None = None
+    resistances: Vector | None = None
+
+    @property
+    def settings(self) -> Vector:
+        """What it takes, beside the nodes, to make the same picks again."""
+        return self.end if self.resistances is None else self.resistances
 
     def curve(self) -> tuple[Vector, Vector]:
         """The running cost and benefit, from 0 picks on."""
@@ -41,6 +50,26 @@ class Steps:
         """Some of the picks, or all in another order."""
         columns = {name: values for name, values in vars(self).items() if values is not None}
         return Steps(**{name: values[places] for name, values in columns.items()})
+
+
+class Comparison(NamedTuple):
+    """A plan's benefit under some assumption, and that of a plan made for it."""
+
+    assumption: str
+    benefit: float
+    own_benefit: float
+
+    @property
+    def share(self) -> float:
+        """The first over the second, or NaN if that gains nothing."""
+        return self.benefit / self.own_benefit if self.own_benefit > 0 else math.nan
+
+
+def comparison_frame(rows: Sequence[Comparison]) -> "pd.DataFrame":
+    """The columns assumption, benefit, own_benefit and share."""
+    import pandas as pd
+
+    return pd.DataFrame(rows).assign(share=[row.share for row in rows])
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +109,7 @@ class Plan:
     proof: Literal["dual point", "branch and bound"] | None = None
     own_benefit: float | None = None
     _why_stopped: str = field(default="", repr=False)  # If some of the budget is left.
+    _comparisons: tuple[Comparison, ...] = field(default=(), repr=False)  # If it is robust.
     _problem: Problem | None = field(default=None, repr=False)  # None if an old release pickled it.
 
     @property
@@ -95,6 +125,11 @@ class Plan:
     def share(self) -> float | None:
         """A given plan's benefit over that of opmax's own, if that gains anything."""
         return self.benefit / self.own_benefit if self.own_benefit else None
+
+    @property
+    def shares(self) -> "pd.DataFrame | None":
+        """For a robust plan, a row for each of its four resistances, like those of `Stress`."""
+        return comparison_frame(self._comparisons) if self._comparisons else None
 
     @property
     def curve(self) -> "pd.DataFrame":
@@ -114,8 +149,8 @@ class Plan:
     def to_frame(self) -> "pd.DataFrame":
         """One row a pick: step, node, from, to, cost, gain and the overall opinion after it.
 
-        `from` and `to` are internal opinions for IOP and expressed opinions for EOP. If the
-        network has names, they come last.
+        `from` and `to` are internal opinions for IOP and expressed opinions for EOP. Under a
+        `resistance_range` there is also each pick's new resistance. Any names come last.
         """
         import pandas as pd
 
@@ -131,11 +166,14 @@ class Plan:
                 "overall": self.curve["overall"].to_numpy()[1:],
             }
         )
+        if steps.resistances is not None:
+            frame["resistance"] = steps.resistances
         return frame if self._problem is None else with_names(self._problem.network, frame)
 
     @cached_property
     def _change(self) -> Vector:
-        return expressed_change(problem_of(self), self._steps.nodes, self._steps.end)
+        steps = self._steps
+        return expressed_change(problem_of(self), steps.nodes, steps.end, steps.resistances)
 
     @property
     def outcome(self) -> "pd.DataFrame":

@@ -20,6 +20,7 @@ from opmax.model.dynamics import audience_unit, audience_weights, system_for
 from opmax.model.network import Network, labels_at
 from opmax.model.tie_breaking import NOISE, without_noise
 from opmax.model.values import node_places, node_values
+from opmax.option_spec import flag_name, options_of
 from opmax.options import Campaign, PerNode
 
 if TYPE_CHECKING:
@@ -29,6 +30,10 @@ Kind = Literal["iop", "eop"]
 
 # Prices such as 0.1 + 0.2 must fit a budget of 0.3.
 BUDGET_SLACK = 1e-12
+_CLASHES = {
+    "robust": ("certify", "objective", "resistance_range", "plan"),
+    "resistance_range": ("certify", "objective", "pin_to", "strength"),
+}
 _contributions: WeakKeyDictionary[Inverse | System, tuple[Vector, Vector]] = WeakKeyDictionary()
 
 
@@ -61,10 +66,32 @@ class Problem:
 
     def start(self) -> CampaignState:
         """The campaign before any pick, for a method that makes them one after another."""
-        from opmax.methods.objectives.states import start_for
-        from opmax.methods.state import start
+        from opmax.methods.objectives.states import ObjectiveMoves, ObjectivePins
+        from opmax.methods.resistance_range import ResistanceChanges
+        from opmax.methods.state import Moves, Pins
 
-        return start(self) if self.objective is None else start_for(self, self.objective)
+        if self.objective:
+            return (ObjectiveMoves if self.kind == "iop" else ObjectivePins)(self, self.objective)
+        if self.campaign.resistance_range:
+            return ResistanceChanges(self, self.campaign.resistance_range)
+        return (Moves if self.kind == "iop" else Pins)(self)
+
+    @property
+    def needs_state(self) -> bool:
+        """Whether only the state knows what a pick gains, so that the quicker ways do not apply."""
+        return bool(self.objective or self.campaign.resistance_range)
+
+    def tie_factors(self, nodes: Indices, resistances: Vector | float | None) -> Vector:
+        """What EOP multiplies the ties of these picks by: 0 for a pin, or 1 / (1 + W).
+
+        For new `resistances` r, it is (1 - r) / (r d). A node that listens to nobody cannot change.
+        """
+        if resistances is None:
+            return np.full(len(nodes), self.inverse_strength / (1 + self.inverse_strength))
+        degrees = self.system.degree[nodes]
+        odds = (1 - resistances) / resistances
+        factors = np.divide(odds, degrees, out=np.ones(len(nodes)), where=degrees > 0)
+        return np.where(np.abs(factors - 1) < NOISE, 1, factors)
 
     @cached_property
     def objective(self) -> Objective | None:
@@ -191,6 +218,11 @@ def check_campaign(kind: Kind, campaign: Campaign) -> None:
     weights = weights_of(campaign.objective)
     if campaign.certify and not is_plain(weights):
         raise OpmaxError("certify is only for the overall opinion. Remove it, or the objective.")
+    for option in _CLASHES:
+        if getattr(campaign, option) and (other := clash_with(option, campaign)):
+            raise OpmaxError(f"{_flag(option)} does not go with {_flag(other)}. Remove one.")
+    if campaign.resistance_range and kind == "iop":
+        raise OpmaxError("The plan sets resistances, which only eop does. Give its nodes alone.")
     if campaign.minimize and "overall" not in weights:
         raise OpmaxError(
             "--minimize is for the overall opinion, and measures are always lowered. Leave it out."
@@ -203,6 +235,17 @@ def check_campaign(kind: Kind, campaign: Campaign) -> None:
             f"The budget is {money(campaign.budget)}, but without costs it counts nodes. "
             "Give a whole number."
         )
+
+
+def clash_with(option: str, campaign: Campaign) -> str:
+    """The first of the campaign's options that `option` cannot go with, if any."""
+    given = vars(campaign) | {"objective": not is_plain(campaign.objective)}
+    present = (name for name in _CLASHES[option] if given.get(name) is not None)
+    return next((name for name in present if given[name] is not False), "")
+
+
+def _flag(option: str) -> str:
+    return flag_name(option, options_of(Campaign)[option])
 
 
 def make_problem(kind: Kind, network: Network, opinions: PerNode, campaign: Campaign) -> Problem:

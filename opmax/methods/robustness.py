@@ -13,8 +13,9 @@ from opmax.errors import OpmaxError
 from opmax.linalg.types import Indices, Vector
 from opmax.methods.catalog import OWN
 from opmax.methods.choosing import plan_by
-from opmax.methods.plan import Plan, problem_of, steps_of
+from opmax.methods.plan import Comparison, Plan, comparison_frame, problem_of, steps_of
 from opmax.methods.problem import Problem, make_problem
+from opmax.methods.robust import RESISTANCES, at_other_resistances
 from opmax.methods.scoring import score
 from opmax.methods.verdict import NOISY, THINNED, verdict_on
 from opmax.model.distributions import generator
@@ -25,7 +26,6 @@ from opmax.runtime.progress import begin, counting, watching
 if TYPE_CHECKING:
     import pandas as pd
 
-RESISTANCES = (0.2, 0.5, 0.8)
 DRAWS = 5  # Of noisy opinions, and of dropped ties.
 TRIALS = len(RESISTANCES) + 2 * DRAWS
 USUAL_NOISE, DROPPED = 0.1, 0.1
@@ -79,18 +79,20 @@ def stress(
     for assumption, other in counting(others, TRIALS):
         with watching(None):
             own = _own_plan(other, stream)
-            rows.append((assumption, score(other, steps.nodes, steps.end).benefit, own.benefit))
+            rows.append(
+                (assumption, score(other, steps.nodes, steps.settings).benefit, own.benefit)
+            )
         again.append(np.isin(steps.nodes, steps_of(own).nodes))
     runs = pd.DataFrame(rows, columns=["assumption", "benefit", "own_benefit"])
-    shares = runs.groupby("assumption", sort=False).mean().reset_index()
-    shares["share"] = shares["benefit"] / shares["own_benefit"].where(shares["own_benefit"] > 0)
+    means = runs.groupby("assumption", sort=False).mean()
+    comparisons = [Comparison(*row) for row in means.itertuples()]
     # Each assumption counts the same, however many draws it has.
     chosen = pd.DataFrame(again).groupby(runs["assumption"]).mean().mean().to_numpy(float)
     picks = pd.DataFrame({"node": plan.nodes, "chosen_again": chosen})
     with watching(None):
         own = _own_plan(replace(problem, budget=plan.spent), stream)
-    verdict, is_alarming = verdict_on(plan, own.benefit, shares)
-    return Stress(shares, picks, verdict, np.sum(again, axis=0), is_alarming)
+    verdict, is_alarming = verdict_on(plan, own.benefit, comparisons)
+    return Stress(comparison_frame(comparisons), picks, verdict, np.sum(again, axis=0), is_alarming)
 
 
 def _own_plan(problem: Problem, rng: Generator) -> Plan:
@@ -114,9 +116,7 @@ def _other_problems(
     """Each differs from `problem` in one assumption."""
     kind, network, opinions = problem.kind, problem.network, problem.opinions
     campaign = replace(problem.campaign, budget=budget, plan=None)
-    for resistance in RESISTANCES:
-        resisting = replace(campaign, resistance=resistance)
-        yield f"a resistance of {resistance:g}", make_problem(kind, network, opinions, resisting)
+    yield from at_other_resistances(replace(problem, budget=budget)).items()
     for _ in range(DRAWS):
         yield NOISY, make_problem(kind, network, rng.normal(opinions, noise).clip(-1, 1), campaign)
     for _ in range(DRAWS):

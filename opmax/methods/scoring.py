@@ -17,15 +17,16 @@ from opmax.methods.state import CampaignState, plan_from
 def score(problem: Problem, nodes: Indices, ends: Vector | None = None) -> Plan:
     """The plan that takes `nodes` in order, as far as the budget reaches.
 
-    IOP moves their internal opinions to `ends`, or else to where each gains most. EOP has no use
-    for `ends`, since the problem says where each node is pinned.
+    IOP moves their internal opinions to `ends`, or else to where each gains most. For EOP they
+    count only under a resistance range, as the new resistances.
     """
     objective = problem.objective
     if problem.kind == "eop":
-        nodes = nodes[affordable(problem, nodes)]
-        if objective is None:
-            return pin_all(problem, nodes)
-        return plan_from(state_after(problem, nodes), problem)
+        places = affordable(problem, nodes)
+        if not problem.needs_state:
+            return pin_all(problem, nodes[places])
+        ends = ends[places] if ends is not None and problem.campaign.resistance_range else None
+        return plan_from(state_after(problem, nodes[places], ends), problem)
     steps = spend(problem, nodes, _best_ends(problem, nodes) if ends is None else ends)
     if objective is None:
         return plan_of(problem, steps)

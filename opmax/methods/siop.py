@@ -1,6 +1,6 @@
 """The internal opinion problem, IOP, and the paper's optimal method for it, SIOP."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,14 +15,16 @@ class Ranking(NamedTuple):
     """Nodes, best first, and the opinion that IOP is to move each toward."""
 
     order: Indices
-    ends: Vector
+    ends: Any  # A Vector, or None for pins.
 
 
-def optimal_moves(problem: Problem) -> Ranking:
-    """SIOP: a fractional knapsack, in order of |g| / price, each node toward the sign of g."""
-    slopes = problem.slopes
+def optimal_moves(problem: Problem, slopes: Vector) -> Ranking:
+    """SIOP: a fractional knapsack, in order of |g| / price, each node toward the sign of g.
+
+    `slopes` is g, negated to minimize.
+    """
     if problem.campaign.per_node:
-        order = _optimal_people(problem)
+        order = _optimal_people(problem, slopes)
         return Ranking(order, problem.bound_toward(slopes[order], order))
     useful = np.flatnonzero(problem.allowed & (slopes != 0))
     scores = (np.abs(slopes) / problem.divisors)[useful]
@@ -37,9 +39,9 @@ def optimal_moves(problem: Problem) -> Ranking:
         count *= 8
 
 
-def _optimal_people(problem: Problem) -> Indices:
+def _optimal_people(problem: Problem, slopes: Vector) -> Indices:
     """The people whose whole moves gain the most together, by gain per price."""
-    gains = whole_gains(problem)
+    gains = whole_gains(problem, slopes)
     useful = np.flatnonzero(problem.eligible & (gains > 0))
     if problem.campaign.costs is None:
         count = int(min(problem.budget, len(useful)))
@@ -48,9 +50,9 @@ def _optimal_people(problem: Problem) -> Indices:
     return chosen[ranked((gains / problem.divisors)[chosen], problem.score_unit)]
 
 
-def whole_gains(problem: Problem) -> Vector:
+def whole_gains(problem: Problem, slopes: Vector) -> Vector:
     """What moving each node as far as it may go gains in the overall opinion."""
-    return problem.slopes * (problem.bound_toward(problem.slopes) - problem.opinions)
+    return slopes * (problem.bound_toward(slopes) - problem.opinions)
 
 
 def spend(problem: Problem, order: Indices, ends: Vector) -> Steps:

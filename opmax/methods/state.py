@@ -1,5 +1,7 @@
 """A campaign so far, for methods that choose one pick after another."""
 
+from dataclasses import replace
+from functools import cached_property
 from numbers import Integral
 from typing import NamedTuple, Self, SupportsIndex
 
@@ -91,7 +93,8 @@ class CampaignState:
     def pick(self, node: SupportsIndex, to: float | None = None) -> None:
         """Pin a node (EOP), or move its internal opinion (IOP).
 
-        Without `to`, IOP moves it to where it gains most, as far as the funds reach.
+        Without `to`, IOP moves it to where it gains most, as far as the funds reach. Under a
+        `resistance_range`, `to` is its new resistance, by default the end that gains more.
         """
         position, problem = self._position(node), self._problem
         if not self.can_pick(np.array([position]))[0]:
@@ -163,6 +166,14 @@ class CampaignState:
         """For use inside opmax: the gains of nodes that can be picked, without tie-breaking."""
         raise NotImplementedError
 
+    def gain_bounds(self) -> Vector:
+        """For use inside opmax: an upper bound on every gain, with no solve for any one node."""
+        raise NotImplementedError
+
+    def is_solved(self, nodes: Indices) -> Mask:
+        """For use inside opmax: whose exact gains need no further solve."""
+        return self._problem.system.has_inverse_diagonal(nodes)
+
     def _apply(self, node: int, to: float | None) -> Pick:
         raise NotImplementedError
 
@@ -229,7 +240,7 @@ class Pins(CampaignState):
 
     def __init__(self, problem: Problem) -> None:
         self._lower = self._upper = np.zeros((0, problem.system.size))
-        self._eliminated: list[tuple[int, float]] = []  # Each row's node and pivot.
+        self._eliminated: list[tuple[int, float, float]] = []  # Each row's node, 1 / W and pivot.
         super().__init__(problem)
 
     def _restart(self) -> None:
@@ -247,22 +258,40 @@ class Pins(CampaignState):
         return self._g
 
     def exact_gains(self, nodes: Indices) -> Vector:
+        return self._numerators(nodes) / (self._diagonal(nodes) + self._problem.inverse_strength)
+
+    def gain_bounds(self) -> Vector:
+        numerators = self._numerators(slice(None))
+        most_pivot = 1 + self._problem.inverse_strength  # No q_ii is above 1.
+        return numerators / np.where(numerators > 0, self._least_pivots, most_pivot)
+
+    @cached_property
+    def _least_pivots(self) -> Vector:
+        return 1 / self._problem.system.bounds.most_reciprocal_q + self._problem.inverse_strength
+
+    def _numerators(self, nodes: Indices | slice) -> Vector:
+        """g (v - z), or 0 where that is only rounding."""
         problem = self._problem
-        numerator = problem.direction * self._g[nodes] * (problem.targets - self._z)[nodes]
-        numerator *= np.abs(numerator) > problem.least_numerator[nodes]
+        numerators = problem.direction * self._g[nodes] * (problem.targets[nodes] - self._z[nodes])
+        return np.where(np.abs(numerators) > problem.least_numerator[nodes], numerators, 0)
+
+    def _diagonal(self, nodes: Indices) -> Vector:
+        """q_ii under the pins so far."""
         with serial_blas():
-            diagonal = problem.system.inverse_diagonal(nodes)
-        return numerator / (diagonal - self._fall[nodes] + problem.inverse_strength)
+            return self._problem.system.inverse_diagonal(nodes) - self._fall[nodes]
 
     def _apply(self, node: int, to: float | None) -> Pick:
         if to is not None:
             raise OpmaxError("EOP pins a node at its target, so leave out `to`. pin_to sets that.")
+        return self._nudge(node, self._problem.inverse_strength)
+
+    def _nudge(self, node: int, inverse_strength: float) -> Pick:
         problem, turn, start = self._problem, len(self._steps), self._z[node]
         if turn == len(self._eliminated):
             with serial_blas():
-                self._eliminate(node, *self._column_and_row(node))
+                self._eliminate(node, inverse_strength, *self._column_and_row(node))
         lower, upper = self._lower[turn, : len(self._z)], self._upper[turn]
-        _, pivot = self._eliminated[turn]
+        *_, pivot = self._eliminated[turn]
         distance = problem.targets[node] - start
         overall = self._g[node] * distance / pivot
         self._z = read_only(self._z + distance * lower)
@@ -275,27 +304,29 @@ class Pins(CampaignState):
         inverse, unit = self._problem.system.inverse, (np.array([node]), np.ones((1, 1)))
         return inverse.product(*unit)[:, 0], inverse.product(*unit, transposed=True)[:, 0]
 
-    def _eliminate(self, node: int, column: Vector, row: Vector) -> None:
+    def _eliminate(self, node: int, inverse_strength: float, column: Vector, row: Vector) -> None:
         turn = len(self._eliminated)
         self._make_room(turn, len(column))
         lower, upper = self._lower[:turn], self._upper[:turn]
         column = column - upper[:, node] @ lower
-        pivot = column[node] + self._problem.inverse_strength
+        pivot = column[node] + inverse_strength
         self._lower[turn] = column / pivot
         self._upper[turn] = row - lower[:, node] @ upper
-        self._eliminated.append((node, pivot))
+        self._eliminated.append((node, inverse_strength, pivot))
 
     def _forget(self, turn: int) -> None:
         """Undoing the elimination gives back the later pins' columns and rows, without a solve."""
         later = []
         with serial_blas():
-            for step, (node, pivot) in list(enumerate(self._eliminated))[turn + 1 :]:
+            for step in range(turn + 1, len(self._eliminated)):
+                node, inverse_strength, pivot = self._eliminated[step]
                 lower, upper = self._lower[:step], self._upper[:step]
                 column = pivot * self._lower[step] + upper[:, node] @ lower
-                later.append((node, column, self._upper[step] + lower[:, node] @ upper))
+                row = self._upper[step] + lower[:, node] @ upper
+                later.append((node, inverse_strength, column, row))
             del self._eliminated[turn:]
-            for node, column, row in later:
-                self._eliminate(node, column, row)
+            for pin in later:
+                self._eliminate(*pin)
 
     def _make_room(self, turn: int, width: int) -> None:
         if turn == len(self._lower):
@@ -306,15 +337,13 @@ class Pins(CampaignState):
             self._upper = np.pad(self._upper, ((0, rows - turn), (0, 0)))
 
 
-def start(problem: Problem) -> CampaignState:
-    """The campaign before any pick."""
-    return (Moves if problem.kind == "iop" else Pins)(problem)
-
-
 def plan_from(state: CampaignState, problem: Problem) -> Plan:
     """The plan that a state has come to."""
     if state._problem is not problem:
         raise OpmaxError("The method returned another problem's state. Return problem.start()'s.")
     rows = [(node, p.start, p.end, p.cost, p.gain, p.overall_change) for node, p in state._steps]
     nodes, *numbers = np.array(rows).reshape(-1, 6).T
-    return plan_of(problem, Steps(nodes.astype(int), *numbers))
+    steps = Steps(nodes.astype(int), *numbers)
+    if problem.campaign.resistance_range:
+        steps = replace(steps, resistances=np.array([pick.to for _, pick in state._steps], float))
+    return plan_of(problem, steps)

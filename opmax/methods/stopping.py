@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from opmax.linalg.types import Mask
-from opmax.methods.objectives.greedy import best_pick
+from opmax.methods.greedy import best_pick
 from opmax.methods.outcome import internal_after, pinned_system
 from opmax.methods.plan import Plan, expressed_of, plan_of, problem_of, steps_of
 from opmax.methods.problem import Problem, is_stepwise
@@ -54,18 +54,20 @@ def with_reason_to_stop(plan: Plan) -> Plan:
 def _test_for_gains(plan: Plan) -> Callable[[Mask], bool]:
     """A function that tells whether any of some nodes would gain as the plan's next pick."""
     problem, steps = problem_of(plan), steps_of(plan)
-    if problem.objective:
+    if problem.needs_state:
         if problem.kind == "eop":
-            state = state_after(problem, steps.nodes)
+            state = state_after(problem, steps.nodes, steps.resistances)
         else:
             moved = internal_after(problem, steps.nodes, steps.end)
             state = replace(problem, opinions=moved, budget=np.inf).start()
         return lambda nodes: best_pick(problem, state, nodes) is not None
     if problem.kind == "iop":
-        gains = whole_gains(problem) > 0
+        gains = whole_gains(problem, problem.slopes) > 0
     else:
         _, _, expressed = expressed_of(plan)
-        contribution = pinned_system(problem, steps.nodes).solve(problem.audience, transposed=True)
+        contribution = pinned_system(problem, steps.nodes, None).solve(
+            problem.audience, transposed=True
+        )
         numerators = problem.direction * contribution * (problem.targets - expressed)
         gains = numerators > problem.least_numerator
     return lambda nodes: bool(gains[nodes].any())

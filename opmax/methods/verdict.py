@@ -1,13 +1,10 @@
 """A stress test's table, in words."""
 
-from typing import TYPE_CHECKING, Any
-
 from opmax.errors import amount, percent
-from opmax.methods.plan import Plan
+from opmax.methods.plan import Comparison, Plan, problem_of
+from opmax.methods.problem import clash_with
+from opmax.methods.robust import RESISTANCES
 from opmax.model.tie_breaking import EQUAL_WITHIN
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 SOUND_SHARE = 0.9
 NOISY, THINNED = "noisy opinions", "a tenth of the ties dropped"
@@ -19,14 +16,13 @@ def falls_short(benefit: float, own_benefit: float) -> bool:
     return benefit < SOUND_SHARE * own_benefit * (1 - EQUAL_WITHIN)
 
 
-def verdict_on(plan: Plan, own_benefit: float, shares: "pd.DataFrame") -> tuple[str, bool]:
+def verdict_on(plan: Plan, own_benefit: float, rows: list[Comparison]) -> tuple[str, bool]:
     """The verdict, and whether it could change a decision.
 
     It accounts for every row: the plan loses there, falls short, holds up, or has nothing to gain.
     """
     if not plan.nodes:
         return "The plan picks nobody, so it changes nothing under any of these assumptions.", False
-    rows = list(shares.itertuples())
     said = _faults(plan.benefit, own_benefit, rows)
     is_alarming = bool(said) or any(row.benefit < plan.benefit / 2 for row in rows)
     sound = [r for r in rows if r.benefit > 0 and not falls_short(r.benefit, r.own_benefit)]
@@ -35,10 +31,21 @@ def verdict_on(plan: Plan, own_benefit: float, shares: "pd.DataFrame") -> tuple[
         said.append(_holding(sound, is_everywhere=not said and not idle))
     if idle:
         said.append(f"With {_either(idle)}, neither it nor a new plan gains anything.")
-    return " ".join([*said, _spread(plan.benefit, rows)]), is_alarming
+    said.append(_spread(plan.benefit, rows))
+    return " ".join([*said, *_about_robust(plan, rows)]), is_alarming
 
 
-def _faults(benefit: float, own_benefit: float, rows: list[Any]) -> list[str]:
+def _about_robust(plan: Plan, rows: list[Comparison]) -> list[str]:
+    campaign = problem_of(plan).campaign
+    if campaign.robust:
+        return ["The plan was made for these resistances, so their rows are no independent test."]
+    shares = [row.share for row in rows if row.assumption in RESISTANCES]
+    if any(falls_short(share, 1) for share in shares) and not clash_with("robust", campaign):
+        return ["Try --robust, which plans for all these resistances at once."]
+    return []
+
+
+def _faults(benefit: float, own_benefit: float, rows: list[Comparison]) -> list[str]:
     """Where the plan is weak, loses, or falls short."""
     said = []
     if falls_short(benefit, own_benefit):
@@ -67,7 +74,7 @@ def _fate(benefit: float, own_benefit: float) -> str:
     return f"gains only {percent(benefit / own_benefit)} of what a new plan would ({figures})"
 
 
-def _fates(rows: list[Any]) -> str:
+def _fates(rows: list[Comparison]) -> str:
     """The worst of these rows in full, and the others by name."""
     worst = min(rows, key=lambda row: row.benefit if row.benefit < 0 else row.share)
     others = [row for row in rows if row is not worst]
@@ -76,7 +83,7 @@ def _fates(rows: list[Any]) -> str:
     return f"{fate}. It also {also} with {_either(others)}" if others else fate
 
 
-def _holding(rows: list[Any], is_everywhere: bool) -> str:
+def _holding(rows: list[Comparison], is_everywhere: bool) -> str:
     # Where a greedy finds nothing, a given plan may still gain. It then has no share.
     least = min((row.share for row in rows if row.own_benefit > 0), default=None)
     reach = "more than" if least is None else f"{percent(least)} of what"
@@ -89,12 +96,12 @@ def _holding(rows: list[Any], is_everywhere: bool) -> str:
     return f"With {_either(rows)}, it gains{worst} {reach} a new plan would."
 
 
-def _either(rows: list[Any]) -> str:
+def _either(rows: list[Comparison]) -> str:
     *others, last = (row.assumption for row in rows)
     return f"{', '.join(others)} or {last}" if others else last
 
 
-def _spread(benefit: float, rows: list[Any]) -> str:
+def _spread(benefit: float, rows: list[Comparison]) -> str:
     """How far the benefit itself moves, which a good share can hide."""
     lowest = min(rows, key=lambda row: row.benefit)
     highest = max(rows, key=lambda row: row.benefit)

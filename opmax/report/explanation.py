@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 
-from opmax.errors import amount, counted, money, percent
+from opmax.errors import amount, counted, listed, money, percent
 from opmax.methods.facts import PlanFacts
 from opmax.methods.objectives.quadratic import MEASURES, is_plain
 from opmax.methods.problem import Problem, is_stepwise
+from opmax.methods.robust import RESISTANCES
 from opmax.methods.robustness import Stress
 from opmax.methods.verdict import falls_short
 from opmax.report.display import Display, Entry, at_least
@@ -61,6 +62,9 @@ def effects(facts: PlanFacts, noun: str = "node") -> list[str]:
             f"and the change in what others say {percent(1 - facts.own_part)}."
         )
     lines.append(_sides(facts, noun))
+    for way, names in (("firmer", facts.firmer), ("more open", facts.more_open)):
+        if names:
+            lines.append(f"The plan makes {counted(len(names), noun)} {way}: {listed(names, 5)}.")
     for name in MEASURES:
         if name == "polarization" or name in facts.objective:
             before, after = (amount(values[name]) for values in facts.measures.values())
@@ -84,7 +88,7 @@ def _sides(facts: PlanFacts, noun: str) -> str:
 
 def yardsticks(facts: PlanFacts, show: Show = amount) -> list[str]:
     """How the benefit compares with that of opmax's own plan, and with a proven bound."""
-    lines = []
+    lines = _robustness(facts, show) if facts.comparisons else []
     if facts.own_benefit is not None:
         line = f"opmax's own plan at the same cost gains {show(facts.own_benefit)}"
         if facts.beats_greedy:
@@ -99,6 +103,20 @@ def yardsticks(facts: PlanFacts, show: Show = amount) -> list[str]:
             line += f", so this is at least {at_least(facts.guarantee)} of the optimum"
         lines.append(f"{line}.")
     return lines
+
+
+def _robustness(facts: PlanFacts, show: Show) -> list[str]:
+    places = ["as given", *(f"at {resistance}" for resistance in RESISTANCES.values())]
+    shares = ", ".join(
+        f"{percent(row.share) if row.own_benefit else 'n/a'} {place}"
+        for row, place in zip(facts.comparisons, places, strict=True)
+    )
+    plain, given_up = show(facts.comparisons[0].own_benefit), facts.given_up or 0
+    price = f"gives up {show(given_up)}" if given_up > 0 else "gives up nothing"
+    return [
+        f"Of what a plan for one resistance gains, this one gains {shares}.",
+        f"With the resistance as given, the plain plan gains {plain}, so this one {price}.",
+    ]
 
 
 def stress_table(stress: Stress) -> Display:

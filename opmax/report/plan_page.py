@@ -142,6 +142,8 @@ def _approach(problem: Problem, facts: PlanFacts) -> str:
         said = "Nobody."
     elif problem.kind == "iop":
         said = "Change these members' private views. They go on listening to others."
+    elif campaign.resistance_range:
+        said = f"Make these members firmer in their own view, or more open to others. {_RESISTANCE}"
     elif campaign.strength is None:
         said = f"Get these members to voice {view}, whatever others say."
     else:
@@ -187,7 +189,16 @@ def _reasons(problem: Problem, facts: PlanFacts, turn: int, origin: Origin) -> l
     heard = f"Trusted by {picks.trusted_by[turn]:,}"
     if picks.distrusted_by[turn]:
         heard += f", and distrusted by {picks.distrusted_by[turn]:,}"
-    return [thinks, says, heard]
+    before, after = picks.resistance[turn], picks.resistance_after[turn]
+    if before == after:
+        return [thinks, says, heard]
+    way = "firmer" if after > before else "more open"
+    return [
+        f"Make {way}: a resistance of {percent(after)}, from {percent(before)}",
+        thinks,
+        says,
+        heard,
+    ]
 
 
 def _effects(facts: PlanFacts) -> str:

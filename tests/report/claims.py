@@ -31,7 +31,7 @@ def shows(text, value):
 
 @dataclass
 class Truth:
-    """`ends` are the internal opinions that IOP gives `nodes`."""
+    """`ends` are the internal opinions that IOP gives `nodes`, or their new resistances."""
 
     kind: str
     a: np.ndarray
@@ -59,6 +59,8 @@ class Truth:
     def after(self, turns):
         """The pins and the internal opinions after so many picks."""
         thinks = self.s.copy()
+        if "resistance_range" in self.options:
+            return dict(zip(self.nodes[:turns], self.ends, strict=False)), thinks
         if self.kind == "eop":
             return self.nodes[:turns], thinks
         thinks[self.nodes[:turns]] = self.ends[:turns]
@@ -89,7 +91,19 @@ class Truth:
         rest = [i for i in self.model.allowed if i not in self.nodes]
         if self.kind == "iop":
             return {i: self.model.best_move(self.thinks, i)[1] for i in rest}
+        if ends := self.options.get("resistance_range"):
+            return {
+                i: max(self.model.benefit(self.pins | {i: r}) for r in ends) - self.benefit
+                for i in rest
+            }
         return {i: self.model.benefit([*self.nodes, i]) - self.benefit for i in rest}
+
+    def changed(self, way):
+        """The picks that are made "firmer", or "more open"."""
+        if "resistance_range" not in self.options:
+            return []
+        sign, own = 1 if way == "firmer" else -1, self.model.own
+        return [i for i, r in self.pins.items() if own[i] < 1 and sign * (r - own[i]) > 1e-9]
 
     def why_stopped(self):
         left = self.options["budget"] - self.spent
@@ -126,8 +140,9 @@ class Truth:
 class Checker:
     """`own` is the benefit of opmax's plan at the same cost, and `rows` are the stress test's."""
 
-    def __init__(self, truth, own, rows, bound):
+    def __init__(self, truth, own, rows, bound, shares):
         self.truth, self.own, self.rows, self.bound = truth, own, rows, bound
+        self.shares = shares  # For a robust plan, its benefit and the plain plan's, by assumption.
 
     def check(self, text):
         """Every sentence must be one of those below, and true."""
@@ -172,6 +187,20 @@ class Checker:
             "say #": lambda *texts: all_show(
                 *exactly([change / t.benefit, 1 - change / t.benefit])
             )(*texts),
+            r"The plan makes # \w+ (firmer|more open): (.*)": lambda count, way, names: (
+                shows(count, len(t.changed(way)))
+                and re.findall('"(.*?)"', names) == list(map(str, t.changed(way)[:5]))
+            ),
+            "Of what a plan for one resistance gains, this one gains (.*)": self.has_shares,
+            "With the resistance as given, the plain plan gains #, so this one gives up "
+            "(?:#|nothing)": self.gives_up,
+            "The plan was made for these resistances, so their rows are no independent test": (
+                lambda: "robust" in t.options
+            ),
+            "Try --robust, which plans for all these resistances at once": lambda: (
+                {"robust", "objective", "resistance_range"}.isdisjoint(t.options)
+                and any(gain < 0.9 * new > 0 for gain, new in list(rows.values())[:3])
+            ),
             "Nobody changes sides": lambda: rising == falling == 0,
             r"# \w+ changes? sides: # from against to for, and # the other way": all_show(
                 rising + falling, rising, falling
@@ -224,6 +253,17 @@ class Checker:
                 self.ranges
             ),
         }
+
+    def has_shares(self, listed):
+        said, places = zip(*(part.split(" ", 1) for part in listed.split(", ")), strict=True)
+        return places == ("as given", "at 0.2", "at 0.5", "at 0.8") and all(
+            shows(text, gain / own) if own else text == "n/a"
+            for text, (gain, own) in zip(said, self.shares.values(), strict=True)
+        )
+
+    def gives_up(self, plain, amount):
+        gain, own = self.shares["the resistance as given"]
+        return shows(plain, own) and (shows(amount, own - gain) if amount else gain > own - 1e-9)
 
     def bounds(self, bound, gap, share):
         t, most = self.truth, self.bound

@@ -38,9 +38,15 @@ MIX = {
     "per_node": (0.4, lambda rng, n: True),
     "plan": (0.3, lambda rng, n: [str(i) for i in rng.permutation(n)[: rng.integers(1, 4)]]),
     "resistance": (0.4, lambda rng, n: rng.choice([0.001, 0.2, 0.7, 1], n if n % 2 else None)),
+    "robust": (0.25, lambda rng, n: True),
+    "resistance_range": (0.3, lambda rng, n: [(0.1, 0.9), (0.001, 1), (0.5, 0.7)][rng.integers(3)]),
     "certify": (0.3, lambda rng, n: True),
     "time_limit": (0.1, lambda rng, n: 30.0),
     "solver": (0.1, lambda rng, n: str(rng.choice(["direct", "iterative"]))),
+}
+CLASHES = {
+    "robust": ("certify", "objective", "resistance_range", "plan"),
+    "resistance_range": ("certify", "objective", "pin_to", "strength"),
 }
 
 
@@ -57,6 +63,11 @@ def campaign(seed):
         if rng.random() < chance and kind in (options_of(Campaign)[name].commands or [kind])
     }
     method = str(rng.choice(METHODS[kind]))
+    for option, clashes in CLASHES.items():
+        if option in options:
+            options = {name: value for name, value in options.items() if name not in clashes}
+            if option == "robust" or method in ("exact", "seop-released"):
+                method = METHODS[kind][0]
     if method in ("exact", "seop-released") or "certify" in options:
         options.pop("objective", None)
     if "overall" not in options.get("objective", "overall"):
@@ -92,7 +103,28 @@ def own_plan(kind, a, s, options, cost):
     """opmax's own picks at this cost, scored by the oracle."""
     asked = {k: v for k, v in options.items() if k not in ("plan", "certify")} | {"budget": cost}
     plan = (opmax.siop if kind == "iop" else opmax.seop)(opmax.Network.from_scipy(a), s, **asked)
-    return Truth(kind, a, s, options, list(map(int, plan.nodes)), list(plan.to_frame()["to"]))
+    return truth_of(kind, a, s, options, plan.to_frame())
+
+
+def truth_of(kind, a, s, options, picks):
+    ends = picks["resistance" if "resistance_range" in options else "to"]
+    return Truth(kind, a, s, options, list(map(int, picks["node"])), list(ends))
+
+
+def robust_shares(truth):
+    """For each of a robust plan's resistances, its benefit and the plain plan's."""
+    found = {}
+    for name in ["the resistance as given", *ASSUMPTIONS[:3]] if "robust" in truth.options else ():
+        options = under(name, truth.options) | {"robust": False}
+        own = own_plan(truth.kind, truth.a, truth.s, options, options["budget"])
+        found[name] = truth.elsewhere(truth.a, truth.s, options).benefit, own.benefit
+    return found
+
+
+def under(assumption, options):
+    if "0." in assumption:
+        return options | {"resistance": float(assumption[-3:]), "robust": False}
+    return options
 
 
 @pytest.fixture
@@ -113,7 +145,7 @@ def stress_rows(truth, trials):
     """Each assumption's two mean benefits, and how many new plans have each pick."""
     found, again = {name: [] for name in ASSUMPTIONS}, np.zeros(len(truth.nodes), int)
     for name, problem in trials:
-        options = truth.options | ({"resistance": float(name[-3:])} if "0." in name else {})
+        options = under(name, truth.options)
         a = problem.network.adjacency.toarray() if "ties" in name else truth.a
         s = problem.opinions.copy() if "noisy" in name else truth.s
         own = own_plan(truth.kind, a, s, options, problem.budget)
@@ -136,13 +168,15 @@ def test_nothing_false_is_said(seed, trials):
     kind, a, s, options, _ = case = campaign(seed)
     words = [*command(*case), "--stress"]
     found = json.loads(cli(*words, "--json --out plan.html --outcome after.csv").stdout)
-    picks = pd.DataFrame(found["plan"], columns=["node", "to", "gain", "cost"])
-    truth = Truth(kind, a, s, options, list(map(int, picks["node"])), list(picks["to"]))
+    picks = pd.DataFrame(found["plan"], columns=["node", "to", "resistance"])
+    truth = truth_of(kind, a, s, options, picks)
     assert set(truth.nodes) <= set(truth.model.allowed)
     assert truth.spent <= options.get("budget", np.inf) + 1e-9
     own = own_plan(kind, a, s, options, found["spent"]).benefit
     rows, again = stress_rows(truth, trials)
-    checker = Checker(truth, own, rows, found.get("upper_bound"))
+    checker = Checker(truth, own, rows, found.get("upper_bound"), robust_shares(truth))
+    shares = {row["assumption"]: row["benefit"] for row in found.get("shares", ())}
+    assert shares == pytest.approx({name: gain for name, (gain, _) in checker.shares.items()})
 
     check_json(found, truth, rows)
     assert pd.read_csv("after.csv")["after"].to_numpy() == pytest.approx(truth.says_after, 1e-7, 0)
@@ -171,6 +205,8 @@ def check_terminal(result, checker):
     checker.check(summary)
     truth, lines = checker.truth, stress.splitlines()
     assert ("The plan loses" in summary) == (truth.benefit < 0)
+    for way in ("firmer", "more open"):
+        assert (f" {way}: " in summary) == bool(truth.changed(way))
     for line in lines[1:6]:
         check_stress_row(re.split("  +", line), checker.rows)
     checker.check(" ".join(lines[6:]))
@@ -215,7 +251,12 @@ def check_page(page, checker, again):
 def check_pick(row, truth, turn, again):
     node = truth.nodes[turn]
     heard = (truth.a[:, node] > 0).sum(), (truth.a[:, node] < 0).sum()
-    expected = [turn + 1, node, truth.s[node]]
+    expected = [turn + 1, node]
+    for way in ("firmer", "more open"):
+        assert (f"Make {way}" in row) == (node in truth.changed(way))
+        if node in truth.changed(way):
+            expected += [truth.pins[node], truth.model.own[node]]
+    expected += [truth.s[node]]
     expected += [truth.thinks[node]] if truth.kind == "iop" else []
     expected += [truth.says[node], truth.says_after[node], heard[0], *filter(None, heard[1:])]
     expected += [truth.costs[turn]] if "costs" in truth.options else []

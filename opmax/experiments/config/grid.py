@@ -20,6 +20,7 @@ from opmax.registry import name_of
 MAX_CELLS, MAX_RUNS = 1000, 1_000_000
 # Keys whose lists are values, or that must be the same throughout a results folder.
 _NOT_AXES = {"methods", "columns", "range", "problem", "title", "version", "certify", "timed"}
+_NOT_AXES |= {"resistance_range"}
 
 DICT_NAME = "experiment"
 

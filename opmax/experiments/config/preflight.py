@@ -103,8 +103,12 @@ def _check_combinations(settings: Settings) -> None:
                 "with an objective, an iop plan is not the start of a larger one, so it has no "
                 "curve. Set curve_points to 0, and give a list of budgets."
             )
-    if "accounting: released" in settings.switches and (campaign.per_node or campaign.plan):
-        raise OpmaxError("the released accounting goes with neither per_node nor plan. Remove one.")
+    if "accounting: released" in settings.switches and (
+        campaign.per_node or campaign.plan or campaign.robust
+    ):
+        raise OpmaxError(
+            "the released accounting goes with none of per_node, plan and robust. Remove one."
+        )
 
 
 def _check_distribution(name: str, entry: Sampled) -> None:

@@ -20,12 +20,12 @@ PLAN = ["step", "node", "from", "to"]
 
 
 class NodeList(NamedTuple):
-    """The labels in order, and the entries that match none. `ends` is a plan's column "to"."""
+    """The labels in order, and the entries that match none. `columns` are a plan's numbers."""
 
     source: Source
     labels: list[str]
     unmatched: list[str]
-    ends: list[float] | None
+    columns: dict[str, list[float]]
 
 
 def read_node_list(file: NodeFile, network: Network, reading: Reading) -> NodeList:
@@ -44,21 +44,28 @@ def read_node_list(file: NodeFile, network: Network, reading: Reading) -> NodeLi
     # A node called "#python" is not a comment, and leaving it out would get it approached.
     rows += [Row(line, [said]) for line, said in table.comments.items() if matcher.candidates(said)]
     rows.sort()
-    ends = None
+    columns = {}
     if rows and rows[0].cells[: len(PLAN)] == PLAN:
-        cells, ends = [row.cell(1) for row in rows[1:]], _ends(rows[1:], table)
+        cells, columns = [row.cell(1) for row in rows[1:]], _settings(rows, table)
     else:
         cells = list(filter(None, _entries(rows, matcher, table)))
     cells = list(map(text.label, cells))
     matched = _matched(cells, matcher, text)
     labels = [matched[cell] for cell in cells if cell in matched]
-    return NodeList(text, labels, [cell for cell in cells if cell not in matched], ends)
+    return NodeList(text, labels, [cell for cell in cells if cell not in matched], columns)
 
 
-def _ends(rows: list[Row], table: Table) -> list[float]:
-    column = NumberColumn("opinion", table.separator)
+def _settings(rows: list[Row], table: Table) -> dict[str, list[float]]:
+    """The columns "to" and, if there is one, "resistance"."""
+    places = {name: i for i, name in enumerate(rows[0].cells) if name in ("to", "resistance")}
     try:
-        return [column.read(row.cell(3)) for row in rows]
+        return {
+            name: [
+                NumberColumn(f'value of "{name}"', table.separator).read(row.cell(i))
+                for row in rows[1:]
+            ]
+            for name, i in places.items()
+        }
     except ValueError as cause:
         raise table.text.error(f"{cause}.") from None
 

@@ -111,7 +111,7 @@ def attach(
     if "exclude" in files:
         _attach_exclusions(found, read_node_list(files["exclude"], network, reading))
     if "plan" in files:
-        _attach_plan(found, read_node_list(files["plan"], network, reading))
+        _attach_plan(found, read_node_list(files["plan"], network, reading), campaign)
     return found
 
 
@@ -185,14 +185,17 @@ def _attach_exclusions(found: Attached, excluded: NodeList) -> None:
     found.notices.extend(excluded.source.notices(f"{counted(len(labels), 'node')} excluded"))
 
 
-def _attach_plan(found: Attached, plan: NodeList) -> None:
-    """The nodes in order and, from a table that opmax wrote, the opinion that each was moved to."""
-    source, labels, unmatched, ends = plan
+def _attach_plan(found: Attached, plan: NodeList, campaign: Campaign) -> None:
+    """The nodes in order and, from a table that opmax wrote, its opinion or resistance for each."""
+    source, labels, unmatched, columns = plan
     if unmatched:
         raise source.error(f"the network has no {first_few(unmatched)}. Correct or remove the row.")
     if twice := [label for label, count in Counter(labels).items() if count > 1]:
         raise source.error(f"the plan names {first_few(twice)} more than once. Keep one.")
     if not labels:
         raise source.error("the plan names no node. List them one a line, in order.")
+    ends = columns.get("resistance", None if campaign.resistance_range else columns.get("to"))
+    if ends and "resistance" in columns and not campaign.resistance_range:
+        found.values["resistance_range"] = min(ends), max(ends)
     found.values["plan"] = labels if ends is None else dict(zip(labels, ends, strict=True))
     found.notices.extend(source.notices(f"a plan of {counted(len(labels), 'node')}"))

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from opmax.linalg.types import Indices, Vector
+from opmax.linalg.types import Indices, Mask, Vector
 from opmax.methods.objectives.quadratic import Objective
 from opmax.methods.problem import Problem
 from opmax.methods.state import Moves, Pick, Pins
@@ -29,6 +29,9 @@ class ObjectiveMoves(Moves):
     def gain_bounds(self) -> Vector:
         """Return an upper bound on each gain. It leaves out the curvature, to need no solve."""
         return self._gradient * (self._problem.bound_toward(self._gradient) - self._internal)
+
+    def is_solved(self, nodes: Indices) -> Mask:
+        return self.objective.is_known(nodes)
 
     def _curvatures(self, nodes: Indices) -> Vector:
         diagonal, curvature = self.objective.diagonal_and_curvature(nodes)
@@ -82,9 +85,8 @@ class ObjectivePins(Pins):
         distances = self._problem.targets - self._z
         return distances * (self._slopes / self._least_pivots - distances * self._least_curvatures)
 
-    @cached_property
-    def _least_pivots(self) -> Vector:
-        return 1 / self._problem.system.bounds.most_reciprocal_q + self._problem.inverse_strength
+    def is_solved(self, nodes: Indices) -> Mask:
+        return self.objective.is_known(nodes)
 
     @cached_property
     def _least_curvatures(self) -> Vector:
@@ -121,8 +123,3 @@ class ObjectivePins(Pins):
             self._slopes - 2 * distance * qt_h_lower - (along - 2 * distance * curvature) * upper
         )
         return pick._replace(gain=distance * (along - distance * curvature))
-
-
-def start_for(problem: Problem, objective: Objective) -> ObjectiveMoves | ObjectivePins:
-    """The campaign before any pick."""
-    return (ObjectiveMoves if problem.kind == "iop" else ObjectivePins)(problem, objective)
