@@ -10,7 +10,7 @@ BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 TOOLS := $(VENV)/.tools-installed
 CHECKED := iop eop iop-published eop-published eop-nearest
-RUN := $(BIN)/opmax run --jobs $(JOBS)
+RUN := $(BIN)/opmax run
 # Idle BLAS threads would otherwise spin on the cores that the other test processes need.
 PYTEST := OPENBLAS_THREAD_TIMEOUT=4 $(BIN)/pytest -q -n $(JOBS) --dist worksteal
 
@@ -36,7 +36,7 @@ data: $(READY)  # All that the tests and the benchmark can use.
 
 regression: $(READY)  # Both profiles and the fit from scratch, without figures, held to configs/expected.
 	rm -rf build/regression
-	for name in $(CHECKED); do $(RUN) configs/$$name.yaml --set curve_points=0 \
+	for name in $(CHECKED); do $(RUN) configs/$$name.yaml --jobs $(JOBS) --set curve_points=0 \
 		--out build/regression/$$name --reuse build/regression > /dev/null || exit; done
 	$(BIN)/opmax check $(CHECKED:%=build/regression/%)
 
@@ -44,13 +44,13 @@ expectations:  # Accept the tables in results/ as the expected ones.
 	for name in $(CHECKED) demo; do cp results/$$name/table.csv configs/expected/$$name.csv; done
 	cp results/demo/iop/table.csv configs/expected/demo-iop.csv
 
-# Tables 1 and 2 and the comparison come first. Two configs run at a time, so that one computes
-# while the other draws, but the timings have the machine to themselves.
+# Tables 1 and 2 and the comparison come first. JOBS configs run at a time, so that one computes
+# while another draws, but the timings have the machine to themselves.
 reproduce: $(READY)
-	$(MAKE) -s -j 2 run-iop run-eop run-eop-ablation run-iop-ablation run-eop-nearest
+	$(MAKE) -s -j $(JOBS) run-iop run-eop run-eop-ablation run-iop-ablation run-eop-nearest
 	$(BIN)/opmax compare results
 	$(RUN) configs/timing.yaml
-	$(MAKE) -s -j 2 run-eop-sweep run-certify run-eop-readings run-iop-readings
+	$(MAKE) -s -j $(JOBS) run-eop-sweep run-certify run-eop-readings run-iop-readings
 	$(BIN)/opmax compare results > /dev/null
 	$(BIN)/opmax report results
 

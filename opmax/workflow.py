@@ -19,8 +19,6 @@ from opmax.experiments.results.folder import (
 )
 from opmax.experiments.results.ownership import claim, store_beside, store_run
 from opmax.formats.output import check_outputs
-from opmax.paper.reproduction import PROFILES, missing_runs, read_reproduction
-from opmax.report.folder import drawn_files
 
 
 def run(
@@ -65,12 +63,17 @@ def run_config(
             ) from None
     claim(folder, outputs)
     with running(grid, folder, jobs, scheduler, reuse) as results:
+        from opmax.report.folder import drawn_files  # Matplotlib is large, so it waits till now.
+
         store_run(folder, results.manifest, drawn_files(results) | results.files())
     return results, folder
 
 
 def redraw(folder: Path) -> Path:
     """Redraw a run's folder, or a reproduction's, from its CSV files. Returns the page."""
+    from opmax.paper.reproduction import PROFILES, missing_runs, read_reproduction
+    from opmax.report.folder import drawn_files
+
     if (folder / MANIFEST).exists() or missing_runs(folder, PROFILES):
         files = drawn_files(read_results(folder))
     else:

@@ -21,18 +21,23 @@ from scipy import sparse
 
 import opmax
 
+HERE = Path(__file__).parents[1]
 RELEASE = "c6510d5"
 HUBLESS, SIDE = ("random", "lattice"), 316
 
 
 def compared(names: list[str]) -> list[tuple[dict[str, Any], dict[str, Any]]]:
     """For each network, the seconds and the picks of today's code and of the release."""
-    here = Path(__file__).parents[1]
     with tempfile.TemporaryDirectory() as folder:
-        archive = Path(folder, "release.tar")
-        subprocess.run(["git", "archive", "-o", archive, RELEASE, "opmax"], cwd=here, check=True)
-        shutil.unpack_archive(archive, folder)
-        return [_in_turns(name, str(here), folder) for name in names]
+        unpack_release(RELEASE, folder, "opmax")
+        return [_in_turns(name, str(HERE), folder) for name in names]
+
+
+def unpack_release(commit: str, folder: str, *parts: str) -> None:
+    """Put some parts of the project, as they were at `commit`, into `folder`."""
+    archive = Path(folder, "release.tar")
+    subprocess.run(["git", "archive", "-o", archive, commit, *parts], cwd=HERE, check=True)
+    shutil.unpack_archive(archive, folder)
 
 
 def _in_turns(name: str, ours: str, theirs: str) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -50,7 +55,7 @@ def _run(name: str, source: str) -> dict[str, Any]:
     return dict(found)
 
 
-def _without_hubs(shape: str) -> opmax.Network:
+def without_hubs(shape: str) -> opmax.Network:
     """SIDE x SIDE nodes that all look alike."""
     rng, size = np.random.default_rng(0), SIDE**2
     if shape == "lattice":
@@ -67,7 +72,7 @@ def _measure(name: str) -> dict[str, Any]:
     warm_up = opmax.generate_network(2000, 20_000)  # So that neither version is timed compiling.
     if name in HUBLESS:
         opmax.seop(warm_up, opmax.sample_opinions(warm_up, "uniform"), 10, solver="iterative")
-    network = _without_hubs(name) if name in HUBLESS else opmax.load_network(name)
+    network = without_hubs(name) if name in HUBLESS else opmax.load_network(name)
     opinions, seconds = opmax.sample_opinions(network, "uniform"), []
     for _ in range(1 if name in HUBLESS else 5):
         started = time.perf_counter()

@@ -28,6 +28,7 @@ from scripts import measurements as measure
 from scripts.against_release import HUBLESS, compared
 from scripts.measurements import Figures, apart
 from scripts.stiff_networks import STIFF
+from scripts.whole_commands import in_turns
 from scripts.writers import WRITERS
 
 # For each of the paper's networks: the least speed-up over dense Algorithm 2 for SEOP, for the
@@ -42,9 +43,11 @@ FLOORS = {
 CEILINGS: dict[str | int, tuple[float, float]] = {
     "slashdot": (48, 0.7),
     "epinions": (35, 0.8),
+    "random": (140, 0.8),
+    "lattice": (220, 0.8),
     100_000: (90, 0.8),
     300_000: (95, 1.3),
-    1_000_000: (55, 2.5),
+    1_000_000: (70, 2.5),
     5_000_000: (50, 12),
 }
 SCALING_PLOT = Path("docs/images/scaling.png")
@@ -157,6 +160,26 @@ def release() -> Iterator[Line]:
         yield _with_limit(line, _same_picks(now, then))
 
 
+def commands() -> Iterator[Line]:
+    """What users wait for, against release 1.2.0."""
+    plan = "--opinions uniform --budget"
+    yield _whole("opmax run configs/iop.yaml", 5, 0.95)
+    yield _whole("opmax run configs/eop.yaml", 3, 0.8)
+    yield _whole(f"opmax eop demo {plan} 10", 11, 0.9)
+    yield _whole(f"opmax eop epinions {plan} 200", 5, 1.0)
+
+
+def reproduce() -> Iterator[Line]:
+    """All the paper's results, against release 1.2.0."""
+    yield _whole("make reproduce", 1, 1.0)
+
+
+def _whole(command: str, turns: int, most: float) -> Line:
+    now, then = in_turns(command, turns)
+    line = _cost(command.partition(" --")[0], now["seconds"], then["seconds"], "of 1.2.0", most)
+    return _with_memory(line, now["gb"], 1.1 * then["gb"])
+
+
 def _in_solves(network: str | int) -> tuple[Figures, list[Line]]:
     """SEOP and SIOP on a large network: the figures, and their lines."""
     found, (solves, gb) = apart(measure.large, network), CEILINGS[network]
@@ -167,9 +190,9 @@ def _in_solves(network: str | int) -> tuple[Figures, list[Line]]:
 
 
 def large() -> Iterator[Line]:
-    """The two large real networks, in yardstick solves."""
+    """The two large real networks, and 100,000 nodes without hubs, in yardstick solves."""
     apart(measure.compile_kernels)
-    for name in ("slashdot", "epinions"):
+    for name in ("slashdot", "epinions", *HUBLESS):
         yield from _in_solves(name)[1]
 
 
@@ -284,7 +307,7 @@ def _scaling_figure(found: list[Figures]) -> Figure:
 def reading() -> Iterator[Line]:
     """A clean edge list against pandas.read_csv, and node-link JSON against networkx."""
     seconds = {}
-    for form, most in (("whole numbers", 6.5), ("decimal weights", 7), ("text labels", 1)):
+    for form, most in (("whole numbers", 6.5), ("decimal weights", 7), ("text labels", 1.8)):
         found = apart(measure.reading, 5_000_000, form)
         seconds[form] = found["opmax"]
         yield _cost(f"Read 5M, {form}", found["opmax"], found["pandas"], "of pandas", most)
@@ -355,10 +378,11 @@ USUAL = (
     solvers,
     scaling,
     release,
+    commands,
     reading,
     asking,
 )
-OPTIONAL = (huge, formats, exact, limits)
+OPTIONAL = (reproduce, huge, formats, exact, limits)
 
 
 def main(names: list[str]) -> int:

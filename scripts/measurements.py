@@ -27,6 +27,7 @@ from click.testing import CliRunner
 import opmax
 from opmax.experiments.execution.reference_solvers import dense_algorithm_2, one_solve
 from opmax.linalg.types import Vector
+from scripts.against_release import HUBLESS, without_hubs
 from scripts.stiff_networks import STIFF
 from scripts.swaps import gain_by_swaps
 from scripts.writers import WRITERS
@@ -56,8 +57,10 @@ def _timed(work: Callable[[], Result]) -> tuple[float, Result]:
 
 
 def _case(name: str | int) -> tuple[opmax.Network, Vector]:
-    """A data set, or a generated network of so many nodes, with uniform opinions."""
-    if isinstance(name, str):
+    """A data set, a shape without hubs, or so many generated nodes, with uniform opinions."""
+    if name in HUBLESS:
+        network = without_hubs(str(name))
+    elif isinstance(name, str):
         network = opmax.load_network(name)
     else:
         network = opmax.generate_network(name, EDGES_A_NODE * name)

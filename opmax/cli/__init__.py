@@ -8,6 +8,9 @@ plan_answer.py has what is said about a plan, and cautions.py the warnings besid
 console.py, meter.py and limits.py look after messages, progress and memory.
 """
 
+import atexit
+import gc
+
 import click
 
 from opmax.cli import data, experiments, inspection, networks, plans
@@ -24,6 +27,10 @@ def main() -> None:
     Try:  opmax run demo
           opmax eop demo --opinions uniform --budget 10
     """
+    # The libraries make a million objects that live to the end. Searching those for garbage, while
+    # they load and again at exit, would take a sixth of a small command's time.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
 
 
 for _command in (

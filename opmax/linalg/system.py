@@ -12,7 +12,7 @@ from opmax.linalg.inverse import Inverse
 from opmax.linalg.krylov import iterate
 from opmax.linalg.types import Indices, Mask, Sparse, Vector
 from opmax.options import Solver
-from opmax.runtime.memory import reserve_blas_buffers
+from opmax.runtime.memory import prepare_allocators
 from opmax.runtime.threads import serial_blas
 
 # Up to this many nodes, a direct solve is as quick as any and exact to rounding.
@@ -26,7 +26,7 @@ class System:
         if solver not in get_args(Solver):
             hint = suggest(str(solver), get_args(Solver))
             raise OpmaxError(f"There is no solver {quoted(solver)}. {hint}")
-        reserve_blas_buffers()
+        prepare_allocators()
         self.adjacency = adjacency
         self.solver = solver
         self.size = adjacency.shape[0]

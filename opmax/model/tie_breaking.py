@@ -27,8 +27,9 @@ def ranked(scores: Vector, unit: float = 1, count: int | None = None) -> Indices
     if count is not None and 0 < count < len(scores):
         last = np.partition(scores, -count)[-count]
         pool = np.flatnonzero(scores >= last - 100 * EQUAL_WITHIN * max(abs(last), unit))
-    order = pool[np.argsort(-scores[pool], kind="stable")]
+    order = pool[np.argsort(-scores[pool])]
     values = scores[order]
     apart = values[:-1] - values[1:] > EQUAL_WITHIN * np.maximum(np.abs(values[:-1]), unit)
     groups = np.r_[0, np.cumsum(apart)][: len(order)]
-    return order[np.lexsort((order, groups))][:count]
+    # By group, and within it by position. One key sorts several times faster than np.lexsort.
+    return np.sort(groups * len(scores) + order)[:count] % max(len(scores), 1)

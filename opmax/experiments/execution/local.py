@@ -5,22 +5,24 @@ import pickle
 import signal
 from collections.abc import Generator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, as_completed
+from functools import partial
+from itertools import groupby
 
 from opmax.errors import OpmaxError
 from opmax.experiments.execution.batches import Batch, Outcomes, packed, perform
 from opmax.experiments.execution.inputs import Inputs
 from opmax.experiments.execution.tasks import Outcome
-from opmax.runtime.threads import leave_with
+from opmax.runtime.threads import in_threads, leave_with, threads
 
 Finished = Generator[tuple[str, Outcome], None, None]
+SMALL_NETWORK = 20_000
 _inputs: dict[str, Inputs] = {}
 
 
 def run_here(batches: Sequence[Batch], inputs: Mapping[str, Inputs], jobs: int) -> Finished:
     """Yield each task's key and outcome as it finishes."""
     if (jobs := min(jobs, len(batches))) <= 1:
-        for batch in batches:
-            yield from perform(batch, inputs[batch[0].inputs], 1)
+        yield from _in_this_process(batches, inputs)
         return
 
     # Unlike the standard pool, loky needs neither a fork nor a guard in the caller's script.
@@ -45,6 +47,26 @@ def run_here(batches: Sequence[Batch], inputs: Mapping[str, Inputs], jobs: int) 
         ) from None
     finally:
         pool.shutdown(kill_workers=not finished)
+
+
+def _in_this_process(batches: Sequence[Batch], inputs: Mapping[str, Inputs]) -> Finished:
+    """One run on a small network cannot keep the cores busy, so several go side by side."""
+
+    def is_light(batch: Batch) -> bool:
+        is_small = inputs[batch[0].inputs].network.n_nodes < SMALL_NETWORK
+        return is_small and all(task.is_thread_safe for task in batch)
+
+    def work(at_once: int, batch: Batch) -> Outcomes:
+        return perform(batch, inputs[batch[0].inputs], at_once)
+
+    for light, group in groupby(batches, is_light):
+        alike = list(group)
+        if light:
+            finished = in_threads(partial(work, min(threads(), len(alike))), alike)
+        else:
+            finished = map(partial(work, 1), alike)
+        for outcomes in finished:
+            yield from outcomes
 
 
 def _settle_in(inputs: Mapping[str, Inputs], parent: int) -> None:

@@ -47,15 +47,21 @@ def running(
         journal = stack.enter_context(open_journal(out))
         manifest = manifest_of(grid, input_cache.records)
         if timing:
-            yield Results(manifest, _timings(planned))
+            results = Results(manifest, _timings(planned))
         else:
-            tasks = _distinct(planned)
-            for outcomes in neighbouring_outcomes(reuse) if reuse else ():
-                for task in _waiting(tasks, journal):
-                    if task.is_answered_by(outcomes.get(task.key)):
-                        journal.add(task.key, outcomes[task.key])
+            if reuse:
+                _take_over(reuse, _distinct(planned), journal)
             _complete(planned, journal, jobs, client, grid.name)
-            yield gather(manifest, planned, journal.outcomes)
+            results = gather(manifest, planned, journal.outcomes)
+        del input_cache, planned  # The networks and their solvers make room for the figures.
+        yield results
+
+
+def _take_over(folder: Path, tasks: list[Task], journal: Journal) -> None:
+    for outcomes in neighbouring_outcomes(folder):
+        for task in _waiting(tasks, journal):
+            if task.is_answered_by(outcomes.get(task.key)):
+                journal.add(task.key, outcomes[task.key])
 
 
 def _distinct(planned: Planned) -> list[Task]:

@@ -20,7 +20,7 @@ from opmax.experiments.execution.inputs import InputCache, Inputs
 from opmax.methods.campaign import plans_nest
 from opmax.methods.catalog import Method
 from opmax.methods.problem import Kind
-from opmax.model.distributions import Distribution, distribution_for, named_generator
+from opmax.model.distributions import BUILT_IN, Distribution, distribution_for, named_generator
 from opmax.options import Campaign
 
 Outcome = dict[str, Any]
@@ -64,6 +64,7 @@ class Task:
     batch: str
     family: str
     is_kept: bool  # Whether a later command may take over its outcome.
+    is_thread_safe: bool  # It runs none of the user's code, and watches no clock.
 
     def opinions(self, inputs: Inputs) -> ArrayLike:
         """The same for every method, and whatever else the config holds."""
@@ -146,6 +147,7 @@ class _Planner:
             family=family if is_quick and _serves_smaller_budgets(method, campaign) else key,
             # A time belongs to its moment and its machine.
             is_kept=is_sure and not settings.timed,
+            is_thread_safe=is_quick and draw.distribution in (None, *BUILT_IN.values()),
         )
 
 

@@ -4,11 +4,9 @@ The distributions are fixed and the repeats are random. So a repeat, averaged ov
 distributions, is one observation, and the methods are paired within it.
 """
 
-import warnings
-
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
+from scipy.special import stdtr, stdtrit
 
 from opmax.linalg.types import Matrix, Vector
 from opmax.model.tie_breaking import EQUAL_WITHIN
@@ -112,15 +110,22 @@ def pairs_of(runs: pd.DataFrame, methods: list[str], axes: list[str]) -> pd.Data
     return pd.DataFrame(rows)
 
 
-def _pair(first: Vector, other: Vector) -> dict[str, float]:
-    """`p` is that of the paired t-test, two-sided. It is NaN for one repeat, or for ties alone."""
-    from scipy.stats import ttest_rel
+def _paired_p(leads: Vector) -> float:
+    """The two-sided p of `scipy.stats.ttest_rel`, without that slow import.
 
+    It is NaN for one repeat, or for ties alone.
+    """
+    if len(leads) < 2:
+        return np.nan
+    with np.errstate(divide="ignore", invalid="ignore"):
+        t = leads.mean() / np.sqrt(leads.var(ddof=1) / len(leads))
+    return 2 * stdtr(len(leads) - 1, -abs(t))
+
+
+def _pair(first: Vector, other: Vector) -> dict[str, float]:
     is_tie = np.isclose(first, other, rtol=EQUAL_WITHIN, atol=0)
     other = np.where(is_tie, first, other)
     lead, low, high = mean_interval(first - other)
-    with warnings.catch_warnings(action="ignore"):  # About leads that do not vary.
-        p = ttest_rel(first, other).pvalue if len(first) > 1 else np.nan
     return {
         "benefit": other.mean(),
         "lead": lead,
@@ -129,7 +134,7 @@ def _pair(first: Vector, other: Vector) -> dict[str, float]:
         "wins": (first > other).sum(),
         "ties": is_tie.sum(),
         "losses": (first < other).sum(),
-        "p": p,
+        "p": _paired_p(first - other),
     }
 
 

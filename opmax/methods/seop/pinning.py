@@ -1,14 +1,13 @@
 """The expressed opinion problem: what a given sequence of pins gains."""
 
 import numpy as np
+from scipy.linalg import lu_factor, solve_triangular
 
 from opmax.linalg.types import Indices, Matrix, Vector
 from opmax.methods.plan import Plan, Steps, plan_of
 from opmax.methods.problem import Problem
 from opmax.runtime.memory import require_memory
 from opmax.runtime.threads import serial_blas
-
-PANEL = 64
 
 
 def pin_all(problem: Problem, nodes: Indices) -> Plan:
@@ -18,11 +17,15 @@ def pin_all(problem: Problem, nodes: Indices) -> Plan:
     of q_ii in [[Q, v - z], [g', 0]]. So one elimination in pick order gives the whole curve.
     A pick of strength W has q_ii + 1 / W in place of q_ii.
     """
-    count = len(nodes)
     with serial_blas():
-        _eliminate(bordered := bordered_submatrix(problem, nodes))
-    distances, gain_rates = bordered[:count, count].copy(), bordered[count, :count].copy()
-    return pinned_plan(problem, nodes, distances, gain_rates, bordered.diagonal()[:count])
+        bordered = bordered_submatrix(problem, nodes)
+        # LAPACK would swap rows for a larger pivot. But q_ii is the largest entry of its column
+        # under any pins, and with each row scaled below the last, rounding cannot change that.
+        scales = np.geomspace(1, 1e-100, len(nodes))
+        factors, _ = lu_factor(scales[:, None] * bordered[:-1], check_finite=False)
+        upper = factors / scales[:, None]
+        gain_rates = solve_triangular(upper[:, :-1], bordered[-1, :-1], "T", check_finite=False)
+    return pinned_plan(problem, nodes, upper[:, -1], gain_rates, upper.diagonal())
 
 
 def bordered_submatrix(problem: Problem, nodes: Indices) -> Matrix:
@@ -35,18 +38,6 @@ def bordered_submatrix(problem: Problem, nodes: Indices) -> Matrix:
     bordered[:count, :count] = problem.system.inverse.entries(nodes, nodes)
     bordered[range(count), range(count)] += problem.inverse_strength
     return bordered
-
-
-def _eliminate(matrix: Matrix) -> None:
-    """Do a blocked LU factorization in place, without pivoting. The last row is never a pivot."""
-    count = len(matrix) - 1
-    for start in range(0, count, PANEL):
-        stop = min(start + PANEL, count)
-        for i in range(start, stop):
-            matrix[i, i:] -= matrix[i, start:i] @ matrix[start:i, i:]
-            matrix[i + 1 :, i] -= matrix[i + 1 :, start:i] @ matrix[start:i, i]
-            matrix[i + 1 :, i] /= matrix[i, i]
-        matrix[stop:, stop:] -= matrix[stop:, start:stop] @ matrix[start:stop, stop:]
 
 
 def pinned_plan(

@@ -1,5 +1,7 @@
 """Work that is shared between budgets or between configs gives what separate runs give."""
 
+import threading
+
 import pandas as pd
 import pytest
 
@@ -66,3 +68,21 @@ def test_the_dense_yardstick_makes_every_pick_however_few_it_times(timed):
     found = dense_algorithm_2(network, s, 25, timed_picks=timed)
     assert found.nodes == algorithm_2(network.adjacency.toarray(), s, 25)
     assert found.benefit == pytest.approx(opmax.seop(network, s, 25).benefit)
+
+
+@pytest.mark.parametrize("key", ["methods", "opinions"])
+def test_a_users_function_is_never_called_from_another_thread(key):
+    callers = set()
+
+    def method(problem, rng):
+        callers.add(threading.current_thread())
+        return [0]
+
+    def distribution(network, rng):
+        callers.add(threading.current_thread())
+        return rng.random(network.n_nodes)
+
+    config = {"problem": "eop", "datasets": ["demo"], "budget": 2, "repeats": 4, "curve_points": 0}
+    own = {"methods": ["seop", method], "opinions": [distribution]}
+    opmax.run(config | {key: own[key]}, "out")
+    assert callers == {threading.current_thread()}
