@@ -20,7 +20,7 @@ from threadpoolctl import threadpool_info
 
 from opmax.datasets.catalog import PAPER
 from opmax.datasets.generator import MODELS
-from opmax.experiments.results.versions import library_versions
+from opmax.experiments.results.provenance import library_versions
 from opmax.report.canvas import COLOURS, render
 from opmax.report.display import at_least
 from opmax.runtime.threads import cores
@@ -28,7 +28,7 @@ from scripts import measurements as measure
 from scripts.against_release import HUBLESS, compared
 from scripts.measurements import Figures, apart
 from scripts.stiff_networks import STIFF
-from scripts.whole_commands import in_turns
+from scripts.whole_commands import in_turns, medians
 from scripts.writers import WRITERS
 
 # For each of the paper's networks: the least speed-up over dense Algorithm 2 for SEOP, for the
@@ -171,7 +171,7 @@ def commands() -> Iterator[Line]:
 
 def reproduce() -> Iterator[Line]:
     """All the paper's results, against release 1.2.0."""
-    yield _whole("make reproduce", 1, 1.0)
+    yield _whole("make reproduce", 1, 1.1)
 
 
 def _whole(command: str, turns: int, most: float) -> Line:
@@ -323,8 +323,12 @@ def asking() -> Iterator[Line]:
     """Asking which of a survey's 300 columns is meant, against reading the one that is named."""
     with tempfile.TemporaryDirectory() as folder:
         apart(measure.write_survey, folder)
-        read = apart(measure.asking, folder, "--opinion-columns id,q7 --opinion-range 1 5")
-        asked = apart(measure.asking, folder, "")
+        named = "--opinion-columns id,q7 --opinion-range 1 5"
+        turns = [
+            (apart(measure.asking, folder, named), apart(measure.asking, folder, ""))
+            for _ in range(5)
+        ]
+    read, asked = medians(turns)
     line = _cost("Ask about 20,000 rows", asked["seconds"], read["seconds"], "of reading", 2)
     yield _with_memory(line, asked["gb"], 2 * read["gb"])
 

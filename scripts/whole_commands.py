@@ -28,11 +28,16 @@ def in_turns(command: str, turns: int) -> tuple[Figures, Figures]:
         for tree in (ours, theirs):  # So that neither is timed compiling.
             _run("opmax run demo --set repeats=1 --set solver=iterative", tree)
         runs = [(_run(command, ours), _run(command, theirs)) for _ in range(turns)]
-    now, then = (
-        {key: median(run[key] for run in version) for key in ("seconds", "gb")}
-        for version in zip(*runs, strict=True)
+    return medians(runs)
+
+
+def medians(turns: list[tuple[Figures, Figures]]) -> tuple[Figures, Figures]:
+    """The median seconds and peak memory of two things that were measured in turns."""
+    first, second = (
+        {key: median(run[key] for run in runs) for key in ("seconds", "gb")}
+        for runs in zip(*turns, strict=True)
     )
-    return now, then
+    return first, second
 
 
 def _run(command: str, tree: str) -> Figures:
