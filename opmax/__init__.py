@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from opmax.datasets.generator import generate_network
     from opmax.datasets.load import load_network
     from opmax.methods.campaign import seop, siop
-    from opmax.methods.catalog import register_method
+    from opmax.methods.method_table import register_method
     from opmax.methods.plan import Plan
     from opmax.methods.problem import Problem
     from opmax.methods.robustness import Stress, stress
@@ -52,7 +52,7 @@ _HOMES = {
     "datasets.generator": ["generate_network"],
     "datasets.load": ["load_network"],
     "methods.campaign": ["seop", "siop"],
-    "methods.catalog": ["register_method"],
+    "methods.method_table": ["register_method"],
     "methods.plan": ["Plan"],
     "methods.problem": ["Problem"],
     "methods.robustness": ["Stress", "stress"],

@@ -18,7 +18,21 @@ _UNPRINTABLE = re.compile(
 
 
 class OpmaxError(ValueError):
-    """A fault that the user can mend. The message names the cause and the remedy."""
+    """A fault that the user can mend. The message names the cause and the remedy.
+
+    Examples
+    --------
+    >>> import opmax
+    >>> try:
+    ...     opmax.load_network("alhpa")
+    ... except OpmaxError as error:
+    ...     print(error)
+    "alhpa" is neither a file nor a data set. Did you mean "alpha"?
+
+    References
+    ----------
+    The manual's page "The library".
+    """
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

@@ -59,7 +59,8 @@ def flag_name(name: str, declared: Option, kind: str = "") -> str:
 def check_options(group: Any) -> None:
     """Refuse a number past its limits, or a word that is not among the choices."""
     for name, declared in options_of(group).items():
-        value, called = getattr(group, name), declared.called or f"The {name.replace('_', ' ')}"
+        value = getattr(group, name)
+        called = declared.called or f"The {name.replace('_', ' ')}"
         is_number = declared.form in ("number", "count") or isinstance(value, Real | str)
         if value is not None and declared.limits and is_number:
             number(value, called, *declared.limits)

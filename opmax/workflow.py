@@ -29,11 +29,37 @@ def run(
     jobs: int = 1,
     scheduler: str | None = None,
 ) -> pd.DataFrame:
-    """Do what `opmax run` does, and return table.csv.
+    """Run an experiment and write its results folder, as `opmax run` does.
 
-    `config` is a YAML file, the name of a shipped config, or a dict with a config's keys, in which
-    a method or a distribution may be a function. `out` defaults to results/NAME, and
-    `overrides` maps dotted keys to values, as in `{"opinions.pow1.cutoff": 0.1}`.
+    Parameters
+    ----------
+    config
+        A YAML file, the name of a shipped config, or a dict with a config's keys, in which a method
+        or a distribution may be a function.
+    out
+        The folder. By default it is results/NAME.
+    overrides
+        Values for dotted keys, as in `{"opinions.pow1.cutoff": 0.1}`.
+    jobs
+        The number of processes.
+    scheduler
+        The address of a Dask scheduler, whose workers then do the runs.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The folder's table.csv.
+
+    Examples
+    --------
+    >>> config = {"problem": "eop", "datasets": ["demo"], "methods": ["seop", "iots"], "budget": 5}
+    >>> table = run(config, overrides={"repeats": 2, "curve_points": 0})
+    >>> list(table)[:3]
+    ['dataset', 'benefit', 'vs_iots']
+
+    References
+    ----------
+    Xu, Hu, Wu and Liu, IJCAI 2020, section 4. The manual's page "Configs" has the keys.
     """
     return run_config(config, out, overrides, jobs, scheduler)[0].table
 
@@ -63,7 +89,9 @@ def run_config(
             ) from None
     claim(folder, outputs)
     with running(grid, folder, jobs, scheduler, reuse) as results:
-        from opmax.report.folder import drawn_files  # Matplotlib is large, so it waits till now.
+        from opmax.report.drawn_files import (
+            drawn_files,  # Matplotlib is large, so it waits till now.
+        )
 
         store_run(folder, results.manifest, drawn_files(results) | results.files())
     return results, folder
@@ -72,7 +100,7 @@ def run_config(
 def redraw(folder: Path) -> Path:
     """Redraw a run's folder, or a reproduction's, from its CSV files. Returns the page."""
     from opmax.paper.reproduction import PROFILES, missing_runs, read_reproduction
-    from opmax.report.folder import drawn_files
+    from opmax.report.drawn_files import drawn_files
 
     if (folder / MANIFEST).exists() or missing_runs(folder, PROFILES):
         files = drawn_files(read_results(folder))

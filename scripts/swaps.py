@@ -4,7 +4,6 @@ import numpy as np
 
 import opmax
 from opmax.linalg.types import Matrix, Vector
-from opmax.methods.plan import steps_of
 from opmax.methods.problem import make_problem
 from opmax.methods.seop.pinning import bordered_submatrix
 from opmax.options import Campaign
@@ -12,7 +11,7 @@ from opmax.options import Campaign
 
 def gain_by_swaps(network: opmax.Network, opinions: Vector, budget: int) -> float:
     """The share that the best swaps add, among the picks of a plan five times as long."""
-    nodes = steps_of(opmax.seop(network, opinions, 5 * budget)).nodes
+    nodes = opmax.seop(network, opinions, 5 * budget)._steps.nodes
     table = bordered_submatrix(
         make_problem("eop", network, opinions, Campaign(budget=budget)), nodes
     )

@@ -11,8 +11,6 @@ from opmax import load_network
 from opmax.cli import main
 from opmax.datasets.cache import cache_folder, is_cached
 from opmax.datasets.catalog import DATASETS
-from opmax.methods.catalog import METHODS
-from opmax.model.distributions import DISTRIBUTIONS
 
 ROOT = Path(__file__).parents[1]
 OPMAX = [sys.executable, "-m", "opmax"]
@@ -32,13 +30,10 @@ def pytest_collection_modifyitems(config, items):
         items[:] = [case for _, cases in tests for case in list(cases)[::5]]
 
 
-@pytest.fixture(autouse=True)
-def _sandbox(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("OPMAX_DATA", str(tmp_path / "cache"))
-    monkeypatch.delenv("OPMAX_MIRROR", raising=False)
-    for registry in (*METHODS.values(), DISTRIBUTIONS):
-        monkeypatch.setattr(registry, "registered", {})
+@pytest.fixture
+def blank_pictures(monkeypatch):
+    """For tests of a run's numbers and files, which would spend most of their time on drawing."""
+    monkeypatch.setattr("opmax.report.drawn_files.render", lambda draw, *kinds: [b"-"] * len(kinds))
 
 
 def _missing(reason, required):

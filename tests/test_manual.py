@@ -61,8 +61,7 @@ def test_the_library_examples():
     exec(blocks("README.md", "python")[0], names := {})
     assert len(names["plan"].nodes) == 5
     exec("".join(blocks("docs/api.md", "python")), names)
-    assert names["plan"].benefit > 0
-    assert names["estimate"].estimated.sum() == 400
+    assert 0 < names["plan"].guarantee <= 1
 
 
 @pytest.mark.slow

@@ -38,6 +38,7 @@ def test_every_released_call_means_the_same(release, name, then):
 
 
 @pytest.mark.parametrize("part", ["attributes", "commands", "outputs"])
+@pytest.mark.usefixtures("blank_pictures")
 def test_no_released_name_flag_key_or_column_is_gone(part):
     now = getattr(interface, part)()
     for release, name, then in released(part):
@@ -51,6 +52,10 @@ def test_the_comparison_keeps_its_columns(release, name, then):
     assert (ROOT / "results" / name).read_text().splitlines()[0].split(",")[: len(then)] == then
 
 
+def test_all_three_releases_are_held():
+    assert {"1.0.0", "1.1.0", "1.2.0"} <= set(RELEASES)
+
+
 def test_objects_pickled_by_release_1_0_still_work():
     named, generated, plan = pickle.loads((STORED / "objects.pickle").read_bytes())
     assert edges_of(named) == {("mill", "dock"): 1, ("dock", "inn"): -0.5, ("inn", "mill"): 0.25}
@@ -58,6 +63,18 @@ def test_objects_pickled_by_release_1_0_still_work():
     again = opmax.seop(named, [1, -1, 0.5], 1)
     assert (plan.nodes, plan.benefit) == (again.nodes, pytest.approx(again.benefit))
     assert (list(plan.to_frame()), plan.guarantee) == (list(again.to_frame()), 1)
+
+
+def test_objects_pickled_by_release_1_2_still_work():
+    # The plan was stored after its outcome had been worked out, so with what it had cached.
+    plan, stress, estimate = pickle.loads((STORED / "objects-1.2.pickle").read_bytes())
+    network = opmax.Network.from_scipy(
+        [[0, 1, 0], [0, 0, -0.5], [0.25, 0, 0]], labels=["mill", "dock", "inn"]
+    )
+    again = opmax.seop(network, estimate.internal, 1)
+    assert plan.outcome["after"].tolist() == pytest.approx(again.outcome["after"].tolist())
+    assert plan._repr_html_() == again._repr_html_()
+    assert stress.shares["share"].tolist() == pytest.approx(opmax.stress(plan).shares["share"])
 
 
 @pytest.mark.parametrize("command", main.commands)

@@ -1,7 +1,7 @@
 """The command line: parse, call, print. Heavy modules are imported inside the commands.
 
-Start at plans.py (`iop`, `eop`). The other commands are in networks.py, inspection.py,
-experiments.py and data.py.
+Start at plan_commands.py (`iop`, `eop`) or experiments.py (`run`). The other commands are in
+network_commands.py, inspection.py and data.py.
 flags.py makes flags from opmax/options.py, and request.py turns them back into typed values.
 inputs.py reads the files that they name, prompts.py asks about them, and answer.py prints.
 plan_answer.py has what is said about a plan, and cautions.py the warnings beside it.
@@ -13,7 +13,7 @@ import gc
 
 import click
 
-from opmax.cli import data, experiments, inspection, networks, plans
+from opmax.cli import data, experiments, inspection, network_commands, plan_commands
 from opmax.cli.console import Commands
 from opmax.version import __version__
 
@@ -27,7 +27,7 @@ def main() -> None:
     Try:  opmax run demo
           opmax eop demo --opinions uniform --budget 10
     """
-    # The libraries make a million objects that live to the end. Searching those for garbage, while
+    # The libraries make many objects that live to the end. Searching those for garbage, while
     # they load and again at exit, would take a sixth of a small command's time.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
@@ -35,10 +35,10 @@ def main() -> None:
 
 for _command in (
     inspection.inspect,
-    networks.rank,
-    networks.equilibrium,
-    plans.iop,
-    plans.eop,
+    network_commands.rank,
+    network_commands.equilibrium,
+    plan_commands.iop,
+    plan_commands.eop,
     experiments.run,
     experiments.report,
     experiments.check,

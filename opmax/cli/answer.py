@@ -46,14 +46,16 @@ def answer(
     `further` are files that the command has made itself.
     """
     name, frame = rows
-    out, plot, files = output.out, output.plot, dict(further or {})
+    out = output.out
+    plot = output.plot
+    files = dict(further or {})
     if out and str(out) != "-" and out not in files:
         files[out] = table_bytes(frame, out)
     if plot:
-        from opmax.report import answers
+        from opmax.report import answer_figures
         from opmax.report.canvas import kind_of, render
 
-        files[plot] = render(lambda: draw(answers), kind_of(plot))[0]
+        files[plot] = render(lambda: draw(answer_figures), kind_of(plot))[0]
     write_files(files)
     for path in files:
         log.info("Wrote %s.", path)
@@ -68,8 +70,8 @@ def answer(
         }
         click.echo(json.dumps(facts | {"network": counts, name: frame.to_dict("records")}))
     else:
-        table = [_short_table(frame, output.top)] if len(frame) and output.top else []
-        click.echo("\n\n".join(table + ["\n".join(summary)] * bool(summary)))
+        table = _short_table(frame, output.top) if len(frame) and output.top else ""
+        click.echo("\n\n".join(filter(None, [table, "\n".join(summary)])))
 
 
 def _cell(value: object) -> str:

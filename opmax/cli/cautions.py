@@ -63,7 +63,7 @@ def about_plan(request: Request, inputs: LoadedInputs, problem: Problem) -> list
     if problem.kind == "eop" and campaign.pin_to is None and is_filled:
         cautions.append(
             "This plan seeks people whose private view differs from their neighbours', which a "
-            "fill hides. With a fifth of the opinions known, such plans gain 55 to 66% of what "
-            "full knowledge would. Plans with --pin-to, and those of iop, lose little."
+            "fill hides. So it can gain far less than a plan made with all opinions known. "
+            "Plans with --pin-to, and those of iop, depend less on single opinions."
         )
     return cautions

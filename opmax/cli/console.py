@@ -48,7 +48,8 @@ class Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")
-        handler, level = _Notices(), log.level
+        handler = _Notices()
+        level = log.level
         log.addHandler(handler)
         log.setLevel(logging.INFO)
         try:

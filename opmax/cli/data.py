@@ -34,10 +34,10 @@ def list_datasets() -> None:
     click.echo(as_text(Display("", ["Name", "Cached", "What it is"], entries, note, (0, 1, 2))))
 
 
-@data.command()
+@data.command("fetch")
 @click.argument("names", nargs=-1)
 @click.option("--all", "everything", is_flag=True, help="Every data set.")
-def fetch(names: tuple[str, ...], everything: bool) -> None:
+def fetch_datasets(names: tuple[str, ...], everything: bool) -> None:
     """Download and verify data sets: by default, the paper's four."""
     from opmax.datasets.catalog import DATASETS, DEMO, PAPER, dataset
     from opmax.datasets.load import open_network

@@ -102,7 +102,8 @@ def check(folders: tuple[Path, ...], expected: Path | None, tolerance: float) ->
     from opmax.experiments.results.regression import compare_run, expectations_for, why_old
     from opmax.option_spec import number
 
-    tolerance, failed = number(tolerance, "The tolerance", 0, 0.5), 0
+    tolerance = number(tolerance, "The tolerance", 0, 0.5)
+    failed = 0
     usual = [folder for folder in (Path("results/iop"), Path("results/eop")) if folder.exists()]
     if not folders and not usual:
         raise click.ClickException(
@@ -143,7 +144,7 @@ def compare(folder: Path, jobs: int) -> None:
     from opmax.experiments.config.file import shipped_configs
     from opmax.experiments.results.folder import MANIFEST
     from opmax.experiments.results.ownership import claim, store_beside
-    from opmax.paper.displays import claims_table, comparison_tables, readings_table, tally
+    from opmax.paper.comparison_tables import claims_table, comparison_tables, readings_table, tally
     from opmax.paper.reproduction import (
         FURTHER,
         PROFILES,

@@ -19,7 +19,7 @@ from opmax.formats.values.matching import attach, files_in
 from opmax.linalg.types import Mask, Vector
 from opmax.model.distributions import sample_opinions
 from opmax.model.estimation import Estimate
-from opmax.model.network import Network, positions, with_names
+from opmax.model.network import Network, with_names
 from opmax.notes import Note
 from opmax.options import Campaign, NodeFile
 from opmax.runtime.progress import begin
@@ -54,7 +54,7 @@ class LoadedInputs:
         """A table of nodes, with whose opinion was estimated, if any was, and with any names."""
         frame = frame.drop(columns="name", errors="ignore")
         if self.estimate is not None and self.estimate.estimated.any():
-            places = [positions(self.network)[label] for label in frame["node"]]
+            places = [self.network._positions[label] for label in frame["node"]]
             frame = frame.assign(estimated=self.estimate.estimated[places])
         return with_names(self.network, frame)
 
@@ -80,7 +80,8 @@ def read_inputs(
         opener = network_opener(request.network, request.reading, decider)
         name = "standard input" if request.network == "-" else printable(request.network)
         attached = attach(name, opener, request.reading, measured, request.campaign, decider)
-    network, campaign = attached.network, attached.into(request.campaign)
+    network = attached.network
+    campaign = attached.into(request.campaign)
     for notice in () if quiet else attached.notices:
         notice.log()
     command = command_with(request.words, decider.answers)

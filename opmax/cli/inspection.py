@@ -27,7 +27,7 @@ def inspect(request: Request) -> None:
     Example:  opmax inspect ties.csv --opinions people.csv
     """
     from opmax.cli.inputs import decider_for, read_inputs
-    from opmax.model.network import edges_in_words, summary
+    from opmax.model.network import counts_in_words, edges_in_words
 
     decider = decider_for(request)
     try:
@@ -39,7 +39,10 @@ def inspect(request: Request) -> None:
     network = inputs.network
     _show(
         decider.sources[""],
-        {"First edges": "\n".join(edges_in_words(network, SHOWN)), "Counts": summary(network)},
+        {
+            "First edges": "\n".join(edges_in_words(network, SHOWN)),
+            "Counts": counts_in_words(network),
+        },
     )
     if "opinion" in decider.sources:
         _show(decider.sources["opinion"], {"First values": _first_opinions(inputs)})

@@ -20,7 +20,8 @@ SECONDS_A_REDRAW, SECONDS_A_LINE = 0.2, 10.0
 @contextmanager
 def showing_progress() -> Iterator[None]:
     """Show the stages of the work done inside, from a thread, so that long steps are not silent."""
-    meter, over = _Bar() if sys.stderr.isatty() else _Lines(), threading.Event()
+    meter = _Bar() if sys.stderr.isatty() else _Lines()
+    over = threading.Event()
 
     def keep_showing() -> None:
         while not over.wait(SECONDS_A_REDRAW):

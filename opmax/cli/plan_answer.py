@@ -24,7 +24,8 @@ def answer_with_plan(
     request: Request, inputs: LoadedInputs, plan: Plan, stress: Stress | None
 ) -> None:
     """The picks, what comes of them, and how sure that is."""
-    output, files = request.output, dict[Path, bytes]()
+    output = request.output
+    files = dict[Path, bytes]()
     with showing_progress():
         facts = facts_of(plan)
         picks = inputs.marked(plan.to_frame())

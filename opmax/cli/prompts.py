@@ -66,9 +66,9 @@ def _choose(question: Question) -> Changes:
     for number, lines in enumerate([*entries, *([text] for text in others)], 1):
         click.echo(f"{number:>3}. " + "\n     ".join(map(printable, filter(None, lines))), err=True)
     count = len(choices) + len(others)
-    place = 0 if count == 1 else _number("Choose", 1, count, default=None) - 1
+    place = 0 if count == 1 else _ask_number("Choose", 1, count, default=None) - 1
     if place < len(choices):
-        return _filled(choices[place].options)
+        return _with_typed_values(choices[place].options)
     return list(others.values())[place - len(choices)]()
 
 
@@ -78,16 +78,18 @@ def way_out(question: Question) -> Changes:
     for first in range(0, width, COLUMNS_SHOWN):
         click.echo("\n".join(map(printable, numbered_rows(question, first))), err=True)
     if question.kind:
-        header = _number("Rows above the data", 0, 100, default=1)
-        node = _number("The column of nodes (0 if the rows are the nodes in order)", 0, width, None)
-        value = _number(f"The column of {question.kind}s", 1, width, default=None)
+        header = _ask_number("Rows above the data", 0, 100, default=1)
+        node = _ask_number(
+            "The column of nodes (0 if the rows are the nodes in order)", 0, width, None
+        )
+        value = _ask_number(f"The column of {question.kind}s", 1, width, default=None)
         return {"header": header, "columns": f"{node or ROW},{value}"}
     for number, shape in enumerate(_SHAPES.values(), 1):
         click.echo(f"{number:>3}. {shape}", err=True)
-    shape = list(_SHAPES)[_number("A row is", 1, len(_SHAPES), default=1) - 1]
+    shape = list(_SHAPES)[_ask_number("A row is", 1, len(_SHAPES), default=1) - 1]
     if shape == "matrix":
         return {"format": shape, "header": None, "columns": None}
-    header, columns = _number("Rows above the data", 0, 100, default=1), None
+    header, columns = _ask_number("Rows above the data", 0, 100, default=1), None
     if shape != "adjlist":
         roles = _ROLES[shape]
         columns = click.prompt(
@@ -96,7 +98,7 @@ def way_out(question: Question) -> Changes:
     return {"format": shape, "header": header, "columns": columns}
 
 
-def _number(question: str, least: int, most: int, default: int | None) -> int:
+def _ask_number(question: str, least: int, most: int, default: int | None) -> int:
     return click.prompt(question, default, type=click.IntRange(least, most), err=True)
 
 
@@ -114,7 +116,7 @@ def _columns(width: int, text: str) -> str:
     return ",".join(map(str, numbers))
 
 
-def _filled(options: Changes) -> Changes:
+def _with_typed_values(options: Changes) -> Changes:
     """`options` with the user's values for its blanks. One can stand for all further words."""
     recode, typed = options.get("recode", {}), {}
     waiting = [word for word, meaning in recode.items() if isinstance(meaning, Blank)]

@@ -11,7 +11,7 @@ import click
 from opmax.cli.console import log
 from opmax.cli.flags import FILE, PLUGIN, Flag, GroupedCommand, flags_of, load_plugins
 from opmax.errors import OpmaxError, quoted, suggest
-from opmax.methods.catalog import BUILT_IN, OWN
+from opmax.methods.method_table import BUILT_IN, OWN
 from opmax.option_spec import flag_name, options_of
 from opmax.options import CAMPAIGN, MAIN, OTHER, OUTPUT, PLANS, Campaign, NodeFile, Reading
 
@@ -85,7 +85,8 @@ def _flags(command: str) -> Iterator[Flag]:
             CAMPAIGN, "--method", default=usual, show_default=True, metavar="NAME", help=about
         )
     about = "Write all rows, as CSV or .xlsx; - prints them."
-    about += " A name in .html gets a page to hand on." * (command in PLANS)
+    if command in PLANS:
+        about += " A name in .html gets a page to hand on."
     yield Flag(OUTPUT, "--out", type=FILE, metavar="FILE", help=about)
     if command in PLANS:
         about = "Write every node's opinion before and after the plan."

@@ -82,7 +82,9 @@ def _places(wanted: Dataset) -> list[str]:
 
 
 def _download(name: str, path: Path) -> None:
-    wanted, draft, failures = dataset(name), path.with_name(f".{path.name}.part"), {}
+    wanted = dataset(name)
+    draft = path.with_name(f".{path.name}.part")
+    failures = {}
     try:
         for place in _places(wanted):
             shown = re.sub(r"//[^/@]*@", "//", place)  # A mirror's URL may hold a password.
@@ -94,7 +96,8 @@ def _download(name: str, path: Path) -> None:
                 try:
                     _try(place, draft, wanted)
                 except TransferFailed as failure:
-                    failures[shown], asked = str(failure), failure.wait
+                    failures[shown] = str(failure)
+                    asked = failure.wait
                     if failure.final:
                         break
                 else:

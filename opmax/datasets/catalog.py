@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from opmax.datasets.wiki import read_elections, read_requests
 from opmax.errors import OpmaxError, quoted, suggest
@@ -18,11 +19,13 @@ KUMAR = "Kumar et al., ICDM 2016 and WSDM 2018"
 LESKOVEC = "Leskovec, Huttenlocher and Kleinberg, CHI and WWW 2010"
 WEST = "West et al., TACL 2014"
 DEMO = "demo"
+# Source, target and weight, with no header. The files are known, so nothing is left to recognize.
+PLAIN_EDGES: dict[str, Any] = {"format": "edgelist", "header": 0, "columns": "1,2,3"}
 
 
 @dataclass(frozen=True)
 class Dataset:
-    """A file to download, and how to read it if it is not a plain edge list."""
+    """A file to download, and how to read it: with its own `parser`, or else as PLAIN_EDGES."""
 
     about: str
     credit: str

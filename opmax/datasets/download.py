@@ -61,7 +61,9 @@ def _from_web(url: str) -> Iterator[bytes]:
     import requests
     from tqdm import tqdm
 
-    timeout, started, name = _timeout(), time.monotonic(), url.rpartition("/")[2]
+    timeout = _timeout()
+    started = time.monotonic()
+    name = url.rpartition("/")[2]
     try:
         packed = name.endswith(".gz")
         headers = {"Accept-Encoding": "identity"} if packed else {}

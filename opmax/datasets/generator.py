@@ -88,23 +88,41 @@ def generate_network(
     mixing: float | None = None,
     seed: int = 0,
 ) -> Network:
-    """A signed, directed network with exactly `edges` edges, or `degree` times its `nodes`.
+    """A random signed, directed network.
 
     Parameters
     ----------
+    nodes
+        The number of nodes.
+    edges, degree
+        Give one of the two: the exact number of edges, or the mean number from a node.
     model
         "chung-lu" has heavy-tailed degrees, "er" joins all pairs alike (Erdos-Renyi), "ba" grows
         by preferential attachment (Barabasi-Albert), and "sbm" is a stochastic block model.
-    negative, reciprocity
-        The share of the edges that weigh -1 and not 1, and the share that have their reverse too.
-    blocks, mixing
-        For "sbm": the number of equal blocks (4), and the share of ties between blocks (0.2).
-        Distrust goes to the ties between blocks first.
+    negative
+        The share of the edges that weigh -1 and not 1.
+    reciprocity
+        The share of the edges that have their reverse too.
+    blocks
+        For "sbm", the number of equal blocks. The default is 4.
+    mixing
+        For "sbm", the share of ties between blocks: by default 0.2. Distrust goes to those first.
+    seed
+        The same seed gives the same network.
+
+    Returns
+    -------
+    Network
+        Its labels are "0", "1", ...
 
     Examples
     --------
     >>> generate_network(1000, degree=5, model="sbm").n_edges
     5000
+
+    References
+    ----------
+    "Generated networks", on the manual's page "Data sets".
     """
     plan = blueprint(nodes, edges, degree, model, negative, reciprocity, blocks, mixing)
     rng = generator(seed)

@@ -16,7 +16,7 @@ from opmax.formats.questions import Changes
 from opmax.formats.source import Source
 from opmax.formats.unpacking import read_file, split_place, unpacked
 from opmax.formats.values.matching import check_names
-from opmax.model.network import Network, described, node_attributes
+from opmax.model.network import Network, described
 from opmax.options import Columns, Duplicates, Reading, Recode
 
 log = logging.getLogger("opmax")
@@ -40,11 +40,11 @@ def load_network(
 ) -> Network:
     """A named data set, fetched if need be, or the network in a file.
 
-    FILE::PART picks a sheet, an archive's member, a MATLAB variable or a relation.
-    What was dropped, merged or rescaled is in `network.notes`, and for a file also logged.
-
     Parameters
     ----------
+    name_or_path
+        A name such as "alpha", or a path. FILE::PART picks a sheet, an archive's member, a MATLAB
+        variable or a relation.
     columns
         The source, target and (optional) weight columns, by heading or by number from 1.
         For a nomination survey, the respondent's column and the nominees', as in "id,friend*".
@@ -52,20 +52,37 @@ def load_network(
         What to divide the weights by. By default, the largest in size if that is above 1.
     duplicates
         Which weight a repeated pair gets: "last" (the default), "first", "mean", "sum" or "error".
-    undirected, reverse
-        Each edge holds both ways; each edge points from the influencer to the listener.
+    undirected
+        Each edge holds both ways.
+    reverse
+        Each edge points from the influencer to the listener.
     recode
         Weights for words, or for other numbers, as in `{"foe": -1}` or `{2: -1}`.
         "NA" or None in place of a weight is no tie, and the key "*" stands for all other words.
-    labels, names
-        The attributes of a graph file that label the nodes, and that are shown beside the labels.
-    format, encoding, header
-        Override what is recognized, as in "matrix", "cp1250", and 0 rows above a table's data.
+    labels
+        The attribute of a graph file that labels the nodes.
+    names
+        The attribute to show beside the labels.
+    format
+        Overrides recognition, as in "matrix".
+    encoding
+        For a file that is not Unicode, as in "cp1250".
+    header
+        The number of rows above a table's data.
+
+    Returns
+    -------
+    Network
+        What was dropped, merged or rescaled is in its `notes`, and for a file is also logged.
 
     Examples
     --------
     >>> load_network("demo").n_nodes
     600
+
+    References
+    ----------
+    The manual's pages "Your own files", and "Data sets", which says whom to cite.
     """
     reading = Reading(
         columns=columns, weight_scale=weight_scale, duplicates=duplicates,
@@ -97,6 +114,9 @@ def network_opener(
         check_exists(place)
     else:
         reading = replace(reading, duplicates=reading.duplicates or wanted.duplicates)
+        is_told = any(getattr(reading, option) is not None for option in catalog.PLAIN_EDGES)
+        if wanted.parser is None and not is_told:
+            reading = replace(reading, **catalog.PLAIN_EDGES)
     file = read_file(place if wanted is None else fetch(str(place)))
 
     def reader(source: Source, reading: Reading) -> Network:
@@ -126,7 +146,7 @@ def reread(network: Network, rules: Reading) -> Network:
         return network
     edges = edges_of_matrix(network.adjacency, network.labels)
     again = network_of(edges, Source("the generated network", b""), rules)
-    return described(again, None, node_attributes(network))
+    return described(again, None, network._attributes)
 
 
 def check_exists(place: str | os.PathLike[str]) -> None:

@@ -17,7 +17,7 @@ def read_elections(source: Source) -> EdgeList:
 
     def votes() -> Iterator[Vote]:
         candidate = ""
-        for number, line in _lines(source):
+        for number, line in _numbered_lines(source):
             kind, first, second, *_ = [*line.split("\t"), "", ""]
             if kind == "E":
                 candidate = ""
@@ -26,7 +26,7 @@ def read_elections(source: Source) -> EdgeList:
             elif kind == "V":
                 yield number, second, candidate, first
 
-    return _edges(source, votes())
+    return _edges_of_votes(source, votes())
 
 
 def read_requests(source: Source) -> EdgeList:
@@ -34,7 +34,7 @@ def read_requests(source: Source) -> EdgeList:
 
     def votes() -> Iterator[Vote]:
         voter = candidate = ""
-        for number, line in _lines(source):
+        for number, line in _numbered_lines(source):
             if line.startswith("SRC:"):
                 voter, candidate = line[4:], ""
             elif line.startswith("TGT:"):
@@ -42,15 +42,15 @@ def read_requests(source: Source) -> EdgeList:
             elif line.startswith("VOT:"):
                 yield number, voter, candidate, line[4:]
 
-    return _edges(source, votes())
+    return _edges_of_votes(source, votes())
 
 
-def _lines(source: Source) -> Iterator[tuple[int, str]]:
+def _numbered_lines(source: Source) -> Iterator[tuple[int, str]]:
     # Some names are cut inside a character, and free text may hold any other kind of line break.
     return enumerate(source.data.decode("utf-8-sig", errors="replace").split("\n"), 1)
 
 
-def _edges(source: Source, votes: Iterator[Vote]) -> EdgeList:
+def _edges_of_votes(source: Source, votes: Iterator[Vote]) -> EdgeList:
     """Neutral votes, unsigned votes and self-votes are dropped before their voters become nodes."""
     labels: dict[str, int] = {}
     rows, dropped = [], Counter[str]()

@@ -22,7 +22,7 @@ from opmax.formats.questions import (
     merged,
 )
 from opmax.formats.source import FileError, Result, Source
-from opmax.model.network import Network, checksum, edges_in_words, summary
+from opmax.model.network import Network, checksum, counts_in_words, edges_in_words
 
 # A menu is this long at most, and the search for it ends after so many choices that fail.
 MOST_CHOICES, MOST_FAILURES = 8, 40
@@ -71,10 +71,10 @@ class Decider:
                 return reader(source, options), options
             except Undecided as undecided:
                 question = undecided.questions[0]
-            search = _Search(file, reader, options, goes_deep=self.prompt is None)
+            search = _MenuSearch(file, reader, options, goes_deep=self.prompt is None)
             options = applied(options, self._answer(question, search))
 
-    def _answer(self, question: Question, search: "_Search") -> Changes:
+    def _answer(self, question: Question, search: "_MenuSearch") -> Changes:
         trials, is_settled = search.menu_for(question)
         if is_settled:
             return trials[0].whole.options
@@ -101,7 +101,7 @@ def _without_choices(question: Question, failure: OpmaxError) -> Question:
 
 
 @dataclass
-class _Search:
+class _MenuSearch:
     """Tries a question's choices, and no more of them than a menu needs."""
 
     file: Source
@@ -154,6 +154,6 @@ def _both(earlier: Choice, later: Choice, question: Question) -> Choice:
 def _trial(first: Choice, whole: Choice, outcome: Any) -> _Trial:
     if not isinstance(outcome, Network) or whole.has_blanks:
         return _Trial(first, whole, None)
-    found = "; ".join([summary(outcome), *edges_in_words(outcome, 1)])
+    found = "; ".join([counts_in_words(outcome), *edges_in_words(outcome, 1)])
     whole = replace(whole, preview=": ".join(filter(None, [whole.preview, found])))
     return _Trial(whole if first.options == whole.options else first, whole, checksum(outcome))

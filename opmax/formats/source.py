@@ -174,7 +174,7 @@ class Source:
     def check_parts_used(self) -> None:
         """Refuse a part that nothing took."""
         if self.found.parts:
-            sheets = f", or choose from {listed(self.found.sheets)}" * bool(self.found.sheets)
+            sheets = f", or choose from {listed(self.found.sheets)}" if self.found.sheets else ""
             raise self.error(
                 f"has no part {quoted(self.found.parts[0])}. Leave it out, with its ::{sheets}."
             )

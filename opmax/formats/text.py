@@ -196,5 +196,5 @@ def refuse(source: Source, kinds: tuple[tuple[bytes, str, str], ...]) -> None:
     for start, what, remedy in kinds:
         if re.match(start, head):
             source.found.facts["Format"] = what
-            unread = ", which opmax does not read" * (kinds is NETWORKS)
+            unread = ", which opmax does not read" if kinds is NETWORKS else ""
             raise source.error(f"this is {what}{unread}. {remedy}.", None if kinds is BINARY else 1)

@@ -55,10 +55,10 @@ def read_file(place: str | os.PathLike[str], kind: str = "", limit: int = MAX_BY
     source = Source(name, b"", kind, Findings(parts), limit)
     try:
         if str(path) == "-":
-            data = _read(sys.stdin.buffer, source)
+            data = _read_stream(sys.stdin.buffer, source)
         else:
             with path.open("rb") as stream:
-                data = _read(stream, source, os.fstat(stream.fileno()).st_size)
+                data = _read_stream(stream, source, os.fstat(stream.fileno()).st_size)
     except FileNotFoundError:
         raise source.error("there is no such file. Check the path.") from None
     except OSError as error:
@@ -80,7 +80,7 @@ def unpacked(source: Source) -> Source:
     raise source.error(f"has more than {MOST_LAYERS} layers of packing. Unpack it first.")
 
 
-def _read(stream: Any, source: Source, expected: int = 0) -> bytes:
+def _read_stream(stream: Any, source: Source, expected: int = 0) -> bytes:
     source.check_size(expected)
     chunks, size = [], 0
     while chunk := stream.read(max(expected - size, 2**20)):
@@ -94,7 +94,7 @@ def _inside(data: bytes, source: Source) -> bytes | None:
     for packing, (magic, opener) in _PACKINGS.items():
         if re.match(magic, data):
             source.found.facts["Packing"] = packing
-            return _read(opener(io.BytesIO(data)), source)
+            return _read_stream(opener(io.BytesIO(data)), source)
     if data.startswith(b"PK\x03\x04"):
         archive = zipfile.ZipFile(io.BytesIO(data))
         if _DOCUMENTS.intersection(archive.namelist()):
@@ -103,9 +103,9 @@ def _inside(data: bytes, source: Source) -> bytes | None:
             )
             return None
         names = [name for name in archive.namelist() if not re.search(_LITTER, name)]
-        return _read(archive.open(names[source.choose(names, "file")]), source)
+        return _read_stream(archive.open(names[source.choose(names, "file")]), source)
     if data[257:262] == b"ustar" and b"\0" in data[:257]:
         with tarfile.open(fileobj=io.BytesIO(data)) as tar:
             names = [m.name for m in tar if m.isfile() and not re.search(_LITTER, m.name)]
-            return _read(tar.extractfile(names[source.choose(names, "file")]), source)
+            return _read_stream(tar.extractfile(names[source.choose(names, "file")]), source)
     return None

@@ -66,7 +66,8 @@ class _Operator:
 
         Unless `keep`, only the norms are of use, and the residual is not stored.
         """
-        out, sizes = np.empty_like(b if keep else b[:1]), np.zeros((2, b.shape[1]))
+        out = np.empty_like(b if keep else b[:1])
+        sizes = np.zeros((2, b.shape[1]))
         kernels.residual(*self.rows, self.diagonal, b, x, factors, np.empty(b.shape[1]), out, sizes)
         return out, np.where(np.isnan(sizes[1]), np.inf, sizes)
 
@@ -91,9 +92,12 @@ class IterativeCore:
 
         They are 1-norms if `summed`, and maximum norms otherwise.
         """
-        operator, sizes = self._operators[transposed], np.zeros((2, block.shape[1]))
-        kernels.measure(block, sizes)
-        error, residual, parts = sizes[int(summed)], block, list[tuple[Floats, Vector]]()
+        operator = self._operators[transposed]
+        sizes = np.zeros((2, block.shape[1]))
+        kernels.lane_norms(block, sizes)
+        error = sizes[int(summed)]
+        residual = block
+        parts = list[tuple[Floats, Vector]]()
         # Each method is slower and surer than the one before. Plain sweeps always converge.
         for method in ("single", "double", "sweeps"):
             for _ in range(MAX_PASSES):
@@ -110,7 +114,7 @@ class IterativeCore:
                 residual, after = self._residual_after(
                     operator, residual, step, factors, error, goal, summed
                 )
-                parts = _merged([*parts, (step, factors)])
+                parts = _summed_if_many([*parts, (step, factors)])
                 stalled, error = (after > np.maximum(error / 2, goal)).any(), after
                 if stalled:
                     break
@@ -148,7 +152,7 @@ class IterativeCore:
             keep = True
 
 
-def _merged(parts: list[tuple[Floats, Vector]]) -> list[tuple[Floats, Vector]]:
+def _summed_if_many(parts: list[tuple[Floats, Vector]]) -> list[tuple[Floats, Vector]]:
     """Return the corrections, added into one if there are more than three, to save memory."""
     if len(parts) <= 3:
         return parts

@@ -73,7 +73,7 @@ def _tally(sizes: Floats, k: int, value: float) -> None:
 
 
 @_compiled
-def measure(block: Matrix, sizes: Matrix) -> None:
+def lane_norms(block: Matrix, sizes: Matrix) -> None:
     """Both norms of every lane."""
     for i in range(block.shape[0]):
         for k in range(block.shape[1]):

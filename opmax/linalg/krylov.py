@@ -19,7 +19,8 @@ def iterate(
     tolerance: float = TOLERANCE,
 ) -> Vector | None:
     """Q vector or Q' vector, or None unless the true residual passes the stopping rule."""
-    coupling, share = adjacency.T if transposed else adjacency, 1 / diagonal
+    coupling = adjacency.T if transposed else adjacency
+    share = 1 / diagonal
 
     def scaled(x: Vector) -> Vector:
         """Return M' D^-1 x if transposed, or else D^-1 M x. Both are I less a contraction."""
@@ -27,7 +28,8 @@ def iterate(
         return np.subtract(x, product, out=product)
 
     error = scale = float(norm(vector, transposed))
-    solution, residual = np.zeros(len(vector)), vector
+    solution = np.zeros(len(vector))
+    residual = vector
     for _ in range(MAX_PASSES if scale else 0):
         # The iteration sees a hub's residual divided by its degree, so it must aim lower for M.
         shrink = min(tolerance * scale / error, 1e-2) * (1 if transposed else 1e-2)
@@ -48,12 +50,15 @@ def bicgstab(apply: Callable[[Vector], Vector], r: Vector, shrink: float) -> Vec
 
     SciPy's spends a third of its time on temporary vectors. This one works in place.
     """
-    x, p, shadow = np.zeros_like(r), r.copy(), r.copy()
+    x = np.zeros_like(r)
+    p = r.copy()
+    shadow = r.copy()
     rho = ddot(r, r)
     goal = rho * shrink**2
     for _ in range(MAX_STEPS):
         v = apply(p)
-        if not (slope := ddot(shadow, v)):
+        slope = ddot(shadow, v)
+        if not slope:
             break
         alpha = rho / slope
         x, r = daxpy(p, x, a=alpha), daxpy(v, r, a=-alpha)
@@ -63,7 +68,8 @@ def bicgstab(apply: Callable[[Vector], Vector], r: Vector, shrink: float) -> Vec
         omega = ddot(t, r) / (ddot(t, t) or 1)
         x = daxpy(r, x, a=omega)
         r = daxpy(t, r, a=-omega)
-        previous, rho = rho, ddot(shadow, r)
+        previous = rho
+        rho = ddot(shadow, r)
         if not (ddot(r, r) > goal and previous * omega):
             break
         p = daxpy(v, p, a=-omega)

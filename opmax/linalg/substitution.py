@@ -67,7 +67,8 @@ class Substitution:
         while self._row_lengths[term.indices].any():
             if total.nnz + self._row_lengths[term.indices].sum() > MOST_SPARSE_ENTRIES:
                 return None
-            total = total + (term := term @ self.down)
+            term = term @ self.down
+            total = total + term
         total.sort_indices()  # So that a row's rounding does not depend on the other rows.
         core = self.spans[-1].start
         return total[:, :core], total[:, core:]

@@ -56,7 +56,8 @@ class System:
     def inverse_diagonal(self, nodes: Indices) -> Vector:
         """q_ii for `nodes`. Each takes a solve the first time, and is then kept."""
         known = self._inverse_diagonal
-        if len(new := np.unique(nodes[np.isnan(known[nodes])])):
+        new = np.unique(nodes[np.isnan(known[nodes])])
+        if len(new):
             known[new] = self.inverse.diagonal(new)
         return known[nodes]
 

@@ -60,8 +60,10 @@ def by_pagerank(problem: Problem, rng: Generator) -> Indices:
 
 def pagerank(adjacency: Sparse) -> Vector:
     """The walk follows positive edges by their weights, and otherwise jumps to any node."""
-    trust, size = adjacency.maximum(0), adjacency.shape[0]
-    given, shares = trust.sum(axis=1), np.full(size, 1 / size)
+    trust = adjacency.maximum(0)
+    size = adjacency.shape[0]
+    given = trust.sum(axis=1)
+    shares = np.full(size, 1 / size)
     per_weight = np.divide(DAMPING, given, out=np.zeros(size), where=given > 0)
     while True:
         passed = (shares * per_weight) @ trust

@@ -9,11 +9,11 @@ from dataclasses import replace
 from numpy.random import Generator
 
 from opmax.errors import OpmaxError
-from opmax.methods.catalog import GIVEN, OWN, Method, method_for
 from opmax.methods.choosing import plan_by
 from opmax.methods.given import given_plan, point_out_differences
+from opmax.methods.method_table import GIVEN, OWN, Method, method_for
 from opmax.methods.objectives.quadratic import is_plain
-from opmax.methods.plan import Plan, steps_of
+from opmax.methods.plan import Plan
 from opmax.methods.problem import Kind, Problem, make_problem
 from opmax.methods.stopping import with_reason_to_stop
 from opmax.model.distributions import generator
@@ -43,14 +43,22 @@ def siop(
 ) -> Plan:
     """The optimal way to spend `budget` on moving internal opinions.
 
+        maximize g'(s + x)    subject to    sum_i |x_i| <= budget,  -1 <= s_i + x_i <= 1
+
+    Here g is the `contribution_index`. Nodes are moved toward the sign of g, in order of |g|.
+
     Parameters
     ----------
+    network
+        Who listens to whom.
     opinions
         Internal opinions in [-1, 1]: an array in label order, or a dict or Series by label.
     budget
         The most that may be spent. Moving an opinion by 1 costs 1, or the node's price.
-    costs, audience
-        A price for each node, and the weight of each node in the overall opinion.
+    costs
+        A price for each node.
+    audience
+        The weight of each node in the overall opinion.
     exclude
         Labels of the nodes that cannot be approached.
     minimize
@@ -67,10 +75,17 @@ def siop(
         optional, and the result's `share` compares it with opmax's own plan at the same cost.
     resistance
         The share that a node gives its own opinion: one number, or one a node.
-    method, rng
-        A baseline, a registered method or a function to use instead, and its seed or generator.
+    method
+        A baseline, a registered method or a function to use instead.
+    rng
+        A seed or a generator for that method.
     solver
         "direct" or "iterative" overrides the choice by estimated cost.
+
+    Returns
+    -------
+    Plan
+        The nodes to move, how far, and what that gains.
 
     Examples
     --------
@@ -78,10 +93,14 @@ def siop(
     >>> plan = siop(network, {"fan": 0, "star": 0}, budget=1)
     >>> plan.nodes, plan.benefit
     (['star'], 1.5)
+
+    References
+    ----------
+    Xu, Hu, Wu and Liu, IJCAI 2020, Algorithm 1, which opmax/paper/algorithms.py states plainly.
     """
     campaign = Campaign(
         budget=budget, costs=costs, audience=audience, exclude=exclude, minimize=minimize,
-        per_node=per_node, plan=_picks("iop", plan, False), resistance=resistance, solver=solver,
+        per_node=per_node, plan=_as_picks("iop", plan, False), resistance=resistance, solver=solver,
         objective=objective, robust=robust,
     )  # fmt: skip
     return make_plan(make_problem("iop", network, opinions, campaign), method, rng)
@@ -110,14 +129,22 @@ def seop(
     solver: Solver = "auto",
     progress: Callable[[str], None] | None = None,
 ) -> Plan:
-    """The nodes whose expressed opinions to pin, picked greedily as in the paper's Algorithm 2.
+    """The nodes whose expressed opinions to pin, picked greedily.
+
+    A pinned node stops listening, and says v: by default, its internal opinion. That gains
+
+        g_i (v_i - z_i) / q_ii
+
+    with g, z and Q taken under the pins so far. Each turn takes the largest gain, if it is above 0.
 
     Parameters
     ----------
-    opinions, costs, audience, exclude, minimize, objective, robust, plan, resistance, rng, solver
+    network, opinions
         As for `siop`.
     budget
         The number of nodes or, with `costs`, the most that may be spent.
+    costs, audience, exclude, minimize, objective, robust, plan, resistance, rng, solver
+        As for `siop`.
     pin_to
         Pin at this opinion instead of at each node's own.
     strength
@@ -133,16 +160,25 @@ def seop(
     progress
         Called with a few words as each stage begins.
 
+    Returns
+    -------
+    Plan
+        The nodes to pin, and what that gains.
+
     Examples
     --------
     >>> network = Network.from_scipy([[0, 1], [0, 0]], labels=["fan", "star"])
     >>> plan = seop(network, {"fan": 1, "star": -1}, budget=2)
     >>> plan.nodes, plan.benefit, plan.stopped_early
     (['fan'], 1.0, True)
+
+    References
+    ----------
+    Xu, Hu, Wu and Liu, IJCAI 2020, Algorithm 2, which opmax/paper/algorithms.py states plainly.
     """
     if resistance_range is None and isinstance(plan, Plan) and plan._problem:
         resistance_range = plan._problem.campaign.resistance_range
-    picks = _picks("eop", plan, sets_resistances=resistance_range is not None)
+    picks = _as_picks("eop", plan, sets_resistances=resistance_range is not None)
     campaign = Campaign(
         budget=budget, costs=costs, audience=audience, exclude=exclude, minimize=minimize,
         pin_to=pin_to, strength=strength, plan=picks, resistance=resistance, robust=robust,
@@ -153,16 +189,16 @@ def seop(
         return make_plan(make_problem("eop", network, opinions, campaign), method, rng)
 
 
-def _picks(kind: Kind, plan: Plan | Picks | None, sets_resistances: bool) -> Picks | None:
+def _as_picks(kind: Kind, plan: Plan | Picks | None, sets_resistances: bool) -> Picks | None:
     if isinstance(plan, Plan):
         made = plan._problem
         # Pins at people's own opinions say whom to approach, and not where to move them.
         voices_own = made and made.kind == "eop" and made.campaign.pin_to is None
         if kind == "iop" and (voices_own or vars(plan).get("_voices_own")):  # As 1.1 pickled it.
             return plan.nodes
-        if sets_resistances and steps_of(plan).resistances is None:
+        if sets_resistances and plan._steps.resistances is None:
             return plan.nodes
-        return dict(zip(plan.nodes, steps_of(plan).settings.tolist(), strict=True))
+        return dict(zip(plan.nodes, plan._steps.settings.tolist(), strict=True))
     return list(plan) if isinstance(plan, Iterator) else plan
 
 
@@ -199,7 +235,7 @@ def make_plan(problem: Problem, choice: str | Function, rng: Generator | int | N
     method = chosen_method(problem.kind, choice, problem.campaign)
     # Apart from the stream that the same seed gives the opinions, lest Rand follow them.
     stream = generator(rng).spawn(1)[0]
-    plan = solve(budgeted(problem), method, stream)
+    plan = run_method(budgeted(problem), method, stream)
     if method != GIVEN:
         return plan
     point_out_differences(problem, plan)
@@ -220,7 +256,7 @@ def budgeted(problem: Problem) -> Problem:
     return replace(problem, budget=given_plan(problem).spent)
 
 
-def solve(problem: Problem, method: Method, rng: Generator) -> Plan:
+def run_method(problem: Problem, method: Method, rng: Generator) -> Plan:
     """Run a method, and complete its plan."""
     return completed(problem, method, plan_by(method, problem, rng))
 

@@ -5,12 +5,12 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from opmax.errors import OpmaxError, quoted
-from opmax.methods.catalog import Method, imported
-from opmax.methods.greedy import greedy_plan
+from opmax.methods.lazy_greedy import lazy_greedy_plan
+from opmax.methods.method_table import Method, imported
 from opmax.methods.objectives.convex import optimal_plan
 from opmax.methods.plan import Plan
 from opmax.methods.problem import Problem
-from opmax.methods.robust import robust_plan
+from opmax.methods.robust_plan import robust_plan
 from opmax.methods.scoring import score
 from opmax.methods.seop.greedy import greedy_pins
 from opmax.methods.siop import Ranking, optimal_moves
@@ -26,9 +26,9 @@ def siop_moves(problem: Problem, rng: Generator) -> Choice:
     if problem.campaign.robust:
         return robust_plan(problem, lambda one: score(one, *optimal_moves(one, one.slopes)))
     if problem.objective is None:
-        return optimal_moves(problem, problem.slopes)
+        return optimal_moves(problem, problem.slopes)  # The paper's Algorithm 1.
     if problem.campaign.per_node:
-        return or_best_single(problem, greedy_plan)
+        return or_best_single(problem, lazy_greedy_plan)
     return optimal_plan(problem, problem.objective)
 
 
@@ -36,16 +36,18 @@ def seop_pins(problem: Problem, rng: Generator) -> Choice:
     """SEOP, or what stands in for it under the campaign's options."""
     if problem.campaign.robust:
         return robust_plan(problem, lambda one: or_best_single(one, greedy_pins))
-    return or_best_single(problem, greedy_plan if problem.needs_state else greedy_pins)
+    if problem.needs_state:
+        return or_best_single(problem, lazy_greedy_plan)
+    return or_best_single(problem, greedy_pins)  # The paper's Algorithm 2.
 
 
 def plan_by(method: Method, problem: Problem, rng: Generator) -> Plan:
     """The plan that a method makes."""
     choice = imported(method.function)(problem, rng, **method.parameters)
-    return scored(method, problem, choice)
+    return plan_from_choice(method, problem, choice)
 
 
-def scored(method: Method, problem: Problem, choice: Choice) -> Plan:
+def plan_from_choice(method: Method, problem: Problem, choice: Choice) -> Plan:
     """The plan that a choice comes to, with opmax spending the budget and keeping the score."""
     if isinstance(choice, Plan) and method.is_built_in:
         return choice
@@ -54,7 +56,7 @@ def scored(method: Method, problem: Problem, choice: Choice) -> Plan:
             raise OpmaxError("The released accounting scores only rankings. Remove accounting.")
         return plan_from(choice, problem)
     ranking = choice if isinstance(choice, Ranking) else _ranking(method, problem, choice)
-    return imported(method.accounting)(problem, *ranking)
+    return imported(method.accounting)(problem, *ranking)  # As a rule, `score` in scoring.py.
 
 
 def _ranking(method: Method, problem: Problem, choice: object) -> Ranking:

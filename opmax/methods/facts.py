@@ -6,7 +6,7 @@ import numpy as np
 
 from opmax.linalg.types import Indices, Vector
 from opmax.methods.objectives.quadratic import weights_of
-from opmax.methods.plan import Comparison, Plan, expressed_of, problem_of, steps_of
+from opmax.methods.plan import Comparison, Plan
 from opmax.methods.problem import Problem, is_stepwise
 from opmax.model.network import captioned
 from opmax.model.tie_breaking import EQUAL_WITHIN, without_noise
@@ -73,8 +73,8 @@ class PlanFacts:
 
 def facts_of(plan: Plan) -> PlanFacts:
     """Work them out, which takes one solve."""
-    problem, nodes = problem_of(plan), steps_of(plan).nodes
-    says, change, says_after = expressed_of(plan)
+    problem, nodes = plan._known_problem, plan._steps.nodes
+    says, change, says_after = plan._expressed_opinions
     side, side_after = np.sign(says), np.sign(says_after)
     edges = problem.network.adjacency
     listens = np.diff(edges.indptr) > 0
@@ -113,7 +113,7 @@ def facts_of(plan: Plan) -> PlanFacts:
         picks=PickFacts(
             nodes=nodes,
             thinks=thinks,
-            thinks_after=steps_of(plan).end if problem.kind == "iop" else thinks,
+            thinks_after=plan._steps.end if problem.kind == "iop" else thinks,
             says=says[nodes],
             says_after=says_after[nodes],
             resistance=resistance,
@@ -132,10 +132,10 @@ def facts_of(plan: Plan) -> PlanFacts:
 
 
 def _resistances_after(plan: Plan, before: Vector) -> Vector:
-    steps = steps_of(plan)
+    steps = plan._steps
     if steps.resistances is None:
         return before
-    factors = problem_of(plan).tie_factors(steps.nodes, steps.resistances)
+    factors = plan._known_problem.tie_factors(steps.nodes, steps.resistances)
     return np.where(factors == 1, before, steps.resistances)
 
 

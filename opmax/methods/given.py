@@ -20,7 +20,7 @@ log = logging.getLogger("opmax")
 
 def given_plan(problem: Problem, rng: Generator | None = None) -> Plan:
     """The campaign's `plan`, taken in order as far as any budget reaches."""
-    nodes, ends = _picks(problem)
+    nodes, ends = _given_picks(problem)
     if ends is not None and problem.kind == "iop":
         # A file holds ten digits, and their rounding must not cost a whole person's price.
         start = problem.opinions[nodes]
@@ -30,7 +30,7 @@ def given_plan(problem: Problem, rng: Generator | None = None) -> Plan:
 
 def point_out_differences(problem: Problem, plan: Plan) -> None:
     """Say where the plan as scored is not the plan as given."""
-    nodes, ends = _picks(problem)
+    nodes, ends = _given_picks(problem)
     taken = set(plan.nodes)
     if rest := [label for label in labels_at(problem.network, nodes) if label not in taken]:
         log.warning(
@@ -48,18 +48,20 @@ def point_out_differences(problem: Problem, plan: Plan) -> None:
         )
 
 
-def _picks(problem: Problem) -> tuple[Indices, Vector | None]:
+def _given_picks(problem: Problem) -> tuple[Indices, Vector | None]:
     picks, network = problem.campaign.plan, problem.network
     if picks is None:
         raise OpmaxError(
             'The method "plan" scores a given plan. Give one, or choose another method.'
         )
     nodes = node_places(network, picks, "The plan's picks")
-    if len(twice := np.flatnonzero(np.bincount(nodes) > 1)):
+    twice = np.flatnonzero(np.bincount(nodes) > 1)
+    if len(twice):
         raise OpmaxError(
             f"The plan names {first_few(labels_at(network, twice))} more than once. Keep one."
         )
-    if len(barred := nodes[~problem.allowed[nodes]]):
+    barred = nodes[~problem.allowed[nodes]]
+    if len(barred):
         raise OpmaxError(
             f"The plan names {first_few(labels_at(network, barred))}, which is excluded. "
             "Take it out of the plan, or out of the exclusions."

@@ -21,7 +21,8 @@ MOST_STATES, MOST_WORK = 2**19, 2**25
 
 def best_knapsack(gains: Vector, costs: Vector, budget: float) -> Indices:
     """The positions of the best items, in order. Every gain must be positive."""
-    free, items = np.flatnonzero(costs == 0), _undominated(gains, costs, budget)
+    free = np.flatnonzero(costs == 0)
+    items = _undominated(gains, costs, budget)
     items = items[np.argsort(-(gains[items] / costs[items]), kind="stable")]
     fit = int(np.searchsorted(np.cumsum(costs[items]), budget, side="right"))
     taken = np.arange(len(items)) < fit
@@ -57,14 +58,17 @@ def _best_changes(gains: Vector, costs: Vector, budget: float, fit: int) -> list
 
         # What is left can be filled at the next ratio at best, and an excess must be dropped.
         rate = np.where(cost <= budget, ratios[add], ratios[drop] if drop >= 0 else 1e150)
-        bound, feasible = gain + (budget - cost) * rate, np.where(cost <= budget, gain, 0)
+        bound = gain + (budget - cost) * rate
+        feasible = np.where(cost <= budget, gain, 0)
         top = int(feasible.argmax())
-        improved, best = feasible[top] > best * (1 + 1e-14), max(best, feasible[top])
+        improved = feasible[top] > best * (1 + 1e-14)
+        best = max(best, feasible[top])
         alive = _pareto(cost, gain, np.flatnonzero(bound > best * (1 + EQUAL_WITHIN)))
         room = MOST_STATES if (work := work + len(alive)) < MOST_WORK else 0
         if len(alive) > room:
             by_bound = alive[np.argsort(-bound[alive])]
-            alive, unproven = np.sort(by_bound[:room]), max(unproven, bound[by_bound[room]])
+            alive = np.sort(by_bound[:room])
+            unproven = max(unproven, bound[by_bound[room]])
         if improved:
             alive = np.union1d(alive, [top])
             winner = len(steps) + 1, int(np.searchsorted(alive, top))

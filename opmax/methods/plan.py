@@ -74,7 +74,7 @@ def comparison_frame(rows: Sequence[Comparison]) -> "pd.DataFrame":
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Whom to approach, and what comes of it.
+    """Whom to approach, and what comes of it. A notebook shows it as a table.
 
     Attributes
     ----------
@@ -95,6 +95,18 @@ class Plan:
         Where the bound comes from: "dual point" or "branch and bound".
     own_benefit : float or None
         For a given plan, the benefit of opmax's own at the same cost.
+
+    Examples
+    --------
+    >>> import opmax
+    >>> network = opmax.Network.from_scipy([[0, 1], [0, 0]], labels=["fan", "star"])
+    >>> plan = opmax.seop(network, [1, -1], budget=1)
+    >>> plan.before, plan.after, plan.benefit
+    (-1.0, 0.0, 1.0)
+
+    References
+    ----------
+    Xu, Hu, Wu and Liu, IJCAI 2020, Definition 1, for the overall opinion.
     """
 
     nodes: list[str] = field(repr=False)
@@ -147,10 +159,22 @@ class Plan:
         return pd.DataFrame({"budget": spent, "overall": overall, "benefit": benefit})
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row a pick: step, node, from, to, cost, gain and the overall opinion after it.
+        """The picks as a table, as `--out` writes it.
 
-        `from` and `to` are internal opinions for IOP and expressed opinions for EOP. Under a
-        `resistance_range` there is also each pick's new resistance. Any names come last.
+        Returns
+        -------
+        pandas.DataFrame
+            One row a pick: step, node, from, to, cost, gain, and the overall opinion after it.
+            `from` and `to` are internal opinions for IOP, and expressed opinions for EOP. Under a
+            `resistance_range` there is also each pick's new resistance. Any names come last.
+
+        Examples
+        --------
+        >>> import opmax
+        >>> network = opmax.Network.from_scipy([[0, 1], [0, 0]], labels=["fan", "star"])
+        >>> opmax.seop(network, [1, -1], budget=1).to_frame()
+           step node  from   to  cost  gain  overall
+        0     1  fan   0.0  1.0   1.0   1.0      0.0
         """
         import pandas as pd
 
@@ -170,10 +194,22 @@ class Plan:
             frame["resistance"] = steps.resistances
         return frame if self._problem is None else with_names(self._problem.network, frame)
 
+    @property
+    def _known_problem(self) -> Problem:
+        if self._problem is None:
+            raise OpmaxError(
+                "This plan was stored by an earlier release. Score it again with plan=."
+            )
+        return self._problem
+
     @cached_property
-    def _change(self) -> Vector:
+    def _expressed_opinions(self) -> tuple[Vector, Vector, Vector]:
+        """What each node says before the plan, the change, and what it says after."""
+        problem = self._known_problem
         steps = self._steps
-        return expressed_change(problem_of(self), steps.nodes, steps.end, steps.resistances)
+        before = without_noise(problem.expressed, problem.opinion_unit)
+        change = expressed_change(problem, steps.nodes, steps.end, steps.resistances)
+        return before, change, without_noise(before + change, np.abs(change) + problem.opinion_unit)
 
     @property
     def outcome(self) -> "pd.DataFrame":
@@ -183,10 +219,10 @@ class Plan:
         """
         import pandas as pd
 
-        problem = problem_of(self)
+        problem = self._known_problem
         picked = np.zeros(problem.network.n_nodes, bool)
         picked[self._steps.nodes] = True
-        before, _, after = expressed_of(self)
+        before, _, after = self._expressed_opinions
         columns = {
             "node": problem.network.labels,
             "internal": problem.opinions,
@@ -199,10 +235,10 @@ class Plan:
     @property
     def measures(self) -> dict[str, dict[str, float]]:
         """What `opmax.measures` gives, under "before" and "after". A pick's ties still count."""
-        problem = problem_of(self)
+        problem = self._known_problem
         network, audience = problem.network, problem.audience
         internal = internal_after(problem, self._steps.nodes, self._steps.end)
-        before, _, after = expressed_of(self)
+        before, _, after = self._expressed_opinions
         return {
             "before": measure(network, problem.opinions, before, audience),
             "after": measure(network, internal, after, audience),
@@ -212,17 +248,30 @@ class Plan:
     def reasons(self) -> "pd.DataFrame":
         """Each pick's gain, split into its `own` movement and its effect on `others`.
 
-        For IOP, this costs a solve a pick.
+        For IOP, this costs a solve a pick. It is refused with an `objective`.
         """
-        check_reasons(problem_of(self).campaign)
-        steps, frame = self._steps, self.to_frame()[["node", "gain"]]
-        own = own_gains(problem_of(self), steps.nodes, steps.end - steps.start)
+        check_reasons(self._known_problem.campaign)
+        steps = self._steps
+        frame = self.to_frame()[["node", "gain"]]
+        own = own_gains(self._known_problem, steps.nodes, steps.end - steps.start)
         return frame.assign(own=own, others=without_noise(steps.gains - own, np.abs(own)))
 
     # These two import the report late, since that is a layer above this one.
 
     def plot(self) -> "Figure":
-        """The overall opinion as the budget is spent, beside the network if that is small."""
+        """The picture that `--plot` draws.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The overall opinion as the budget is spent, beside the network if that is small.
+
+        Examples
+        --------
+        >>> import opmax
+        >>> network = opmax.Network.from_scipy([[0, 1], [0, 0]], labels=["fan", "star"])
+        >>> opmax.seop(network, [1, -1], budget=1).plot().savefig("plan.png")
+        """
         from opmax.report.notebook import styled_plan_figure
 
         return styled_plan_figure(self)
@@ -233,18 +282,12 @@ class Plan:
         return plan_as_html(self)
 
 
-def problem_of(plan: Plan) -> Problem:
-    """What the plan answers."""
-    if plan._problem is None:
-        raise OpmaxError("This plan was stored by an earlier release. Score it again with plan=.")
-    return plan._problem
-
-
 def affordable(problem: Problem, order: Indices) -> Indices:
     """The places in `order` of the nodes that what is left of the budget can pay for in turn."""
     costs = problem.costs[order]
     cheapest_to_come = np.minimum.accumulate(costs[::-1])[::-1]
-    left, places = problem.spendable, []
+    left = problem.spendable
+    places = []
     for place, (cost, cheapest) in enumerate(zip(costs, cheapest_to_come, strict=True)):
         if cheapest > left:
             break
@@ -297,15 +340,3 @@ def _without_noise(problem: Problem, steps: Steps) -> Steps:
         if overall is None
         else without_noise(overall, reach * problem.audience_unit),
     )
-
-
-def steps_of(plan: Plan) -> Steps:
-    """A plan's picks as arrays, for use inside opmax."""
-    return plan._steps
-
-
-def expressed_of(plan: Plan) -> tuple[Vector, Vector, Vector]:
-    """What each node says before a plan, the change, and what it says after."""
-    problem, change = problem_of(plan), plan._change
-    before = without_noise(problem.expressed, problem.opinion_unit)
-    return before, change, without_noise(before + change, np.abs(change) + problem.opinion_unit)

@@ -17,7 +17,7 @@ from types import ModuleType
 from typing import Any
 
 from opmax.errors import OpmaxError, raise_if_memory
-from opmax.methods.catalog import METHODS
+from opmax.methods.method_table import METHODS
 from opmax.model.distributions import DISTRIBUTIONS
 from opmax.registry import Function, Registry
 

@@ -45,11 +45,44 @@ def read_only(vector: Vector) -> Vector:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """One campaign. Arrays are in the order of `network.labels`.
+    """What a method is given. Arrays are read-only, and in the order of `network.labels`.
 
-    A registered method may rely on `network`, `opinions`, `budget`, `costs`, `audience`,
-    `allowed`, `direction` (1, or -1 to minimize), `targets` (where EOP would pin each node),
-    `expressed`, `contribution`, `kind` ("iop" or "eop") and `start()`. The rest is internal.
+    A method may rely on these attributes, and on `expressed`, `contribution` and `start()`.
+    The rest is internal.
+
+    Attributes
+    ----------
+    kind : str
+        "iop" or "eop".
+    network : Network
+        Who listens to whom.
+    opinions : numpy.ndarray
+        The internal opinions, s.
+    budget : float
+        The most that may be spent.
+    costs : numpy.ndarray
+        Each node's price.
+    audience : numpy.ndarray
+        Each node's weight in the overall opinion.
+    allowed : numpy.ndarray
+        False for the nodes that are excluded.
+    direction : int
+        1, or -1 to minimize.
+    targets : numpy.ndarray
+        Where EOP would pin each node.
+
+    Examples
+    --------
+    >>> import opmax
+    >>> network = opmax.Network.from_scipy([[0, 1], [0, 0]], labels=["fan", "star"])
+    >>> def most_swayed(problem, rng):
+    ...     return np.argsort(problem.expressed - problem.opinions)
+    >>> opmax.seop(network, [1, -1], budget=1, method=most_swayed).nodes
+    ['fan']
+
+    References
+    ----------
+    Xu, Hu, Wu and Liu, IJCAI 2020, Definitions 2 and 4.
     """
 
     kind: Kind
@@ -65,8 +98,25 @@ class Problem:
     campaign: Campaign
 
     def start(self) -> CampaignState:
-        """The campaign before any pick, for a method that makes them one after another."""
-        from opmax.methods.objectives.states import ObjectiveMoves, ObjectivePins
+        """The campaign before any pick, for a method that makes them one after another.
+
+        Returns
+        -------
+        CampaignState
+            The method may return it as its plan.
+
+        Examples
+        --------
+        >>> import opmax
+        >>> network = opmax.Network.from_scipy([[0, 1], [0, 0]], labels=["fan", "star"])
+        >>> def best_one(problem, rng):
+        ...     state = problem.start()
+        ...     state.pick(state.gains().argmax())
+        ...     return state
+        >>> opmax.seop(network, [1, -1], budget=1, method=best_one).benefit
+        1.0
+        """
+        from opmax.methods.objectives.objective_state import ObjectiveMoves, ObjectivePins
         from opmax.methods.resistance_range import ResistanceChanges
         from opmax.methods.state import Moves, Pins
 
@@ -98,7 +148,8 @@ class Problem:
         """What is to be raised, unless that is just the overall opinion."""
         if is_plain(self.campaign.objective):
             return None
-        weights, signed = weights_of(self.campaign.objective), self.direction * self.audience
+        weights = weights_of(self.campaign.objective)
+        signed = self.direction * self.audience
         return Objective(weights, signed, self.network.adjacency, self.system)
 
     @cached_property
@@ -131,7 +182,8 @@ class Problem:
     @cached_property
     def contribution(self) -> Vector:
         """g = Q' audience before the campaign. It is kept for the next draw of opinions."""
-        latest = _contributions.get(solver := self._solver())
+        solver = self._solver()
+        latest = _contributions.get(solver)
         if latest is None or not np.array_equal(latest[0], self.audience):
             latest = self.audience, read_only(solver.solve(self.audience, transposed=True))
             _contributions[solver] = latest
@@ -220,7 +272,9 @@ def check_campaign(kind: Kind, campaign: Campaign) -> None:
         raise OpmaxError("certify is only for the overall opinion. Remove it, or the objective.")
     for option in _CLASHES:
         if getattr(campaign, option) and (other := clash_with(option, campaign)):
-            raise OpmaxError(f"{_flag(option)} does not go with {_flag(other)}. Remove one.")
+            raise OpmaxError(
+                f"{_flag_for(option)} does not go with {_flag_for(other)}. Remove one."
+            )
     if campaign.resistance_range and kind == "iop":
         raise OpmaxError("The plan sets resistances, which only eop does. Give its nodes alone.")
     if campaign.minimize and "overall" not in weights:
@@ -244,7 +298,7 @@ def clash_with(option: str, campaign: Campaign) -> str:
     return next((name for name in present if given[name] is not False), "")
 
 
-def _flag(option: str) -> str:
+def _flag_for(option: str) -> str:
     return flag_name(option, options_of(Campaign)[option])
 
 
@@ -254,7 +308,8 @@ def make_problem(kind: Kind, network: Network, opinions: PerNode, campaign: Camp
     If there is a plan to score and no budget, the Problem's budget is infinite.
     """
     check_campaign(kind, campaign)
-    system, size = system_for(network, campaign), network.n_nodes
+    system = system_for(network, campaign)
+    size = network.n_nodes
     internal = node_values(network, opinions, "opinion")
     pinned = internal if campaign.pin_to is None else np.full(size, float(campaign.pin_to))
     prices = (

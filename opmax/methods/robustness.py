@@ -11,11 +11,11 @@ from numpy.random import Generator
 
 from opmax.errors import OpmaxError
 from opmax.linalg.types import Indices, Vector
-from opmax.methods.catalog import OWN
 from opmax.methods.choosing import plan_by
-from opmax.methods.plan import Comparison, Plan, comparison_frame, problem_of, steps_of
+from opmax.methods.method_table import OWN
+from opmax.methods.plan import Comparison, Plan, comparison_frame
 from opmax.methods.problem import Problem, make_problem
-from opmax.methods.robust import RESISTANCES, at_other_resistances
+from opmax.methods.robust_plan import RESISTANCES, at_other_resistances
 from opmax.methods.scoring import score
 from opmax.methods.verdict import NOISY, THINNED, verdict_on
 from opmax.model.distributions import generator
@@ -44,6 +44,19 @@ class Stress:
         For each `node` of the plan, how often it is `chosen_again`, from 0 to 1.
     verdict : str
         All that in a few sentences.
+
+    Examples
+    --------
+    >>> from opmax import seop
+    >>> network = Network.from_scipy([[0, 0, 1], [0, 0, 1], [0, 0, 0]])
+    >>> stress(seop(network, [0, 0, -1], 1, pin_to=1)).shares.head(2)
+                assumption  benefit  own_benefit  share
+    0  a resistance of 0.2      5.2          5.2    1.0
+    1  a resistance of 0.5      4.0          4.0    1.0
+
+    References
+    ----------
+    "What a plan does, and how sure it is", on the manual's page "Commands".
     """
 
     shares: pd.DataFrame = field(repr=False)
@@ -56,24 +69,45 @@ class Stress:
 def stress(
     plan: Plan, *, estimate: Estimate | None = None, rng: Generator | int | None = 0
 ) -> Stress:
-    """Score the plan, and plan again, at other resistances, with noisy opinions and fewer ties.
+    """Score a plan, and plan again, at other resistances, with noisy opinions, and with fewer ties.
 
-    The noise is normal, with a standard deviation of 0.1. For the opinions that `estimate` filled
-    in, it is that fill's own error.
+        share = the plan's benefit / the benefit of a plan made for that assumption
 
+    Parameters
+    ----------
+    plan
+        What `siop` or `seop` returned.
+    estimate
+        The noise is normal, with a standard deviation of 0.1. For the opinions that this
+        `Estimate` filled in, it is the fill's own error instead.
+    rng
+        A seed or a generator, for the noise and the dropped ties.
+
+    Returns
+    -------
+    Stress
+        The shares, how often each pick is chosen again, and a verdict.
+
+    Examples
+    --------
     >>> from opmax import seop
     >>> network = Network.from_scipy([[0, 0, 1], [0, 0, 1], [0, 0, 0]])
     >>> stress(seop(network, [0, 0, -1], 1, pin_to=1)).picks
       node  chosen_again
     0    2           1.0
+
+    References
+    ----------
+    "What a plan does, and how sure it is", on the manual's page "Commands".
     """
     import pandas as pd
 
     if not isinstance(plan, Plan):
         raise OpmaxError("A stress test is for a Plan. Give what siop or seop returned.")
-    problem, stream = problem_of(plan), generator(rng).spawn(2)[1]
+    problem = plan._known_problem
+    stream = generator(rng).spawn(2)[1]
     others = _other_problems(problem, plan.spent, _noise(problem, estimate), stream)
-    steps = steps_of(plan)
+    steps = plan._steps
     rows, again = [], []
     begin("trying other assumptions")
     for assumption, other in counting(others, TRIALS):
@@ -82,7 +116,7 @@ def stress(
             rows.append(
                 (assumption, score(other, steps.nodes, steps.settings).benefit, own.benefit)
             )
-        again.append(np.isin(steps.nodes, steps_of(own).nodes))
+        again.append(np.isin(steps.nodes, own._steps.nodes))
     runs = pd.DataFrame(rows, columns=["assumption", "benefit", "own_benefit"])
     means = runs.groupby("assumption", sort=False).mean()
     comparisons = [Comparison(*row) for row in means.itertuples()]

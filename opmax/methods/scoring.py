@@ -7,7 +7,7 @@ import numpy as np
 from opmax.linalg.types import Indices, Vector
 from opmax.methods.objectives.quadratic import Objective
 from opmax.methods.outcome import internal_after
-from opmax.methods.plan import Plan, Steps, affordable, plan_of, steps_of
+from opmax.methods.plan import Plan, Steps, affordable, plan_of
 from opmax.methods.problem import Problem
 from opmax.methods.seop.pinning import pin_all
 from opmax.methods.siop import spend
@@ -65,4 +65,4 @@ def _best_ends(problem: Problem, nodes: Indices) -> Vector:
         slopes = problem.slopes[nodes]
         return problem.bound_toward(np.where(slopes == 0, problem.direction, slopes), nodes)
     unlimited = replace(problem, budget=np.inf)
-    return steps_of(plan_from(state_after(unlimited, nodes), unlimited)).end
+    return plan_from(state_after(unlimited, nodes), unlimited)._steps.end

@@ -1,4 +1,7 @@
-"""The internal opinion problem, IOP, and the paper's optimal method for it, SIOP."""
+"""SIOP, the paper's Algorithm 1: `optimal_moves` ranks the nodes, and `spend` moves them.
+
+paper/algorithms.py has the algorithm as the paper states it.
+"""
 
 from typing import Any, NamedTuple
 
@@ -27,14 +30,15 @@ def optimal_moves(problem: Problem, slopes: Vector) -> Ranking:
         order = _optimal_people(problem, slopes)
         return Ranking(order, problem.bound_toward(slopes[order], order))
     useful = np.flatnonzero(problem.allowed & (slopes != 0))
-    scores = (np.abs(slopes) / problem.divisors)[useful]
-    # Sorting a million nodes to move a few hundred would cost a tenth of the solve.
+    per_price = (np.abs(slopes) / problem.divisors)[useful]
+    # Only the first `count` are sorted, and more if those cannot use up the budget. Sorting a
+    # million nodes to move a few hundred would cost a tenth of the solve.
     count = 1024
     while True:
-        order = useful[ranked(scores, problem.score_unit, count)]
+        order = useful[ranked(per_price, problem.score_unit, count)]
         ends = problem.bound_toward(slopes[order], order)
-        reach = problem.costs[order] @ np.abs(ends - problem.opinions[order])
-        if reach > problem.budget or count >= len(useful):
+        cost = problem.costs[order] @ np.abs(ends - problem.opinions[order])
+        if cost > problem.budget or count >= len(useful):
             return Ranking(order, ends)
         count *= 8
 

@@ -42,7 +42,8 @@ class Pick(NamedTuple):
 class CampaignState:
     """What `problem.start()` returns. Nodes are positions in `network.labels`.
 
-    It knows the campaign's options, and keeps the score. A method may return it as its plan.
+    It knows the campaign's options, and keeps the score. A method may return it as its plan. Its
+    gains are in any `objective`, while `contribution` is always for the overall opinion.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -107,7 +108,7 @@ class CampaignState:
         self._spent += pick.cost
 
     def unpick(self, node: SupportsIndex) -> None:
-        """Undo a pick, and get its cost back. The others stay, in their order."""
+        """Undo a pick, for a refund. The others keep their order. EOP needs no solve."""
         position = self._position(node)
         picked = [node for node, _ in self._steps]
         if position not in picked:

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from opmax.linalg.types import Mask
-from opmax.methods.greedy import best_pick
+from opmax.methods.lazy_greedy import best_pick
 from opmax.methods.outcome import internal_after, pinned_system
-from opmax.methods.plan import Plan, expressed_of, plan_of, problem_of, steps_of
+from opmax.methods.plan import Plan, plan_of
 from opmax.methods.problem import Problem, is_stepwise
 from opmax.methods.scoring import state_after
 from opmax.methods.siop import whole_gains
@@ -25,7 +25,7 @@ def or_best_single(problem: Problem, greedy: Callable[[Problem], Plan]) -> Plan:
     if problem.costs.min() == problem.costs.max():
         return plan
     one = replace(problem, costs=np.ones_like(problem.costs), budget=1, allowed=problem.eligible)
-    steps = steps_of(greedy(one))
+    steps = greedy(one)._steps
     single = plan_of(problem, replace(steps, costs=problem.costs[steps.nodes]))
     return single if single.benefit > plan.benefit * (1 + EQUAL_WITHIN) else plan
 
@@ -35,11 +35,11 @@ def with_reason_to_stop(plan: Plan) -> Plan:
 
     The reason comes from the picks and not from the method, so it is true for every method.
     """
-    problem = problem_of(plan)
+    problem = plan._known_problem
     if plan.spent >= problem.budget * (1 - EQUAL_WITHIN):
         return plan
     rest = problem.allowed.copy()
-    rest[steps_of(plan).nodes] = False
+    rest[plan._steps.nodes] = False
     too_dear = np.zeros_like(rest)
     if is_stepwise(problem.kind, problem.campaign):
         too_dear = problem.costs > problem.spendable - plan.spent
@@ -53,7 +53,7 @@ def with_reason_to_stop(plan: Plan) -> Plan:
 
 def _test_for_gains(plan: Plan) -> Callable[[Mask], bool]:
     """A function that tells whether any of some nodes would gain as the plan's next pick."""
-    problem, steps = problem_of(plan), steps_of(plan)
+    problem, steps = plan._known_problem, plan._steps
     if problem.needs_state:
         if problem.kind == "eop":
             state = state_after(problem, steps.nodes, steps.resistances)
@@ -64,7 +64,7 @@ def _test_for_gains(plan: Plan) -> Callable[[Mask], bool]:
     if problem.kind == "iop":
         gains = whole_gains(problem, problem.slopes) > 0
     else:
-        _, _, expressed = expressed_of(plan)
+        _, _, expressed = plan._expressed_opinions
         contribution = pinned_system(problem, steps.nodes, None).solve(
             problem.audience, transposed=True
         )

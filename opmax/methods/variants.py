@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from opmax.errors import OpmaxError
 from opmax.linalg.types import Indices, Vector
-from opmax.methods.catalog import Method
+from opmax.methods.method_table import Method
 from opmax.methods.plan import Plan, Steps, plan_of
 from opmax.methods.problem import Problem
 from opmax.methods.seop.greedy import run_greedy

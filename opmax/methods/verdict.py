@@ -1,9 +1,9 @@
 """A stress test's table, in words."""
 
 from opmax.errors import amount, percent
-from opmax.methods.plan import Comparison, Plan, problem_of
+from opmax.methods.plan import Comparison, Plan
 from opmax.methods.problem import clash_with
-from opmax.methods.robust import RESISTANCES
+from opmax.methods.robust_plan import RESISTANCES
 from opmax.model.tie_breaking import EQUAL_WITHIN
 
 SOUND_SHARE = 0.9
@@ -36,7 +36,7 @@ def verdict_on(plan: Plan, own_benefit: float, rows: list[Comparison]) -> tuple[
 
 
 def _about_robust(plan: Plan, rows: list[Comparison]) -> list[str]:
-    campaign = problem_of(plan).campaign
+    campaign = plan._known_problem.campaign
     if campaign.robust:
         return ["The plan was made for these resistances, so their rows are no independent test."]
     shares = [row.share for row in rows if row.assumption in RESISTANCES]

@@ -11,7 +11,7 @@ from numpy.random import Generator
 from scipy.sparse import csr_array
 
 from opmax.linalg.types import Indices, Sparse, Vector
-from opmax.model.network import Network, node_attributes
+from opmax.model.network import Network
 
 # The attribute under which a generated block model keeps its blocks.
 BLOCK = "#block"
@@ -21,7 +21,8 @@ _found: WeakKeyDictionary[Network, Indices] = WeakKeyDictionary()
 
 def communities_of(network: Network) -> Indices:
     """Each node's block, if the network was generated with blocks, or else its community."""
-    if (blocks := node_attributes(network).get(BLOCK)) is not None:
+    blocks = network._attributes.get(BLOCK)
+    if blocks is not None:
         return np.asarray(blocks)
     if network not in _found:
         _found[network] = _louvain((network.adjacency + network.adjacency.T).tocsr())

@@ -21,18 +21,64 @@ Distribution = Callable[..., ArrayLike]
 
 
 def register_distribution(name: str, distribution: Distribution) -> None:
-    """Make `distribution(network, rng, **parameters)`, which returns opinions, known by name."""
+    """Give a distribution a name, for `sample_opinions` and configs, for the rest of the process.
+
+    Parameters
+    ----------
+    name
+        Letters, digits, _ . and -. It replaces an earlier function of yours with that name.
+    distribution
+        `distribution(network, rng, **parameters)` returns one opinion in [-1, 1] a node.
+
+    Returns
+    -------
+    None
+        The name is known from now on.
+
+    Examples
+    --------
+    >>> register_distribution("united", lambda network, rng: np.ones(network.n_nodes))
+    >>> sample_opinions(Network.from_scipy([[0, 1], [0, 0]]), "united")
+    array([1., 1.])
+
+    References
+    ----------
+    The manual's page "Your own methods and distributions".
+    """
     DISTRIBUTIONS.register(name, distribution)
 
 
 def sample_opinions(
     network: Network, distribution: str, *, rng: Generator | int | None = 0, **parameters: object
 ) -> Vector:
-    """Draw one internal opinion a node from a named distribution. `rng` may be a seed.
+    """Draw one internal opinion a node.
 
+    Parameters
+    ----------
+    network
+        Who listens to whom.
+    distribution
+        One of the paper's "uniform", "normal", "pow1", "pow2" and "degree", or "power",
+        "power-function", "communities", "zero" or a registered name.
+    rng
+        A seed or a generator.
+    **parameters
+        The distribution's own, such as `cutoff` for the power laws.
+
+    Returns
+    -------
+    numpy.ndarray
+        Opinions in [-1, 1], in the order of `network.labels`.
+
+    Examples
+    --------
     >>> network = Network.from_scipy([[0, 1], [0, 0]])
     >>> abs(sample_opinions(network, "degree"))
     array([0., 1.])
+
+    References
+    ----------
+    Xu, Hu, Wu and Liu, IJCAI 2020, section 4.2. The manual's page "Configs" has every parameter.
     """
     function = distribution_for(distribution)
     check_parameters(name_of(distribution), function, parameters)
@@ -92,7 +138,8 @@ def normal(
 
 def power(network: Network, rng: Generator, alpha: float = 1, cutoff: float = 0.01) -> Vector:
     """Sizes with density proportional to x^-alpha on [cutoff, 1], and random signs."""
-    exponent, cutoff = 1 - number(alpha, "alpha", 0, 20), number(cutoff, "cutoff", 1e-12, 1)
+    exponent = 1 - number(alpha, "alpha", 0, 20)
+    cutoff = number(cutoff, "cutoff", 1e-12, 1)
     u = rng.random(network.n_nodes)
     if abs(exponent) < 1e-9:
         return _signed(cutoff ** (1 - u), rng)
@@ -116,7 +163,8 @@ def degree(network: Network, rng: Generator, sums: str = "column", scale: str = 
 def communities(network: Network, rng: Generator, apart: float = 0.5, sd: float = 0.25) -> Vector:
     """Normal about a centre for each community, with the centres spread over [-apart, apart]."""
     groups = communities_of(network)
-    count, apart = groups.max() + 1, number(apart, "apart", 0, 1)
+    count = groups.max() + 1
+    apart = number(apart, "apart", 0, 1)
     centres = rng.permutation(np.linspace(-apart, apart, count)) * (count > 1)
     return np.clip(rng.normal(centres[groups], number(sd, "sd", 0, 1e6)), -1, 1)
 

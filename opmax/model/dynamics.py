@@ -23,7 +23,8 @@ OUTLIER = 100
 def system_for(network: Network, campaign: Campaign) -> System:
     """The equations by which opinions settle under the campaign's options."""
     check_network(network)
-    if (shares := campaign.resistance) is None:
+    shares = campaign.resistance
+    if shares is None:
         return system_of(network, campaign.solver)
     shares = np.full(network.n_nodes, shares) if isinstance(shares, Real) else shares
     return system_of(network, campaign.solver, node_values(network, shares, "resistance"))
@@ -54,14 +55,38 @@ def equilibrium(
     resistance: float | PerNode | None = None,
     solver: Solver = "auto",
 ) -> Vector:
-    """The expressed opinions z = Q s, in the order of `network.labels`.
+    """Where the expressed opinions settle when everyone keeps averaging.
 
-    `resistance` is the share that a node gives its own opinion: one number, or one a node. By
-    default it is the paper's, 1 / (1 + d) for a node whose ties weigh d in all.
+        z_i = (s_i + sum_j a_ij z_j) / (1 + d_i),    d_i = sum_j |a_ij|
 
+    That is z = Q s, where Q is the inverse of I + diag(d) - A.
+
+    Parameters
+    ----------
+    network
+        Who listens to whom.
+    opinions
+        Internal opinions in [-1, 1]: an array in label order, or a dict or Series by label.
+    resistance
+        The share that a node gives its own opinion: one number, or one a node. By default it is the
+        paper's, 1 / (1 + d_i).
+    solver
+        "direct" or "iterative" overrides the choice by estimated cost.
+
+    Returns
+    -------
+    numpy.ndarray
+        z, in the order of `network.labels`.
+
+    Examples
+    --------
     >>> network = Network.from_scipy([[0, -1], [0, 0]], labels=["critic", "author"])
     >>> equilibrium(network, {"critic": 0, "author": 1})
     array([-0.5,  1. ])
+
+    References
+    ----------
+    Xu, Hu, Wu and Liu, IJCAI 2020, equation (2) and Proposition 1.
     """
     system = system_for(network, Campaign(resistance=resistance, solver=solver))
     return system.solve(node_values(network, opinions, "opinion"))
@@ -74,10 +99,34 @@ def contribution_index(
     resistance: float | PerNode | None = None,
     solver: Solver = "auto",
 ) -> Vector:
-    """The rise in the overall opinion for a unit rise in each internal opinion: g = Q' 1.
+    """The rise in the overall opinion for a unit rise in each internal opinion.
 
+        g = Q' w
+
+    Here w is the audience, so that the overall opinion is w'z = g's.
+
+    Parameters
+    ----------
+    network
+        Who listens to whom.
+    audience
+        The weight of each node in the overall opinion. By default, all weigh 1.
+    resistance, solver
+        As for `equilibrium`.
+
+    Returns
+    -------
+    numpy.ndarray
+        g, in the order of `network.labels`.
+
+    Examples
+    --------
     >>> contribution_index(Network.from_scipy([[0, 1], [0, 0]]))
     array([0.5, 1.5])
+
+    References
+    ----------
+    Xu, Hu, Wu and Liu, IJCAI 2020, Definition 3.
     """
     system = system_for(network, Campaign(resistance=resistance, solver=solver))
     return system.solve(audience_weights(network, audience), transposed=True)
@@ -90,7 +139,31 @@ def rank(
     resistance: float | PerNode | None = None,
     solver: Solver = "auto",
 ) -> pd.DataFrame:
-    """The contribution index as a table (rank, node, contribution), largest in size first."""
+    """The nodes by the size of their `contribution_index`, largest first.
+
+    Parameters
+    ----------
+    network
+        Who listens to whom.
+    audience, resistance, solver
+        As for `contribution_index`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns rank, node and contribution, and name if the nodes have names.
+
+    Examples
+    --------
+    >>> rank(Network.from_scipy([[0, 1], [0, 0]], labels=["fan", "star"]))
+       rank  node  contribution
+    0     1  star           1.5
+    1     2   fan           0.5
+
+    References
+    ----------
+    Xu, Hu, Wu and Liu, IJCAI 2020, section 3.1.
+    """
     return ranking(network, Campaign(audience=audience, resistance=resistance, solver=solver))
 
 
@@ -98,7 +171,8 @@ def ranking(network: Network, campaign: Campaign) -> pd.DataFrame:
     """`rank`, for options that are already gathered."""
     import pandas as pd
 
-    system, weights = system_for(network, campaign), audience_weights(network, campaign.audience)
+    system = system_for(network, campaign)
+    weights = audience_weights(network, campaign.audience)
     contribution = system.solve(weights, transposed=True)
     order = ranked(np.abs(contribution), unit=audience_unit(weights))
     frame = pd.DataFrame(
@@ -119,10 +193,37 @@ def measures(
     resistance: float | PerNode | None = None,
     solver: Solver = "auto",
 ) -> dict[str, float]:
-    """The overall opinion, polarization, disagreement and internal conflict at equilibrium.
+    """The overall opinion, and three measures of conflict, at equilibrium.
 
+        overall           = sum_i w_i z_i
+        polarization      = sum_i (z_i - mean z)^2
+        disagreement      = sum_ij |a_ij| (z_i - sign(a_ij) z_j)^2
+        internal_conflict = sum_i (z_i - s_i)^2
+
+    Parameters
+    ----------
+    network
+        Who listens to whom.
+    opinions
+        Internal opinions in [-1, 1]: an array in label order, or a dict or Series by label.
+    audience
+        The weights w. By default, all are 1.
+    resistance, solver
+        As for `equilibrium`.
+
+    Returns
+    -------
+    dict
+        The four values, under those names.
+
+    Examples
+    --------
     >>> measures(Network.from_scipy([[0, -1], [0, 0]]), [0, 1])
     {'overall': 0.5, 'polarization': 1.125, 'disagreement': 0.25, 'internal_conflict': 0.25}
+
+    References
+    ----------
+    Xu, Hu, Wu and Liu, IJCAI 2020, Definition 1, for the overall opinion.
     """
     expressed = equilibrium(network, opinions, resistance=resistance, solver=solver)
     internal = node_values(network, opinions, "opinion")

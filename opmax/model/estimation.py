@@ -4,24 +4,33 @@ from __future__ import annotations
 
 import logging
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from opmax.errors import OpmaxError, counted, first_few, quoted
 from opmax.linalg.system import System
-from opmax.linalg.types import Mask, Vector
+from opmax.linalg.types import Mask, Matrix, Sparse, Vector
 from opmax.model.dynamics import system_for
-from opmax.model.filling import Filled, fill_from_neighbours, root_mean_square
-from opmax.model.fitting import fit_internal
+from opmax.model.labels import label_order
 from opmax.model.network import Network, check_network, labels_at
+from opmax.model.resistance import with_resistance
 from opmax.model.values import node_values
 from opmax.notes import Note
 from opmax.option_spec import number
 from opmax.options import NEIGHBOURS, Campaign, PerNode, Solver
+from opmax.runtime.progress import begin, counting
+from opmax.runtime.threads import serial_blas
 
 log = logging.getLogger("opmax")
 # Rounding answers to two decimals leaves a smaller misfit than this.
 PLAUSIBLE_MISFIT = 0.01
+FOLDS = 5  # In which the known nodes are held out, to choose and judge a fill.
+# The share that an unknown node gives the mean, so that those far from any known one settle there.
+LEAK = 0.01
+# The fit stops once the squared misfit is proven to be within this share of the least. On a
+# small network, where steps are cheap, it goes on to the limit of rounding.
+GAP, SMALL, MOST_STEPS = 1e-3, 2000, 3000
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,14 +39,27 @@ class Estimate:
 
     Attributes
     ----------
-    internal : array
+    internal : numpy.ndarray
         One opinion a node, in the order of `network.labels`.
-    estimated : array of bool
-        The nodes whose opinion was missing, and was filled in.
-    error, constant_error : float or None
-        Of a fill from neighbours, and of the known mean in its place, on held-out known nodes.
+    estimated : numpy.ndarray
+        True for the nodes whose opinion was missing, and was filled in.
+    error : float or None
+        Of a fill from neighbours, on known nodes that are held out in turn.
+    constant_error : float or None
+        The same, of the known opinions' mean in place of the fill.
     misfit : float or None
         Between the given expressed opinions and those that `internal` leads to.
+
+    Examples
+    --------
+    >>> network = Network.from_scipy([[0, 1], [0, 0]], labels=["fan", "star"])
+    >>> found = estimate_opinions(network, {"star": 1}, fill=0)
+    >>> found.internal, found.estimated
+    (array([0., 1.]), array([ True, False]))
+
+    References
+    ----------
+    "Measured opinions", on the manual's page "The model".
     """
 
     internal: Vector = field(repr=False)
@@ -59,22 +81,37 @@ def estimate_opinions(
 ) -> Estimate:
     """Internal opinions from a partial survey, or from what people say.
 
+    Missing opinions are filled in first. Expressed opinions z then give the s that solves
+
+        minimize |Q s - z|^2    subject to    -1 <= s_i <= 1
+
     Parameters
     ----------
+    network
+        Who listens to whom.
     opinions
         A dict or Series may leave nodes out, and NaN is a missing opinion too.
     fill
         "neighbours" estimates the missing opinions along signed ties. A number stands for them all.
     expressed
-        The opinions are what people say. Internal ones in [-1, 1] are fitted to them.
+        The opinions are what people say, and internal ones are fitted to them.
     resistance, solver
-        The model for that fit, as in `equilibrium`. Make the plan with the same resistance.
+        The model for that fit, as for `equilibrium`. Make the plan with the same resistance.
+
+    Returns
+    -------
+    Estimate
+        The opinions, with their errors.
 
     Examples
     --------
     >>> network = Network.from_scipy([[0, 1], [0, 0]], labels=["fan", "star"])
     >>> estimate_opinions(network, {"fan": 0.25, "star": 1}, expressed=True).internal
     array([-0.5,  1. ])
+
+    References
+    ----------
+    "Measured opinions", on the manual's page "The model".
     """
     check_network(network)
     measured = node_values(network, opinions, "opinion", gaps=True)
@@ -93,17 +130,13 @@ def estimate(
     campaign: Campaign,
 ) -> Estimate:
     """`estimate_opinions` for checked values, with NaN where they are missing."""
-    missing, notes = np.isnan(measured), list[Note]()
+    missing = np.isnan(measured)
+    notes = list[Note]()
     filled = _filled(network, measured, fill, notes)
     internal, misfit = filled.opinions, None
     if expressed:
         internal, misfit = _fitted(system_for(network, campaign), filled.opinions, ~missing, notes)
     return Estimate(internal, missing, filled.error, filled.constant_error, misfit, tuple(notes))
-
-
-def notes_on(found: Estimate) -> list[Note]:
-    """What there is to say about an estimate."""
-    return list(found._notes)
 
 
 def _filled(
@@ -148,7 +181,8 @@ def _how_unlike(network: Network, missing: Mask) -> str:
     """Whether the known nodes have clearly "more" or "fewer" ties than a random sample would."""
     edges = network.adjacency
     degrees = np.log1p(np.diff(edges.indptr) + np.bincount(edges.indices, minlength=len(missing)))
-    gap, spread = degrees[~missing].mean() - degrees[missing].mean(), degrees.std()
+    gap = degrees[~missing].mean() - degrees[missing].mean()
+    spread = degrees.std()
     by_chance = spread * np.sqrt(1 / missing.sum() + 1 / (~missing).sum())
     if abs(gap) <= max(3 * by_chance, spread / 2, 0.1):
         return ""
@@ -175,3 +209,125 @@ def _fitted(system: System, z: Vector, known: Mask, notes: list[Note]) -> tuple[
             )
         )
     return internal, misfit
+
+
+@dataclass(frozen=True)
+class Filled:
+    """Root mean square errors on held-out nodes, of the estimate and of the mean as a constant.
+
+    They are None if just one opinion is known, as none can be held out.
+    """
+
+    opinions: Vector
+    error: float | None
+    constant_error: float | None
+
+
+def fill_from_neighbours(network: Network, opinions: Vector) -> Filled:
+    """Return `opinions` with an estimate in place of every NaN.
+
+    There are two guesses for a node, both along ties in either direction and with each tie's sign:
+    the mean of its known neighbours, and where it settles if all unknown nodes keep averaging
+    theirs. The estimate is a blend of these two and the mean of all known opinions. The blend is
+    the one that does best on known nodes that are held out in turn.
+    """
+    begin("estimating the missing opinions")
+    edges = (network.adjacency + network.adjacency.T).tocsr()
+    known = ~np.isnan(opinions)
+    edges.eliminate_zeros()
+    if known.sum() < 2:
+        return Filled(np.where(known, opinions, opinions[known].mean()), None, None)
+
+    # The folds are dealt in label order, so that the order of the nodes changes nothing.
+    nodes = np.flatnonzero(known)
+    nodes = np.random.default_rng(0).permutation(nodes[label_order(labels_at(network, nodes))])
+    # For each known node, what the other folds say: their mean, and how the guesses depart from it.
+    folds = np.arange(len(nodes)) % FOLDS
+    count = min(FOLDS, len(nodes))
+    wanted = opinions[nodes]
+    departures = np.zeros((len(nodes), 2))
+    for fold in counting(range(count), count):
+        held = folds == fold
+        shown = known.copy()
+        shown[nodes[held]] = False
+        wanted[held] -= opinions[shown].mean()
+        departures[held] = _departures(edges, opinions, shown)[nodes[held]]
+
+    # The error is for a blend chosen without the fold that it is judged on.
+    blends = np.array([_blend(departures[folds != f], wanted[folds != f]) for f in range(count)])
+    blend = _blend(departures, wanted)
+    estimate = opinions[known].mean() + _departures(edges, opinions, known) @ blend
+    return Filled(
+        np.where(known, opinions, np.clip(estimate, -1, 1)),
+        root_mean_square(wanted - (blends[folds] * departures).sum(axis=1)),
+        root_mean_square(wanted),
+    )
+
+
+def _departures(edges: Sparse, opinions: Vector, known: Mask) -> Matrix:
+    """How far the two guesses for each node lie from the mean of the known opinions."""
+    mean = opinions[known].mean()
+    weight = abs(edges) @ known
+    nearest = np.divide(
+        edges @ np.where(known, opinions, 0),
+        weight,
+        out=np.full(len(known), mean),
+        where=weight > 0,
+    )
+    # The averaging is the model itself, with known nodes that listen to nobody.
+    system = System(with_resistance(edges, np.where(known, 1, LEAK)))
+    return np.c_[nearest, system.solve(np.where(known, opinions, mean))] - mean
+
+
+def _blend(departures: Matrix, wanted: Vector) -> Vector:
+    """The shares of the two guesses, 1 at most together, whose blend is nearest to `wanted`."""
+    steps = np.linspace(0, 1, 21)
+    shares = np.array([(a, b) for a in steps for b in steps if a + b < 1 + 1e-9])
+    squares = np.einsum("ki,ij,kj->k", shares, departures.T @ departures, shares)
+    return shares[(squares - 2 * shares @ (wanted @ departures)).argmin()]
+
+
+def root_mean_square(values: Vector) -> float:
+    """The typical size of `values`."""
+    return float(np.sqrt(np.mean(values**2)))
+
+
+def fit_internal(
+    system: System, z: Vector, counted: Mask | None = None, enough: float = 0
+) -> Vector:
+    """Minimize |Q s - z|^2 over the `counted` nodes, by L-BFGS-B, or until it is below `enough`."""
+    from scipy.optimize import Bounds, minimize
+
+    exact = system.multiply(z)  # s = M z, if only it stays in range.
+    if np.abs(exact).max() <= 1 + 1e-6:
+        return np.clip(exact, -1, 1)
+    begin("fitting internal opinions")
+    # A step of 1 in every variable should move Q s about as far, so each is scaled by the length
+    # of its column of Q, as far as the first two terms tell: 1 / D, and the listeners' shares.
+    shares = system.adjacency.data / np.repeat(system.diagonal, np.diff(system.adjacency.indptr))
+    scale = np.sqrt(1 + system.with_weights(shares**2).sum(axis=0)) / system.diagonal
+    gap_allowed = GAP if system.size > SMALL else 1e-13
+    done = False
+
+    def misfit_and_slope(x: Vector) -> tuple[float, Vector]:
+        nonlocal done
+        s = x / scale
+        residual = (system.inverse.solve(s) - z) * (True if counted is None else counted)
+        slope = 2 * system.inverse.solve(residual, transposed=True)
+        misfit = float(residual @ residual)
+        # A convex function lies above its tangent, whose least value in the box is at a corner.
+        done = misfit <= enough or float(np.abs(slope).sum() + slope @ s) <= gap_allowed * misfit
+        return misfit, slope / scale
+
+    def stop_when_done(intermediate_result: Any) -> None:
+        if done:
+            raise StopIteration
+
+    system.inverse  # noqa: B018  # Built here, while BLAS still has its threads.
+    with serial_blas():
+        found = minimize(
+            misfit_and_slope, np.clip(exact, -1, 1) * scale, jac=True, method="L-BFGS-B",
+            bounds=Bounds(-scale, scale), callback=stop_when_done,
+            options={"maxiter": MOST_STEPS, "ftol": 0, "gtol": 0},
+        )  # fmt: skip
+    return np.clip(found.x / scale, -1, 1)

@@ -25,13 +25,13 @@ if TYPE_CHECKING:
 class Network:
     """A directed, signed, weighted network. An edge i -> j means that i listens to j.
 
-    Get one from `load_network` or a `from_` method. It never changes, so it keeps its solver's
-    set-up between calls.
+    Get one from `load_network`, `generate_network` or a `from_` method. It never changes, and keeps
+    its solver's set-up, so later calls on it are quicker than the first.
 
     Attributes
     ----------
     adjacency : scipy.sparse.csr_array
-        The weights, read-only, with each edge's source, who listens, as the row.
+        The weights A, read-only, with each edge's source, who listens, as the row.
     notes : tuple of str
         What was dropped, merged or rescaled on the way in.
     names : tuple of str, or None
@@ -41,6 +41,10 @@ class Network:
     --------
     >>> Network.from_scipy([[0, 1], [-0.5, 0]], labels=["cafe", "pub"])
     <Network: 2 nodes, 2 edges, 1 negative>
+
+    References
+    ----------
+    Xu, Hu, Wu and Liu, IJCAI 2020, section 2.1.
     """
 
     def __init__(self, adjacency: Sparse, labels: Sequence[str], notes: Sequence[str] = ()) -> None:
@@ -65,7 +69,27 @@ class Network:
         *,
         weight_scale: float | None = None,
     ) -> Network:
-        """From a square matrix, sparse or dense. Labels become text: by default "0", "1", ..."""
+        """A network from a square matrix, sparse or dense.
+
+        Parameters
+        ----------
+        adjacency
+            Row i has the weights that node i gives those it listens to.
+        labels
+            They become text. By default they are "0", "1", ...
+        weight_scale
+            As for `load_network`.
+
+        Returns
+        -------
+        Network
+            The nodes are in the order of the rows.
+
+        Examples
+        --------
+        >>> Network.from_scipy([[0, 1], [0, 0]]).labels
+        ('0', '1')
+        """
         from opmax.formats.networks.objects import from_matrix
 
         return from_matrix(cls, adjacency, labels, Reading(weight_scale=weight_scale))
@@ -84,10 +108,29 @@ class Network:
         reverse: bool = False,
         recode: Recode | None = None,
     ) -> Network:
-        """From a DataFrame with one row an edge. Columns not named are found as in a file.
+        """A network from a DataFrame.
 
-        `weight` may be False, for none, or a list such as ["strength", "sign"], for a product.
-        A frame with the same nodes on both sides is read as an adjacency matrix, by name.
+        Parameters
+        ----------
+        frame
+            One row an edge, or an adjacency matrix with the same names on both sides.
+        source, target
+            The columns of who listens and who is heard. By default they are found as in a file.
+        weight
+            A column, False for none, or a list such as ["strength", "sign"] for a product.
+        weight_scale, duplicates, undirected, reverse, recode
+            As for `load_network`.
+
+        Returns
+        -------
+        Network
+            From rows of edges, the nodes are in the order of their labels.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> Network.from_pandas(pd.DataFrame({"from": ["pub"], "to": ["cafe"], "weight": [-1]}))
+        <Network: 2 nodes, 1 edge, 1 negative>
         """
         from opmax.formats.networks.objects import from_frame
 
@@ -111,10 +154,28 @@ class Network:
         reverse: bool = False,
         recode: Recode | None = None,
     ) -> Network:
-        """From a networkx graph, keeping its node order. An undirected edge holds both ways.
+        """A network from any kind of networkx graph. An undirected edge holds both ways.
 
-        The weights are found among the edges' attributes, unless `weight` names one. Give
-        `weight=False` to weigh every edge 1: unlike in networkx, None also finds them.
+        Parameters
+        ----------
+        graph
+            An edge u -> v means that u listens to v.
+        weight
+            An attribute of the edges, or False to weigh every edge 1. Unlike in networkx, None
+            looks for the weights among the attributes.
+        weight_scale, duplicates, reverse, recode
+            As for `load_network`.
+
+        Returns
+        -------
+        Network
+            The nodes are in the graph's order.
+
+        Examples
+        --------
+        >>> import networkx
+        >>> Network.from_networkx(networkx.path_graph(3), weight=False)
+        <Network: 3 nodes, 4 edges, 0 negative>
         """
         from opmax.formats.networks.objects import from_graph
 
@@ -124,10 +185,22 @@ class Network:
         return from_graph(cls, graph, weight, rules)
 
     def to_networkx(self) -> DiGraph:
-        """A `networkx.DiGraph` on the labels, with a `weight` on each edge."""
+        """The same network, for networkx.
+
+        Returns
+        -------
+        networkx.DiGraph
+            Its nodes are the labels, and each edge has a `weight`.
+
+        Examples
+        --------
+        >>> list(Network.from_scipy([[0, -1], [0, 0]]).to_networkx().edges(data="weight"))
+        [('0', '1', -1.0)]
+        """
         graph = import_extra("networkx", "graphs", "to_networkx").DiGraph()
         graph.add_nodes_from(self.labels)
-        edges, labels = self.adjacency.tocoo(), np.array(self.labels, dtype=object)
+        edges = self.adjacency.tocoo()
+        labels = np.array(self.labels, dtype=object)
         graph.add_weighted_edges_from(
             zip(labels[edges.row], labels[edges.col], edges.data.tolist(), strict=True)
         )
@@ -161,7 +234,7 @@ class Network:
         return self.n_nodes
 
     def __repr__(self) -> str:
-        return f"<Network: {summary(self)}>"
+        return f"<Network: {counts_in_words(self)}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         # The solver's set-up is quicker to redo than to send.
@@ -169,7 +242,7 @@ class Network:
         return Network, (self.adjacency, self._labels, self.notes), about_nodes
 
 
-def summary(network: Network) -> str:
+def counts_in_words(network: Network) -> str:
     """The counts that every command reports."""
     sizes = counted(network.n_nodes, "node"), counted(network.n_edges, "edge")
     return f"{sizes[0]}, {sizes[1]}, {network.n_negative_edges:,} negative"
@@ -177,17 +250,12 @@ def summary(network: Network) -> str:
 
 def describe(network: Network) -> str:
     """The counts, and what was done to the network on the way in."""
-    return "; ".join([summary(network), *network.notes])
+    return "; ".join([counts_in_words(network), *network.notes])
 
 
 def labels_at(network: Network, nodes: Indices | Sequence[int]) -> list[str]:
     """The labels of a few nodes, without spelling out everyone's."""
     return [network._labels[i] for i in nodes]
-
-
-def positions(network: Network) -> dict[str, int]:
-    """Each label's place in the network."""
-    return network._positions
 
 
 def check_network(network: object) -> None:
@@ -217,17 +285,13 @@ def system_of(
 
 def edges_in_words(network: Network, count: int) -> list[str]:
     """The first few edges, as in "mill distrusts dock, -0.5"."""
-    edges, said = network.adjacency, []
+    edges = network.adjacency
+    said = []
     sources = np.searchsorted(edges.indptr, np.arange(min(count, edges.nnz)), side="right") - 1
     for source, target, weight in zip(sources, edges.indices, edges.data, strict=False):
         who, whom = labels_at(network, [source, target])
         said.append(f"{who} {'trusts' if weight > 0 else 'distrusts'} {whom}, {weight:g}")
     return said
-
-
-def node_attributes(network: Network) -> Mapping[str, Any]:
-    """What the network's file says about its nodes, by attribute, in the order of the labels."""
-    return network._attributes
 
 
 def described(
@@ -254,7 +318,7 @@ def with_edges(network: Network, adjacency: Sparse) -> Network:
 
 def captioned(network: Network, labels: Sequence[str]) -> list[str]:
     """Each of `labels` after its name, if it has one: "Old Mill (901)"."""
-    names = [network.names[positions(network)[label]] if network.names else "" for label in labels]
+    names = [network.names[network._positions[label]] if network.names else "" for label in labels]
     return [
         f"{name} ({label})" if name not in ("", label) else label
         for name, label in zip(names, labels, strict=True)
@@ -265,14 +329,15 @@ def with_names(network: Network, frame: DataFrame) -> DataFrame:
     """A table of nodes with a last column `name`, if the network has names."""
     if network.names is None:
         return frame
-    return frame.assign(name=[network.names[positions(network)[node]] for node in frame["node"]])
+    return frame.assign(name=[network.names[network._positions[node]] for node in frame["node"]])
 
 
 def with_isolated(network: Network, labels: Sequence[str]) -> Network:
     """The network with further nodes, at the end, that have no edges."""
     if not labels:
         return network
-    old, size = network.adjacency, network.n_nodes + len(labels)
+    old = network.adjacency
+    size = network.n_nodes + len(labels)
     starts = np.pad(old.indptr, (0, len(labels)), mode="edge")
     adjacency = csr_array((old.data, old.indices, starts), shape=(size, size))
     larger = Network(adjacency, [*network.labels, *labels], network.notes)

@@ -8,7 +8,7 @@ import numpy as np
 from opmax.errors import OpmaxError, counted, first_few, quoted
 from opmax.linalg.types import Indices, Vector
 from opmax.model.labels import label_of
-from opmax.model.network import Network, positions
+from opmax.model.network import Network
 from opmax.option_spec import LARGEST
 from opmax.options import RESISTANCES
 
@@ -37,7 +37,8 @@ def node_values(network: Network, values: Any, kind: str, gaps: bool = False) ->
             "Give one number a node."
         )
     low, high = RANGES[kind]
-    if not (valid := ((vector >= low) & (vector <= high)) | (gaps & np.isnan(vector))).all():
+    valid = ((vector >= low) & (vector <= high)) | (gaps & np.isnan(vector))
+    if not valid.all():
         i = int(valid.argmin())
         raise OpmaxError(
             f"The {kind} of {quoted(network.labels[i])} is {vector[i]:g}. It must be {span(kind)}."
@@ -54,7 +55,7 @@ def _series_in(frame: Any, network: Network, kind: str) -> Any:
             f"The {kind}s are a DataFrame of {counted(frame.shape[1], 'column')}. "
             f"Give two, the node and the {kind}, or one by its index, as in frame[{kind!r}]."
         )
-    known = [sum(label_of(x) in positions(network) for x in set(frame.iloc[:, i])) for i in (0, 1)]
+    known = [sum(label_of(x) in network._positions for x in set(frame.iloc[:, i])) for i in (0, 1)]
     key = int(known[1] > known[0])
     return frame.iloc[:, 1 - key].set_axis(frame.iloc[:, key])
 
@@ -70,7 +71,8 @@ def _in_order(
 ) -> list[Any]:
     by_label: dict[str, Any] = {}
     for node, value in pairs:
-        if (label := label_of(node)) in by_label:
+        label = label_of(node)
+        if label in by_label:
             raise OpmaxError(f"The node {quoted(label)} has two {kind}s. Keep one.")
         by_label[label] = value
     if not gaps and (missing := [label for label in network.labels if label not in by_label]):
@@ -83,7 +85,7 @@ def _in_order(
 
 
 def _require_known(network: Network, labels: Iterable[str], what: str) -> None:
-    known = positions(network)
+    known = network._positions
     if unknown := [label for label in labels if label not in known]:
         raise OpmaxError(
             f"{what} name {counted(len(unknown), 'node')} that the network lacks: "
@@ -97,4 +99,4 @@ def node_places(network: Network, nodes: object, what: str) -> Indices:
         raise OpmaxError(f"{what} must be a list of labels.")
     labels = [nodes] if isinstance(nodes, str) else [label_of(node) for node in nodes]
     _require_known(network, labels, what)
-    return np.array([positions(network)[label] for label in labels], dtype=int)
+    return np.array([network._positions[label] for label in labels], dtype=int)

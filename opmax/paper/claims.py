@@ -51,7 +51,7 @@ def _findings(runs: Mapping[str, Results]) -> Iterator[tuple[str, str, str, Find
     yield claim, "described", "timing", _speed_up(timing.table) if timing else None
 
 
-def _ratios(table: pd.DataFrame, problem: str, end: str = "") -> pd.DataFrame:
+def _ratio_columns(table: pd.DataFrame, problem: str, end: str = "") -> pd.DataFrame:
     """The paper's ratio columns by data set. Over a baseline that gains nothing, infinite."""
     columns = list(TABLES[problem])[1:]
     table = table.set_index("dataset")
@@ -60,15 +60,15 @@ def _ratios(table: pd.DataFrame, problem: str, end: str = "") -> pd.DataFrame:
 
 
 def _beats_all(table: pd.DataFrame, problem: str) -> Finding:
-    ratios = _ratios(table, problem).fillna(0).stack()
+    ratios = _ratio_columns(table, problem).fillna(0).stack()
     dataset, column = ratios.idxmin()
     closest = f"{method_title(column.removeprefix('vs_'))} on {dataset_title(dataset)}"
-    holds = bool((_ratios(table, problem, "_low") > 1).all(axis=None))
+    holds = bool((_ratio_columns(table, problem, "_low") > 1).all(axis=None))
     return holds, f"the closest is {closest}, at {ratios.min():.2f}x"
 
 
 def _iots_leads(table: pd.DataFrame) -> Finding:
-    leads = _ratios(table, "eop").fillna(np.inf).idxmin(axis=1) == "vs_iots"
+    leads = _ratio_columns(table, "eop").fillna(np.inf).idxmin(axis=1) == "vs_iots"
     return bool(leads.all()), f"on {leads.sum()} of {len(leads)} networks"
 
 

@@ -20,7 +20,7 @@ SWITCHES = {
 }
 
 
-def compare(runs: Mapping[str, Results]) -> pd.DataFrame:
+def compare_cells(runs: Mapping[str, Results]) -> pd.DataFrame:
     """One row a cell. `runs` has the four profiles, and the ablations if there are any."""
     rows = []
     for problem, columns in TABLES.items():

@@ -33,11 +33,13 @@ def nearness(
     """The further columns of one cell of the comparison. Those that lack their run are empty."""
     found: Row = {}
     for profile in ("described", "published"):
-        found |= _range(profile, _row(runs, problem, profile, dataset, column), column, printed)
+        found |= _range(
+            profile, _row_at_setting(runs, problem, profile, dataset, column), column, printed
+        )
     rows = {
         name: row
         for name in _CANDIDATES[problem]
-        if (row := _row(runs, problem, name, dataset, column))
+        if (row := _row_at_setting(runs, problem, name, dataset, column))
     }
     name = "" if explained else min(rows, key=lambda n: _miss(rows[n][column], printed), default="")
     value = rows[name][column] if name else math.nan
@@ -46,7 +48,7 @@ def nearness(
     return found | _range("nearest", rows.get(name), column, printed)
 
 
-def _row(
+def _row_at_setting(
     runs: Mapping[str, Results], problem: str, setting: str, dataset: str, column: str
 ) -> Row | None:
     results = runs.get(f"{problem}-spread" if setting in _PLACES else setting)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from opmax.paper.displays import column_title, printed_value
+from opmax.paper.comparison_tables import printed_heading, printed_value
 from opmax.paper.published import BEYOND, TOLERANCE, column_of
 from opmax.report.canvas import COLOURS, line_styles
 from opmax.report.display import dataset_title
@@ -23,7 +23,8 @@ _TICKS = {0.25: "¼", 0.5: "½", 1: "the paper's", 2: "2×", 4: "4×", 8: "8×"}
 
 def cells_figure(comparison: pd.DataFrame) -> Figure:
     """Our value over the paper's, for every cell. It is tall and narrow, to fit a phone."""
-    figure, tables = Figure(figsize=(4.2, 8.2)), [t for _, t in comparison.groupby("table")]
+    figure = Figure(figsize=(4.2, 8.2))
+    tables = [t for _, t in comparison.groupby("table")]
     panels = figure.subplots(len(tables), height_ratios=list(map(len, tables)), sharex=True)
     for axes, table in zip(panels, tables, strict=True):
         cells, rows = table.to_dict("records"), np.arange(len(table))
@@ -56,7 +57,7 @@ def cells_figure(comparison: pd.DataFrame) -> Figure:
 
 
 def _label(cell: dict[str, Any]) -> str:
-    column = column_title(cell["table"], cell["column"]).removesuffix(" benefit")
+    column = printed_heading(cell["table"], cell["column"]).removesuffix(" benefit")
     return f"{column}, {dataset_title(cell['dataset'])}: {cell['paper']}"
 
 

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pandas as pd
@@ -13,12 +13,12 @@ from opmax.experiments.results.folder import MANIFEST, Results, changed_keys, re
 from opmax.experiments.results.ownership import current_pictures
 from opmax.formats.export import csv_bytes, read_csv
 from opmax.paper.claims import check_claims
-from opmax.paper.comparison import check_complete, compare
-from opmax.paper.displays import claims_table, comparison_tables, readings_table, tally
+from opmax.paper.comparison import check_complete, compare_cells
+from opmax.paper.comparison_tables import claims_table, comparison_tables, readings_table, tally
 from opmax.paper.pictures import budget_figure, budget_ratios, cells_figure
 from opmax.paper.readings import try_readings
 from opmax.report.canvas import render
-from opmax.report.folder import section_of
+from opmax.report.drawn_files import section_of
 from opmax.report.page import Section, as_html
 
 log = logging.getLogger("opmax")
@@ -77,6 +77,11 @@ class Reproduction:
             pictures["budget.png"] = render(lambda: budget_figure(ratios), "png")[0]
         return pictures | {"report.html": self._page(pictures)}
 
+    def _section(self, name: str) -> Section:
+        section = section_of(self.runs[name], current_pictures(self.folder / name))
+        # A grid's picture is of the first method's benefit, which few switches touch.
+        return replace(section, pictures={}) if name.endswith("-ablation") else section
+
     def _page(self, pictures: dict[str, bytes]) -> bytes:
         tables = [claims_table(self.claims)]
         tables += [] if self.readings is None else [readings_table(self.readings)]
@@ -94,11 +99,7 @@ class Reproduction:
             Section("Cell by cell", _ABOUT, comparison_tables(self.comparison)),
             *budget,
             *(Section(table.title, tables=[table]) for table in tables),
-            *(
-                section_of(self.runs[name], current_pictures(self.folder / name))
-                for name in _SHOWN
-                if name in self.runs
-            ),
+            *(self._section(name) for name in _SHOWN if name in self.runs),
         ]
         lead = f"A reproduction of Xu, Hu, Wu and Liu, IJCAI 2020. {tally(self.comparison)}"
         return as_html(
@@ -138,4 +139,4 @@ def read_reproduction(folder: Path) -> Reproduction:
     readings = try_readings(runs)
     if readings is None and (folder / "readings.csv").exists():
         readings = read_csv(folder / "readings.csv", ["setting", "reading", "column"])
-    return Reproduction(folder, runs, compare(runs), check_claims(runs), readings)
+    return Reproduction(folder, runs, compare_cells(runs), check_claims(runs), readings)

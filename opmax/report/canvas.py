@@ -15,8 +15,8 @@ import matplotlib.style
 from matplotlib.figure import Figure
 
 from opmax.errors import OpmaxError, first_few
+from opmax.report.captions import captions
 from opmax.report.fonts import chosen_fonts, fallbacks_for, missing_characters
-from opmax.report.labels import captions
 
 log = logging.getLogger("opmax")
 # Okabe and Ito's colours, which stay apart under colour blindness; the dashes do so in print.
@@ -81,7 +81,8 @@ def settle(figure: Figure) -> None:
 
 def panels(count: int, tiers: int = 1, height: float = 1.9) -> tuple[Figure, list[list[Any]]]:
     """A figure with `count` stacks of `tiers` axes, four stacks abreast."""
-    across, down = min(count, 4), math.ceil(count / 4)
+    across = min(count, 4)
+    down = math.ceil(count / 4)
     figure = Figure(figsize=(max(2.1 * across, 5.6), height * tiers * down + 0.45))
     grid = figure.subplots(down * tiers, across, squeeze=False)
     stacks = [
@@ -108,7 +109,8 @@ def legend_on_top(figure: Figure, lines: list[Any], names: list[str]) -> None:
 
 def kind_of(path: Path) -> str:
     """The picture format that a file name asks for."""
-    if (kind := path.suffix.lower().lstrip(".")) not in KINDS:
+    kind = path.suffix.lower().lstrip(".")
+    if kind not in KINDS:
         raise OpmaxError(f"Cannot tell what to draw in {path}. End the name in .png, .pdf or .svg.")
     return kind
 
@@ -142,6 +144,7 @@ def styled(draw: Callable[[], Figure]) -> Iterator[Figure]:
 
 
 def _saved(figure: Figure, kind: str) -> bytes:
-    figure.savefig(out := io.BytesIO(), format=kind, dpi=200, metadata=_UNDATED[kind])
+    out = io.BytesIO()
+    figure.savefig(out, format=kind, dpi=200, metadata=_UNDATED[kind])
     figure.set_layout_engine("none")  # Laying out takes most of the time, and once is enough.
     return out.getvalue()

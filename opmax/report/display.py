@@ -8,7 +8,7 @@ from typing import NamedTuple
 from unicodedata import category, east_asian_width
 
 from opmax.errors import printable
-from opmax.methods.catalog import BUILT_IN
+from opmax.methods.method_table import BUILT_IN
 
 _METHODS = BUILT_IN["iop"] | BUILT_IN["eop"]
 _DATASETS = {"alpha": "Alpha", "otc": "OTC", "elec": "Elec", "rfa": "Rfa"}

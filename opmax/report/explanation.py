@@ -6,7 +6,7 @@ from opmax.errors import amount, counted, listed, money, percent
 from opmax.methods.facts import PlanFacts
 from opmax.methods.objectives.quadratic import MEASURES, is_plain
 from opmax.methods.problem import Problem, is_stepwise
-from opmax.methods.robust import RESISTANCES
+from opmax.methods.robust_plan import RESISTANCES
 from opmax.methods.robustness import Stress
 from opmax.methods.verdict import falls_short
 from opmax.report.display import Display, Entry, at_least
@@ -61,7 +61,7 @@ def effects(facts: PlanFacts, noun: str = "node") -> list[str]:
             f"The change in what the picks say is {percent(facts.own_part)} of the benefit, "
             f"and the change in what others say {percent(1 - facts.own_part)}."
         )
-    lines.append(_sides(facts, noun))
+    lines.append(_side_changes(facts, noun))
     for way, names in (("firmer", facts.firmer), ("more open", facts.more_open)):
         if names:
             lines.append(f"The plan makes {counted(len(names), noun)} {way}: {listed(names, 5)}.")
@@ -72,7 +72,7 @@ def effects(facts: PlanFacts, noun: str = "node") -> list[str]:
     return lines
 
 
-def _sides(facts: PlanFacts, noun: str) -> str:
+def _side_changes(facts: PlanFacts, noun: str) -> str:
     changing = facts.now_for + facts.now_against
     said = "Nobody changes sides."
     if changing:
@@ -111,7 +111,8 @@ def _robustness(facts: PlanFacts, show: Show) -> list[str]:
         f"{percent(row.share) if row.own_benefit else 'n/a'} {place}"
         for row, place in zip(facts.comparisons, places, strict=True)
     )
-    plain, given_up = show(facts.comparisons[0].own_benefit), facts.given_up or 0
+    plain = show(facts.comparisons[0].own_benefit)
+    given_up = facts.given_up or 0
     price = f"gives up {show(given_up)}" if given_up > 0 else "gives up nothing"
     return [
         f"Of what a plan for one resistance gains, this one gains {shares}.",

@@ -18,6 +18,7 @@ from opmax.experiments.results.folder import Results, curve_axis, redrawn
 from opmax.experiments.results.summary import half_width
 from opmax.linalg.types import Matrix
 from opmax.report.canvas import COLOURS, legend_on_top, line_styles, panels, settle
+from opmax.report.captions import caption, captions, place_labels
 from opmax.report.display import (
     axis_titles,
     dataset_title,
@@ -25,7 +26,6 @@ from opmax.report.display import (
     method_title,
     method_titles,
 )
-from opmax.report.labels import caption, captions, place_labels
 from opmax.report.tables import duration
 
 MOST_DATASETS, MOST_SETTINGS, MOST_SWEPT = 24, 60, 8
@@ -49,7 +49,7 @@ def drawings(results: Results) -> list[Drawing]:
     table, axes = results.table, results.axes
     if results.config["problem"] == "timing":
         about = "The time of one pick, on a logarithmic scale."
-        return [Drawing("timing", about, partial(_timing, table.head(MOST_DATASETS), axes))]
+        return [Drawing("timing", about, partial(_timing_figure, table.head(MOST_DATASETS), axes))]
     return [*_of_grid(results), *_of_curves(results)]
 
 
@@ -63,12 +63,14 @@ def _first_datasets(frame: pd.DataFrame, most: int) -> tuple[pd.DataFrame, str]:
 
 
 def _of_grid(results: Results) -> Iterator[Drawing]:
-    if not (axes := results.axes):
+    axes = results.axes
+    if not axes:
         return
     first = method_title(results.config["methods"][0])
     table, cut = _first_datasets(results.table, MOST_DATASETS)
     about = f"{first}'s benefit at each setting, with its 95% interval.{cut}"
-    if (settings := table.groupby("dataset").size().max()) > MOST_SETTINGS:
+    settings = table.groupby("dataset").size().max()
+    if settings > MOST_SETTINGS:
         about += f" Only the first {MOST_SETTINGS} of {settings} settings are drawn."
     yield Drawing("grid", about, partial(_grid, table, axes))
     numeric = [axis for axis in axes if pd.to_numeric(table[axis], errors="coerce").notna().all()]
@@ -95,24 +97,26 @@ def _of_curves(results: Results) -> Iterator[Drawing]:
     about = (
         f"{method_title(first)}: the overall opinion, and the benefit of one more unit of budget."
     )
-    yield Drawing("curves", about + rest, partial(_performance, results, ours, last))
+    yield Drawing("curves", about + rest, partial(_performance_figure, results, ours, last))
     about = "Every method's benefit, averaged over the opinion sets and the repeats."
-    yield Drawing("methods", about + rest, partial(_methods, results, curves, last))
+    yield Drawing("methods", about + rest, partial(_methods_figure, results, curves, last))
 
 
-def _performance(results: Results, curves: pd.DataFrame, place: dict[str, str]) -> Figure:
+def _performance_figure(results: Results, curves: pd.DataFrame, place: dict[str, str]) -> Figure:
     names = list(curves["opinions"].unique())
     styles = dict(zip(names, line_styles(names, OPINION_STYLES), strict=True))
     columns = {"overall": "Overall opinion", "unit_benefit": "Unit benefit"}
-    figure, lines = _lines(results, curves, "opinions", columns, styles)
+    figure, lines = _curve_panels(results, curves, "opinions", columns, styles)
     legend_on_top(figure, lines, names)
     _footnote(figure, results, curves, place)
     return figure
 
 
-def _methods(results: Results, curves: pd.DataFrame, place: dict[str, str]) -> Figure:
+def _methods_figure(results: Results, curves: pd.DataFrame, place: dict[str, str]) -> Figure:
     titles = method_titles(results.config["methods"])
-    figure, lines = _lines(results, curves, "method", {"benefit": "Benefit"}, _styles(results))
+    figure, lines = _curve_panels(
+        results, curves, "method", {"benefit": "Benefit"}, _styles(results)
+    )
     legend_on_top(figure, lines, list(titles.values()))
     _footnote(figure, results, curves, place)
     return figure
@@ -146,7 +150,7 @@ def _held(results: Results, place: dict[str, str]) -> str:
     return ", ".join(f"{caption(titles[axis])} = {caption(value)}" for axis, value in place.items())
 
 
-def _lines(
+def _curve_panels(
     results: Results,
     curves: pd.DataFrame,
     by: str,
@@ -208,10 +212,11 @@ def _grid(table: pd.DataFrame, axes: list[str]) -> Figure:
     for place, ((_, group), heading, (panel,)) in enumerate(
         zip(groups, _headings(table), stacks, strict=True)
     ):
-        group, rows = group.head(count), np.arange(count)
+        group = group.head(count)
+        rows = np.arange(count)
         panel.hlines(rows, group["benefit_low"], group["benefit_high"], color=colour)
         panel.plot(group["benefit"], rows, "o", color=colour, markersize=3)
-        panel.set_yticks(rows, _settings(group, axes) if place % 4 == 0 else [""] * count)
+        panel.set_yticks(rows, _setting_labels(group, axes) if place % 4 == 0 else [""] * count)
         panel.set(title=heading, xlabel="Benefit", ylim=(count - 0.5, -0.5))
         drawn = group[["benefit", "benefit_low", "benefit_high"]].stack()
         panel.set_xlim(min(0, 1.1 * drawn.min()), 1.1 * max(drawn.max(), 1e-9))
@@ -227,7 +232,8 @@ def _grid(table: pd.DataFrame, axes: list[str]) -> Figure:
 def _sweep(results: Results, runs: pd.DataFrame, numeric: list[str]) -> Figure:
     """A stack of panels for each numeric axis and data set: the benefit, and under it any time."""
     columns = {"benefit": "Benefit"} | ({"seconds": "Seconds"} if "seconds" in runs else {})
-    views, styles = list(product(numeric, runs["dataset"].unique())), _styles(results)
+    views = list(product(numeric, runs["dataset"].unique()))
+    styles = _styles(results)
     figure, stacks = panels(len(views), len(columns), 2.1)
     for (axis, dataset), stack in zip(views, stacks, strict=True):
         held = {other: runs[other].iloc[-1] for other in results.axes if other != axis}
@@ -255,9 +261,8 @@ def _sweep_panel(
         mean = by_repeat.mean()
         half = by_repeat.apply(lambda values: half_width(values.dropna().to_numpy()))
         ends = mean - half, mean + half
-        if (
-            column == "seconds"
-        ):  # The same interval on the logarithmic scale, where it stays above 0.
+        if column == "seconds":
+            # The same interval on the logarithmic scale, where it stays above 0.
             ends = mean * np.exp(-half / mean), mean * np.exp(half / mean)
         bars = panel.vlines(mean.index, *ends, color=style["color"], linewidth=0.7)
         # The intervals stand side by side, and the markers nest, so that none hides another.
@@ -285,7 +290,8 @@ def _tradeoff(table: pd.DataFrame, axes: list[str]) -> Figure:
     figure, stacks = panels(table["dataset"].nunique(), height=2.3)
     groups = [rows for _, rows in table.groupby("dataset", sort=False)]
     for rows, (panel,) in zip(groups, stacks, strict=True):
-        names, lines = pd.Series(_settings(rows, others) if others else "", rows.index), []
+        names = pd.Series(_setting_labels(rows, others) if others else "", rows.index)
+        lines = []
         for (_, line), style in zip(
             rows.groupby(names, sort=False), line_styles(list(names.unique())), strict=True
         ):
@@ -311,13 +317,14 @@ def _changes(rows: pd.DataFrame) -> Matrix:
     return np.c_[100 * rows["polarization_change"], rows["overall_change"]]
 
 
-def _settings(table: pd.DataFrame, columns: list[str]) -> list[str]:
+def _setting_labels(table: pd.DataFrame, columns: list[str]) -> list[str]:
     return captions([" / ".join(row) for row in table[columns].to_numpy()], 36)
 
 
-def _timing(table: pd.DataFrame, axes: list[str]) -> Figure:
+def _timing_figure(table: pd.DataFrame, axes: list[str]) -> Figure:
     figure = Figure(figsize=(6.5, 1 + 0.3 * len(table)))
-    panel, rows = figure.subplots(), np.arange(len(table))
+    panel = figure.subplots()
+    rows = np.arange(len(table))
     series: dict[str, tuple[str, Any]] = {
         "SEOP": ("seop_pick_ms", "o"),
         "Dense Algorithm 2": ("dense_pick_ms", "s"),
@@ -327,7 +334,7 @@ def _timing(table: pd.DataFrame, axes: list[str]) -> Figure:
     for colour, (name, (column, marker)) in zip(colours, series.items(), strict=True):
         panel.plot(table[column], rows, marker, color=colour, label=name)
     named = table.assign(dataset=table["dataset"].map(dataset_title))
-    panel.set_yticks(rows, _settings(named, ["dataset", *axes]))
+    panel.set_yticks(rows, _setting_labels(named, ["dataset", *axes]))
     panel.set(xscale="log", xlabel="Time of one pick", ylim=(len(table) - 0.5, -0.5))
     panel.xaxis.set_major_formatter(FuncFormatter(lambda value, _: duration(value)))
     panel.xaxis.set_minor_formatter("")

@@ -22,7 +22,7 @@ def _escaped(text: str) -> str:
     return printable(text).translate(_ESCAPES)
 
 
-def _number(entry: Entry) -> str:
+def _typeset_number(entry: Entry) -> str:
     if times := re.fullmatch(r"(>?)(-?[\d.,]+)x", entry.text):
         return rf"${'{>}' if times[1] else ''}{times[2].replace(',', '{,}')}\times$"
     return _with_minus(_escaped(entry.text))
@@ -53,17 +53,19 @@ def _tabular(table: Display) -> list[str]:
     """Each row has its intervals in small type beneath it."""
     lines = []
     for row in table.rows:
-        cells = (_escaped(e.text) if i in table.words else _number(e) for i, e in enumerate(row))
+        cells = (
+            _escaped(e.text) if i in table.words else _typeset_number(e) for i, e in enumerate(row)
+        )
         lines.append(" & ".join(cells) + r" \\")
         if any(entry.detail for entry in row):
-            lines.append(" & ".join(map(_interval, row)) + r" \\[2pt]")
+            lines.append(" & ".join(map(_small_interval, row)) + r" \\[2pt]")
     alignment = "".join("l" if i in table.words else "r" for i in range(len(table.headings)))
     headings = " & ".join(map(_heading, table.headings)) + r" \\"
     start = rf"\begin{{tabular}}{{{alignment}}}"
     return [start, r"\toprule", headings, r"\midrule", *lines, r"\bottomrule", r"\end{tabular}%"]
 
 
-def _interval(entry: Entry) -> str:
+def _small_interval(entry: Entry) -> str:
     return rf"{{\scriptsize {_with_minus(_escaped(entry.detail))}}}" if entry.detail else ""
 
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from opmax.errors import counted
 from opmax.methods.facts import facts_of
 from opmax.methods.plan import Plan
-from opmax.report.answers import plan_figure
+from opmax.report.answer_figures import plan_figure
 from opmax.report.canvas import styled
 from opmax.report.explanation import stopping, summary
 

@@ -9,12 +9,12 @@ from opmax.errors import amount, counted, percent, printable
 from opmax.linalg.types import Mask
 from opmax.methods.facts import PlanFacts
 from opmax.methods.objectives.quadratic import MEASURES
-from opmax.methods.plan import Plan, problem_of
+from opmax.methods.plan import Plan
 from opmax.methods.problem import Problem, is_stepwise
 from opmax.methods.robustness import TRIALS, Stress
 from opmax.model.network import captioned
 from opmax.report import explanation
-from opmax.report.answers import before_and_after_figure, beside_baselines_figure
+from opmax.report.answer_figures import before_and_after_figure, beside_baselines_figure
 from opmax.report.canvas import render
 from opmax.report.display import Display, Entry
 from opmax.report.page import Section, as_html
@@ -50,7 +50,7 @@ def plan_page(
     plan: Plan, facts: PlanFacts, table: pd.DataFrame, stress: Stress | None, origin: Origin
 ) -> bytes:
     """The picks of `table` with their reasons, what they do, how sure that is, and its grounds."""
-    problem = problem_of(plan)
+    problem = plan._known_problem
     pictures = {
         "How the picks' gains add up, beside two simple ways to spend as much.": render(
             lambda: beside_baselines_figure(plan), "png"
@@ -59,7 +59,7 @@ def plan_page(
             lambda: before_and_after_figure(facts.says, facts.says_after), "png"
         )[0],
     }
-    picks = [_picks(problem, facts, table, stress, origin)] if facts.count else []
+    picks = [_picks_table(problem, facts, table, stress, origin)] if facts.count else []
     sections = [
         Section("Whom to approach", _approach(problem, facts), picks),
         Section("What it does", _effects(facts), pictures=pictures if picks else {}, slim=True),
@@ -72,7 +72,8 @@ def plan_page(
             code=printable(origin.command),
         ),
     ]
-    title, lead = f"A plan to {_aim(problem, facts)}", _lead(problem, facts, origin)
+    title = f"A plan to {_aim(problem, facts)}"
+    lead = _lead(problem, facts, origin)
     return as_html(title, lead, sections, warnings=_warnings(facts, stress, origin))
 
 
@@ -154,7 +155,7 @@ def _approach(problem: Problem, facts: PlanFacts) -> str:
     return f"{said} {explanation.stopping(facts)}".strip()
 
 
-def _picks(
+def _picks_table(
     problem: Problem, facts: PlanFacts, table: pd.DataFrame, stress: Stress | None, origin: Origin
 ) -> Display:
     table = table.head(MOST_PICKS)

@@ -11,9 +11,9 @@ from matplotlib.patches import FancyArrowPatch
 from scipy.sparse.csgraph import shortest_path
 
 from opmax.linalg.types import Matrix, Vector
-from opmax.model.network import Network, captioned, positions
+from opmax.model.network import Network, captioned
 from opmax.report.canvas import COLOURS
-from opmax.report.labels import captions, place_labels
+from opmax.report.captions import captions, place_labels
 
 MOST_NODES, NAME_LENGTH = 60, 18
 TRUST: dict[str, Any] = {"color": "#777777", "linestyle": "-"}
@@ -61,7 +61,7 @@ def draw_edges(axes: Any, network: Network, places: Matrix, radius: float) -> No
 
 def draw_names(axes: Any, network: Network, places: Matrix, picks: Sequence[str]) -> None:
     """Every node's name. The picks come first, and get the nearest places."""
-    first = [positions(network)[label] for label in picks]
+    first = [network._positions[label] for label in picks]
     order = np.array([*first, *np.setdiff1d(np.arange(network.n_nodes), first)], dtype=int)
     edges = network.adjacency.tocoo()
     names = captions(captioned(network, network.labels), NAME_LENGTH)
@@ -79,7 +79,7 @@ def draw_network(
     axes.scatter(
         *places.T, s=170, c=colours.to_rgba(values), edgecolors="#555555", linewidths=0.5, zorder=3
     )
-    for step, node in enumerate(map(positions(network).__getitem__, picks), 1):
+    for step, node in enumerate(map(network._positions.__getitem__, picks), 1):
         axes.scatter(
             *places[node], s=230, facecolors="none", edgecolors="black", linewidths=1.8, zorder=4
         )
@@ -107,6 +107,9 @@ def draw_network(
         label="picks, in order",
     )
     axes.legend(
-        handles=keys + [ring] * bool(picks), loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3
+        handles=[*keys, ring] if picks else keys,
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        ncols=3,
     )
     return places

@@ -43,7 +43,7 @@ def results_tables(results: Results) -> list[Display]:
             "Dense is the paper's Algorithm 2, with its pick timed on a sample. "
             "The speed-up is of a whole run, set-up included."
         )
-        return [_display(results, results.table, title, _timing, note)]
+        return [_display(results, results.table, title, _timing_entries, note)]
     tables = [_display(results, results.table, title, _benefits, _about_benefits(results))]
     if results.config.get("timed"):
         note = "The mean time of one run, from a network without any set-up."
@@ -60,7 +60,7 @@ def pairs_table(results: Results, pairs: pd.DataFrame) -> Display:
         "corrected for the number of comparisons."
     )
     title = f"{title_of(results)}: {first} against each other method"
-    return _display(results, pairs, title, _pair, note, words=1)
+    return _display(results, pairs, title, _pair_entries, note, words=1)
 
 
 def _display(
@@ -72,7 +72,8 @@ def _display(
     words: int = 0,
 ) -> Display:
     """Each row starts with its data set and its place in the grid. `words` cells of text follow."""
-    axes, rows = axis_titles(results.axes), []
+    axes = axis_titles(results.axes)
+    rows = []
     for dataset, group in frame.groupby("dataset", sort=False):
         for row in group.to_dict("records"):
             place = [Entry(dataset_title(dataset)), *(Entry(row[axis]) for axis in axes)]
@@ -100,7 +101,8 @@ def _benefits(results: Results, row: Row) -> Cells:
 
 
 def _about_benefits(results: Results) -> str:
-    config, first = results.config, method_title(results.config["methods"][0])
+    config = results.config
+    first = method_title(results.config["methods"][0])
     sets = list(config["opinions"])
     note = f"Means over {counted(len(sets), 'opinion set') if sets[1:] else f'{sets[0]} opinions'}"
     if "repeats" not in results.axes:
@@ -121,7 +123,8 @@ def _about_benefits(results: Results) -> str:
 def _ratio(results: Results, row: Row, method: str) -> Entry:
     """Where the other method gains nothing, there is no ratio, and the cell says what it does."""
     column = f"vs_{method}"
-    if (value := row[column]) > 10:
+    value = row[column]
+    if value > 10:
         return Entry(ratio(value))
     if not math.isnan(value):
         # A small lead gets the digits that tell it from none.
@@ -133,7 +136,8 @@ def _ratio(results: Results, row: Row, method: str) -> Entry:
     runs = results.runs[results.runs["method"] == method]
     for key in ("dataset", *results.axes):
         runs = runs[runs[key] == row[key]]
-    if (benefit := runs["benefit"].mean()) < 0:
+    benefit = runs["benefit"].mean()
+    if benefit < 0:
         return Entry(f"{method_title(method)} loses {amount(-benefit)}")
     return Entry(f"{method_title(method)} gains {amount(benefit)}")
 
@@ -146,7 +150,7 @@ def _interval(row: Row, column: str, show: Callable[[float], str]) -> str:
     return f"{show(low)} or more" if math.isnan(high) else f"{show(low)} to {show(high)}"
 
 
-def _pair(results: Results, row: Row) -> Cells:
+def _pair_entries(results: Results, row: Row) -> Cells:
     p = "< 0.001" if row["p"] < 0.001 else f"{row['p']:.3f}"
     # The lead and its interval share their decimals: enough for two digits of the lead.
     decimals = min(max(1 - math.floor(math.log10(abs(row["lead"]) or 1)), 1), 6)
@@ -168,7 +172,7 @@ def _times(results: Results, row: Row) -> Cells:
     return {titles[name]: Entry(duration(1e3 * row[f"seconds_{name}"])) for name in titles}
 
 
-def _timing(results: Results, row: Row) -> Cells:
+def _timing_entries(results: Results, row: Row) -> Cells:
     cells = {heading: Entry(duration(row[column])) for column, heading in _TIMES.items()}
     cells["Speed-up"] = Entry(f"{row['dense_vs_seop']:,.0f}x")
     cells["Same picks"] = Entry("yes" if row["same_picks"] else "no")

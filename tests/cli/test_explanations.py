@@ -71,7 +71,7 @@ def test_the_outcome_is_never_written_over_an_input():
         ),
         (
             "eop star.csv --opinions two.csv --fill-opinion neighbours --budget 1",
-            "55 to 66%",
+            "can gain far less",
             "--pin-to 1",
         ),
         (f"{STAR} --certify", "this resistance only", "--stress"),

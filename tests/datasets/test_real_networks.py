@@ -130,3 +130,12 @@ def test_the_twitter_data_gets_a_plan(sample_file):
     last = {node: 2 * value - 1 for node, _, value in np.loadtxt(opinions)}
     assert answer["before"] == pytest.approx(sum(last.values()))
     assert (answer["network"]["nodes"], len(answer["plan"])) == (548, 10)
+
+
+def test_a_named_data_set_is_read_without_recognition(real, monkeypatch):
+    def recognizer(*arguments):
+        raise AssertionError("a known file was guessed at")
+
+    for name in ("shapes._shape_of", "shapes.find_top", "edgelist.find_ends"):
+        monkeypatch.setattr(f"opmax.formats.networks.{name}", recognizer)
+    assert real("alpha").n_edges == 24_186

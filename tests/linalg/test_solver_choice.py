@@ -51,7 +51,7 @@ if sys.argv[1:]:
     import numba.core.caching
     def full(*arguments): raise OSError(28, "No space left on device")
     numba.core.caching.IndexDataCacheFile.save = full
-kernels.measure(np.array([[3.0], [-4.0]]), sizes := np.zeros((2, 1)))
+kernels.lane_norms(np.array([[3.0], [-4.0]]), sizes := np.zeros((2, 1)))
 print(sizes.ravel().tolist())
 """
 

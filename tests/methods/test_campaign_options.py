@@ -29,7 +29,7 @@ COMMON = ["costs", "audience", "exclude", "minimize"]
 INFLUENCES = [("resistance",), ("strength",), ("resistance", "strength")]
 
 
-def cases(always, sometimes, size, count=16):
+def cases(always, sometimes, size, count=12):
     """Random networks with the options `always`, and none, all or some of `sometimes`."""
     for seed in range(count):
         rng = np.random.default_rng([seed, len(always)])

@@ -121,6 +121,7 @@ def test_the_reference_values_with_measured_opinions(name, budget, iop, eop, sam
         assert round(min(row["share"] for row in json.loads(said)["shares"]), digits) == expected
 
 
+@pytest.mark.usefixtures("blank_pictures")
 def test_a_config_makes_a_robust_plan_for_each_budget():
     datasets = {"g": {"generate": {"nodes": 50, "degree": 6}}}
     config = {"problem": "eop", "datasets": datasets, "opinions": ["zero"], "pin_to": 1}

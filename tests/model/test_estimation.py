@@ -9,7 +9,7 @@ from scipy.optimize import lsq_linear
 
 import opmax
 from opmax import Network, OpmaxError, estimate_opinions
-from opmax.model.filling import LEAK
+from opmax.model.estimation import LEAK
 from tests.conftest import cli, refused, write
 from tests.oracles import SHAPES, Campaign, averaged_with_resistance, random_adjacency
 

@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 
 import opmax
-from opmax.methods.catalog import OWN
 from opmax.methods.choosing import plan_by
+from opmax.methods.method_table import OWN
 from opmax.methods.problem import make_problem
 from opmax.methods.variants import switched
 from opmax.options import Campaign as Options
@@ -54,6 +54,7 @@ def test_the_released_seop_ranks_by_shift_over_diagonal_and_is_scored_honestly(s
     )
 
 
+@pytest.mark.usefixtures("blank_pictures")
 def test_the_switches_of_the_baselines():
     write("net.csv", "a,b,1\na,c,1\nd,b,1\n")
     write("s.csv", "a,0.5\nb,0\nc,-1\nd,-0.5\n")
@@ -150,6 +151,20 @@ def test_the_committed_comparison_and_the_readme_follow_from_the_committed_runs(
         < page.index("<h2>Table 1: ")
         < page.index("<h2>How near SEOP")
     )
+
+
+def test_the_readmes_tables_are_the_comparisons():
+    def shown(value, column):
+        if column == "benefit":
+            return f"{value:,.1f}"
+        return f"{value:.2f}×" if value <= 10 else ">10×"
+
+    readme = (ROOT / "README.md").read_text("utf-8")
+    cells = pd.read_csv(ROOT / "results/comparison.csv")
+    for (_, dataset), row in cells.groupby(["table", "dataset"]):
+        printed = float(row["paper"].iloc[0])
+        ours = map(shown, row["described"], row["column"])
+        assert f"| {dataset} | {printed} | {' | '.join(ours)} |" in readme.lower()
 
 
 def test_compare_first_runs_the_profile_that_it_lacks(stored, monkeypatch):

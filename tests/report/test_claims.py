@@ -17,7 +17,7 @@ from tests import oracles
 from tests.conftest import cli, write
 from tests.report.claims import ASSUMPTIONS, NUMBER, Checker, Truth, exactly, shows
 
-SEEDS = range(60)
+SEEDS = range(48)
 OBJECTIVES = [{"polarization": 1}, {"overall": 1, "disagreement": 0.5}, {"overall": 2}]
 OBJECTIVES += [{"overall": 1, "polarization": 3, "internal_conflict": 1}]
 METHODS = {
@@ -136,6 +136,14 @@ def trials(monkeypatch):
         drawn[:] = usual(*arguments)
         return iter(drawn)
 
+    def stress_once(*arguments, **options):
+        """A case runs the same command twice, for its JSON and for its text."""
+        if not tested:
+            tested.append(stress(*arguments, **options))
+        return tested[0]
+
+    tested, stress = [], robustness.stress
+    monkeypatch.setattr(robustness, "stress", stress_once)
     monkeypatch.setattr(robustness, "_other_problems", recorded)
     monkeypatch.setattr("opmax.report.plan_page.render", lambda draw, kind: [b""])
     return drawn

@@ -16,8 +16,8 @@ from scipy import stats
 
 import opmax
 from opmax.experiments.results.folder import read_results
-from opmax.report import answers, canvas, figures
-from opmax.report.labels import captions
+from opmax.report import answer_figures, canvas, figures
+from opmax.report.captions import captions
 from tests.conftest import ROOT, cli, write
 
 CASES = ROOT / "tests/cases"
@@ -47,7 +47,7 @@ def test_labels_cover_neither_each_other_nor_a_node(file, solve):
     network = opmax.load_network(CASES / file)
     opinions = opmax.sample_opinions(network, "uniform")
     plan = solve(network, opinions, 3)
-    figure, _ = drawn(lambda: answers.plan_figure(plan))
+    figure, _ = drawn(lambda: answer_figures.plan_figure(plan))
     for axes, count in zip(figure.axes, (len(plan.nodes), network.n_nodes), strict=False):
         labels = [t for t in axes.texts if isinstance(t, Annotation) and t.get_text()]
         boxes = [Text.get_window_extent(label) for label in labels]
@@ -91,7 +91,7 @@ def results():
 def test_a_method_keeps_its_colour_in_any_company_and_the_grid_stays_grey(results):
     def colours(methods):
         results.config["methods"] = methods
-        figure, pixels = drawn(lambda: figures._methods(results, results.curves, {}))
+        figure, pixels = drawn(lambda: figures._methods_figure(results, results.curves, {}))
         shades, counts = np.unique(pixels.reshape(-1, 3), axis=0, return_counts=True)
         grid = shades[np.where(shades.sum(axis=1) < 3 * 255, counts, 0).argsort()[-6:]]
         assert any(0xE8 <= red == green == blue for red, green, blue in grid)
@@ -106,7 +106,7 @@ def test_the_bands_are_students_intervals(results):
     for column, values in (("benefit", runs["benefit"]), ("overall", runs["after"])):
         expected = stats.ttest_1samp(values, 0).confidence_interval()
         assert [last[f"{column}_low"], last[f"{column}_high"]] == pytest.approx(expected)
-    figure, _ = drawn(lambda: figures._methods(results, results.curves, {}))
+    figure, _ = drawn(lambda: figures._methods_figure(results, results.curves, {}))
     band = figure.axes[0].collections[0].get_paths()[0].vertices
     assert band[:, 1].max() == pytest.approx(last["benefit_high"])
 

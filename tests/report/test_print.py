@@ -10,7 +10,7 @@ from scipy import stats
 
 import opmax
 from opmax.experiments.results.folder import read_results
-from opmax.methods.catalog import BUILT_IN
+from opmax.methods.method_table import BUILT_IN
 from opmax.report.canvas import line_styles, styled
 from opmax.report.display import method_styles
 from opmax.report.figures import drawings

@@ -12,7 +12,9 @@ from opmax.formats.source import Source
 from opmax.formats.text import NAME_IT, decoded
 from opmax.formats.unpacking import read_file, unpacked
 
-MAX_BYTES, MAX_VALUES, MAX_DEPTH = 2**20, 100_000, 20
+MAX_BYTES = 2**20
+MAX_VALUES = 100_000
+MAX_DEPTH = 20
 _WHOLE = r"[-+]?(0|[1-9][0-9_]*)"
 # YAML 1.2's scalars. PyYAML's own would read 1e-6 as text, 010 as 8 and 1:30 as 90.
 _SCALARS = {
@@ -68,7 +70,8 @@ def parse_yaml(text: Source) -> Any:
     """Plain data only, with no repeated key and no runaway aliases."""
     try:
         loader = _Loader(text.data.decode().replace("\xa0", " "))
-        if (root := loader.get_single_node()) is None:
+        root = loader.get_single_node()
+        if root is None:
             return None
         _inspect(root, text)
         return loader.construct_document(root)
@@ -84,7 +87,8 @@ def parse_yaml(text: Source) -> Any:
 
 
 def _inspect(root: yaml.Node, text: Source) -> None:
-    waiting, visited = [(root, 0)], 0
+    waiting = [(root, 0)]
+    visited = 0
     while waiting:
         node, depth = waiting.pop()
         line, visited = node.start_mark.line + 1, visited + 1

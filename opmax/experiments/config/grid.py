@@ -57,14 +57,18 @@ class Grid:
 def load_grid(config: Config, overrides: Mapping[str, Any] | None = None) -> Grid:
     """The grid of a config file, a shipped config or a dict, with dotted keys overridden."""
     if isinstance(config, Mapping):
-        content = _plain(config)
-        path, config = Path(DICT_NAME), "The config"
+        content = _as_plain_data(config)
+        path = Path(DICT_NAME)
+        config = "The config"
     else:
-        content = read_config(path := find_config(config))
+        path = find_config(config)
+        content = read_config(path)
     try:
         content = in_full(content)
         for key, value in (overrides or {}).items():
-            content = in_full(with_value(content, _override_path(content, key), _plain(value)))
+            content = in_full(
+                with_value(content, _override_path(content, key), _as_plain_data(value))
+            )
         content = content | {k: v for k, v in _defaults(content).items() if k not in content}
         grid = _expand(path, content)
         for cell in grid.cells:
@@ -74,12 +78,12 @@ def load_grid(config: Config, overrides: Mapping[str, Any] | None = None) -> Gri
     return grid
 
 
-def _plain(value: Any) -> Any:
+def _as_plain_data(value: Any) -> Any:
     """A caller's dict as YAML would give it, but for its functions."""
     if isinstance(value, Mapping):
-        return {str(key): _plain(inner) for key, inner in value.items()}
+        return {str(key): _as_plain_data(inner) for key, inner in value.items()}
     if isinstance(value, list | tuple | range | np.ndarray):
-        return [_plain(inner) for inner in value]
+        return [_as_plain_data(inner) for inner in value]
     if isinstance(value, np.generic):
         return value.item()
     return str(value) if isinstance(value, Path) else value
@@ -91,10 +95,8 @@ def _defaults(content: dict[str, Any]) -> dict[str, Any]:
     defaults: dict[str, Any] = {"methods": methods, "budget": USUAL_BUDGET}
     if content.get("plan") is not None:
         defaults = {"methods": [methods[0], "plan"]}
-    is_convex = content.get("problem") == "iop" and content.get("objective") not in (
-        None,
-        "overall",
-    )
+    has_objective = content.get("objective") not in (None, "overall")
+    is_convex = content.get("problem") == "iop" and has_objective
     has_curves = "budget" in content | defaults and not is_convex
     return defaults if has_curves else defaults | {"curve_points": 0}
 
@@ -102,7 +104,8 @@ def _defaults(content: dict[str, Any]) -> dict[str, Any]:
 def _override_path(content: dict[str, Any], key: str) -> KeyPath:
     path = tuple(key.split("."))
     if len(path) > 2 and path[0] == "methods":
-        if path[1] not in (names := list(map(str, content.get("methods", ())))):
+        names = list(map(str, content.get("methods", ())))
+        if path[1] not in names:
             raise OpmaxError(f"methods has no entry {quoted(path[1])}. {suggest(path[1], names)}")
         return "method_parameters", *path[1:]
     if len(path) > 2 and path[0] in ("datasets", "opinions"):
@@ -112,10 +115,10 @@ def _override_path(content: dict[str, Any], key: str) -> KeyPath:
     return path
 
 
-def _lists(content: dict[str, Any], above: KeyPath = ()) -> Iterator[tuple[KeyPath, list[Any]]]:
+def _lists_in(content: dict[str, Any], above: KeyPath = ()) -> Iterator[tuple[KeyPath, list[Any]]]:
     for key, value in content.items():
         if isinstance(value, dict):
-            yield from _lists(value, (*above, key))
+            yield from _lists_in(value, (*above, key))
         elif isinstance(value, list) and key not in _NOT_AXES:
             yield (*above, key), value
 
@@ -123,8 +126,8 @@ def _lists(content: dict[str, Any], above: KeyPath = ()) -> Iterator[tuple[KeyPa
 def _axes(content: dict[str, Any]) -> dict[str, tuple[list[KeyPath], list[Any]]]:
     """Each axis by its column's name. The same list for the same parameter is one axis."""
     groups: dict[object, tuple[list[KeyPath], list[Any]]] = {}
-    for path, values in _lists(content):
-        if not values or len(set(map(_text, values))) < len(values):
+    for path, values in _lists_in(content):
+        if not values or len(set(map(_axis_text, values))) < len(values):
             raise OpmaxError(f"{'.'.join(path)} is {quoted(values)}. List distinct values.")
         shared = (path[2:], repr(values)) if path[0] == "opinions" else path
         groups.setdefault(shared, ([], values))[0].append(path)
@@ -136,7 +139,7 @@ def _axes(content: dict[str, Any]) -> dict[str, tuple[list[KeyPath], list[Any]]]
     return axes
 
 
-def _text(value: Any) -> str:
+def _axis_text(value: Any) -> str:
     if isinstance(value, bool) or value is None:
         return str(value).lower()
     return f"{value:.12g}" if isinstance(value, float) else name_of(value)
@@ -144,7 +147,8 @@ def _text(value: Any) -> str:
 
 def _expand(path: Path, content: dict[str, Any]) -> Grid:
     axes = _axes(content)
-    if (count := math.prod(len(values) for _, values in axes.values())) > MAX_CELLS:
+    count = math.prod(len(values) for _, values in axes.values())
+    if count > MAX_CELLS:
         raise OpmaxError(f"its lists span {count:,} settings, past {MAX_CELLS:,}. Shorten them.")
     cells = []
     for choice in product(*(values for _, values in axes.values())):
@@ -152,7 +156,7 @@ def _expand(path: Path, content: dict[str, Any]) -> Grid:
         for (paths, _), value in zip(axes.values(), choice, strict=True):
             for key_path in paths:
                 point = with_value(point, key_path, value)
-        cells.append(Cell(dict(zip(axes, map(_text, choice), strict=True)), validated(point)))
+        cells.append(Cell(dict(zip(axes, map(_axis_text, choice), strict=True)), validated(point)))
     each = [cell.settings for cell in cells]
     runs = sum(len(s.datasets) * len(s.opinions) * s.repeats * len(s.methods) for s in each)
     if runs > MAX_RUNS:

@@ -10,7 +10,7 @@ from opmax.experiments.config.schema import DatasetSpec, OpinionFile, Sampled, S
 from opmax.formats.unpacking import split_place
 from opmax.formats.values.matching import files_in
 from opmax.methods.campaign import check_method
-from opmax.methods.catalog import OWN, imported
+from opmax.methods.method_table import OWN, imported
 from opmax.methods.objectives.quadratic import is_plain
 from opmax.methods.problem import check_campaign
 from opmax.model.distributions import BUILT_IN, distribution_for, sample_opinions

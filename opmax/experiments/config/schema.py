@@ -19,7 +19,7 @@ from pydantic import (
 )
 
 from opmax.errors import OpmaxError, quoted, suggest
-from opmax.methods.catalog import Method, method_for
+from opmax.methods.method_table import Method, method_for
 from opmax.methods.problem import Kind
 from opmax.methods.variants import switched
 from opmax.option_spec import Option, options_of
@@ -191,7 +191,8 @@ class _Experiment(_Section):
     @property
     def switches(self) -> list[str]:
         """The readings of the paper that are switched on, as "key: value"."""
-        keys, usual = ("trust_sum", "io_order", "accounting"), _Experiment.model_fields
+        keys = ("trust_sum", "io_order", "accounting")
+        usual = _Experiment.model_fields
         return [f"{k}: {value}" for k, value in self if k in keys and value != usual[k].default]
 
     def method(self, name: str) -> Method:
@@ -204,7 +205,8 @@ class _Experiment(_Section):
         """The campaign's options, with its files found by `locate`."""
         given = _given(self, Campaign)
         for name, declared in options_of(Campaign).items():
-            if isinstance(value := given[name], TableSpec):
+            value = given[name]
+            if isinstance(value, TableSpec):
                 given[name] = value.node_file(declared.kind, locate)
             elif declared.form == "nodes" and value is not None:
                 given[name] = NodeFile(locate(value))
@@ -236,7 +238,8 @@ def validated(content: dict[str, Any]) -> Settings:
     version = content.get("version")
     if isinstance(version, int) and version > CONFIG_VERSION:
         raise OpmaxError(f"version {version} of the config format needs a newer opmax. Upgrade it.")
-    opinions, faults = {}, []
+    opinions = {}
+    faults = []
     for name, entry in content["opinions"].items():
         try:
             kind = OpinionFile if "file" in entry else Sampled
@@ -244,13 +247,13 @@ def validated(content: dict[str, Any]) -> Settings:
                 entry if "file" in entry else {"distribution": name, **entry}
             )
         except ValidationError as error:
-            faults += _faults(error, ("opinions", name))
+            faults += _validation_faults(error, ("opinions", name))
     try:
         settings = Settings.model_validate(
             {**content, "opinions": opinions if not faults else content["opinions"]}
         )
     except ValidationError as error:
-        faults += _faults(error, ())
+        faults += _validation_faults(error, ())
     faults = list(dict.fromkeys(faults))
     if len(faults) > MOST_FAULTS:
         faults[MOST_FAULTS:] = [f"And {len(faults) - MOST_FAULTS:,} more."]
@@ -259,7 +262,7 @@ def validated(content: dict[str, Any]) -> Settings:
     return settings
 
 
-def _faults(error: ValidationError, prefix: tuple[str, ...]) -> list[str]:
+def _validation_faults(error: ValidationError, prefix: tuple[str, ...]) -> list[str]:
     faults = []
     for item in sorted(error.errors(), key=lambda item: item["type"] != "extra_forbidden"):
         path = [*prefix, *(str(part) for part in item["loc"] if part not in _TAGS)]

@@ -15,7 +15,7 @@ def in_full(content: dict[str, Any]) -> dict[str, Any]:
     if "datasets" in full:
         full["datasets"] = _by_name("datasets", full["datasets"])
     if "methods" in full:
-        full |= _methods(_as_list(full["methods"]), full.get("method_parameters", {}))
+        full |= _method_entries(_as_list(full["methods"]), full.get("method_parameters", {}))
     for key in TABLE_KEYS:
         value = full.get(key)
         if isinstance(value, str) or (
@@ -25,7 +25,7 @@ def in_full(content: dict[str, Any]) -> dict[str, Any]:
     return full
 
 
-def _methods(entries: Any, earlier: Any) -> dict[str, Any]:
+def _method_entries(entries: Any, earlier: Any) -> dict[str, Any]:
     """The methods' names, and apart from them the keys of those that have any."""
     if not isinstance(entries, list | dict) or not isinstance(earlier, dict):
         return {"methods": entries}

@@ -1,6 +1,6 @@
 """From a grid to finished runs. Start at runner.py.
 
-inputs.py              loads each network and its files once
+input_cache.py         loads each network and its files once
 tasks.py               one run: a method on one draw of opinions
 identity.py            what a run's outcome depends on
 batches.py             the runs on one draw, done together

@@ -17,14 +17,14 @@ from numpy.typing import ArrayLike
 
 from opmax.datasets.generator import generate_network
 from opmax.errors import OpmaxError, printable
-from opmax.experiments.execution.inputs import Inputs
+from opmax.experiments.execution.input_cache import Inputs
 from opmax.experiments.execution.tasks import Outcome, Task
 from opmax.linalg.types import Vector
-from opmax.methods.campaign import budgeted, completed, seop, solve
-from opmax.methods.catalog import imported
-from opmax.methods.choosing import scored
+from opmax.methods.campaign import budgeted, completed, run_method, seop
+from opmax.methods.choosing import plan_from_choice
+from opmax.methods.method_table import imported
 from opmax.methods.objectives.quadratic import MEASURES
-from opmax.methods.plan import Plan, steps_of
+from opmax.methods.plan import Plan
 from opmax.methods.problem import Problem, is_stepwise, make_problem
 from opmax.runtime.threads import share_machine
 
@@ -81,15 +81,17 @@ def perform(batch: Batch, inputs: Inputs, processes: int) -> Outcomes:
         opinions = batch[0].opinions(inputs)
         if batch[0].timed:
             return [(task.key, _timed(task, inputs, opinions)) for task in batch]
+        # The largest budget comes first, so that its plan can serve the rest of its family.
         for task in sorted(batch, key=lambda task: -(task.campaign.budget or 0)):
             if task.family in plans:
                 continue
-            if (budget := task.campaign.budget) not in problems:
+            budget = task.campaign.budget
+            if budget not in problems:
                 campaign = inputs.into(task.campaign)
                 problems[budget] = budgeted(
                     make_problem(task.kind, inputs.network, opinions, campaign)
                 )
-            plan = solve(problems[budget], task.method, task.rng())
+            plan = run_method(problems[budget], task.method, task.rng())
             plans[task.family] = problems[budget], plan
     return [(task.key, _outcome(task, *plans[task.family])) for task in batch]
 
@@ -100,14 +102,16 @@ def _timed(task: Task, inputs: Inputs, opinions: ArrayLike) -> Outcome:
     Scoring a ranking, and any certificate, are opmax's work and not the method's.
     """
     _load_solvers()
-    cold, method, rng = copy.copy(inputs.network), task.method, task.rng()
+    cold = copy.copy(inputs.network)
+    method = task.method
+    rng = task.rng()
     problem = budgeted(make_problem(task.kind, cold, opinions, inputs.into(task.campaign)))
     choose = imported(method.function)
     inspect.unwrap(choose)  # This runs a plug-in's file, if this process has not yet.
     started = time.perf_counter()
     choice = choose(problem, rng, **method.parameters)
     seconds = time.perf_counter() - started
-    plan = completed(problem, method, scored(method, problem, choice))
+    plan = completed(problem, method, plan_from_choice(method, problem, choice))
     return _outcome(task, problem, plan) | {"seconds": seconds}
 
 
@@ -126,7 +130,8 @@ def curve_budgets(budget: float, points: int, whole: bool) -> Vector:
 
 def _outcome(task: Task, problem: Problem, plan: Plan) -> Outcome:
     """What the plan gives at the task's budget, which may be less than it was made for."""
-    (spent, benefits), stepwise = steps_of(plan).curve(), is_stepwise(task.kind, task.campaign)
+    spent, benefits = plan._steps.curve()
+    stepwise = is_stepwise(task.kind, task.campaign)
 
     def at(budgets: Vector, values: Vector) -> Vector:
         if stepwise:

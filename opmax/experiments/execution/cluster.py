@@ -16,9 +16,9 @@ from urllib.parse import urlsplit
 
 from opmax.errors import OpmaxError, import_extra, printable, raise_if_memory
 from opmax.experiments.execution.batches import Batch, Outcomes, packed, perform
-from opmax.experiments.execution.inputs import Inputs
+from opmax.experiments.execution.input_cache import Inputs
 from opmax.experiments.execution.local import Finished
-from opmax.experiments.results.versions import numerical_versions
+from opmax.experiments.results.provenance import numerical_versions
 from opmax.runtime.threads import cores
 
 log = logging.getLogger("opmax")
@@ -116,7 +116,7 @@ def run_on_cluster(client: Any, batches: Sequence[Batch], inputs: Mapping[str, I
                 for key in dict.fromkeys(batch[0].inputs for batch in batches)
             }
         futures = client.map(
-            _work,
+            _work_on_cluster,
             list(map(packed, batches)),
             [parcels[batch[0].inputs] for batch in batches],
             key=[f"opmax-{call}-{number}" for number in range(len(batches))],
@@ -135,7 +135,8 @@ def run_on_cluster(client: Any, batches: Sequence[Batch], inputs: Mapping[str, I
 
 
 def _next(client: Any, done: "queue.SimpleQueue[Any]") -> Any:
-    last_worker_seen, said = time.monotonic(), False
+    last_worker_seen = time.monotonic()
+    said = False
     while True:
         with suppress(queue.Empty):
             return done.get(timeout=1)
@@ -150,7 +151,7 @@ def _next(client: Any, done: "queue.SimpleQueue[Any]") -> Any:
             said = True
 
 
-def _work(tasks: bytes, parcel: bytes, versions: dict[str, str]) -> Outcomes:
+def _work_on_cluster(tasks: bytes, parcel: bytes, versions: dict[str, str]) -> Outcomes:
     # The manifest names the client's versions, so they must be the ones that did the work.
     for name, own in numerical_versions().items():
         if own != versions[name]:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from opmax.errors import counted
 from opmax.experiments.config.grid import Cell
+from opmax.experiments.config.schema import Settings
 from opmax.experiments.execution.batches import curve_budgets
 from opmax.experiments.execution.tasks import Outcome, Planned
 from opmax.experiments.results.folder import Results, curve_axis, redrawn
@@ -28,7 +29,7 @@ log = logging.getLogger("opmax")
 def _by_cell(planned: Planned) -> list[Planned]:
     groups = defaultdict(list)
     for entry in planned:
-        groups[id(entry[0])].append(entry)
+        groups[id(entry.cell)].append(entry)
     return list(groups.values())
 
 
@@ -36,47 +37,55 @@ def gather(manifest: dict[str, Any], planned: Planned, outcomes: dict[str, Outco
     """The runs, their summary and their mean curves, for every point of the grid."""
     runs, tables, curves = [], [], []
     for group in _by_cell(planned):
-        cell, settings = group[0][0], group[0][0].settings
-        campaign = settings.campaign()
-        names = pd.DataFrame([task.run for _, task, _ in group])
-        found = pd.DataFrame([outcomes[task.key] for _, task, _ in group])
-        numbers = [
-            "budget",
-            "before",
-            "after",
-            "benefit",
-            *(["upper_bound"] if campaign.certify else []),
-            *(["seconds"] if settings.timed else []),
-            *(name for name in found if name.startswith(MEASURES)),
-        ]
-        frame = names.join(found[numbers].astype(float))
+        cell = group[0].cell
+        names = pd.DataFrame([entry.task.run for entry in group])
+        found = pd.DataFrame([outcomes[entry.task.key] for entry in group])
+        frame = names.join(found[_number_columns(cell.settings, found)].astype(float))
         runs.append(frame.assign(**cell.place))
-        tables.append(summarize(frame, settings.methods, settings.average).assign(**cell.place))
-        if settings.repeats >= ENOUGH_REPEATS:
-            tables[-1] = tables[-1].join(
-                single_repeat_ranges(
-                    frame, settings.methods, settings.average, redrawn(settings.model_dump())
-                )
-            )
-        if settings.curve_points:
+        tables.append(_table_rows(cell, frame))
+        if cell.settings.curve_points:
             place = {curve_axis(axis): value for axis, value in cell.place.items()}
             curves.append(_curves(cell, names.join(found)).assign(**place))
-    first = planned[0][0].settings.methods[0]
+    first = planned[0].cell.settings.methods[0]
     ours = [
         outcomes[task.key]["stopped_early"] for _, task, _ in planned if task.run.method == first
     ]
     if any(ours):
         log.info("%s stopped early in %s: no further pick gains.", first, counted(sum(ours), "run"))
-    table, *others = (
-        as_written(pd.concat(frames, ignore_index=True)) if frames else None
-        for frames in (tables, runs, curves)
+    return Results(
+        manifest, _one_frame(tables), _one_frame(runs), _one_frame(curves) if curves else None
     )
-    return Results(manifest, table, *others)
+
+
+def _one_frame(frames: list[pd.DataFrame]) -> pd.DataFrame:
+    return as_written(pd.concat(frames, ignore_index=True))
+
+
+def _number_columns(settings: Settings, outcomes: pd.DataFrame) -> list[str]:
+    """What runs.csv keeps of the outcomes."""
+    columns = ["budget", "before", "after", "benefit"]
+    if settings.campaign().certify:
+        columns.append("upper_bound")
+    if settings.timed:
+        columns.append("seconds")
+    return columns + [name for name in outcomes if name.startswith(MEASURES)]
+
+
+def _table_rows(cell: Cell, runs: pd.DataFrame) -> pd.DataFrame:
+    """One grid point's rows of table.csv."""
+    settings = cell.settings
+    table = summarize(runs, settings.methods, settings.average).assign(**cell.place)
+    if settings.repeats < ENOUGH_REPEATS:
+        return table
+    is_redrawn = redrawn(settings.model_dump())
+    return table.join(single_repeat_ranges(runs, settings.methods, settings.average, is_redrawn))
 
 
 def _curves(cell: Cell, runs: pd.DataFrame) -> pd.DataFrame:
     """The mean curve over the repeats, with intervals. The unit benefit is its latest slope."""
-    settings, campaign, frames = cell.settings, cell.settings.campaign(), []
+    settings = cell.settings
+    campaign = settings.campaign()
+    frames = []
     whole = is_stepwise(settings.kind, campaign) and not campaign.costs
     budgets = curve_budgets(campaign.budget or 0, settings.curve_points, whole)
     keys = ["dataset", "opinions", "method"]

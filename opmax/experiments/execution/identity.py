@@ -11,8 +11,8 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from opmax.experiments.results.versions import code_version, library_versions
-from opmax.methods.catalog import Method
+from opmax.experiments.results.provenance import code_version, library_versions
+from opmax.methods.method_table import Method
 from opmax.methods.plugins import PluginFunction
 from opmax.model.distributions import BUILT_IN, Distribution
 from opmax.options import Campaign, NodeFile

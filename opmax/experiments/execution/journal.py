@@ -20,7 +20,7 @@ class Journal:
 
     def __init__(self, path: Path, stream: BinaryIO) -> None:
         self._path, self._stream = path, stream
-        self.outcomes, self._torn = _read(path)
+        self.outcomes, self._torn = _read_journal(path)
 
     def add(self, key: str, outcome: Outcome, keep: bool = True) -> None:
         """To `keep` a run, hand it to the operating system at once, out of a kill's reach."""
@@ -28,7 +28,9 @@ class Journal:
             self.outcomes[key] = outcome
             return
         record = json.dumps([key, outcome]).encode()
-        line = b"\n" * self._torn + b"%08x %s\n" % (zlib.crc32(record), record)
+        line = b"%08x %s\n" % (zlib.crc32(record), record)
+        if self._torn:
+            line = b"\n" + line
         try:
             while line:
                 line = line[self._stream.write(line) :]
@@ -37,9 +39,10 @@ class Journal:
         self._torn, self.outcomes[key] = False, outcome
 
 
-def _read(path: Path) -> tuple[dict[str, Outcome], bool]:
+def _read_journal(path: Path) -> tuple[dict[str, Outcome], bool]:
     """The outcomes in a journal, and whether its last line was cut short."""
-    outcomes, line = dict[str, Outcome](), b"\n"
+    outcomes = dict[str, Outcome]()
+    line = b"\n"
     with path.open("rb") as stream:
         for line in stream:
             with suppress(ValueError):
@@ -53,7 +56,7 @@ def neighbouring_outcomes(folder: Path) -> Iterator[dict[str, Outcome]]:
     """The finished runs of `folder`, and of each results folder in it."""
     for path in sorted([*folder.glob(JOURNAL), *folder.glob(f"*/{JOURNAL}")]):
         with suppress(OSError):
-            yield _read(path)[0]
+            yield _read_journal(path)[0]
 
 
 @contextmanager

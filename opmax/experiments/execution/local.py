@@ -10,7 +10,7 @@ from itertools import groupby
 
 from opmax.errors import OpmaxError
 from opmax.experiments.execution.batches import Batch, Outcomes, packed, perform
-from opmax.experiments.execution.inputs import Inputs
+from opmax.experiments.execution.input_cache import Inputs
 from opmax.experiments.execution.tasks import Outcome
 from opmax.runtime.threads import in_threads, leave_with, threads
 
@@ -21,7 +21,8 @@ _inputs: dict[str, Inputs] = {}
 
 def run_here(batches: Sequence[Batch], inputs: Mapping[str, Inputs], jobs: int) -> Finished:
     """Yield each task's key and outcome as it finishes."""
-    if (jobs := min(jobs, len(batches))) <= 1:
+    jobs = min(jobs, len(batches))
+    if jobs <= 1:
         yield from _in_this_process(batches, inputs)
         return
 

@@ -45,7 +45,8 @@ def dense_algorithm_2(
     same work, so with `timed_picks` only so many are made that way, and their time multiplied up.
     """
     check_dense_fits(network)
-    started, ones = time.perf_counter(), np.ones(network.n_nodes)
+    started = time.perf_counter()
+    ones = np.ones(network.n_nodes)
     matrix = (diags_array(1 + abs(network.adjacency) @ ones) - network.adjacency).toarray(order="F")
     factors, pivots, _ = lapack.dgetrf(matrix, overwrite_a=True)
     work = int(lapack.dgetri_lwork(network.n_nodes)[0])
@@ -53,13 +54,17 @@ def dense_algorithm_2(
     setup = time.perf_counter() - started
     a_candidate = _non_optimized(q, s, candidates) if candidates else np.nan
 
-    started, picks = time.perf_counter(), dict[int, float]()
+    started = time.perf_counter()
+    picks = dict[int, float]()
     while len(picks) < min(budget, timed_picks or budget):
-        g, room = blas.dgemv(1, q, ones, trans=1), s - blas.dgemv(1, q, s)
-        if (i := _pick(g * room / q.diagonal(), picks)) is None:
+        g = blas.dgemv(1, q, ones, trans=1)
+        room = s - blas.dgemv(1, q, s)
+        i = _pick(g * room / q.diagonal(), picks)
+        if i is None:
             break
         _pin(q, i)
-    picking, timed = time.perf_counter() - started, len(picks)
+    picking = time.perf_counter() - started
+    timed = len(picks)
     if timed == timed_picks:
         _pick_the_rest(q, s, budget, picks)
         picking *= len(picks) / timed
@@ -70,7 +75,8 @@ def dense_algorithm_2(
 def _pick(gains: Vector, picks: dict[int, float]) -> int | None:
     """Add the node of the largest gain to `picks`, if any gains."""
     gains[list(picks)] = 0
-    if gains[i := int(gains.argmax())] <= 1e-10:
+    i = int(gains.argmax())
+    if gains[i] <= 1e-10:
         return None
     picks[i] = float(gains[i])
     return i
@@ -80,9 +86,12 @@ def _pick_the_rest(q: Matrix, s: Vector, budget: int, picks: dict[int, float]) -
     """The same greedy, with the updates kept beside Q as columns and rows, and never added in."""
     turns = min(budget, len(s)) - len(picks)
     columns, rows = np.zeros((2, turns, len(s)))
-    g, z, diagonal = q.sum(axis=0), q @ s, q.diagonal().copy()
+    g = q.sum(axis=0)
+    z = q @ s
+    diagonal = q.diagonal().copy()
     for turn in range(turns):
-        if (i := _pick(g * (s - z) / diagonal, picks)) is None:
+        i = _pick(g * (s - z) / diagonal, picks)
+        if i is None:
             break
         column = (q[:, i] + rows[:turn, i] @ columns[:turn]) / diagonal[i]
         row = (np.arange(len(s)) == i) - q[i] - columns[:turn, i] @ rows[:turn]
@@ -99,7 +108,8 @@ def _pin(q: Matrix, i: int) -> None:
 
 def _non_optimized(q: Matrix, s: Vector, candidates: int) -> float:
     """Seconds to score one candidate by updating a copy of Q and summing the new opinions."""
-    trial, nodes = q.copy(order="F"), np.linspace(0, len(s) - 1, candidates).astype(int)
+    trial = q.copy(order="F")
+    nodes = np.linspace(0, len(s) - 1, candidates).astype(int)
     started = time.perf_counter()
     for i in nodes:
         trial[:] = q

@@ -15,7 +15,7 @@ from opmax.experiments.config.grid import Grid
 from opmax.experiments.execution import cluster
 from opmax.experiments.execution.batches import batches_of
 from opmax.experiments.execution.gather import gather
-from opmax.experiments.execution.inputs import InputCache
+from opmax.experiments.execution.input_cache import InputCache
 from opmax.experiments.execution.journal import Journal, neighbouring_outcomes, open_journal
 from opmax.experiments.execution.local import run_here
 from opmax.experiments.execution.reference_solvers import check_dense_fits

@@ -16,9 +16,9 @@ from opmax.experiments.execution.identity import (
     options_identity,
     short_checksum,
 )
-from opmax.experiments.execution.inputs import InputCache, Inputs
+from opmax.experiments.execution.input_cache import InputCache, Inputs
 from opmax.methods.campaign import plans_nest
-from opmax.methods.catalog import Method
+from opmax.methods.method_table import Method
 from opmax.methods.problem import Kind
 from opmax.model.distributions import BUILT_IN, Distribution, distribution_for, named_generator
 from opmax.options import Campaign
@@ -54,7 +54,7 @@ class Task:
     run: Run
     seed: int
     kind: Kind
-    inputs: str
+    inputs: str  # The checksum of its `Inputs`.
     draw: Draw
     method: Method
     campaign: Campaign  # Its files are for `Inputs` to replace.
@@ -83,19 +83,28 @@ class Task:
         return outcome is not None and self.curve_points in (0, outcome["curve_points"])
 
 
-Planned = list[tuple[Cell, Task, Inputs]]
+class PlannedRun(NamedTuple):
+    """A task, with the grid point that asks for it and the inputs that it needs."""
+
+    cell: Cell
+    task: Task
+    inputs: Inputs
 
 
-def plan_tasks(grid: Grid, input_cache: InputCache) -> Iterator[tuple[Cell, Task, Inputs]]:
+Planned = list[PlannedRun]
+
+
+def plan_tasks(grid: Grid, input_cache: InputCache) -> Iterator[PlannedRun]:
     """Every run of the grid, in the order of the output."""
     for cell in grid.cells:
-        settings, planner = cell.settings, _Planner(cell)
+        settings = cell.settings
+        planner = _Planner(cell)
         repeats = range(settings.repeats)
         for dataset in settings.datasets:
             inputs = [input_cache.inputs(settings, dataset, repeat) for repeat in repeats]
             for opinions, repeat, method in product(settings.opinions, repeats, settings.methods):
                 task = planner.task(Run(dataset, opinions, repeat, method), inputs[repeat].key)
-                yield cell, task, inputs[repeat]
+                yield PlannedRun(cell, task, inputs[repeat])
 
 
 class _Planner:
@@ -113,41 +122,41 @@ class _Planner:
         self._campaigns[settings.methods[0]] = campaign
         self._options = options_identity(settings.kind, campaign)
 
-    def task(self, run: Run, inputs: str) -> Task:
+    def task(self, run: Run, inputs_key: str) -> Task:
         """The task for a run on the inputs with this checksum."""
-        settings, draw = self._settings, self._draws[run.opinions]
+        settings = self._settings
+        draw = self._draws[run.opinions]
         method, campaign = self._methods[run.method], self._campaigns[run.method]
         identity = self._identities[run.method]
-        is_sure = identity is not None and draw.identity is not None
+        is_identified = identity is not None and draw.identity is not None
         names = settings.seed, run.dataset, run.opinions, run.repeat
-        batch = f"{self._options} {inputs} {names!a} {draw.identity}"
+        batch = f"{self._options} {inputs_key} {names!a} {draw.identity}"
         family = f"{batch} {run.method!a} {identity} {settings.timed}"
         # Without an identity, only the grid point tells one function from another.
         if draw.identity is None:
             batch += ascii(self._cell.place)
-        if not is_sure:
+        if not is_identified:
             family += ascii(self._cell.place)
-        curve = self._cell.place.get(
-            "curve_points"
-        )  # If that varies, one outcome cannot serve all.
+        # If the grid varies the curve's points, one outcome cannot serve all.
+        curve = self._cell.place.get("curve_points")
         key = short_checksum(f"{family} {campaign.budget} {campaign.certify} {curve}")
-        is_quick = method.nests and not campaign.certify and not settings.timed
+        can_share_work = method.nests and not campaign.certify and not settings.timed
         return Task(
             run=run,
             seed=settings.seed,
             kind=settings.kind,
-            inputs=inputs,
+            inputs=inputs_key,
             draw=draw,
             method=method,
             campaign=campaign,
             curve_points=settings.curve_points,
             timed=settings.timed,
             key=key,
-            batch=batch if is_quick else key,
-            family=family if is_quick and _serves_smaller_budgets(method, campaign) else key,
+            batch=batch if can_share_work else key,
+            family=family if can_share_work and _serves_smaller_budgets(method, campaign) else key,
             # A time belongs to its moment and its machine.
-            is_kept=is_sure and not settings.timed,
-            is_thread_safe=is_quick and draw.distribution in (None, *BUILT_IN.values()),
+            is_kept=is_identified and not settings.timed,
+            is_thread_safe=can_share_work and draw.distribution in (None, *BUILT_IN.values()),
         )
 
 
@@ -155,7 +164,8 @@ def _draw(settings: Settings, name: str) -> Draw:
     entry = settings.opinions[name]
     if not isinstance(entry, Sampled):
         return Draw(None, {}, "file")  # The inputs' checksum covers it.
-    function, parameters = distribution_for(entry.distribution), entry.model_extra or {}
+    function = distribution_for(entry.distribution)
+    parameters = entry.model_extra or {}
     return Draw(function, parameters, distribution_identity(function, parameters))
 
 

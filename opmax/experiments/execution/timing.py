@@ -21,7 +21,8 @@ def time_picks(network: Network, draws: list[Vector], settings: Settings) -> dic
     campaign = settings.campaign()
     budget = int(campaign.budget or 0)
     for opinions in draws:
-        cold, started = copy.copy(network), time.perf_counter()
+        cold = copy.copy(network)
+        started = time.perf_counter()
         system_of(cold, campaign.solver).inverse  # noqa: B018
         setups.append(time.perf_counter() - started)
         plans.append(seop(cold, opinions, budget, solver=campaign.solver))

@@ -3,5 +3,5 @@
 summary.py      means, ratios and their intervals
 ownership.py    writes a folder, and touches only opmax's own files
 regression.py   `opmax check`
-versions.py     which code made a number
+provenance.py   which code made a number
 """

@@ -11,8 +11,8 @@ import pandas as pd
 from opmax.errors import OpmaxError
 from opmax.experiments.config.grid import Grid
 from opmax.experiments.config.schema import PATH_KEYS, TABLE_KEYS
+from opmax.experiments.results.provenance import code_version, library_versions
 from opmax.experiments.results.summary import pairs_of
-from opmax.experiments.results.versions import code_version, library_versions
 from opmax.formats.export import as_written, csv_bytes, read_csv
 from opmax.methods.campaign import plans_nest
 
@@ -60,7 +60,8 @@ def file_names(config: dict[str, Any], axes: list[str]) -> list[str]:
     if config["problem"] == "timing":
         frames, figures = ["table"], ["timing"]
     else:
-        frames, figures = ["table", "runs"], ["grid"] if axes else []
+        frames = ["table", "runs"]
+        figures = ["grid"] if axes else []
         if axes and "timed" in config:  # Older runs have neither.
             figures.append("sweep")
         if axes and config.get("objective") is not None:

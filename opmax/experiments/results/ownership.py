@@ -35,13 +35,16 @@ def _checksum(content: bytes) -> str:
 
 def own_files(folder: Path, names: Iterable[str] = ()) -> set[str]:
     """The files of the run in `folder`, or else those among `names`, that are as we wrote them."""
-    listed, pending = None, []
+    listed = None
+    pending = []
     if (folder / MANIFEST).exists():
         manifest = read_manifest(folder)
-        listed, expected = manifest.get("files"), file_names(manifest["config"], manifest["axes"])
+        listed = manifest.get("files")
+        expected = file_names(manifest["config"], manifest["axes"])
     else:
         expected = ["comparison.csv", "claims.csv", "readings.csv"]
-        expected += ["report.html", "cells.png", "budget.png"] * any(folder.glob(f"*/{MANIFEST}"))
+        if any(folder.glob(f"*/{MANIFEST}")):
+            expected += ["report.html", "cells.png", "budget.png"]
     with suppress(OSError):
         pending = (folder / PENDING).read_text().split()
 

@@ -10,7 +10,7 @@ from opmax.errors import OpmaxError, quoted
 from opmax.experiments.config.file import shipped_configs
 from opmax.experiments.config.grid import load_grid
 from opmax.experiments.results.folder import JOURNAL, Results, changed_keys
-from opmax.experiments.results.versions import code_version
+from opmax.experiments.results.provenance import code_version
 from opmax.formats.export import read_csv
 
 Cells = dict[tuple[str, str], float]
@@ -30,7 +30,7 @@ class Moved:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Check:
     """How many cells were compared, those that moved, and those that the config left out."""
 
     compared: int
@@ -43,7 +43,8 @@ def expectations_for(results: Results) -> Path:
     name, problem = results.manifest["name"], results.config["problem"]
     config = shipped_configs() / f"{name}.yaml"
     remedy = "Give the table.csv of a run that you trust with --expected."
-    if not (path := shipped_configs() / "expected" / f"{name}.csv").is_file():
+    path = shipped_configs() / "expected" / f"{name}.csv"
+    if not path.is_file():
         raise OpmaxError(f"opmax ships no expectations for {quoted(name)}. {remedy}")
     # A config may have expectations for the other problem too.
     other = path.with_stem(f"{name}-{problem}")
@@ -71,12 +72,12 @@ def why_old(results: Results, folder: Path) -> str:
     )
 
 
-def compare_run(results: Results, expected: Path, tolerance: float) -> Comparison:
+def compare_run(results: Results, expected: Path, tolerance: float) -> Check:
     """A cell has moved if it changed by more than the relative `tolerance`."""
     path = expected / "table.csv" if expected.is_dir() else expected
     keys = ["dataset", *results.axes]
     try:
-        wanted = _cells(read_csv(path, keys), keys)
+        wanted = _values_by_cell(read_csv(path, keys), keys)
     except (KeyError, TypeError, ValueError) as error:
         if isinstance(error, OpmaxError):
             raise
@@ -85,7 +86,9 @@ def compare_run(results: Results, expected: Path, tolerance: float) -> Compariso
         raise OpmaxError(
             f"{path} has no benefits or ratios for this config. Give a table.csv of it."
         )
-    found, moved, absent = _cells(results.table, keys), [], []
+    found = _values_by_cell(results.table, keys)
+    moved = []
+    absent = []
     for (row, column), value in wanted.items():
         ours = found.get((row, column))
         if ours is None and not _was_run(results, row, column):
@@ -94,7 +97,7 @@ def compare_run(results: Results, expected: Path, tolerance: float) -> Compariso
             moved.append(Moved(row, column, value, ours))
     if len(absent) == len(wanted):
         raise OpmaxError(f"The run has none of the cells of {path}. Give a table.csv of its own.")
-    return Comparison(len(wanted) - len(absent), moved, absent)
+    return Check(len(wanted) - len(absent), moved, absent)
 
 
 def _was_run(results: Results, row: str, column: str) -> bool:
@@ -103,7 +106,7 @@ def _was_run(results: Results, row: str, column: str) -> bool:
     return has_dataset and column in ("benefit", *(f"vs_{m}" for m in results.config["methods"]))
 
 
-def _cells(table: pd.DataFrame, keys: list[str]) -> Cells:
+def _values_by_cell(table: pd.DataFrame, keys: list[str]) -> Cells:
     columns = [name for name in table if name == "benefit" or name.startswith("vs_")]
     columns = [name for name in columns if name.removesuffix("_low").removesuffix("_high") == name]
     if table.duplicated(keys).any():

@@ -19,7 +19,8 @@ NONE = (np.nan, np.nan, np.nan)
 
 def half_width(values: Matrix) -> Vector:
     """Half of Student's interval for the mean of each column. NaN for a single row."""
-    if (count := len(values)) < 2:
+    count = len(values)
+    if count < 2:
         return np.nan * values[0]
     return stdtrit(count - 1, 0.975) * values.std(axis=0, ddof=1) / np.sqrt(count)
 
@@ -32,14 +33,18 @@ def mean_interval(values: Vector) -> Estimate:
 
 def ratio_interval(top: Vector, bottom: Vector) -> Estimate:
     """The ratio of paired means, with Fieller's interval. An end that is unbounded is NaN."""
-    x, y, count = top.mean(), bottom.mean(), len(top)
+    x = top.mean()
+    y = bottom.mean()
+    count = len(top)
     if not y > 1e-12 * abs(x):
         return NONE
     if count < 2:
         return x / y, np.nan, np.nan
     # The ratios r for which a t-test accepts mean(top - r bottom) = 0, as offsets from x / y.
     spread = np.cov(top - x / y * bottom, bottom) * stdtrit(count - 1, 0.975) ** 2 / count
-    a, b, c = y**2 - spread[1, 1], spread[0, 1], spread[0, 0]
+    a = y**2 - spread[1, 1]
+    b = spread[0, 1]
+    c = spread[0, 0]
     if b**2 + a * c < 0 or a == 0:
         return x / y, np.nan, np.nan
     ends = x / y + np.sort((-b + np.array([-1, 1]) * np.sqrt(b**2 + a * c)) / a)
@@ -98,7 +103,7 @@ def pairs_of(runs: pd.DataFrame, methods: list[str], axes: list[str]) -> pd.Data
     for (dataset, *place), group in runs.groupby(["dataset", *axes], sort=False):
         by_repeat = group.pivot_table("benefit", "repeat", "method")
         for method in methods[1:]:
-            pair = _pair(by_repeat[methods[0]].to_numpy(), by_repeat[method].to_numpy())
+            pair = _paired_row(by_repeat[methods[0]].to_numpy(), by_repeat[method].to_numpy())
             rows.append(
                 {
                     "dataset": dataset,
@@ -122,7 +127,7 @@ def _paired_p(leads: Vector) -> float:
     return 2 * stdtr(len(leads) - 1, -abs(t))
 
 
-def _pair(first: Vector, other: Vector) -> dict[str, float]:
+def _paired_row(first: Vector, other: Vector) -> dict[str, float]:
     is_tie = np.isclose(first, other, rtol=EQUAL_WITHIN, atol=0)
     other = np.where(is_tie, first, other)
     lead, low, high = mean_interval(first - other)
@@ -150,7 +155,8 @@ def single_repeat_ranges(
     rows = []
     for _, group in runs.groupby("dataset", sort=False):
         benefits = group.pivot(index=["opinions", "repeat"], columns="method", values="benefit")
-        sets, rng = group["opinions"].nunique(), np.random.default_rng(0)
+        sets = group["opinions"].nunique()
+        rng = np.random.default_rng(0)
         draws = benefits[methods].to_numpy().reshape(sets, -1, len(methods))
         repeats = rng.integers(draws.shape[1], size=(COMBINATIONS, 1 if is_redrawn else sets))
         drawn = draws[np.arange(sets), repeats]

@@ -35,7 +35,7 @@ def weighed(edges: EdgeList, source: Source, reading: Reading, strict: bool = Tr
     weights, factors = edges.weights, []
     if weights is None:
         factors = WeightRule(edges, source, recoding, strict).factors()
-        columns = [_numbers(edges, name, source, recoding) for name in factors]
+        columns = [_field_numbers(edges, name, source, recoding) for name in factors]
         weights = (
             columns[0] if len(columns) == 1 else np.prod([np.ones(len(edges.sources)), *columns], 0)
         )
@@ -66,7 +66,7 @@ def _without_nobody(edges: EdgeList, recoding: Recoding) -> EdgeList:
     return kept.among(np.flatnonzero(~nobody))
 
 
-def _numbers(edges: EdgeList, name: str, source: Source, recoding: Recoding) -> Vector:
+def _field_numbers(edges: EdgeList, name: str, source: Source, recoding: Recoding) -> Vector:
     """One field as numbers. All its unknown words are asked about at once."""
     field = edges.fields[name]
     if field.codes is None and np.isfinite(field.values).all():
@@ -106,7 +106,9 @@ def _bad_weight(
     remedy = ". Fix the row, or choose the columns with --columns"
     if spelling(cell) in NO_VALUE and spelling(cell) != "nan":
         remedy = f". Fill it in, or say --recode '{cell}=NA' for no tie"
-    where = "" if edges.line_of(edge) and source.line_word else f"for {_pair(edges, edge)}, "
+    where = (
+        "" if edges.line_of(edge) and source.line_word else f"for {_edge_in_words(edges, edge)}, "
+    )
     text = f"{where}{cause}{'' if isinstance(cause, FaultyCell) else remedy}."
     return source.error(text, edges.line_of(edge))
 
@@ -117,7 +119,7 @@ def adjacency_of(edges: EdgeList, source: Source, reading: Reading) -> Sparse:
     if not (finite := np.isfinite(edges.weights)).all():
         row = int(finite.argmin())
         raise source.error(
-            f"{_pair(edges, row)} has the weight {edges.weights[row]}. "
+            f"{_edge_in_words(edges, row)} has the weight {edges.weights[row]}. "
             "Give it a finite number, or remove it."
         )
     sources, targets = (
@@ -138,11 +140,11 @@ def adjacency_of(edges: EdgeList, source: Source, reading: Reading) -> Sparse:
         repeats, rule = np.unique(rows[again]), reading.duplicates or edges.duplicates
         if rule == "error":
             raise source.error(
-                f"{_pair(edges, repeats[0], 'pair')} is repeated. "
+                f"{_edge_in_words(edges, repeats[0], 'pair')} is repeated. "
                 "Remove the row, or choose --duplicates first, last, mean or sum.",
                 edges.line_of(repeats[0]),
             )
-        matrix = _merged(matrix, again, rule)
+        matrix = _merged_repeats(matrix, again, rule)
         source.note(f"merged {counted(len(repeats), 'repeated pair')} (the {rule} counts)")
     if zeros := int((matrix.data == 0).sum()):
         source.note(f"dropped {counted(zeros, 'edge')} of weight 0")
@@ -167,12 +169,12 @@ def _scaled(matrix: Sparse, source: Source, reading: Reading) -> Sparse:
     return matrix
 
 
-def _pair(edges: EdgeList, row: int, noun: str = "edge") -> str:
+def _edge_in_words(edges: EdgeList, row: int, noun: str = "edge") -> str:
     source, target = edges.labels[edges.sources[row]], edges.labels[edges.targets[row]]
     return f"the {noun} {quoted(source)} -> {quoted(target)}"
 
 
-def _merged(matrix: Sparse, again: Indices, rule: Duplicates) -> Sparse:
+def _merged_repeats(matrix: Sparse, again: Indices, rule: Duplicates) -> Sparse:
     """One entry a pair. `again` are the entries that repeat the pair before them."""
     weights = np.delete(matrix.data, again - 1 if rule == "last" else again)
     owners = again - np.arange(1, len(again) + 1)

@@ -31,7 +31,7 @@ class Irregular(ValueError):
     """Something that pandas would read differently from the row-by-row reader."""
 
 
-def read(layout: Layout, further: list[int]) -> tuple[EdgeList, list[Field]] | None:
+def read_in_bulk(layout: Layout, further: list[int]) -> tuple[EdgeList, list[Field]] | None:
     """The edges, and a field for each of the `further` columns."""
     data, cuts = layout.table.text.data, [0]
     for _ in range(layout.first_line - 1):
@@ -50,7 +50,9 @@ def read(layout: Layout, further: list[int]) -> tuple[EdgeList, list[Field]] | N
     count = len(ends) // 2
     has_blank_lines = data.count(b"\n", cuts[0], -1) + 1 > count
     lines = None if has_blank_lines else np.arange(count, dtype=np.int32) + layout.first_line
-    return EdgeList(labels, ends[:count], ends[count:], lines=lines), list(map(_field, columns))
+    return EdgeList(labels, ends[:count], ends[count:], lines=lines), list(
+        map(_joined_field, columns)
+    )
 
 
 def _parse(layout: Layout, rows: bytes, further: list[int], width: int = 16) -> list[Any]:
@@ -110,7 +112,7 @@ def _column(cells: Any) -> Any:
     return cells.to_numpy()
 
 
-def _field(pieces: Sequence[Any]) -> Field:
+def _joined_field(pieces: Sequence[Any]) -> Field:
     if (cells := np.concatenate(pieces)).dtype != object:
         return Field(cells)
     codes, values = pd.factorize(cells)

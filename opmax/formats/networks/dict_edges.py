@@ -11,7 +11,7 @@ from opmax.formats.text import check_line_lengths
 _NUMPY_SCALAR = re.compile(r"np\.\w+\(([^()]*)\)")
 
 
-def read(text: Source) -> Graph:
+def read_dict_edges(text: Source) -> Graph:
     """The file does not say whether the graph was directed, so it is taken to be."""
     check_line_lengths(text)
     graph = Graph()

@@ -13,17 +13,19 @@ Pairs = list[tuple[str, Any]]
 _TOKEN = re.compile(r'"[^"]*"|[\[\]]|#.*|[^\s\[\]"]+|"')
 
 
-def read(text: Source) -> Graph:
+def read_gml(text: Source) -> Graph:
     """Nodes are labelled by their labels, or else by their ids."""
-    graphs = [value for key, value in _parse(text) if key == "graph" and isinstance(value, list)]
+    graphs = [
+        value for key, value in _parse_lists(text) if key == "graph" and isinstance(value, list)
+    ]
     top = graphs[text.choose([str(i) for i in range(1, len(graphs) + 1)], "graph")]
-    graph, directed = Graph(named_by="label"), _plain(top).get("directed", 0)
+    graph, directed = Graph(named_by="label"), _scalars(top).get("directed", 0)
     try:
-        for data in _entries(top, "node"):
+        for data in _items_of_kind(top, "node"):
             if (key := data.pop("id")) in graph.nodes:
                 raise text.error(f"two nodes have the id {quoted(key)}. Export the file again.")
             graph.nodes[key] = data
-        for data in _entries(top, "edge"):
+        for data in _items_of_kind(top, "edge"):
             ends = data.pop("source"), data.pop("target")
             if unknown := [end for end in ends if end not in graph.nodes]:
                 raise text.error(
@@ -38,16 +40,16 @@ def read(text: Source) -> Graph:
     return graph
 
 
-def _entries(pairs: Pairs, kind: str) -> list[Attributes]:
-    return [_plain(value) for key, value in pairs if key == kind and isinstance(value, list)]
+def _items_of_kind(pairs: Pairs, kind: str) -> list[Attributes]:
+    return [_scalars(value) for key, value in pairs if key == kind and isinstance(value, list)]
 
 
-def _plain(pairs: Pairs) -> Attributes:
+def _scalars(pairs: Pairs) -> Attributes:
     """The numbers and texts. A list inside says how to draw the thing."""
     return {key: value for key, value in pairs if not isinstance(value, list)}
 
 
-def _parse(text: Source) -> Pairs:
+def _parse_lists(text: Source) -> Pairs:
     content, key = text.data.decode(), None
     open_lists: list[Pairs] = [[]]
     for match in _TOKEN.finditer(content):

@@ -23,7 +23,7 @@ def parse_json(text: Source) -> Any:
         raise text.error(f"not readable as JSON ({cause}). Export it again, or as CSV.") from None
 
 
-def read(text: Source) -> Graph:
+def read_node_link(text: Source) -> Graph:
     """Nodes are labelled by their ids. Links may also give a node's place in the list."""
     content = parse_json(text)
     top: dict[str, Any] = content if isinstance(content, dict) else {"links": content}
@@ -32,7 +32,7 @@ def read(text: Source) -> Graph:
     if (
         not are_lists
         or not all(isinstance(link, dict) for link in links)
-        or (links and not _end_keys(tuple(_plain(links[0]))))
+        or (links and not _end_keys(tuple(_flattened(links[0]))))
     ):
         raise text.error(
             'this is JSON, but not node-link JSON, which has "links", each with a "source" and a '
@@ -40,7 +40,7 @@ def read(text: Source) -> Graph:
         )
     graph, ids = Graph(), []
     for place, node in enumerate(nodes):
-        data = _plain(node) if isinstance(node, dict) else {"id": node}
+        data = _flattened(node) if isinstance(node, dict) else {"id": node}
         names = [name for key in _ID_KEYS for name in data if name.lower() == key]
         ids.append(data.pop(names[0]) if names else place)
         if label_of(ids[-1]) in graph.nodes:
@@ -88,7 +88,7 @@ def _is_undirected(top: dict[str, Any], text: Source) -> bool:
     return top.get("directed") in (False, "false", "False") or options.get("type") == "undirected"
 
 
-def _plain(entry: Attributes) -> Attributes:
+def _flattened(entry: Attributes) -> Attributes:
     """An entry's values, with those that some programs keep one level down."""
     for wrapper in ("data", "attributes"):
         if wrapper in entry and isinstance(entry[wrapper], dict):
@@ -104,7 +104,7 @@ def _end_keys(names: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def _link(link: Attributes, text: Source) -> tuple[Any, Any, Attributes]:
-    data = _plain(link)
+    data = _flattened(link)
     if not (keys := _end_keys(tuple(data))):
         raise text.error(f'a link has no "source" and "target": {quoted(link)}. Rename its keys.')
     source, target = data.pop(keys[0]), data.pop(keys[1])

@@ -50,7 +50,7 @@ def fit_of_nominations(sample: Sample) -> Fit:
 
 def _find(sample: Sample) -> _Survey | None:
     """The column of respondents, and those that name most of them."""
-    headings, groups = sample.headings, _groups(sample)
+    headings, groups = sample.headings, _nominee_columns(sample)
     keys = [i for i, heading in enumerate(headings) if heading and stem(heading) == heading]
     if not any(_may_follow(key, group, headings) for key in keys for group in groups):
         return None
@@ -62,12 +62,14 @@ def _find(sample: Sample) -> _Survey | None:
     return max(filter(None, scores), key=scores.__getitem__, default=None)
 
 
-def _groups(sample: Sample) -> list[tuple[int, ...]]:
+def _nominee_columns(sample: Sample) -> list[tuple[int, ...]]:
     """The columns that may hold nominees, by their headings' stems."""
     groups = dict[str, tuple[int, ...]]()
     for i, heading in enumerate(sample.headings):
         # Plain numbers are taken for nominees only under a heading that suggests it.
-        has_text = any(not is_number(cell) for row in sample.rows for cell in _names(row.cell(i)))
+        has_text = any(
+            not is_number(cell) for row in sample.rows for cell in _nominees(row.cell(i))
+        )
         if stem(heading) != heading or has_text or re.search(_NOMINATING, heading):
             groups[stem(heading)] = (*groups.get(stem(heading), ()), i)
     return list(groups.values())
@@ -99,7 +101,9 @@ def _survey_by(
 
 def _nominations(rows: list[Row], key: int, columns: Sequence[int], respondents: set[str]) -> int:
     """How many respondents the columns name, or 0 if their cells are answers of another kind."""
-    named = [[name for i in columns for name in _names(row.cell(i), respondents)] for row in rows]
+    named = [
+        [name for i in columns for name in _nominees(row.cell(i), respondents)] for row in rows
+    ]
     named = [[name for name in some if not _is_code(name, respondents)] for some in named]
     names = [name for some in named for name in some]
     known = [name for name in names if name in respondents]
@@ -123,7 +127,7 @@ def _is_code(name: str, respondents: Container[str]) -> bool:
     return name not in respondents and bool(_MISSING_CODE.fullmatch(name))
 
 
-def _names(cell: str, respondents: Container[str] = ()) -> list[str]:
+def _nominees(cell: str, respondents: Container[str] = ()) -> list[str]:
     """Those that a cell names: nobody, one, or several between commas."""
     # A column with gaps turns pandas's 2 into 2.0.
     if found := [name for name in (cell, cell.removesuffix(".0")) if name and name in respondents]:
@@ -191,12 +195,12 @@ def read_nominations(text: Source, reading: Reading) -> EdgeList:
             raise text.error("the respondent is missing. Fill it in, or remove the row.", row.line)
         source = numbers.setdefault(text.label(row.cell(key), row.line), len(numbers))
         for column in nominees:
-            for name in _names(row.cell(column), respondents):
+            for name in _nominees(row.cell(column), respondents):
                 target = numbers.setdefault(text.label(name, row.line), len(numbers))
                 edges.append((source, target, column, row.line))
     sources, targets, columns, lines = np.array(edges, dtype=int).reshape(-1, 4).T
     strangers = [n for n in numbers if n not in respondents and not recoding.is_missing(n)]
-    _account(sample, _Survey(key, nominees), strangers)
+    _report_columns(sample, _Survey(key, nominees), strangers)
     # Under *, every relation weighs the same, also where its heading is a number.
     is_one = recoding.others is not None and not recoding.words and not text.found.parts
     stems = {i: "*" if is_one else stem(column_title(i, headings)) for i in nominees}
@@ -216,7 +220,7 @@ def read_nominations(text: Source, reading: Reading) -> EdgeList:
     ).in_label_order()
 
 
-def _account(sample: Sample, survey: _Survey, strangers: list[str]) -> None:
+def _report_columns(sample: Sample, survey: _Survey, strangers: list[str]) -> None:
     """Say how the columns were used, and what may be wrong."""
     text, key, nominees = sample.table.text, *survey
     titles = [column_title(i, sample.headings) for i in nominees]

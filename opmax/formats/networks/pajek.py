@@ -21,7 +21,7 @@ _NODE_VALUES = ("*partition", "*vector")
 _OBJECTS = ("*network", *_NODE_VALUES, "*cluster", "*permutation", "*hierarchy")
 
 
-def read(text: Source) -> Graph:
+def read_pajek(text: Source) -> Graph:
     """Arcs are directed and edges hold both ways. A vertex is labelled by its name, or number."""
     objects = _objects(text)
     networks = [(name, rows) for kind, name, rows in objects if kind == "*network" and rows]
@@ -46,7 +46,7 @@ def read(text: Source) -> Graph:
 def _objects(text: Source) -> list[tuple[str, str, list[Row]]]:
     """A project's networks, partitions and so on: the kind, the name and the rows of each."""
     objects: list[tuple[str, str, list[Row]]] = [("*network", "", [])]
-    for row in _rows(text):
+    for row in _words_by_line(text):
         if row.cells[0].lower() in _OBJECTS:
             objects.append((row.cells[0].lower(), " ".join(row.cells[1:]), []))
         else:
@@ -68,7 +68,7 @@ def _add_node_values(
         text.note(f"ignored {counted(unused, 'further object')} of the project")
 
 
-def _rows(text: Source) -> Iterator[Row]:
+def _words_by_line(text: Source) -> Iterator[Row]:
     """The words of each line, from the first that starts with * on."""
     started = False
     for number, line in enumerate(text.data.decode().split("\n"), 1):

@@ -61,7 +61,7 @@ def network_of(edges: EdgeList, source: Source, reading: Reading) -> Network:
         reason = "; ".join(map(str, source.found.notes[noted:]))
         raise source.error(f"{reason}, so {NO_EDGES}" if reason else NO_EDGES)
     point_out_direction(adjacency, source)
-    names = _names(edges, source, reading)
+    names = _names_attribute(edges, source, reading)
     network = Network(adjacency, edges.labels, list(map(str, source.found.notes)))
     attributes = dict(edges.attributes)
     if source.found.may_be_header:
@@ -70,7 +70,7 @@ def network_of(edges: EdgeList, source: Source, reading: Reading) -> Network:
     return described(network, names, attributes)
 
 
-def _names(edges: EdgeList, source: Source, reading: Reading) -> list[str] | None:
+def _names_attribute(edges: EdgeList, source: Source, reading: Reading) -> list[str] | None:
     """The attribute to show beside the labels, if there is one."""
     titles = [
         name for name in edges.attributes if name not in ("id", PLACE, ROW_NUMBER, edges.named_by)
@@ -144,23 +144,25 @@ FORMATS = {
     ),
     "gexf": _graph_format("GEXF", rb"(?s)\s*(<.*)?<(\w+:)?gexf\b", xml_graphs.read_gexf),
     "gml": _graph_format(
-        "GML", rb'(?:\s*+(?:#.*+|[A-Za-z]\w*+[ \t]++(?:"[^"]*+"|[\w.]++)))*+\s*graph\s*\[', gml.read
+        "GML",
+        rb'(?:\s*+(?:#.*+|[A-Za-z]\w*+[ \t]++(?:"[^"]*+"|[\w.]++)))*+\s*graph\s*\[',
+        gml.read_gml,
     ),
     "pajek": _graph_format(
         "a Pajek file",
         rb"(?i)(?:\s*+%.*+)*+(?:.*+\n){0,5}?\s*\*(?:network|partition|vector|vertices)\b",
-        pajek.read,
+        pajek.read_pajek,
     ),
     "dl": _graph_format(
         "UCINET's DL",
         rb"(?is)\s*dl[\s,]+(?=n|format|labels|title).*\b(data\s*:|labels\s*:)",
-        ucinet.read,
+        ucinet.read_dl,
     ),
-    "json": _graph_format("JSON", rb'\s*(\{\s*["}]|\[\s*[\[{\]])', node_link.read),
+    "json": _graph_format("JSON", rb'\s*(\{\s*["}]|\[\s*[\[{\]])', node_link.read_node_link),
     "networkx": _graph_format(
         "networkx's edge list",
         rb"(?:\s*+#.*+)*+\s*+[^\n{}\"]+[ \t,;]\{('.*)?\} *(\n|\Z)",
-        dict_edges.read,
+        dict_edges.read_dict_edges,
     ),
 }
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from opmax.errors import first_few
 from opmax.formats.networks.adjacency_list import fit_of_adjacency_list
-from opmax.formats.networks.edge_columns import fit_of_edge_list
+from opmax.formats.networks.edgelist import fit_of_edge_list
 from opmax.formats.networks.matrix import fit_of_matrix
 from opmax.formats.networks.nominations import fit_of_nominations
 from opmax.formats.networks.sample import Fit, Sample, open_edge_table

@@ -46,7 +46,7 @@ class _Header:
     relations: list[str]
 
 
-def read(text: Source) -> Graph:
+def read_dl(text: Source) -> Graph:
     """Nodes without labels are numbered from 1. Several matrices are several relations."""
     head, *body = re.split(r"(?i)\bdata\s*:", text.data.decode(), maxsplit=1)
     try:
@@ -54,9 +54,9 @@ def read(text: Source) -> Graph:
             raise ValueError('it has no "data:"')
         header = _header(head)
         listed = header.form in ("edges", "nodes")
-        entries = list((_lists if listed else _matrices)(body[0], header))
-        declared = [] if header.embedded and not header.rows else _names(header)
-        node = _nodes(
+        entries = list((_listed_edges if listed else _matrices)(body[0], header))
+        declared = [] if header.embedded and not header.rows else _row_labels(header)
+        node = _nodes_by_label(
             [*declared, *(end for entry in entries for end in entry[:2] if end)], header.size
         )
         graph = Graph({name: {} for name in node.values()})
@@ -83,12 +83,12 @@ def attribute_rows(text: Source) -> list[list[str]]:
     if str(len(rows)) != settings.get("nr") or len(words) % width:
         raise text.error("its entries do not fill nr rows and nc columns. Export it again.")
     if "embedded" in settings or len(labels.get("row", ())) != len(rows):
-        return [["node"] * ("embedded" in settings) + labels["col"], *rows]
+        return [["node", *labels["col"]] if "embedded" in settings else labels["col"], *rows]
     named = zip(labels["row"], rows, strict=True)
     return [["node", *labels["col"]], *([name, *row] for name, row in named)]
 
 
-def _nodes(words: list[str], size: int) -> dict[str, str]:
+def _nodes_by_label(words: list[str], size: int) -> dict[str, str]:
     """The node of each label. DL's labels have no case, which shows where there are more than n."""
     if len(set(words)) <= size:
         return {word: word for word in words}
@@ -156,12 +156,12 @@ def _header(head: str) -> _Header:
     )
 
 
-def _names(header: _Header) -> list[str]:
+def _row_labels(header: _Header) -> list[str]:
     return header.rows or [str(number) for number in range(1, header.size + 1)]
 
 
-def _lists(body: str, header: _Header) -> Iterator[Entry]:
-    names, level = _names(header), 0
+def _listed_edges(body: str, header: _Header) -> Iterator[Entry]:
+    names, level = _row_labels(header), 0
 
     def node(word: str) -> str:
         if header.embedded or (not word.isdecimal() and word in header.rows):
@@ -190,7 +190,7 @@ def _matrices(body: str, header: _Header) -> Iterator[Entry]:
             raise ValueError("it has too few entries")
         return word
 
-    names = _names(header)
+    names = _row_labels(header)
     for level in range(len(header.relations)):
         columns = [take() for _ in range(size)] if header.embedded else header.columns or names
         yield from ((column, "", "", level) for column in columns)

@@ -42,7 +42,10 @@ def read_graphml(text: Source) -> Graph:
     top = graphs[text.choose([g.get("id") or str(i) for i, g in enumerate(graphs, 1)], "graph")]
     if top.find(".//hyperedge") is not None:
         raise text.error("it has hyperedges, which join many nodes. Export ties between pairs.")
-    graph, node_defaults = Graph(defaults=_defaults(keys, "edge")), _defaults(keys, "node")
+    graph, node_defaults = (
+        Graph(defaults=_default_values(keys, "edge")),
+        _default_values(keys, "node"),
+    )
     for node in top.iter("node"):
         graph.nodes[required(node, "id", text)] = node_defaults | _data(node, keys)
     levels = list(top.iter("graph"))
@@ -73,7 +76,7 @@ def _value(key: Element, written: str | None) -> object:
     return written.lower() in ("true", "1") if key.get("attr.type") == "boolean" else written
 
 
-def _defaults(keys: dict[str, Element], kind: str) -> Attributes:
+def _default_values(keys: dict[str, Element], kind: str) -> Attributes:
     return {
         _name(key): _value(key, key.findtext("default"))
         for key in keys.values()

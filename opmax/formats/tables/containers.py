@@ -146,7 +146,9 @@ def _parquet_csv(source: Source) -> bytes:
     source.check_size(table.nbytes, "export it as CSV")
     index = (table.schema.pandas_metadata or {}).get("index_columns", [])
     names = sorted(table.column_names, key=lambda name: name not in index)
-    columns = {name: plain for name in names if (plain := _plain(table[name])) is not None}
+    columns = {
+        name: plain for name in names if (plain := _numbers_or_text(table[name])) is not None
+    }
     source.ignore([name for name in names if name not in columns], "nested or binary column")
     headings = ["" if name.startswith("__index_level_") else name for name in columns]
     csv.write_csv(Table.from_arrays(list(columns.values()), headings), out := io.BytesIO())
@@ -154,7 +156,7 @@ def _parquet_csv(source: Source) -> bytes:
     return out.getvalue()
 
 
-def _plain(column: Any) -> Any:
+def _numbers_or_text(column: Any) -> Any:
     """The column as numbers or text, or None if it is neither."""
     from pyarrow import ArrowException, types
 

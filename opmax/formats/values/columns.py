@@ -20,7 +20,7 @@ from opmax.formats.tables.headings import matching, means, plain
 from opmax.formats.tables.rows import column_title
 from opmax.formats.values.node_rows import ANSWERS, NodeRows
 from opmax.model.labels import label_of, label_order
-from opmax.model.network import Network, node_attributes, positions
+from opmax.model.network import Network
 from opmax.model.values import RANGES
 from opmax.options import NodeFile
 
@@ -44,7 +44,7 @@ def find_keys(
     found: NodeRows, network: Network, chosen: int | None, value: int | None, relabel: bool
 ) -> Keys:
     """Given any columns that the user chose. With `relabel`, a key may match a node attribute."""
-    cells, known = found.labels, positions(network)
+    cells, known = found.labels, network._positions
     if len(cells) == 1 and all(is_number(cell) or spelling(cell) in ANSWERS for cell in cells[0]):
         return Keys([None]) if _are_numbered(network) else _or_row_order(found, network, [])
     matches = [len(known.keys() & column) for column in cells]
@@ -104,13 +104,16 @@ def _or_row_order(found: NodeRows, network: Network, keys: list[int]) -> Keys:
             f"none of its nodes ({first_few(cells)}) is in the network ({labels}). "
             f"Put each node's label before its {text.kind}, spelt as in the network."
         )
-    return Keys([*[None] * in_order, *keys], f"no column has just the network's labels ({labels}).")
+    return Keys(
+        [None, *keys] if in_order else [*keys],
+        f"no column has just the network's labels ({labels}).",
+    )
 
 
 def _try_attributes(found: NodeRows, network: Network, places: list[int], matched: int) -> None:
     """Stop if a column matches an attribute of the network's nodes better than their labels."""
     counts = {}
-    for name, values in node_attributes(network).items():
+    for name, values in network._attributes.items():
         labels = {label_of(value).strip() for value in values if value is not None}
         if name not in OWN_ATTRIBUTES and len(labels) == network.n_nodes:
             counts[name] = max((len(labels & found.labels[i]) for i in places), default=0)
@@ -129,7 +132,7 @@ def row_order(network: Network) -> list[str] | None:
     """The labels in an order that a table's rows could follow: by number, or as in their file."""
     if _are_numbered(network):
         return sorted(network.labels, key=int)
-    if (places := node_attributes(network).get(PLACE)) is None:
+    if (places := network._attributes.get(PLACE)) is None:
         return None
     return [label for _, label in sorted(zip(places, network.labels, strict=True))]
 

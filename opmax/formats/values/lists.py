@@ -10,7 +10,7 @@ from opmax.formats.tables.headings import matching
 from opmax.formats.tables.rows import SEPARATORS, Row, Table, note_title, open_table
 from opmax.formats.text import decoded
 from opmax.formats.unpacking import read_file, unpacked
-from opmax.formats.values.labels import LabelMatcher
+from opmax.formats.values.node_lookup import LabelMatcher
 from opmax.formats.values.node_rows import has_heading, header_span
 from opmax.model.network import Network
 from opmax.options import NodeFile, Reading
@@ -46,16 +46,16 @@ def read_node_list(file: NodeFile, network: Network, reading: Reading) -> NodeLi
     rows.sort()
     columns = {}
     if rows and rows[0].cells[: len(PLAN)] == PLAN:
-        cells, columns = [row.cell(1) for row in rows[1:]], _settings(rows, table)
+        cells, columns = [row.cell(1) for row in rows[1:]], _setting_columns(rows, table)
     else:
-        cells = list(filter(None, _entries(rows, matcher, table)))
+        cells = list(filter(None, _node_cells(rows, matcher, table)))
     cells = list(map(text.label, cells))
     matched = _matched(cells, matcher, text)
     labels = [matched[cell] for cell in cells if cell in matched]
     return NodeList(text, labels, [cell for cell in cells if cell not in matched], columns)
 
 
-def _settings(rows: list[Row], table: Table) -> dict[str, list[float]]:
+def _setting_columns(rows: list[Row], table: Table) -> dict[str, list[float]]:
     """The columns "to" and, if there is one, "resistance"."""
     places = {name: i for i, name in enumerate(rows[0].cells) if name in ("to", "resistance")}
     try:
@@ -70,7 +70,7 @@ def _settings(rows: list[Row], table: Table) -> dict[str, list[float]]:
         raise table.text.error(f"{cause}.") from None
 
 
-def _entries(rows: list[Row], matcher: LabelMatcher, table: Table) -> list[str]:
+def _node_cells(rows: list[Row], matcher: LabelMatcher, table: Table) -> list[str]:
     """The column that is headed as the nodes', or else the cells that hold them."""
     text, labels = table.text, matcher.labels
     cells = {cell for row in rows for cell in row.cells}

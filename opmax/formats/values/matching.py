@@ -16,16 +16,14 @@ from opmax.formats.source import Source, ignore_together
 from opmax.formats.unpacking import read_file
 from opmax.formats.values.columns import Reread
 from opmax.formats.values.lists import NodeList, read_node_list
-from opmax.formats.values.tables import NodeTable, check_node_file, read_node_table
+from opmax.formats.values.value_tables import NodeTable, check_node_file, read_node_table
 from opmax.linalg.types import Vector
-from opmax.model.estimation import Estimate, estimate, notes_on
+from opmax.model.estimation import Estimate, estimate
 from opmax.model.network import (
     Network,
+    counts_in_words,
     described,
     labels_at,
-    node_attributes,
-    positions,
-    summary,
     with_isolated,
     with_notes,
 )
@@ -91,21 +89,21 @@ def attach(
     ignore_together([decider.sources[""], *sources])
     if (of_network := decider.sources[""].found).ignored:
         network = with_notes(network, list(map(str, of_network.notes)))
-    told = notices(name, summary(network), network.notes)
+    told = notices(name, counts_in_words(network), network.notes)
     is_estimated = any(f.expressed or f.fill in NEIGHBOURS for _, f in tables)
     network, brought_by = _joined(network, [table for table, _ in tables], reading)
     sides = sources[0].found.sides if opinions else ""
     found = Attached(network, {}, {}, told, sides, [], is_estimated)
     for option, (table, file) in zip(numbers, tables[len(opinions) :], strict=True):
         found.values[option] = _with_default(
-            network, _in_order(network, table, file, brought_by), file, table.source
+            network, _table_in_node_order(network, table, file, brought_by), file, table.source
         )
     for key, (table, file) in zip(opinions, tables, strict=False):
-        measured = _in_order(network, table, file, brought_by)
+        measured = _table_in_node_order(network, table, file, brought_by)
         found.opinions[key] = estimate(
             network, measured, file.fill, file.expressed, found.into(campaign)
         )
-        table.source.found.notes.extend(notes_on(found.opinions[key]))
+        table.source.found.notes.extend(found.opinions[key]._notes)
     for table, file in tables:
         told += table.source.notices(counted(len(table.values), file.kind))
     if "exclude" in files:
@@ -121,7 +119,7 @@ def _joined(
     """The network with its names and the nodes that only tables have, and the file of each."""
     brought_by: dict[str, str] = {}
     for table in tables:
-        if strangers := [label for label in table.values if label not in positions(network)]:
+        if strangers := [label for label in table.values if label not in network._positions]:
             joined = counted(len(strangers), "isolated node")
             table.source.note(f"added {joined} that the network lacked ({first_few(strangers)})")
             brought_by |= dict.fromkeys(strangers, table.source.name)
@@ -131,7 +129,7 @@ def _joined(
     network = with_isolated(network, sorted(brought_by))
     if names is not None:
         network = described(
-            network, [names.get(label, "") for label in network.labels], node_attributes(network)
+            network, [names.get(label, "") for label in network.labels], network._attributes
         )
     return network, brought_by
 
@@ -141,7 +139,7 @@ def check_names(network: Network, reading: Reading, headings: list[str]) -> None
     if reading.names and network.names is None:
         known = [
             *filter(None, headings),
-            *(name for name in node_attributes(network) if name not in OWN_ATTRIBUTES),
+            *(name for name in network._attributes if name not in OWN_ATTRIBUTES),
         ]
         remedy = f"Choose from: {listed(known, 20)}" if known else "Give a node table that has it"
         raise OpmaxError(
@@ -149,7 +147,7 @@ def check_names(network: Network, reading: Reading, headings: list[str]) -> None
         )
 
 
-def _in_order(
+def _table_in_node_order(
     network: Network, table: NodeTable, file: NodeFile, brought_by: dict[str, str]
 ) -> Vector:
     """The table's values, and NaN for those that the file's fill is to supply."""

@@ -23,7 +23,7 @@ from opmax.formats.tables.rows import (
     open_table,
     over_row_names,
 )
-from opmax.formats.values.labels import LabelMatcher
+from opmax.formats.values.node_lookup import LabelMatcher
 from opmax.model.network import Network
 
 # In place of the key's heading, it says that the rows are the nodes in order.

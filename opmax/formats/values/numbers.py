@@ -35,7 +35,7 @@ _DECIMALS = [
 ]
 
 
-class Entry(NamedTuple):
+class NodeValue(NamedTuple):
     """One row of a node table."""
 
     line: int
@@ -43,12 +43,12 @@ class Entry(NamedTuple):
     cell: str
 
 
-def about_nodes(entries: list[Entry], known: Collection[str], text: Source) -> list[Entry]:
+def about_nodes(entries: list[NodeValue], known: Collection[str], text: Source) -> list[NodeValue]:
     """Less the rows that name nobody, and those that add up or average the others."""
     numbers = [as_number(entry.cell) or 0.0 for entry in entries] if text.kind != "opinion" else []
     is_total = len(numbers) > 3 and numbers[-1] > max(numbers[:-1])
     is_total = is_total and math.isclose(numbers[-1], sum(numbers[:-1]), rel_tol=1e-6)
-    kept, nameless = list[Entry](), list[Entry]()
+    kept, nameless = list[NodeValue](), list[NodeValue]()
     for entry in entries:
         if entry.label in known:
             kept.append(entry)
@@ -64,7 +64,7 @@ def about_nodes(entries: list[Entry], known: Collection[str], text: Source) -> l
 
 
 def values_of(
-    entries: list[Entry], file: NodeFile, text: Source, separator: str
+    entries: list[NodeValue], file: NodeFile, text: Source, separator: str
 ) -> dict[str, float]:
     """The value of each node that has one."""
     lines = {entry.cell: entry.line for entry in reversed(entries)}  # Each cell's first.
@@ -213,7 +213,7 @@ def _scale_for(codes: list[float]) -> Choice:
 
 
 def _one_each(
-    entries: list[Entry], value: dict[str, float], file: NodeFile, text: Source
+    entries: list[NodeValue], value: dict[str, float], file: NodeFile, text: Source
 ) -> dict[str, float]:
     seen: dict[str, list[float]] = {}
     for line, label, cell in entries:

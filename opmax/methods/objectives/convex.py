@@ -54,7 +54,8 @@ def _optimal_moves(problem: Problem, objective: Objective) -> tuple[Vector, floa
         z_step = inverse.solve(step)
         gradient_step = objective.gradient(s + moves + step, z + z_step) - gradient
         # Along the step, F rises by slope t - curvature t^2 / 2 for a length t.
-        slope, curvature = float(gradient @ step), max(float(-gradient_step @ step), 1e-200)
+        slope = float(gradient @ step)
+        curvature = max(float(-gradient_step @ step), 1e-200)
         if slope <= 0:  # Only rounding is left.
             break
         is_safe = benefits[-1] + slope - curvature / 2 >= min(benefits[-MEMORY:]) + 1e-4 * slope

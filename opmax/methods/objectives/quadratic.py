@@ -72,7 +72,8 @@ class Objective:
 
     @cached_property
     def _laplacian(self) -> Sparse:
-        both_ways, sizes = self._adjacency + self._adjacency.T, abs(self._adjacency)
+        both_ways = self._adjacency + self._adjacency.T
+        sizes = abs(self._adjacency)
         return (diags_array(sizes.sum(axis=0) + sizes.sum(axis=1)) - both_ways).tocsr()
 
     def hessian_times(self, z: Matrix) -> Matrix:

@@ -1,14 +1,13 @@
 """How near an EOP plan is to the optimum. Read docs/certificates.md, then start at guarantee.py.
 
-guarantee.py    `--certify`: which of the bounds below are computed, and when
-bound.py        the main bound, a Lagrangian one, from the next three modules
-intervals.py    bounds on each node's neighbour average, under any pins
-dual.py         the search for good multipliers, which need not be trusted
-verify.py       the bound that given multipliers prove
-tightening.py   further tightening under a time limit, with interval_tightening.py
-relaxation.py   the bound of the linear program, for heavy weights
-exact.py        `--method exact`, by enumeration.py, or else by program.py and highs.py
-deadline.py     the time limit
+guarantee.py             `--certify`: the main bound, then a linear program and tightening
+lagrangian.py            the main bound, from the next three modules
+intervals.py             bounds on each node's neighbour average, under any pins
+dual.py                  the search for good multipliers, which need not be trusted
+verify.py                the bound that given multipliers prove
+interval_tightening.py   narrower intervals, for the plans above a floor
+exact.py                 `--method exact`, by enumeration.py, or else by program.py and highs.py
+deadline.py              the time limit
 
 The letters are those of docs/certificates.md. A node's "neighbour average" y is the opinion that it
 would express if it were free, which means not pinned. Its "shift" is e = z - y. A "dual point" is a

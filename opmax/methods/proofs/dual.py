@@ -68,7 +68,7 @@ def improve(
     deadline: Deadline,
 ) -> None:
     """Take `steps` steps from `point`, in place. `submatrix` is Q among its nodes."""
-    search = _Search(point, problem, submatrix, intervals, typical_gain)
+    search = _DualSearch(point, problem, submatrix, intervals, typical_gain)
     for t in range(point.steps, point.steps + steps):
         if not deadline.left():
             break
@@ -82,7 +82,7 @@ def improve(
     point.steps += steps
 
 
-class _Search:
+class _DualSearch:
     """The state of the search among the listed nodes, in units of an opinion and a typical gain.
 
     Arrays over pairs are in single precision, with the equation j as the row and the node l as
@@ -107,27 +107,27 @@ class _Search:
         self.width = np.maximum(self.b - self.a, 1e-4)
         self.r = (problem.targets - problem.expressed)[nodes] / unit
         self.c = problem.direction * problem.contribution[nodes] * diagonal / self.scale
-        # `h_diagonal` is the diagonal of H, and `h` is the rest.
-        self.h_diagonal = (submatrix.diagonal() + problem.inverse_strength) * diagonal
-        self.h = (submatrix * diagonal).astype(np.float32)
-        np.fill_diagonal(self.h, 0)
+        # `own_effect` is the diagonal of J, and `effects` is the rest.
+        self.own_effect = (submatrix.diagonal() + problem.inverse_strength) * diagonal
+        self.effects = (submatrix * diagonal).astype(np.float32)
+        np.fill_diagonal(self.effects, 0)
 
-        self.eta = np.where(point.eta == 0, self.c / self.h_diagonal, point.eta / self.scale)
+        self.eta = np.where(point.eta == 0, self.c / self.own_effect, point.eta / self.scale)
         self.xi, self.x, self.e = (point.xi / unit).astype(np.float32), point.x, self.r
         self.signs, self.base_per_eta = np.zeros((2, len(nodes)))
         self.shares = 0 * self.states
-        self.theta, self.stride, self.work = np.zeros((3, *self.h.shape), np.float32)
-        self.excess = np.zeros((3, *self.h.shape), np.float32)
+        self.theta, self.stride, self.work = np.zeros((3, *self.effects.shape), np.float32)
+        self.excess = np.zeros((3, *self.effects.shape), np.float32)
 
     def follow_signs(self) -> None:
         """Update theta after eta has changed.
 
-        theta_jl = -eta_j H_jl is stored divided by |eta_j|, so only rows whose sign has changed
+        theta_jl = -eta_j J_jl is stored divided by |eta_j|, so only rows whose sign has changed
         need work.
         """
         signs = np.where(self.eta < 0, -1.0, 1.0)
         turned, self.signs = np.flatnonzero(signs != self.signs), signs
-        self.theta[turned] = -signs[turned, None] * self.h[turned]
+        self.theta[turned] = -signs[turned, None] * self.effects[turned]
         self.stride[turned] = np.sign(self.theta[turned]) * np.ptp(self.states, axis=0)
 
     def move_splits(self, step: float) -> None:
@@ -157,22 +157,22 @@ class _Search:
 
         With base_j = |eta_j| base_per_eta_j, as in verify.py:
 
-        worth_j = base_j - excess(free) + max over e of (c_j - eta_j H_jj) e + excess(e)
+        worth_j = base_j - excess(free) + max over e of (c_j - eta_j J_jj) e + excess(e)
         """
-        size, slope = np.abs(self.eta), self.c - self.eta * self.h_diagonal
+        size, slope = np.abs(self.eta), self.c - self.eta * self.own_effect
         free, at_a, at_b = size.astype(np.float32) @ self.excess
         pinned = np.maximum(slope * self.a + at_a, slope * self.b + at_b)
         worth = size * self.base_per_eta - free + pinned
-        self.eta = (self.eta + (self.c + (at_b - at_a) / self.width) / self.h_diagonal) / 2
+        self.eta = (self.eta + (self.c + (at_b - at_a) / self.width) / self.own_effect) / 2
         return worth
 
     def move_plan(self, worth: Vector, softness: float) -> None:
         """x moves toward the best fractional plan, and e follows from each node's equation.
 
-        e_j = (r_j - sum_l H_jl (x_j e_l) / x_j) / H_jj, with each product at its bound.
+        e_j = (r_j - sum_l J_jl (x_j e_l) / x_j) / J_jj, with each product at its bound.
         """
         self.x = 0.7 * self.x + 0.3 * _smoothed_plan(worth, self.costs, self.budget, softness)
         others = sum(excess @ share for excess, share in zip(self.excess, self.shares, strict=True))
         self.e = (
-            self.signs * (self.base_per_eta + others / np.maximum(self.x, 0.02)) / self.h_diagonal
+            self.signs * (self.base_per_eta + others / np.maximum(self.x, 0.02)) / self.own_effect
         )

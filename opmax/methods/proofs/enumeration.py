@@ -16,7 +16,8 @@ MOST_WORK, CALL = 1e9, 15_000
 
 def is_small(problem: Problem, candidates: Indices) -> bool:
     """Whether there are few enough affordable sets of `candidates` to try them all."""
-    count, cheapest_first = len(candidates), np.sort(problem.costs[candidates])
+    count = len(candidates)
+    cheapest_first = np.sort(problem.costs[candidates])
     most = int(np.searchsorted(np.cumsum(cheapest_first), problem.spendable, side="right"))
     # The last pin of a set is chosen among all candidates at once.
     calls = sum(math.comb(count, size) for size in range(min(most, 30)))

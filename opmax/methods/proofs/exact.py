@@ -7,12 +7,12 @@ import numpy as np
 from numpy.random import Generator
 
 from opmax.linalg.types import Indices
-from opmax.methods.plan import Plan, steps_of
+from opmax.methods.plan import Plan
 from opmax.methods.problem import Problem
 from opmax.methods.proofs import enumeration
-from opmax.methods.proofs.bound import Certificate, certify
 from opmax.methods.proofs.deadline import Deadline, TimeUp
 from opmax.methods.proofs.highs import maximize
+from opmax.methods.proofs.lagrangian import Certificate, certify
 from opmax.methods.proofs.program import forbidding, pinning_program
 from opmax.methods.seop.greedy import greedy_pins
 from opmax.methods.seop.pinning import pin_all
@@ -71,7 +71,7 @@ def _ask_highs(
     """Return the best plan that HiGHS finds, and whether its proof of optimality can be trusted."""
     candidates = np.flatnonzero(certificate.pinnable)
     unit = max(plan.benefit, 1e-3 * certificate.bound)
-    program = pinning_program(problem, certificate.pinnable, steps_of(plan).nodes, unit, deadline)
+    program = pinning_program(problem, certificate.pinnable, plan._steps.nodes, unit, deadline)
     while (outcome := maximize(program, deadline)).values is not None:
         pinned = outcome.values[-len(candidates) :] > 0.5
         if problem.costs[candidates[pinned]].sum() <= problem.spendable:
@@ -104,12 +104,12 @@ def _in_greedy_order(problem: Problem, chosen: Indices) -> Plan:
     among = np.zeros(problem.system.size, dtype=bool)
     among[chosen] = True
     equal = replace(problem, allowed=among, costs=np.ones(len(among)), budget=len(chosen))
-    first = steps_of(greedy_pins(equal)).nodes
+    first = greedy_pins(equal)._steps.nodes
     plan = pin_all(problem, np.r_[first, np.setdiff1d(chosen, first)])
     # With budget to spare, the solver is free to add pins that change nothing.
-    steps = steps_of(plan)
+    steps = plan._steps
     for node in steps.nodes[np.abs(steps.gains) <= EQUAL_WITHIN * plan.benefit]:
-        leaner = pin_all(problem, np.setdiff1d(steps_of(plan).nodes, [node], assume_unique=True))
+        leaner = pin_all(problem, np.setdiff1d(plan._steps.nodes, [node], assume_unique=True))
         if leaner.benefit >= plan.benefit * (1 - 1e-13):
             plan = leaner
     return plan

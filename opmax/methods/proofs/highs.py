@@ -109,7 +109,8 @@ class _Worker:
         with suppress(subprocess.TimeoutExpired):
             self.process.wait(GRACE_SECONDS)
         self._errors.seek(0)
-        said, status = self._errors.read().decode(errors="replace").strip(), self.process.poll()
+        said = self._errors.read().decode(errors="replace").strip()
+        status = self.process.poll()
         if "MemoryError" in said or lacks_memory(RuntimeError(said)):
             return "it ran out of memory"
         if status == -9:

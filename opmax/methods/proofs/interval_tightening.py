@@ -6,7 +6,7 @@ there and free in S, or the other way round. That puts the plan at least |worth 
 below the bound, except that pinning an unlisted node whose worth exceeds its charge loses nothing.
 So a plan within `gap` of the bound can afford only a few departures.
 
-With verify.py's letters, let f = r - H e, which is how far a node stays from its target. So f is 0
+With verify.py's letters, let f = r - J e, which is how far a node stays from its target. So f is 0
 at a pinned node, and e is 0 at a free one. As in the simplex method, call e_j basic where S pins j,
 and f_j basic elsewhere. The other one is nonbasic, and is 0 unless j departs. Solving the equations
 for the basic variables gives their levels under S, and a matrix K, such that
@@ -89,16 +89,16 @@ def narrowed(
 
 
 def _combinations(problem: Problem, listed: Indices, submatrix: Matrix, inside: Mask) -> Matrix:
-    """Return T such that row j of T (r - H e - f) = 0 has no basic variable other than j's.
+    """Return T such that row j of T (r - J e - f) = 0 has no basic variable other than j's.
 
     `inside` marks the listed nodes that S pins. T need not be accurate: `_equations` adds whatever
     it fails to cancel to the error.
     """
     diagonal = problem.system.diagonal[listed]
-    h = (submatrix + problem.inverse_strength * np.eye(len(listed))) * diagonal
-    inverse = np.linalg.pinv(h[np.ix_(inside, inside)])
+    effects = (submatrix + problem.inverse_strength * np.eye(len(listed))) * diagonal
+    inverse = np.linalg.pinv(effects[np.ix_(inside, inside)])
     combinations = np.eye(len(listed))
-    combinations[:, inside] = -h[:, inside] @ inverse
+    combinations[:, inside] = -effects[:, inside] @ inverse
     combinations[np.ix_(inside, inside)] = inverse
     return combinations
 
@@ -110,7 +110,7 @@ def _equations(
     system, unit = problem.system, problem.opinion_unit
     rows, level, error = rows_of_q(problem, listed, combinations.T)
 
-    # T (r - H e - f) = 0. The columns of -T H belong to e, and in S those of -T belong to f.
+    # T (r - J e - f) = 0. The columns of -T J belong to e, and in S those of -T belong to f.
     k = rows.T * -system.diagonal
     k[:, listed] -= combinations * system.diagonal[listed] * problem.inverse_strength
     inside = reference[listed]

@@ -51,11 +51,14 @@ def pinning_program(
     if not every_node and len(nodes) ** 2 <= 2 * system.adjacency.nnz:
         # Few can be pinned, so the others are solved away: u = Q (1 + d) e on those few.
         effects = system.inverse.entries(nodes, nodes) * system.diagonal[nodes]
-        equilibrium, chosen, change = [each, csr_array(-effects), None], each, change[nodes]
+        equilibrium = [each, csr_array(-effects), None]
+        chosen = each
+        change = change[nodes]
     else:
         everyone = eye_array(system.size, format="csr")
         averaging = everyone - diags_array(1 / system.diagonal) @ system.adjacency
-        equilibrium, chosen = [averaging, -everyone[nodes].T, None], everyone[nodes]
+        equilibrium = [averaging, -everyone[nodes].T, None]
+        chosen = everyone[nodes]
 
     prices = np.floor(problem.costs[None, nodes] / (problem.spendable or 1) * (PRICE_STEPS + 0.5))
     pinned_share = problem.pinned_share[nodes]

@@ -2,7 +2,7 @@
 
     x_j     1 if node j is pinned            e_l     how far its pin shifts node l, in [a_l, b_l]
     D_l     1 + d_l                          r_j     v_j - z_j before any pin
-    c_l     g_l D_l                          H_jl    q_jl D_l, and D_j / W more if l = j
+    c_l     g_l D_l                          J_jl    q_jl D_l, and D_j / W more if l = j
     eta_j   the multiplier of j's equation   xi_jl   the split of the product x_j e_l
 
 Any point whatever gives a valid bound. The solver is not trusted either: each vector from it
@@ -86,7 +86,7 @@ def _add_equations(
         diagonal = some, np.arange(len(some))
         rows, to_target, error = rows_of_q(problem, some, np.eye(len(some)))
 
-        # Step 2:  eta_j x_j (r_j - sum_l H_jl e_l) = 0,  so  theta_jl = -eta_j H_jl
+        # Step 2:  eta_j x_j (r_j - sum_l J_jl e_l) = 0,  so  theta_jl = -eta_j J_jl
         theta = rows * -eta * system.diagonal[:, None]
         own_coefficient[span] = (
             theta[diagonal] - eta * system.diagonal[some] * problem.inverse_strength

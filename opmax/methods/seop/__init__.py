@@ -1,5 +1,7 @@
 """SEOP: the picks of the paper's Algorithm 2, without its dense inverse. Start at greedy.py.
 
+Read paper/algorithms.py first, which has the algorithm as the paper states it.
+
 shortlist.py      guesses which nodes will be picked
 column_cache.py   stores their columns of Q
 tableau.py        runs the greedy among those nodes

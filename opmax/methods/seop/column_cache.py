@@ -18,7 +18,8 @@ class ColumnCache:
     """Columns of Q, stored at the rows `nodes`. With no nodes, every request goes to the solver."""
 
     def __init__(self, system: System, nodes: Indices) -> None:
-        self._system, self.nodes = system, np.unique(nodes)
+        self._system = system
+        self.nodes = np.unique(nodes)
         self._tight: dict[int, Vector] = {}
         self._rough: dict[int, tuple[Vector, float]] = {}
 
@@ -39,7 +40,8 @@ class ColumnCache:
 
     def further_rows(self, rows: Indices, columns: Indices) -> Matrix:
         """Return Q[rows, columns] for columns from `new_columns`. Stored rows cost no solve."""
-        found, cached = np.empty((len(rows), len(columns))), self.has(rows)
+        found = np.empty((len(rows), len(columns)))
+        cached = self.has(rows)
         places = np.searchsorted(self.nodes, rows[cached])
         for j, column in enumerate(columns.tolist() if len(places) else ()):
             found[cached, j] = self._tight[column][places]
@@ -48,7 +50,8 @@ class ColumnCache:
 
     def rough(self, rows: Indices, columns: Indices) -> tuple[Matrix, Vector]:
         """Return a rough Q[rows, columns], for stored rows, and each column's residual."""
-        if len(new := columns[~self.has_rough(columns)]):
+        new = columns[~self.has_rough(columns)]
+        if len(new):
             within = ROUGH_RESIDUAL / self._system.diagonal[new]
             found, residuals = self._system.inverse.rough_entries(self.nodes, new, within)
             self._rough.update(zip(new.tolist(), zip(found.T, residuals, strict=True), strict=True))

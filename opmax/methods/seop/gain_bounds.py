@@ -36,7 +36,8 @@ def gain_bounds(tableau: Tableau, first_turn: int, threshold: Vector, rough: boo
     `threshold` is a lower bound on each node's price times q_ii. A node whose ratio stays below it
     changes no pick.
     """
-    check, found = _TurnCheck(tableau, threshold, rough), np.zeros((2, len(threshold)))
+    check = _TurnCheck(tableau, threshold, rough)
+    found = np.zeros((2, len(threshold)))
 
     def some_turns(span: slice) -> tuple[Indices, Matrix]:
         return check.turns(slice(first_turn + span.start, first_turn + span.stop))
@@ -51,7 +52,9 @@ class _TurnCheck:
 
     def __init__(self, tableau: Tableau, threshold: Vector, rough: bool) -> None:
         problem, order = tableau.problem, tableau.inverse.order
-        self.tableau, self.order, self.unit = tableau, order, problem.opinion_unit or 1.0
+        self.tableau = tableau
+        self.order = order
+        self.unit = problem.opinion_unit or 1.0
         least_numerator = np.where(problem.eligible, tableau.least_numerator, np.inf)
         least_numerator[tableau.nodes] = np.inf
         self.least_numerator = least_numerator[order]
@@ -96,8 +99,10 @@ class _TurnCheck:
             self.upper, tableau.distances, turns, False, min(within[0], self.unit)
         )
         if within[0]:  # Single precision halves the memory, and its rounding joins the error.
-            moves, z_error = moves.astype(np.float32), z_error + 1e-6 * self.unit
-        falls, g_error = np.zeros((len(self.g), 1)), 0.0
+            moves = moves.astype(np.float32)
+            z_error = z_error + 1e-6 * self.unit
+        falls = np.zeros((len(self.g), 1))
+        g_error = 0.0
         if not tableau.contribution_is_fixed:
             falls, g_error = self._effect(self.lower, tableau.gain_rates, turns, True, within[1])
 
@@ -116,7 +121,9 @@ class _TurnCheck:
             near = np.unique(
                 np.flatnonzero(to_target * g > needed[rows, None]) // to_target.shape[1]
             )
-            to_target, g, places = to_target[near], g[near], start + near
+            to_target = to_target[near]
+            g = g[near]
+            places = start + near
             if not len(near):
                 continue
             g_bar = g_error * self.most_column_sums[places, None]

@@ -1,4 +1,4 @@
-"""SEOP's main loop.
+"""The main loop of SEOP, the paper's Algorithm 2.
 
 The greedy first runs among a short list of nodes. Then every turn is checked against all other
 nodes. Those that cannot be ruled out join the list, and the greedy resumes from the first turn
@@ -39,13 +39,14 @@ def run_greedy(problem: Problem, fixed_contribution: Vector | None = None) -> Ta
         begin(f"solving for {len(candidates):,} candidates")
         tableau.add_nodes(candidates)
         tableau.finish()
-        screen, proven = Screen(tableau), 0
+        screen = Screen(tableau)
+        proven = 0  # The turns before this one are known to be right.
         while True:
             begin(f"checking picks {proven + 1:,} to {len(tableau.picks):,}")
-            nodes, complete = screen.not_ruled_out(proven)
-            changed = tableau.add_nodes(nodes) if len(nodes) else None
-            if changed is None and complete:
+            rivals, are_all = screen.not_ruled_out(proven)
+            changed_turn = tableau.add_nodes(rivals) if len(rivals) else None
+            if changed_turn is None and are_all:
                 return tableau
-            if changed is not None:
-                proven = changed if complete else min(proven, changed)
+            if changed_turn is not None:
+                proven = changed_turn if are_all else min(proven, changed_turn)
                 tableau.finish()

@@ -38,7 +38,8 @@ class Screen:
 
         If there are very many, only the strongest are returned, and the check must be repeated.
         """
-        tableau, threshold = self.tableau, self._threshold()
+        tableau = self.tableau
+        threshold = self._threshold()
         found = gain_bounds(tableau, first_turn, threshold, self._rough)
 
         def undecided() -> Indices:
@@ -97,7 +98,8 @@ class Screen:
         """
         discount = self.bounds.mutual_edge_discount(self.tableau.picked)
         while True:
-            nodes = np.flatnonzero(ratios >= (threshold := self._threshold(discount)))
+            threshold = self._threshold(discount)
+            nodes = np.flatnonzero(ratios >= threshold)
             among = len(nodes) / (2 * LANES)
             fresh = nodes[self._group_size[nodes] > 2 * among + 1]
             if len(fresh) <= MAX_CANDIDATES // 2:

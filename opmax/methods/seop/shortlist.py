@@ -37,7 +37,8 @@ def shortlist(tableau: Tableau) -> Indices:
         return likely[:0]
 
     # Solves come in blocks of LANES, so the next best nodes fill up the last block at no cost.
-    rest, t = np.delete(np.arange(len(likely)), trial.picks), len(trial.picks)
+    rest = np.delete(np.arange(len(likely)), trial.picks)
+    t = len(trial.picks)
     factors = trial.lower[:t, rest], trial.upper[:t, rest]
     scores = trial.scores_by_turn(likely[rest], trial.submatrix.diagonal()[rest], *factors)
     closeness = (scores / np.maximum(trial.score_to_beat(likely[rest]), 1e-150)).max(axis=1)
@@ -64,7 +65,8 @@ def _likely_picks(tableau: Tableau) -> tuple[Indices, Indices]:
     numerator = tableau.contribution * tableau.to_target
     order = best(numerator, eligible, 2 * affordable(np.sort(problem.costs[eligible])) + 16)
     picks = affordable(problem.costs[order])
-    now, rest = order[: picks * 3 // 2 + 16], eligible.copy()
+    now = order[: picks * 3 // 2 + 16]
+    rest = eligible.copy()
     rest[now] = False
     later = _numerators_after(tableau, order[:picks])
     likely = np.r_[now, best(later, rest, picks // 2)]
@@ -77,8 +79,10 @@ def _numerators_after(tableau: Tableau, pinned: Indices) -> Vector:
     """Estimate every node's g (v - z) once `pinned` are pinned, by a few Jacobi sweeps."""
     problem = tableau.problem
     adjacency, diagonal = problem.system.adjacency, problem.system.diagonal
-    transposed, audience = adjacency.T, problem.direction * problem.audience
-    z, g = problem.expressed.copy(), tableau.contribution.copy()
+    transposed = adjacency.T
+    audience = problem.direction * problem.audience
+    z = problem.expressed.copy()
+    g = tableau.contribution.copy()
     pinned_share = problem.pinned_share[pinned]
     for _ in range(SWEEPS):
         z[pinned] += pinned_share * (problem.targets - z)[pinned]

@@ -77,10 +77,12 @@ class Tableau:
     def finish(self) -> None:
         """Make every remaining pick. If funds are left but nothing gains, record an empty turn."""
         self._allocate_factors()
-        rest, cheapest = _SchurComplement(self), self.problem.costs.min()
+        rest = _SchurComplement(self)
+        cheapest = self.problem.costs.min()
         while rest.funds >= cheapest:
             scores = rest.scores()
-            if (best := scores.max(initial=0)) <= 0:
+            best = scores.max(initial=0)
+            if best <= 0:
                 self.turns.append(Turn(0, 0, -1, rest.funds))
                 break
             rest.pin(self._earliest_best(scores, best, rest.funds))
@@ -88,7 +90,8 @@ class Tableau:
 
     def _allocate_factors(self) -> None:
         """Give the factors a row for every pick that the budget can pay for."""
-        spending, t = np.cumsum(np.sort(self.problem.costs[self.nodes])), len(self.picks)
+        spending = np.cumsum(np.sort(self.problem.costs[self.nodes]))
+        t = len(self.picks)
         most = int(np.searchsorted(spending, self.problem.spendable, side="right")) + 1
         self.lower, self.upper = (
             np.vstack([factor[:t], np.empty((most - t, len(self.nodes)))])
@@ -154,7 +157,8 @@ class Tableau:
 
         Returns None if they change no pick.
         """
-        old, count = len(self.nodes), len(self.nodes) + len(new)
+        old = len(self.nodes)
+        count = len(self.nodes) + len(new)
         require_memory(56 * count**2, f"Comparing {count:,} candidates", "Lower the budget.")
         submatrix = np.empty((count, count))
         submatrix[:old, :old] = self.submatrix
@@ -164,7 +168,9 @@ class Tableau:
 
     def add_submatrix(self, new: Indices, submatrix: Matrix) -> int | None:
         """Do as `add_nodes`, given `submatrix`: Q among the old nodes and the new."""
-        old, count, everyone = len(self.nodes), len(submatrix), np.r_[self.nodes, new]
+        old = len(self.nodes)
+        count = len(submatrix)
+        everyone = np.r_[self.nodes, new]
         submatrix[range(old, count), range(old, count)] += self.problem.inverse_strength
         lower, upper = self.factors_for(submatrix[old:, self.picks], submatrix[self.picks, old:])
         scores = self.scores_by_turn(new, submatrix.diagonal()[old:], lower, upper)
@@ -188,11 +194,14 @@ class _SchurComplement:
     """
 
     def __init__(self, tableau: Tableau) -> None:
-        problem, nodes, t = tableau.problem, tableau.nodes, len(tableau.picks)
+        problem = tableau.problem
+        nodes = tableau.nodes
+        t = len(tableau.picks)
         lower, upper = tableau.lower[:t], tableau.upper[:t]
         self.tableau, self.submatrix, self.folded = tableau, tableau.submatrix, 0
         self.costs, self.least_numerator = problem.costs[nodes], tableau.least_numerator[nodes]
-        self.per_price, self.dearest = 1 / problem.divisors[nodes], self.costs.max(initial=0)
+        self.per_price = 1 / problem.divisors[nodes]
+        self.dearest = self.costs.max(initial=0)
         self.funds = problem.spendable - self.costs[tableau.picks].sum()
         self.to_target = tableau.to_target[nodes] - np.array(tableau.distances) @ lower
         self.g = tableau.contribution[nodes]
@@ -215,8 +224,10 @@ class _SchurComplement:
         tableau = self.tableau
         column, row = self._next_factors(j)
         tableau.picks.append(j)
-        tableau.distances.append(distance := self.to_target[j])
-        tableau.gain_rates.append(rate := self.g[j] / self.diagonal[j])
+        distance = self.to_target[j]
+        tableau.distances.append(distance)
+        rate = self.g[j] / self.diagonal[j]
+        tableau.gain_rates.append(rate)
 
         # z_i += (v_j - z_j) q_ij / q_jj;   g_i -= g_j q_ji / q_jj;   q_ii -= q_ij q_ji / q_jj
         self.to_target -= distance * column
@@ -228,10 +239,13 @@ class _SchurComplement:
 
     def _next_factors(self, j: int) -> tuple[Vector, Vector]:
         """Store and return the next rows of `lower` and `upper`, for the pick j."""
-        lower, upper, t = self.tableau.lower, self.tableau.upper, len(self.tableau.picks)
+        lower = self.tableau.lower
+        upper = self.tableau.upper
+        t = len(self.tableau.picks)
         if t - self.folded > PANEL:
             fold = lower[self.folded : t].T @ upper[self.folded : t]
-            self.submatrix, self.folded = np.subtract(self.submatrix, fold, out=fold), t
+            self.submatrix = np.subtract(self.submatrix, fold, out=fold)
+            self.folded = t
         recent = slice(self.folded, t)
         np.subtract(self.submatrix[j], lower[recent, j] @ upper[recent], out=upper[t])
         np.subtract(self.submatrix[:, j], upper[recent, j] @ lower[recent], out=lower[t])

@@ -95,7 +95,7 @@ def check_a_plug_in_whose_file_the_workers_lack(client):
 
 def check_that_other_library_versions_are_refused(client):
     def claim_scipy(version):
-        from opmax.experiments.results.versions import library_versions
+        from opmax.experiments.results.provenance import library_versions
 
         library_versions()["scipy"] = version
 

@@ -71,6 +71,7 @@ def test_an_entry_may_hold_a_lambda_or_a_partial():
         benefits(lambdas["method"])
 
 
+@pytest.mark.usefixtures("blank_pictures")
 def test_a_grid_over_a_functions_parameter_runs_each_value():
     assert benefits({"method": skipping, "first": [4, 8]}) == from_node(4, 8)
 

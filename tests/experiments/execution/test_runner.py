@@ -97,6 +97,7 @@ def test_a_config_takes_files_and_options_from_its_own_folder(monkeypatch):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("blank_pictures")
 def test_a_grid_point_has_the_numbers_of_its_own_run():
     write(
         "g.yaml",
@@ -122,6 +123,7 @@ def test_report_redraws_the_same_files_from_the_csv_alone():
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("blank_pictures")
 def test_a_rerun_removes_what_it_no_longer_draws_and_a_failed_one_nothing():
     cli("run", SMALL, "--out out")
     write("out/notes.txt", "mine")

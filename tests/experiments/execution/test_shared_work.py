@@ -17,13 +17,13 @@ CONFIG = "problem: {}\ndatasets: [demo]\nopinions: [uniform]\nrepeats: 2\ncurve_
 @pytest.fixture
 def solved(monkeypatch):
     """The budget of each plan that is worked out."""
-    budgets, solve = [], batches.solve
+    budgets, solve = [], batches.run_method
 
     def counting(problem, *rest):
         budgets.append(problem.budget)
         return solve(problem, *rest)
 
-    monkeypatch.setattr(batches, "solve", counting)
+    monkeypatch.setattr(batches, "run_method", counting)
     return budgets
 
 
@@ -34,6 +34,7 @@ def benefits(folder, budget=None):
 
 
 @pytest.mark.parametrize("problem", ["iop", "eop"])
+@pytest.mark.usefixtures("blank_pictures")
 def test_a_small_budget_is_read_off_the_plan_for_a_large_one(problem, solved):
     write("c.yaml", CONFIG.format(problem))
     opmax.run("c.yaml", "both", overrides={"budget": [4, 15]})

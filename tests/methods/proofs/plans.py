@@ -3,7 +3,7 @@
 from unittest.mock import patch
 
 from opmax import seop
-from opmax.methods.proofs import bound, exact, guarantee
+from opmax.methods.proofs import exact, guarantee, lagrangian
 
 
 def certified_and_exact(network, s, budget, **options):
@@ -15,7 +15,7 @@ def certified_and_exact(network, s, budget, **options):
 
     def certify_once(*arguments):
         if not found:
-            found.append(bound.certify(*arguments))
+            found.append(lagrangian.certify(*arguments))
         return found[0]
 
     with patch.object(guarantee, "certify", certify_once):

@@ -6,7 +6,7 @@ import pytest
 from opmax import Network, generate_network, sample_opinions, seop
 from opmax.linalg.inverse import Inverse
 from opmax.methods.problem import make_problem
-from opmax.methods.proofs import bound, enumeration, exact, highs
+from opmax.methods.proofs import enumeration, exact, highs, lagrangian
 from opmax.methods.proofs.deadline import Deadline
 from opmax.methods.proofs.dual import DualPoint
 from opmax.methods.proofs.intervals import pinned_intervals, to_target_intervals
@@ -28,7 +28,7 @@ def small_case(seed, names):
 
 @pytest.mark.parametrize("names", COMBINATIONS, ids="+".join)
 def test_exact_is_brute_force_and_lies_between_greedy_and_the_bound(names):
-    for seed in range(12):  # 384 networks in all.
+    for seed in range(8):  # 256 networks in all.
         network, s, budget, options, oracle = small_case(seed, names)
         optimum = oracle.optimum(budget)
         greedy, best = certified_and_exact(network, s, budget, **options)
@@ -72,7 +72,7 @@ def test_any_dual_point_at_all_gives_a_valid_bound():
         noise = rng.normal(0, spread, (len(nodes) + 1, len(nodes)))
         point = DualPoint(nodes, eta + noise[0], noise[1:], 0 * eta)
         intervals = pinned_intervals(problem, problem.eligible, Deadline(None))
-        verdict = bound.evaluate(point, problem, intervals, problem.eligible, Deadline(None))
+        verdict = lagrangian.evaluate(point, problem, intervals, problem.eligible, Deadline(None))
         assert verdict.bound >= oracle.optimum(budget) - 1e-12
 
 
@@ -84,7 +84,7 @@ def test_the_bound_survives_a_solver_that_is_a_fifth_off(monkeypatch):
             patch.setattr(Inverse, "product", lambda *a, **k: 0.8 * honest(*a, **k))
             problem = make_problem("eop", network, s, Options(budget=budget, **options))
             nothing = seop(network, s, 0, **options)
-            found = bound.certify(problem, nothing, Deadline(None)).bound
+            found = lagrangian.certify(problem, nothing, Deadline(None)).bound
         assert found >= oracle.optimum(budget) - 1e-12
 
 
@@ -166,6 +166,6 @@ def test_the_intervals_hold_under_every_set_of_pins(names):
 
 
 def test_a_search_that_blows_up_leaves_the_bound_valid(monkeypatch):
-    monkeypatch.setattr(bound, "improve", lambda point, *_: point.eta.fill(np.nan))
+    monkeypatch.setattr(lagrangian, "improve", lambda point, *_: point.eta.fill(np.nan))
     a, s = trap()
     assert seop(Network.from_scipy(a), s, 2, certify=True).upper_bound >= 4

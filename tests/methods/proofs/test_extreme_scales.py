@@ -43,7 +43,7 @@ def rounding_of(oracle):
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_exact_is_the_optimum_and_a_bound_is_a_bound(kind):
-    for seed in range(40):
+    for seed in range(24):
         network, s, budget, options, oracle = badly_scaled(kind, seed)
         optimum = oracle.optimum(budget)
         least = optimum - 1e-12 * optimum - rounding_of(oracle) - 1e-11

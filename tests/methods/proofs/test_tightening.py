@@ -8,12 +8,12 @@ import pytest
 
 from opmax import Network, generate_network, sample_opinions, seop
 from opmax.methods.problem import make_problem
-from opmax.methods.proofs import enumeration, guarantee, highs, interval_tightening, relaxation
-from opmax.methods.proofs.bound import certify
+from opmax.methods.proofs import enumeration, guarantee, highs, interval_tightening
 from opmax.methods.proofs.deadline import Deadline
+from opmax.methods.proofs.guarantee import tighter_bounds
 from opmax.methods.proofs.highs import Outcome
 from opmax.methods.proofs.intervals import to_target_intervals
-from opmax.methods.proofs.tightening import tighter_bounds
+from opmax.methods.proofs.lagrangian import certify
 from opmax.options import Campaign as Options
 from tests.conftest import write
 from tests.oracles import SHAPES, random_adjacency, random_options, subsets
@@ -87,8 +87,8 @@ def test_no_round_and_no_multipliers_take_a_bound_below_the_optimum():
         noise = np.random.default_rng(seed).normal(0, 0.1, problem.system.size)
         bounds = [
             *islice(tighter_bounds(problem, weak, start, NEVER), 5),
-            relaxation.relaxed_bound(problem, problem.eligible, optimum or 1, NEVER),
-            relaxation._proven_by(noise, problem, problem.eligible, NEVER),
+            guarantee.relaxed_bound(problem, problem.eligible, optimum or 1, NEVER),
+            guarantee._proven_by(noise, problem, problem.eligible, NEVER),
         ]
         assert min(bounds) >= optimum - 1e-9
 
@@ -105,7 +105,7 @@ def test_rounds_close_much_of_the_gap():
 @pytest.mark.parametrize("most_work", [0, 1e9], ids=["HiGHS", "every set"])
 def test_with_time_to_spare_the_bound_is_the_optimum(most_work, monkeypatch):
     monkeypatch.setattr(enumeration, "MOST_WORK", most_work)
-    monkeypatch.setattr("opmax.methods.proofs.tightening.MOST_ROUNDS", 4)
+    monkeypatch.setattr("opmax.methods.proofs.guarantee.MOST_ROUNDS", 4)
     network = generate_network(14, 60, seed=3)
     s = sample_opinions(network, "uniform")
     optimum = max(
@@ -138,7 +138,7 @@ def test_without_a_time_limit_the_linear_program_has_an_allowance(monkeypatch, c
         time.sleep(deadline.left())
         return Outcome()
 
-    monkeypatch.setattr("opmax.methods.proofs.relaxation.maximize", endless)
+    monkeypatch.setattr("opmax.methods.proofs.guarantee.maximize", endless)
     monkeypatch.setattr(guarantee, "PROGRAM_SECONDS", 0.5)
     monkeypatch.setattr(guarantee, "TRY_PROGRAM_BELOW", 1)
     network = generate_network(300, 1200, negative=0)

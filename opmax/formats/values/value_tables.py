@@ -20,8 +20,8 @@ from opmax.formats.tables.rows import (
 from opmax.formats.values.columns import Keys, Reread, find_keys, find_value, row_order
 from opmax.formats.values.converting import open_values
 from opmax.formats.values.node_rows import ROW, NodeRows, node_rows
-from opmax.formats.values.numbers import Entry, about_nodes, values_of
-from opmax.model.network import Network, node_attributes, positions
+from opmax.formats.values.numbers import NodeValue, about_nodes, values_of
+from opmax.model.network import Network
 from opmax.model.values import RANGES
 from opmax.option_spec import number
 from opmax.options import NEIGHBOURS, NodeFile, Reading
@@ -62,7 +62,7 @@ def read_node_table(
         found, key, value, name = _layout(text, file, network, reading)
     except OpmaxError as error:
         raise text.or_other_sheet(error) from None
-    known = positions(network)
+    known = network._positions
     headings = found.headings
     used = [i for i in (key, value) if i is not None]
     layout = Layout.of(found.table, headings, found.rows, used, file.flag("columns"), file.columns)
@@ -70,10 +70,10 @@ def read_node_table(
         layout.check_surplus(row)
     layout.check_comments(known)
     labels = _labels(found, key, network)
-    _account(found, key, value, name)
+    _report_layout(found, key, value, name)
     rows = found.rows[-len(labels) :]  # Less the 0 that pandas writes over a bare list.
     entries = [
-        Entry(row.line, label, row.cell(value)) for row, label in zip(rows, labels, strict=True)
+        NodeValue(row.line, label, row.cell(value)) for row, label in zip(rows, labels, strict=True)
     ]
     entries = about_nodes(entries, known, text)
     values = values_of(entries, file, text, found.table.separator)
@@ -114,7 +114,7 @@ def _layout(
 
     def completed(key: int | None) -> tuple[int, int | None]:
         name = _name_column(found, key, value, reading)
-        column = find_value(found, key, name, file, positions(network)) if value is None else value
+        column = find_value(found, key, name, file, network._positions) if value is None else value
         return column, None if name == column else name
 
     def choice(key: int | None) -> Choice:
@@ -163,7 +163,7 @@ def _labels(found: NodeRows, key: int | None, network: Network) -> list[str]:
     return [text.label(row.cell(key), row.line) for row in found.rows]
 
 
-def _account(found: NodeRows, key: int | None, value: int, name: int | None) -> None:
+def _report_layout(found: NodeRows, key: int | None, value: int, name: int | None) -> None:
     """Say which rows above the data are skipped, and what each column is taken for."""
     text, roles = found.table.text, {key: "node", value: found.table.text.kind, name: "name"}
     note_title(found.table, found.title)
@@ -180,19 +180,19 @@ def _account(found: NodeRows, key: int | None, value: int, name: int | None) -> 
 
 
 def _check_complete(
-    text: Source, network: Network, entries: list[Entry], values: dict[str, float]
+    text: Source, network: Network, entries: list[NodeValue], values: dict[str, float]
 ) -> None:
     if not (missing := [label for label in network.labels if label not in values]):
         return
     kind, lacking = text.kind, set(missing)
-    headers = zip(network.labels, node_attributes(network).get(IF_HEADING, ()), strict=False)
+    headers = zip(network.labels, network._attributes.get(IF_HEADING, ()), strict=False)
     if (doubtful := {label: rows for label, rows in headers if rows}).keys() == lacking:
         reason = f"has all nodes but {first_few(missing)}, so those were read as a header"
         raise Reread({"header": doubtful[missing[0]]}, reason)
     cause = f"no {kind} for {counted(len(missing), 'node')} ({first_few(missing)})."
     line = next((entry.line for entry in entries if entry.label in lacking), None)
     if twins := look_alikes(
-        missing + [label for label in values if label not in positions(network)]
+        missing + [label for label in values if label not in network._positions]
     ):
         cause = f"{twins}: mend that first, if they are one. There is {cause}"
     count = f"{len(missing):,} of {counted(network.n_nodes, 'node')}"

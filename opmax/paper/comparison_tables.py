@@ -12,7 +12,7 @@ from opmax.report.display import Display, Entry, dataset_title, method_title, ra
 _TONES = {AGREES: "good", SWITCHED: "mixed", UNEXPLAINED: "bad", "holds": "good", "fails": "bad"}
 
 
-def column_title(table: int, column: str) -> str:
+def printed_heading(table: int, column: str) -> str:
     """A column's heading in the paper."""
     if column == "benefit":
         return "SIOP benefit" if table == 1 else "SEOP benefit"
@@ -69,7 +69,9 @@ def _cell_row(cell: dict[str, Any]) -> list[Entry]:
     show = amount if cell["column"] == "benefit" else ratio
 
     def ours(setting: str) -> Entry:
-        miss, inside, details = cell[f"{setting}_difference"], cell[f"{setting}_in_range"], []
+        miss = cell[f"{setting}_difference"]
+        inside = cell[f"{setting}_in_range"]
+        details = []
         if not math.isnan(miss):
             details.append(f"{miss:+.1%}")
         if inside is not None:
@@ -82,7 +84,7 @@ def _cell_row(cell: dict[str, Any]) -> list[Entry]:
         return Entry(show(cell[setting]), "; ".join(details))
 
     return [
-        Entry(column_title(cell["table"], cell["column"]), dataset_title(cell["dataset"])),
+        Entry(printed_heading(cell["table"], cell["column"]), dataset_title(cell["dataset"])),
         Entry(show(printed_value(cell))),
         ours("described"),
         ours("published"),
@@ -126,7 +128,7 @@ def readings_table(readings: pd.DataFrame) -> Display:
     ]
     headings = [
         "Reading",
-        *(f"Table {table}, {column_title(table, column)}" for table, column in columns),
+        *(f"Table {table}, {printed_heading(table, column)}" for table, column in columns),
     ]
     whole = readings["reading"][readings["adopted"]].unique()
     outcome = f"These explain one: {', '.join(whole)}." if len(whole) else "None does."

@@ -55,7 +55,8 @@ def _plan(kind: Kind, request: Request) -> None:
     check_campaign(kind, request.campaign)
     if request.output.why:
         check_reasons(request.campaign)
-    inputs, tested = read_inputs(request), None
+    inputs = read_inputs(request)
+    tested = None
     _forewarn(request, inputs.network.n_nodes)
     with showing_progress():
         problem = make_problem(kind, inputs.network, inputs.opinions, inputs.campaign)
@@ -68,7 +69,8 @@ def _plan(kind: Kind, request: Request) -> None:
 
 def _forewarn(request: Request, nodes: int) -> None:
     """Point out options that may not do what the user expects."""
-    campaign, exact = request.campaign, request.method == "exact"
+    campaign = request.campaign
+    exact = request.method == "exact"
     if exact and campaign.time_limit is None and nodes > EXACT_COMFORT:
         log.info("The exact search can take very long at this size. --time-limit caps it.")
     if campaign.time_limit is not None and not exact and not campaign.certify:

@@ -8,7 +8,7 @@ from functools import cached_property
 from opmax.errors import quoted
 from opmax.formats.source import Source
 from opmax.formats.tables.cells import likeness, plain_label
-from opmax.model.network import Network, positions
+from opmax.model.network import Network
 
 
 class LabelMatcher:
@@ -18,7 +18,7 @@ class LabelMatcher:
     """
 
     def __init__(self, network: Network, by_name: bool = False) -> None:
-        self.labels = positions(network)
+        self.labels = network._positions
         self._named: dict[str, list[str]] = defaultdict(list)
         if by_name and network.names:
             for name, label in zip(network.names, network.labels, strict=True):

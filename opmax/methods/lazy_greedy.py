@@ -20,7 +20,7 @@ class Gains(Protocol):
     def exact_gains(self, nodes: Indices) -> Vector: ...
 
 
-def greedy_plan(problem: Problem) -> Plan:
+def lazy_greedy_plan(problem: Problem) -> Plan:
     """Pick the node with the largest gain per price, until none gains or none is affordable."""
     begin("picking")
     with watching(None):

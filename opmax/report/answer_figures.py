@@ -13,14 +13,14 @@ from matplotlib.ticker import MaxNLocator
 
 from opmax.errors import money
 from opmax.linalg.types import Vector
-from opmax.methods.catalog import BUILT_IN
 from opmax.methods.choosing import plan_by
-from opmax.methods.plan import Plan, problem_of, steps_of
+from opmax.methods.method_table import BUILT_IN
+from opmax.methods.plan import Plan
 from opmax.methods.problem import is_stepwise
 from opmax.model.network import Network, captioned
 from opmax.report.canvas import COLOURS, DASHES, settle
+from opmax.report.captions import captions, place_labels
 from opmax.report.explanation import budget_label
-from opmax.report.labels import captions, place_labels
 from opmax.report.sketch import MOST_NODES, NAME_LENGTH, draw_names, draw_network
 
 BARS = 20
@@ -46,7 +46,7 @@ def _beside_network(
     draw_names(sketch, network, places, picks)
 
 
-def _names(network: Network, nodes: Sequence[str], most: int) -> list[str]:
+def _short_names(network: Network, nodes: Sequence[str], most: int) -> list[str]:
     """Short names for `nodes`, told apart from all others that the figure shows."""
     shown = network.labels if network.n_nodes <= MOST_NODES else nodes
     short = dict(zip(shown, captions(captioned(network, shown), most), strict=True))
@@ -55,7 +55,7 @@ def _names(network: Network, nodes: Sequence[str], most: int) -> list[str]:
 
 def plan_figure(plan: Plan) -> Any:
     """The overall opinion as the budget is spent: in steps for pins, and steadily for moves."""
-    problem = problem_of(plan)
+    problem = plan._known_problem
     network, opinions = problem.network, problem.opinions
     stepwise = is_stepwise(problem.kind, problem.campaign)
     curve, few = plan.curve, len(plan.nodes) <= 10
@@ -78,14 +78,15 @@ def plan_figure(plan: Plan) -> Any:
     if few:
         corners = np.asarray(line.get_path().vertices)
         points = curve[["budget", shown]].to_numpy()[1:]
-        names = _names(network, plan.nodes, NAME_LENGTH)
+        names = _short_names(network, plan.nodes, NAME_LENGTH)
         place_labels(axes, names, points, 3, np.linspace(corners[:-1], corners[1:], 60))
     return axes.figure
 
 
 def beside_baselines_figure(plan: Plan) -> Figure:
     """A plan's benefit as the budget is spent, and that of two baselines."""
-    problem, rng = replace(problem_of(plan), budget=plan.spent), np.random.default_rng(0)
+    problem = replace(plan._known_problem, budget=plan.spent)
+    rng = np.random.default_rng(0)
     plans = {
         "This plan": plan,
         "Most listeners": plan_by(BUILT_IN[problem.kind]["degree"], problem, rng),
@@ -95,7 +96,7 @@ def beside_baselines_figure(plan: Plan) -> Figure:
     figure = Figure(figsize=PAGE_SIZE)
     axes = figure.subplots()
     for (label, shown), colour, dashes in zip(plans.items(), COLOURS, DASHES, strict=False):
-        curve = steps_of(shown).curve()
+        curve = shown._steps.curve()
         axes.plot(*curve, label=label, color=colour, linestyle=dashes, drawstyle=steps)
     axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=plan.spent >= 2))
     axes.set(xlabel=budget_label(problem), ylabel="Benefit")
@@ -126,10 +127,11 @@ def rank_figure(network: Network, ranking: pd.DataFrame) -> Any:
     """The largest contribution indices."""
     values = ranking.set_index("node")["contribution"][list(network.labels)].to_numpy()
     top = ranking.head(BARS)
-    rows, colours = np.arange(len(top)), np.where(top["contribution"] >= 0, *COLOURS[:2])
+    rows = np.arange(len(top))
+    colours = np.where(top["contribution"] >= 0, *COLOURS[:2])
     with _beside_network(network, values, "Contribution index") as axes:
         axes.barh(rows, top["contribution"], color=colours)
-        axes.set_yticks(rows, _names(network, list(top["node"]), 24))
+        axes.set_yticks(rows, _short_names(network, list(top["node"]), 24))
         part = f", the {BARS} largest in size of {len(ranking):,}" if len(ranking) > BARS else ""
         axes.set(xlabel=f"Contribution index{part}", ylim=(len(top) - 0.4, -0.6))
         axes.grid(axis="y", visible=False)

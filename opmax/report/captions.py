@@ -67,7 +67,8 @@ def place_labels(
     frame = axes.get_window_extent().extents / scale
     taken = np.hstack([marks - radius, marks + radius])
     angles = np.tile(np.arange(DIRECTIONS) * 2 * np.pi / DIRECTIONS, len(DISTANCES))
-    ways, further = np.c_[np.cos(angles), np.sin(angles)], np.repeat(DISTANCES, DIRECTIONS)
+    ways = np.c_[np.cos(angles), np.sin(angles)]
+    further = np.repeat(DISTANCES, DIRECTIONS)
     for name, point, mark in zip(names, points, marks, strict=False):
         label = axes.annotate(
             name, point, (0, 0), textcoords="offset points", ha="center", va="center", fontsize=7,

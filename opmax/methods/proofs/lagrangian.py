@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from opmax.linalg.types import Indices, Mask, Matrix, Vector
-from opmax.methods.plan import Plan, steps_of
+from opmax.methods.plan import Plan
 from opmax.methods.problem import Problem
 from opmax.methods.proofs import enumeration
 from opmax.methods.proofs.deadline import Deadline, TimeUp
@@ -64,7 +64,7 @@ def certify(problem: Problem, plan: Plan, deadline: Deadline) -> Certificate:
     with serial_blas(), np.errstate(all="ignore"):
         now = _initial_state(problem, deadline)
         bound = min(now.dual_bound.bound, interval_bound(problem, deadline))
-        picks = steps_of(plan).nodes
+        picks = plan._steps.nodes
         with suppress(TimeUp):
             for done, steps in enumerate(STEPS_A_ROUND):
                 # A plan that pins a node falls short of the bound by at least charge - worth.
@@ -134,7 +134,7 @@ def rounding(problem: Problem) -> float:
 
 
 def _typical_gain(plan: Plan, bound: float) -> float:
-    gains = steps_of(plan).gains
+    gains = plan._steps.gains
     return max(float(np.median(gains)) if len(gains) else 0, 0.1 * bound / (len(gains) + 1))
 
 

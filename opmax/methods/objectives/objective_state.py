@@ -112,7 +112,8 @@ class ObjectivePins(Pins):
         pick = super()._apply(node, to)
         lower, qt_h_lower = np.split(self._lower[turn], 2)
         upper = self._upper[turn]
-        distance, h_lower = problem.targets[node] - pick.start, self.objective.hessian_times(lower)
+        distance = problem.targets[node] - pick.start
+        h_lower = self.objective.hessian_times(lower)
         with serial_blas():  # Q' H lower, for Q as it was before this pin.
             earlier = self._lower[:turn, : len(lower)]
             qt_h_lower = qt_h_lower - (earlier @ h_lower) @ self._upper[:turn]

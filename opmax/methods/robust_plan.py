@@ -11,8 +11,8 @@ import numpy as np
 
 from opmax.errors import OpmaxError
 from opmax.linalg.types import Indices, Mask, Matrix, Vector
-from opmax.methods.greedy import best_pick
-from opmax.methods.plan import Comparison, Plan, steps_of
+from opmax.methods.lazy_greedy import best_pick
+from opmax.methods.plan import Comparison, Plan
 from opmax.methods.problem import Problem, is_stepwise, make_problem
 from opmax.methods.scoring import score
 from opmax.methods.siop import Ranking, optimal_moves, spend, whole_gains
@@ -43,7 +43,7 @@ def robust_plan(problem: Problem, plain_plan: Callable[[Problem], Plan]) -> Plan
     own_plans = [plain_plan(model) for model in models.values()]
     own_benefits = np.array([plan.benefit for plan in own_plans])
     counts = own_benefits > 0
-    candidates = [Ranking(steps_of(plan).nodes, steps_of(plan).end) for plan in own_plans]
+    candidates = [Ranking(plan._steps.nodes, plan._steps.end) for plan in own_plans]
     if counts.any():
         begin("planning for four resistances")
         counted = [model for model, does in zip(models.values(), counts, strict=True) if does]
@@ -59,11 +59,11 @@ def robust_plan(problem: Problem, plain_plan: Callable[[Problem], Plan]) -> Plan
 
 def _search_for(problem: Problem) -> Callable[[list[Problem], Vector], Ranking]:
     if not is_stepwise(problem.kind, problem.campaign):
-        return _optimal_moves
+        return _best_least_share
     return _greedy_pins if problem.kind == "eop" else _greedy_people
 
 
-def _optimal_moves(models: list[Problem], own_benefits: Vector) -> Ranking:
+def _best_least_share(models: list[Problem], own_benefits: Vector) -> Ranking:
     """A linear program, solved among a few nodes.
 
     Its dual weighs the shares. SIOP on the slopes so weighted either wants further nodes, or proves

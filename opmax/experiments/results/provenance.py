@@ -21,7 +21,8 @@ def library_versions() -> dict[str, str]:
 @cache
 def code_version() -> str:
     """A checksum of opmax's source, so that an edit counts as a new version."""
-    package, digest = Path(__file__).parents[2], hashlib.sha256()
+    package = Path(__file__).parents[2]
+    digest = hashlib.sha256()
     for name in sorted(path.relative_to(package).as_posix() for path in package.rglob("*.py")):
         digest.update(name.encode() + (package / name).read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()

@@ -105,11 +105,35 @@ def imported(function: str | Function) -> Function:
 
 
 def register_method(problem: str, name: str, ranking: Function) -> None:
-    """Add a method for "iop" or "eop".
+    """Give a method a name, for `method=` and configs, for the rest of the process.
 
-    `ranking(problem, rng)` gets a `Problem` and returns node positions, best first. opmax skips
-    excluded nodes, spends the budget down the list, and computes the benefit. The function may
-    instead make its picks on `problem.start()`, and return that state.
+    Parameters
+    ----------
+    problem
+        "iop" or "eop".
+    name
+        Letters, digits, _ . and -. It replaces an earlier function of yours with that name.
+    ranking
+        `ranking(problem, rng)` gets a `Problem`, and returns node positions, best first. opmax
+        skips excluded nodes, spends the budget down the list, and computes the benefit. The
+        function may instead make its picks on `problem.start()`, and return that state.
+
+    Returns
+    -------
+    None
+        The name is known from now on.
+
+    Examples
+    --------
+    >>> import opmax
+    >>> register_method("eop", "fans-first", lambda problem, rng: (-problem.opinions).argsort())
+    >>> network = opmax.Network.from_scipy([[0, 1], [0, 0]], labels=["fan", "star"])
+    >>> opmax.seop(network, [1, -1], budget=1, method="fans-first").nodes
+    ['fan']
+
+    References
+    ----------
+    The manual's page "Your own methods and distributions".
     """
     if problem not in METHODS:
         raise OpmaxError(f'The problem is {quoted(problem)}. Choose "iop" or "eop".')

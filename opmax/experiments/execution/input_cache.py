@@ -70,7 +70,8 @@ class InputCache:
         return self._loaded[request]
 
     def _network(self, name: str, spec: DatasetSpec, decider: Decider, options: Changes) -> Network:
-        if (key := repr((name, spec, options))) not in self._networks:
+        key = repr((name, spec, options))
+        if key not in self._networks:
             if spec.generate:
                 network = reread(generate_network(**spec.generate.model_dump()), spec.reading)
             else:
