@@ -9,12 +9,13 @@ unexport PYTHONDONTWRITEBYTECODE
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 TOOLS := $(VENV)/.tools-installed
+DOC_TOOLS := $(VENV)/.docs-installed
 CHECKED := iop eop iop-published eop-published eop-nearest
 RUN := $(BIN)/opmax run
 # Idle BLAS threads would otherwise spin on the cores that the other test processes need.
 PYTEST := OPENBLAS_THREAD_TIMEOUT=4 $(BIN)/pytest -q -n $(JOBS) --dist worksteal
 
-.PHONY: demo test quick lint data regression expectations reproduce bench figures
+.PHONY: demo test quick lint data regression expectations reproduce bench figures docs
 
 demo: $(READY)  # The whole pipeline on a generated network.
 	$(BIN)/opmax run demo --out results/demo
@@ -71,6 +72,13 @@ bench: $(TOOLS)  # `make bench PARTS="dense reading"` runs some parts only.
 figures: $(READY)  # The pictures in docs/.
 	$(BIN)/python -m scripts.doc_figures
 
+docs: $(DOC_TOOLS)  # The manual, the reference and the executed notebook, as a site in build/site.
+	rm -rf build/manual
+	mkdir -p build/manual
+	cp -R README.md CHANGELOG.md docs configs opmax results build/manual
+	$(BIN)/python -m nbconvert --execute --to markdown build/manual/docs/notebook.ipynb
+	$(BIN)/mkdocs build
+
 $(READY): pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --editable .
@@ -78,4 +86,8 @@ $(READY): pyproject.toml
 
 $(TOOLS): $(READY)
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	touch $@
+
+$(DOC_TOOLS): $(READY)
+	$(BIN)/python -m pip install --quiet --editable '.[docs]'
 	touch $@
