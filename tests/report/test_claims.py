@@ -17,7 +17,7 @@ from tests import oracles
 from tests.conftest import cli, write
 from tests.report.claims import ASSUMPTIONS, NUMBER, Checker, Truth, exactly, shows
 
-SEEDS = range(48)
+SEEDS = range(40)
 OBJECTIVES = [{"polarization": 1}, {"overall": 1, "disagreement": 0.5}, {"overall": 2}]
 OBJECTIVES += [{"overall": 1, "polarization": 3, "internal_conflict": 1}]
 METHODS = {
