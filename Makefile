@@ -15,17 +15,20 @@ RUN := $(BIN)/opmax run
 # Idle BLAS threads would otherwise spin on the cores that the other test processes need.
 PYTEST := OPENBLAS_THREAD_TIMEOUT=4 $(BIN)/pytest -q -n $(JOBS) --dist worksteal
 
-.PHONY: demo test quick lint data regression expectations reproduce bench figures docs
+.PHONY: demo test lengthy quick lint data regression expectations reproduce bench figures docs
 
 demo: $(READY)  # The whole pipeline on a generated network.
 	$(BIN)/opmax run demo --out results/demo
 	$(BIN)/opmax run demo --out results/demo/iop --set problem=iop
 
 test: $(TOOLS)  # Never downloads: tests on data that is not at hand are skipped, and listed.
-	$(PYTEST)
+	$(PYTEST) -m "not lengthy"
+
+lengthy: $(TOOLS)  # The longest tests, which CI runs too.
+	$(PYTEST) -m lengthy
 
 quick: $(TOOLS)  # A sample of the tests, for use while working.
-	$(PYTEST) --quick
+	$(PYTEST) -m "not lengthy" --quick
 
 lint: $(TOOLS)
 	$(BIN)/ruff check .

@@ -29,7 +29,7 @@ COMMON = ["costs", "audience", "exclude", "minimize"]
 INFLUENCES = [("resistance",), ("strength",), ("resistance", "strength")]
 
 
-def cases(always, sometimes, size, count=12):
+def cases(always, sometimes, size, count=16):
     """Random networks with the options `always`, and none, all or some of `sometimes`."""
     for seed in range(count):
         rng = np.random.default_rng([seed, len(always)])
@@ -102,6 +102,7 @@ def test_seop_is_the_greedy_that_solves_anew(names, lucky, solver, monkeypatch):
     ("solver", "highs"), [("direct", False), ("iterative", False), ("direct", True)]
 )
 @pytest.mark.parametrize("names", INFLUENCES, ids="+".join)
+@pytest.mark.lengthy
 def test_exact_and_the_bound_hold(names, solver, highs, monkeypatch):
     if highs:
         monkeypatch.setattr("opmax.methods.proofs.enumeration.MOST_WORK", 0)

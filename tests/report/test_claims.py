@@ -17,7 +17,7 @@ from tests import oracles
 from tests.conftest import cli, write
 from tests.report.claims import ASSUMPTIONS, NUMBER, Checker, Truth, exactly, shows
 
-SEEDS = range(40)
+SEEDS = range(60)
 OBJECTIVES = [{"polarization": 1}, {"overall": 1, "disagreement": 0.5}, {"overall": 2}]
 OBJECTIVES += [{"overall": 1, "polarization": 3, "internal_conflict": 1}]
 METHODS = {
@@ -171,7 +171,9 @@ def test_every_campaign_option_is_in_the_mix():
     assert {name for seed in SEEDS for name in campaign(seed)[3]} == set(options_of(Campaign))
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize(
+    "seed", [*SEEDS[:20], *(pytest.param(seed, marks=pytest.mark.lengthy) for seed in SEEDS[20:])]
+)
 def test_nothing_false_is_said(seed, trials):
     kind, a, s, options, _ = case = campaign(seed)
     words = [*command(*case), "--stress"]

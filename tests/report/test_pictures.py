@@ -43,6 +43,7 @@ def test_shortened_names_still_differ():
 @pytest.mark.filterwarnings("ignore:Glyph")
 @pytest.mark.parametrize("file", ["files/trust.csv", "plans/long_labels.csv"])
 @pytest.mark.parametrize("solve", [opmax.siop, opmax.seop])
+@pytest.mark.lengthy
 def test_labels_cover_neither_each_other_nor_a_node(file, solve):
     network = opmax.load_network(CASES / file)
     opinions = opmax.sample_opinions(network, "uniform")

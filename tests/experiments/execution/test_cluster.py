@@ -72,6 +72,7 @@ def cluster():
             member.wait()
 
 
+@pytest.mark.lengthy
 def test_a_cluster_gives_the_local_numbers_and_its_faults_are_named(undisturbed, cluster):
     """One cluster serves all four checks, as it is slow to start. The last two take it apart."""
     client, (scheduler, worker, _) = cluster

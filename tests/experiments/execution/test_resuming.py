@@ -32,6 +32,7 @@ def is_gone(child):
 
 @pytest.mark.parametrize("jobs", [1, 2])
 @pytest.mark.parametrize("how", ["kill", "ctrl-c"])
+@pytest.mark.lengthy
 def test_a_stopped_run_resumes_to_the_same_files(how, jobs, undisturbed):
     def as_in_a_terminal():
         os.setsid()

@@ -27,8 +27,9 @@ def small_case(seed, names):
 
 
 @pytest.mark.parametrize("names", COMBINATIONS, ids="+".join)
+@pytest.mark.lengthy
 def test_exact_is_brute_force_and_lies_between_greedy_and_the_bound(names):
-    for seed in range(8):  # 256 networks in all.
+    for seed in range(12):  # 384 networks in all.
         network, s, budget, options, oracle = small_case(seed, names)
         optimum = oracle.optimum(budget)
         greedy, best = certified_and_exact(network, s, budget, **options)

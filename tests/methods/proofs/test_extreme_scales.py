@@ -42,8 +42,9 @@ def rounding_of(oracle):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.lengthy
 def test_exact_is_the_optimum_and_a_bound_is_a_bound(kind):
-    for seed in range(24):
+    for seed in range(40):
         network, s, budget, options, oracle = badly_scaled(kind, seed)
         optimum = oracle.optimum(budget)
         least = optimum - 1e-12 * optimum - rounding_of(oracle) - 1e-11
@@ -55,6 +56,7 @@ def test_exact_is_the_optimum_and_a_bound_is_a_bound(kind):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.lengthy
 def test_what_highs_calls_optimal_is_optimal(kind, monkeypatch):
     monkeypatch.setattr("opmax.methods.proofs.enumeration.MOST_WORK", 0)
     proven = 0
