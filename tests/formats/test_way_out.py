@@ -189,6 +189,20 @@ def test_the_key_is_the_column_that_matches_most_nodes():
     assert (opinions["Dame Ada Fenn"], '"display_name" as the node' in said) == (1, True)
 
 
+@pytest.mark.parametrize("ids", [(1, 4, 2, 3), (2, 0, 7, 1)])
+def test_a_heading_does_not_settle_the_key_against_a_column_with_every_node(ids):
+    write("n.csv", "from,to\n0,1\n1,2\n2,3\n3,0\n")
+    write("o.csv", "index,id,opinion\n" + "".join(f"{i},{x},0.{i}\n" for i, x in enumerate(ids)))
+    menu, said = offered("n.csv --opinions o.csv")
+    assert '"id" lacks nodes that "index" has.' in said
+    assert "--opinion-columns index,opinion" in menu
+    by_index, _ = internal("n.csv", "o.csv", "--opinion-columns index,opinion")
+    assert by_index == {"0": 0, "1": 0.1, "2": 0.2, "3": 0.3}
+    # With a fill, the nodes may well be lacking, so the heading counts, and there is a warning.
+    by_id, said = internal("n.csv", "o.csv", "--fill-opinion 0")
+    assert (by_id[str(ids[3])], 'warning: "id" lacks nodes' in said) == (0.3, True)
+
+
 def test_further_header_rows_are_no_answers():
     menu, said = offered("q_ties.csv --opinions q_survey2.csv")
     assert "--opinion-columns ResponseId,Q1 --opinion-range LO HI" in menu

@@ -38,6 +38,7 @@ class Keys(NamedTuple):
 
     columns: Sequence[int | None]
     doubt: str = ""
+    first_is_headed: bool = False  # Then a fill says that it is meant, though it lacks nodes.
 
 
 def find_keys(
@@ -73,7 +74,10 @@ def _among_matched(found: NodeRows, network: Network, matches: dict[int, int]) -
     if is_shifted and _are_numbered(network):  # One file counts from 0, and the other from 1.
         return _or_row_order(found, network, [first])
     if plain_keys := _plain_keys(found, matches):
-        return Keys([max(plain_keys, key=matches.__getitem__)])
+        key = max(plain_keys, key=matches.__getitem__)
+        whole = [i for i in matches if matches[key] < matches[i] == count == network.n_nodes]
+        doubts = (f"{found.title_of(key)} lacks nodes that {found.title_of(i)} has." for i in whole)
+        return Keys([key, *whole], next(doubts, ""), first_is_headed=True)
     # Codes and answers can be labels by chance, but then they repeat.
     fullest = [i for i in matches if matches[i] >= 0.9 * best]
     distinct = [i for i in fullest if len(found.labels[i]) >= 0.9 * count] or fullest

@@ -125,7 +125,9 @@ def _layout(
             return Choice(found.choice(key, completed(key)[0]), preview)
         return Choice(found.choice(key, None), preview)
 
-    if keys.doubt:
+    if keys.doubt and keys.first_is_headed and file.fill is not None:
+        text.warn(f"{keys.doubt} If that is the key, say {file.flag('columns')}")
+    elif keys.doubt:
         raise text.ask(keys.doubt, map(choice, keys.columns))
     return found, keys.columns[0], *completed(keys.columns[0])
 
