@@ -124,11 +124,11 @@ def _ratio(results: Results, row: Row, method: str) -> Entry:
     """Where the other method gains nothing, there is no ratio, and the cell says what it does."""
     column = f"vs_{method}"
     value = row[column]
+    low, high = (row.get(f"{column}_{end}", math.nan) for end in ("low", "high"))
     if value > 10:
-        return Entry(ratio(value))
+        return Entry(ratio(value), _interval(row, column, "{:.2f}".format) if low <= 10 else "")
     if not math.isnan(value):
-        # A small lead gets the digits that tell it from none.
-        decimals = next((d for d in (2, 3, 4) if round(value, d) != 1), 2)
+        decimals = max(map(_decimals_apart_from_one, (value, low, high)))
         interval = _interval(row, column, lambda end: f"{end:.{decimals}f}")
         return Entry(f"{value:.{decimals}f}x", interval)
     if results.runs is None:
@@ -140,6 +140,11 @@ def _ratio(results: Results, row: Row, method: str) -> Entry:
     if benefit < 0:
         return Entry(f"{method_title(method)} loses {amount(-benefit)}")
     return Entry(f"{method_title(method)} gains {amount(benefit)}")
+
+
+def _decimals_apart_from_one(value: float) -> int:
+    """A ratio near 1, or an end of its interval, gets the digits that tell on which side it is."""
+    return next((decimals for decimals in (2, 3, 4) if round(value, decimals) != 1), 2)
 
 
 def _interval(row: Row, column: str, show: Callable[[float], str]) -> str:

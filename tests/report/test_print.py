@@ -14,6 +14,7 @@ from opmax.methods.method_table import BUILT_IN
 from opmax.report.canvas import line_styles, styled
 from opmax.report.display import method_styles
 from opmax.report.figures import drawings
+from opmax.report.tables import results_tables
 from tests.conftest import cli, refused, write
 
 CONFIG = {"problem": "eop", "datasets": {"g": {"generate": {"nodes": 80, "degree": 6}}}}
@@ -77,6 +78,23 @@ def test_a_table_says_who_loses_and_shows_a_small_lead():
         "tab:experiment-times",
     ]
     assert " ms" in times
+
+
+@pytest.mark.parametrize(
+    ("ratio", "cell"),
+    [
+        ((0.99, 0.98, 0.999), ("0.990x", "0.980 to 0.999")),
+        ((1.5, 1.4, 1.6), ("1.50x", "1.40 to 1.60")),
+        ((10.8, 9.3, 12.9), (">10x", "9.30 to 12.90")),
+        ((30, 2.05, np.nan), (">10x", "2.05 or more")),
+        ((30, 20, 40), (">10x", "")),
+    ],
+)
+def test_a_ratio_claims_no_more_than_its_interval(ratio, cell):
+    opmax.run(CONFIG | {"methods": ["seop", "io"], "repeats": 2}, "out")
+    results = read_results(Path("out"))
+    results.table[["vs_io", "vs_io_low", "vs_io_high"]] = ratio
+    assert results_tables(results)[0].rows[0][-1][:2] == cell
 
 
 @pytest.mark.parametrize("problem", ["iop", "eop"])
