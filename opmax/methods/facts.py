@@ -65,7 +65,7 @@ class PlanFacts:
     says: Vector  # For every node.
     says_after: Vector
     mean_opinions: Vector  # Before and after, whatever the audience.
-    resistances: Vector  # Of the nodes that listen to somebody.
+    resistances: Vector  # Of the nodes that trust or distrust somebody.
     excluded: int
     unconnected: int  # The nodes without any tie,
     uncounted: int  # and those with an audience weight of 0.

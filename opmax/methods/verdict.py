@@ -38,7 +38,10 @@ def verdict_on(plan: Plan, own_benefit: float, rows: list[Comparison]) -> tuple[
 def _about_robust(plan: Plan, rows: list[Comparison]) -> list[str]:
     campaign = plan._known_problem.campaign
     if campaign.robust:
-        return ["The plan was made for these resistances, so their rows are no independent test."]
+        return [
+            "The plan was made for these resistances, so their rows are no independent test.",
+            "In the other rows, the new plan is robust too.",
+        ]
     shares = [row.share for row in rows if row.assumption in RESISTANCES]
     if any(falls_short(share, 1) for share in shares) and not clash_with("robust", campaign):
         return ["Try --robust, which plans for all these resistances at once."]

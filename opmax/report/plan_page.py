@@ -253,6 +253,6 @@ def _resistance(facts: PlanFacts, is_given: bool) -> str:
     share = low if low == high else f"from {low} to {high}, with a median of {median}"
     basis = "That is as given." if is_given else "It follows from what their ties weigh."
     return (
-        f"Among those who listen to others ({counted(len(facts.resistances), 'member')}), "
+        f"Among those who trust or distrust others ({counted(len(facts.resistances), 'member')}), "
         f"the private view's share of that blend is {share}. {basis}"
     )

@@ -114,6 +114,8 @@ def test_the_page_says_what_people_say_before_and_after_the_whole_plan():
 def test_the_page_gives_the_resistances_and_the_audience_as_they_are():
     said = page("eop page --budget 2 --pin-to 1 --resistance page_res.csv --audience page_aud.csv")
     assert "from 20% to 100%, with a median of 100%" in said
+    # Three of the four listen to nobody.
+    assert "Among those who trust or distrust others (4 members)" in said
     assert ("Their weighted sum" in said, "Their sum" in said) == (True, False)
     assert "that blend is 0.1%" in page("eop page --budget 2 --resistance 0.001")
 

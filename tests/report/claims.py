@@ -197,6 +197,7 @@ class Checker:
             "The plan was made for these resistances, so their rows are no independent test": (
                 lambda: "robust" in t.options
             ),
+            "In the other rows, the new plan is robust too": lambda: "robust" in t.options,
             "Try --robust, which plans for all these resistances at once": lambda: (
                 {"robust", "objective", "resistance_range"}.isdisjoint(t.options)
                 and any(gain < 0.9 * new > 0 for gain, new in list(rows.values())[:3])
