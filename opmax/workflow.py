@@ -89,9 +89,8 @@ def run_config(
             ) from None
     claim(folder, outputs)
     with running(grid, folder, jobs, scheduler, reuse) as results:
-        from opmax.report.drawn_files import (
-            drawn_files,  # Matplotlib is large, so it waits till now.
-        )
+        # Matplotlib is large, so it waits till now.
+        from opmax.report.drawn_files import drawn_files
 
         store_run(folder, results.manifest, drawn_files(results) | results.files())
     return results, folder

@@ -124,7 +124,7 @@ def _ratio(results: Results, row: Row, method: str) -> Entry:
     """Where the other method gains nothing, there is no ratio, and the cell says what it does."""
     column = f"vs_{method}"
     value = row[column]
-    low, high = (row.get(f"{column}_{end}", math.nan) for end in ("low", "high"))
+    low, high = _interval_ends(row, column)
     if value > 10:
         return Entry(ratio(value), _interval(row, column, "{:.2f}".format) if low <= 10 else "")
     if not math.isnan(value):
@@ -147,9 +147,14 @@ def _decimals_apart_from_one(value: float) -> int:
     return next((decimals for decimals in (2, 3, 4) if round(value, decimals) != 1), 2)
 
 
+def _interval_ends(row: Row, column: str) -> tuple[float, float]:
+    """The low and the high end of a column's interval. A NaN end is unbounded."""
+    return row.get(f"{column}_low", math.nan), row.get(f"{column}_high", math.nan)
+
+
 def _interval(row: Row, column: str, show: Callable[[float], str]) -> str:
-    """A column's interval in words. A NaN end is unbounded."""
-    low, high = (row.get(f"{column}_{end}", math.nan) for end in ("low", "high"))
+    """A column's interval in words."""
+    low, high = _interval_ends(row, column)
     if math.isnan(low):
         return "" if math.isnan(high) else f"up to {show(high)}"
     return f"{show(low)} or more" if math.isnan(high) else f"{show(low)} to {show(high)}"
