@@ -4,9 +4,13 @@ import os
 import pickle
 import signal
 from collections.abc import Generator, Mapping, Sequence
-from concurrent.futures import BrokenExecutor, as_completed
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
+from contextlib import AbstractContextManager, suppress
 from functools import partial
 from itertools import groupby
+from multiprocessing import Pipe, resource_tracker
+from multiprocessing.connection import Connection
+from queue import SimpleQueue
 
 from opmax.errors import OpmaxError
 from opmax.experiments.execution.batches import Batch, Outcomes, packed, perform
@@ -28,26 +32,35 @@ def run_here(batches: Sequence[Batch], inputs: Mapping[str, Inputs], jobs: int) 
 
     # Unlike the standard pool, loky needs neither a fork nor a guard in the caller's script.
     from loky import ProcessPoolExecutor
+    from loky.backend import get_context
 
+    # As `initargs`, large inputs would block us while a worker starts, and for ever if it dies.
+    reader, writer = Pipe(duplex=False)
     pool = ProcessPoolExecutor(
         jobs,
         initializer=_settle_in,
-        initargs=(inputs, os.getpid()),
+        initargs=(reader, get_context().Lock(), os.getpid()),
         # loky would take a solver's set-up for a leak, and restart the worker that holds it.
         env={"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"},
     )
     finished = False
     try:
-        for future in as_completed([pool.submit(_work, packed(batch), jobs) for batch in batches]):
-            yield from future.result()
+        # Ctrl-C strikes the main thread, where it could leave the pool half started, or locked.
+        with reader, ThreadPoolExecutor(1, initializer=_block_ctrl_c) as starter:
+            done = starter.submit(_hand_out, pool, batches, jobs).result()
+        for _ in range(jobs):
+            writer.send(inputs)
+        for _ in batches:
+            yield from done.get().result()
         finished = True
-    except BrokenExecutor:
+    except (BrokenExecutor, BrokenPipeError):
         raise OpmaxError(
             "A worker process died, perhaps for lack of memory. Finished runs are kept: "
             "run the same command again, with fewer --jobs."
         ) from None
     finally:
         pool.shutdown(kill_workers=not finished)
+        writer.close()
 
 
 def _in_this_process(batches: Sequence[Batch], inputs: Mapping[str, Inputs]) -> Finished:
@@ -70,10 +83,26 @@ def _in_this_process(batches: Sequence[Batch], inputs: Mapping[str, Inputs]) -> 
             yield from outcomes
 
 
-def _settle_in(inputs: Mapping[str, Inputs], parent: int) -> None:
-    _inputs.update(inputs)
+def _block_ctrl_c() -> None:
+    """Workers inherit the block from the thread that starts them, so it covers their imports."""
+    if hasattr(signal, "pthread_sigmask"):
+        resource_tracker.ensure_running()  # Starting it later would lift the block.
+        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+
+
+def _hand_out(pool: Executor, batches: Sequence[Batch], jobs: int) -> SimpleQueue[Future[Outcomes]]:
+    """Submit every batch, which starts the workers. The queue receives each as it finishes."""
+    done: SimpleQueue[Future[Outcomes]] = SimpleQueue()
+    for batch in batches:
+        pool.submit(_work, packed(batch), jobs).add_done_callback(done.put)
+    return done
+
+
+def _settle_in(reader: Connection, lock: AbstractContextManager[bool], parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
     leave_with(parent)
+    with lock, suppress(EOFError, OSError):  # The parent was killed, and this process follows it.
+        _inputs.update(reader.recv())
 
 
 def _work(parcel: bytes, jobs: int) -> Outcomes:

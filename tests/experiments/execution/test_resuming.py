@@ -3,6 +3,7 @@
 import os
 import re
 import signal
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -15,6 +16,7 @@ from tests.conftest import cli, process, snapshot, write
 from tests.experiments.execution.long_run import GRID, RUNS, finished, start, wait_until
 
 pytestmark = pytest.mark.slow
+on_linux = pytest.mark.skipif(not psutil.LINUX, reason="watches the workers through /proc")
 
 
 def resumed(undisturbed):
@@ -30,14 +32,30 @@ def is_gone(child):
         return True
 
 
+def as_in_a_terminal():
+    os.setsid()
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+def starting_workers(run):
+    """Both workers, once they have loaded NumPy and have the rest of their imports to come."""
+
+    def has_numpy(child):
+        with suppress(psutil.Error, OSError):  # Some children live only for a moment.
+            is_worker = "--process-name" in child.cmdline()
+            return is_worker and "numpy" in Path(f"/proc/{child.pid}/maps").read_text()
+
+    def workers():
+        return list(filter(has_numpy, psutil.Process(run.pid).children()))
+
+    wait_until(lambda: len(workers()) == 2)
+    return workers()
+
+
 @pytest.mark.parametrize("jobs", [1, 2])
 @pytest.mark.parametrize("how", ["kill", "ctrl-c"])
 @pytest.mark.lengthy
 def test_a_stopped_run_resumes_to_the_same_files(how, jobs, undisturbed):
-    def as_in_a_terminal():
-        os.setsid()
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-
     run = start(f"{GRID} --out out --jobs {jobs}", preexec_fn=as_in_a_terminal)
     wait_until(lambda: finished("out") >= 20)
     children = psutil.Process(run.pid).children()
@@ -47,6 +65,32 @@ def test_a_stopped_run_resumes_to_the_same_files(how, jobs, undisturbed):
         assert (run.returncode, "Traceback" in said, "resumes" in said) == (130, False, True)
     wait_until(lambda: all(map(is_gone, children)))
     assert 20 <= resumed(undisturbed) < RUNS
+
+
+@on_linux
+@pytest.mark.lengthy
+def test_a_starting_worker_leaves_ctrl_c_to_its_parent(undisturbed):
+    run = start(f"{GRID} --out out --jobs 2", preexec_fn=as_in_a_terminal)
+    for worker in starting_workers(run):
+        worker.send_signal(signal.SIGINT)
+    said = run.communicate(timeout=60)[1]
+    assert (run.returncode, "Traceback" in said) == (0, False)
+    assert snapshot("out") == undisturbed
+
+
+@on_linux
+@pytest.mark.parametrize("how", ["ctrl-c", "a worker dies"])
+@pytest.mark.lengthy
+def test_a_run_ends_cleanly_while_its_workers_start(how):
+    larger_than_a_pipe = "{name: big, generate: {nodes: 4000, edges: 40000}}"
+    write("c.yaml", f"problem: eop\ndatasets: [{larger_than_a_pipe}]")
+    run = start("run c.yaml --jobs 2", preexec_fn=as_in_a_terminal)
+    workers = starting_workers(run)
+    os.killpg(run.pid, signal.SIGINT) if how == "ctrl-c" else workers[-1].kill()
+    said = run.communicate(timeout=60)[1]
+    status, remedy = (130, "resumes") if how == "ctrl-c" else (1, "with fewer --jobs")
+    assert (run.returncode, "Traceback" in said, remedy in said) == (status, False, True)
+    wait_until(lambda: all(map(is_gone, workers)))
 
 
 def test_a_full_disk_is_named_and_the_run_resumes(undisturbed):
