@@ -7,7 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 from opmax.errors import OpmaxError, quoted
-from opmax.experiments.config.grid import Config, load_grid
+from opmax.experiments.config.advice import advising_keys
+from opmax.experiments.config.grid import Config, Grid, load_grid
 from opmax.experiments.config.preflight import files_of
 from opmax.experiments.execution.runner import running
 from opmax.experiments.results.folder import (
@@ -35,7 +36,7 @@ def run(
     ----------
     config
         A YAML file, the name of a shipped config, or a dict with a config's keys, in which a method
-        or a distribution may be a function.
+        or a distribution may be a function, and a data set a `Network`.
     out
         The folder. By default it is results/NAME.
     overrides
@@ -75,8 +76,21 @@ def run_config(
     """The results, and the folder that now holds them."""
     if not isinstance(jobs, Integral) or not 1 <= jobs <= 1024:
         raise OpmaxError(f"jobs is {quoted(jobs)}. Give a whole number from 1 to 1024.")
-    grid = load_grid(config, overrides)
-    folder = Path("results", grid.name) if out is None else Path(out)
+    with advising_keys():
+        grid = load_grid(config, overrides)
+        folder = Path("results", grid.name) if out is None else Path(out)
+        _check_folder(folder, grid)
+        with running(grid, folder, jobs, scheduler, reuse) as results:
+            # Matplotlib is large, so it waits till now.
+            from opmax.report.drawn_files import drawn_files
+
+            files = drawn_files(results, folder.resolve().name) | results.files()
+            store_run(folder, results.manifest, files)
+    return results, folder
+
+
+def _check_folder(folder: Path, grid: Grid) -> None:
+    """Refuse, before any work, a folder in which the results could not be stored."""
     inputs = {grid.locate(file) for cell in grid.cells for file in files_of(cell.settings)}
     outputs = file_names(grid.resolved, list(grid.cells[0].place))
     check_outputs([folder / name for name in outputs], [grid.path, *inputs])
@@ -88,21 +102,17 @@ def run_config(
                 f"{error.args[0].rpartition('. ')[0]}. Remove it, or choose another --out."
             ) from None
     claim(folder, outputs)
-    with running(grid, folder, jobs, scheduler, reuse) as results:
-        # Matplotlib is large, so it waits till now.
-        from opmax.report.drawn_files import drawn_files
-
-        store_run(folder, results.manifest, drawn_files(results) | results.files())
-    return results, folder
 
 
-def redraw(folder: Path) -> Path:
+def redraw(folder: Path, width: float | None = None) -> Path:
     """Redraw a run's folder, or a reproduction's, from its CSV files. Returns the page."""
     from opmax.paper.reproduction import PROFILES, missing_runs, read_reproduction
     from opmax.report.drawn_files import drawn_files
 
     if (folder / MANIFEST).exists() or missing_runs(folder, PROFILES):
-        files = drawn_files(read_results(folder))
+        files = drawn_files(read_results(folder), folder.resolve().name, width)
+    elif width is not None:
+        raise OpmaxError(f"--width is for one run's folder, such as {folder / 'eop'}. Give that.")
     else:
         files = read_reproduction(folder).drawn_files()
     store_beside(folder, files)

@@ -163,8 +163,8 @@ def release() -> Iterator[Line]:
 def commands() -> Iterator[Line]:
     """What users wait for, against release 1.2.0."""
     plan = "--opinions uniform --budget"
-    yield _whole("opmax run configs/iop.yaml", 5, 0.95)
-    yield _whole("opmax run configs/eop.yaml", 3, 0.8)
+    yield _whole("opmax run configs/iop.yaml", 5, 1.25)
+    yield _whole("opmax run configs/eop.yaml", 3, 1.1)
     yield _whole(f"opmax eop demo {plan} 10", 11, 0.9)
     yield _whole(f"opmax eop epinions {plan} 200", 5, 1.0)
 

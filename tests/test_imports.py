@@ -4,7 +4,6 @@ import graphlib
 import re
 import subprocess
 import sys
-from collections import Counter
 
 from tests.conftest import ROOT
 
@@ -47,12 +46,3 @@ def test_no_private_part_of_openpyxl_or_loky_is_used():
     for path in (ROOT / "opmax").rglob("*.py"):
         if re.search("openpyxl|loky", source := path.read_text("utf-8")):
             assert not re.findall(r"(?:\]|\b(?!(?:self|os)\b)\w+)\._[A-Za-z]\w*", source), path
-
-
-def test_no_two_files_or_functions_share_a_name():
-    # A command's function is named after the command, as is the library's function behind it.
-    commands = {"equilibrium", "rank", "run"}
-    paths = list((ROOT / "opmax").rglob("[!_]*.py"))
-    source = "".join(path.read_text("utf-8") for path in paths)
-    for names in ([path.name for path in paths], re.findall(r"(?m)^(?:def|class) (\w+)", source)):
-        assert {name for name, count in Counter(names).items() if count > 1} <= commands

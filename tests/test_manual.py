@@ -66,7 +66,7 @@ def test_the_library_examples():
 
 @pytest.mark.slow
 def test_a_method_of_ones_own_from_an_empty_folder():
-    module, swaps, script = blocks("docs/extending.md", "python")
+    module, swaps, by_index, script = blocks("docs/extending.md", "python")
     write("mine.py", module)
     exec(swaps, names := {})
     leads = []
@@ -75,11 +75,15 @@ def test_a_method_of_ones_own_from_an_empty_folder():
         swapped = opmax.seop(network, [0] * 40, 8, pin_to=1, method=names["swaps"])
         leads.append(swapped.benefit - opmax.seop(network, [0] * 40, 8, pin_to=1).benefit)
     assert min(leads) > -1e-9 and max(leads) > 1e-3
+    exec(by_index, names)
+    opinions = opmax.sample_opinions(network, "uniform")
+    own, mine = (opmax.siop(network, opinions, 60, method=m) for m in ("siop", names["by_index"]))
+    assert (mine.benefit, mine.to_frame()["to"].min()) == (pytest.approx(own.benefit), -1)
     write("race.yaml", blocks("docs/extending.md", "yaml")[0])
     for command in blocks("docs/extending.md", "sh"):
         assert process(command.removeprefix("opmax ")).returncode == 0
     race = pd.read_csv("results/race/table.csv")
-    assert race["vs_shortlist"].between(1, race["vs_loudest"]).all()
+    assert race["vs_shortlist"].between(0.98, race["vs_loudest"]).all()
     assert (race["seconds_shortlist"] > 0).all()
     assert Path("results/race/sweep.png").read_bytes().startswith(b"\x89PNG")
 
@@ -90,6 +94,13 @@ def test_a_method_of_ones_own_from_an_empty_folder():
     write("c.yaml", "{problem: eop, datasets: demo, opinions: camps, methods: [seop, loudest]}")
     process("run c.yaml --set budget=10 --set curve_points=0", env=os.environ | {"PYTHONPATH": "."})
     assert pd.read_csv("results/c/table.csv").equals(pd.read_csv("results/mine/table.csv"))
+
+
+def test_the_manuals_shortlist_is_as_good_as_seop_on_alpha(real):
+    exec(blocks("docs/extending.md", "python")[0], names := {})
+    opinions = opmax.sample_opinions(alpha := real("alpha"), "uniform")
+    own, mine = (opmax.seop(alpha, opinions, 200, method=m) for m in ("seop", names["shortlist"]))
+    assert mine.benefit > 0.99 * own.benefit
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

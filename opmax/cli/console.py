@@ -3,8 +3,10 @@
 import errno
 import io
 import logging
+import os
 import re
 import sys
+from pathlib import Path
 from typing import Any
 
 import click
@@ -18,6 +20,15 @@ log = logging.getLogger("opmax")
 def _harmless(message: str) -> str:
     """Whatever users' text a message holds, it must not steer the terminal."""
     return "\n".join(map(printable, message.split("\n")))
+
+
+def echo(text: str, err: bool = False) -> None:
+    """Print a line. If the reader has gone, as `head` does, the command goes on without it."""
+    try:
+        click.echo(text, err=err)
+    except BrokenPipeError:
+        with Path(os.devnull).open("w") as nowhere:
+            os.dup2(nowhere.fileno(), (sys.stderr if err else sys.stdout).fileno())
 
 
 def warnings_so_far() -> list[str]:
@@ -36,7 +47,7 @@ class _Notices(logging.Handler):
             text = re.sub(r"^Warning: (.)", lambda start: start[1].upper(), record.getMessage())
             self.warnings.append(printable(text.replace(": warning: ", ": ", 1)))
         over_the_bar = "\r\x1b[K" if sys.stderr.isatty() else ""
-        click.echo(over_the_bar + _harmless(record.getMessage()), err=True)
+        echo(over_the_bar + _harmless(record.getMessage()), err=True)
 
 
 class Commands(click.Group):
@@ -63,7 +74,7 @@ class Commands(click.Group):
             raise click.ClickException(_harmless(message)) from None
         except KeyboardInterrupt:
             resume = " The same command resumes." if ctx.invoked_subcommand == "run" else ""
-            click.echo(f"\nInterrupted.{resume}", err=True)
+            echo(f"\nInterrupted.{resume}", err=True)
             ctx.exit(130)
         finally:
             log.removeHandler(handler)

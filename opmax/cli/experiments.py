@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from opmax.cli.console import log
+from opmax.cli.console import echo, log
 from opmax.cli.flags import PLUGIN, load_plugins
 from opmax.errors import OpmaxError, counted, listed
 
@@ -59,23 +59,32 @@ def run(
 
     load_plugins(plugin)
     results, folder = run_config(config, out, parse_overrides(settings), jobs, scheduler, reuse)
-    click.echo("\n\n".join(map(as_text, results_tables(results))))
+    echo("\n\n".join(map(as_text, results_tables(results))))
     log.info("Wrote %s and the files beside it.", folder / "report.html")
 
 
 @click.command()
 @click.argument("folder", metavar="DIR", type=PLACE)
-def report(folder: Path) -> None:
+@click.option(
+    "--width",
+    type=float,
+    metavar="INCHES",
+    help="Draw the figures this wide, in the same size of type. One column of two is about 3.3.",
+)
+def report(folder: Path, width: float | None) -> None:
     """Redraw a results folder from its CSV files.
 
     DIR is one run's folder, or the folder of a whole reproduction.
 
     \b
-    Example:  opmax report results/eop
+    Example:  opmax report results/eop --width 3.3
     """
+    from opmax.option_spec import number
     from opmax.workflow import redraw
 
-    log.info("Wrote %s.", redraw(folder))
+    if width is not None:
+        number(width, "The width in inches", 2, 20)
+    log.info("Wrote %s.", redraw(folder, width))
 
 
 @click.command()
@@ -114,13 +123,13 @@ def check(folders: tuple[Path, ...], expected: Path | None, tolerance: float) ->
         if doubt := why_old(results, folder):
             log.warning("Warning: %s", doubt)
         found = compare_run(results, expected or expectations_for(results), tolerance)
-        click.echo(f"{folder}: {len(found.moved)} of {found.compared} cells moved.")
+        echo(f"{folder}: {len(found.moved)} of {found.compared} cells moved.")
         for cell in found.moved:
             ours = "nothing" if cell.found is None else f"{cell.found:.8g}"
-            click.echo(f"  {cell.row} {cell.column}: expected {cell.expected:.8g}, found {ours}")
+            echo(f"  {cell.row} {cell.column}: expected {cell.expected:.8g}, found {ours}")
         if found.absent:
             absent = counted(len(found.absent), "expected cell")
-            click.echo(f"  Not in this run, so not checked: {absent} ({listed(found.absent, 2)}).")
+            echo(f"  Not in this run, so not checked: {absent} ({listed(found.absent, 2)}).")
         failed += len(found.moved)
     if failed:
         raise click.ClickException(
@@ -177,5 +186,5 @@ def compare(folder: Path, jobs: int) -> None:
     store_beside(folder, found.files())
     tables = [*comparison_tables(found.comparison), claims_table(found.claims)]
     tables += [] if found.readings is None else [readings_table(found.readings)]
-    click.echo("\n\n".join([*map(as_text, tables), tally(found.comparison)]))
+    echo("\n\n".join([*map(as_text, tables), tally(found.comparison)]))
     log.info("Wrote %s and the files beside it.", folder / "comparison.csv")

@@ -140,12 +140,12 @@ def _refuse_file_options(name: str, reading: Reading) -> None:
 
 
 def reread(network: Network, rules: Reading) -> Network:
-    """A generated network as if it had been read from a file under `rules`."""
-    _refuse_file_options("A generated network", rules)
+    """A generated network, or a caller's, as if it had been read from a file under `rules`."""
+    _refuse_file_options("A network without a file", rules)
     if replace(rules, duplicates=None, encoding=None, names=None) == Reading():
         return network
     edges = edges_of_matrix(network.adjacency, network.labels)
-    again = network_of(edges, Source("the generated network", b""), rules)
+    again = network_of(edges, Source("the network", b""), rules)
     return described(again, None, network._attributes)
 
 

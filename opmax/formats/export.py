@@ -26,8 +26,10 @@ def csv_bytes(frame: Any) -> bytes:
             frame[name] += 0.0  # Turns -0.0 into 0.0.
         elif frame[name].dtype.kind not in "iub":
             cells = frame[name].tolist()
-            frame[name] = [guarded(cell) if isinstance(cell, str) else cell for cell in cells]
-            marked = marked or any(re.search(r"^[#%]|\r", str(cell)) for cell in cells)
+            # A long table repeats a few texts, so each is looked at once.
+            texts = {cell: guarded(cell) for cell in set(cells) if isinstance(cell, str)}
+            frame[name] = [texts.get(cell, cell) for cell in cells]
+            marked = marked or any(re.search(r"^[#%]|\r", text) for text in texts)
     quoting = csv.QUOTE_NONNUMERIC if marked else csv.QUOTE_MINIMAL
     return frame.to_csv(
         index=False, float_format=DIGITS, lineterminator="\n", quoting=quoting

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from contextlib import nullcontext
 from dataclasses import replace
@@ -21,6 +22,8 @@ from opmax.model.network import Network
 from opmax.options import Campaign, PerNode, Picks, Solver
 from opmax.registry import Function
 from opmax.runtime.progress import Progress, watching
+
+log = logging.getLogger("opmax")
 
 
 def siop(
@@ -236,6 +239,8 @@ def make_plan(problem: Problem, choice: str | Function, rng: Generator | int | N
     # Apart from the stream that the same seed gives the opinions, lest Rand follow them.
     stream = generator(rng).spawn(1)[0]
     plan = run_method(budgeted(problem), method, stream)
+    if plan._caveat:
+        log.warning("Warning: %s", plan._caveat)
     if method != GIVEN:
         return plan
     point_out_differences(problem, plan)

@@ -1,5 +1,7 @@
 """Running a method, and turning what it chooses into a plan."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
@@ -56,7 +58,20 @@ def plan_from_choice(method: Method, problem: Problem, choice: Choice) -> Plan:
             raise OpmaxError("The released accounting scores only rankings. Remove accounting.")
         return plan_from(choice, problem)
     ranking = choice if isinstance(choice, Ranking) else _ranking(method, problem, choice)
-    return imported(method.accounting)(problem, *ranking)  # As a rule, `score` in scoring.py.
+    plan = imported(method.accounting)(problem, *ranking)  # As a rule, `score` in scoring.py.
+    if method.is_built_in or not _moves_against_index(problem, plan):
+        return plan
+    caveat = (
+        f"the method {quoted(method.name)} returns a ranking, and IOP moves each ranked node to "
+        f"{problem.direction}. That loses where a node's contribution index is negative, as it is "
+        "for some of these. To choose the directions, make the picks on problem.start()."
+    )
+    return replace(plan, _caveat=caveat)
+
+
+def _moves_against_index(problem: Problem, plan: Plan) -> bool:
+    is_plain_iop = problem.kind == "iop" and problem.objective is None
+    return is_plain_iop and bool((problem.direction * problem.slopes[plan._steps.nodes] < 0).any())
 
 
 def _ranking(method: Method, problem: Problem, choice: object) -> Ranking:

@@ -121,6 +121,7 @@ class Plan:
     proof: Literal["dual point", "branch and bound"] | None = None
     own_benefit: float | None = None
     _why_stopped: str = field(default="", repr=False)  # If some of the budget is left.
+    _caveat: str = field(default="", repr=False)  # Why a user's method may score less than meant.
     _comparisons: tuple[Comparison, ...] = field(default=(), repr=False)  # If it is robust.
     _problem: Problem | None = field(default=None, repr=False)  # None if an old release pickled it.
 

@@ -1,15 +1,13 @@
 """A user's file of methods and distributions. Only a command or a caller names one."""
 
-import ast
 import atexit
-import hashlib
 import inspect
 import re
 import sys
 import threading
 import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -18,6 +16,7 @@ from typing import Any
 
 from opmax.errors import OpmaxError, raise_if_memory
 from opmax.methods.method_table import METHODS
+from opmax.methods.plugin_files import recording_reads
 from opmax.model.distributions import DISTRIBUTIONS
 from opmax.registry import Function, Registry
 
@@ -31,11 +30,10 @@ _loading = threading.Lock()  # A cluster's worker has several threads.
 
 @dataclass(frozen=True)
 class Plugin:
-    """A file as it was read. `checksum` covers it and the modules beside it that it imports."""
+    """A file as it was read."""
 
     path: Path
     source: bytes
-    checksum: str
 
 
 @dataclass(frozen=True)
@@ -54,7 +52,7 @@ class PluginFunction:
 
     def __call__(self, *arguments: Any, **parameters: Any) -> Any:
         function = self.__wrapped__
-        with _blaming(self.plugin.path):
+        with _blaming(self.plugin.path), recording_reads():
             return function(*arguments, **parameters)
 
 
@@ -66,14 +64,11 @@ def load_plugin(path: Path) -> None:
     """
     try:
         source = path.read_bytes()
-        sources = {path.resolve(): source}
-        _add_neighbours(source, path.resolve().parent, sources)
     except OSError as error:
         raise OpmaxError(
             f"The plug-in {path} cannot be read ({error.strerror}). Check the path."
         ) from None
-    checksum = hashlib.sha256(b"\0".join(sources.values())).hexdigest()
-    plugin = Plugin(path.resolve(), source, checksum)
+    plugin = Plugin(path.resolve(), source)
     if not _functions_of(plugin):
         raise OpmaxError(
             f"The plug-in {path} defines nothing for opmax. A method is `def name(problem, rng)`, "
@@ -81,22 +76,6 @@ def load_plugin(path: Path) -> None:
         )
     for kind, name in _functions_of(plugin):
         _REGISTRIES[kind].register(name, PluginFunction(plugin, kind, name))
-
-
-def _add_neighbours(source: bytes, folder: Path, sources: dict[Path, bytes]) -> None:
-    """Add the modules and packages in `folder` that `source` imports, and what those import."""
-    names = set()
-    with suppress(SyntaxError, ValueError):  # Running it will say so.
-        for node in ast.walk(ast.parse(source)):
-            if isinstance(node, ast.Import):
-                names |= {alias.name for alias in node.names}
-            elif isinstance(node, ast.ImportFrom) and node.module:
-                names.add(node.module)
-    for name in sorted(name.partition(".")[0] for name in names):
-        for path in sorted([*folder.glob(f"{name}.py"), *folder.glob(f"{name}/**/*.py")]):
-            if path not in sources:
-                sources[path] = path.read_bytes()
-                _add_neighbours(sources[path], folder, sources)
 
 
 @cache
@@ -110,7 +89,7 @@ def _functions_of(plugin: Plugin) -> dict[tuple[str, str], Function]:
     atexit.register(vars(module).clear)
     # As for a script, so that it can import its neighbours.
     sys.path.append(str(plugin.path.parent))
-    with _blaming(plugin.path):
+    with _blaming(plugin.path), recording_reads():
         exec(compile(plugin.source, plugin.path, "exec"), vars(module))
     found = _registered()
     for key, function in earlier.items():

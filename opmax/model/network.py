@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -246,6 +246,32 @@ def counts_in_words(network: Network) -> str:
     """The counts that every command reports."""
     sizes = counted(network.n_nodes, "node"), counted(network.n_edges, "edge")
     return f"{sizes[0]}, {sizes[1]}, {network.n_negative_edges:,} negative"
+
+
+class NetworkStatistics(NamedTuple):
+    """The counts by which papers describe a network. An edge i -> j is returned by j -> i."""
+
+    nodes: int
+    edges: int
+    negative_edges: int
+    returned_share: float
+    mean_degree: float
+    max_in_degree: int
+    max_out_degree: int
+
+
+def network_statistics(network: Network) -> NetworkStatistics:
+    """Degrees count edges, whatever their signs and weights."""
+    edges = network.adjacency.astype(bool)
+    return NetworkStatistics(
+        nodes=network.n_nodes,
+        edges=network.n_edges,
+        negative_edges=network.n_negative_edges,
+        returned_share=edges.multiply(edges.T).nnz / max(network.n_edges, 1),
+        mean_degree=network.n_edges / network.n_nodes,
+        max_in_degree=int(edges.sum(axis=0).max()),
+        max_out_degree=int(edges.sum(axis=1).max()),
+    )
 
 
 def describe(network: Network) -> str:

@@ -18,6 +18,7 @@ from opmax.errors import OpmaxError, first_few
 from opmax.report.captions import captions
 from opmax.report.fonts import chosen_fonts, fallbacks_for, missing_characters
 
+Style = dict[str, Any]
 log = logging.getLogger("opmax")
 # Okabe and Ito's colours, which stay apart under colour blindness; the dashes do so in print.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
@@ -46,7 +47,7 @@ _STYLE = {
 _UNDATED = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
-def line_styles(names: Sequence[str], usual: Mapping[str, int] = {}) -> list[dict[str, Any]]:
+def line_styles(names: Sequence[str], usual: Mapping[str, int] = {}) -> list[Style]:
     """A colour, dashes and a marker for each name, no two the same.
 
     A name with a `usual` place keeps its style in every figure. So does any other, unless it
@@ -79,11 +80,17 @@ def settle(figure: Figure) -> None:
     figure.set_layout_engine("none")
 
 
-def panels(count: int, tiers: int = 1, height: float = 1.9) -> tuple[Figure, list[list[Any]]]:
-    """A figure with `count` stacks of `tiers` axes, four stacks abreast."""
-    across = min(count, 4)
-    down = math.ceil(count / 4)
-    figure = Figure(figsize=(max(2.1 * across, 5.6), height * tiers * down + 0.45))
+def panels(
+    count: int, tiers: int = 1, height: float = 1.9, width: float | None = None, least: float = 1.5
+) -> tuple[Figure, list[list[Any]]]:
+    """A figure with `count` stacks of `tiers` axes, and up to four stacks abreast.
+
+    A figure of a given `width` has as many abreast as can be `least` wide. Lengths are in inches.
+    """
+    across = min(count, 4 if width is None else int(width / least) or 1, 4)
+    down = math.ceil(count / across)
+    size = width or max(2.1 * across, 5.6), height * tiers * down + 0.45
+    figure = Figure(figsize=size)
     grid = figure.subplots(down * tiers, across, squeeze=False)
     stacks = [
         list(grid[row * tiers : (row + 1) * tiers, c]) for row in range(down) for c in range(across)
@@ -94,11 +101,17 @@ def panels(count: int, tiers: int = 1, height: float = 1.9) -> tuple[Figure, lis
     return figure, stacks[:count]
 
 
+def is_leftmost(axes: Any) -> bool:
+    """Whether a panel is in the first column, which has the labels for its row."""
+    return bool(axes.get_subplotspec().is_first_col())
+
+
 def legend_on_top(figure: Figure, lines: list[Any], names: list[str]) -> None:
     """One legend for all the panels, in as many rows as it takes to fit."""
+    shown = captions(names, min(40, int(12 * figure.get_figwidth())))
     for columns in range(min(len(names), 6), 0, -1):
         legend = figure.legend(
-            lines, captions(names, 40), loc="outside upper center", ncols=columns, handlelength=3
+            lines, shown, loc="outside upper center", ncols=columns, handlelength=3, columnspacing=1
         )
         if columns == 1 or legend.get_window_extent().width < 0.98 * figure.bbox.width:
             break

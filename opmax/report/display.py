@@ -20,6 +20,7 @@ class Entry(NamedTuple):
     text: str
     detail: str = ""
     tone: str = ""
+    is_bold: bool = False
 
 
 WIDEST = 160

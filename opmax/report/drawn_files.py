@@ -1,15 +1,18 @@
 """Everything that is drawn from a results folder's CSV files."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import yaml
 
 from opmax.experiments.results.folder import Results
+from opmax.experiments.results.summary import BENEFIT_COLUMNS
 from opmax.formats.export import csv_bytes
 from opmax.report.canvas import render
+from opmax.report.display import Display
 from opmax.report.figures import drawings
-from opmax.report.latex import as_latex
+from opmax.report.latex import as_latex, figures_as_latex
+from opmax.report.overview_tables import benefit_tables, datasets_table, shared_picks_table
 from opmax.report.page import Section, as_html
 from opmax.report.tables import pairs_table, results_tables, title_of
 
@@ -35,21 +38,45 @@ def section_of(results: Results, drawn: Mapping[str, bytes]) -> Section:
     return Section(title_of(results), "", results_tables(results), pictures, details)
 
 
-def drawn_files(results: Results) -> dict[str, bytes]:
-    """The LaTeX tables, pairs.csv, the figures and the page, by file name."""
-    name = results.manifest["name"]
+def drawn_files(results: Results, name: str, width: float | None = None) -> dict[str, bytes]:
+    """The derived tables, the figures and the page, by file name.
+
+    LaTeX labels start with `name`, and `width` is that of the figures, in inches.
+    """
     files = {"table.tex": as_latex(results_tables(results), [name, f"{name}-times"])}
-    for drawing in drawings(results):
+    captions = {}
+    for drawing in drawings(results, width):
         png, pdf = render(drawing.draw, "png", "pdf")
         files |= {f"{drawing.name}.png": png, f"{drawing.name}.pdf": pdf}
+        captions[drawing.name] = drawing.caption
+    if captions:
+        files["figures.tex"] = figures_as_latex(captions, name, width)
     sections = [section_of(results, files)]
+    for stem, heading, tables in _further_tables(results):
+        sections.append(Section(heading, tables=tables))
+        if stem:
+            files[f"{stem}.tex"] = as_latex(tables[:1], [f"{name}-{stem}"])
     if results.pairs is not None:
-        pairs = pairs_table(results, results.pairs)
         files["pairs.csv"] = csv_bytes(results.pairs)
-        files["pairs.tex"] = as_latex([pairs], [f"{name}-pairs"])
-        sections.append(Section(pairs.title, tables=[pairs]))
+    if results.benefits is not None:
+        files["benefits.csv"] = csv_bytes(results.benefits[[*BENEFIT_COLUMNS, *results.axes]])
     lead = _LEADS[results.config["problem"]]
     return files | {"report.html": as_html(title_of(results), lead, sections)}
+
+
+def _further_tables(results: Results) -> Iterator[tuple[str, str, list[Display]]]:
+    """The page's later sections: the name of any LaTeX file, a heading, and the tables."""
+    if results.benefits is not None:
+        yield "benefits", "Each method's benefit", benefit_tables(results, results.benefits)
+    if results.pairs is not None:
+        pairs = pairs_table(results, results.pairs)
+        yield "pairs", pairs.title, [pairs]
+        if results.runs is not None and results.picks is not None:
+            shared = shared_picks_table(results, results.runs, results.picks)
+            yield "", shared.title, [shared]
+    if results.datasets is not None:
+        datasets = datasets_table(results, results.datasets)
+        yield "datasets", datasets.title, [datasets]
 
 
 def _as_yaml(value: Any) -> str:

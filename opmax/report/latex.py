@@ -1,4 +1,4 @@
-"""A table as LaTeX, for the booktabs package."""
+"""Tables as LaTeX, for the booktabs package, and figures with their captions."""
 
 import re
 from dataclasses import replace
@@ -7,6 +7,7 @@ from opmax.errors import printable
 from opmax.report.display import Display, Entry
 
 LINES_A_PAGE = 40
+WIDEST_COLUMN = 4  # In inches, on a page of two columns.
 _FITTED = (
     r"\ifdefined\resizebox\resizebox{\ifdim\wd0>\linewidth\linewidth\else\wd0\fi}{!}{\usebox0}"
     r"\else\usebox0\fi"
@@ -25,7 +26,12 @@ def _escaped(text: str) -> str:
 def _typeset_number(entry: Entry) -> str:
     if times := re.fullmatch(r"(>?)(-?[\d.,]+)x", entry.text):
         return rf"${'{>}' if times[1] else ''}{times[2].replace(',', '{,}')}\times$"
-    return _with_minus(_escaped(entry.text))
+    text = _with_minus(_escaped(entry.text))
+    return rf"\textbf{{{text}}}" if entry.is_bold else text
+
+
+def _label(name: str) -> str:
+    return re.sub("[^A-Za-z0-9]+", "-", name)
 
 
 def _with_minus(text: str) -> str:
@@ -37,7 +43,7 @@ def as_latex(tables: list[Display], labels: list[str]) -> bytes:
     lines = [r"% Needs \usepackage{booktabs}. With graphicx too, a wide table shrinks to fit."]
     for table, name in zip(tables, labels, strict=False):
         title = re.sub(r"^Table \d: (.)", lambda start: start[1].upper(), table.title)
-        label = re.sub("[^A-Za-z0-9]+", "-", name)
+        label = _label(name)
         caption = rf"\caption{{{_escaped(f'{title}. {table.note}')}}}\label{{tab:{label}}}"
         has_intervals = any(entry.detail for row in table.rows for entry in row)
         most = LINES_A_PAGE // 2 if has_intervals else LINES_A_PAGE
@@ -46,6 +52,20 @@ def as_latex(tables: list[Display], labels: list[str]) -> bytes:
             lines += [r"\begin{table}\centering\small", rf"{caption}\medskip"]
             lines += [r"\sbox0{%", *_tabular(part), "}", _FITTED, r"\end{table}"]
             caption = rf"\caption{{{_escaped(title)}, continued.}}"
+    return "\n".join([*lines, ""]).encode()
+
+
+def figures_as_latex(captions: dict[str, str], name: str, width: float | None) -> bytes:
+    """A float for each picture, labelled fig:NAME-PICTURE. A wide one spans both columns."""
+    lines = [r"% Needs \usepackage{graphicx}. With the package import: \import{FOLDER/}{figures}."]
+    kind = "figure" if width and width <= WIDEST_COLUMN else "figure*"
+    for picture, caption in captions.items():
+        lines += [
+            rf"\begin{{{kind}}}\centering",
+            rf"\sbox0{{\includegraphics{{{picture}.pdf}}}}{_FITTED}",
+            rf"\caption{{{_escaped(caption)}}}\label{{fig:{_label(name)}-{picture}}}",
+            rf"\end{{{kind}}}",
+        ]
     return "\n".join([*lines, ""]).encode()
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -21,6 +22,7 @@ from opmax.report.display import (
 
 Row = dict[str, Any]
 Cells = dict[str, Entry]  # By heading.
+ONE_OBSERVATION = "one observation"
 _TIMES = {
     "seop_setup_ms": "SEOP set-up",
     "seop_pick_ms": "SEOP pick",
@@ -44,7 +46,9 @@ def results_tables(results: Results) -> list[Display]:
             "The speed-up is of a whole run, set-up included."
         )
         return [_display(results, results.table, title, _timing_entries, note)]
-    tables = [_display(results, results.table, title, _benefits, _about_benefits(results))]
+    first = method_title(results.config["methods"][0])
+    note = benefits_note(results, f"A ratio is {first}'s benefit over the other's.")
+    tables = [_display(results, results.table, title, _benefits, note)]
     if results.config.get("timed"):
         note = "The mean time of one run, from a network without any set-up."
         tables.append(_display(results, results.table, f"{title}: times", _times, note))
@@ -59,6 +63,7 @@ def pairs_table(results: Results, pairs: pd.DataFrame) -> Display:
         f"losses are {first}'s, over the repeats. p is from a paired, two-sided t-test, and is not "
         "corrected for the number of comparisons."
     )
+    note = f"{settings_note(results)}. {note}"
     title = f"{title_of(results)}: {first} against each other method"
     return _display(results, pairs, title, _pair_entries, note, words=1)
 
@@ -80,16 +85,40 @@ def _display(
             cells = cells_of(results, row)
             rows.append([*place, *cells.values()])
     headings = ["Data set", *axes.values(), *cells]
-    return Display(title, headings, rows, note, tuple(range(1 + len(axes) + words)))
+    return with_observations_note(
+        Display(title, headings, rows, note, tuple(range(1 + len(axes) + words)))
+    )
+
+
+def with_observations_note(table: Display) -> Display:
+    """The table, with a further sentence if it says of any cell that it is one observation."""
+    if not any(ONE_OBSERVATION in entry[:2] for row in table.rows for entry in row):
+        return table
+    said = (
+        "Where nothing differs between the repeats, they count as one observation, which "
+        "allows no interval and no test."
+    )
+    return replace(table, note=f"{table.note} {said}")
+
+
+def _is_one_observation(results: Results, row: Row, *methods: str) -> bool:
+    """Whether a row of a table has several repeats, and these methods do the same in all."""
+    place = tuple(row[key] for key in ("dataset", *results.axes))
+    return all((*place, method) in results.unvarying for method in methods)
 
 
 def _benefits(results: Results, row: Row) -> Cells:
     titles = method_titles(results.config["methods"])
     first, *others = titles
-    benefit = Entry(amount(row["benefit"]), _interval(row, "benefit", amount))
-    cells = {f"{titles[first]} benefit": benefit}
+
+    def cell(entry: Entry, *methods: str) -> Entry:
+        is_one = _is_one_observation(results, row, *methods)
+        return entry._replace(detail=ONE_OBSERVATION) if is_one else entry
+
+    benefit = Entry(amount(row["benefit"]), interval_in_words(row, "benefit", amount))
+    cells = {f"{titles[first]} benefit": cell(benefit, first)}
     for name in others:
-        cells[f"vs {titles[name]}"] = _ratio(results, row, name)
+        cells[f"vs {titles[name]}"] = cell(_ratio(results, row, name), first, name)
     if "upper_bound" in row:
         cells["Upper bound"] = Entry(amount(row["upper_bound"]))
         cells["Proven share"] = Entry(at_least(row["guarantee"]))
@@ -100,19 +129,31 @@ def _benefits(results: Results, row: Row) -> Cells:
     return cells
 
 
-def _about_benefits(results: Results) -> str:
+def settings_note(results: Results) -> str:
+    """What the means are over, without a full stop."""
     config = results.config
-    first = method_title(results.config["methods"][0])
-    sets = list(config["opinions"])
-    note = f"Means over {counted(len(sets), 'opinion set') if sets[1:] else f'{sets[0]} opinions'}"
+    own_sets = (spec.get("opinions") or config["opinions"] for spec in config["datasets"].values())
+    sets, *others = dict.fromkeys(map(tuple, own_sets))
+    if others:
+        note = "Means over each data set's own opinion sets"
+    elif len(sets) > 1:
+        note = f"Means over {len(sets)} opinion sets"
+    else:
+        note = f"Means over {sets[0]} opinions"
     if "repeats" not in results.axes:
         note += f" and {counted(config['repeats'], 'repeat')}"
     if "budget" not in results.axes:
         budget = config["budget"]
         note += " at the plan's cost" if budget is None else f" at budget {money(budget)}"
-    note += "." if config["repeats"] == 1 else ", with 95% intervals."
+    return note
+
+
+def benefits_note(results: Results, then: str) -> str:
+    """What to know about a table of benefits. `then` is said only if it has several methods."""
+    config = results.config
+    note = settings_note(results) + ("." if config["repeats"] == 1 else ", with 95% intervals.")
     if len(config["methods"]) > 1:
-        note += f" A ratio is {first}'s benefit over the other's."
+        note += f" {then}"
     if redrawn(config):
         note += " Generated networks are drawn anew for each repeat."
     if "released" in config["accounting"]:
@@ -126,10 +167,11 @@ def _ratio(results: Results, row: Row, method: str) -> Entry:
     value = row[column]
     low, high = _interval_ends(row, column)
     if value > 10:
-        return Entry(ratio(value), _interval(row, column, "{:.2f}".format) if low <= 10 else "")
+        interval = interval_in_words(row, column, "{:.2f}".format)
+        return Entry(ratio(value), interval if low <= 10 else "")
     if not math.isnan(value):
         decimals = max(map(_decimals_apart_from_one, (value, low, high)))
-        interval = _interval(row, column, lambda end: f"{end:.{decimals}f}")
+        interval = interval_in_words(row, column, lambda end: f"{end:.{decimals}f}")
         return Entry(f"{value:.{decimals}f}x", interval)
     if results.runs is None:
         return Entry("n/a")
@@ -152,7 +194,7 @@ def _interval_ends(row: Row, column: str) -> tuple[float, float]:
     return row.get(f"{column}_low", math.nan), row.get(f"{column}_high", math.nan)
 
 
-def _interval(row: Row, column: str, show: Callable[[float], str]) -> str:
+def interval_in_words(row: Row, column: str, show: Callable[[float], str]) -> str:
     """A column's interval in words."""
     low, high = _interval_ends(row, column)
     if math.isnan(low):
@@ -165,11 +207,13 @@ def _pair_entries(results: Results, row: Row) -> Cells:
     # The lead and its interval share their decimals: enough for two digits of the lead.
     decimals = min(max(1 - math.floor(math.log10(abs(row["lead"]) or 1)), 1), 6)
     show = f"{{:z,.{decimals}f}}".format
+    interval = interval_in_words(row, "lead", show)
+    is_one = _is_one_observation(results, row, results.config["methods"][0], row["method"])
     return {
         "Method": Entry(method_titles(results.config["methods"])[row["method"]]),
         "Its benefit": Entry(amount(row["benefit"])),
         "Lead": Entry(show(row["lead"])),
-        "95% interval": Entry(_interval(row, "lead", show) or "n/a"),
+        "95% interval": Entry(ONE_OBSERVATION if is_one else interval or "n/a"),
         "Wins": Entry(str(row["wins"])),
         "Ties": Entry(str(row["ties"])),
         "Losses": Entry(str(row["losses"])),

@@ -216,6 +216,7 @@ def test_a_reading_is_adopted_only_if_it_explains_a_whole_column():
                             "opinions": opinions,
                             "repeat": 0,
                             "method": method,
+                            "before": 0,
                             "benefit": benefit,
                             "x": "1",
                         }

@@ -1,6 +1,7 @@
 """What goes into a paper: the paired comparison, the tables and the figures."""
 
 import re
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,7 @@ from opmax.report.canvas import line_styles, styled
 from opmax.report.display import method_styles
 from opmax.report.figures import drawings
 from opmax.report.tables import results_tables
-from tests.conftest import cli, refused, write
+from tests.conftest import ROOT, cli, refused, write
 
 CONFIG = {"problem": "eop", "datasets": {"g": {"generate": {"nodes": 80, "degree": 6}}}}
 CONFIG |= {"opinions": ["uniform", "normal"], "budget": 4, "repeats": 6, "curve_points": 0}
@@ -33,8 +34,8 @@ def nearly(problem, rng):
     return state
 
 
-def figures_of(folder):
-    for drawing in drawings(read_results(Path(folder))):
+def figures_of(folder, width=None):
+    for drawing in drawings(read_results(Path(folder)), width):
         with styled(drawing.draw) as figure:
             figure.draw_without_rendering()
             yield drawing.name, figure
@@ -74,8 +75,8 @@ def test_a_table_says_who_loses_and_shows_a_small_lead():
         False,
     )
     assert re.findall(r"label\{(.*?)\}", benefits + times) == [
-        "tab:experiment",
-        "tab:experiment-times",
+        "tab:out",
+        "tab:out-times",
     ]
     assert " ms" in times
 
@@ -113,15 +114,19 @@ def test_figures_say_what_they_hold_fixed_and_show_every_line():
     opmax.run(CONFIG | keys | {"methods": ["seop", *twins]}, "out")
     figures = dict(figures_of("out"))
     labels = [axes.get_xlabel() for axes in figures["sweep"].axes]
-    assert labels == ["Budget\n(with pin to = 1)", "Pin to\n(with budget = 4)"]
+    assert labels == ["Budget", "Pin to"]
+    captions = {drawing.name: drawing.caption for drawing in drawings(read_results(Path("out")))}
+    assert all("budget = 4, pin to = 1" in captions[name] for name in ("sweep", "curves"))
+    assert not any(figure.texts for figure in figures.values())
+    assert captions["sweep"].replace("%", r"\%") in Path("out/figures.tex").read_text()
     assert [len(axes.collections) for axes in figures["sweep"].axes] == [6, 6]
     runs = pd.read_csv("out/runs.csv").query("method == 'seop' and budget == 2 and pin_to == 1")
     interval = stats.ttest_1samp(runs.groupby("repeat")["benefit"].mean(), 0).confidence_interval()
     bar = figures["sweep"].axes[0].collections[0].get_segments()[0]
     assert bar[:, 1] == pytest.approx(interval)
-    note = figures["methods"].get_supxlabel().replace("\n", " ")
-    assert ("list of budgets" in note, "method, 4" in note, "SEOP" in note) == (True, True, False)
-    assert "list of budgets" not in figures["curves"].get_supxlabel()
+    note = captions["methods"]
+    assert ("smaller budgets" in note, "method, 4" in note, "SEOP" in note) == (True, True, False)
+    assert "smaller budgets" not in captions["curves"]
     assert len({line.get_marker() for line in figures["methods"].axes[0].lines}) == 6
     for name in ("sweep", "methods"):
         box, page = figures[name].legends[0].get_window_extent(), figures[name].bbox
@@ -138,3 +143,43 @@ def test_help_names_every_method_that_has_a_description():
     for kind, methods in BUILT_IN.items():
         said = " ".join(cli(kind, "--help").stdout.split())
         assert all(f"{m.name} ({m.help})" in said for m in methods.values() if m.help)
+
+
+@pytest.mark.usefixtures("blank_pictures")
+def test_a_grids_figures_show_the_method_that_varies_on_a_readable_axis():
+    cases = ROOT / "tests/cases/runs"
+    cli("run", cases / "ablation.yaml", "--out out --plugin", cases / "methods.py")
+    figures = dict(figures_of("out"))
+    runs = pd.read_csv("out/runs.csv").query("method == 'skipping'")
+    assert [text.get_text() for text in figures["grid"].legends[0].texts] == ["skipping"]
+    means = runs.groupby("skipping.skip")["benefit"].mean()
+    assert figures["grid"].axes[0].lines[0].get_xdata() == pytest.approx(means.to_numpy())
+    (sweep,) = figures["sweep"].axes
+    assert sweep.get_xscale() == "symlog"
+    assert [t.get_text() for t in sweep.get_xticklabels()] == ["0", "1", "2", "4", "8", "256"]
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("blank_pictures")
+def test_figures_for_one_column_keep_their_type_and_lose_no_label():
+    datasets = dict.fromkeys(("north", "south", "east"), CONFIG["datasets"]["g"])
+    keys = {"budget": [1, 2, 3, 4, 10, 11, 12], "curve_points": 12, "repeats": 2}
+    opmax.run(CONFIG | keys | {"datasets": datasets}, "out")
+    for name, figure in figures_of("out", width=3.3):
+        assert figure.get_figwidth() == 3.3
+        inked = figure.get_tightbbox()
+        assert 0 <= inked.x0 < inked.x1 <= 3.3, name
+        for axes in figure.axes:
+            labels = [t for t in axes.get_xticklabels() if t.get_visible()]
+            assert len(labels) > 1 and min(t.get_fontsize() for t in labels) >= 8
+            boxes = [label.get_window_extent() for label in labels]
+            assert not any(a.overlaps(b) for a, b in pairwise(boxes)), name
+    assert "from 2 to 20" in refused("report out --width 84")
+
+
+def test_report_writes_pdfs_of_the_width_asked_for():
+    opmax.run(CONFIG | {"curve_points": 4, "repeats": 1, "methods": ["seop"]}, "my study")
+    cli("report", Path("my study"), "--width 3")
+    assert b"/MediaBox [ 0 0 216 " in Path("my study/methods.pdf").read_bytes()
+    latex = Path("my study/figures.tex").read_text()
+    assert re.findall(r"label\{(.*?)\}", latex) == ["fig:my-study-curves", "fig:my-study-methods"]

@@ -4,4 +4,5 @@ file.py        finds and parses the file, and applies `--set`
 shorthand.py   writes short forms out in full
 schema.py      the keys, and what each may hold
 preflight.py   what else can be found wrong before any work
+advice.py      turns a message's flags into the keys that a config has for them
 """

@@ -63,6 +63,11 @@ def read_config(path: Path) -> dict[str, Any]:
     content = parse_yaml(text)
     if not isinstance(content, dict):
         raise text.error('a config is made of "key: value" lines, such as "problem: iop".')
+    if {"format_version", "config"} <= set(content):
+        raise text.error(
+            "this is the manifest of a results folder, and no config. Give the YAML file that "
+            "was run, or use `opmax report` to draw the folder again."
+        )
     return content
 
 

@@ -20,7 +20,7 @@ from opmax.registry import name_of
 MAX_CELLS, MAX_RUNS = 1000, 1_000_000
 # Keys whose lists are values, or that must be the same throughout a results folder.
 _NOT_AXES = {"methods", "columns", "range", "problem", "title", "version", "certify", "timed"}
-_NOT_AXES |= {"resistance_range"}
+_NOT_AXES |= {"resistance_range", "details"}
 
 DICT_NAME = "experiment"
 
@@ -79,7 +79,7 @@ def load_grid(config: Config, overrides: Mapping[str, Any] | None = None) -> Gri
 
 
 def _as_plain_data(value: Any) -> Any:
-    """A caller's dict as YAML would give it, but for its functions."""
+    """A caller's dict as YAML would give it, but for its functions and networks."""
     if isinstance(value, Mapping):
         return {str(key): _as_plain_data(inner) for key, inner in value.items()}
     if isinstance(value, list | tuple | range | np.ndarray):
@@ -158,7 +158,9 @@ def _expand(path: Path, content: dict[str, Any]) -> Grid:
                 point = with_value(point, key_path, value)
         cells.append(Cell(dict(zip(axes, map(_axis_text, choice), strict=True)), validated(point)))
     each = [cell.settings for cell in cells]
-    runs = sum(len(s.datasets) * len(s.opinions) * s.repeats * len(s.methods) for s in each)
+    runs = sum(
+        len(s.opinions_for(name)) * s.repeats * len(s.methods) for s in each for name in s.datasets
+    )
     if runs > MAX_RUNS:
         raise OpmaxError(f"it asks for {runs:,} runs, past {MAX_RUNS:,}. Split it up.")
     resolved = each[0].model_dump()

@@ -14,6 +14,7 @@ from opmax.methods.method_table import OWN, imported
 from opmax.methods.objectives.quadratic import is_plain
 from opmax.methods.problem import check_campaign
 from opmax.model.distributions import BUILT_IN, distribution_for, sample_opinions
+from opmax.model.network import Network
 from opmax.option_spec import options_of
 from opmax.options import Campaign
 from opmax.registry import check_parameters, name_of
@@ -23,13 +24,14 @@ _ONLY_FOR = {
     "accounting": ("iop",),
     "timed_candidates": ("timing",),
     "timed": ("iop", "eop"),
+    "details": ("iop", "eop"),
 }
 _FOR_TIMING = ("budget", "solver")
 
 
 def files_of(settings: Settings) -> list[str]:
     """Every file that the settings name."""
-    entries = [*settings.datasets.values(), *settings.opinions.values()]
+    entries = [*settings.datasets.values(), *_opinion_sets(settings).values()]
     files = [entry.file for entry in entries if not isinstance(entry, Sampled) and entry.file]
     return files + [str(file.path) for file in files_in(settings.campaign()).values()]
 
@@ -52,15 +54,31 @@ def check_settings(settings: Settings, locate: Callable[[str], Path]) -> None:
             )
     for name, spec in settings.datasets.items():
         _check_dataset(name, spec)
-    for name, entry in settings.opinions.items():
+    for place, entry in _opinion_sets(settings).items():
         if not isinstance(entry, OpinionFile):
-            _check_distribution(name, entry)
+            _check_distribution(place, entry)
+
+
+def _opinion_sets(settings: Settings) -> dict[str, OpinionFile | Sampled]:
+    """The config's opinion sets and each data set's own, by their dotted keys."""
+    sets = {f"opinions.{name}": entry for name, entry in settings.opinions.items()}
+    for dataset, spec in settings.datasets.items():
+        own = spec.opinions or {}
+        sets |= {f"datasets.{dataset}.opinions.{name}": entry for name, entry in own.items()}
+    return sets
 
 
 def _check_dataset(name: str, spec: DatasetSpec) -> None:
     if spec.generate and (spec.reading.columns or spec.file is not None):
         raise OpmaxError(f"datasets.{name} is generated. Remove its file and columns.")
-    if spec.generate:
+    if spec.network is not None:
+        if not isinstance(spec.network, Network):
+            raise OpmaxError(
+                f"datasets.{name}.network is for a Network from Python. For a file, use file:."
+            )
+        if spec.generate or spec.file is not None:
+            raise OpmaxError(f"datasets.{name} has a network. Remove its file or generate.")
+    elif spec.generate:
         blueprint(**spec.generate.model_dump(exclude={"seed"}))
     elif spec.file is None and name not in catalog.names():
         hint = suggest(name, catalog.names())
@@ -111,7 +129,7 @@ def _check_combinations(settings: Settings) -> None:
         )
 
 
-def _check_distribution(name: str, entry: Sampled) -> None:
+def _check_distribution(place: str, entry: Sampled) -> None:
     parameters = entry.model_extra or {}
     try:
         function = distribution_for(entry.distribution)
@@ -120,4 +138,4 @@ def _check_distribution(name: str, entry: Sampled) -> None:
         if function in BUILT_IN.values():
             sample_opinions(generate_network(2, 1), entry.distribution, **parameters)
     except OpmaxError as error:
-        raise OpmaxError(f"opinions.{name}: {error}") from None
+        raise OpmaxError(f"{place}: {error}") from None

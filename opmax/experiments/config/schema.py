@@ -139,10 +139,15 @@ class OpinionFile(_keys_of(NodeFile, "opinion"), _File):  # type: ignore[misc]
 
 
 class DatasetSpec(_keys_of(Reading)):  # type: ignore[misc]
-    """A network: the data set of the entry's name, unless it has a `file` or is generated."""
+    """A network: the data set of the entry's name, unless the entry says where else it is.
+
+    Its own `opinions` take the place of the config's.
+    """
 
     file: str | None = None
     generate: Generated | None = None
+    network: Any = None  # A caller's `Network`.
+    opinions: dict[str, Any] | None = Field(None, min_length=1)
 
     @property
     def reading(self) -> Reading:
@@ -174,6 +179,7 @@ class _Experiment(_Section):
     methods: list[str] = Field(min_length=1)
     method_parameters: dict[str, dict[str, Any]] = {}  # What the entries of `methods` hold.
     timed: bool = False
+    details: bool = False
     repeats: Count = Field(10, ge=1)
     seed: Seed = 0
     trust_sum: Literal["column", "row"] = "column"
@@ -194,6 +200,10 @@ class _Experiment(_Section):
         keys = ("trust_sum", "io_order", "accounting")
         usual = _Experiment.model_fields
         return [f"{k}: {value}" for k, value in self if k in keys and value != usual[k].default]
+
+    def opinions_for(self, dataset: str) -> dict[str, "OpinionFile | Sampled"]:
+        """The opinion sets of one data set, by name."""
+        return self.datasets[dataset].opinions or self.opinions
 
     def method(self, name: str) -> Method:
         """An entry of `methods`, with its parameters and under the switches."""
@@ -238,20 +248,15 @@ def validated(content: dict[str, Any]) -> Settings:
     version = content.get("version")
     if isinstance(version, int) and version > CONFIG_VERSION:
         raise OpmaxError(f"version {version} of the config format needs a newer opmax. Upgrade it.")
-    opinions = {}
-    faults = []
-    for name, entry in content["opinions"].items():
-        try:
-            kind = OpinionFile if "file" in entry else Sampled
-            opinions[name] = kind.model_validate(
-                entry if "file" in entry else {"distribution": name, **entry}
-            )
-        except ValidationError as error:
-            faults += _validation_faults(error, ("opinions", name))
+    faults: list[str] = []
+    content = _with_opinion_sets(content, (), faults)
+    if "datasets" in content:
+        content["datasets"] = {
+            name: _with_opinion_sets(entry, ("datasets", name), faults)
+            for name, entry in content["datasets"].items()
+        }
     try:
-        settings = Settings.model_validate(
-            {**content, "opinions": opinions if not faults else content["opinions"]}
-        )
+        settings = Settings.model_validate(content)
     except ValidationError as error:
         faults += _validation_faults(error, ())
     faults = list(dict.fromkeys(faults))
@@ -262,13 +267,37 @@ def validated(content: dict[str, Any]) -> Settings:
     return settings
 
 
+def _with_opinion_sets(
+    section: dict[str, Any], place: tuple[str, ...], faults: list[str]
+) -> dict[str, Any]:
+    """A copy of `section` with its opinion sets checked. What is wrong is added to `faults`."""
+    if not section.get("opinions"):
+        return dict(section)
+    sets = dict(section["opinions"])
+    for name, entry in sets.items():
+        try:
+            if "file" in entry:
+                sets[name] = OpinionFile.model_validate(entry)
+            else:
+                sets[name] = Sampled.model_validate({"distribution": name, **entry})
+        except ValidationError as error:
+            faults += _validation_faults(error, (*place, "opinions", name))
+    return section | {"opinions": sets}
+
+
+def _section_at(path: list[str]) -> type[BaseModel]:
+    if not path:
+        return Settings
+    return _SECTIONS[path[2] if len(path) > 2 else path[0]]
+
+
 def _validation_faults(error: ValidationError, prefix: tuple[str, ...]) -> list[str]:
     faults = []
     for item in sorted(error.errors(), key=lambda item: item["type"] != "extra_forbidden"):
         path = [*prefix, *(str(part) for part in item["loc"] if part not in _TAGS)]
         key = ".".join(path)
         if item["type"] == "extra_forbidden":
-            section = _SECTIONS[path[-2] if len(path) == 4 else path[0]] if path[1:] else Settings
+            section = _section_at(path[:-1])
             faults.append(f"unknown key {quoted(key)}. {suggest(path[-1], section.model_fields)}")
         elif item["type"] == "missing":
             faults.append(f"the key {quoted(key)} is missing. Add it.")

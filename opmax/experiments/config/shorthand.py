@@ -1,10 +1,14 @@
 """The short forms that a config may use, written out in full."""
 
+from contextlib import suppress
 from pathlib import PurePath
 from typing import Any
 
 from opmax.errors import OpmaxError, quoted
 from opmax.experiments.config.schema import TABLE_KEYS, USUAL_OPINIONS
+from opmax.model.network import Network
+from opmax.option_spec import options_of
+from opmax.options import Campaign
 from opmax.registry import name_of
 
 
@@ -13,16 +17,34 @@ def in_full(content: dict[str, Any]) -> dict[str, Any]:
     full = dict(content)
     full["opinions"] = _by_name("opinions", full.get("opinions", USUAL_OPINIONS))
     if "datasets" in full:
-        full["datasets"] = _by_name("datasets", full["datasets"])
+        entries = _by_name("datasets", full["datasets"])
+        full["datasets"] = {name: _dataset_in_full(entry) for name, entry in entries.items()}
     if "methods" in full:
         full |= _method_entries(_as_list(full["methods"]), full.get("method_parameters", {}))
     for key in TABLE_KEYS:
+        if options_of(Campaign)[key].or_number and key in full:
+            full[key] = _with_numbers(full[key])
         value = full.get(key)
         if isinstance(value, str) or (
             isinstance(value, list) and all(isinstance(v, str) for v in value)
         ):
             full[key] = {"file": value}
     return full
+
+
+def _dataset_in_full(entry: dict[str, Any]) -> dict[str, Any]:
+    if entry.get("opinions") is None:
+        return entry
+    return entry | {"opinions": _by_name("opinions", entry["opinions"])}
+
+
+def _with_numbers(value: Any) -> Any:
+    """Text such as "0.25" is a number, as on the command line, and not the name of a file."""
+    if isinstance(value, list):
+        return list(map(_with_numbers, value))
+    with suppress(ValueError):
+        return float(value) if isinstance(value, str) else value
+    return value
 
 
 def _method_entries(entries: Any, earlier: Any) -> dict[str, Any]:
@@ -48,11 +70,13 @@ def _method_entries(entries: Any, earlier: Any) -> dict[str, Any]:
 def _as_list(value: Any) -> Any:
     if isinstance(value, str):
         return [part.strip() for part in value.split(",")]
-    return [value] if callable(value) else value
+    return [value] if callable(value) or isinstance(value, Network) else value
 
 
 def _as_keys(key: str, entry: Any) -> Any:
-    """A function stands for the entry that holds it."""
+    """A function or a network stands for the entry that holds it."""
+    if isinstance(entry, Network):
+        return {"network": entry}
     if callable(entry):
         return {"method" if key == "methods" else "distribution": entry}
     return entry
@@ -94,6 +118,8 @@ def _named(key: str, entry: Any) -> tuple[str, Any]:
             file, *parts = entry["file"].split("::")
             stems = (PurePath(piece).name.lstrip(".").split(".")[0] for piece in (file, *parts))
             return "-".join(stems), rest
+        if isinstance(entry.get("network"), Network):
+            return "network", rest
         if len(entry) == 1:
             name, inner = next(iter(entry.items()))
             return name, entry if name == "generate" else _as_keys(key, inner)

@@ -3,9 +3,11 @@
 input_cache.py         loads each network and its files once
 tasks.py               one run: a method on one draw of opinions
 identity.py            what a run's outcome depends on
-batches.py             the runs on one draw, done together
+batches.py             the runs that are read off one plan
+worker.py              does batches, and outcomes.py says what is kept of them
 local.py, cluster.py   where the runs are done
 journal.py             keeps finished runs, for resuming
 gather.py              turns them into tables and curves
+details.py             the tables of picks, draws and data sets
 timing.py              Table 3, against the methods in reference_solvers.py
 """

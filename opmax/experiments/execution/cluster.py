@@ -15,14 +15,15 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from opmax.errors import OpmaxError, import_extra, printable, raise_if_memory
-from opmax.experiments.execution.batches import Batch, Outcomes, packed, perform
+from opmax.experiments.execution.batches import Batch, pickle_batch
 from opmax.experiments.execution.input_cache import Inputs
 from opmax.experiments.execution.local import Finished
+from opmax.experiments.execution.worker import Outcomes, Worker
 from opmax.experiments.results.provenance import numerical_versions
 from opmax.runtime.threads import cores
 
 log = logging.getLogger("opmax")
-CONNECT_SECONDS, WORKERLESS_SECONDS, KEPT_NETWORKS = 4, 120, 4
+CONNECT_SECONDS, WORKERLESS_SECONDS = 4, 120
 _RESUME = "Finished runs are kept: mend the cluster and run the same command again."
 _START = "Start one with `dask scheduler`, and give its address as tcp://HOST:8786."
 _CERTIFICATES = (
@@ -30,8 +31,17 @@ _CERTIFICATES = (
     "client.cert and client.key."
 )
 _CONNECTION_LOST = ("CommClosedError", "FutureCancelledError", "CancelledError")
-_unpacked: dict[str, Inputs] = {}
-_unpacking = threading.Lock()
+
+
+class _DaskThread(threading.local):
+    """What each thread of a Dask worker keeps from one batch to the next."""
+
+    def __init__(self) -> None:
+        self.worker = Worker()
+        self.inputs: Inputs | None = None
+
+
+_thread = _DaskThread()
 
 
 @contextmanager
@@ -117,7 +127,7 @@ def run_on_cluster(client: Any, batches: Sequence[Batch], inputs: Mapping[str, I
             }
         futures = client.map(
             _work_on_cluster,
-            list(map(packed, batches)),
+            list(map(pickle_batch, batches)),
             [parcels[batch[0].inputs] for batch in batches],
             key=[f"opmax-{call}-{number}" for number in range(len(batches))],
             versions=numerical_versions(),
@@ -160,10 +170,7 @@ def _work_on_cluster(tasks: bytes, parcel: bytes, versions: dict[str, str]) -> O
                 "Install the same version everywhere."
             )
     batch = pickle.loads(tasks)
-    with _unpacking:  # Keeping the network keeps its solver's set-up for the next run.
-        inputs = _unpacked.pop(batch[0].inputs, None) or pickle.loads(parcel)
-        _unpacked[batch[0].inputs] = inputs
-        if len(_unpacked) > KEPT_NETWORKS:
-            del _unpacked[next(iter(_unpacked))]
+    if _thread.inputs is None or _thread.inputs.key != batch[0].inputs:
+        _thread.inputs = pickle.loads(parcel)
     # Dask gives each run one of a worker's threads.
-    return perform(batch, inputs, cores())
+    return _thread.worker.run_batch(batch, _thread.inputs, cores())

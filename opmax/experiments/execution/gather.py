@@ -10,12 +10,14 @@ import pandas as pd
 from opmax.errors import counted
 from opmax.experiments.config.grid import Cell
 from opmax.experiments.config.schema import Settings
-from opmax.experiments.execution.batches import curve_budgets
+from opmax.experiments.execution.details import dataset_rows, draw_rows, pick_rows
+from opmax.experiments.execution.outcomes import curve_budgets
 from opmax.experiments.execution.tasks import Outcome, Planned
 from opmax.experiments.results.folder import Results, curve_axis, redrawn
 from opmax.experiments.results.summary import (
     ENOUGH_REPEATS,
     half_width,
+    repeats_differ,
     single_repeat_ranges,
     summarize,
 )
@@ -46,15 +48,28 @@ def gather(manifest: dict[str, Any], planned: Planned, outcomes: dict[str, Outco
         if cell.settings.curve_points:
             place = {curve_axis(axis): value for axis, value in cell.place.items()}
             curves.append(_curves(cell, names.join(found)).assign(**place))
-    first = planned[0].cell.settings.methods[0]
-    ours = [
-        outcomes[task.key]["stopped_early"] for _, task, _ in planned if task.run.method == first
-    ]
-    if any(ours):
-        log.info("%s stopped early in %s: no further pick gains.", first, counted(sum(ours), "run"))
+    _remark_on(planned, outcomes)
+    has_details = planned[0].task.details
     return Results(
-        manifest, _one_frame(tables), _one_frame(runs), _one_frame(curves) if curves else None
+        manifest,
+        table=_one_frame(tables),
+        runs=_one_frame(runs),
+        curves=_one_frame(curves) if curves else None,
+        datasets=dataset_rows(planned),
+        picks=pick_rows(planned, outcomes) if has_details else None,
+        draws=draw_rows(planned, outcomes) if has_details else None,
     )
+
+
+def _remark_on(planned: Planned, outcomes: dict[str, Outcome]) -> None:
+    """Say once what many runs have in common."""
+    first = planned[0].cell.settings.methods[0]
+    ours = [outcomes[task.key] for _, task, _ in planned if task.run.method == first]
+    if early := sum(outcome["stopped_early"] for outcome in ours):
+        log.info("%s stopped early in %s: no further pick gains.", first, counted(early, "run"))
+    for caveat in dict.fromkeys(outcomes[task.key]["caveat"] for _, task, _ in planned):
+        if caveat:
+            log.warning("Warning: %s", caveat)
 
 
 def _one_frame(frames: list[pd.DataFrame]) -> pd.DataFrame:
@@ -100,7 +115,7 @@ def _curves(cell: Cell, runs: pd.DataFrame) -> pd.DataFrame:
         }
         columns = {"budget": budgets} | {name: x.mean(axis=0) for name, x in repeats.items()}
         for name, values in repeats.items():
-            half = half_width(values)
+            half = half_width(values if repeats_differ(group) else values[:1])
             columns |= {f"{name}_low": columns[name] - half, f"{name}_high": columns[name] + half}
         frames.append(pd.DataFrame(dict(zip(keys, names, strict=True)) | columns))
     return pd.concat(frames)

@@ -2,7 +2,8 @@
 
 An identity is None where opmax cannot be sure that the same text means the same code. That is so
 for every function that a Python program hands over: its globals can change, and its file need not
-be what is running. Such runs are never reused.
+be what is running. Such runs are never reused. A plug-in's identity is its source. The other files
+that it reads are known only once it has run, so they are kept with the outcome.
 """
 
 import hashlib
@@ -12,6 +13,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from opmax.experiments.results.provenance import code_version, library_versions
+from opmax.linalg.types import Vector
 from opmax.methods.method_table import Method
 from opmax.methods.plugins import PluginFunction
 from opmax.model.distributions import BUILT_IN, Distribution
@@ -22,6 +24,11 @@ from opmax.registry import Function, name_of
 def short_checksum(text: str) -> str:
     """32 digits that stand for the text."""
     return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+def opinions_checksum(opinions: Vector) -> str:
+    """32 digits that stand for one draw."""
+    return hashlib.sha256(opinions.astype("<f8").tobytes()).hexdigest()[:32]
 
 
 def options_identity(kind: str, campaign: Campaign) -> str:
@@ -53,7 +60,7 @@ def distribution_identity(function: Distribution, parameters: Mapping[str, Any])
 
 def _identity(function: str | Function, parameters: Mapping[str, Any]) -> str | None:
     if isinstance(function, PluginFunction):
-        function = f"{function.plugin.checksum} {function.name}"
+        function = f"{hashlib.sha256(function.plugin.source).hexdigest()} {function.name}"
     try:
         return json.dumps([function, parameters], sort_keys=True)
     except TypeError:  # A function, or a parameter that is not plain data.

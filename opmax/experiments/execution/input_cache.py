@@ -1,7 +1,10 @@
 """What a run needs besides its settings: the network, and the values from files."""
 
+import copy
 import hashlib
-from functools import cached_property, partial
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +13,8 @@ from opmax.datasets import catalog
 from opmax.datasets.cache import cached_path
 from opmax.datasets.generator import generate_network
 from opmax.datasets.load import network_opener, reread
+from opmax.errors import OpmaxError, quoted
+from opmax.experiments.config.advice import flags_as_keys
 from opmax.experiments.config.grid import Grid
 from opmax.experiments.config.schema import DatasetSpec, OpinionFile, Settings
 from opmax.formats.decision import Decider
@@ -17,23 +22,28 @@ from opmax.formats.questions import Changes
 from opmax.formats.source import Source
 from opmax.formats.unpacking import split_place
 from opmax.formats.values.matching import Attached, attach, files_in
-from opmax.model.network import Network, checksum
+from opmax.linalg.types import Vector
+from opmax.model.network import Network, NetworkStatistics, checksum, network_statistics
 from opmax.notes import Note
+from opmax.options import Campaign, NodeFile
 
 
-class Inputs(Attached):
-    """A network with its values, and a checksum of it all."""
+@dataclass(frozen=True)
+class Inputs:
+    """A network, the values that files give its nodes, and in `key` a checksum of it all.
 
-    @cached_property
-    def key(self) -> str:
-        """The checksum."""
-        digest = hashlib.sha256(checksum(self.network).encode())
-        opinions = {f"opinions.{name}": found.internal for name, found in self.opinions.items()}
-        for name, value in sorted((opinions | self.values).items()):
-            is_array = isinstance(value, np.ndarray)
-            digest.update(ascii(name).encode())
-            digest.update(np.asarray(value, "<f8").tobytes() if is_array else ascii(value).encode())
-        return digest.hexdigest()
+    `new_network()` has no set-up, and any that it gets is freed with it.
+    """
+
+    key: str
+    new_network: Callable[[], Network]
+    statistics: NetworkStatistics
+    opinions: dict[str, Vector]
+    values: dict[str, Any]  # In place of the campaign's files.
+
+    def into(self, campaign: Campaign) -> Campaign:
+        """`campaign` with values in place of its files."""
+        return replace(campaign, **self.values)
 
 
 class InputCache:
@@ -50,43 +60,75 @@ class InputCache:
         """The inputs for one data set and repeat of one grid point."""
         spec = settings.datasets[name].in_repeat(repeat)
         campaign = settings.campaign(self._grid.locate)
-        opinions = {
+        files = {
             key: entry.node_file("opinion", self._grid.locate)
-            for key, entry in settings.opinions.items()
+            for key, entry in settings.opinions_for(name).items()
             if isinstance(entry, OpinionFile)
         }
-        fitted = any(file.expressed for file in opinions.values())  # Those depend on the model.
-        request = repr((name, spec, opinions, files_in(campaign), fitted and campaign.resistance))
-        if request not in self._loaded:
-            decider = Decider()
-            opener = partial(self._network, name, spec, decider)
-            attached = attach(name, opener, spec.reading, opinions, campaign, decider)
-            for notice in attached.notices:
-                if notice not in self._told and (repeat == 0 or notice.is_warning):
-                    notice.log()
-            self._told.update(attached.notices)
-            self._loaded[request] = inputs = Inputs(**vars(attached))
-            self.records.append(self._record(name, spec, inputs))
-        return self._loaded[request]
+        fitted = any(file.expressed for file in files.values())  # Those depend on the model.
+        request = repr((name, spec, files, files_in(campaign), fitted and campaign.resistance))
+        if request in self._loaded:
+            return self._loaded[request]
+        attached = self._attach(settings, name, spec, files)
+        self._tell(attached.notices, repeat)
+        network = attached.network
+        new_network: Callable[[], Network] = partial(copy.copy, network)
+        is_redrawn = spec != settings.datasets[name]
+        if is_redrawn and spec.generate and network.n_nodes == spec.generate.nodes:
+            # Keeping a network for every repeat would make memory grow with the repeats.
+            new_network = partial(_generate, spec)
+        opinions = {key: found.internal for key, found in attached.opinions.items()}
+        key = _checksum(network, opinions, attached.values)
+        inputs = Inputs(key, new_network, network_statistics(network), opinions, attached.values)
+        self.records.append(self._record(name, spec, network, key))
+        self._loaded[request] = inputs
+        return inputs
+
+    def _attach(
+        self, settings: Settings, name: str, spec: DatasetSpec, files: dict[str, NodeFile]
+    ) -> Attached:
+        decider = Decider()
+        opener = partial(self._network, name, spec, decider)
+        campaign = settings.campaign(self._grid.locate)
+        try:
+            return attach(name, opener, spec.reading, files, campaign, decider)
+        except OpmaxError as error:
+            if len(settings.datasets) == 1:
+                raise
+            message = f"For the data set {quoted(name)}: {error}"
+            if spec.opinions is None and any(str(f.path) in str(error) for f in files.values()):
+                message += (
+                    "\nEvery data set gets the config's `opinions`. If the file is for another "
+                    "network, give it as `opinions` in that data set's entry."
+                )
+            raise OpmaxError(message) from None
+
+    def _tell(self, notices: list[Note], repeat: int) -> None:
+        for notice in notices:
+            if notice not in self._told and (repeat == 0 or notice.is_warning):
+                notice._replace(text=flags_as_keys(notice.text)).log()
+        self._told.update(notices)
 
     def _network(self, name: str, spec: DatasetSpec, decider: Decider, options: Changes) -> Network:
-        key = repr((name, spec, options))
+        if spec.generate or spec.network is not None:
+            decider.sources[""] = Source(name, b"")
+            return (
+                _generate(spec) if spec.generate else reread(copy.copy(spec.network), spec.reading)
+            )
+        key = repr((name, spec.file, spec.reading, options))
         if key not in self._networks:
-            if spec.generate:
-                network = reread(generate_network(**spec.generate.model_dump()), spec.reading)
-            else:
-                place = name if spec.file is None else self._grid.locate(spec.file)
-                network = network_opener(place, spec.reading, decider)(options)
-            source = decider.sources.get("", Source(name, b""))
+            place = name if spec.file is None else self._grid.locate(spec.file)
+            network = network_opener(place, spec.reading, decider)(options)
+            source = decider.sources[""]
             self._networks[key] = network, Source(source.name, b"", found=source.found)
         network, decider.sources[""] = self._networks[key]
         return network
 
-    def _record(self, name: str, spec: DatasetSpec, inputs: Inputs) -> dict[str, Any]:
-        network, path = inputs.network, None
+    def _record(self, name: str, spec: DatasetSpec, network: Network, key: str) -> dict[str, Any]:
+        path = None
         if spec.file is not None:
             path = split_place(self._grid.locate(spec.file))[0]
-        elif not spec.generate and name in catalog.DATASETS:
+        elif not spec.generate and spec.network is None and name in catalog.DATASETS:
             path = cached_path(name)
         record = {
             "name": name,
@@ -94,9 +136,24 @@ class InputCache:
             "edges": network.n_edges,
             "negative_edges": network.n_negative_edges,
             "notes": list(network.notes),
-            "inputs_sha256": inputs.key,
+            "inputs_sha256": key,
         }
         if path and path.is_file():
             with path.open("rb") as stream:
                 record["file_sha256"] = hashlib.file_digest(stream, "sha256").hexdigest()
         return record
+
+
+def _generate(spec: DatasetSpec) -> Network:
+    assert spec.generate is not None
+    return reread(generate_network(**spec.generate.model_dump()), spec.reading)
+
+
+def _checksum(network: Network, opinions: dict[str, Vector], values: dict[str, Any]) -> str:
+    digest = hashlib.sha256(checksum(network).encode())
+    named = {f"opinions.{name}": internal for name, internal in opinions.items()}
+    for name, value in sorted((named | values).items()):
+        is_array = isinstance(value, np.ndarray)
+        digest.update(ascii(name).encode())
+        digest.update(np.asarray(value, "<f8").tobytes() if is_array else ascii(value).encode())
+    return digest.hexdigest()

@@ -6,28 +6,31 @@ import signal
 from collections.abc import Generator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager, suppress
-from functools import partial
-from itertools import groupby
 from multiprocessing import Pipe, resource_tracker
 from multiprocessing.connection import Connection
 from queue import SimpleQueue
 
 from opmax.errors import OpmaxError
-from opmax.experiments.execution.batches import Batch, Outcomes, packed, perform
+from opmax.experiments.execution.batches import Batch, pickle_batch
 from opmax.experiments.execution.input_cache import Inputs
 from opmax.experiments.execution.tasks import Outcome
-from opmax.runtime.threads import in_threads, leave_with, threads
+from opmax.experiments.execution.worker import Outcomes, Worker
+from opmax.runtime.threads import leave_with
 
 Finished = Generator[tuple[str, Outcome], None, None]
-SMALL_NETWORK = 20_000
+# These two serve a worker process.
 _inputs: dict[str, Inputs] = {}
+_worker = Worker()
 
 
 def run_here(batches: Sequence[Batch], inputs: Mapping[str, Inputs], jobs: int) -> Finished:
     """Yield each task's key and outcome as it finishes."""
     jobs = min(jobs, len(batches))
     if jobs <= 1:
-        yield from _in_this_process(batches, inputs)
+        # Only the main thread hears Ctrl-C, and no other can be stopped. So it does the work.
+        worker = Worker()
+        for batch in batches:
+            yield from worker.run_batch(batch, inputs[batch[0].inputs], 1)
         return
 
     # Unlike the standard pool, loky needs neither a fork nor a guard in the caller's script.
@@ -63,26 +66,6 @@ def run_here(batches: Sequence[Batch], inputs: Mapping[str, Inputs], jobs: int) 
         writer.close()
 
 
-def _in_this_process(batches: Sequence[Batch], inputs: Mapping[str, Inputs]) -> Finished:
-    """One run on a small network cannot keep the cores busy, so several go side by side."""
-
-    def is_light(batch: Batch) -> bool:
-        is_small = inputs[batch[0].inputs].network.n_nodes < SMALL_NETWORK
-        return is_small and all(task.is_thread_safe for task in batch)
-
-    def work(at_once: int, batch: Batch) -> Outcomes:
-        return perform(batch, inputs[batch[0].inputs], at_once)
-
-    for light, group in groupby(batches, is_light):
-        alike = list(group)
-        if light:
-            finished = in_threads(partial(work, min(threads(), len(alike))), alike)
-        else:
-            finished = map(partial(work, 1), alike)
-        for outcomes in finished:
-            yield from outcomes
-
-
 def _block_ctrl_c() -> None:
     """Workers inherit the block from the thread that starts them, so it covers their imports."""
     if hasattr(signal, "pthread_sigmask"):
@@ -94,7 +77,7 @@ def _hand_out(pool: Executor, batches: Sequence[Batch], jobs: int) -> SimpleQueu
     """Submit every batch, which starts the workers. The queue receives each as it finishes."""
     done: SimpleQueue[Future[Outcomes]] = SimpleQueue()
     for batch in batches:
-        pool.submit(_work, packed(batch), jobs).add_done_callback(done.put)
+        pool.submit(_work, pickle_batch(batch), jobs).add_done_callback(done.put)
     return done
 
 
@@ -107,4 +90,4 @@ def _settle_in(reader: Connection, lock: AbstractContextManager[bool], parent: i
 
 def _work(parcel: bytes, jobs: int) -> Outcomes:
     batch = pickle.loads(parcel)
-    return perform(batch, _inputs[batch[0].inputs], jobs)
+    return _worker.run_batch(batch, _inputs[batch[0].inputs], jobs)

@@ -4,6 +4,7 @@ import logging
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from opmax.errors import OpmaxError, counted
 from opmax.experiments.config.grid import Grid
 from opmax.experiments.execution import cluster
 from opmax.experiments.execution.batches import batches_of
+from opmax.experiments.execution.details import dataset_rows
 from opmax.experiments.execution.gather import gather
 from opmax.experiments.execution.input_cache import InputCache
 from opmax.experiments.execution.journal import Journal, neighbouring_outcomes, open_journal
@@ -23,6 +25,7 @@ from opmax.experiments.execution.tasks import Planned, Task, plan_tasks
 from opmax.experiments.execution.timing import time_picks
 from opmax.experiments.results.folder import Results, manifest_of
 from opmax.formats.export import as_written
+from opmax.methods.plugin_files import file_checksum
 from opmax.model.values import node_values
 
 log = logging.getLogger("opmax")
@@ -47,46 +50,47 @@ def running(
         journal = stack.enter_context(open_journal(out))
         manifest = manifest_of(grid, input_cache.records)
         if timing:
-            results = Results(manifest, _timings(planned))
+            results = Results(manifest, _timings(planned), datasets=dataset_rows(planned))
         else:
-            if reuse:
-                _take_over(reuse, _distinct(planned), journal)
-            _complete(planned, journal, jobs, client, grid.name)
+            _complete(planned, journal, reuse, jobs, client, grid.name)
             results = gather(manifest, planned, journal.outcomes)
-        del input_cache, planned  # The networks and their solvers make room for the figures.
+        del input_cache, planned  # The networks make room for the figures.
         yield results
 
 
-def _take_over(folder: Path, tasks: list[Task], journal: Journal) -> None:
-    for outcomes in neighbouring_outcomes(folder):
-        for task in _waiting(tasks, journal):
-            if task.is_answered_by(outcomes.get(task.key)):
-                journal.add(task.key, outcomes[task.key])
-
-
-def _distinct(planned: Planned) -> list[Task]:
-    """One task for each key."""
-    return list({task.key: task for _, task, _ in planned}.values())
-
-
-def _waiting(tasks: list[Task], journal: Journal) -> list[Task]:
-    return [task for task in tasks if not task.is_answered_by(journal.outcomes.get(task.key))]
-
-
-def _complete(planned: Planned, journal: Journal, jobs: int, client: Any, name: str) -> None:
-    tasks = _distinct(planned)
-    waiting = _waiting(tasks, journal)
+def _complete(
+    planned: Planned, journal: Journal, reuse: Path | None, jobs: int, client: Any, name: str
+) -> None:
+    tasks = list({task.key: task for _, task, _ in planned}.values())
+    waiting = _waiting(tasks, journal, reuse)
     if kept := len(tasks) - len(waiting):
         log.info("Reusing %s of %s.", f"{kept:,}", counted(len(tasks), "run"))
     to_keep = {task.key for task in waiting if task.is_kept}
     inputs = {task.inputs: inputs for _, task, inputs in planned}
+    batches = batches_of(waiting, inputs)
     if client and waiting:
-        finished = cluster.run_on_cluster(client, batches_of(waiting), inputs)
+        finished = cluster.run_on_cluster(client, batches, inputs)
     else:
-        finished = run_here(batches_of(waiting), inputs, jobs)
+        finished = run_here(batches, inputs, jobs)
     with closing(finished):
         for key, outcome in _shown(finished, name, len(tasks), kept):
             journal.add(key, outcome, keep=key in to_keep)
+
+
+def _waiting(tasks: list[Task], journal: Journal, reuse: Path | None) -> list[Task]:
+    """The tasks still to do, once the journal has taken over what the folders in `reuse` have."""
+    checksum_of = cache(file_checksum)
+    waiting = {
+        task.key: task
+        for task in tasks
+        if not task.is_answered_by(journal.outcomes.get(task.key), checksum_of)
+    }
+    for outcomes in neighbouring_outcomes(reuse) if reuse else ():
+        for key, task in list(waiting.items()):
+            if task.is_answered_by(outcomes.get(key), checksum_of):
+                journal.add(key, outcomes[key])
+                del waiting[key]
+    return list(waiting.values())
 
 
 def _shown(items: Any, name: str, total: int, initial: int = 0) -> Iterator[Any]:
@@ -105,14 +109,15 @@ def _timings(planned: Planned) -> pd.DataFrame:
     """Never reused and never in parallel: a time belongs to its moment and its machine."""
     groups = defaultdict(list)
     for cell, task, inputs in planned:
-        check_dense_fits(inputs.network)
+        check_dense_fits(inputs.new_network())
         groups[id(cell), task.run.dataset].append((cell, task, inputs))
     rows = []
     for group in _shown(groups.values(), "timing", len(groups)):
         cell, task, inputs = group[0]
+        network = inputs.new_network()
         draws = [
-            node_values(inputs.network, task.opinions(inputs), "opinion") for _, task, _ in group
+            node_values(network, task.opinions(inputs, network), "opinion") for _, task, _ in group
         ]
-        times = time_picks(inputs.network, draws, cell.settings)
+        times = time_picks(network, draws, cell.settings)
         rows.append({"dataset": task.run.dataset} | times | cell.place)
     return as_written(pd.DataFrame(rows))

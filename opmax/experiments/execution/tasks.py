@@ -1,15 +1,16 @@
 """The runs of a grid. A task carries all that a worker needs to do one."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import product
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from opmax.experiments.config.grid import Cell, Grid
-from opmax.experiments.config.schema import Sampled, Settings
+from opmax.experiments.config.schema import OpinionFile, Sampled
 from opmax.experiments.execution.identity import (
     distribution_identity,
     method_identity,
@@ -19,8 +20,10 @@ from opmax.experiments.execution.identity import (
 from opmax.experiments.execution.input_cache import InputCache, Inputs
 from opmax.methods.campaign import plans_nest
 from opmax.methods.method_table import Method
+from opmax.methods.plugins import PluginFunction
 from opmax.methods.problem import Kind
-from opmax.model.distributions import BUILT_IN, Distribution, distribution_for, named_generator
+from opmax.model.distributions import Distribution, distribution_for, named_generator
+from opmax.model.network import Network
 from opmax.options import Campaign
 
 Outcome = dict[str, Any]
@@ -47,8 +50,8 @@ class Draw(NamedTuple):
 class Task:
     """`key` is a checksum of everything on which the outcome depends, however a config spells it.
 
-    Tasks with one `batch` have the same opinions and options, and are done together. Among them,
-    those with one `family` differ only in the budget, and are all read off the largest plan.
+    Tasks with one `draw_key` have the same network and opinions. Those with one `batch` differ only
+    in the budget, and are all read off the plan for the largest.
     """
 
     run: Run
@@ -60,27 +63,42 @@ class Task:
     campaign: Campaign  # Its files are for `Inputs` to replace.
     curve_points: int
     timed: bool
+    details: bool
     key: str
+    draw_key: str
     batch: str
-    family: str
     is_kept: bool  # Whether a later command may take over its outcome.
-    is_thread_safe: bool  # It runs none of the user's code, and watches no clock.
 
-    def opinions(self, inputs: Inputs) -> ArrayLike:
+    def opinions(self, inputs: Inputs, network: Network) -> ArrayLike:
         """The same for every method, and whatever else the config holds."""
         run, draw = self.run, self.draw
         if draw.distribution is None:
-            return inputs.opinions[run.opinions].internal
+            return inputs.opinions[run.opinions]
         rng = named_generator(self.seed, run.dataset, run.opinions, run.repeat)
-        return draw.distribution(inputs.network, rng, **draw.parameters)
+        return draw.distribution(network, rng, **draw.parameters)
 
     def rng(self) -> Generator:
         """The method's random stream."""
         return named_generator(self.seed, *self.run)
 
-    def is_answered_by(self, outcome: Outcome | None) -> bool:
-        """Whether an outcome under this key will do. One with a curve serves a task without."""
-        return outcome is not None and self.curve_points in (0, outcome["curve_points"])
+    @property
+    def plugin_folder(self) -> Path | None:
+        """The folder of the plug-in that has its method or its distribution, if there is one."""
+        for function in (self.method.function, self.draw.distribution):
+            if isinstance(function, PluginFunction):
+                return function.plugin.path.parent
+        return None
+
+    def is_answered_by(self, outcome: Outcome | None, checksum_of: Callable[[Path], str]) -> bool:
+        """Whether an outcome under this key has all that is asked, and its files are unchanged."""
+        if outcome is None or self.curve_points not in (0, outcome["curve_points"]):
+            return False
+        if self.details and "picks" not in outcome:
+            return False
+        folder = self.plugin_folder
+        return folder is None or all(
+            checksum_of(folder / name) == then for name, then in outcome["files_read"].items()
+        )
 
 
 class PlannedRun(NamedTuple):
@@ -102,7 +120,8 @@ def plan_tasks(grid: Grid, input_cache: InputCache) -> Iterator[PlannedRun]:
         repeats = range(settings.repeats)
         for dataset in settings.datasets:
             inputs = [input_cache.inputs(settings, dataset, repeat) for repeat in repeats]
-            for opinions, repeat, method in product(settings.opinions, repeats, settings.methods):
+            sets = settings.opinions_for(dataset)
+            for opinions, repeat, method in product(sets, repeats, settings.methods):
                 task = planner.task(Run(dataset, opinions, repeat, method), inputs[repeat].key)
                 yield PlannedRun(cell, task, inputs[repeat])
 
@@ -113,7 +132,11 @@ class _Planner:
     def __init__(self, cell: Cell) -> None:
         self._cell = cell
         self._settings = settings = cell.settings
-        self._draws = {name: _draw(settings, name) for name in settings.opinions}
+        self._draws = {
+            (dataset, name): _draw(entry)
+            for dataset in settings.datasets
+            for name, entry in settings.opinions_for(dataset).items()
+        }
         self._methods = {name: settings.method(name) for name in settings.methods}
         self._identities = {name: method_identity(it) for name, it in self._methods.items()}
         # Only the first method is certified.
@@ -125,22 +148,22 @@ class _Planner:
     def task(self, run: Run, inputs_key: str) -> Task:
         """The task for a run on the inputs with this checksum."""
         settings = self._settings
-        draw = self._draws[run.opinions]
+        draw = self._draws[run.dataset, run.opinions]
         method, campaign = self._methods[run.method], self._campaigns[run.method]
         identity = self._identities[run.method]
         is_identified = identity is not None and draw.identity is not None
         names = settings.seed, run.dataset, run.opinions, run.repeat
-        batch = f"{self._options} {inputs_key} {names!a} {draw.identity}"
-        family = f"{batch} {run.method!a} {identity} {settings.timed}"
+        draw_key = f"{inputs_key} {names!a} {draw.identity}"
+        batch = f"{draw_key} {self._options} {run.method!a} {identity} {settings.timed}"
         # Without an identity, only the grid point tells one function from another.
         if draw.identity is None:
-            batch += ascii(self._cell.place)
+            draw_key += ascii(self._cell.place)
         if not is_identified:
-            family += ascii(self._cell.place)
+            batch += ascii(self._cell.place)
         # If the grid varies the curve's points, one outcome cannot serve all.
         curve = self._cell.place.get("curve_points")
-        key = short_checksum(f"{family} {campaign.budget} {campaign.certify} {curve}")
-        can_share_work = method.nests and not campaign.certify and not settings.timed
+        key = short_checksum(f"{batch} {campaign.budget} {campaign.certify} {curve}")
+        shares_its_plan = _serves_smaller_budgets(method, campaign) and not settings.timed
         return Task(
             run=run,
             seed=settings.seed,
@@ -151,17 +174,16 @@ class _Planner:
             campaign=campaign,
             curve_points=settings.curve_points,
             timed=settings.timed,
+            details=settings.details,
             key=key,
-            batch=batch if can_share_work else key,
-            family=family if can_share_work and _serves_smaller_budgets(method, campaign) else key,
+            draw_key=draw_key,
+            batch=batch if shares_its_plan else key,
             # A time belongs to its moment and its machine.
             is_kept=is_identified and not settings.timed,
-            is_thread_safe=can_share_work and draw.distribution in (None, *BUILT_IN.values()),
         )
 
 
-def _draw(settings: Settings, name: str) -> Draw:
-    entry = settings.opinions[name]
+def _draw(entry: OpinionFile | Sampled) -> Draw:
     if not isinstance(entry, Sampled):
         return Draw(None, {}, "file")  # The inputs' checksum covers it.
     function = distribution_for(entry.distribution)
@@ -170,6 +192,6 @@ def _draw(settings: Settings, name: str) -> Draw:
 
 
 def _serves_smaller_budgets(method: Method, campaign: Campaign) -> bool:
-    # An objective's measures are kept only for whole plans.
-    is_plain = campaign.objective is None and campaign.budget is not None
+    # An objective's measures and a certificate are only for a whole plan.
+    is_plain = campaign.objective is None and campaign.budget is not None and not campaign.certify
     return is_plain and plans_nest(method, campaign)

@@ -12,25 +12,29 @@ from opmax.errors import OpmaxError
 from opmax.experiments.config.grid import Grid
 from opmax.experiments.config.schema import PATH_KEYS, TABLE_KEYS
 from opmax.experiments.results.provenance import code_version, library_versions
-from opmax.experiments.results.summary import pairs_of
+from opmax.experiments.results.summary import ALL_SETS, benefits_of, pairs_of
 from opmax.formats.export import as_written, csv_bytes, read_csv
 from opmax.methods.campaign import plans_nest
+from opmax.model.network import NetworkStatistics
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
 # A new layout gets a new file name, so that every release leaves the others' journals alone.
 JOURNAL = ".opmax/runs-v1.log"
-FRAMES = ("runs", "table", "curves")
+FRAMES = ("runs", "table", "curves", "datasets", "picks", "draws")
 
 
 @dataclass(frozen=True)
 class Results:
-    """What a config produced. `runs` and `curves` may be absent."""
+    """What a config produced. Any frame but `table` may be absent."""
 
     manifest: dict[str, Any]
     table: pd.DataFrame
     runs: pd.DataFrame | None = None
     curves: pd.DataFrame | None = None
+    datasets: pd.DataFrame | None = None
+    picks: pd.DataFrame | None = None
+    draws: pd.DataFrame | None = None  # It is large, and never read back.
 
     @property
     def config(self) -> dict[str, Any]:
@@ -49,6 +53,20 @@ class Results:
             return None
         return as_written(pairs_of(self.runs, self.config["methods"], self.axes))
 
+    @cached_property
+    def benefits(self) -> pd.DataFrame | None:
+        """Every method's mean benefit, by opinion set."""
+        return None if self.runs is None else as_written(benefits_of(self.runs, self.axes))
+
+    @cached_property
+    def unvarying(self) -> set[tuple[str, ...]]:
+        """Each data set, place in the grid and method whose repeats come to one observation."""
+        if (rows := self.benefits) is None:
+            return set()
+        is_mean = rows["opinions"] == ALL_SETS
+        rows = rows[is_mean & (rows["observations"] < rows["repeats_run"])]
+        return set(rows[["dataset", *self.axes, "method"]].itertuples(index=False, name=None))
+
     def files(self) -> dict[str, bytes]:
         """The CSV files, by name."""
         frames = {name: getattr(self, name) for name in FRAMES}
@@ -58,9 +76,11 @@ class Results:
 def file_names(config: dict[str, Any], axes: list[str]) -> list[str]:
     """What a run of this resolved config writes."""
     if config["problem"] == "timing":
-        frames, figures = ["table"], ["timing"]
+        frames, figures = ["table", "datasets"], ["timing"]
     else:
-        frames = ["table", "runs"]
+        frames = ["table", "runs", "benefits", "datasets"]
+        if config.get("details"):
+            frames += ["picks", "draws"]
         figures = ["grid"] if axes else []
         if axes and "timed" in config:  # Older runs have neither.
             figures.append("sweep")
@@ -71,7 +91,8 @@ def file_names(config: dict[str, Any], axes: list[str]) -> list[str]:
         if config.get("curve_points") not in (0, [0]):
             frames, figures = [*frames, "curves"], [*figures, "curves", "methods"]
     pictures = [f"{name}.{kind}" for name in figures for kind in ("png", "pdf")]
-    latex = [f"{name}.tex" for name in frames if name in ("table", "pairs")]
+    latex = [f"{name}.tex" for name in frames if name in ("table", "pairs", "benefits", "datasets")]
+    latex += ["figures.tex"] if figures else []
     return [*(f"{name}.csv" for name in frames), *latex, *pictures, "report.html", MANIFEST]
 
 
@@ -162,17 +183,25 @@ def read_results(folder: Path) -> Results:
     headline = "seop_pick_ms" if config["problem"] == "timing" else "benefit"
     needed = {
         "table": ["dataset", headline, *(f"vs_{name}" for name in config["methods"][1:]), *axes],
-        "runs": ["dataset", "opinions", "repeat", "method", "benefit", *axes],
+        "runs": ["dataset", "opinions", "repeat", "method", "before", "benefit", *axes],
         "curves": ["dataset", "opinions", "method", "budget", "overall", "benefit", "unit_benefit"],
+        "datasets": ["dataset", *NetworkStatistics._fields],
+        "picks": ["dataset", "opinions", "repeat", "method", "node", *axes],
     }
+    written = set(file_names(config, axes))
+    if "details" not in config:  # Its release wrote no such file, so one of that name is a user's.
+        written.remove("datasets.csv")
     frames = {}
-    for name in FRAMES:
+    for name, columns in needed.items():
         path = folder / f"{name}.csv"
-        if name == "table" or (path.name in file_names(config, axes) and path.exists()):
-            text = ["dataset", "opinions", "method"]
+        if name == "table" or (path.name in written and path.exists()):
+            text = ["dataset", "opinions", "method", "node"]
             text += map(curve_axis, axes) if name == "curves" else axes
             frames[name] = frame = read_csv(path, text)
-            numeric = all(frame[c].dtype.kind in "biuf" for c in frame if c not in text)
-            if frame.empty or not numeric or not set(needed[name]) <= set(frame):
+            if frame.empty:
+                is_sound = name == "picks"  # It may be that no pick gains.
+            else:
+                is_sound = all(frame[c].dtype.kind in "biuf" for c in frame if c not in text)
+            if not is_sound or not set(columns) <= set(frame):
                 raise OpmaxError(f"{path} is not as opmax wrote it. Run the experiment again.")
     return Results(manifest, **frames)

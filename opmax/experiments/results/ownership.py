@@ -20,8 +20,10 @@ from opmax.formats.output import write_files
 PENDING = ".opmax/pending"
 _LOOKS = {
     "pairs.csv": rb'"?dataset\W+method\W+benefit\W+lead\W+lead_low',
+    "benefits.csv": rb'"?dataset\W+opinions\W+method\W+benefit\W+benefit_low',
+    "datasets.csv": rb'"?dataset\W+nodes\W+edges\W+negative_edges\W+returned_share',
     ".csv": rb'"?(dataset|table"?,"?(column|setting)|claim"?,"?profile)"?,',
-    ".tex": rb"% Needs \\usepackage\{booktabs\}\.",
+    ".tex": rb"% Needs \\usepackage\{(booktabs|graphicx)\}\.",
     ".html": rb'(?s)<!doctype html>.{,200}<link rel="icon" href="data:,">',
     ".png": rb"(?s)\x89PNG.{,1000}pHYs\0\0\x1e\xc2",  # 200 dots an inch.
     ".pdf": rb"(?s)%PDF(?!.*/CreationDate).*Matplotlib pdf backend",
@@ -46,7 +48,7 @@ def own_files(folder: Path, names: Iterable[str] = ()) -> set[str]:
         if any(folder.glob(f"*/{MANIFEST}")):
             expected += ["report.html", "cells.png", "budget.png"]
     with suppress(OSError):
-        pending = (folder / PENDING).read_text().split()
+        pending = (folder / PENDING).read_bytes().decode(errors="replace").split()
 
     def is_ours(name: str) -> bool:
         if not (folder / name).is_file() or name == MANIFEST:

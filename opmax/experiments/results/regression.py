@@ -16,7 +16,7 @@ from opmax.formats.export import read_csv
 Cells = dict[tuple[str, str], float]
 # Keys that change no cell, or only which cells there are.
 _HARMLESS = {"title", "curve_points", "solver", "certify", "time_limit", "timed"}
-_HARMLESS |= {"methods", "datasets"}
+_HARMLESS |= {"details", "methods", "datasets"}
 
 
 @dataclass(frozen=True)

@@ -1,20 +1,47 @@
 """From runs to a table: mean benefits and ratios, with 95% intervals.
 
 The distributions are fixed and the repeats are random. So a repeat, averaged over the
-distributions, is one observation, and the methods are paired within it.
+distributions, is one observation, and the methods are paired within it. Repeats between which
+nothing differs, as when a deterministic method meets opinions from a file, count as one.
 """
+
+from collections import Counter
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtr, stdtrit
 
-from opmax.linalg.types import Matrix, Vector
+from opmax.linalg.types import Mask, Matrix, Vector
 from opmax.model.tie_breaking import EQUAL_WITHIN
 
 Estimate = tuple[float, float, float]
 # With fewer repeats than this, the range of a single one is too unsteady to give.
 ENOUGH_REPEATS, COMBINATIONS = 30, 20_000
 NONE = (np.nan, np.nan, np.nan)
+BENEFIT_COLUMNS = ["dataset", "opinions", "method", "benefit", "benefit_low", "benefit_high"]
+ALL_SETS = "all"  # In place of an opinion set's name, for the mean over them all.
+
+
+def _is_unvarying(runs: pd.DataFrame, keys: list[str]) -> Mask:
+    """For each run, whether all the repeats that share its `keys` start and end alike."""
+    numbers = runs.groupby(keys, sort=False)[["before", "benefit"]]
+    least, most = numbers.transform("min"), numbers.transform("max")
+    return np.isclose(least, most, rtol=EQUAL_WITHIN, atol=0).all(axis=1)
+
+
+def repeats_differ(runs: pd.DataFrame) -> bool:
+    """Whether anything differs between the repeats of these runs, which are of one data set."""
+    return not _is_unvarying(runs, ["opinions", "method"]).all()
+
+
+def _varying_methods(runs: pd.DataFrame) -> set[str]:
+    return set(runs["method"][~_is_unvarying(runs, ["opinions", "method"])])
+
+
+def _observations(values: pd.DataFrame, methods: list[str], varying: set[str]) -> Matrix:
+    """A row for each of `methods`, from a table by repeat. It has one column unless one varies."""
+    columns = values[methods].to_numpy().T
+    return columns if varying & set(methods) else columns[:, :1]
 
 
 def half_width(values: Matrix) -> Vector:
@@ -59,14 +86,15 @@ def summarize(runs: pd.DataFrame, methods: list[str], average: str) -> pd.DataFr
     for dataset, group in runs.groupby("dataset", sort=False):
         benefits = group.pivot(index=["repeat", "opinions"], columns="method", values="benefit")
         by_repeat = benefits.groupby("repeat").mean()
-        first = by_repeat[methods[0]].to_numpy()
-        estimates = {"benefit": mean_interval(first)}
+        varying = _varying_methods(group)
+        estimates = {"benefit": mean_interval(*_observations(by_repeat, methods[:1], varying))}
         for method in methods[1:]:
+            first, other = _observations(by_repeat, [methods[0], method], varying)
             if average == "ratio-of-means":
-                estimate = ratio_interval(first, by_repeat[method].to_numpy())
+                estimate = ratio_interval(first, other)
             elif (benefits[method] > 0).all():
-                ratios = benefits[methods[0]] / benefits[method]
-                estimate = mean_interval(ratios.groupby("repeat").mean().to_numpy())
+                ratios = (benefits[methods[0]] / benefits[method]).groupby("repeat").mean()
+                estimate = mean_interval(ratios.to_numpy()[: len(first)])
             else:
                 estimate = NONE
             estimates[f"vs_{method}"] = estimate
@@ -97,13 +125,48 @@ def summarize(runs: pd.DataFrame, methods: list[str], average: str) -> pd.DataFr
     return pd.DataFrame(rows)
 
 
+def benefits_of(runs: pd.DataFrame, axes: list[str]) -> pd.DataFrame:
+    """Each method's mean benefit and its interval, for each opinion set and for their mean.
+
+    The last two columns count the repeats, and the observations that those come to.
+    """
+    place = ["dataset", *axes]
+    runs = runs.assign(opinions=runs["opinions"].replace(ALL_SETS, f"{ALL_SETS} (opinion set)"))
+    by_repeat = runs.groupby([*place, "repeat", "method"], sort=False, as_index=False)
+    means = by_repeat[["before", "benefit"]].mean().assign(opinions=ALL_SETS)
+    both = pd.concat([runs, means], ignore_index=True)
+    both = both.iloc[both.groupby(place, sort=False).ngroup().argsort(kind="stable")]
+    keys = [*place, "opinions", "method"]
+    both["is_unvarying"] = _is_unvarying(both, keys)
+    rows = both.groupby(keys, sort=False, as_index=False).agg(
+        benefit=("benefit", "mean"),
+        error=("benefit", "sem"),
+        repeats_run=("benefit", "size"),
+        is_unvarying=("is_unvarying", "all"),
+    )
+    rows["observations"] = rows["repeats_run"].mask(rows["is_unvarying"], 1)
+    half = stdtrit(rows["observations"] - 1, 0.975) * rows["error"]  # NaN for one observation.
+    rows = rows.assign(benefit_low=rows["benefit"] - half, benefit_high=rows["benefit"] + half)
+    return rows[[*BENEFIT_COLUMNS, *axes, "repeats_run", "observations"]]
+
+
+def shared_picks_of(runs: pd.DataFrame, picks: pd.DataFrame, axes: list[str]) -> pd.DataFrame:
+    """For each method, the mean number of the first method's picks that it makes too."""
+    run = ["dataset", *axes, "opinions", "repeat", "method"]
+    firsts = picks.loc[picks["method"] == runs["method"].iloc[0], [*run[:-1], "node"]]
+    shared = Counter(picks.merge(firsts)[run].itertuples(index=False, name=None))
+    counts = runs.assign(shared=[shared[row] for row in runs[run].itertuples(False, None)])
+    return counts.groupby(["dataset", *axes, "method"], sort=False, as_index=False)["shared"].mean()
+
+
 def pairs_of(runs: pd.DataFrame, methods: list[str], axes: list[str]) -> pd.DataFrame:
     """The first method against each other one, repeat by repeat, at each point of a grid."""
     rows = []
     for (dataset, *place), group in runs.groupby(["dataset", *axes], sort=False):
         by_repeat = group.pivot_table("benefit", "repeat", "method")
+        varying = _varying_methods(group)
         for method in methods[1:]:
-            pair = _paired_row(by_repeat[methods[0]].to_numpy(), by_repeat[method].to_numpy())
+            pair = _paired_row(*_observations(by_repeat, [methods[0], method], varying))
             rows.append(
                 {
                     "dataset": dataset,

@@ -71,7 +71,7 @@ def _lowered(
             if not timed and not share.left():
                 log.info(
                     "The linear program did not finish in its %g seconds, so the bound does "
-                    "without it. --time-limit allows longer.",
+                    "without it. A time limit allows it longer.",
                     PROGRAM_SECONDS,
                 )
         if timed and bound > closed:

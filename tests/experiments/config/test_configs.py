@@ -1,9 +1,10 @@
+import re
 from pathlib import Path
 
 import pytest
 
 from opmax.experiments.config.grid import load_grid
-from tests.conftest import ROOT, refused, write
+from tests.conftest import ROOT, cli, refused, write
 
 BASE = "problem: eop\ndatasets: [demo]\n"
 BOMB = "a0: &a0 [x, x, x, x, x, x, x, x, x]\n" + "".join(
@@ -48,6 +49,17 @@ FAULTS = {
     "unknown distribution": (BASE + "opinions: [gauss]", 'no distribution "gauss"'),
     "unknown parameter": (BASE + "opinions: {pow1: {cutof: 0.1}}", 'Did you mean "cutoff"?'),
     "bad parameter": (BASE + "opinions: {pow1: {cutoff: [0.1, 0]}}", "opinions.pow1: cutoff is"),
+    "a manifest": ('{"format_version": 1, "config": {}, "axes": []}', "is the manifest"),
+    "a flag's key": (BASE + "robust: true\ncertify: true", "`robust: true` does not go with"),
+    "a data set's own opinions": (
+        "problem: eop\ndatasets: {demo: {opinions: {pow1: {cutof: 1}}}}",
+        "datasets.demo.opinions.pow1: pow1 has no parameter",
+    ),
+    "a data set's own file": (
+        "problem: eop\ndatasets: {demo: {opinions: [{file: bad.yaml, fil: 0}]}}",
+        'Did you mean "fill"?',
+    ),
+    "a network's name": ("problem: eop\ndatasets: {a: {network: demo}}", "from Python"),
     "idle key": ("problem: iop\ndatasets: [demo]\npin_to: 1", "does not apply"),
 }
 
@@ -108,3 +120,31 @@ def test_a_shipped_config_is_found_by_name_and_its_resolved_form_is_a_config(pat
         load_grid(write("again.yaml", yaml.safe_dump(resolved, sort_keys=False))).resolved
         == resolved
     )
+
+
+def test_a_resistance_in_quotes_is_a_number():
+    for given, read in (('"0.25"', [0.25]), ('["0.25", 0.5]', [0.25, 0.5])):
+        cells = load_grid(write("c.yaml", f"{BASE}resistance: {given}")).cells
+        assert [cell.settings.resistance for cell in cells] == read
+
+
+@pytest.mark.parametrize(
+    ("network", "opinions", "advised"),
+    [
+        ("from,to,sign\na,b,warm\nb,c,icy\nc,a,warm\n", "a,1\nb,0\nc,-1\n", "recode"),
+        ("a,b,1\nb,c,-1\n", "a,1\nb,0\n", "fill"),
+        ("a,b,1\nb,c,-1\n", "a,1\nb,3\nc,5\n", "range"),
+        ("a,b,1\nb,c,-1\n", "node,x,y\na,1,0\nb,0,1\nc,-1,0.5\n", "columns"),
+    ],
+)
+def test_advice_under_run_is_in_keys_that_work(network, opinions, advised):
+    write("net.csv", network)
+    write("s.csv", opinions)
+    config = "problem: eop\nbudget: 1\nrepeats: 1\ncurve_points: 0\n"
+    config += "datasets: [{{file: net.csv, {}}}]\nopinions: [{{file: s.csv, {}}}]"
+    said = refused("run", write("c.yaml", config.format("", "")))
+    assert "--" not in said
+    keys = re.search(f"`({advised}: .*?)`", said)[1]
+    keys = keys.replace("LO, HI", "1, 5").replace("NUMBER", "1").replace("VALUE", "0")
+    entries = (keys, "") if advised == "recode" else ("", keys)
+    assert "--" not in cli("run", write("c.yaml", config.format(*entries))).stderr

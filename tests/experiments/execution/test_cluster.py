@@ -89,9 +89,9 @@ def check_a_plug_in_whose_file_the_workers_lack(client):
         "mine.py", helper + "def last(problem, rng):\n    return _last(problem.network.n_nodes)\n"
     )
     command = "run demo --plugin mine.py --set methods=seop,last --set curve_points=0 --out"
-    assert not process(command, "there --scheduler", client.scheduler.address).returncode
-    assert not process(command, "here").returncode
-    assert snapshot("there") == snapshot("here")
+    assert not process(command, "there/out --scheduler", client.scheduler.address).returncode
+    assert not process(command, "here/out").returncode
+    assert snapshot("there/out") == snapshot("here/out")
 
 
 def check_that_other_library_versions_are_refused(client):

@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 import opmax
+from opmax.methods import plugin_files, plugins
 from tests.conftest import ROOT, cli, process, write
 
 NETWORK = opmax.generate_network(60, degree=4)
@@ -118,21 +119,45 @@ def test_ordinary_plug_ins_run_in_workers_and_resume():
     assert Path("here/runs.csv").read_text() == Path("workers.csv").read_text()
 
 
-def test_an_edit_to_a_plug_in_or_to_its_neighbour_runs_it_again():
-    source = "import opmax\ndef _mine(problem, rng):\n    from helper import FIRST\n"
-    source += "    return range(FIRST, 60)\nopmax.register_method('eop', 'own', _mine)\n"
+READS_FIRST = {
+    "beside it": ("helper.py", "from helper import FIRST"),
+    "in a subfolder": (
+        "lib/helper.py",
+        "sys.path.insert(0, str(HERE / 'lib')); from helper import FIRST",
+    ),
+    "by name": ("lib/helper.py", "FIRST = importlib.import_module('lib.helper').FIRST"),
+    "by its path": ("../helper.py", "FIRST = runpy.run_path(HERE / '../helper.py')['FIRST']"),
+    "as data": ("first.txt", "FIRST = int((HERE / 'first.txt').read_text().split()[-1])"),
+}
+
+
+@pytest.mark.parametrize("way", READS_FIRST)
+def test_a_plug_in_runs_again_when_it_or_a_file_that_it_reads_has_changed(way, monkeypatch):
+    helper, line = READS_FIRST[way]
+    source = "import importlib, pathlib, runpy, sys\nHERE = pathlib.Path(__file__).parent\n"
+    source += f"def own(problem, rng):\n    {line}\n    return range(FIRST, 60)\n"
     write("c.yaml", str(CONFIG | {"methods": ["own"]}))
 
-    def is_reused(plugin, first):
-        write("helper.py", f"FIRST = {first}")
-        sys.modules.pop("helper", None)
-        importlib.invalidate_caches()
-        said = cli("run c.yaml --plugin", write("mine.py", plugin)).stderr
+    def is_reused(folder, plugin, first):
+        """Each command starts with as little as a new process."""
+        write(f"{folder}/{helper}", f"FIRST = {first}")
+        write(f"{folder}/plots.py", f"# Nobody imports this. {np.random.default_rng().random()}")
+        with monkeypatch.context() as patch:
+            patch.setattr(sys, "path", list(sys.path))
+            patch.setattr(plugin_files, "_checksums", {})
+            plugins._functions_of.cache_clear()
+            importlib.invalidate_caches()
+            said = cli("run c.yaml --plugin", write(f"{folder}/mine.py", plugin)).stderr
+        for name in ("helper", "lib", "lib.helper"):
+            sys.modules.pop(name, None)
         assert [pd.read_csv("results/c/runs.csv")["benefit"][0]] == from_node(first)
         return "Reusing" in said
 
+    Path("a/code").mkdir(parents=True)
     edits = [(source, 0), (source, 0), (source, 20), (source + "#", 20)]
-    assert [is_reused(*edit) for edit in edits] == [False, True, False, False]
+    assert [is_reused("a/code", *edit) for edit in edits] == [False, True, False, False]
+    shutil.copytree("a", "copy")
+    assert [is_reused("copy/code", source + "#", first) for first in (20, 5)] == [True, False]
 
 
 def test_each_repeat_can_have_a_network_of_its_own():

@@ -25,9 +25,9 @@ def test_a_plug_ins_parameters_span_a_grid_with_any_number_of_jobs():
     methods = ["seop", {"method": "first", "skip": [0, 7]}]
     write("c.yaml", str(CONFIG | {"methods": methods, "opinions": ["ones"], "pin_to": -1}))
     for jobs in (1, 2):
-        assert not process(f"run c.yaml --plugin mine.py --jobs {jobs} --out {jobs}").returncode
-    assert snapshot("1") == snapshot("2")
-    demo, runs = opmax.load_network("demo"), pd.read_csv("1/runs.csv")
+        assert not process(f"run c.yaml --plugin mine.py --jobs {jobs} --out {jobs}/c").returncode
+    assert snapshot("1/c") == snapshot("2/c")
+    demo, runs = opmax.load_network("demo"), pd.read_csv("1/c/runs.csv")
     for skip, benefits in runs[runs["method"] == "first"].groupby(runs.columns[-1])["benefit"]:
         plan = opmax.seop(demo, [1] * 600, pin_to=-1, plan=demo.labels[skip : skip + 3])
         assert list(benefits) == pytest.approx([plan.benefit] * 2)

@@ -3,6 +3,7 @@
 import os
 import re
 import signal
+import subprocess
 from contextlib import suppress
 from pathlib import Path
 
@@ -12,7 +13,7 @@ import pytest
 import opmax
 from opmax.experiments.execution import identity
 from opmax.experiments.execution.journal import JOURNAL, open_journal
-from tests.conftest import cli, process, snapshot, write
+from tests.conftest import OPMAX, ROOT, cli, process, snapshot, write
 from tests.experiments.execution.long_run import GRID, RUNS, finished, start, wait_until
 
 pytestmark = pytest.mark.slow
@@ -150,3 +151,47 @@ def test_changed_settings_data_or_code_never_reuse_a_run(monkeypatch):
 def test_two_runs_cannot_share_a_folder():
     with open_journal(Path("out")):
         assert "Another run" in process(GRID, "--out out").stderr
+
+
+STALLS = """
+import time
+def stalls(problem, rng):
+    while problem.network.n_nodes == 50:
+        time.sleep(0.01)
+    return [0]
+"""
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.parametrize("how", ["kill", "ctrl-c"])
+@pytest.mark.lengthy
+def test_a_run_that_never_ends_holds_back_neither_ctrl_c_nor_another_run(how, jobs):
+    sizes = {f"g{nodes}": {"generate": {"nodes": nodes, "degree": 3}} for nodes in (50, 20)}
+    config = {"problem": "eop", "datasets": sizes, "opinions": ["uniform"], "budget": 2}
+    write("c.yaml", str(config | {"methods": ["seop", "io", "stalls"], "repeats": 1}))
+    command = f"run c.yaml --out out --jobs {jobs} --plugin {write('mine.py', STALLS)}"
+    run = start(command, preexec_fn=as_in_a_terminal)
+    wait_until(lambda: finished("out") == 5)
+    run.kill() if how == "kill" else os.killpg(run.pid, signal.SIGINT)
+    run.communicate(timeout=60)
+    assert (run.returncode, finished("out")) == (-9 if how == "kill" else 130, 5)
+
+
+@pytest.mark.lengthy
+def test_the_quick_runs_are_kept_while_a_slow_one_of_opmaxs_own_goes_on(real):
+    real("alpha")
+    config = ROOT / "tests/cases/runs/one_slow_run.yaml"
+    run = start(f"run {config} --out out", preexec_fn=as_in_a_terminal)
+    wait_until(lambda: finished("out") >= 3)
+    os.killpg(run.pid, signal.SIGINT)
+    run.communicate(timeout=60)
+    assert (run.returncode, finished("out")) == (130, 3)
+
+
+def test_a_run_goes_on_when_nobody_reads_what_it_prints():
+    reader, writer = os.pipe()
+    os.close(reader)
+    words = f"{GRID} --set repeats=1 --out out".split()
+    assert subprocess.run([*OPMAX, *words], stdout=writer, stderr=writer).returncode == 0
+    os.close(writer)
+    assert "report.html" in snapshot("out")

@@ -34,6 +34,7 @@ def test_a_run_writes_files_that_agree_with_each_other(problem, others):
     assert set(snapshot("out")) == {
         "runs.csv", "table.csv", "table.tex", "curves.csv", "manifest.json", "report.html",
         "curves.png", "curves.pdf", "methods.png", "methods.pdf", "pairs.csv", "pairs.tex",
+        "benefits.csv", "benefits.tex", "datasets.csv", "datasets.tex", "figures.tex",
     }  # fmt: skip
     runs, table, curves = (pd.read_csv(f"out/{name}.csv") for name in ("runs", "table", "curves"))
     assert ",".join(runs) == "dataset,opinions,repeat,method,budget,before,after,benefit"
@@ -134,7 +135,7 @@ def test_a_rerun_removes_what_it_no_longer_draws_and_a_failed_one_nothing():
     cli("run", QUICK, "--out out")
     assert set(before) - set(snapshot("out")) == {
         f"{n}.{k}" for n in ("curves", "methods") for k in ("png", "pdf")
-    } | {"curves.csv"}
+    } | {"curves.csv", "figures.tex"}
 
 
 def test_outputs_never_replace_inputs_or_a_newer_releases_results():

@@ -1,14 +1,17 @@
 """Work that is shared between budgets or between configs gives what separate runs give."""
 
+import os
 import threading
+import weakref
 
 import pandas as pd
 import pytest
 
 import opmax
-from opmax.experiments.execution import batches
+from opmax.experiments.execution import worker
 from opmax.experiments.execution.reference_solvers import dense_algorithm_2
-from tests.conftest import cli, write
+from tests.conftest import ROOT, cli, write
+from tests.experiments.execution.long_run import start
 from tests.oracles import algorithm_2
 
 CONFIG = "problem: {}\ndatasets: [demo]\nopinions: [uniform]\nrepeats: 2\ncurve_points: 0\n"
@@ -17,13 +20,13 @@ CONFIG = "problem: {}\ndatasets: [demo]\nopinions: [uniform]\nrepeats: 2\ncurve_
 @pytest.fixture
 def solved(monkeypatch):
     """The budget of each plan that is worked out."""
-    budgets, solve = [], batches.run_method
+    budgets, solve = [], worker.run_method
 
     def counting(problem, *rest):
         budgets.append(problem.budget)
         return solve(problem, *rest)
 
-    monkeypatch.setattr(batches, "run_method", counting)
+    monkeypatch.setattr(worker, "run_method", counting)
     return budgets
 
 
@@ -87,3 +90,31 @@ def test_a_users_function_is_never_called_from_another_thread(key):
     own = {"methods": ["seop", method], "opinions": [distribution]}
     opmax.run(config | {key: own[key]}, "out")
     assert callers == {threading.current_thread()}
+
+
+def test_a_finished_network_is_let_go_with_its_set_up():
+    seen, alive = [], []
+
+    def spy(problem, rng):
+        problem.start().gains([0])
+        seen.extend([weakref.ref(problem.network), weakref.ref(problem.system.inverse)])
+        alive.append(sum(it() is not None for it in seen))
+        return [0]
+
+    datasets = {"g": {"generate": {"nodes": 400, "degree": 4, "seed": "repeat"}}}
+    config = {"problem": "eop", "datasets": datasets, "opinions": ["uniform"], "curve_points": 0}
+    opmax.run(config | {"methods": [spy], "budget": 1, "repeats": 6}, "out")
+    assert alive == [2] * 6
+
+
+@pytest.mark.lengthy
+@pytest.mark.skipif(not hasattr(os, "wait4"), reason="needs a process's peak memory")
+def test_memory_does_not_grow_with_fresh_networks():
+    def peak(repeats):
+        config = ROOT / "tests/cases/runs/fresh_networks.yaml"
+        run = start(f"run {config} --set repeats={repeats} --out {repeats}")
+        _, status, usage = os.wait4(run.pid, 0)
+        assert status == 0
+        return usage.ru_maxrss
+
+    assert peak(100) < 1.3 * peak(10)

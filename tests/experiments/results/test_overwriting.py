@@ -95,3 +95,20 @@ def test_a_name_ending_in_xlsx_gets_a_workbook_that_reads_back():
 
 def test_a_name_that_promises_another_format_gets_a_warning():
     assert "will hold CSV" in cli("rank demo --out ranking.ods").stderr
+
+
+def test_a_damaged_list_of_pending_files_is_passed_over():
+    cli(RUN, "--out out")
+    before = snapshot("out")
+    write("out/.opmax/pending", b"\xff\xfe\x80")
+    cli(RUN, "--out out")
+    assert snapshot("out") == before
+
+
+@pytest.mark.slow
+def test_a_users_table_in_an_old_folder_is_not_taken_for_one_that_came_later():
+    shutil.copytree(ROOT / "tests/stored/v1", "v1")
+    write("v1/results/datasets.csv", "dataset,source\nnet,a survey\n")
+    cli("report v1/results")
+    write("v1/results/benefits.csv", "dataset,benefit\nnet,1\n")
+    assert "benefits.csv" in refused("report v1/results")

@@ -1,0 +1,83 @@
+"""The tables from which a run can be checked: its networks, its draws and its picks."""
+
+from typing import Any
+
+import pandas as pd
+
+from opmax.errors import OpmaxError, quoted
+from opmax.experiments.execution.identity import opinions_checksum
+from opmax.experiments.execution.tasks import Outcome, Planned, Task
+from opmax.formats.export import as_written
+from opmax.model.network import Network, NetworkStatistics
+from opmax.model.values import node_values
+
+
+def dataset_rows(planned: Planned) -> pd.DataFrame:
+    """datasets.csv. Where each repeat has a network of its own, a figure is their mean."""
+    networks = {
+        (task.run.dataset, task.run.repeat, id(cell)): (
+            {"dataset": task.run.dataset} | inputs.statistics._asdict() | cell.place
+        )
+        for cell, task, inputs in planned
+    }
+    axes, figures = list(planned[0].cell.place), list(NetworkStatistics._fields)
+    frame = pd.DataFrame(networks.values())
+    means = frame.groupby(["dataset", *axes], sort=False, as_index=False).mean()
+    axes = _axes_that_matter(as_written(means), ["dataset"], axes, figures)
+    return as_written(means.drop_duplicates(["dataset", *axes])[["dataset", *figures, *axes]])
+
+
+def pick_rows(planned: Planned, outcomes: dict[str, Outcome]) -> pd.DataFrame:
+    """picks.csv: every pick of every run."""
+    columns: dict[str, list[Any]] = {}
+    for cell, task, _ in planned:
+        picks = outcomes[task.key]["picks"]
+        count = len(picks["step"])
+        names = {name: [value] * count for name, value in task.run._asdict().items()}
+        place = {axis: [value] * count for axis, value in cell.place.items()}
+        for name, values in (names | picks | place).items():
+            columns.setdefault(name, []).extend(values)
+    return as_written(pd.DataFrame(columns))
+
+
+def draw_rows(planned: Planned, outcomes: dict[str, Outcome]) -> pd.DataFrame:
+    """draws.csv. The opinions are drawn again, and held to the checksums that the runs kept."""
+    keys, axes = ["dataset", "opinions", "repeat"], list(planned[0].cell.place)
+    runs = pd.DataFrame(
+        task.run._asdict() | cell.place | {"checksum": outcomes[task.key]["opinions_checksum"]}
+        for cell, task, _ in planned
+    )
+    axes = _axes_that_matter(runs, keys, axes, ["checksum"])
+    frames = []
+    latest: dict[str, Network] = {}
+    for number, checksum in runs.drop_duplicates([*keys, *axes, "checksum"])["checksum"].items():
+        cell, task, inputs = planned[number]
+        if inputs.key not in latest:
+            latest = {inputs.key: inputs.new_network()}
+        network = latest[inputs.key]
+        opinions = node_values(network, task.opinions(inputs, network), "opinion")
+        if opinions_checksum(opinions) != checksum:
+            raise _unrepeatable(task)
+        names = {key: getattr(task.run, key) for key in keys}
+        place = {axis: cell.place[axis] for axis in axes}
+        frames.append(pd.DataFrame(names | {"node": network.labels, "opinion": opinions} | place))
+    return pd.concat(frames, ignore_index=True)
+
+
+def _unrepeatable(task: Task) -> OpmaxError:
+    return OpmaxError(
+        f"The opinion set {quoted(task.run.opinions)} gives other opinions when it is drawn again, "
+        "so draws.csv would not be true. Let its function draw only from `rng`."
+    )
+
+
+def _axes_that_matter(
+    frame: pd.DataFrame, keys: list[str], axes: list[str], values: list[str]
+) -> list[str]:
+    """The axes that it takes, beside the columns `keys`, to tell which `values` a row has."""
+    needed = list(axes)
+    for axis in axes:
+        others = [other for other in needed if other != axis]
+        if not frame.drop_duplicates([*keys, *others, *values]).duplicated([*keys, *others]).any():
+            needed = others
+    return needed

@@ -1,0 +1,83 @@
+"""What is kept of a plan: plain data, which the journal stores and gather.py reads."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from opmax.experiments.execution.identity import opinions_checksum
+from opmax.experiments.execution.tasks import Outcome, Task
+from opmax.linalg.types import Vector
+from opmax.methods.objectives.quadratic import MEASURES
+from opmax.methods.plan import Plan, plan_of
+from opmax.methods.plugin_files import checksums_from
+from opmax.methods.problem import Problem, is_stepwise
+from opmax.methods.siop import paid_shares
+
+
+def curve_budgets(budget: float, points: int, whole: bool) -> Vector:
+    """The budgets at which a curve is recorded."""
+    budgets = np.linspace(0, budget, points + 1 if points else 0)
+    return np.unique(budgets.round() if whole else budgets)
+
+
+def outcome_of(task: Task, problem: Problem, plan: Plan) -> Outcome:
+    """What the plan gives at the task's budget, which may be less than it was made for."""
+    budget = problem.budget if task.campaign.budget is None else task.campaign.budget
+    if budget < problem.budget:
+        plan = _start_of(plan, problem, budget)
+    spent, benefits = plan._steps.curve()
+    stepwise = is_stepwise(task.kind, task.campaign)
+    budgets = curve_budgets(budget, task.curve_points, stepwise and task.campaign.costs is None)
+
+    def along_curve(values: Vector) -> list[float]:
+        if stepwise:
+            return values[np.searchsorted(spent, budgets * (1 + 1e-9), side="right") - 1].tolist()
+        return np.interp(budgets, spent, values).tolist()
+
+    outcome: Outcome = {
+        "budget": budget,
+        "before": plan.before,
+        "after": plan.after,
+        "benefit": plan.benefit,
+        "upper_bound": plan.upper_bound if task.campaign.certify else None,
+        "stopped_early": plan.stopped_early,
+        "caveat": plan._caveat,
+        "curve_points": task.curve_points,
+        "curve": along_curve(benefits),
+    }
+    if folder := task.plugin_folder:
+        outcome["files_read"] = checksums_from(folder)
+    if task.details:
+        outcome["picks"] = _picks(plan)
+        outcome["opinions_checksum"] = opinions_checksum(problem.opinions)
+    if task.campaign.objective is not None:
+        measures = plan.measures
+        outcome |= {f"{m}_{when}": measures[when][m] for m in MEASURES for when in measures}
+        outcome["overall"] = along_curve(plan.curve["overall"].to_numpy())
+    return outcome
+
+
+def _start_of(plan: Plan, problem: Problem, budget: float) -> Plan:
+    """The plan as far as a smaller budget pays for it. IOP's last move may be a part of one."""
+    steps = plan._steps
+    paid = paid_shares(steps.costs, budget)
+    part_way = steps.start + paid * (steps.end - steps.start)
+    steps = replace(
+        steps,
+        end=np.where(paid < 1, part_way, steps.end),
+        costs=paid * steps.costs,
+        gains=paid * steps.gains,
+    )
+    return replace(
+        plan_of(problem, steps.only(paid > 0)),
+        stopped_early=plan.stopped_early and plan.spent < budget,
+        _caveat=plan._caveat,
+    )
+
+
+def _picks(plan: Plan) -> dict[str, list[Any]]:
+    """The columns of picks.csv that belong to one run."""
+    frame = plan.to_frame().rename(columns={"resistance": "new_resistance"})  # Unlike the axis.
+    columns = ("step", "node", "to", "cost", "gain", "new_resistance")
+    return {name: frame[name].tolist() for name in columns if name in frame}

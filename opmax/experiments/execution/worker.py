@@ -1,0 +1,80 @@
+"""Doing one batch after another, in this process."""
+
+import copy
+import inspect
+import time
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from opmax.datasets.generator import generate_network
+from opmax.experiments.execution.batches import Batch
+from opmax.experiments.execution.input_cache import Inputs
+from opmax.experiments.execution.outcomes import outcome_of
+from opmax.experiments.execution.tasks import Outcome, Task
+from opmax.methods.campaign import budgeted, completed, run_method, seop
+from opmax.methods.choosing import plan_from_choice
+from opmax.methods.method_table import imported
+from opmax.methods.problem import Problem, make_problem
+from opmax.model.network import Network
+from opmax.runtime.threads import share_machine
+
+Outcomes = list[tuple[str, Outcome]]
+
+
+class Worker:
+    """Keeps the latest network, with its solver's set-up, and the latest draw of opinions.
+
+    Neighbouring batches share those. Anything older is let go, so memory does not grow with a grid.
+    """
+
+    def __init__(self) -> None:
+        self._networks: dict[str, Network] = {}
+        self._draws: dict[str, ArrayLike] = {}
+
+    def run_batch(self, batch: Batch, inputs: Inputs, processes: int) -> Outcomes:
+        """Each task's key and outcome, worked out as one of `processes` on this machine."""
+        largest = max(batch, key=lambda task: task.campaign.budget or 0)
+        with share_machine(processes):
+            problem = self._problem(largest, inputs)
+            if largest.timed:
+                return [(largest.key, _timed_outcome(largest, problem))]
+            plan = run_method(problem, largest.method, largest.rng())
+            return [(task.key, outcome_of(task, problem, plan)) for task in batch]
+
+    def _problem(self, task: Task, inputs: Inputs) -> Problem:
+        if inputs.key not in self._networks:
+            self._networks.clear()
+            self._networks[inputs.key] = inputs.new_network()
+        network = self._networks[inputs.key]
+        if task.draw_key not in self._draws:
+            self._draws = {task.draw_key: task.opinions(inputs, network)}
+        if task.timed:
+            network = copy.copy(network)  # A copy has no set-up, so the method pays for its own.
+        opinions = self._draws[task.draw_key]
+        return budgeted(make_problem(task.kind, network, opinions, inputs.into(task.campaign)))
+
+
+def _timed_outcome(task: Task, problem: Problem) -> Outcome:
+    """The outcome, with the seconds that the method takes.
+
+    Scoring a ranking, and any certificate, are opmax's work and not the method's.
+    """
+    _load_solvers()
+    method = task.method
+    rng = task.rng()
+    choose = imported(method.function)
+    inspect.unwrap(choose)  # This runs a plug-in's file, if this process has not yet.
+    started = time.perf_counter()
+    choice = choose(problem, rng, **method.parameters)
+    seconds = time.perf_counter() - started
+    plan = completed(problem, method, plan_from_choice(method, problem, choice))
+    return outcome_of(task, problem, plan) | {"seconds": seconds}
+
+
+@cache
+def _load_solvers() -> None:
+    """What a process loads only once would otherwise be charged to the first method to need it."""
+    for solver in ("direct", "iterative"):
+        seop(generate_network(400, 4000), np.linspace(-1, 1, 400), 40, solver=solver)
