@@ -10,7 +10,7 @@ BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 TOOLS := $(VENV)/.tools-installed
 DOC_TOOLS := $(VENV)/.docs-installed
-CHECKED := iop eop iop-published eop-published eop-nearest
+CHECKED := iop eop iop-published eop-published eop-nearest iop-premise eop-premise
 RUN := $(BIN)/opmax run
 # Idle BLAS threads would otherwise spin on the cores that the other test processes need.
 PYTEST := OPENBLAS_THREAD_TIMEOUT=4 $(BIN)/pytest -q -n $(JOBS) --dist worksteal
@@ -36,9 +36,9 @@ lint: $(TOOLS)
 	$(BIN)/mypy
 
 data: $(READY)  # All that the tests and the benchmark can use.
-	$(BIN)/opmax data fetch alpha otc elec rfa slashdot epinions
+	$(BIN)/opmax data fetch alpha otc elec rfa slashdot epinions elec-snap
 
-regression: $(READY)  # Both profiles and the fit from scratch, without figures, held to configs/expected.
+regression: $(READY)  # Both settings, the fit and the premise from scratch, without figures, held to configs/expected.
 	rm -rf build/regression
 	for name in $(CHECKED); do $(RUN) configs/$$name.yaml --jobs $(JOBS) --set curve_points=0 \
 		--out build/regression/$$name --reuse build/regression > /dev/null || exit; done
@@ -51,7 +51,8 @@ expectations:  # Accept the tables in results/ as the expected ones.
 # Tables 1 and 2 and the comparison come first. JOBS configs run at a time, so that one computes
 # while another draws, but the timings have the machine to themselves.
 reproduce: $(READY)
-	$(MAKE) -s -j $(JOBS) run-iop run-eop run-eop-ablation run-iop-ablation run-eop-nearest
+	$(MAKE) -s -j $(JOBS) run-iop run-eop run-eop-ablation run-iop-ablation run-eop-nearest \
+		run-eop-premise run-iop-premise
 	$(BIN)/opmax compare results
 	$(RUN) configs/timing.yaml
 	$(MAKE) -s -j $(JOBS) run-eop-sweep run-certify run-eop-readings run-iop-readings

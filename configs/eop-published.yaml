@@ -1,7 +1,8 @@
-# eop.yaml with the two switches that apply to EOP, and the released scripts' SEOP beside ours.
+# The adjusted setting: eop.yaml with the two switches that apply to EOP. Despite this file's name,
+# the paper does not state them. The released script's SEOP stands beside ours.
 version: 1
 problem: eop
-title: Table 2 under the published profile
+title: Table 2 in the adjusted setting
 datasets:
   - alpha
   - otc

@@ -1,7 +1,8 @@
-# iop.yaml with the three switches that bring it nearest to the printed Table 1.
+# The adjusted setting: iop.yaml with three switches that bring it nearer to the printed Table 1.
+# Despite this file's name, the paper does not state them.
 version: 1
 problem: iop
-title: Table 1 under the published profile
+title: Table 1 in the adjusted setting
 datasets:
   - alpha
   - otc

@@ -81,12 +81,16 @@ def run_config(
         folder = Path("results", grid.name) if out is None else Path(out)
         _check_folder(folder, grid)
         with running(grid, folder, jobs, scheduler, reuse) as results:
-            # Matplotlib is large, so it waits till now.
-            from opmax.report.drawn_files import drawn_files
-
-            files = drawn_files(results, folder.resolve().name) | results.files()
-            store_run(folder, results.manifest, files)
+            store_run(folder, results.manifest, _drawn(results, folder) | results.files())
     return results, folder
+
+
+def _drawn(results: Results, folder: Path, width: float | None = None) -> dict[str, bytes]:
+    # Matplotlib is large, so it waits till now.
+    from opmax.paper.single_run import sections_about_paper
+    from opmax.report.drawn_files import drawn_files
+
+    return drawn_files(results, folder.resolve().name, sections_about_paper(results), width)
 
 
 def _check_folder(folder: Path, grid: Grid) -> None:
@@ -106,14 +110,14 @@ def _check_folder(folder: Path, grid: Grid) -> None:
 
 def redraw(folder: Path, width: float | None = None) -> Path:
     """Redraw a run's folder, or a reproduction's, from its CSV files. Returns the page."""
+    from opmax.paper.page import page_files
     from opmax.paper.reproduction import PROFILES, missing_runs, read_reproduction
-    from opmax.report.drawn_files import drawn_files
 
     if (folder / MANIFEST).exists() or missing_runs(folder, PROFILES):
-        files = drawn_files(read_results(folder), folder.resolve().name, width)
+        files = _drawn(read_results(folder), folder, width)
     elif width is not None:
         raise OpmaxError(f"--width is for one run's folder, such as {folder / 'eop'}. Give that.")
     else:
-        files = read_reproduction(folder).drawn_files()
+        files = page_files(read_reproduction(folder))
     store_beside(folder, files)
     return folder / "report.html"

@@ -33,7 +33,8 @@ def pytest_collection_modifyitems(config, items):
 @pytest.fixture
 def blank_pictures(monkeypatch):
     """For tests of a run's numbers and files, which would spend most of their time on drawing."""
-    monkeypatch.setattr("opmax.report.drawn_files.render", lambda draw, *kinds: [b"-"] * len(kinds))
+    for module in ("report.drawn_files", "paper.single_run"):
+        monkeypatch.setattr(f"opmax.{module}.render", lambda draw, *kinds: [b"-"] * len(kinds))
 
 
 def _missing(reason, required):

@@ -59,7 +59,9 @@ def run(
 
     load_plugins(plugin)
     results, folder = run_config(config, out, parse_overrides(settings), jobs, scheduler, reuse)
-    echo("\n\n".join(map(as_text, results_tables(results))))
+    from opmax.paper.single_run import tables_about_paper  # It would delay the first run.
+
+    echo("\n\n".join(map(as_text, [*results_tables(results), *tables_about_paper(results)])))
     log.info("Wrote %s and the files beside it.", folder / "report.html")
 
 
@@ -153,7 +155,8 @@ def compare(folder: Path, jobs: int) -> None:
     from opmax.experiments.config.file import shipped_configs
     from opmax.experiments.results.folder import MANIFEST
     from opmax.experiments.results.ownership import claim, store_beside
-    from opmax.paper.comparison_tables import claims_table, comparison_tables, readings_table, tally
+    from opmax.paper.premise import premise_table
+    from opmax.paper.printed_tables import comparison_beside_paper
     from opmax.paper.reproduction import (
         FURTHER,
         PROFILES,
@@ -161,6 +164,7 @@ def compare(folder: Path, jobs: int) -> None:
         missing_runs,
         read_reproduction,
     )
+    from opmax.paper.verdict import claims_table, verdict
     from opmax.report.display import as_text
     from opmax.workflow import run_config
 
@@ -179,12 +183,13 @@ def compare(folder: Path, jobs: int) -> None:
             if name in PROFILES:
                 raise
             log.warning(
-                "%s\nThe comparison goes on without its ranges and nearest settings.", error
+                "%s\nThe comparison goes on without the premise, the ranges and the fits.", error
             )
             break
     found = read_reproduction(folder)
     store_beside(folder, found.files())
-    tables = [*comparison_tables(found.comparison), claims_table(found.claims)]
-    tables += [] if found.readings is None else [readings_table(found.readings)]
-    echo("\n\n".join([*map(as_text, tables), tally(found.comparison)]))
+    tables = [*comparison_beside_paper(found.comparison), claims_table(found.claims, in_full=False)]
+    tables += [] if found.premise.empty else [premise_table(found.premise)]
+    sentences = "\n".join(verdict(found.comparison, found.claims, found.premise))
+    echo("\n\n".join([*map(as_text, tables), sentences]))
     log.info("Wrote %s and the files beside it.", folder / "comparison.csv")

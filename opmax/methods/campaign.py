@@ -251,7 +251,8 @@ def make_plan(problem: Problem, choice: str | Function, rng: Generator | int | N
 def plans_nest(method: Method, campaign: Campaign) -> bool:
     """Whether the plan for a budget is the start of the plan for any larger one."""
     is_usual = method.accounting == Method.accounting and campaign.costs is None
-    return method.nests and is_usual and not (campaign.robust and method in OWN.values())
+    is_own = method.function in (own.function for own in OWN.values())
+    return method.nests and is_usual and not (campaign.robust and is_own)
 
 
 def budgeted(problem: Problem) -> Problem:

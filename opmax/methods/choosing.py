@@ -18,13 +18,18 @@ from opmax.methods.seop.greedy import greedy_pins
 from opmax.methods.siop import Ranking, optimal_moves
 from opmax.methods.state import CampaignState, are_positions, plan_from
 from opmax.methods.stopping import or_best_single
+from opmax.model.dynamics import system_for
+from opmax.model.simpler import simpler_network
+from opmax.registry import Function
 
 # Users' methods return one of the first two.
 Choice = ArrayLike | CampaignState | Ranking | Plan
 
 
-def siop_moves(problem: Problem, rng: Generator) -> Choice:
+def siop_moves(problem: Problem, rng: Generator, ignore: str | None = None) -> Choice:
     """SIOP, or what stands in for it under the campaign's options."""
+    if ignore is not None:
+        return _choice_ignoring(ignore, problem, rng, siop_moves)
     if problem.campaign.robust:
         return robust_plan(problem, lambda one: score(one, *optimal_moves(one, one.slopes)))
     if problem.objective is None:
@@ -34,13 +39,25 @@ def siop_moves(problem: Problem, rng: Generator) -> Choice:
     return optimal_plan(problem, problem.objective)
 
 
-def seop_pins(problem: Problem, rng: Generator) -> Choice:
+def seop_pins(problem: Problem, rng: Generator, ignore: str | None = None) -> Choice:
     """SEOP, or what stands in for it under the campaign's options."""
+    if ignore is not None:
+        return _choice_ignoring(ignore, problem, rng, seop_pins)
     if problem.campaign.robust:
         return robust_plan(problem, lambda one: or_best_single(one, greedy_pins))
     if problem.needs_state:
         return or_best_single(problem, lazy_greedy_plan)
     return or_best_single(problem, greedy_pins)  # The paper's Algorithm 2.
+
+
+def _choice_ignoring(ignore: str, problem: Problem, rng: Generator, choose: Function) -> Choice:
+    """The picks that are made for a simpler network, to be scored on the true one."""
+    network = simpler_network(problem.network, ignore)
+    simpler = replace(problem, network=network, system=system_for(network, problem.campaign))
+    choice = choose(simpler, rng)
+    if isinstance(choice, Plan):
+        return Ranking(choice._steps.nodes, choice._steps.settings)
+    return choice
 
 
 def plan_by(method: Method, problem: Problem, rng: Generator) -> Plan:

@@ -1,9 +1,14 @@
 """The paper itself, and how our runs compare with it.
 
-algorithms.py                           Algorithms 1 and 2, as the paper states them
-published.py                            the printed figures
-reproduction.py                         the runs of a reproduction: start here for the comparison
-comparison.py, claims.py, readings.py   the verdicts
-nearness.py                             ranges of one repeat, and the nearest settings
-comparison_tables.py, pictures.py       the same, ready to show
+algorithms.py               Algorithms 1 and 2, as the paper states them
+published.py                the printed figures
+reproduction.py             the runs of a reproduction: start here for the comparison
+comparison.py               a verdict on each printed value
+claims.py                   the claims and their rules, which checks.py applies to evidence.py
+indices.py                  what some claims need to know about the networks themselves
+premise.py                  whether signs, directions and weights matter
+nearness.py, readings.py    the search for the missing settings
+page.py                     the page, from verdict.py, printed_tables.py, appendix_tables.py
+                            and pictures.py
+single_run.py               what the page of one run says about the paper
 """

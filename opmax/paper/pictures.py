@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from opmax.paper.comparison_tables import printed_heading, printed_value
+from opmax.paper.appendix_tables import printed_value
 from opmax.paper.published import BEYOND, TOLERANCE, column_of
 from opmax.report.canvas import COLOURS, line_styles
-from opmax.report.display import dataset_title
+from opmax.report.display import dataset_title, method_title
 from opmax.report.figures import OPINION_STYLES
 
 # Each setting's name, its marker, and how far below the middle of its row it is drawn.
 _SETTINGS: dict[str, tuple[str, dict[str, Any], float]] = {
     "described": ("as described", {"color": COLOURS[0], "marker": "o"}, -0.24),
-    "published": ("with switches", {"color": COLOURS[1], "marker": "s"}, 0),
+    "published": ("adjusted", {"color": COLOURS[1], "marker": "s"}, 0),
     "nearest": ("nearest fit", {"color": "black", "marker": "D", "markerfacecolor": "white"}, 0.24),
 }
 _TICKS = {0.25: "¼", 0.5: "½", 1: "the paper's", 2: "2×", 4: "4×", 8: "8×"}
@@ -57,7 +57,8 @@ def cells_figure(comparison: pd.DataFrame) -> Figure:
 
 
 def _label(cell: dict[str, Any]) -> str:
-    column = printed_heading(cell["table"], cell["column"]).removesuffix(" benefit")
+    baseline = method_title(cell["column"].removeprefix("vs_"))
+    column = "Benefit" if cell["column"] == "benefit" else f"vs {baseline}"
     return f"{column}, {dataset_title(cell['dataset'])}: {cell['paper']}"
 
 

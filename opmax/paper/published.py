@@ -25,6 +25,8 @@ TABLES = {
 TABLE_NUMBERS = {"iop": 1, "eop": 2}
 # The non-optimized SEOP's time over Algorithm 2's.
 SPEED_UPS = dict(zip(PAPER, (4700, 7300, BEYOND, BEYOND), strict=True))
+ITERATION_MS = dict(zip(PAPER, (13.1, 31.1, 43.9, 93.9), strict=True))
+RFA_SECONDS = 19  # For a budget of 200.
 TOLERANCE = 0.05
 
 

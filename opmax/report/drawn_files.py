@@ -1,6 +1,7 @@
 """Everything that is drawn from a results folder's CSV files."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import yaml
@@ -38,10 +39,13 @@ def section_of(results: Results, drawn: Mapping[str, bytes]) -> Section:
     return Section(title_of(results), "", results_tables(results), pictures, details)
 
 
-def drawn_files(results: Results, name: str, width: float | None = None) -> dict[str, bytes]:
+def drawn_files(
+    results: Results, name: str, opening: list[Section], width: float | None = None
+) -> dict[str, bytes]:
     """The derived tables, the figures and the page, by file name.
 
-    LaTeX labels start with `name`, and `width` is that of the figures, in inches.
+    LaTeX labels start with `name`, and `width` is that of the figures, in inches. The page starts
+    with the `opening` sections.
     """
     files = {"table.tex": as_latex(results_tables(results), [name, f"{name}-times"])}
     captions = {}
@@ -51,7 +55,12 @@ def drawn_files(results: Results, name: str, width: float | None = None) -> dict
         captions[drawing.name] = drawing.caption
     if captions:
         files["figures.tex"] = figures_as_latex(captions, name, width)
-    sections = [section_of(results, files)]
+    own = section_of(results, files)
+    if opening:  # It needs a heading then.
+        own = replace(
+            own, title="The run in full", tables=[replace(own.tables[0], title=""), *own.tables[1:]]
+        )
+    sections = [*opening, own]
     for stem, heading, tables in _further_tables(results):
         sections.append(Section(heading, tables=tables))
         if stem:

@@ -111,24 +111,37 @@ def _of_curves(results: Results, width: float | None) -> Iterator[Drawing]:
         return
     curves, rest = _first_datasets(results.curves, MOST_DATASETS)
     last = {axis: curves[curve_axis(axis)].iloc[-1] for axis in results.axes}
-    for axis, value in last.items():
-        curves = curves[curves[curve_axis(axis)] == value]
-    if "benefit_high" in curves and curves["benefit_high"].notna().any():
-        rest += " Bands are 95% intervals for the mean."
+    curves = _curves_at(curves, last)
     if last:
         rest += f" The settings are {_place_in_words(results, last)}."
+    has_bands = "benefit_high" in curves and curves["benefit_high"].notna().any()
+    bands = " Bands are 95% intervals for the mean." if has_bands else ""
     methods = results.config["methods"]
     ours = curves[curves["method"] == methods[0]]
     about = (
         f"{method_title(methods[0])}: the overall opinion, and the benefit of one more unit of "
-        f"budget.{rest}{_nesting_note(results, methods[:1])}"
+        f"budget.{bands}{rest}{_nesting_note(results, methods[:1])}"
     )
     yield Drawing("curves", about, partial(_performance_figure, results, ours, width))
     about = (
         "Every method's benefit, averaged over the opinion sets and the repeats."
-        f"{rest}{_nesting_note(results, methods)}"
+        f"{bands}{rest}{_nesting_note(results, methods)}"
     )
     yield Drawing("methods", about, partial(_methods_figure, results, curves, width))
+    if results.first_draw is not None:
+        single = _curves_at(_first_datasets(results.first_draw, MOST_DATASETS)[0], last)
+        about = (
+            f"{method_title(methods[0])} on one draw from each opinion set: the overall opinion "
+            "(solid lines, left axis), and the benefit of one more unit of budget (dotted lines, "
+            f"right axis).{rest}{_nesting_note(results, methods[:1])}"
+        )
+        yield Drawing("first_draw", about, partial(_first_draw_figure, single, width))
+
+
+def _curves_at(curves: pd.DataFrame, place: dict[str, str]) -> pd.DataFrame:
+    for axis, value in place.items():
+        curves = curves[curves[curve_axis(axis)] == value]
+    return curves
 
 
 def _nesting_note(results: Results, methods: list[str]) -> str:
@@ -152,6 +165,29 @@ def _performance_figure(results: Results, curves: pd.DataFrame, width: float | N
     styles = dict(zip(names, line_styles(names, OPINION_STYLES), strict=True))
     columns = {"overall": "Overall opinion", "unit_benefit": "Unit benefit"}
     return _curve_panels(results, curves, "opinions", columns, styles, width)
+
+
+def _first_draw_figure(curves: pd.DataFrame, width: float | None) -> Figure:
+    """As the paper's Figures 4 and 5. Means would hide how far apart single draws start."""
+    names = list(curves["opinions"].unique())
+    styles = dict(zip(names, line_styles(names, OPINION_STYLES), strict=True))
+    groups = [group for _, group in curves.groupby("dataset", sort=False)]
+    usual_width = 7.2 if len(groups) > 1 else 5.6
+    figure, stacks = panels(len(groups), 1, 1.7 if width else 2.2, width or usual_width, least=3)
+    lines = {}
+    for group, heading, (left,) in zip(groups, dataset_headings(curves), stacks, strict=True):
+        right = left.twinx()
+        for turn, (name, own) in enumerate(group.groupby("opinions", sort=False)):
+            style = styles[name] | {"linestyle": "-", "markevery": (0.05 * turn, 0.3)}
+            (lines[name],) = left.plot(own["budget"], own["overall"], **style)
+            right.plot(own["budget"], own["unit_benefit"], ":", color=style["color"], linewidth=1)
+        left.set(title=heading, xlabel="Budget", ylabel="Overall opinion")
+        left.set_xlim(0, group["budget"].max() or 1)
+        right.set(ylabel="Unit benefit", ylim=(min(0, right.dataLim.y0), None))
+        right.grid(visible=False)
+        right.spines["right"].set_visible(True)
+    legend_on_top(figure, list(lines.values()), list(lines))
+    return figure
 
 
 def _methods_figure(results: Results, curves: pd.DataFrame, width: float | None) -> Figure:

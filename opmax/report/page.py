@@ -30,6 +30,7 @@ def as_html(
     sections: list[Section],
     opening: dict[str, bytes] | None = None,
     warnings: Sequence[str] = (),
+    warnings_title: str = "Before you decide",
 ) -> bytes:
     """The page, with any `opening` pictures. It has no script, and asks the network for nothing."""
     environment = jinja2.Environment(
@@ -38,6 +39,11 @@ def as_html(
     environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
     template = environment.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))
     page = template.render(
-        title=title, lead=lead, sections=sections, opening=opening or {}, warnings=warnings
+        title=title,
+        lead=lead,
+        sections=sections,
+        opening=opening or {},
+        warnings=warnings,
+        warnings_title=warnings_title,
     )
     return page.encode(errors="xmlcharrefreplace")

@@ -7,10 +7,6 @@ import pytest
 
 import opmax
 from opmax.datasets.catalog import PAPER
-from opmax.datasets.wiki import read_elections
-from opmax.formats.networks.read import network_of
-from opmax.formats.source import Source
-from opmax.options import Reading
 from tests.conftest import cli, edges_of
 
 # With each opinion the sine of its node's label, and a budget of 200. For each network: nodes,
@@ -77,14 +73,12 @@ def test_the_certificate_proves_most_of_the_optimum(name, real):
     assert (0.9 if name == "rfa" else 0.95) <= plan.guarantee < 1
 
 
-def test_the_real_votes_in_the_dumps_format_give_the_papers_graph(sample_file):
-    lines = ["# Wikipedia elections"]
-    for row in sample_file("wikielec_all_nonneutral_votes.txt").read_text().splitlines():
-        voter, candidate, vote = row.split()
-        lines += ["E\t1", f"U\t{candidate}\tx", f"V\t{vote}\t{voter}\t2004-09-14 16:26:00\ty", ""]
-    source = Source("dump", "\r\n".join(lines).encode())
-    network = network_of(read_elections(source), source, Reading(duplicates="first"))
-    assert (network.n_nodes, network.n_edges, network.n_negative_edges) == REFERENCE["elec"][0]
+def test_the_real_dump_of_the_elections_gives_the_papers_graph(real):
+    dump, papers = real("elec-snap"), real("elec")
+    assert (dump.n_nodes, dump.n_edges, dump.n_negative_edges) == REFERENCE["elec"][0]
+    # The nodes are numbered otherwise, and an index depends on every edge that leads to its node.
+    indices = [np.sort(opmax.contribution_index(network)) for network in (dump, papers)]
+    assert indices[0] == pytest.approx(indices[1], abs=1e-8)
 
 
 def test_the_gephi_file_is_otc(sample_file, real):

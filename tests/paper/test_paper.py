@@ -1,3 +1,4 @@
+import re
 import shutil
 from pathlib import Path
 
@@ -7,12 +8,16 @@ import pytest
 from scipy import stats
 
 import opmax
+from opmax.experiments.config.grid import load_grid
+from opmax.experiments.results.folder import Results, read_results
 from opmax.methods.choosing import plan_by
 from opmax.methods.method_table import OWN
 from opmax.methods.problem import make_problem
 from opmax.methods.variants import switched
 from opmax.options import Campaign as Options
 from opmax.paper import published
+from opmax.paper.printed_tables import run_beside_paper
+from opmax.report.figures import drawings
 from tests.conftest import ROOT, cli, refused, write
 from tests.oracles import Campaign, random_adjacency
 
@@ -123,12 +128,8 @@ def test_the_verdicts_are_computed_from_the_runs(stored):
     )
     assert cells.loc[1, "vs_eo"]["described_difference"].iloc[0] == pytest.approx(0.049)
     assert cells.loc[1, "benefit"]["switches"].iloc[2] == "Elec weights"
-    assert f"{(cells['verdict'] == 'unexplained').sum()} are unexplained" in printed
-    claims = pd.read_csv("results/claims.csv")
-    assert claims[claims["verdict"] != "holds"]["claim"].tolist() == [
-        "SEOP beats every baseline",
-        "IOTS is EOP's best baseline",
-    ]
+    assert f"{(cells['verdict'] == 'unexplained').sum()} do not reproduce" in printed
+    assert "Its methods do not beat every baseline" in printed
 
 
 @pytest.mark.slow
@@ -146,11 +147,56 @@ def test_the_committed_comparison_and_the_readme_follow_from_the_committed_runs(
     cli("check results/iop results/eop results/iop-published results/eop-published")
     cli("report results")
     page = Path("results/report.html").read_text("utf-8")
-    assert (
-        page.index("<h2>Cell by cell")
-        < page.index("<h2>Table 1: ")
-        < page.index("<h2>How near SEOP")
-    )
+    parts = [
+        "18 do not reproduce",
+        "Table 1: ",
+        "Table 3: ",
+        "Figure 5",
+        "<h2>The paper&#39;s claims",
+    ]
+    places = [page.index(part) for part in (*parts, "<h2>Do signs", "<h2>Appendix", "nearest fit")]
+    assert places == sorted(places)
+    assert not re.search(r"published profile|with switches|to &gt;10<", page)
+
+
+@pytest.mark.parametrize(
+    ("changes", "beside"),
+    [
+        ({}, ["Alpha", "OTC", "Elec", "Rfa"]),
+        ({"title": "Mine", "curve_points": 0, "details": True}, ["Alpha", "OTC", "Elec", "Rfa"]),
+        ({"datasets.elec.weight_scale": 10}, ["Alpha", "OTC", "Rfa"]),
+        ({"budget": 25}, None),
+        ({"trust_sum": "row"}, None),
+        ({"opinions": "uniform"}, None),
+        ({"methods.siop.ignore": "sign"}, None),
+    ],
+    ids=str,
+)
+def test_a_run_stands_beside_the_paper_only_where_it_has_the_shipped_settings(changes, beside):
+    results = read_results(ROOT / "results/iop")
+    results.manifest["config"] = load_grid("iop", changes).resolved
+    table = run_beside_paper(results)
+    assert (table and [row[0].text for row in table.rows]) == beside
+
+
+@pytest.mark.usefixtures("blank_pictures")
+def test_the_terminal_and_the_page_of_table_1_show_the_papers_values(real):
+    real("elec")
+    printed = cli("run iop --set datasets=elec --set methods=siop,eo --set curve_points=0").stdout
+    assert re.search(r"1,163.3 \[paper: 589.9\] +3.38x \[paper: 2.21x\]", printed)
+    assert "paper: 589.9" in Path("results/iop/report.html").read_text("utf-8")
+
+
+def test_figures_4_and_5_show_single_draws_on_two_axes():
+    results = read_results(ROOT / "results/iop")
+    (drawing,) = (it for it in drawings(results) if it.name == "first_draw")
+    figure = drawing.draw()
+    left, right = figure.axes[0], figure.axes[4]
+    assert (left.get_ylabel(), right.get_ylabel()) == ("Overall opinion", "Unit benefit")
+    assert right in left.get_shared_x_axes().get_siblings(left)
+    runs = results.runs.query("dataset == 'alpha' and repeat == 0 and method == 'siop'")
+    ends = np.array([line.get_ydata()[[0, -1]] for line in left.lines])
+    assert ends == pytest.approx(runs[["before", "after"]].to_numpy())
 
 
 def test_the_readmes_tables_are_the_comparisons():
@@ -190,7 +236,6 @@ def test_compare_refuses_a_partial_run_before_it_runs_anything(stored, monkeypat
 
 
 def test_a_reading_is_adopted_only_if_it_explains_a_whole_column():
-    from opmax.experiments.results.folder import Results
     from opmax.paper.readings import try_readings
 
     def made_up(problem, first):

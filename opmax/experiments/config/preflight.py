@@ -15,6 +15,7 @@ from opmax.methods.objectives.quadratic import is_plain
 from opmax.methods.problem import check_campaign
 from opmax.model.distributions import BUILT_IN, distribution_for, sample_opinions
 from opmax.model.network import Network
+from opmax.model.simpler import check_ignored
 from opmax.option_spec import options_of
 from opmax.options import Campaign
 from opmax.registry import check_parameters, name_of
@@ -47,6 +48,8 @@ def check_settings(settings: Settings, locate: Callable[[str], Path]) -> None:
         check_method(method, settings.campaign())
         if method.parameters or not method.is_built_in:
             check_parameters(method.name, imported(method.function), method.parameters)
+        if method.is_built_in and method.parameters.get("ignore") is not None:
+            check_ignored(method.parameters["ignore"])
     for file in files_of(settings):
         if not split_place(locate(file))[0].exists():
             raise OpmaxError(

@@ -37,7 +37,7 @@ def _by_cell(planned: Planned) -> list[Planned]:
 
 def gather(manifest: dict[str, Any], planned: Planned, outcomes: dict[str, Outcome]) -> Results:
     """The runs, their summary and their mean curves, for every point of the grid."""
-    runs, tables, curves = [], [], []
+    runs, tables, curves, first_draws = [], [], [], []
     for group in _by_cell(planned):
         cell = group[0].cell
         names = pd.DataFrame([entry.task.run for entry in group])
@@ -47,7 +47,10 @@ def gather(manifest: dict[str, Any], planned: Planned, outcomes: dict[str, Outco
         tables.append(_table_rows(cell, frame))
         if cell.settings.curve_points:
             place = {curve_axis(axis): value for axis, value in cell.place.items()}
-            curves.append(_curves(cell, names.join(found)).assign(**place))
+            whole = names.join(found)
+            curves.append(_curves(cell, whole).assign(**place))
+            first = whole[(whole["repeat"] == 0) & (whole["method"] == cell.settings.methods[0])]
+            first_draws.append(_curves(cell, first).loc[:, :"unit_benefit"].assign(**place))
     _remark_on(planned, outcomes)
     has_details = planned[0].task.details
     return Results(
@@ -55,6 +58,7 @@ def gather(manifest: dict[str, Any], planned: Planned, outcomes: dict[str, Outco
         table=_one_frame(tables),
         runs=_one_frame(runs),
         curves=_one_frame(curves) if curves else None,
+        first_draw=_one_frame(first_draws) if curves else None,
         datasets=dataset_rows(planned),
         picks=pick_rows(planned, outcomes) if has_details else None,
         draws=draw_rows(planned, outcomes) if has_details else None,

@@ -21,7 +21,7 @@ FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
 # A new layout gets a new file name, so that every release leaves the others' journals alone.
 JOURNAL = ".opmax/runs-v1.log"
-FRAMES = ("runs", "table", "curves", "datasets", "picks", "draws")
+FRAMES = ("runs", "table", "curves", "first_draw", "datasets", "picks", "draws")
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,7 @@ class Results:
     table: pd.DataFrame
     runs: pd.DataFrame | None = None
     curves: pd.DataFrame | None = None
+    first_draw: pd.DataFrame | None = None  # The first method's curves in the first repeat.
     datasets: pd.DataFrame | None = None
     picks: pd.DataFrame | None = None
     draws: pd.DataFrame | None = None  # It is large, and never read back.
@@ -89,7 +90,8 @@ def file_names(config: dict[str, Any], axes: list[str]) -> list[str]:
         if len(config["methods"]) > 1:
             frames.append("pairs")
         if config.get("curve_points") not in (0, [0]):
-            frames, figures = [*frames, "curves"], [*figures, "curves", "methods"]
+            frames += ["curves", "first_draw"]
+            figures += ["curves", "methods", "first_draw"]
     pictures = [f"{name}.{kind}" for name in figures for kind in ("png", "pdf")]
     latex = [f"{name}.tex" for name in frames if name in ("table", "pairs", "benefits", "datasets")]
     latex += ["figures.tex"] if figures else []
@@ -137,15 +139,16 @@ def without_folders(value: Any, is_path: bool = False) -> Any:
     return PurePath(value).name if is_path and isinstance(value, str) else value
 
 
+def differs(stored: Any, wanted: Any) -> bool:
+    """Whether a value of a stored config is another than the one that is wanted."""
+    if isinstance(stored, dict) and isinstance(wanted, dict):
+        # An earlier release did not store the keys that came later.
+        return any(differs(value, wanted.get(key)) for key, value in stored.items())
+    return stored != wanted
+
+
 def changed_keys(results: Results, grid: Grid) -> list[str]:
     """The keys in which the config behind `results` differs from `grid`."""
-
-    def differs(stored: Any, wanted: Any) -> bool:
-        if isinstance(stored, dict) and isinstance(wanted, dict):
-            # An earlier release did not store the keys that came later.
-            return any(differs(value, wanted.get(key)) for key, value in stored.items())
-        return stored != wanted
-
     wanted = without_folders(grid.resolved)
     return [
         key
@@ -188,15 +191,16 @@ def read_results(folder: Path) -> Results:
         "datasets": ["dataset", *NetworkStatistics._fields],
         "picks": ["dataset", "opinions", "repeat", "method", "node", *axes],
     }
+    needed["first_draw"] = needed["curves"]
     written = set(file_names(config, axes))
-    if "details" not in config:  # Its release wrote no such file, so one of that name is a user's.
-        written.remove("datasets.csv")
+    if "details" not in config:  # Its release wrote neither, so such a file is a user's.
+        written -= {"datasets.csv", "first_draw.csv"}
     frames = {}
     for name, columns in needed.items():
         path = folder / f"{name}.csv"
         if name == "table" or (path.name in written and path.exists()):
             text = ["dataset", "opinions", "method", "node"]
-            text += map(curve_axis, axes) if name == "curves" else axes
+            text += map(curve_axis, axes) if name in ("curves", "first_draw") else axes
             frames[name] = frame = read_csv(path, text)
             if frame.empty:
                 is_sound = name == "picks"  # It may be that no pick gains.

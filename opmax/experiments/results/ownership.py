@@ -22,6 +22,9 @@ _LOOKS = {
     "pairs.csv": rb'"?dataset\W+method\W+benefit\W+lead\W+lead_low',
     "benefits.csv": rb'"?dataset\W+opinions\W+method\W+benefit\W+benefit_low',
     "datasets.csv": rb'"?dataset\W+nodes\W+edges\W+negative_edges\W+returned_share',
+    "first_draw.csv": rb'"?dataset\W+opinions\W+method\W+budget\W+overall',
+    "premise.csv": rb'"?dataset\W+problem\W+ignore\W+kept',
+    "indices.csv": rb'"?dataset\W+profile\W+least\W+largest',
     ".csv": rb'"?(dataset|table"?,"?(column|setting)|claim"?,"?profile)"?,',
     ".tex": rb"% Needs \\usepackage\{(booktabs|graphicx)\}\.",
     ".html": rb'(?s)<!doctype html>.{,200}<link rel="icon" href="data:,">',
@@ -44,9 +47,9 @@ def own_files(folder: Path, names: Iterable[str] = ()) -> set[str]:
         listed = manifest.get("files")
         expected = file_names(manifest["config"], manifest["axes"])
     else:
-        expected = ["comparison.csv", "claims.csv", "readings.csv"]
+        expected = ["comparison.csv", "claims.csv", "readings.csv", "premise.csv", "indices.csv"]
         if any(folder.glob(f"*/{MANIFEST}")):
-            expected += ["report.html", "cells.png", "budget.png"]
+            expected += ["report.html", "cells.png", "budget.png", "premise.png"]
     with suppress(OSError):
         pending = (folder / PENDING).read_bytes().decode(errors="replace").split()
 

@@ -15,8 +15,8 @@ from opmax.formats.export import read_csv
 
 Cells = dict[tuple[str, str], float]
 # Keys that change no cell, or only which cells there are.
-_HARMLESS = {"title", "curve_points", "solver", "certify", "time_limit", "timed"}
-_HARMLESS |= {"details", "methods", "datasets"}
+HARMLESS_KEYS = {"title", "curve_points", "solver", "certify", "time_limit", "timed"}
+HARMLESS_KEYS |= {"details", "methods", "datasets"}
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def expectations_for(results: Results) -> Path:
     # A config may have expectations for the other problem too.
     other = path.with_stem(f"{name}-{problem}")
     overrides = {"problem": problem} if other.is_file() else {}
-    if changed := sorted(set(changed_keys(results, load_grid(config, overrides))) - _HARMLESS):
+    if changed := sorted(set(changed_keys(results, load_grid(config, overrides))) - HARMLESS_KEYS):
         raise OpmaxError(
             f"This run differs from the shipped {name} in {', '.join(changed)}, "
             f"so its expectations do not apply. {remedy}"

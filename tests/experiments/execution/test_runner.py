@@ -35,6 +35,7 @@ def test_a_run_writes_files_that_agree_with_each_other(problem, others):
         "runs.csv", "table.csv", "table.tex", "curves.csv", "manifest.json", "report.html",
         "curves.png", "curves.pdf", "methods.png", "methods.pdf", "pairs.csv", "pairs.tex",
         "benefits.csv", "benefits.tex", "datasets.csv", "datasets.tex", "figures.tex",
+        "first_draw.csv", "first_draw.png", "first_draw.pdf",
     }  # fmt: skip
     runs, table, curves = (pd.read_csv(f"out/{name}.csv") for name in ("runs", "table", "curves"))
     assert ",".join(runs) == "dataset,opinions,repeat,method,budget,before,after,benefit"
@@ -134,8 +135,8 @@ def test_a_rerun_removes_what_it_no_longer_draws_and_a_failed_one_nothing():
     assert snapshot("out") == before
     cli("run", QUICK, "--out out")
     assert set(before) - set(snapshot("out")) == {
-        f"{n}.{k}" for n in ("curves", "methods") for k in ("png", "pdf")
-    } | {"curves.csv", "figures.tex"}
+        f"{n}.{k}" for n in ("curves", "methods", "first_draw") for k in ("png", "pdf")
+    } | {"curves.csv", "first_draw.csv", "figures.tex"}
 
 
 def test_outputs_never_replace_inputs_or_a_newer_releases_results():
