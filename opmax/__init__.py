@@ -11,13 +11,13 @@ from opmax.errors import OpmaxError
 from opmax.version import __version__
 
 if TYPE_CHECKING:
+    from opmax.analysis.stress import Stress, stress
     from opmax.datasets.generator import generate_network
     from opmax.datasets.load import load_network
-    from opmax.methods.campaign import seop, siop
+    from opmax.methods.api import seop, siop
     from opmax.methods.method_table import register_method
     from opmax.methods.plan import Plan
     from opmax.methods.problem import Problem
-    from opmax.methods.robustness import Stress, stress
     from opmax.model.distributions import register_distribution, sample_opinions
     from opmax.model.dynamics import contribution_index, equilibrium, measures, rank
     from opmax.model.estimation import Estimate, estimate_opinions
@@ -51,11 +51,11 @@ __all__ = [
 _HOMES = {
     "datasets.generator": ["generate_network"],
     "datasets.load": ["load_network"],
-    "methods.campaign": ["seop", "siop"],
+    "methods.api": ["seop", "siop"],
     "methods.method_table": ["register_method"],
     "methods.plan": ["Plan"],
     "methods.problem": ["Problem"],
-    "methods.robustness": ["Stress", "stress"],
+    "analysis.stress": ["Stress", "stress"],
     "model.distributions": ["register_distribution", "sample_opinions"],
     "model.dynamics": ["contribution_index", "equilibrium", "measures", "rank"],
     "model.estimation": ["Estimate", "estimate_opinions"],

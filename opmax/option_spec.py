@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, fields
 from numbers import Real
 from typing import Any, Literal
 
-from opmax.errors import OpmaxError, quoted, suggest
+from opmax.errors import OpmaxError
+from opmax.wording import quoted, suggest
 
 # Far beyond any real price or weight, and far from overflow when multiplied together.
 LARGEST = 1e100

@@ -11,8 +11,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
-from opmax.errors import OpmaxError, quoted
+from opmax.errors import OpmaxError
 from opmax.option_spec import check_options, flag_name, number, option, options_of
+from opmax.wording import quoted
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

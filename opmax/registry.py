@@ -6,7 +6,8 @@ from collections.abc import Callable, Collection, Mapping
 from importlib.metadata import entry_points
 from typing import Any
 
-from opmax.errors import OpmaxError, quoted, raise_if_memory, suggest
+from opmax.errors import OpmaxError, raise_if_memory
+from opmax.wording import quoted, suggest
 
 Function = Callable[..., Any]
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from opmax.errors import OpmaxError, quoted
+from opmax.errors import OpmaxError
 from opmax.experiments.config.advice import advising_keys
 from opmax.experiments.config.grid import Config, Grid, load_grid
 from opmax.experiments.config.preflight import files_of
@@ -20,6 +20,7 @@ from opmax.experiments.results.folder import (
 )
 from opmax.experiments.results.ownership import claim, store_beside, store_run
 from opmax.formats.output import check_outputs
+from opmax.wording import quoted
 
 
 def run(
@@ -88,7 +89,7 @@ def run_config(
 def _drawn(results: Results, folder: Path, width: float | None = None) -> dict[str, bytes]:
     # Matplotlib is large, so it waits till now.
     from opmax.paper.single_run import sections_about_paper
-    from opmax.report.drawn_files import drawn_files
+    from opmax.report.run.files import drawn_files
 
     return drawn_files(results, folder.resolve().name, sections_about_paper(results), width)
 

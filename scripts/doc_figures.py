@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from opmax import contribution_index, run
 from opmax.report.canvas import render
-from opmax.report.sketch import draw_edges
+from opmax.report.plan.sketch import draw_edges
 from scripts.toy_networks import TOYS, toy
 
 IMAGES = Path("docs/images")

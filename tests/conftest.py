@@ -33,7 +33,7 @@ def pytest_collection_modifyitems(config, items):
 @pytest.fixture
 def blank_pictures(monkeypatch):
     """For tests of a run's numbers and files, which would spend most of their time on drawing."""
-    for module in ("report.drawn_files", "paper.single_run"):
+    for module in ("report.run.files", "paper.single_run"):
         monkeypatch.setattr(f"opmax.{module}.render", lambda draw, *kinds: [b"-"] * len(kinds))
 
 

@@ -10,11 +10,11 @@ import click
 import pandas as pd
 
 from opmax.cli.request import Output
-from opmax.errors import counted
 from opmax.formats.export import csv_bytes, table_bytes
 from opmax.formats.output import write_files
 from opmax.model.network import Network
 from opmax.report.display import Display, Entry, as_text
+from opmax.wording import counted
 
 log = logging.getLogger("opmax")
 
@@ -52,10 +52,10 @@ def answer(
     if out and str(out) != "-" and out not in files:
         files[out] = table_bytes(frame, out)
     if plot:
-        from opmax.report import answer_figures
         from opmax.report.canvas import kind_of, render
+        from opmax.report.plan import figures
 
-        files[plot] = render(lambda: draw(answer_figures), kind_of(plot))[0]
+        files[plot] = render(lambda: draw(figures), kind_of(plot))[0]
     write_files(files)
     for path in files:
         log.info("Wrote %s.", path)

@@ -4,10 +4,10 @@ import numpy as np
 
 from opmax.cli.inputs import LoadedInputs
 from opmax.cli.request import Request
-from opmax.errors import counted
 from opmax.linalg.types import Vector
 from opmax.methods.problem import Problem
 from opmax.options import Campaign
+from opmax.wording import counted
 
 INERT_RESISTANCE = 0.9
 # With a smaller share of the opinions filled in, the fill hardly matters to a plan.

@@ -12,7 +12,8 @@ from typing import Any
 import click
 
 from opmax.cli.limits import adapt_to_memory_limit, is_out_of_memory, memory_advice
-from opmax.errors import OpmaxError, printable
+from opmax.errors import OpmaxError
+from opmax.wording import printable
 
 log = logging.getLogger("opmax")
 

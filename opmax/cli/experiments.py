@@ -6,7 +6,8 @@ import click
 
 from opmax.cli.console import echo, log
 from opmax.cli.flags import PLUGIN, load_plugins
-from opmax.errors import OpmaxError, counted, listed
+from opmax.errors import OpmaxError
+from opmax.wording import counted, listed
 
 PLACE = click.Path(path_type=Path)
 jobs_option = click.option(
@@ -54,7 +55,7 @@ def run(
     """
     from opmax.experiments.config.file import parse_overrides
     from opmax.report.display import as_text
-    from opmax.report.tables import results_tables
+    from opmax.report.run.tables import results_tables
     from opmax.workflow import run_config
 
     load_plugins(plugin)

@@ -8,9 +8,9 @@ from typing import Any
 
 import click
 
-from opmax.errors import quoted
 from opmax.option_spec import MISSING, Option, flag_name, options_of
 from opmax.options import HEADINGS, OTHER, NodeFile
+from opmax.wording import quoted
 
 FILE = click.Path(path_type=Path, allow_dash=True, readable=False)
 _TYPES: dict[str, Any] = {
@@ -31,7 +31,7 @@ PLUGIN: dict[str, Any] = {
 def load_plugins(paths: Sequence[Path]) -> None:
     """Do what --plugin says."""
     for path in paths:
-        from opmax.methods.plugins import load_plugin
+        from opmax.methods.plugins.loading import load_plugin
 
         load_plugin(path)
 

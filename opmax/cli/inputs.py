@@ -10,7 +10,7 @@ from opmax.cli.meter import showing_progress
 from opmax.cli.prompts import can_prompt, command_with, prompt
 from opmax.cli.request import Output, Request
 from opmax.datasets.load import network_opener
-from opmax.errors import OpmaxError, printable
+from opmax.errors import OpmaxError
 from opmax.formats.decision import Decider
 from opmax.formats.export import check_table_name
 from opmax.formats.output import check_outputs
@@ -23,6 +23,7 @@ from opmax.model.network import Network, with_names
 from opmax.notes import Note
 from opmax.options import Campaign, NodeFile
 from opmax.runtime.progress import begin
+from opmax.wording import printable
 
 log = logging.getLogger("opmax")
 

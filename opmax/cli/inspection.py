@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 import click
 
 from opmax.cli.request import Request, network_command
-from opmax.errors import OpmaxError, printable
+from opmax.errors import OpmaxError
+from opmax.wording import printable
 
 if TYPE_CHECKING:
     from opmax.cli.inputs import LoadedInputs

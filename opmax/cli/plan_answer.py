@@ -5,19 +5,19 @@ from typing import Any
 
 import pandas as pd
 
+from opmax.analysis.facts import PlanFacts, facts_of
+from opmax.analysis.stress import Stress
 from opmax.cli.answer import answer, figure
 from opmax.cli.console import log, warnings_so_far
 from opmax.cli.inputs import LoadedInputs
 from opmax.cli.meter import showing_progress
 from opmax.cli.request import Request
-from opmax.errors import first_few
 from opmax.formats.export import table_bytes
-from opmax.methods.facts import PlanFacts, facts_of
 from opmax.methods.plan import Plan, comparison_frame
-from opmax.methods.robustness import Stress
 from opmax.options import NodeFile
-from opmax.report import explanation
 from opmax.report.display import as_text
+from opmax.report.plan import explanation
+from opmax.wording import first_few
 
 
 def answer_with_plan(
@@ -62,7 +62,7 @@ def _page(
     picks: pd.DataFrame,
     stress: Stress | None,
 ) -> bytes:
-    from opmax.report.plan_page import Origin, plan_page
+    from opmax.report.plan.page import Origin, plan_page
 
     origin = Origin(
         command=inputs.command,

@@ -41,15 +41,15 @@ def eop(request: Request) -> None:
 
 
 def _plan(kind: Kind, request: Request) -> None:
+    from opmax.analysis.stress import stress
     from opmax.cli.answer import warn_of
     from opmax.cli.cautions import about_plan
     from opmax.cli.inputs import read_inputs
     from opmax.cli.meter import showing_progress
     from opmax.cli.plan_answer import answer_with_plan
-    from opmax.methods.campaign import chosen_method, make_plan
+    from opmax.methods.dispatch import chosen_method, make_plan
     from opmax.methods.outcome import check_reasons
     from opmax.methods.problem import check_campaign, make_problem
-    from opmax.methods.robustness import stress
 
     chosen_method(kind, request.method, request.campaign)
     check_campaign(kind, request.campaign)

@@ -10,7 +10,6 @@ from typing import Any
 
 import click
 
-from opmax.errors import printable
 from opmax.formats.questions import (
     COLUMNS_SHOWN,
     Blank,
@@ -28,6 +27,7 @@ from opmax.formats.questions import (
 from opmax.formats.values.node_rows import ROW
 from opmax.option_spec import MISSING
 from opmax.runtime.progress import begin
+from opmax.wording import printable
 
 _SHAPES = {
     "edgelist": "One tie",

@@ -10,10 +10,11 @@ import click
 
 from opmax.cli.console import log
 from opmax.cli.flags import FILE, PLUGIN, Flag, GroupedCommand, flags_of, load_plugins
-from opmax.errors import OpmaxError, quoted, suggest
+from opmax.errors import OpmaxError
 from opmax.methods.method_table import BUILT_IN, OWN
 from opmax.option_spec import flag_name, options_of
 from opmax.options import CAMPAIGN, MAIN, OTHER, OUTPUT, PLANS, Campaign, NodeFile, Reading
+from opmax.wording import quoted, suggest
 
 
 @dataclass(frozen=True)

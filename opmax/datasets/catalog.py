@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from opmax.datasets.wiki import read_elections, read_requests
-from opmax.errors import OpmaxError, quoted, suggest
+from opmax.errors import OpmaxError
 from opmax.formats.networks.edges import EdgeList
 from opmax.formats.source import Source
 from opmax.options import Duplicates
+from opmax.wording import quoted, suggest
 
 SNAP = "https://snap.stanford.edu/data/"
 AUTHORS = (

@@ -9,7 +9,8 @@ from email.utils import parsedate_to_datetime
 from pathlib import Path
 from typing import BinaryIO
 
-from opmax.errors import OpmaxError, quoted
+from opmax.errors import OpmaxError
+from opmax.wording import quoted
 
 # No named data set is a tenth of this size.
 MAX_BYTES = 2**28

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.sparse import csr_array
 
-from opmax.errors import OpmaxError, quoted, suggest
+from opmax.errors import OpmaxError
 from opmax.linalg.types import Indices
 from opmax.model.communities import BLOCK
 from opmax.model.distributions import generator
@@ -19,6 +19,7 @@ from opmax.model.labels import Numerals
 from opmax.model.network import Network, described
 from opmax.option_spec import number
 from opmax.runtime.memory import require_memory
+from opmax.wording import quoted, suggest
 
 MODELS = ("chung-lu", "er", "ba", "sbm")
 # In Chung-Lu, the share of nodes with degree k falls as k^-EXPONENT, as in real trust networks.

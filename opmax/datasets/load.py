@@ -8,7 +8,7 @@ from dataclasses import replace
 from opmax.datasets import catalog
 from opmax.datasets.cache import fetch
 from opmax.datasets.generator import generate_network
-from opmax.errors import OpmaxError, quoted, suggest
+from opmax.errors import OpmaxError
 from opmax.formats.decision import Decider
 from opmax.formats.networks.objects import edges_of_matrix
 from opmax.formats.networks.read import network_of, read_network
@@ -18,6 +18,7 @@ from opmax.formats.unpacking import read_file, split_place, unpacked
 from opmax.formats.values.matching import check_names
 from opmax.model.network import Network, described
 from opmax.options import Columns, Duplicates, Reading, Recode
+from opmax.wording import quoted, suggest
 
 log = logging.getLogger("opmax")
 DEMO_SIZE = (600, 4000)

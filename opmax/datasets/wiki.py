@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from opmax.errors import counted, quoted
 from opmax.formats.networks.edges import EdgeList
 from opmax.formats.source import Source
+from opmax.wording import counted, quoted
 
 Vote = tuple[int, str, str, str]
 

@@ -8,9 +8,10 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from opmax.errors import OpmaxError, import_extra, printable
+from opmax.errors import OpmaxError, import_extra
 from opmax.formats.tables.cells import guarded, unguarded
 from opmax.formats.tables.containers import SHEET_ROWS
+from opmax.wording import printable
 
 log = logging.getLogger("opmax")
 _OTHER_FORMATS = r"\.(xls[mb]?|ods|tsv|jsonl?|parquet|feather|html?|pdf|png|svg|gz|bz2|xz|zip)"

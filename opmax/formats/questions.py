@@ -12,9 +12,10 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-from opmax.errors import OpmaxError, printable
+from opmax.errors import OpmaxError
 from opmax.option_spec import flag_name, options_of
 from opmax.options import NodeFile, Reading
+from opmax.wording import printable
 
 Options = TypeVar("Options", Reading, NodeFile)
 UNLIMITED = (-math.inf, math.inf)

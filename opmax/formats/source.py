@@ -6,11 +6,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 from typing import Any, TypeVar
 
-from opmax.errors import OpmaxError, listed, printable, quoted
+from opmax.errors import OpmaxError
 from opmax.formats.questions import Choice, Question, Undecided
 from opmax.formats.tables.cells import label_in
 from opmax.notes import Note, notices
 from opmax.runtime.memory import require_memory
+from opmax.wording import listed, printable, quoted
 
 Result = TypeVar("Result")
 MAX_BYTES = 8 * 2**30

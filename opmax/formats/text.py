@@ -4,9 +4,10 @@ import codecs
 import re
 from contextlib import suppress
 
-from opmax.errors import OpmaxError, quoted
+from opmax.errors import OpmaxError
 from opmax.formats.source import Source
 from opmax.formats.tables.containers import is_parquet, is_workbook, parquet_as_csv, sheet_as_csv
+from opmax.wording import quoted
 
 MAX_LINE = 2**20
 _MARKS = (

@@ -14,8 +14,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from opmax.errors import printable, raise_if_memory
+from opmax.errors import raise_if_memory
 from opmax.formats.source import MAX_BYTES, Findings, Source
+from opmax.wording import printable
 
 MOST_LAYERS = 4
 # Real edge lists pack 3 to 20 times. Past this floor, a ratio in the hundreds is a bomb.

@@ -6,7 +6,7 @@ from typing import get_args
 import numpy as np
 from scipy.sparse import csr_array
 
-from opmax.errors import OpmaxError, quoted, suggest
+from opmax.errors import OpmaxError
 from opmax.linalg.bounds import UnsignedBounds
 from opmax.linalg.inverse import Inverse
 from opmax.linalg.krylov import iterate
@@ -14,6 +14,7 @@ from opmax.linalg.types import Indices, Mask, Sparse, Vector
 from opmax.options import Solver
 from opmax.runtime.memory import prepare_allocators
 from opmax.runtime.threads import serial_blas
+from opmax.wording import quoted, suggest
 
 # Up to this many nodes, a direct solve is as quick as any and exact to rounding.
 SMALL = 300

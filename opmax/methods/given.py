@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.random import Generator
 
-from opmax.errors import OpmaxError, counted, first_few
+from opmax.errors import OpmaxError
 from opmax.linalg.types import Indices, Vector
 from opmax.methods.plan import Plan
 from opmax.methods.problem import Problem
@@ -14,6 +14,7 @@ from opmax.methods.scoring import score
 from opmax.model.network import labels_at
 from opmax.model.values import node_places
 from opmax.option_spec import number
+from opmax.wording import counted, first_few
 
 log = logging.getLogger("opmax")
 

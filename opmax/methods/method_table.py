@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from pkgutil import resolve_name
 from typing import Any
 
-from opmax.errors import OpmaxError, quoted
+from opmax.errors import OpmaxError
 from opmax.registry import Function, Registry, name_of
+from opmax.wording import quoted
 
 
 @dataclass(frozen=True)
@@ -51,13 +52,13 @@ def _baseline(name: str, function: str, title: str, style: int, help: str) -> Me
 
 GIVEN = Method("plan", "given:given_plan", "Given plan", 8)
 _IOP = [
-    Method("siop", "choosing:siop_moves", "SIOP", 0, "optimal", nests=True),
+    Method("siop", "dispatch:siop_moves", "SIOP", 0, "optimal", nests=True),
     _baseline("trust", "most_trusted", "Trust", 2, "most trusted"),
     _baseline("io", "most_opposed", "IO", 3, "most opposed in private"),
     _baseline("eo", "most_openly_opposed", "EO", 4, "most opposed in public"),
 ]
 _EOP = [
-    Method("seop", "choosing:seop_pins", "SEOP", 0, "greedy", nests=True),
+    Method("seop", "dispatch:seop_pins", "SEOP", 0, "greedy", nests=True),
     Method("exact", "proofs.exact:optimal_pins", "Exact", 4, "optimal", is_general=False),
     _baseline("io", "most_convinced", "IO", 3, "most in favour"),
     _baseline("iots", "convinced_and_trusted", "IOTS", 2, "in favour and trusted"),

@@ -6,7 +6,7 @@ from scipy.sparse import csr_array
 from opmax.errors import OpmaxError
 from opmax.linalg.system import System
 from opmax.linalg.types import Indices, Vector
-from opmax.methods.objectives.quadratic import is_plain
+from opmax.methods.objective_weights import is_plain
 from opmax.methods.problem import Problem
 from opmax.model.tie_breaking import without_noise
 from opmax.options import Campaign

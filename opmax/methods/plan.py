@@ -273,12 +273,12 @@ class Plan:
         >>> network = opmax.Network.from_scipy([[0, 1], [0, 0]], labels=["fan", "star"])
         >>> opmax.seop(network, [1, -1], budget=1).plot().savefig("plan.png")
         """
-        from opmax.report.notebook import styled_plan_figure
+        from opmax.report.plan.notebook import styled_plan_figure
 
         return styled_plan_figure(self)
 
     def _repr_html_(self) -> str:
-        from opmax.report.notebook import plan_as_html
+        from opmax.report.plan.notebook import plan_as_html
 
         return plan_as_html(self)
 

@@ -11,20 +11,22 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from opmax.errors import OpmaxError, money
+from opmax.errors import OpmaxError
 from opmax.linalg.inverse import Inverse
 from opmax.linalg.system import System
 from opmax.linalg.types import Indices, Mask, Vector
-from opmax.methods.objectives.quadratic import Objective, is_plain, weights_of
+from opmax.methods.objective import Objective
+from opmax.methods.objective_weights import is_plain, weights_of
 from opmax.model.dynamics import audience_unit, audience_weights, system_for
 from opmax.model.network import Network, labels_at
 from opmax.model.tie_breaking import NOISE, without_noise
 from opmax.model.values import node_places, node_values
 from opmax.option_spec import flag_name, options_of
 from opmax.options import Campaign, PerNode
+from opmax.wording import money
 
 if TYPE_CHECKING:
-    from opmax.methods.state import CampaignState
+    from opmax.methods.adaptive.state import CampaignState
 
 Kind = Literal["iop", "eop"]
 
@@ -116,9 +118,9 @@ class Problem:
         >>> opmax.seop(network, [1, -1], budget=1, method=best_one).benefit
         1.0
         """
-        from opmax.methods.objectives.objective_state import ObjectiveMoves, ObjectivePins
-        from opmax.methods.resistance_range import ResistanceChanges
-        from opmax.methods.state import Moves, Pins
+        from opmax.methods.adaptive.objective_state import ObjectiveMoves, ObjectivePins
+        from opmax.methods.adaptive.resistance_range import ResistanceChanges
+        from opmax.methods.adaptive.state import Moves, Pins
 
         if self.objective:
             return (ObjectiveMoves if self.kind == "iop" else ObjectivePins)(self, self.objective)

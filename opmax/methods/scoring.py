@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from opmax.linalg.types import Indices, Vector
-from opmax.methods.objectives.quadratic import Objective
+from opmax.methods.adaptive.state import CampaignState, plan_from
+from opmax.methods.iop.siop import spend
+from opmax.methods.objective import Objective
 from opmax.methods.outcome import internal_after
 from opmax.methods.plan import Plan, Steps, affordable, plan_of
 from opmax.methods.problem import Problem
 from opmax.methods.seop.pinning import pin_all
-from opmax.methods.siop import spend
-from opmax.methods.state import CampaignState, plan_from
 
 
 def score(problem: Problem, nodes: Indices, ends: Vector | None = None) -> Plan:

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from opmax.linalg.types import Mask
-from opmax.methods.lazy_greedy import best_pick
+from opmax.methods.adaptive.lazy_greedy import best_pick
+from opmax.methods.iop.siop import whole_gains
 from opmax.methods.outcome import internal_after, pinned_system
 from opmax.methods.plan import Plan, plan_of
 from opmax.methods.problem import Problem, is_stepwise
 from opmax.methods.scoring import state_after
-from opmax.methods.siop import whole_gains
 from opmax.model.tie_breaking import EQUAL_WITHIN
 
 NOTHING_GAINS = "no further pick gains"

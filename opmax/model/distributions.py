@@ -9,13 +9,14 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from opmax.errors import OpmaxError, quoted, suggest
+from opmax.errors import OpmaxError
 from opmax.linalg.types import Vector
 from opmax.model.communities import communities_of
 from opmax.model.network import Network
 from opmax.model.values import node_values
 from opmax.option_spec import number
 from opmax.registry import Registry, check_parameters, name_of
+from opmax.wording import quoted, suggest
 
 Distribution = Callable[..., ArrayLike]
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from opmax.errors import OpmaxError, counted, first_few, quoted
+from opmax.errors import OpmaxError
 from opmax.linalg.system import System
 from opmax.linalg.types import Mask, Matrix, Sparse, Vector
 from opmax.model.dynamics import system_for
@@ -21,6 +21,7 @@ from opmax.option_spec import number
 from opmax.options import NEIGHBOURS, Campaign, PerNode, Solver
 from opmax.runtime.progress import begin, counting
 from opmax.runtime.threads import serial_blas
+from opmax.wording import counted, first_few, quoted
 
 log = logging.getLogger("opmax")
 # Rounding answers to two decimals leaves a smaller misfit than this.

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from opmax.errors import OpmaxError, quoted
+from opmax.errors import OpmaxError
 from opmax.linalg.types import Indices
+from opmax.wording import quoted
 
 
 class Numerals(Sequence[str]):

@@ -11,11 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array, sparray, spmatrix
 
-from opmax.errors import OpmaxError, counted, import_extra, type_name
+from opmax.errors import OpmaxError, import_extra
 from opmax.linalg.system import System
 from opmax.linalg.types import Indices, Sparse, Vector
 from opmax.model.resistance import with_resistance
 from opmax.options import Duplicates, Reading, Recode, Solver
+from opmax.wording import counted, type_name
 
 if TYPE_CHECKING:
     from networkx import DiGraph, Graph

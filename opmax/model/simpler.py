@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from weakref import WeakKeyDictionary
 
-from opmax.errors import OpmaxError, quoted, suggest
+from opmax.errors import OpmaxError
 from opmax.linalg.types import Sparse
 from opmax.model.network import Network, with_edges
+from opmax.wording import quoted, suggest
 
 
 def _both_ways(adjacency: Sparse) -> Sparse:

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from opmax.errors import OpmaxError, counted, first_few, quoted
+from opmax.errors import OpmaxError
 from opmax.linalg.types import Indices, Vector
 from opmax.model.labels import label_of
 from opmax.model.network import Network
 from opmax.option_spec import LARGEST
 from opmax.options import RESISTANCES
+from opmax.wording import counted, first_few, quoted
 
 RANGES = {"opinion": (-1.0, 1.0), "cost": (0.0, LARGEST), "audience weight": (0.0, LARGEST)}
 RANGES["resistance"] = RESISTANCES

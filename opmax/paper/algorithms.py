@@ -6,7 +6,7 @@ equation numbers are the paper's, and L is its generalized Laplacian, which it w
 This module is for reading, and the tests hold opmax to it. It forms the dense inverse, so it suits
 a few thousand nodes at most. The versions that opmax runs make the same picks without it:
 
-- Algorithm 1 is `optimal_moves` and `spend` in methods/siop.py.
+- Algorithm 1 is `optimal_moves` and `spend` in methods/iop/siop.py.
 - Algorithm 2 is `run_greedy` in methods/seop/greedy.py. It has equations (4) and (7) applied only
   among a short list of nodes, by `pin` and `scores` in methods/seop/tableau.py, where (4) is one
   step of an LU factorization. It then proves that no other node would have been picked.

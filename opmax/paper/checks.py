@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from opmax.datasets.catalog import PAPER
-from opmax.errors import percent
 from opmax.methods.method_table import OWN
 from opmax.model.tie_breaking import EQUAL_WITHIN
 from opmax.paper.evidence import Evidence
 from opmax.paper.published import BEYOND, RFA_SECONDS, SPEED_UPS, TABLES, TOLERANCE
 from opmax.report.display import dataset_title, method_title, ratio
+from opmax.wording import percent
 
 HOLDS, WEAKER, FAILS = "holds", "weaker than printed", "fails"
 # Times on two machines cannot agree to 5%.

@@ -11,10 +11,10 @@ from opmax.paper.printed_tables import comparison_beside_paper, timing_beside_pa
 from opmax.paper.reproduction import Reproduction
 from opmax.paper.verdict import claims_table, failing_claims, rules_table, verdict
 from opmax.report.canvas import render
-from opmax.report.drawn_files import section_of
-from opmax.report.figures import drawings
 from opmax.report.page import Section, as_html
-from opmax.report.tables import results_tables
+from opmax.report.run.figures import drawings
+from opmax.report.run.files import section_of
+from opmax.report.run.tables import results_tables
 
 _TITLE = 'Reproducing "Opinion Maximization in Social Trust Networks" (Xu, Hu, Wu and Liu, 2020)'
 _TABLES = (

@@ -10,7 +10,7 @@ from opmax.paper.appendix_tables import printed_value
 from opmax.paper.published import BEYOND, TOLERANCE, column_of
 from opmax.report.canvas import COLOURS, line_styles
 from opmax.report.display import dataset_title, method_title
-from opmax.report.figures import OPINION_STYLES
+from opmax.report.run.figures import OPINION_STYLES
 
 # Each setting's name, its marker, and how far below the middle of its row it is drawn.
 _SETTINGS: dict[str, tuple[str, dict[str, Any], float]] = {

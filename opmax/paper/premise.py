@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from opmax.errors import percent
 from opmax.experiments.results.folder import Results
 from opmax.experiments.results.summary import ratio_interval, repeats_differ
 from opmax.methods.method_table import OWN
 from opmax.report.canvas import is_leftmost, legend_on_top, line_styles, panels
 from opmax.report.display import Display, Entry, dataset_title
 from opmax.report.page import Section
+from opmax.wording import percent
 
 PREMISE_RUNS = ("iop-premise", "eop-premise")
 IGNORED = {

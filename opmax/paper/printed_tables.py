@@ -5,7 +5,6 @@ from collections.abc import Callable
 import pandas as pd
 
 from opmax.datasets.catalog import PAPER
-from opmax.errors import amount
 from opmax.experiments.config.file import shipped_configs
 from opmax.experiments.config.grid import load_grid
 from opmax.experiments.results.folder import Results, changed_keys, differs, without_folders
@@ -22,7 +21,8 @@ from opmax.paper.published import (
     column_of,
 )
 from opmax.report.display import Display, Entry, dataset_title, method_title, ratio
-from opmax.report.tables import duration
+from opmax.report.run.tables import duration
+from opmax.wording import amount
 
 TONES = {AGREES: "good", SWITCHED: "mixed", UNEXPLAINED: "bad"}
 _AGREEING = 'within 5% of the paper\'s, or past 10 where it prints ">10x"'

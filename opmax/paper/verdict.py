@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from opmax.errors import percent
 from opmax.paper.checks import FAILS, HOLDS, WEAKER
 from opmax.paper.claims import LEADS, NOT_CHECKED
 from opmax.paper.comparison import AGREES, SWITCHED, UNEXPLAINED
 from opmax.report.display import Display, Entry
+from opmax.wording import percent
 
 _TONES = {HOLDS: "good", WEAKER: "mixed", FAILS: "bad"}
 

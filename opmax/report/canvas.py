@@ -14,9 +14,10 @@ import matplotlib
 import matplotlib.style
 from matplotlib.figure import Figure
 
-from opmax.errors import OpmaxError, first_few
-from opmax.report.captions import captions
+from opmax.errors import OpmaxError
 from opmax.report.fonts import chosen_fonts, fallbacks_for, missing_characters
+from opmax.report.labels import captions
+from opmax.wording import first_few
 
 Style = dict[str, Any]
 log = logging.getLogger("opmax")

@@ -7,8 +7,8 @@ from itertools import zip_longest
 from typing import NamedTuple
 from unicodedata import category, east_asian_width
 
-from opmax.errors import printable
 from opmax.methods.method_table import BUILT_IN
+from opmax.wording import printable
 
 _METHODS = BUILT_IN["iop"] | BUILT_IN["eop"]
 _DATASETS = {"alpha": "Alpha", "otc": "OTC", "elec": "Elec", "rfa": "Rfa"}

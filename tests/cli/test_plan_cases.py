@@ -11,8 +11,8 @@ import pytest
 
 import opmax
 from opmax import Network, OpmaxError
-from opmax.errors import percent, printable
 from opmax.methods.problem import Problem
+from opmax.wording import percent, printable
 from tests.conftest import ROOT, cli, refused, write
 from tests.methods.test_state import by_rate
 

@@ -10,7 +10,7 @@ from scipy.optimize import LinearConstraint, milp
 
 import opmax
 from opmax import Network, OpmaxError, seop, siop
-from opmax.methods import knapsack
+from opmax.methods.iop import knapsack
 from opmax.methods.seop import greedy, screening
 from tests.cli import test_commands as files
 from tests.conftest import cli, refused, write

@@ -84,7 +84,7 @@ def test_a_plan_that_beats_the_greedy_is_said_to():
 def test_a_plan_that_passes_a_convex_search_is_not_said_to_beat_a_greedy(monkeypatch):
     command = "iop demo --opinions uniform --objective polarization"
     cli(command, "--budget 5 --out best.csv")
-    monkeypatch.setattr("opmax.methods.objectives.convex.GAP", 0.3)
+    monkeypatch.setattr("opmax.methods.iop.convex.GAP", 0.3)
     said = cli(command, "--plan best.csv").stdout
     assert float(re.search(r"reaches ([\d.]+)% of it", said)[1]) > 100
     assert "greedy" not in said

@@ -10,14 +10,14 @@ from scipy import stats
 import opmax
 from opmax.experiments.config.grid import load_grid
 from opmax.experiments.results.folder import Results, read_results
-from opmax.methods.choosing import plan_by
+from opmax.methods.dispatch import plan_by
 from opmax.methods.method_table import OWN
 from opmax.methods.problem import make_problem
 from opmax.methods.variants import switched
 from opmax.options import Campaign as Options
 from opmax.paper import published
 from opmax.paper.printed_tables import run_beside_paper
-from opmax.report.figures import drawings
+from opmax.report.run.figures import drawings
 from tests.conftest import ROOT, cli, refused, write
 from tests.oracles import Campaign, random_adjacency
 

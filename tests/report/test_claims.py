@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import opmax
-from opmax.methods import robustness
+from opmax.analysis import stress as robustness
 from opmax.option_spec import options_of
 from opmax.options import Campaign
 from tests import oracles
@@ -145,7 +145,7 @@ def trials(monkeypatch):
     tested, stress = [], robustness.stress
     monkeypatch.setattr(robustness, "stress", stress_once)
     monkeypatch.setattr(robustness, "_other_problems", recorded)
-    monkeypatch.setattr("opmax.report.plan_page.render", lambda draw, kind: [b""])
+    monkeypatch.setattr("opmax.report.plan.page.render", lambda draw, kind: [b""])
     return drawn
 
 

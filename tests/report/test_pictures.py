@@ -16,8 +16,10 @@ from scipy import stats
 
 import opmax
 from opmax.experiments.results.folder import read_results
-from opmax.report import answer_figures, canvas, figures
-from opmax.report.captions import captions
+from opmax.report import canvas
+from opmax.report.labels import captions
+from opmax.report.plan import figures as answer_figures
+from opmax.report.run import figures
 from tests.conftest import ROOT, cli, write
 
 CASES = ROOT / "tests/cases"
@@ -133,7 +135,7 @@ def test_a_long_plan_shows_a_bar_on_a_terminal():
 
 
 def test_the_grid_shows_its_intervals_whole():
-    from opmax.report.figures import _grid
+    from opmax.report.run.figures import _grid
 
     table = pd.DataFrame({"dataset": "d", "budget": ["1", "2"], "benefit": [1.0, 2.0]})
     table = table.assign(benefit_low=[-3.0, 1.0], benefit_high=[5.0, 9.0])

@@ -14,8 +14,8 @@ from opmax.experiments.results.folder import read_results
 from opmax.methods.method_table import BUILT_IN
 from opmax.report.canvas import line_styles, styled
 from opmax.report.display import method_styles
-from opmax.report.figures import drawings
-from opmax.report.tables import results_tables
+from opmax.report.run.figures import drawings
+from opmax.report.run.tables import results_tables
 from tests.conftest import ROOT, cli, refused, write
 
 CONFIG = {"problem": "eop", "datasets": {"g": {"generate": {"nodes": 80, "degree": 6}}}}

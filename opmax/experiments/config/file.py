@@ -7,10 +7,11 @@ from typing import Any
 
 import yaml
 
-from opmax.errors import OpmaxError, printable, quoted, suggest
+from opmax.errors import OpmaxError
 from opmax.formats.source import Source
 from opmax.formats.text import NAME_IT, decoded
 from opmax.formats.unpacking import read_file, unpacked
+from opmax.wording import printable, quoted, suggest
 
 MAX_BYTES = 2**20
 MAX_VALUES = 100_000

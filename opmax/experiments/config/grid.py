@@ -10,12 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from opmax.errors import OpmaxError, quoted, suggest
+from opmax.errors import OpmaxError
 from opmax.experiments.config.file import find_config, read_config, with_value
 from opmax.experiments.config.preflight import check_settings
 from opmax.experiments.config.schema import USUAL_BUDGET, USUAL_METHODS, Settings, validated
 from opmax.experiments.config.shorthand import in_full
 from opmax.registry import name_of
+from opmax.wording import quoted, suggest
 
 MAX_CELLS, MAX_RUNS = 1000, 1_000_000
 # Keys whose lists are values, or that must be the same throughout a results folder.

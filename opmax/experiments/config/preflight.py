@@ -5,13 +5,13 @@ from pathlib import Path
 
 from opmax.datasets import catalog
 from opmax.datasets.generator import blueprint, generate_network
-from opmax.errors import OpmaxError, quoted, suggest
+from opmax.errors import OpmaxError
 from opmax.experiments.config.schema import DatasetSpec, OpinionFile, Sampled, Settings
 from opmax.formats.unpacking import split_place
 from opmax.formats.values.matching import files_in
-from opmax.methods.campaign import check_method
+from opmax.methods.dispatch import check_method
 from opmax.methods.method_table import OWN, imported
-from opmax.methods.objectives.quadratic import is_plain
+from opmax.methods.objective_weights import is_plain
 from opmax.methods.problem import check_campaign
 from opmax.model.distributions import BUILT_IN, distribution_for, sample_opinions
 from opmax.model.network import Network
@@ -19,6 +19,7 @@ from opmax.model.simpler import check_ignored
 from opmax.option_spec import options_of
 from opmax.options import Campaign
 from opmax.registry import check_parameters, name_of
+from opmax.wording import quoted, suggest
 
 _ONLY_FOR = {
     "io_order": ("eop",),

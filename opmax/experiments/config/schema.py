@@ -18,12 +18,13 @@ from pydantic import (
     create_model,
 )
 
-from opmax.errors import OpmaxError, quoted, suggest
+from opmax.errors import OpmaxError
 from opmax.methods.method_table import Method, method_for
 from opmax.methods.problem import Kind
 from opmax.methods.variants import switched
 from opmax.option_spec import Option, options_of
 from opmax.options import Campaign, NodeFile, Reading
+from opmax.wording import quoted, suggest
 
 CONFIG_VERSION = 1
 USUAL_METHODS = {

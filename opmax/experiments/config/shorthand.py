@@ -4,12 +4,13 @@ from contextlib import suppress
 from pathlib import PurePath
 from typing import Any
 
-from opmax.errors import OpmaxError, quoted
+from opmax.errors import OpmaxError
 from opmax.experiments.config.schema import TABLE_KEYS, USUAL_OPINIONS
 from opmax.model.network import Network
 from opmax.option_spec import options_of
 from opmax.options import Campaign
 from opmax.registry import name_of
+from opmax.wording import quoted
 
 
 def in_full(content: dict[str, Any]) -> dict[str, Any]:

@@ -9,9 +9,10 @@ from types import ModuleType
 
 import cloudpickle
 
-from opmax.errors import OpmaxError, printable
+from opmax.errors import OpmaxError
 from opmax.experiments.execution.input_cache import Inputs
 from opmax.experiments.execution.tasks import Task
+from opmax.wording import printable
 
 Batch = list[Task]
 

@@ -14,13 +14,14 @@ from contextlib import contextmanager, suppress
 from typing import Any
 from urllib.parse import urlsplit
 
-from opmax.errors import OpmaxError, import_extra, printable, raise_if_memory
+from opmax.errors import OpmaxError, import_extra, raise_if_memory
 from opmax.experiments.execution.batches import Batch, pickle_batch
 from opmax.experiments.execution.input_cache import Inputs
 from opmax.experiments.execution.local import Finished
 from opmax.experiments.execution.worker import Outcomes, Worker
 from opmax.experiments.results.provenance import numerical_versions
 from opmax.runtime.threads import cores
+from opmax.wording import printable
 
 log = logging.getLogger("opmax")
 CONNECT_SECONDS, WORKERLESS_SECONDS = 4, 120

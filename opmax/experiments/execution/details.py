@@ -4,12 +4,13 @@ from typing import Any
 
 import pandas as pd
 
-from opmax.errors import OpmaxError, quoted
+from opmax.errors import OpmaxError
 from opmax.experiments.execution.identity import opinions_checksum
 from opmax.experiments.execution.tasks import Outcome, Planned, Task
 from opmax.formats.export import as_written
 from opmax.model.network import Network, NetworkStatistics
 from opmax.model.values import node_values
+from opmax.wording import quoted
 
 
 def dataset_rows(planned: Planned) -> pd.DataFrame:

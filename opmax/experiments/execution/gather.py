@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from opmax.errors import counted
 from opmax.experiments.config.grid import Cell
 from opmax.experiments.config.schema import Settings
 from opmax.experiments.execution.details import dataset_rows, draw_rows, pick_rows
@@ -22,8 +21,9 @@ from opmax.experiments.results.summary import (
     summarize,
 )
 from opmax.formats.export import as_written
-from opmax.methods.objectives.quadratic import MEASURES
+from opmax.methods.objective_weights import MEASURES
 from opmax.methods.problem import is_stepwise
+from opmax.wording import counted
 
 log = logging.getLogger("opmax")
 

@@ -15,7 +15,7 @@ from typing import Any
 from opmax.experiments.results.provenance import code_version, library_versions
 from opmax.linalg.types import Vector
 from opmax.methods.method_table import Method
-from opmax.methods.plugins import PluginFunction
+from opmax.methods.plugins.loading import PluginFunction
 from opmax.model.distributions import BUILT_IN, Distribution
 from opmax.options import Campaign, NodeFile
 from opmax.registry import Function, name_of

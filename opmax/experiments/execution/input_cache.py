@@ -13,7 +13,7 @@ from opmax.datasets import catalog
 from opmax.datasets.cache import cached_path
 from opmax.datasets.generator import generate_network
 from opmax.datasets.load import network_opener, reread
-from opmax.errors import OpmaxError, quoted
+from opmax.errors import OpmaxError
 from opmax.experiments.config.advice import flags_as_keys
 from opmax.experiments.config.grid import Grid
 from opmax.experiments.config.schema import DatasetSpec, OpinionFile, Settings
@@ -26,6 +26,7 @@ from opmax.linalg.types import Vector
 from opmax.model.network import Network, NetworkStatistics, checksum, network_statistics
 from opmax.notes import Note
 from opmax.options import Campaign, NodeFile
+from opmax.wording import quoted
 
 
 @dataclass(frozen=True)

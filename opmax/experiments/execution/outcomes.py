@@ -8,11 +8,11 @@ import numpy as np
 from opmax.experiments.execution.identity import opinions_checksum
 from opmax.experiments.execution.tasks import Outcome, Task
 from opmax.linalg.types import Vector
-from opmax.methods.objectives.quadratic import MEASURES
+from opmax.methods.iop.siop import paid_shares
+from opmax.methods.objective_weights import MEASURES
 from opmax.methods.plan import Plan, plan_of
-from opmax.methods.plugin_files import checksums_from
+from opmax.methods.plugins.files_read import checksums_from
 from opmax.methods.problem import Problem, is_stepwise
-from opmax.methods.siop import paid_shares
 
 
 def curve_budgets(budget: float, points: int, whole: bool) -> Vector:

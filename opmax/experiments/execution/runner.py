@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 from tqdm import tqdm
 
-from opmax.errors import OpmaxError, counted
+from opmax.errors import OpmaxError
 from opmax.experiments.config.grid import Grid
 from opmax.experiments.execution import cluster
 from opmax.experiments.execution.batches import batches_of
@@ -25,8 +25,9 @@ from opmax.experiments.execution.tasks import Planned, Task, plan_tasks
 from opmax.experiments.execution.timing import time_picks
 from opmax.experiments.results.folder import Results, manifest_of
 from opmax.formats.export import as_written
-from opmax.methods.plugin_files import file_checksum
+from opmax.methods.plugins.files_read import file_checksum
 from opmax.model.values import node_values
+from opmax.wording import counted
 
 log = logging.getLogger("opmax")
 

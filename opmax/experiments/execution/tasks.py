@@ -18,9 +18,9 @@ from opmax.experiments.execution.identity import (
     short_checksum,
 )
 from opmax.experiments.execution.input_cache import InputCache, Inputs
-from opmax.methods.campaign import plans_nest
+from opmax.methods.dispatch import plans_nest
 from opmax.methods.method_table import Method
-from opmax.methods.plugins import PluginFunction
+from opmax.methods.plugins.loading import PluginFunction
 from opmax.methods.problem import Kind
 from opmax.model.distributions import Distribution, distribution_for, named_generator
 from opmax.model.network import Network

@@ -9,7 +9,7 @@ import numpy as np
 from opmax.experiments.config.schema import Settings
 from opmax.experiments.execution.reference_solvers import dense_algorithm_2
 from opmax.linalg.types import Vector
-from opmax.methods.campaign import seop
+from opmax.methods.api import seop
 from opmax.model.network import Network, system_of
 
 TIMED_PICKS = 20

@@ -13,8 +13,8 @@ from opmax.experiments.execution.batches import Batch
 from opmax.experiments.execution.input_cache import Inputs
 from opmax.experiments.execution.outcomes import outcome_of
 from opmax.experiments.execution.tasks import Outcome, Task
-from opmax.methods.campaign import budgeted, completed, run_method, seop
-from opmax.methods.choosing import plan_from_choice
+from opmax.methods.api import seop
+from opmax.methods.dispatch import budgeted, completed, plan_from_choice, run_method
 from opmax.methods.method_table import imported
 from opmax.methods.problem import Problem, make_problem
 from opmax.model.network import Network

@@ -12,9 +12,10 @@ from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from opmax.errors import OpmaxError, first_few
+from opmax.errors import OpmaxError
 from opmax.experiments.results.folder import MANIFEST, file_names, read_manifest
 from opmax.formats.output import write_files
+from opmax.wording import first_few
 
 # The checksums of files on their way in, should we be killed before the manifest follows them.
 PENDING = ".opmax/pending"

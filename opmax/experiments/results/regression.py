@@ -6,12 +6,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from opmax.errors import OpmaxError, quoted
+from opmax.errors import OpmaxError
 from opmax.experiments.config.file import shipped_configs
 from opmax.experiments.config.grid import load_grid
 from opmax.experiments.results.folder import JOURNAL, Results, changed_keys
 from opmax.experiments.results.provenance import code_version
 from opmax.formats.export import read_csv
+from opmax.wording import quoted
 
 Cells = dict[tuple[str, str], float]
 # Keys that change no cell, or only which cells there are.

@@ -11,7 +11,6 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import coo_array
 
-from opmax.errors import listed, quoted
 from opmax.formats.guard import parse_safely
 from opmax.formats.networks.edgelist import read_edge_list
 from opmax.formats.networks.edges import EdgeList
@@ -22,6 +21,7 @@ from opmax.formats.tables.cells import csv_line
 from opmax.model.labels import Numerals, label_of
 from opmax.options import Reading
 from opmax.runtime.memory import require_memory
+from opmax.wording import listed, quoted
 
 _AS_SPARSE = "Save the matrix as a sparse one"
 

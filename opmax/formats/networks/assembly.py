@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from opmax.errors import counted, listed, quoted
 from opmax.formats.networks.edges import EdgeList
 from opmax.formats.networks.weights import WeightRule, chosen_part
 from opmax.formats.questions import Choice, numbers_for
@@ -23,6 +22,7 @@ from opmax.formats.tables.cells import (
 from opmax.formats.tables.headings import plain
 from opmax.linalg.types import Indices, Sparse, Vector
 from opmax.options import Duplicates, Reading
+from opmax.wording import counted, listed, quoted
 
 # Past this, a node's own opinion (weight 1) drowns in the rounding of its neighbours' weights.
 MAX_WEIGHT = 1e4

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from opmax.errors import quoted
 from opmax.formats.networks.edges import EdgeList
 from opmax.formats.source import Source
 from opmax.formats.tables.cells import likeness
 from opmax.linalg.types import Sparse
 from opmax.model.labels import Numerals
 from opmax.options import Reading
+from opmax.wording import quoted
 
 _SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!"}
 _NOBODY = ("NA", "N/A", "NaN", "nan", "NULL", "null", "None")

@@ -8,7 +8,6 @@ from itertools import combinations
 
 import numpy as np
 
-from opmax.errors import counted, first_few, listed, quoted
 from opmax.formats.networks.edges import FEW, EdgeList, Field
 from opmax.formats.networks.sample import NO_EDGES, Fit, Sample
 from opmax.formats.networks.weights import DIRECTIONS, MUTUAL, are_times
@@ -27,6 +26,7 @@ from opmax.formats.tables.rows import (
 )
 from opmax.model.labels import Numerals
 from opmax.options import Reading
+from opmax.wording import counted, first_few, listed, quoted
 
 # Below this size, reading row by row is quicker than loading pandas.
 BULK_BYTES = 200_000

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from opmax.errors import OpmaxError, counted, first_few, listed, quoted
+from opmax.errors import OpmaxError
 from opmax.formats.questions import Changes
 from opmax.formats.source import Source
 from opmax.formats.tables.cells import NO_VALUE, as_number, spelling
@@ -19,6 +19,7 @@ from opmax.linalg.types import Indices, Mask, Vector
 from opmax.model.communities import BLOCK
 from opmax.model.labels import Numerals, distinct_labels, label_of, label_order
 from opmax.options import Duplicates
+from opmax.wording import counted, first_few, listed, quoted
 
 # With no more distinct values than this, a field without a telling name may hold signs or groups.
 FEW = 40

@@ -4,10 +4,10 @@ import html
 import re
 from typing import Any
 
-from opmax.errors import quoted
 from opmax.formats.networks.edges import Attributes, Graph
 from opmax.formats.source import Source
 from opmax.formats.tables.cells import as_number
+from opmax.wording import quoted
 
 Pairs = list[tuple[str, Any]]
 _TOKEN = re.compile(r'"[^"]*"|[\[\]]|#.*|[^\s\[\]"]+|"')

@@ -8,7 +8,6 @@ from itertools import islice, pairwise
 
 import numpy as np
 
-from opmax.errors import first_few
 from opmax.formats.networks.edges import PLACE, ROW_NUMBER, EdgeList, Field
 from opmax.formats.networks.sample import Fit, Sample
 from opmax.formats.source import Source
@@ -26,6 +25,7 @@ from opmax.formats.tables.headings import is_summary
 from opmax.formats.tables.rows import TITLE_ROWS, Row, Table, note_title, open_table
 from opmax.model.labels import Numerals, distinct_labels
 from opmax.options import Reading
+from opmax.wording import first_few
 
 BYTES_A_NODE = 300
 # The rows and columns that are looked at, to tell a matrix from other tables.

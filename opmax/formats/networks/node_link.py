@@ -4,11 +4,11 @@ import json
 from functools import lru_cache
 from typing import Any
 
-from opmax.errors import quoted
 from opmax.formats.networks.edges import Attributes, Graph
 from opmax.formats.source import Source
 from opmax.formats.tables.headings import headed_ends
 from opmax.model.labels import label_of
+from opmax.wording import quoted
 
 _ID_KEYS = ("id", "key", "name", "label")
 

@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from opmax.errors import counted, first_few, listed, quoted
 from opmax.formats.networks.edges import FEW, EdgeList, Field
 from opmax.formats.networks.sample import Fit, Sample
 from opmax.formats.questions import Choice
@@ -21,6 +20,7 @@ from opmax.formats.tables.cells import UNANSWERED, Recoding, is_number, spelling
 from opmax.formats.tables.headings import stem
 from opmax.formats.tables.rows import Row, by_number, column_title, named_positions, parse_columns
 from opmax.options import Reading
+from opmax.wording import counted, first_few, listed, quoted
 
 MOST_ROWS_JUDGED = 20_000
 _NOMINATING = "(?i)friend|freund|amig|like|pick|choice|nomin|alter|advi|contact|partner|enem|foe"

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import coo_array, issparse
 
-from opmax.errors import OpmaxError, quoted, type_name
+from opmax.errors import OpmaxError
 from opmax.formats.networks.assembly import adjacency_of, weighed
 from opmax.formats.networks.doubts import look_alikes
 from opmax.formats.networks.edges import EdgeList, Field, Graph, fields_named
@@ -18,6 +18,7 @@ from opmax.formats.tables.headings import headed_ends
 from opmax.model.labels import Numerals, distinct_labels, label_of
 from opmax.model.network import Network
 from opmax.options import Reading
+from opmax.wording import quoted, type_name
 
 log = logging.getLogger("opmax")
 

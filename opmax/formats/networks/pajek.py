@@ -4,13 +4,14 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from opmax.errors import OpmaxError, counted, quoted
+from opmax.errors import OpmaxError
 from opmax.formats.networks.edges import Attributes, Graph
 from opmax.formats.networks.matrix import BYTES_A_NODE
 from opmax.formats.source import Source
 from opmax.formats.tables.cells import NumberColumn
 from opmax.formats.tables.rows import BLANKS, Row
 from opmax.runtime.memory import require_memory
+from opmax.wording import counted, quoted
 
 _TIES = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
 _DRAWING = {

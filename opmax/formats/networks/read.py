@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from opmax.errors import OpmaxError, quoted, suggest
+from opmax.errors import OpmaxError
 from opmax.formats.guard import parse_safely
 from opmax.formats.networks import (
     arrays,
@@ -40,6 +40,7 @@ from opmax.formats.text import NETWORKS, decoded, refuse
 from opmax.formats.unpacking import unpacked
 from opmax.model.network import Network, described
 from opmax.options import Reading
+from opmax.wording import quoted, suggest
 
 
 def read_network(file: Source, reading: Reading) -> Network:

@@ -5,7 +5,6 @@ Each shape's recognizer says how well it accounts for the cells, without regard 
 
 from dataclasses import replace
 
-from opmax.errors import first_few
 from opmax.formats.networks.adjacency_list import fit_of_adjacency_list
 from opmax.formats.networks.edgelist import fit_of_edge_list
 from opmax.formats.networks.matrix import fit_of_matrix
@@ -17,6 +16,7 @@ from opmax.formats.tables.cells import Recoding
 from opmax.formats.tables.header import Top, find_top
 from opmax.formats.tables.rows import Table, parse_columns
 from opmax.options import Reading
+from opmax.wording import first_few
 
 RECOGNIZERS = {
     "edgelist": (fit_of_edge_list, "an edge list"),

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from opmax.errors import quoted
 from opmax.formats.networks.edges import Graph
 from opmax.formats.networks.matrix import BYTES_A_NODE
 from opmax.formats.source import Source
 from opmax.formats.tables.cells import NO_VALUE, as_number
 from opmax.runtime.memory import require_memory
+from opmax.wording import quoted
 
 _WORD = re.compile(r'"([^"\n]*)"|([^\s,"]+)')
 _KEYWORD = re.compile(

@@ -9,12 +9,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from opmax.errors import first_few, listed, quoted
 from opmax.formats.networks.edges import FEW, EdgeList, Field
 from opmax.formats.questions import Choice, numbers_for
 from opmax.formats.source import Source
 from opmax.formats.tables.cells import Recoding, as_number, spelling
 from opmax.formats.tables.headings import HEADINGS, matching, means, plain, words_of
+from opmax.wording import first_few, listed, quoted
 
 MUTUAL = ("undirected", "mutual", "ungerichtet")
 DIRECTIONS = {"directed", "gerichtet", *MUTUAL}

@@ -4,10 +4,10 @@ import re
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from opmax.errors import counted
 from opmax.formats.networks.edges import Attributes, Graph
 from opmax.formats.source import Source
 from opmax.formats.tables.cells import as_number
+from opmax.wording import counted
 
 MOST_DEPTH = 200
 

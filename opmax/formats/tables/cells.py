@@ -8,11 +8,11 @@ from unicodedata import normalize
 
 import numpy as np
 
-from opmax.errors import counted, first_few, quoted
 from opmax.linalg.types import Vector
 from opmax.notes import Note
 from opmax.option_spec import MISSING
 from opmax.options import Recode
+from opmax.wording import counted, first_few, quoted
 
 _OPPOSITES = (
     ("+", "-"), ("trust", "distrust"), ("trusts", "distrusts"), ("support", "oppose"),

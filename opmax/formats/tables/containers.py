@@ -10,11 +10,12 @@ from functools import partial
 from operator import is_not
 from typing import Any
 
-from opmax.errors import import_extra, listed, quoted
+from opmax.errors import import_extra
 from opmax.formats.guard import parse_safely
 from opmax.formats.source import Source
 from opmax.formats.tables.cells import FAULTY, csv_line
 from opmax.model.labels import label_of
+from opmax.wording import listed, quoted
 
 # A wider gap between columns is closed up, so that a stray cell far to the right costs nothing.
 WIDEST_GAP = 50

@@ -9,12 +9,13 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, NamedTuple
 
-from opmax.errors import OpmaxError, counted, quoted
+from opmax.errors import OpmaxError
 from opmax.formats.source import Source
 from opmax.formats.tables.cells import is_number
 from opmax.formats.tables.headings import plain
 from opmax.formats.text import MAX_LINE, check_line_lengths
 from opmax.options import Columns
+from opmax.wording import counted, quoted
 
 BLANKS = " "
 # Where several fit equally well, the earlier is the less likely to be part of a label.

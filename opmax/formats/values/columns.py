@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from opmax.errors import first_few, listed, quoted
 from opmax.formats.networks.edges import FEW, OWN_ATTRIBUTES, PLACE
 from opmax.formats.questions import Changes, Choice
 from opmax.formats.tables.cells import (
@@ -23,6 +22,7 @@ from opmax.model.labels import label_of, label_order
 from opmax.model.network import Network
 from opmax.model.values import RANGES
 from opmax.options import NodeFile
+from opmax.wording import first_few, listed, quoted
 
 
 class Reread(Exception):

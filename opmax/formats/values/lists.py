@@ -3,7 +3,6 @@
 from collections.abc import Container
 from typing import NamedTuple
 
-from opmax.errors import first_few, quoted
 from opmax.formats.source import Source
 from opmax.formats.tables.cells import NumberColumn, is_number
 from opmax.formats.tables.headings import matching
@@ -14,6 +13,7 @@ from opmax.formats.values.node_lookup import LabelMatcher
 from opmax.formats.values.node_rows import has_heading, header_span
 from opmax.model.network import Network
 from opmax.options import NodeFile, Reading
+from opmax.wording import first_few, quoted
 
 WHOLE_LINE = "\x1f"
 PLAN = ["step", "node", "from", "to"]

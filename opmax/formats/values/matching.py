@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from opmax.errors import OpmaxError, counted, first_few, listed, money, quoted
+from opmax.errors import OpmaxError
 from opmax.formats.decision import Decider
 from opmax.formats.networks.edges import OWN_ATTRIBUTES
 from opmax.formats.questions import Changes
@@ -29,6 +29,7 @@ from opmax.model.network import (
 )
 from opmax.notes import Note, notices
 from opmax.options import NEIGHBOURS, Campaign, NodeFile, Picks, Reading
+from opmax.wording import counted, first_few, listed, money, quoted
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Mapping
 from functools import cached_property
 
-from opmax.errors import quoted
 from opmax.formats.source import Source
 from opmax.formats.tables.cells import likeness, plain_label
 from opmax.model.network import Network
+from opmax.wording import quoted
 
 
 class LabelMatcher:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import zip_longest
 
-from opmax.errors import quoted
 from opmax.formats.questions import Changes
 from opmax.formats.source import Source
 from opmax.formats.tables.cells import UNANSWERED, is_number, likert_scale, plain_label, spelling
@@ -25,6 +24,7 @@ from opmax.formats.tables.rows import (
 )
 from opmax.formats.values.node_lookup import LabelMatcher
 from opmax.model.network import Network
+from opmax.wording import quoted
 
 # In place of the key's heading, it says that the rows are the nodes in order.
 ROW = "row"

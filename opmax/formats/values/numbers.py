@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from opmax.errors import counted, first_few, listed, money, quoted
 from opmax.formats.networks.edges import FEW
 from opmax.formats.questions import Blank, Choice, numbers_for
 from opmax.formats.source import Source
@@ -27,6 +26,7 @@ from opmax.formats.tables.cells import (
 from opmax.formats.tables.headings import is_summary
 from opmax.model.values import RANGES, span
 from opmax.options import NodeFile
+from opmax.wording import counted, first_few, listed, money, quoted
 
 MOST_CODES = 12
 _DECIMALS = [

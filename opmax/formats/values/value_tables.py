@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass
 
-from opmax.errors import OpmaxError, counted, first_few, listed, printable, quoted
+from opmax.errors import OpmaxError
 from opmax.formats.networks.doubts import look_alikes
 from opmax.formats.networks.edges import IF_HEADING
 from opmax.formats.questions import Blank, Choice
@@ -25,6 +25,7 @@ from opmax.model.network import Network
 from opmax.model.values import RANGES
 from opmax.option_spec import number
 from opmax.options import NEIGHBOURS, NodeFile, Reading
+from opmax.wording import counted, first_few, listed, printable, quoted
 
 
 @dataclass(frozen=True)

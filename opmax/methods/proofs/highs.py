@@ -14,10 +14,11 @@ from typing import Any
 
 import numpy as np
 
-from opmax.errors import OpmaxError, lacks_memory, printable
+from opmax.errors import OpmaxError, lacks_memory
 from opmax.linalg.types import Vector
 from opmax.methods.proofs import highs_worker
 from opmax.methods.proofs.deadline import Deadline
+from opmax.wording import printable
 
 # HiGHS can overrun its own time limit on a large program.
 GRACE_SECONDS = 2.0

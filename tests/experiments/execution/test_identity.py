@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import opmax
-from opmax.methods import plugin_files, plugins
+from opmax.methods.plugins import files_read, loading
 from tests.conftest import ROOT, cli, process, write
 
 NETWORK = opmax.generate_network(60, degree=4)
@@ -144,8 +144,8 @@ def test_a_plug_in_runs_again_when_it_or_a_file_that_it_reads_has_changed(way, m
         write(f"{folder}/plots.py", f"# Nobody imports this. {np.random.default_rng().random()}")
         with monkeypatch.context() as patch:
             patch.setattr(sys, "path", list(sys.path))
-            patch.setattr(plugin_files, "_checksums", {})
-            plugins._functions_of.cache_clear()
+            patch.setattr(files_read, "_checksums", {})
+            loading._functions_of.cache_clear()
             importlib.invalidate_caches()
             said = cli("run c.yaml --plugin", write(f"{folder}/mine.py", plugin)).stderr
         for name in ("helper", "lib", "lib.helper"):

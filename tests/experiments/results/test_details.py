@@ -9,7 +9,7 @@ import pytest
 
 import opmax
 from opmax.experiments.results.folder import read_results
-from opmax.report.overview_tables import shared_picks_table
+from opmax.report.run.overview_tables import shared_picks_table
 from tests.conftest import cli, snapshot
 from tests.oracles import Campaign
 

@@ -1,0 +1,49 @@
+"""The exact greedy on a campaign's state. It solves only for the nodes that could be the best."""
+
+from typing import Protocol
+
+import numpy as np
+
+from opmax.linalg.types import LANES, Indices, Mask, Vector
+from opmax.methods.adaptive.state import plan_from
+from opmax.methods.plan import Plan
+from opmax.methods.problem import Problem
+from opmax.model.tie_breaking import EQUAL_WITHIN, ranked
+from opmax.runtime.progress import begin, watching
+
+
+class Gains(Protocol):
+    """What the greedy asks of a state, or of several together."""
+
+    def gain_bounds(self) -> Vector: ...
+    def is_solved(self, nodes: Indices) -> Mask: ...
+    def exact_gains(self, nodes: Indices) -> Vector: ...
+
+
+def lazy_greedy_plan(problem: Problem) -> Plan:
+    """Pick the node with the largest gain per price, until none gains or none is affordable."""
+    begin("picking")
+    with watching(None):
+        state = problem.start()
+        while (node := best_pick(problem, state, state.can_pick())) is not None:
+            state.pick(node)
+    return plan_from(state, problem)
+
+
+def best_pick(problem: Problem, gains: Gains, among: Mask) -> int | None:
+    """The node with the largest gain per price, or None if none gains."""
+    least = problem.least_gain if problem.objective else 0
+    bounds = gains.gain_bounds()
+    nodes = np.flatnonzero(among & (bounds > least))
+    bounds = bounds[nodes] / problem.divisors[nodes]
+    batch = LANES
+    while True:
+        is_solved = gains.is_solved(nodes)
+        solved = nodes[is_solved]
+        scores = gains.exact_gains(solved) / problem.divisors[solved]
+        best = scores.max(initial=0)
+        if not (bounds[~is_solved] >= best * (1 - 2 * EQUAL_WITHIN)).any():
+            return int(solved[np.argmax(scores >= best * (1 - EQUAL_WITHIN))]) if best > 0 else None
+        # A block of solves costs the same however full it is, so it takes the next best too.
+        gains.exact_gains(nodes[~is_solved][ranked(bounds[~is_solved], 0, batch)])
+        batch *= 2

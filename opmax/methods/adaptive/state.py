@@ -1,0 +1,351 @@
+"""A campaign so far, for methods that choose one pick after another."""
+
+from dataclasses import replace
+from functools import cached_property
+from numbers import Integral
+from typing import NamedTuple, Self, SupportsIndex
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from opmax.errors import OpmaxError
+from opmax.linalg.types import Indices, Mask, Vector
+from opmax.methods.plan import Plan, Steps, plan_of
+from opmax.methods.problem import BUDGET_SLACK, Problem, is_stepwise, read_only
+from opmax.model.network import labels_at
+from opmax.model.tie_breaking import EQUAL_WITHIN
+from opmax.option_spec import number
+from opmax.runtime.memory import require_memory
+from opmax.runtime.threads import serial_blas
+from opmax.wording import money, quoted
+
+
+def are_positions(values: np.ndarray, size: int) -> bool:
+    """Whether a user's `values` are a list of whole numbers from 0 to `size` - 1."""
+    whole = values.ndim == 1 and (values.dtype.kind in "iu" or not values.size)
+    return whole and not ((values < 0) | (values >= size)).any()
+
+
+class Pick(NamedTuple):
+    """An opinion before and after a pick, its cost, its gain, and the overall opinion's change.
+
+    `to` is the argument that makes the same pick again.
+    """
+
+    start: float
+    end: float
+    cost: float
+    gain: float
+    overall_change: float
+    to: float | None = None
+
+
+class CampaignState:
+    """What `problem.start()` returns. Nodes are positions in `network.labels`.
+
+    It knows the campaign's options, and keeps the score. A method may return it as its plan. Its
+    gains are in any `objective`, while `contribution` is always for the overall opinion.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._restart()
+
+    def _restart(self) -> None:
+        """Go back to before any pick."""
+        self._spent = 0.0
+        self._open = self._problem.allowed.copy()  # Neither excluded nor picked.
+        self._steps: list[tuple[int, Pick]] = []
+
+    @property
+    def benefit(self) -> float:
+        """What the picks so far gain together."""
+        return plan_from(self, self._problem).benefit
+
+    @property
+    def funds(self) -> float:
+        """What is left of the budget."""
+        left = self._problem.budget - self._spent
+        return left if left > BUDGET_SLACK * self._spent else 0.0
+
+    @property
+    def expressed(self) -> Vector:
+        """What each node says, after the picks so far."""
+        raise NotImplementedError
+
+    @property
+    def contribution(self) -> Vector:
+        """Each node's contribution index, after the picks so far."""
+        raise NotImplementedError
+
+    def gains(self, nodes: ArrayLike | None = None) -> Vector:
+        """What `pick(node)` would add to the benefit, for all nodes or for `nodes`.
+
+        It is -inf for a node that is picked, excluded or too dear. Gains within one part in 10^9 of
+        the largest are made equal to it, so that `argmax` picks the earliest, as opmax does.
+        """
+        chosen = np.arange(len(self._open)) if nodes is None else self._positions(nodes)
+        gains, can = np.full(len(chosen), -np.inf), self.can_pick(chosen)
+        gains[can] = self.exact_gains(chosen[can])
+        best = gains.max(initial=-np.inf)
+        if best > 0:
+            gains[gains >= best * (1 - EQUAL_WITHIN)] = best
+        return gains
+
+    def pick(self, node: SupportsIndex, to: float | None = None) -> None:
+        """Pin a node (EOP), or move its internal opinion (IOP).
+
+        Without `to`, IOP moves it to where it gains most, as far as the funds reach. Under a
+        `resistance_range`, `to` is its new resistance, by default the end that gains more.
+        """
+        position, problem = self._position(node), self._problem
+        if not self.can_pick(np.array([position]))[0]:
+            why = "is already picked" if problem.allowed[position] else "is excluded"
+            price = f"costs {money(problem.costs[position])}, and {money(self.funds)} is left"
+            raise self._refusal(position, price if self._open[position] else why)
+        pick = self._apply(position, to)
+        self._steps.append((position, pick))
+        self._open[position] = False
+        self._spent += pick.cost
+
+    def unpick(self, node: SupportsIndex) -> None:
+        """Undo a pick, for a refund. The others keep their order. EOP needs no solve."""
+        position = self._position(node)
+        picked = [node for node, _ in self._steps]
+        if position not in picked:
+            (label,) = labels_at(self._problem.network, [position])
+            raise OpmaxError(f"The node {quoted(label)} is not picked. Undo only picks.")
+        others = [(node, pick.to) for node, pick in self._steps if node != position]
+        self._forget(picked.index(position))
+        self._restart()
+        for other, to in others:
+            self.pick(other, to)
+
+    def copy(self) -> Self:
+        """A state with the same picks, which can go on without changing this one."""
+        twin = object.__new__(type(self))
+        for name, value in vars(self).items():
+            can_change = isinstance(value, np.ndarray) and value.flags.writeable
+            setattr(twin, name, value.copy() if can_change or isinstance(value, list) else value)
+        return twin
+
+    def __copy__(self) -> Self:
+        return self.copy()
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self.copy()
+
+    def _position(self, node: SupportsIndex) -> int:
+        if not isinstance(node, Integral):
+            raise OpmaxError(
+                f"The pick is {quoted(node)}. Give one node's position, a whole number."
+            )
+        return int(self._positions([int(node)])[0])
+
+    def _refusal(self, node: int, reason: str) -> OpmaxError:
+        (label,) = labels_at(self._problem.network, [node])
+        return OpmaxError(
+            f"The node {quoted(label)} {reason}. Pick only nodes whose gain is not -inf, "
+            "within the funds."
+        )
+
+    def _positions(self, nodes: ArrayLike) -> Indices:
+        given, size = np.atleast_1d(nodes), len(self._open)
+        if not are_positions(given, size):
+            raise OpmaxError(
+                f"Nodes are positions, whole numbers from 0 to {size - 1}. Give those."
+            )
+        return given.astype(int)
+
+    def can_pick(self, nodes: Indices | slice = slice(None)) -> Mask:
+        """For use inside opmax: which nodes are neither picked, excluded nor too dear."""
+        problem = self._problem
+        if is_stepwise(problem.kind, problem.campaign):
+            return self._open[nodes] & (problem.costs[nodes] <= problem.spendable - self._spent)
+        return self._open[nodes] & ((problem.costs[nodes] == 0) | (self.funds > 0))
+
+    def exact_gains(self, nodes: Indices) -> Vector:
+        """For use inside opmax: the gains of nodes that can be picked, without tie-breaking."""
+        raise NotImplementedError
+
+    def gain_bounds(self) -> Vector:
+        """For use inside opmax: an upper bound on every gain, with no solve for any one node."""
+        raise NotImplementedError
+
+    def is_solved(self, nodes: Indices) -> Mask:
+        """For use inside opmax: whose exact gains need no further solve."""
+        return self._problem.system.has_inverse_diagonal(nodes)
+
+    def _apply(self, node: int, to: float | None) -> Pick:
+        raise NotImplementedError
+
+    def _forget(self, turn: int) -> None:
+        """Drop what is kept about one turn through a restart."""
+
+
+class Moves(CampaignState):
+    """IOP. The overall opinion is linear in the internal ones, so g never changes."""
+
+    def _restart(self) -> None:
+        super()._restart()
+        self._internal = self._problem.opinions.copy()
+        self._expressed: Vector | None = None
+
+    @property
+    def expressed(self) -> Vector:
+        if self._expressed is None:
+            self._expressed = read_only(self._problem.system.solve(self._internal))
+        return self._expressed
+
+    @property
+    def contribution(self) -> Vector:
+        return self._problem.contribution
+
+    def _wanted_ends(self, nodes: Indices) -> Vector:
+        return self._problem.bound_toward(self._problem.slopes[nodes], nodes)
+
+    def _best_ends(self, nodes: Indices) -> Vector:
+        """The wanted ends, as far as the funds reach."""
+        ends = self._wanted_ends(nodes)
+        if self._problem.campaign.per_node:
+            return ends
+        prices, start = self._problem.costs[nodes], self._internal[nodes]
+        reach = np.divide(self.funds, prices, out=np.full(len(nodes), np.inf), where=prices > 0)
+        return ends.clip(start - reach, start + reach)
+
+    def exact_gains(self, nodes: Indices) -> Vector:
+        return self._problem.slopes[nodes] * (self._best_ends(nodes) - self._internal[nodes])
+
+    def _apply(self, node: int, to: float | None) -> Pick:
+        problem, start = self._problem, self._internal[node]
+        if to is None:
+            end = self._best_ends(np.array([node]))[0]
+        else:
+            end = number(to, "to", *(bound[node] for bound in problem.bounds))
+        move = end - start
+        cost = problem.costs[node] * (1 if problem.campaign.per_node else abs(move))
+        if to is not None and cost > problem.spendable - self._spent:
+            raise self._refusal(
+                node, f"would cost {money(cost)} to move, and {money(self.funds)} is left"
+            )
+        self._internal[node], self._expressed = end, None
+        overall = self.contribution[node] * move
+        return Pick(start, end, cost, problem.direction * overall, overall, to=end)
+
+
+class Pins(CampaignState):
+    """EOP. Each pin is one step of Gaussian elimination on Q, which leaves Q - lower' upper.
+
+    For each pin, `upper` has its row of Q at its turn, and `lower` its column over the pivot q_ii.
+    Pinning i at v gains g_i (v - z_i) / q_ii, with q_ii + 1 / W for a pick of strength W.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self._lower = self._upper = np.zeros((0, problem.system.size))
+        self._eliminated: list[tuple[int, float, float]] = []  # Each row's node, 1 / W and pivot.
+        super().__init__(problem)
+
+    def _restart(self) -> None:
+        super()._restart()
+        self._z = self._problem.expressed
+        self._g = self._problem.contribution
+        self._fall = np.zeros(len(self._z))  # What the pins have taken off each q_ii.
+
+    @property
+    def expressed(self) -> Vector:
+        return self._z
+
+    @property
+    def contribution(self) -> Vector:
+        return self._g
+
+    def exact_gains(self, nodes: Indices) -> Vector:
+        return self._numerators(nodes) / (self._diagonal(nodes) + self._problem.inverse_strength)
+
+    def gain_bounds(self) -> Vector:
+        numerators = self._numerators(slice(None))
+        most_pivot = 1 + self._problem.inverse_strength  # No q_ii is above 1.
+        return numerators / np.where(numerators > 0, self._least_pivots, most_pivot)
+
+    @cached_property
+    def _least_pivots(self) -> Vector:
+        return 1 / self._problem.system.bounds.most_reciprocal_q + self._problem.inverse_strength
+
+    def _numerators(self, nodes: Indices | slice) -> Vector:
+        """g (v - z), or 0 where that is only rounding."""
+        problem = self._problem
+        numerators = problem.direction * self._g[nodes] * (problem.targets[nodes] - self._z[nodes])
+        return np.where(np.abs(numerators) > problem.least_numerator[nodes], numerators, 0)
+
+    def _diagonal(self, nodes: Indices) -> Vector:
+        """q_ii under the pins so far."""
+        with serial_blas():
+            return self._problem.system.inverse_diagonal(nodes) - self._fall[nodes]
+
+    def _apply(self, node: int, to: float | None) -> Pick:
+        if to is not None:
+            raise OpmaxError("EOP pins a node at its target, so leave out `to`. pin_to sets that.")
+        return self._nudge(node, self._problem.inverse_strength)
+
+    def _nudge(self, node: int, inverse_strength: float) -> Pick:
+        problem, turn, start = self._problem, len(self._steps), self._z[node]
+        if turn == len(self._eliminated):
+            with serial_blas():
+                self._eliminate(node, inverse_strength, *self._column_and_row(node))
+        lower, upper = self._lower[turn, : len(self._z)], self._upper[turn]
+        *_, pivot = self._eliminated[turn]
+        distance = problem.targets[node] - start
+        overall = self._g[node] * distance / pivot
+        self._z = read_only(self._z + distance * lower)
+        self._g = read_only(self._g - self._g[node] / pivot * upper)
+        self._fall += lower * upper
+        return Pick(start, self._z[node], problem.costs[node], problem.direction * overall, overall)
+
+    def _column_and_row(self, node: int) -> tuple[Vector, Vector]:
+        """Those of Q before any pin. A subclass may append to the column what is linear in it."""
+        inverse, unit = self._problem.system.inverse, (np.array([node]), np.ones((1, 1)))
+        return inverse.product(*unit)[:, 0], inverse.product(*unit, transposed=True)[:, 0]
+
+    def _eliminate(self, node: int, inverse_strength: float, column: Vector, row: Vector) -> None:
+        turn = len(self._eliminated)
+        self._make_room(turn, len(column))
+        lower, upper = self._lower[:turn], self._upper[:turn]
+        column = column - upper[:, node] @ lower
+        pivot = column[node] + inverse_strength
+        self._lower[turn] = column / pivot
+        self._upper[turn] = row - lower[:, node] @ upper
+        self._eliminated.append((node, inverse_strength, pivot))
+
+    def _forget(self, turn: int) -> None:
+        """Undoing the elimination gives back the later pins' columns and rows, without a solve."""
+        later = []
+        with serial_blas():
+            for step in range(turn + 1, len(self._eliminated)):
+                node, inverse_strength, pivot = self._eliminated[step]
+                lower, upper = self._lower[:step], self._upper[:step]
+                column = pivot * self._lower[step] + upper[:, node] @ lower
+                row = self._upper[step] + lower[:, node] @ upper
+                later.append((node, inverse_strength, column, row))
+            del self._eliminated[turn:]
+            for pin in later:
+                self._eliminate(*pin)
+
+    def _make_room(self, turn: int, width: int) -> None:
+        if turn == len(self._lower):
+            rows, size = turn + max(32, turn // 2), self._problem.system.size
+            needed = 8 * rows * (width + size)
+            require_memory(needed, f"A campaign of {rows:,} pins", "Lower the budget.")
+            self._lower = np.pad(self._lower.reshape(turn, width), ((0, rows - turn), (0, 0)))
+            self._upper = np.pad(self._upper, ((0, rows - turn), (0, 0)))
+
+
+def plan_from(state: CampaignState, problem: Problem) -> Plan:
+    """The plan that a state has come to."""
+    if state._problem is not problem:
+        raise OpmaxError("The method returned another problem's state. Return problem.start()'s.")
+    rows = [(node, p.start, p.end, p.cost, p.gain, p.overall_change) for node, p in state._steps]
+    nodes, *numbers = np.array(rows).reshape(-1, 6).T
+    steps = Steps(nodes.astype(int), *numbers)
+    if problem.campaign.resistance_range:
+        steps = replace(steps, resistances=np.array([pick.to for _, pick in state._steps], float))
+    return plan_of(problem, steps)

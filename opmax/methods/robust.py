@@ -1,0 +1,162 @@
+"""A plan for four resistances at once: the user's own, and 0.2, 0.5 and 0.8.
+
+A plan's share under a resistance is its benefit over that of the plan made for that resistance.
+These plans raise the least share. A resistance under which nothing gains has none, and is left out.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from opmax.errors import OpmaxError
+from opmax.linalg.types import Indices, Mask, Matrix, Vector
+from opmax.methods.adaptive.lazy_greedy import best_pick
+from opmax.methods.adaptive.state import CampaignState
+from opmax.methods.iop.siop import Ranking, optimal_moves, spend, whole_gains
+from opmax.methods.plan import Comparison, Plan
+from opmax.methods.problem import Problem, is_stepwise, make_problem
+from opmax.methods.scoring import score
+from opmax.model.tie_breaking import EQUAL_WITHIN, ranked, without_noise
+from opmax.runtime.progress import begin, watching
+
+AS_GIVEN = "the resistance as given"
+RESISTANCES = {f"a resistance of {resistance}": resistance for resistance in (0.2, 0.5, 0.8)}
+# The greedy weighs each share by exp(-FOCUS (share - least share)).
+FOCUS = 30
+
+
+def at_other_resistances(problem: Problem) -> dict[str, Problem]:
+    """The same campaign, without `robust`, under each of RESISTANCES."""
+    campaign = replace(problem.campaign, budget=problem.budget, plan=None, robust=False)
+    return {
+        name: make_problem(
+            problem.kind, problem.network, problem.opinions, replace(campaign, resistance=value)
+        )
+        for name, value in RESISTANCES.items()
+    }
+
+
+def robust_plan(problem: Problem, plain_plan: Callable[[Problem], Plan]) -> Plan:
+    """The plan with the best least share, among those tried. `plain_plan` plans for one model."""
+    models = {AS_GIVEN: problem, **at_other_resistances(problem)}
+    own_plans = [plain_plan(model) for model in models.values()]
+    own_benefits = np.array([plan.benefit for plan in own_plans])
+    counts = own_benefits > 0
+    candidates = [Ranking(plan._steps.nodes, plan._steps.end) for plan in own_plans]
+    if counts.any():
+        begin("planning for four resistances")
+        counted = [model for model, does in zip(models.values(), counts, strict=True) if does]
+        with watching(None):
+            candidates.append(_search_for(problem)(counted, own_benefits[counts]))
+    plans = [[score(model, *picks) for model in models.values()] for picks in candidates]
+    benefits = np.array([[plan.benefit for plan in row] for row in plans])
+    least = (benefits[:, counts] / own_benefits[counts]).min(axis=1, initial=np.finfo(float).max)
+    best = np.argmax(least >= least.max() - EQUAL_WITHIN)  # On a tie, nothing is given up.
+    rows = zip(models, benefits[best].tolist(), own_benefits.tolist(), strict=True)
+    return replace(plans[best][0], _comparisons=tuple(Comparison(*row) for row in rows))
+
+
+def _search_for(problem: Problem) -> Callable[[list[Problem], Vector], Ranking]:
+    if not is_stepwise(problem.kind, problem.campaign):
+        return _best_least_share
+    return _greedy_pins if problem.kind == "eop" else _greedy_people
+
+
+def _best_least_share(models: list[Problem], own_benefits: Vector) -> Ranking:
+    """A linear program, solved among a few nodes.
+
+    Its dual weighs the shares. SIOP on the slopes so weighted either wants further nodes, or proves
+    that none is needed.
+    """
+    problem, slopes = models[0], np.array([model.slopes for model in models])
+    nodes, weights = np.zeros(0, int), np.ones(len(models))
+    while True:
+        per_gain = weights / own_benefits
+        wanted = optimal_moves(problem, per_gain / per_gain.sum() @ slopes)
+        new = np.setdiff1d(spend(problem, *wanted).nodes, nodes)
+        if not len(new) and len(nodes):
+            break
+        nodes = np.union1d(nodes, new) if len(new) else np.flatnonzero(slopes.any(axis=0))
+        moves, weights = _linear_program(problem, nodes, slopes[:, nodes] / own_benefits[:, None])
+    order = ranked(slopes[0, nodes] * np.sign(moves) / problem.divisors[nodes], problem.score_unit)
+    return Ranking(nodes[order], (problem.opinions[nodes] + moves)[order])
+
+
+def _linear_program(problem: Problem, nodes: Indices, rates: Matrix) -> tuple[Vector, Vector]:
+    """The moves of `nodes` that make the least of `rates @ moves` largest, and the dual weights.
+
+    The variables are each node's rise, each node's fall, and the least share.
+    """
+    from scipy.optimize import linprog
+
+    lowest, highest = (bound[nodes] - problem.opinions[nodes] for bound in problem.bounds)
+    prices = problem.costs[nodes] / (problem.budget or 1e-30)
+    # In units of what the budget can move each node, so that the program is well scaled.
+    units = 1 / np.maximum(prices, 1)
+    rates, prices = rates * units, prices * units
+    rows = np.vstack([np.c_[-rates, rates, np.ones(len(rates))], np.r_[prices, prices, 0]])
+    most = np.r_[highest / units, -lowest / units, 2]
+    found = linprog(
+        np.r_[np.zeros(2 * len(nodes)), -1],
+        rows,
+        np.r_[np.zeros(len(rates)), 1],
+        bounds=np.c_[0 * most, most],
+        options={"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10},
+    )
+    if not found.success:
+        raise OpmaxError(f"No robust plan was found ({found.message}). Leave out --robust.")
+    rises, falls = found.x[:-1].reshape(2, -1)
+    return without_noise(rises - falls, 1) * units, np.maximum(-found.ineqlin.marginals[:-1], 1e-12)
+
+
+def _weights(benefits: Vector, own_benefits: Vector) -> Vector:
+    """What a gain counts under each resistance. They add up to 1."""
+    shares = benefits / own_benefits
+    weights = np.exp(-FOCUS * (shares - shares.min())) / own_benefits
+    return weights / weights.sum()
+
+
+@dataclass(frozen=True)
+class _WeightedGains:
+    """The weighted sum of several states' gains. Their bounds add up too."""
+
+    states: list[CampaignState]
+    weights: Vector
+
+    def gain_bounds(self) -> Vector:
+        return self.weights @ [state.gain_bounds() for state in self.states]
+
+    def is_solved(self, nodes: Indices) -> Mask:
+        return np.all([state.is_solved(nodes) for state in self.states], axis=0)
+
+    def exact_gains(self, nodes: Indices) -> Vector:
+        return self.weights @ [state.exact_gains(nodes) for state in self.states]
+
+
+def _greedy_pins(models: list[Problem], own_benefits: Vector) -> Ranking:
+    states = [model.start() for model in models]
+    nodes: list[int] = []
+    while True:
+        benefits = np.array([state.benefit for state in states])
+        gains = _WeightedGains(states, _weights(benefits, own_benefits))
+        if (node := best_pick(models[0], gains, states[0].can_pick())) is None:
+            return Ranking(np.array(nodes, np.intp), None)
+        nodes.append(node)
+        for state in states:
+            state.pick(node)
+
+
+def _greedy_people(models: list[Problem], own_benefits: Vector) -> Ranking:
+    problem, slopes = models[0], np.array([model.slopes for model in models])
+    state, benefits = problem.start(), np.zeros(len(models))
+    ends: dict[int, float] = {}
+    while True:
+        weighted = _weights(benefits, own_benefits) @ slopes
+        scores = np.where(state.can_pick(), whole_gains(problem, weighted) / problem.divisors, 0)
+        if scores.max() <= 0:
+            return Ranking(np.array(list(ends), np.intp), np.array(list(ends.values())))
+        (node,) = ranked(scores, 0, 1)
+        ends[node] = problem.bound_toward(weighted)[node]
+        benefits += slopes[:, node] * (ends[node] - problem.opinions[node])
+        state.pick(node, ends[node])

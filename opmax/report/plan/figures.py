@@ -1,0 +1,146 @@
+"""The figures of the commands that answer a question about one network."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from opmax.linalg.types import Vector
+from opmax.methods.dispatch import plan_by
+from opmax.methods.method_table import BUILT_IN
+from opmax.methods.plan import Plan
+from opmax.methods.problem import is_stepwise
+from opmax.model.network import Network, captioned
+from opmax.report.canvas import COLOURS, DASHES, settle
+from opmax.report.labels import captions, place_labels
+from opmax.report.plan.explanation import budget_label
+from opmax.report.plan.sketch import MOST_NODES, NAME_LENGTH, draw_names, draw_network
+from opmax.wording import money
+
+BARS = 20
+PAGE_SIZE = (4.2, 2.9)  # Small, so that its text can be read on a phone.
+
+
+@contextmanager
+def _beside_network(
+    network: Network, values: Vector, label: str, picks: Sequence[str] = ()
+) -> Iterator[Axes]:
+    """The main axes of a figure, which has the network beside them if that is small."""
+    if network.n_nodes > MOST_NODES:
+        figure = Figure(figsize=(5, 3.4))
+        yield figure.subplots()
+        settle(figure)
+        return
+    grow = 1 + max(network.n_nodes - 20, 0) / 60
+    figure = Figure(figsize=(9 * grow, 3.9 * grow))
+    main, sketch = figure.subplots(1, 2, width_ratios=(2, 3))
+    places = draw_network(sketch, network, values, label, picks)
+    yield main
+    settle(figure)
+    draw_names(sketch, network, places, picks)
+
+
+def _short_names(network: Network, nodes: Sequence[str], most: int) -> list[str]:
+    """Short names for `nodes`, told apart from all others that the figure shows."""
+    shown = network.labels if network.n_nodes <= MOST_NODES else nodes
+    short = dict(zip(shown, captions(captioned(network, shown), most), strict=True))
+    return [short[node] for node in nodes]
+
+
+def plan_figure(plan: Plan) -> Any:
+    """The overall opinion as the budget is spent: in steps for pins, and steadily for moves."""
+    problem = plan._known_problem
+    network, opinions = problem.network, problem.opinions
+    stepwise = is_stepwise(problem.kind, problem.campaign)
+    curve, few = plan.curve, len(plan.nodes) <= 10
+    shown = "benefit" if problem.objective else "overall"
+    style: dict[str, Any] = {"drawstyle": "steps-post" if stepwise else "default"}
+    with _beside_network(network, opinions, "Internal opinion", plan.nodes) as axes:
+        style |= {"color": COLOURS[0], "marker": "o" if few else "", "markersize": 4, "zorder": 3}
+        (line,) = axes.plot(curve["budget"], curve[shown], **style)
+        if plan.upper_bound is not None:
+            sign = 1 if problem.objective else problem.direction
+            limit = curve[shown][0] + sign * plan.upper_bound
+            axes.axhline(limit, color=COLOURS[1], linestyle="--", label="No plan gets past this")
+            axes.legend(loc="lower right" if sign > 0 else "upper right")
+        whole = (curve["budget"] % 1 == 0).all()
+        axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=whole))
+        axes.xaxis.set_major_formatter(lambda amount, _: money(round(amount, 9) + 0.0))
+        axes.margins(0.08, 0.1)
+        axes.set_xlabel(budget_label(problem))
+        axes.set_ylabel("Benefit" if problem.objective else "Overall opinion")
+    if few:
+        corners = np.asarray(line.get_path().vertices)
+        points = curve[["budget", shown]].to_numpy()[1:]
+        names = _short_names(network, plan.nodes, NAME_LENGTH)
+        place_labels(axes, names, points, 3, np.linspace(corners[:-1], corners[1:], 60))
+    return axes.figure
+
+
+def beside_baselines_figure(plan: Plan) -> Figure:
+    """A plan's benefit as the budget is spent, and that of two baselines."""
+    problem = replace(plan._known_problem, budget=plan.spent)
+    rng = np.random.default_rng(0)
+    plans = {
+        "This plan": plan,
+        "Most listeners": plan_by(BUILT_IN[problem.kind]["degree"], problem, rng),
+        "At random": plan_by(BUILT_IN[problem.kind]["rand"], problem, rng),
+    }
+    steps = "steps-post" if is_stepwise(problem.kind, problem.campaign) else "default"
+    figure = Figure(figsize=PAGE_SIZE)
+    axes = figure.subplots()
+    for (label, shown), colour, dashes in zip(plans.items(), COLOURS, DASHES, strict=False):
+        curve = shown._steps.curve()
+        axes.plot(*curve, label=label, color=colour, linestyle=dashes, drawstyle=steps)
+    axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=plan.spent >= 2))
+    axes.set(xlabel=budget_label(problem), ylabel="Benefit")
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
+    return figure
+
+
+def before_and_after_figure(before: Vector, after: Vector) -> Figure:
+    """How expressed opinions are spread, without and with a plan."""
+    figure = Figure(figsize=PAGE_SIZE)
+    axes = figure.subplots()
+    _histograms(axes, {"Before": before, "After": after})
+    axes.set(xlabel="Opinion, from against to for", ylabel="Members")
+    return figure
+
+
+def _histograms(axes: Axes, opinions: dict[str, Vector]) -> None:
+    """Two sets of opinions by name: the first in outline, and the second filled."""
+    (first_name, first), (second_name, second) = opinions.items()
+    bins = np.linspace(-1, 1, 11 if len(first) <= MOST_NODES else 41).tolist()
+    axes.hist(first.clip(-1, 1), bins, histtype="step", color="black", lw=1.2, label=first_name)
+    axes.hist(second.clip(-1, 1), bins, color=COLOURS[0], alpha=0.6, label=second_name)
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
+
+
+def rank_figure(network: Network, ranking: pd.DataFrame) -> Any:
+    """The largest contribution indices."""
+    values = ranking.set_index("node")["contribution"][list(network.labels)].to_numpy()
+    top = ranking.head(BARS)
+    rows = np.arange(len(top))
+    colours = np.where(top["contribution"] >= 0, *COLOURS[:2])
+    with _beside_network(network, values, "Contribution index") as axes:
+        axes.barh(rows, top["contribution"], color=colours)
+        axes.set_yticks(rows, _short_names(network, list(top["node"]), 24))
+        part = f", the {BARS} largest in size of {len(ranking):,}" if len(ranking) > BARS else ""
+        axes.set(xlabel=f"Contribution index{part}", ylim=(len(top) - 0.4, -0.6))
+        axes.grid(axis="y", visible=False)
+    return axes.figure
+
+
+def equilibrium_figure(network: Network, internal: Vector, expressed: Vector) -> Any:
+    """How opinions are spread, as held and as expressed."""
+    with _beside_network(network, expressed, "Expressed opinion") as axes:
+        _histograms(axes, {"Internal": internal, "Expressed": expressed})
+        axes.set(xlabel="Opinion", ylabel="Nodes")
+    return axes.figure

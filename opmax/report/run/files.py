@@ -1,0 +1,92 @@
+"""Everything that is drawn from a results folder's CSV files."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import yaml
+
+from opmax.experiments.results.folder import Results
+from opmax.experiments.results.summary import BENEFIT_COLUMNS
+from opmax.formats.export import csv_bytes
+from opmax.report.canvas import render
+from opmax.report.display import Display
+from opmax.report.page import Section, as_html
+from opmax.report.run.figures import drawings
+from opmax.report.run.latex import as_latex, figures_as_latex
+from opmax.report.run.overview_tables import benefit_tables, datasets_table, shared_picks_table
+from opmax.report.run.tables import pairs_table, results_tables, title_of
+
+_TERMS = "The benefit is the change in the sum of expressed opinions."
+_LEADS = {
+    "iop": f"A budget is spent on moving internal opinions. {_TERMS}",
+    "eop": f"A budget is spent on pinning expressed opinions. {_TERMS}",
+    "timing": "Times belong to the machine that measured them. The ratios carry over better.",
+}
+
+
+def section_of(results: Results, drawn: Mapping[str, bytes]) -> Section:
+    """The results as part of a page. `drawn` has, by file name, the pictures that exist already."""
+    pictures = {
+        drawing.caption: drawn.get(f"{drawing.name}.png") or render(drawing.draw, "png")[0]
+        for drawing in drawings(results)
+    }
+    manifest = results.manifest
+    details = {
+        "Settings": _as_yaml(results.config),
+        "Data and versions": _as_yaml({key: manifest[key] for key in ("datasets", "versions")}),
+    }
+    return Section(title_of(results), "", results_tables(results), pictures, details)
+
+
+def drawn_files(
+    results: Results, name: str, opening: list[Section], width: float | None = None
+) -> dict[str, bytes]:
+    """The derived tables, the figures and the page, by file name.
+
+    LaTeX labels start with `name`, and `width` is that of the figures, in inches. The page starts
+    with the `opening` sections.
+    """
+    files = {"table.tex": as_latex(results_tables(results), [name, f"{name}-times"])}
+    captions = {}
+    for drawing in drawings(results, width):
+        png, pdf = render(drawing.draw, "png", "pdf")
+        files |= {f"{drawing.name}.png": png, f"{drawing.name}.pdf": pdf}
+        captions[drawing.name] = drawing.caption
+    if captions:
+        files["figures.tex"] = figures_as_latex(captions, name, width)
+    own = section_of(results, files)
+    if opening:  # It needs a heading then.
+        own = replace(
+            own, title="The run in full", tables=[replace(own.tables[0], title=""), *own.tables[1:]]
+        )
+    sections = [*opening, own]
+    for stem, heading, tables in _further_tables(results):
+        sections.append(Section(heading, tables=tables))
+        if stem:
+            files[f"{stem}.tex"] = as_latex(tables[:1], [f"{name}-{stem}"])
+    if results.pairs is not None:
+        files["pairs.csv"] = csv_bytes(results.pairs)
+    if results.benefits is not None:
+        files["benefits.csv"] = csv_bytes(results.benefits[[*BENEFIT_COLUMNS, *results.axes]])
+    lead = _LEADS[results.config["problem"]]
+    return files | {"report.html": as_html(title_of(results), lead, sections)}
+
+
+def _further_tables(results: Results) -> Iterator[tuple[str, str, list[Display]]]:
+    """The page's later sections: the name of any LaTeX file, a heading, and the tables."""
+    if results.benefits is not None:
+        yield "benefits", "Each method's benefit", benefit_tables(results, results.benefits)
+    if results.pairs is not None:
+        pairs = pairs_table(results, results.pairs)
+        yield "pairs", pairs.title, [pairs]
+        if results.runs is not None and results.picks is not None:
+            shared = shared_picks_table(results, results.runs, results.picks)
+            yield "", shared.title, [shared]
+    if results.datasets is not None:
+        datasets = datasets_table(results, results.datasets)
+        yield "datasets", datasets.title, [datasets]
+
+
+def _as_yaml(value: Any) -> str:
+    return yaml.safe_dump(value, sort_keys=False, allow_unicode=True, default_flow_style=None)

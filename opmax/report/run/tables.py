@@ -1,0 +1,242 @@
+"""A results folder's tables, ready to display."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from opmax.experiments.results.folder import Results, redrawn
+from opmax.report.display import (
+    Display,
+    Entry,
+    at_least,
+    axis_titles,
+    dataset_title,
+    method_title,
+    method_titles,
+    ratio,
+)
+from opmax.wording import amount, counted, money
+
+Row = dict[str, Any]
+Cells = dict[str, Entry]  # By heading.
+ONE_OBSERVATION = "one observation"
+_TIMES = {
+    "seop_setup_ms": "SEOP set-up",
+    "seop_pick_ms": "SEOP pick",
+    "dense_setup_ms": "Dense set-up",
+    "dense_pick_ms": "Dense pick",
+    "non_optimized_pick_ms_extrapolated": "Non-optimized pick (extrapolated)",
+}
+
+
+def title_of(results: Results) -> str:
+    """The config's title, or else its name."""
+    return results.config["title"] or results.manifest["name"]
+
+
+def results_tables(results: Results) -> list[Display]:
+    """Table 1, 2 or 3, with a column for each axis of a grid, and then any methods' times."""
+    title = title_of(results)
+    if results.config["problem"] == "timing":
+        note = (
+            "Dense is the paper's Algorithm 2, with its pick timed on a sample. "
+            "The speed-up is of a whole run, set-up included."
+        )
+        return [_display(results, results.table, title, _timing_entries, note)]
+    first = method_title(results.config["methods"][0])
+    note = benefits_note(results, f"A ratio is {first}'s benefit over the other's.")
+    tables = [_display(results, results.table, title, _benefits, note)]
+    if results.config.get("timed"):
+        note = "The mean time of one run, from a network without any set-up."
+        tables.append(_display(results, results.table, f"{title}: times", _times, note))
+    return tables
+
+
+def pairs_table(results: Results, pairs: pd.DataFrame) -> Display:
+    """The first method against each other one."""
+    first = method_title(results.config["methods"][0])
+    note = (
+        f"The lead is {first}'s benefit less the other's. Wins, ties and "
+        f"losses are {first}'s, over the repeats. p is from a paired, two-sided t-test, and is not "
+        "corrected for the number of comparisons."
+    )
+    note = f"{settings_note(results)}. {note}"
+    title = f"{title_of(results)}: {first} against each other method"
+    return _display(results, pairs, title, _pair_entries, note, words=1)
+
+
+def _display(
+    results: Results,
+    frame: pd.DataFrame,
+    title: str,
+    cells_of: Callable[[Results, Row], Cells],
+    note: str,
+    words: int = 0,
+) -> Display:
+    """Each row starts with its data set and its place in the grid. `words` cells of text follow."""
+    axes = axis_titles(results.axes)
+    rows = []
+    for dataset, group in frame.groupby("dataset", sort=False):
+        for row in group.to_dict("records"):
+            place = [Entry(dataset_title(dataset)), *(Entry(row[axis]) for axis in axes)]
+            cells = cells_of(results, row)
+            rows.append([*place, *cells.values()])
+    headings = ["Data set", *axes.values(), *cells]
+    return with_observations_note(
+        Display(title, headings, rows, note, tuple(range(1 + len(axes) + words)))
+    )
+
+
+def with_observations_note(table: Display) -> Display:
+    """The table, with a further sentence if it says of any cell that it is one observation."""
+    if not any(ONE_OBSERVATION in entry[:2] for row in table.rows for entry in row):
+        return table
+    said = (
+        "Where nothing differs between the repeats, they count as one observation, which "
+        "allows no interval and no test."
+    )
+    return replace(table, note=f"{table.note} {said}")
+
+
+def _is_one_observation(results: Results, row: Row, *methods: str) -> bool:
+    """Whether a row of a table has several repeats, and these methods do the same in all."""
+    place = tuple(row[key] for key in ("dataset", *results.axes))
+    return all((*place, method) in results.unvarying for method in methods)
+
+
+def _benefits(results: Results, row: Row) -> Cells:
+    titles = method_titles(results.config["methods"])
+    first, *others = titles
+
+    def cell(entry: Entry, *methods: str) -> Entry:
+        is_one = _is_one_observation(results, row, *methods)
+        return entry._replace(detail=ONE_OBSERVATION) if is_one else entry
+
+    benefit = Entry(amount(row["benefit"]), interval_in_words(row, "benefit", amount))
+    cells = {f"{titles[first]} benefit": cell(benefit, first)}
+    for name in others:
+        cells[f"vs {titles[name]}"] = cell(_ratio(results, row, name), first, name)
+    if "upper_bound" in row:
+        cells["Upper bound"] = Entry(amount(row["upper_bound"]))
+        cells["Proven share"] = Entry(at_least(row["guarantee"]))
+        cells["Worst run"] = Entry(at_least(row["guarantee_min"]))
+    if "polarization_change" in row:
+        cells["Overall opinion"] = Entry(amount(row["overall_change"]))
+        cells["Polarization"] = Entry(f"{row['polarization_change']:+z.1%}")
+    return cells
+
+
+def settings_note(results: Results) -> str:
+    """What the means are over, without a full stop."""
+    config = results.config
+    own_sets = (spec.get("opinions") or config["opinions"] for spec in config["datasets"].values())
+    sets, *others = dict.fromkeys(map(tuple, own_sets))
+    if others:
+        note = "Means over each data set's own opinion sets"
+    elif len(sets) > 1:
+        note = f"Means over {len(sets)} opinion sets"
+    else:
+        note = f"Means over {sets[0]} opinions"
+    if "repeats" not in results.axes:
+        note += f" and {counted(config['repeats'], 'repeat')}"
+    if "budget" not in results.axes:
+        budget = config["budget"]
+        note += " at the plan's cost" if budget is None else f" at budget {money(budget)}"
+    return note
+
+
+def benefits_note(results: Results, then: str) -> str:
+    """What to know about a table of benefits. `then` is said only if it has several methods."""
+    config = results.config
+    note = settings_note(results) + ("." if config["repeats"] == 1 else ", with 95% intervals.")
+    if len(config["methods"]) > 1:
+        note += f" {then}"
+    if redrawn(config):
+        note += " Generated networks are drawn anew for each repeat."
+    if "released" in config["accounting"]:
+        note += " The released accounting breaks the problem's constraints."
+    return note
+
+
+def _ratio(results: Results, row: Row, method: str) -> Entry:
+    """Where the other method gains nothing, there is no ratio, and the cell says what it does."""
+    column = f"vs_{method}"
+    value = row[column]
+    low, high = _interval_ends(row, column)
+    if value > 10:
+        interval = interval_in_words(row, column, "{:.2f}".format)
+        return Entry(ratio(value), interval if low <= 10 else "")
+    if not math.isnan(value):
+        decimals = max(map(_decimals_apart_from_one, (value, low, high)))
+        interval = interval_in_words(row, column, lambda end: f"{end:.{decimals}f}")
+        return Entry(f"{value:.{decimals}f}x", interval)
+    if results.runs is None:
+        return Entry("n/a")
+    runs = results.runs[results.runs["method"] == method]
+    for key in ("dataset", *results.axes):
+        runs = runs[runs[key] == row[key]]
+    benefit = runs["benefit"].mean()
+    if benefit < 0:
+        return Entry(f"{method_title(method)} loses {amount(-benefit)}")
+    return Entry(f"{method_title(method)} gains {amount(benefit)}")
+
+
+def _decimals_apart_from_one(value: float) -> int:
+    """A ratio near 1, or an end of its interval, gets the digits that tell on which side it is."""
+    return next((decimals for decimals in (2, 3, 4) if round(value, decimals) != 1), 2)
+
+
+def _interval_ends(row: Row, column: str) -> tuple[float, float]:
+    """The low and the high end of a column's interval. A NaN end is unbounded."""
+    return row.get(f"{column}_low", math.nan), row.get(f"{column}_high", math.nan)
+
+
+def interval_in_words(row: Row, column: str, show: Callable[[float], str]) -> str:
+    """A column's interval in words."""
+    low, high = _interval_ends(row, column)
+    if math.isnan(low):
+        return "" if math.isnan(high) else f"up to {show(high)}"
+    return f"{show(low)} or more" if math.isnan(high) else f"{show(low)} to {show(high)}"
+
+
+def _pair_entries(results: Results, row: Row) -> Cells:
+    p = "< 0.001" if row["p"] < 0.001 else f"{row['p']:.3f}"
+    # The lead and its interval share their decimals: enough for two digits of the lead.
+    decimals = min(max(1 - math.floor(math.log10(abs(row["lead"]) or 1)), 1), 6)
+    show = f"{{:z,.{decimals}f}}".format
+    interval = interval_in_words(row, "lead", show)
+    is_one = _is_one_observation(results, row, results.config["methods"][0], row["method"])
+    return {
+        "Method": Entry(method_titles(results.config["methods"])[row["method"]]),
+        "Its benefit": Entry(amount(row["benefit"])),
+        "Lead": Entry(show(row["lead"])),
+        "95% interval": Entry(ONE_OBSERVATION if is_one else interval or "n/a"),
+        "Wins": Entry(str(row["wins"])),
+        "Ties": Entry(str(row["ties"])),
+        "Losses": Entry(str(row["losses"])),
+        "p": Entry("n/a" if math.isnan(row["p"]) else p),
+    }
+
+
+def _times(results: Results, row: Row) -> Cells:
+    titles = method_titles(results.config["methods"])
+    return {titles[name]: Entry(duration(1e3 * row[f"seconds_{name}"])) for name in titles}
+
+
+def _timing_entries(results: Results, row: Row) -> Cells:
+    cells = {heading: Entry(duration(row[column])) for column, heading in _TIMES.items()}
+    cells["Speed-up"] = Entry(f"{row['dense_vs_seop']:,.0f}x")
+    cells["Same picks"] = Entry("yes" if row["same_picks"] else "no")
+    return cells
+
+
+def duration(milliseconds: float) -> str:
+    """Three significant digits, in a unit that suits."""
+    if milliseconds < 999.5:
+        return f"{milliseconds:.3g} ms"
+    if milliseconds < 999_500:
+        return f"{milliseconds / 1e3:.3g} s"
+    return f"{milliseconds / 6e4:,.0f} min"
