@@ -38,7 +38,7 @@ HEADINGS = (MAIN, OUTPUT, CAMPAIGN, MODEL, PROOF, NETWORK, VALUES, OTHER)
 PLANS, EOP = ("iop", "eop"), ("eop",)
 NOT_NEGATIVE = (0, math.inf)
 # Nearer to 0, a node's own opinion would drown in the rounding of what it hears.
-RESISTANCES = (0.001, 1.0)
+RESISTANCE_LIMITS = (0.001, 1.0)
 NEIGHBOURS = ("neighbours", "neighbors")
 
 # fmt: off
@@ -197,7 +197,7 @@ class Campaign:
     )
     resistance: float | PerNode | NodeFile | None = option(
         None, "table", "Each node's share of its own opinion.  [default: 1 / (1 + its ties)]",
-        MODEL, metavar="NUMBER|FILE", kind="resistance", or_number=True, limits=RESISTANCES,
+        MODEL, metavar="NUMBER|FILE", kind="resistance", or_number=True, limits=RESISTANCE_LIMITS,
     )
     certify: bool = option(
         False, "flag", "Prove how near the plan is to the optimum.", PROOF, commands=EOP
@@ -223,5 +223,5 @@ def _resistance_range(ends: Any) -> tuple[float, float]:
         low, high = ends
     except (TypeError, ValueError):
         raise OpmaxError(f"The resistance range is {quoted(ends)}. Give two numbers.") from None
-    low = number(low, "The low end of the resistance range", *RESISTANCES)
-    return low, number(high, "The high end of the resistance range", low, RESISTANCES[1])
+    low = number(low, "The low end of the resistance range", *RESISTANCE_LIMITS)
+    return low, number(high, "The high end of the resistance range", low, RESISTANCE_LIMITS[1])

@@ -10,7 +10,7 @@ from opmax.errors import OpmaxError
 from opmax.experiments.config.advice import advising_keys
 from opmax.experiments.config.grid import Config, Grid, load_grid
 from opmax.experiments.config.preflight import files_of
-from opmax.experiments.execution.runner import running
+from opmax.experiments.execution.runner import run_grid
 from opmax.experiments.results.folder import (
     MANIFEST,
     Results,
@@ -81,7 +81,7 @@ def run_config(
         grid = load_grid(config, overrides)
         folder = Path("results", grid.name) if out is None else Path(out)
         _check_folder(folder, grid)
-        with running(grid, folder, jobs, scheduler, reuse) as results:
+        with run_grid(grid, folder, jobs, scheduler, reuse) as results:
             store_run(folder, results.manifest, _drawn(results, folder) | results.files())
     return results, folder
 
@@ -109,7 +109,7 @@ def _check_folder(folder: Path, grid: Grid) -> None:
     claim(folder, outputs)
 
 
-def redraw(folder: Path, width: float | None = None) -> Path:
+def redraw_folder(folder: Path, width: float | None = None) -> Path:
     """Redraw a run's folder, or a reproduction's, from its CSV files. Returns the page."""
     from opmax.paper.page import page_files
     from opmax.paper.reproduction import PROFILES, missing_runs, read_reproduction

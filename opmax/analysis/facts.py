@@ -8,7 +8,7 @@ from opmax.linalg.types import Indices, Vector
 from opmax.methods.objective_weights import weights_of
 from opmax.methods.plan import Comparison, Plan
 from opmax.methods.problem import Problem, is_stepwise
-from opmax.model.network import captioned
+from opmax.model.network import labels_with_names
 from opmax.model.tie_breaking import EQUAL_WITHIN, without_noise
 
 
@@ -83,7 +83,7 @@ def facts_of(plan: Plan) -> PlanFacts:
     thinks = problem.opinions[nodes]
     resistance = 1 / problem.system.diagonal[nodes]
     resistance_after = _resistances_after(plan, resistance)
-    names = np.array(captioned(problem.network, plan.nodes), object)
+    names = np.array(labels_with_names(problem.network, plan.nodes), object)
     return PlanFacts(
         count=len(nodes),
         before=plan.before,

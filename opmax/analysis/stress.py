@@ -12,11 +12,11 @@ from numpy.random import Generator
 from opmax.analysis.verdict import NOISY, THINNED, verdict_on
 from opmax.errors import OpmaxError
 from opmax.linalg.types import Indices, Vector
-from opmax.methods.dispatch import plan_by
+from opmax.methods.dispatch import plan_from_method
 from opmax.methods.method_table import OWN
 from opmax.methods.plan import Comparison, Plan, comparison_frame
 from opmax.methods.problem import Problem, make_problem
-from opmax.methods.robust import RESISTANCES, at_other_resistances
+from opmax.methods.robust import TRIAL_RESISTANCES, at_other_resistances
 from opmax.methods.scoring import score
 from opmax.model.distributions import generator
 from opmax.model.estimation import Estimate
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 DRAWS = 5  # Of noisy opinions, and of dropped ties.
-TRIALS = len(RESISTANCES) + 2 * DRAWS
+TRIALS = len(TRIAL_RESISTANCES) + 2 * DRAWS
 USUAL_NOISE, DROPPED = 0.1, 0.1
 
 
@@ -130,7 +130,7 @@ def stress(
 
 
 def _own_plan(problem: Problem, rng: Generator) -> Plan:
-    return plan_by(OWN[problem.kind], problem, rng)
+    return plan_from_method(OWN[problem.kind], problem, rng)
 
 
 def _noise(problem: Problem, estimate: Estimate | None) -> Vector:

@@ -2,7 +2,7 @@
 
 from opmax.methods.plan import Comparison, Plan
 from opmax.methods.problem import clash_with
-from opmax.methods.robust import RESISTANCES
+from opmax.methods.robust import TRIAL_RESISTANCES
 from opmax.model.tie_breaking import EQUAL_WITHIN
 from opmax.wording import amount, percent
 
@@ -42,7 +42,7 @@ def _about_robust(plan: Plan, rows: list[Comparison]) -> list[str]:
             "The plan was made for these resistances, so their rows are no independent test.",
             "In the other rows, the new plan is robust too.",
         ]
-    shares = [row.share for row in rows if row.assumption in RESISTANCES]
+    shares = [row.share for row in rows if row.assumption in TRIAL_RESISTANCES]
     if any(falls_short(share, 1) for share in shares) and not clash_with("robust", campaign):
         return ["Try --robust, which plans for all these resistances at once."]
     return []

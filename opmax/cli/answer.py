@@ -19,7 +19,7 @@ from opmax.wording import counted
 log = logging.getLogger("opmax")
 
 
-def figure(value: float) -> str:
+def format_number(value: float) -> str:
     """Four decimals, unless the value is too small or too large for them."""
     return f"{value + 0.0:,.4f}" if value == 0 or 1e-4 <= abs(value) < 1e12 else f"{value:.3g}"
 
@@ -77,7 +77,7 @@ def answer(
 def _cell(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return figure(value) if isinstance(value, float) else str(value)
+    return format_number(value) if isinstance(value, float) else str(value)
 
 
 def _short_table(frame: pd.DataFrame, top: int) -> str:

@@ -41,12 +41,12 @@ def fetch_datasets(names: tuple[str, ...], everything: bool) -> None:
     """Download and verify data sets: by default, the paper's four."""
     from opmax.datasets.catalog import DATASETS, DEMO, PAPER, dataset
     from opmax.datasets.load import open_network
-    from opmax.model.network import describe
+    from opmax.model.network import counts_and_notes
 
     for name in set(names) - {DEMO}:
         dataset(name)
     for name in DATASETS if everything else names or PAPER:
-        click.echo(f"{name}: {describe(open_network(name))}.")
+        click.echo(f"{name}: {counts_and_notes(open_network(name))}.")
 
 
 @data.command()
@@ -56,14 +56,14 @@ def info(names: tuple[str, ...]) -> None:
     from opmax.datasets.cache import cached_path, is_cached
     from opmax.datasets.catalog import DATASETS
     from opmax.datasets.load import open_network
-    from opmax.model.network import describe
+    from opmax.model.network import counts_and_notes
 
     if not (chosen := names or [name for name in DATASETS if is_cached(name)]):
         raise click.ClickException(
             "The cache is empty. Name a data set, as in `opmax data info alpha`."
         )
     for name in chosen:
-        click.echo(f"{name}: {describe(open_network(name))}.")
+        click.echo(f"{name}: {counts_and_notes(open_network(name))}.")
         if dataset := DATASETS.get(name):
             facts = {"About": dataset.about, "Cite": dataset.credit, "Source": dataset.url}
             facts |= {"SHA-256": " or ".join(dataset.checksums), "File": str(cached_path(name))}

@@ -83,11 +83,11 @@ def report(folder: Path, width: float | None) -> None:
     Example:  opmax report results/eop --width 3.3
     """
     from opmax.option_spec import number
-    from opmax.workflow import redraw
+    from opmax.workflow import redraw_folder
 
     if width is not None:
         number(width, "The width in inches", 2, 20)
-    log.info("Wrote %s.", redraw(folder, width))
+    log.info("Wrote %s.", redraw_folder(folder, width))
 
 
 @click.command()

@@ -56,10 +56,12 @@ def _first_lines(source: Source) -> str:
 
 
 def _first_opinions(inputs: LoadedInputs) -> str:
-    from opmax.model.network import captioned
+    from opmax.model.network import labels_with_names
 
     pairs = zip(
-        captioned(inputs.network, inputs.network.labels[:SHOWN]), inputs.opinions, strict=False
+        labels_with_names(inputs.network, inputs.network.labels[:SHOWN]),
+        inputs.opinions,
+        strict=False,
     )
     return "\n".join(f"{printable(node)} thinks {opinion:.3g}" for node, opinion in pairs)
 

@@ -41,7 +41,7 @@ def equilibrium(request: Request) -> None:
     import pandas as pd
 
     from opmax.cli import cautions
-    from opmax.cli.answer import answer, figure, warn_of
+    from opmax.cli.answer import answer, format_number, warn_of
     from opmax.cli.inputs import read_inputs
     from opmax.model import dynamics
 
@@ -53,7 +53,8 @@ def equilibrium(request: Request) -> None:
     facts = dynamics.measure(network, internal, expressed, audience)
     names = ("Overall opinion", "Polarization", "Disagreement", "Internal conflict")
     summary = [
-        f"{name:<18}{figure(value):>14}" for name, value in zip(names, facts.values(), strict=True)
+        f"{name:<18}{format_number(value):>14}"
+        for name, value in zip(names, facts.values(), strict=True)
     ]
     frame = pd.DataFrame({"node": network.labels, "internal": internal, "expressed": expressed})
     answer(

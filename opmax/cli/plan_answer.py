@@ -7,7 +7,7 @@ import pandas as pd
 
 from opmax.analysis.facts import PlanFacts, facts_of
 from opmax.analysis.stress import Stress
-from opmax.cli.answer import answer, figure
+from opmax.cli.answer import answer, format_number
 from opmax.cli.console import log, warnings_so_far
 from opmax.cli.inputs import LoadedInputs
 from opmax.cli.meter import showing_progress
@@ -103,7 +103,7 @@ def _records(frame: pd.DataFrame) -> list[dict[str, Any]]:
 def _summary(
     request: Request, inputs: LoadedInputs, facts: PlanFacts, stress: Stress | None
 ) -> list[str]:
-    lines = explanation.summary(facts, figure)
+    lines = explanation.summary(facts, format_number)
     if stress:
         verdict = stress.verdict.replace(". ", ".\n")
         lines += ["", as_text(explanation.stress_table(stress)), verdict]

@@ -47,7 +47,7 @@ def _plan(kind: Kind, request: Request) -> None:
     from opmax.cli.inputs import read_inputs
     from opmax.cli.meter import showing_progress
     from opmax.cli.plan_answer import answer_with_plan
-    from opmax.methods.dispatch import chosen_method, make_plan
+    from opmax.methods.dispatch import chosen_method, requested_plan
     from opmax.methods.outcome import check_reasons
     from opmax.methods.problem import check_campaign, make_problem
 
@@ -60,7 +60,7 @@ def _plan(kind: Kind, request: Request) -> None:
     _forewarn(request, inputs.network.n_nodes)
     with showing_progress():
         problem = make_problem(kind, inputs.network, inputs.opinions, inputs.campaign)
-        plan = make_plan(problem, request.method, request.seed)
+        plan = requested_plan(problem, request.method, request.seed)
         if request.output.stress:
             tested = stress(plan, estimate=inputs.estimate, rng=request.seed)
     warn_of(about_plan(request, inputs, problem))

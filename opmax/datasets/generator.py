@@ -16,7 +16,7 @@ from opmax.linalg.types import Indices
 from opmax.model.communities import BLOCK
 from opmax.model.distributions import generator
 from opmax.model.labels import Numerals
-from opmax.model.network import Network, described
+from opmax.model.network import Network, with_node_details
 from opmax.option_spec import number
 from opmax.runtime.memory import require_memory
 from opmax.wording import quoted, suggest
@@ -142,7 +142,7 @@ def generate_network(
     )
     adjacency = csr_array((np.r_[signs, signs[:mutual]], tuple(ends)), shape=(plan.nodes,) * 2)
     network = Network(adjacency, Numerals(np.arange(plan.nodes)))
-    return described(network, None, {BLOCK: block}) if model == "sbm" else network
+    return with_node_details(network, None, {BLOCK: block}) if model == "sbm" else network
 
 
 def _distinct_pairs(

@@ -16,7 +16,7 @@ from opmax.formats.questions import Changes
 from opmax.formats.source import Source
 from opmax.formats.unpacking import read_file, split_place, unpacked
 from opmax.formats.values.matching import check_names
-from opmax.model.network import Network, described
+from opmax.model.network import Network, with_node_details
 from opmax.options import Columns, Duplicates, Reading, Recode
 from opmax.wording import quoted, suggest
 
@@ -147,7 +147,7 @@ def reread(network: Network, rules: Reading) -> Network:
         return network
     edges = edges_of_matrix(network.adjacency, network.labels)
     again = network_of(edges, Source("the network", b""), rules)
-    return described(again, None, network._attributes)
+    return with_node_details(again, None, network._attributes)
 
 
 def check_exists(place: str | os.PathLike[str]) -> None:

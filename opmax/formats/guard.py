@@ -22,7 +22,7 @@ import psutil
 from opmax.errors import OpmaxError, lacks_memory
 from opmax.formats.source import Result, Source
 from opmax.runtime.memory import free_memory
-from opmax.runtime.threads import leave_with
+from opmax.runtime.threads import exit_with_parent
 
 # What any file may take, and what each megabyte of it adds. Sound files need a fifth or less.
 BYTES, BYTES_A_BYTE = 400e6, 150
@@ -105,7 +105,7 @@ def _answer(work: Callable[[], Any], pipe: int) -> NoReturn:
         gc.disable()  # A collection would touch, and so copy, all of the parent's objects.
         os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
         warnings.simplefilter("ignore")
-        leave_with(os.getppid())
+        exit_with_parent(os.getppid())
         with open(pipe, "wb") as stream:
             pickle.dump(work(), stream, pickle.HIGHEST_PROTOCOL)
     finally:

@@ -7,7 +7,7 @@ from contextlib import nullcontext
 
 from numpy.random import Generator
 
-from opmax.methods.dispatch import make_plan
+from opmax.methods.dispatch import requested_plan
 from opmax.methods.plan import Plan
 from opmax.methods.problem import Kind, make_problem
 from opmax.model.network import Network
@@ -96,7 +96,7 @@ def siop(
         per_node=per_node, plan=_as_picks("iop", plan, False), resistance=resistance, solver=solver,
         objective=objective, robust=robust,
     )  # fmt: skip
-    return make_plan(make_problem("iop", network, opinions, campaign), method, rng)
+    return requested_plan(make_problem("iop", network, opinions, campaign), method, rng)
 
 
 def seop(
@@ -179,7 +179,7 @@ def seop(
         resistance_range=resistance_range,
     )  # fmt: skip
     with watching(Progress(on_stage=progress)) if progress else nullcontext():
-        return make_plan(make_problem("eop", network, opinions, campaign), method, rng)
+        return requested_plan(make_problem("eop", network, opinions, campaign), method, rng)
 
 
 def _as_picks(kind: Kind, plan: Plan | Picks | None, sets_resistances: bool) -> Picks | None:
@@ -187,7 +187,8 @@ def _as_picks(kind: Kind, plan: Plan | Picks | None, sets_resistances: bool) -> 
         made = plan._problem
         # Pins at people's own opinions say whom to approach, and not where to move them.
         voices_own = made and made.kind == "eop" and made.campaign.pin_to is None
-        if kind == "iop" and (voices_own or vars(plan).get("_voices_own")):  # As 1.1 pickled it.
+        # A plan that release 1.1 pickled has no problem, and says the same in an attribute.
+        if kind == "iop" and (voices_own or vars(plan).get("_voices_own")):
             return plan.nodes
         if sets_resistances and plan._steps.resistances is None:
             return plan.nodes

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 
 from opmax.errors import OpmaxError
 from opmax.methods.adaptive.lazy_greedy import lazy_greedy_plan
-from opmax.methods.adaptive.state import CampaignState, are_positions, plan_from
+from opmax.methods.adaptive.state import CampaignState, are_positions, plan_from_state
 from opmax.methods.given import given_plan, point_out_differences
 from opmax.methods.iop.convex import optimal_plan
 from opmax.methods.iop.siop import Ranking, optimal_moves
-from opmax.methods.method_table import GIVEN, OWN, Method, imported, method_for
+from opmax.methods.method_table import GIVEN, OWN, Method, load_function, method_for
 from opmax.methods.objective_weights import is_plain
 from opmax.methods.plan import Plan
 from opmax.methods.problem import Kind, Problem
@@ -67,9 +67,9 @@ def _choice_ignoring(ignore: str, problem: Problem, rng: Generator, choose: Func
     return choice
 
 
-def plan_by(method: Method, problem: Problem, rng: Generator) -> Plan:
+def plan_from_method(method: Method, problem: Problem, rng: Generator) -> Plan:
     """The plan that a method makes."""
-    choice = imported(method.function)(problem, rng, **method.parameters)
+    choice = load_function(method.function)(problem, rng, **method.parameters)
     return plan_from_choice(method, problem, choice)
 
 
@@ -80,9 +80,9 @@ def plan_from_choice(method: Method, problem: Problem, choice: Choice) -> Plan:
     if isinstance(choice, CampaignState):
         if method.accounting != Method.accounting:
             raise OpmaxError("The released accounting scores only rankings. Remove accounting.")
-        return plan_from(choice, problem)
+        return plan_from_state(choice, problem)
     ranking = choice if isinstance(choice, Ranking) else _ranking(method, problem, choice)
-    plan = imported(method.accounting)(problem, *ranking)  # As a rule, `score` in scoring.py.
+    plan = load_function(method.accounting)(problem, *ranking)  # As a rule, `score` in scoring.py.
     if method.is_built_in or not _moves_against_index(problem, plan):
         return plan
     caveat = (
@@ -141,18 +141,18 @@ def chosen_method(kind: Kind, choice: str | Function, campaign: Campaign) -> Met
     return GIVEN
 
 
-def make_plan(problem: Problem, choice: str | Function, rng: Generator | int | None) -> Plan:
+def requested_plan(problem: Problem, choice: str | Function, rng: Generator | int | None) -> Plan:
     """The plan of the method with this name, or the given plan beside opmax's own."""
     method = chosen_method(problem.kind, choice, problem.campaign)
-    # Apart from the stream that the same seed gives the opinions, lest Rand follow them.
+    # A separate stream, so that Rand's order is independent of opinions drawn from the same seed.
     stream = generator(rng).spawn(1)[0]
-    plan = run_method(budgeted(problem), method, stream)
+    plan = with_reason_and_bound(method, plan_from_method(method, with_budget(problem), stream))
     if plan._caveat:
         log.warning("Warning: %s", plan._caveat)
     if method != GIVEN:
         return plan
     point_out_differences(problem, plan)
-    own = plan_by(OWN[problem.kind], replace(problem, budget=plan.spent), stream)
+    own = plan_from_method(OWN[problem.kind], replace(problem, budget=plan.spent), stream)
     return replace(plan, own_benefit=own.benefit)
 
 
@@ -163,21 +163,17 @@ def plans_nest(method: Method, campaign: Campaign) -> bool:
     return method.nests and is_usual and not (campaign.robust and is_own)
 
 
-def budgeted(problem: Problem) -> Problem:
+def with_budget(problem: Problem) -> Problem:
     """A campaign without a budget has the cost of its plan."""
     if problem.campaign.budget is not None:
         return problem
     return replace(problem, budget=given_plan(problem).spent)
 
 
-def run_method(problem: Problem, method: Method, rng: Generator) -> Plan:
-    """Run a method, and complete its plan."""
-    return completed(problem, method, plan_by(method, problem, rng))
-
-
-def completed(problem: Problem, method: Method, plan: Plan) -> Plan:
+def with_reason_and_bound(method: Method, plan: Plan) -> Plan:
     """A method's plan, with why it stopped, and with any bound that the campaign asks for."""
-    if method != GIVEN:  # That ends where its list does.
+    problem = plan._known_problem
+    if method != GIVEN:  # A given plan ends where its list does.
         plan = with_reason_to_stop(plan)
     if not problem.campaign.certify:
         return plan

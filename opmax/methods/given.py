@@ -23,7 +23,7 @@ def given_plan(problem: Problem, rng: Generator | None = None) -> Plan:
     """The campaign's `plan`, taken in order as far as any budget reaches."""
     nodes, ends = _given_picks(problem)
     if ends is not None and problem.kind == "iop":
-        # A file holds ten digits, and their rounding must not cost a whole person's price.
+        # A saved plan has ten digits. Their rounding is no move, which could cost a whole price.
         start = problem.opinions[nodes]
         ends = np.where(np.abs(ends - start) < 1e-9, start, ends)
     return score(problem, nodes, ends)

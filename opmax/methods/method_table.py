@@ -100,7 +100,7 @@ def method_for(kind: str, method: str | Function) -> Method:
     return BUILT_IN[kind][method] if function is None else Method(method, function)
 
 
-def imported(function: str | Function) -> Function:
+def load_function(function: str | Function) -> Function:
     """A record's function, ready to call."""
     return function if callable(function) else resolve_name(f"{__package__}.{function}")
 

@@ -298,7 +298,7 @@ def affordable(problem: Problem, order: Indices) -> Indices:
     return np.array(places, dtype=int)
 
 
-def plan_of(problem: Problem, steps: Steps) -> Plan:
+def plan_from_steps(problem: Problem, steps: Steps) -> Plan:
     """Add up `steps`. Every plan is made here, and so has 0 wherever a figure is only rounding."""
     steps = _without_noise(problem, steps)
     benefit = _total(steps.gains)

@@ -173,7 +173,7 @@ class Problem:
         vars(self).update(state, system=system_for(state["network"], state["campaign"]))
 
     def _solver(self) -> Inverse | System:
-        # EOP and objectives need the solver's set-up in any case. Plain IOP is quicker without.
+        # Setting up the inverse pays only for many solves, and plain IOP needs just two.
         return self.system.inverse if self.kind == "eop" or self.objective else self.system
 
     @cached_property

@@ -21,19 +21,19 @@ from opmax.model.tie_breaking import EQUAL_WITHIN, ranked, without_noise
 from opmax.runtime.progress import begin, watching
 
 AS_GIVEN = "the resistance as given"
-RESISTANCES = {f"a resistance of {resistance}": resistance for resistance in (0.2, 0.5, 0.8)}
+TRIAL_RESISTANCES = {f"a resistance of {resistance}": resistance for resistance in (0.2, 0.5, 0.8)}
 # The greedy weighs each share by exp(-FOCUS (share - least share)).
 FOCUS = 30
 
 
 def at_other_resistances(problem: Problem) -> dict[str, Problem]:
-    """The same campaign, without `robust`, under each of RESISTANCES."""
+    """The same campaign, without `robust`, under each of TRIAL_RESISTANCES."""
     campaign = replace(problem.campaign, budget=problem.budget, plan=None, robust=False)
     return {
         name: make_problem(
             problem.kind, problem.network, problem.opinions, replace(campaign, resistance=value)
         )
-        for name, value in RESISTANCES.items()
+        for name, value in TRIAL_RESISTANCES.items()
     }
 
 
@@ -52,7 +52,8 @@ def robust_plan(problem: Problem, plain_plan: Callable[[Problem], Plan]) -> Plan
     plans = [[score(model, *picks) for model in models.values()] for picks in candidates]
     benefits = np.array([[plan.benefit for plan in row] for row in plans])
     least = (benefits[:, counts] / own_benefits[counts]).min(axis=1, initial=np.finfo(float).max)
-    best = np.argmax(least >= least.max() - EQUAL_WITHIN)  # On a tie, nothing is given up.
+    # Of equally good plans the first wins, which is the one for the user's own resistance.
+    best = np.argmax(least >= least.max() - EQUAL_WITHIN)
     rows = zip(models, benefits[best].tolist(), own_benefits.tolist(), strict=True)
     return replace(plans[best][0], _comparisons=tuple(Comparison(*row) for row in rows))
 

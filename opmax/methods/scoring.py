@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from opmax.linalg.types import Indices, Vector
-from opmax.methods.adaptive.state import CampaignState, plan_from
+from opmax.methods.adaptive.state import CampaignState, plan_from_state
 from opmax.methods.iop.siop import spend
 from opmax.methods.objective import Objective
 from opmax.methods.outcome import internal_after
-from opmax.methods.plan import Plan, Steps, affordable, plan_of
+from opmax.methods.plan import Plan, Steps, affordable, plan_from_steps
 from opmax.methods.problem import Problem
 from opmax.methods.seop.pinning import pin_all
 
@@ -26,13 +26,13 @@ def score(problem: Problem, nodes: Indices, ends: Vector | None = None) -> Plan:
         if not problem.needs_state:
             return pin_all(problem, nodes[places])
         ends = ends[places] if ends is not None and problem.campaign.resistance_range else None
-        return plan_from(state_after(problem, nodes[places], ends), problem)
+        return plan_from_state(state_after(problem, nodes[places], ends), problem)
     steps = spend(problem, nodes, _best_ends(problem, nodes) if ends is None else ends)
     if objective is None:
-        return plan_of(problem, steps)
+        return plan_from_steps(problem, steps)
     if problem.campaign.per_node:
-        return plan_from(state_after(problem, steps.nodes, steps.end), problem)
-    return plan_of(problem, shared_gains(problem, objective, steps))
+        return plan_from_state(state_after(problem, steps.nodes, steps.end), problem)
+    return plan_from_steps(problem, shared_gains(problem, objective, steps))
 
 
 def state_after(problem: Problem, nodes: Indices, ends: Vector | None = None) -> CampaignState:
@@ -65,4 +65,4 @@ def _best_ends(problem: Problem, nodes: Indices) -> Vector:
         slopes = problem.slopes[nodes]
         return problem.bound_toward(np.where(slopes == 0, problem.direction, slopes), nodes)
     unlimited = replace(problem, budget=np.inf)
-    return plan_from(state_after(unlimited, nodes), unlimited)._steps.end
+    return plan_from_state(state_after(unlimited, nodes), unlimited)._steps.end

@@ -9,7 +9,7 @@ from opmax.linalg.types import Mask
 from opmax.methods.adaptive.lazy_greedy import best_pick
 from opmax.methods.iop.siop import whole_gains
 from opmax.methods.outcome import internal_after, pinned_system
-from opmax.methods.plan import Plan, plan_of
+from opmax.methods.plan import Plan, plan_from_steps
 from opmax.methods.problem import Problem, is_stepwise
 from opmax.methods.scoring import state_after
 from opmax.model.tie_breaking import EQUAL_WITHIN
@@ -26,7 +26,7 @@ def or_best_single(problem: Problem, greedy: Callable[[Problem], Plan]) -> Plan:
         return plan
     one = replace(problem, costs=np.ones_like(problem.costs), budget=1, allowed=problem.eligible)
     steps = greedy(one)._steps
-    single = plan_of(problem, replace(steps, costs=problem.costs[steps.nodes]))
+    single = plan_from_steps(problem, replace(steps, costs=problem.costs[steps.nodes]))
     return single if single.benefit > plan.benefit * (1 + EQUAL_WITHIN) else plan
 
 

@@ -11,7 +11,7 @@ from numpy.random import Generator
 from opmax.errors import OpmaxError
 from opmax.linalg.types import Indices, Vector
 from opmax.methods.method_table import Method
-from opmax.methods.plan import Plan, Steps, plan_of
+from opmax.methods.plan import Plan, Steps, plan_from_steps
 from opmax.methods.problem import Problem
 from opmax.methods.seop.greedy import run_greedy
 from opmax.methods.seop.pinning import pin_all
@@ -32,7 +32,7 @@ def released_accounting(problem: Problem, order: Indices, ends: Vector) -> Plan:
     moves = np.where(full < left, ends, start + ends * left)
     gains = problem.direction * problem.contribution[order] * moves
     columns = order, start, start + moves, np.minimum(full, left), gains
-    return plan_of(problem, Steps(*(column[left > 0] for column in columns)))
+    return plan_from_steps(problem, Steps(*(column[left > 0] for column in columns)))
 
 
 def released_seop(problem: Problem, rng: Generator) -> Plan:
@@ -64,7 +64,7 @@ _SWAPS = {
 }
 
 
-def switched(method: Method, switch: str) -> Method:
+def with_switch(method: Method, switch: str) -> Method:
     """The method under a config's "key: value". One that it does not concern is unchanged."""
     if switch == "accounting: released":
         return replace(method, accounting="variants:released_accounting")

@@ -275,7 +275,7 @@ def network_statistics(network: Network) -> NetworkStatistics:
     )
 
 
-def describe(network: Network) -> str:
+def counts_and_notes(network: Network) -> str:
     """The counts, and what was done to the network on the way in."""
     return "; ".join([counts_in_words(network), *network.notes])
 
@@ -321,7 +321,7 @@ def edges_in_words(network: Network, count: int) -> list[str]:
     return said
 
 
-def described(
+def with_node_details(
     network: Network, names: Sequence[str] | None, attributes: Mapping[str, Any]
 ) -> Network:
     """The same network, and its solver's set-up, with these names and attributes for its nodes."""
@@ -333,7 +333,7 @@ def described(
 
 def with_notes(network: Network, notes: Sequence[str]) -> Network:
     """The same network, with other notes."""
-    same = described(network, network.names, network._attributes)
+    same = with_node_details(network, network.names, network._attributes)
     same.notes = tuple(notes)
     return same
 
@@ -343,7 +343,7 @@ def with_edges(network: Network, adjacency: Sparse) -> Network:
     return Network(adjacency, network._labels)
 
 
-def captioned(network: Network, labels: Sequence[str]) -> list[str]:
+def labels_with_names(network: Network, labels: Sequence[str]) -> list[str]:
     """Each of `labels` after its name, if it has one: "Old Mill (901)"."""
     names = [network.names[network._positions[label]] if network.names else "" for label in labels]
     return [

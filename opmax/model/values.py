@@ -10,11 +10,11 @@ from opmax.linalg.types import Indices, Vector
 from opmax.model.labels import label_of
 from opmax.model.network import Network
 from opmax.option_spec import LARGEST
-from opmax.options import RESISTANCES
+from opmax.options import RESISTANCE_LIMITS
 from opmax.wording import counted, first_few, quoted
 
 RANGES = {"opinion": (-1.0, 1.0), "cost": (0.0, LARGEST), "audience weight": (0.0, LARGEST)}
-RANGES["resistance"] = RESISTANCES
+RANGES["resistance"] = RESISTANCE_LIMITS
 
 
 def node_values(network: Network, values: Any, kind: str, gaps: bool = False) -> Vector:

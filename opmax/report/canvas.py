@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 
 from opmax.errors import OpmaxError
 from opmax.report.fonts import chosen_fonts, fallbacks_for, missing_characters
-from opmax.report.labels import captions
+from opmax.report.labels import short_labels
 from opmax.wording import first_few
 
 Style = dict[str, Any]
@@ -109,7 +109,7 @@ def is_leftmost(axes: Any) -> bool:
 
 def legend_on_top(figure: Figure, lines: list[Any], names: list[str]) -> None:
     """One legend for all the panels, in as many rows as it takes to fit."""
-    shown = captions(names, min(40, int(12 * figure.get_figwidth())))
+    shown = short_labels(names, min(40, int(12 * figure.get_figwidth())))
     for columns in range(min(len(names), 6), 0, -1):
         legend = figure.legend(
             lines, shown, loc="outside upper center", ncols=columns, handlelength=3, columnspacing=1
@@ -131,12 +131,12 @@ def kind_of(path: Path) -> str:
 
 def render(draw: Callable[[], Figure], *kinds: str) -> list[bytes]:
     """The figure that `draw` makes, in each format. The same figure gives the same bytes."""
-    with styled(draw) as figure:
+    with styled_figure(draw) as figure:
         return [_saved(figure, kind) for kind in kinds]
 
 
 @contextmanager
-def styled(draw: Callable[[], Figure]) -> Iterator[Figure]:
+def styled_figure(draw: Callable[[], Figure]) -> Iterator[Figure]:
     """The figure that `draw` makes, in opmax's style and with fonts that have its characters."""
     fonts = chosen_fonts()
     with matplotlib.style.context(["default", _STYLE, fonts]), warnings.catch_warnings():

@@ -14,20 +14,20 @@ DISTANCES = (0, 7, 15, 25, 37, 52, 70)
 DIRECTIONS = 16
 
 
-def caption(text: str, most: int = 24) -> str:
+def short_label(text: str, most: int = 24) -> str:
     """A user's text, short enough for a figure."""
     text = printable(text)
     return text if len(text) <= most else f"{text[: most - 1]}…"
 
 
-def captions(names: Sequence[str], most: int = 24) -> list[str]:
+def short_labels(names: Sequence[str], most: int = 24) -> list[str]:
     """Names shortened so that those that differ still do.
 
-    >>> captions(["Department of Parks, North", "Department of Parks, South"], 16)
+    >>> short_labels(["Department of Parks, North", "Department of Parks, South"], 16)
     ['Depart…North', 'Depart…South']
     """
     full = {name: printable(name) for name in names}
-    short = {name: caption(name, most) for name in full}
+    short = {name: short_label(name, most) for name in full}
     for shared, count in Counter(short.values()).items():
         group = [name for name in full if count > 1 and short[name] == shared]
         for name in group:
@@ -51,7 +51,7 @@ def _around(text: str, fork: int, most: int) -> str:
     head = most * 2 // 5
     room = most - head - 1
     start = max(text.rfind(" ", 0, fork) + 1, fork - room // 2, head)
-    return f"{text[:head]}…{caption(text[start:], room)}"
+    return f"{text[:head]}…{short_label(text[start:], room)}"
 
 
 def place_labels(

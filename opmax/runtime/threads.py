@@ -85,7 +85,7 @@ def in_threads(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterato
             pool.shutdown(cancel_futures=True)
 
 
-def leave_with(parent: int) -> None:
+def exit_with_parent(parent: int) -> None:
     """End this process soon after its parent has ended, whatever it is then doing."""
 
     def watch() -> None:

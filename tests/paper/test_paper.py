@@ -10,10 +10,10 @@ from scipy import stats
 import opmax
 from opmax.experiments.config.grid import load_grid
 from opmax.experiments.results.folder import Results, read_results
-from opmax.methods.dispatch import plan_by
+from opmax.methods.dispatch import plan_from_method
 from opmax.methods.method_table import OWN
 from opmax.methods.problem import make_problem
-from opmax.methods.variants import switched
+from opmax.methods.variants import with_switch
 from opmax.options import Campaign as Options
 from opmax.paper import published
 from opmax.paper.printed_tables import run_beside_paper
@@ -27,12 +27,12 @@ def test_the_released_accounting_by_hand():
     a = np.zeros((4, 4))
     a[:3, 3] = -1
     network, s = opmax.Network.from_scipy(a), [0.5, -0.5, 0.25, 0.5]
-    siop = switched(OWN["iop"], "accounting: released")
-    plan = plan_by(siop, make_problem("iop", network, s, Options(budget=2.5)), None)
+    siop = with_switch(OWN["iop"], "accounting: released")
+    plan = plan_from_method(siop, make_problem("iop", network, s, Options(budget=2.5)), None)
     assert plan.to_frame()["to"].tolist() == [1.5, 0.5, 0.25 + (0.25 + 0.5)]
     assert plan.benefit == (1 + 1 + 0.75) / 2
     only_last = make_problem("iop", network, s, Options(budget=1, exclude=[0, 1, 2]))
-    assert plan_by(siop, only_last, None).benefit == -0.5 * (0.5 - 1)
+    assert plan_from_method(siop, only_last, None).benefit == -0.5 * (0.5 - 1)
 
 
 def test_no_plan_for_a_user_can_use_the_released_accounting():

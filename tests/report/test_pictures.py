@@ -17,7 +17,7 @@ from scipy import stats
 import opmax
 from opmax.experiments.results.folder import read_results
 from opmax.report import canvas
-from opmax.report.labels import captions
+from opmax.report.labels import short_labels
 from opmax.report.plan import figures as answer_figures
 from opmax.report.run import figures
 from tests.conftest import ROOT, cli, write
@@ -37,7 +37,7 @@ def test_shortened_names_still_differ():
     for _ in range(200):
         words = ["Department of ", "Parks", " and Gardens, ", "North ", "South ", "1", "2"]
         names = sorted({"".join(rng.choice(words, rng.integers(1, 9))) for _ in range(30)})
-        short = captions(names, 16)
+        short = short_labels(names, 16)
         assert len(set(short)) == len(names)
         assert max(map(len, short)) <= 16 + len(" (10)")
 

@@ -12,7 +12,7 @@ from scipy import stats
 import opmax
 from opmax.experiments.results.folder import read_results
 from opmax.methods.method_table import BUILT_IN
-from opmax.report.canvas import line_styles, styled
+from opmax.report.canvas import line_styles, styled_figure
 from opmax.report.display import method_styles
 from opmax.report.run.figures import drawings
 from opmax.report.run.tables import results_tables
@@ -36,7 +36,7 @@ def nearly(problem, rng):
 
 def figures_of(folder, width=None):
     for drawing in drawings(read_results(Path(folder)), width):
-        with styled(drawing.draw) as figure:
+        with styled_figure(drawing.draw) as figure:
             figure.draw_without_rendering()
             yield drawing.name, figure
 

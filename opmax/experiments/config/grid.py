@@ -13,7 +13,7 @@ import numpy as np
 from opmax.errors import OpmaxError
 from opmax.experiments.config.file import find_config, read_config, with_value
 from opmax.experiments.config.preflight import check_settings
-from opmax.experiments.config.schema import USUAL_BUDGET, USUAL_METHODS, Settings, validated
+from opmax.experiments.config.schema import USUAL_BUDGET, USUAL_METHODS, Settings, settings_from
 from opmax.experiments.config.shorthand import in_full
 from opmax.registry import name_of
 from opmax.wording import quoted, suggest
@@ -157,7 +157,9 @@ def _expand(path: Path, content: dict[str, Any]) -> Grid:
         for (paths, _), value in zip(axes.values(), choice, strict=True):
             for key_path in paths:
                 point = with_value(point, key_path, value)
-        cells.append(Cell(dict(zip(axes, map(_axis_text, choice), strict=True)), validated(point)))
+        cells.append(
+            Cell(dict(zip(axes, map(_axis_text, choice), strict=True)), settings_from(point))
+        )
     each = [cell.settings for cell in cells]
     runs = sum(
         len(s.opinions_for(name)) * s.repeats * len(s.methods) for s in each for name in s.datasets

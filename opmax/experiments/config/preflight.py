@@ -10,7 +10,7 @@ from opmax.experiments.config.schema import DatasetSpec, OpinionFile, Sampled, S
 from opmax.formats.unpacking import split_place
 from opmax.formats.values.matching import files_in
 from opmax.methods.dispatch import check_method
-from opmax.methods.method_table import OWN, imported
+from opmax.methods.method_table import OWN, load_function
 from opmax.methods.objective_weights import is_plain
 from opmax.methods.problem import check_campaign
 from opmax.model.distributions import BUILT_IN, distribution_for, sample_opinions
@@ -48,7 +48,7 @@ def check_settings(settings: Settings, locate: Callable[[str], Path]) -> None:
     for method in map(settings.method, settings.methods):
         check_method(method, settings.campaign())
         if method.parameters or not method.is_built_in:
-            check_parameters(method.name, imported(method.function), method.parameters)
+            check_parameters(method.name, load_function(method.function), method.parameters)
         if method.is_built_in and method.parameters.get("ignore") is not None:
             check_ignored(method.parameters["ignore"])
     for file in files_of(settings):

@@ -21,7 +21,7 @@ from pydantic import (
 from opmax.errors import OpmaxError
 from opmax.methods.method_table import Method, method_for
 from opmax.methods.problem import Kind
-from opmax.methods.variants import switched
+from opmax.methods.variants import with_switch
 from opmax.option_spec import Option, options_of
 from opmax.options import Campaign, NodeFile, Reading
 from opmax.wording import quoted, suggest
@@ -210,7 +210,7 @@ class _Experiment(_Section):
         """An entry of `methods`, with its parameters and under the switches."""
         parameters = dict(self.method_parameters.get(name, {}))
         method = method_for(self.kind, parameters.pop("method", name))
-        return reduce(switched, self.switches, replace(method, parameters=parameters))
+        return reduce(with_switch, self.switches, replace(method, parameters=parameters))
 
     def campaign(self, locate: Locate = Path) -> Campaign:
         """The campaign's options, with its files found by `locate`."""
@@ -244,7 +244,7 @@ _SECTIONS: dict[str, type[BaseModel]] = {
 }
 
 
-def validated(content: dict[str, Any]) -> Settings:
+def settings_from(content: dict[str, Any]) -> Settings:
     """Settings from plain data, or an error that lists what is wrong with it."""
     version = content.get("version")
     if isinstance(version, int) and version > CONFIG_VERSION:

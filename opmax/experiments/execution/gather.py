@@ -12,7 +12,7 @@ from opmax.experiments.config.schema import Settings
 from opmax.experiments.execution.details import dataset_rows, draw_rows, pick_rows
 from opmax.experiments.execution.outcomes import curve_budgets
 from opmax.experiments.execution.tasks import Outcome, Planned
-from opmax.experiments.results.folder import Results, curve_axis, redrawn
+from opmax.experiments.results.folder import Results, curve_axis, has_fresh_networks
 from opmax.experiments.results.summary import (
     ENOUGH_REPEATS,
     half_width,
@@ -96,7 +96,7 @@ def _table_rows(cell: Cell, runs: pd.DataFrame) -> pd.DataFrame:
     table = summarize(runs, settings.methods, settings.average).assign(**cell.place)
     if settings.repeats < ENOUGH_REPEATS:
         return table
-    is_redrawn = redrawn(settings.model_dump())
+    is_redrawn = has_fresh_networks(settings.model_dump())
     return table.join(single_repeat_ranges(runs, settings.methods, settings.average, is_redrawn))
 
 

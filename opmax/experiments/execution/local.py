@@ -15,7 +15,7 @@ from opmax.experiments.execution.batches import Batch, pickle_batch
 from opmax.experiments.execution.input_cache import Inputs
 from opmax.experiments.execution.tasks import Outcome
 from opmax.experiments.execution.worker import Outcomes, Worker
-from opmax.runtime.threads import leave_with
+from opmax.runtime.threads import exit_with_parent
 
 Finished = Generator[tuple[str, Outcome], None, None]
 # These two serve a worker process.
@@ -83,7 +83,7 @@ def _hand_out(pool: Executor, batches: Sequence[Batch], jobs: int) -> SimpleQueu
 
 def _settle_in(reader: Connection, lock: AbstractContextManager[bool], parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
-    leave_with(parent)
+    exit_with_parent(parent)
     with lock, suppress(EOFError, OSError):  # The parent was killed, and this process follows it.
         _inputs.update(reader.recv())
 

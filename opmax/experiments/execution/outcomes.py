@@ -10,7 +10,7 @@ from opmax.experiments.execution.tasks import Outcome, Task
 from opmax.linalg.types import Vector
 from opmax.methods.iop.siop import paid_shares
 from opmax.methods.objective_weights import MEASURES
-from opmax.methods.plan import Plan, plan_of
+from opmax.methods.plan import Plan, plan_from_steps
 from opmax.methods.plugins.files_read import checksums_from
 from opmax.methods.problem import Problem, is_stepwise
 
@@ -70,7 +70,7 @@ def _start_of(plan: Plan, problem: Problem, budget: float) -> Plan:
         gains=paid * steps.gains,
     )
     return replace(
-        plan_of(problem, steps.only(paid > 0)),
+        plan_from_steps(problem, steps.only(paid > 0)),
         stopped_early=plan.stopped_early and plan.spent < budget,
         _caveat=plan._caveat,
     )

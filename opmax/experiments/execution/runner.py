@@ -33,7 +33,7 @@ log = logging.getLogger("opmax")
 
 
 @contextmanager
-def running(
+def run_grid(
     grid: Grid, out: Path, jobs: int = 1, scheduler: str | None = None, reuse: Path | None = None
 ) -> Iterator[Results]:
     """Do the grid. `out` stays locked until the caller has stored the results.

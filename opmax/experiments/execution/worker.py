@@ -14,8 +14,13 @@ from opmax.experiments.execution.input_cache import Inputs
 from opmax.experiments.execution.outcomes import outcome_of
 from opmax.experiments.execution.tasks import Outcome, Task
 from opmax.methods.api import seop
-from opmax.methods.dispatch import budgeted, completed, plan_from_choice, run_method
-from opmax.methods.method_table import imported
+from opmax.methods.dispatch import (
+    plan_from_choice,
+    plan_from_method,
+    with_budget,
+    with_reason_and_bound,
+)
+from opmax.methods.method_table import load_function
 from opmax.methods.problem import Problem, make_problem
 from opmax.model.network import Network
 from opmax.runtime.threads import share_machine
@@ -40,7 +45,8 @@ class Worker:
             problem = self._problem(largest, inputs)
             if largest.timed:
                 return [(largest.key, _timed_outcome(largest, problem))]
-            plan = run_method(problem, largest.method, largest.rng())
+            plan = plan_from_method(largest.method, problem, largest.rng())
+            plan = with_reason_and_bound(largest.method, plan)
             return [(task.key, outcome_of(task, problem, plan)) for task in batch]
 
     def _problem(self, task: Task, inputs: Inputs) -> Problem:
@@ -53,7 +59,7 @@ class Worker:
         if task.timed:
             network = copy.copy(network)  # A copy has no set-up, so the method pays for its own.
         opinions = self._draws[task.draw_key]
-        return budgeted(make_problem(task.kind, network, opinions, inputs.into(task.campaign)))
+        return with_budget(make_problem(task.kind, network, opinions, inputs.into(task.campaign)))
 
 
 def _timed_outcome(task: Task, problem: Problem) -> Outcome:
@@ -64,12 +70,12 @@ def _timed_outcome(task: Task, problem: Problem) -> Outcome:
     _load_solvers()
     method = task.method
     rng = task.rng()
-    choose = imported(method.function)
+    choose = load_function(method.function)
     inspect.unwrap(choose)  # This runs a plug-in's file, if this process has not yet.
     started = time.perf_counter()
     choice = choose(problem, rng, **method.parameters)
     seconds = time.perf_counter() - started
-    plan = completed(problem, method, plan_from_choice(method, problem, choice))
+    plan = with_reason_and_bound(method, plan_from_choice(method, problem, choice))
     return outcome_of(task, problem, plan) | {"seconds": seconds}
 
 

@@ -98,7 +98,7 @@ def file_names(config: dict[str, Any], axes: list[str]) -> list[str]:
     return [*(f"{name}.csv" for name in frames), *latex, *pictures, "report.html", MANIFEST]
 
 
-def redrawn(config: dict[str, Any]) -> bool:
+def has_fresh_networks(config: dict[str, Any]) -> bool:
     """Whether a resolved config draws any network anew for each repeat."""
     seeds = [(spec.get("generate") or {}).get("seed") for spec in config["datasets"].values()]
     return any("repeat" in (seed if isinstance(seed, list) else [seed]) for seed in seeds)

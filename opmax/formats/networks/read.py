@@ -38,7 +38,7 @@ from opmax.formats.tables.headings import name_column
 from opmax.formats.tables.rows import parse_columns
 from opmax.formats.text import NETWORKS, decoded, refuse
 from opmax.formats.unpacking import unpacked
-from opmax.model.network import Network, described
+from opmax.model.network import Network, with_node_details
 from opmax.options import Reading
 from opmax.wording import quoted, suggest
 
@@ -68,7 +68,7 @@ def network_of(edges: EdgeList, source: Source, reading: Reading) -> Network:
     if source.found.may_be_header:
         ends, rows = source.found.may_be_header
         attributes[IF_HEADING] = [rows if label in ends else None for label in edges.labels]
-    return described(network, names, attributes)
+    return with_node_details(network, names, attributes)
 
 
 def _names_attribute(edges: EdgeList, source: Source, reading: Reading) -> list[str] | None:

@@ -22,9 +22,9 @@ from opmax.model.estimation import Estimate, estimate
 from opmax.model.network import (
     Network,
     counts_in_words,
-    described,
     labels_at,
     with_isolated,
+    with_node_details,
     with_notes,
 )
 from opmax.notes import Note, notices
@@ -129,7 +129,7 @@ def _joined(
         check_names(network, reading, [heading for table in tables for heading in table.headings])
     network = with_isolated(network, sorted(brought_by))
     if names is not None:
-        network = described(
+        network = with_node_details(
             network, [names.get(label, "") for label in network.labels], network._attributes
         )
     return network, brought_by

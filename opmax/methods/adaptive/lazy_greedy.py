@@ -5,7 +5,7 @@ from typing import Protocol
 import numpy as np
 
 from opmax.linalg.types import LANES, Indices, Mask, Vector
-from opmax.methods.adaptive.state import plan_from
+from opmax.methods.adaptive.state import plan_from_state
 from opmax.methods.plan import Plan
 from opmax.methods.problem import Problem
 from opmax.model.tie_breaking import EQUAL_WITHIN, ranked
@@ -27,7 +27,7 @@ def lazy_greedy_plan(problem: Problem) -> Plan:
         state = problem.start()
         while (node := best_pick(problem, state, state.can_pick())) is not None:
             state.pick(node)
-    return plan_from(state, problem)
+    return plan_from_state(state, problem)
 
 
 def best_pick(problem: Problem, gains: Gains, among: Mask) -> int | None:
@@ -44,6 +44,6 @@ def best_pick(problem: Problem, gains: Gains, among: Mask) -> int | None:
         best = scores.max(initial=0)
         if not (bounds[~is_solved] >= best * (1 - 2 * EQUAL_WITHIN)).any():
             return int(solved[np.argmax(scores >= best * (1 - EQUAL_WITHIN))]) if best > 0 else None
-        # A block of solves costs the same however full it is, so it takes the next best too.
+        # A full block of solves costs no more than one with gaps, so fill it with the next best.
         gains.exact_gains(nodes[~is_solved][ranked(bounds[~is_solved], 0, batch)])
         batch *= 2

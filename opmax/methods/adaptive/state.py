@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from opmax.errors import OpmaxError
 from opmax.linalg.types import Indices, Mask, Vector
-from opmax.methods.plan import Plan, Steps, plan_of
+from opmax.methods.plan import Plan, Steps, plan_from_steps
 from opmax.methods.problem import BUDGET_SLACK, Problem, is_stepwise, read_only
 from opmax.model.network import labels_at
 from opmax.model.tie_breaking import EQUAL_WITHIN
@@ -60,7 +60,7 @@ class CampaignState:
     @property
     def benefit(self) -> float:
         """What the picks so far gain together."""
-        return plan_from(self, self._problem).benefit
+        return plan_from_state(self, self._problem).benefit
 
     @property
     def funds(self) -> float:
@@ -339,7 +339,7 @@ class Pins(CampaignState):
             self._upper = np.pad(self._upper, ((0, rows - turn), (0, 0)))
 
 
-def plan_from(state: CampaignState, problem: Problem) -> Plan:
+def plan_from_state(state: CampaignState, problem: Problem) -> Plan:
     """The plan that a state has come to."""
     if state._problem is not problem:
         raise OpmaxError("The method returned another problem's state. Return problem.start()'s.")
@@ -348,4 +348,4 @@ def plan_from(state: CampaignState, problem: Problem) -> Plan:
     steps = Steps(nodes.astype(int), *numbers)
     if problem.campaign.resistance_range:
         steps = replace(steps, resistances=np.array([pick.to for _, pick in state._steps], float))
-    return plan_of(problem, steps)
+    return plan_from_steps(problem, steps)

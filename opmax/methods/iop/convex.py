@@ -12,7 +12,7 @@ import numpy as np
 from opmax.linalg.types import Vector
 from opmax.methods.iop.siop import paid_shares
 from opmax.methods.objective import Objective
-from opmax.methods.plan import Plan, Steps, plan_of
+from opmax.methods.plan import Plan, Steps, plan_from_steps
 from opmax.methods.problem import Problem
 from opmax.methods.scoring import shared_gains
 from opmax.model.tie_breaking import ranked
@@ -22,7 +22,7 @@ from opmax.runtime.threads import serial_blas
 log = logging.getLogger("opmax")
 GAP = 0.99e-4  # As a share of the benefit.
 MOST_STEPS = 5000
-# A step may lose, as long as it stays above the worst of so many before it.
+# A step may lower the benefit, but not below the lowest of the last MEMORY steps.
 MEMORY = 10
 
 
@@ -36,7 +36,9 @@ def optimal_plan(problem: Problem, objective: Objective) -> Plan:
     lengths = np.abs(moves[nodes])
     steps = Steps(nodes, problem.opinions[nodes], ends, problem.costs[nodes] * lengths, 0 * ends)
     steps = shared_gains(problem, objective, steps)
-    plan = plan_of(problem, steps.only(ranked(steps.gains / lengths / problem.divisors[nodes], 0)))
+    plan = plan_from_steps(
+        problem, steps.only(ranked(steps.gains / lengths / problem.divisors[nodes], 0))
+    )
     return replace(plan, upper_bound=max(bound, plan.benefit), proof="dual point")
 
 

@@ -15,7 +15,7 @@ from opmax.linalg.types import Indices, Vector
 from opmax.model.tie_breaking import EQUAL_WITHIN
 
 log = logging.getLogger("opmax")
-# Where gains are in proportion to prices, the states double at every step. So there is a limit.
+# These limit the search, because its states double at every step if gains are in step with prices.
 MOST_STATES, MOST_WORK = 2**19, 2**25
 
 
@@ -46,7 +46,8 @@ def _best_changes(gains: Vector, costs: Vector, budget: float, fit: int) -> list
     """The items to add or drop, given that the first `fit` are taken."""
     ratios = np.r_[gains / costs, 0]
     cost, gain = np.array([costs[:fit].sum()]), np.array([gains[:fit].sum()])
-    steps: list[tuple[int, Indices]] = []  # The item, and each state's parent: ~i if it changed.
+    # For each step, its item and each state's parent i. A state that flips the item stores ~i.
+    steps: list[tuple[int, Indices]] = []
     best, winner, unproven, work = gain[0], (0, 0), 0.0, 0
     drop, add = fit - 1, fit
     while len(cost) and (drop >= 0 or add < len(gains)):
@@ -56,7 +57,7 @@ def _best_changes(gains: Vector, costs: Vector, budget: float, fit: int) -> list
         parents = np.r_[np.arange(len(cost)), ~np.arange(len(cost))]
         cost, gain = np.r_[cost, cost + sign * costs[item]], np.r_[gain, gain + sign * gains[item]]
 
-        # What is left can be filled at the next ratio at best, and an excess must be dropped.
+        # At best, spare budget gains at the next item's rate, and an excess costs the last one's.
         rate = np.where(cost <= budget, ratios[add], ratios[drop] if drop >= 0 else 1e150)
         bound = gain + (budget - cost) * rate
         feasible = np.where(cost <= budget, gain, 0)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.linalg import lu_factor, solve_triangular
 
 from opmax.linalg.types import Indices, Matrix, Vector
-from opmax.methods.plan import Plan, Steps, plan_of
+from opmax.methods.plan import Plan, Steps, plan_from_steps
 from opmax.methods.problem import Problem
 from opmax.runtime.memory import require_memory
 from opmax.runtime.threads import serial_blas
@@ -50,4 +50,4 @@ def pinned_plan(
     targets = problem.targets[nodes]
     ends = targets - distances * problem.inverse_strength / pivots
     steps = Steps(nodes, targets - distances, ends, problem.costs[nodes], distances * gain_rates)
-    return plan_of(problem, steps)
+    return plan_from_steps(problem, steps)

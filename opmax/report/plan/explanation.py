@@ -7,7 +7,7 @@ from opmax.analysis.stress import Stress
 from opmax.analysis.verdict import falls_short
 from opmax.methods.objective_weights import MEASURES, is_plain
 from opmax.methods.problem import Problem, is_stepwise
-from opmax.methods.robust import RESISTANCES
+from opmax.methods.robust import TRIAL_RESISTANCES
 from opmax.report.display import Display, Entry, at_least
 from opmax.wording import amount, counted, listed, money, percent
 
@@ -106,7 +106,7 @@ def yardsticks(facts: PlanFacts, show: Show = amount) -> list[str]:
 
 
 def _robustness(facts: PlanFacts, show: Show) -> list[str]:
-    places = ["as given", *(f"at {resistance}" for resistance in RESISTANCES.values())]
+    places = ["as given", *(f"at {resistance}" for resistance in TRIAL_RESISTANCES.values())]
     shares = ", ".join(
         f"{percent(row.share) if row.own_benefit else 'n/a'} {place}"
         for row, place in zip(facts.comparisons, places, strict=True)

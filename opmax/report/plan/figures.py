@@ -12,13 +12,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from opmax.linalg.types import Vector
-from opmax.methods.dispatch import plan_by
+from opmax.methods.dispatch import plan_from_method
 from opmax.methods.method_table import BUILT_IN
 from opmax.methods.plan import Plan
 from opmax.methods.problem import is_stepwise
-from opmax.model.network import Network, captioned
+from opmax.model.network import Network, labels_with_names
 from opmax.report.canvas import COLOURS, DASHES, settle
-from opmax.report.labels import captions, place_labels
+from opmax.report.labels import place_labels, short_labels
 from opmax.report.plan.explanation import budget_label
 from opmax.report.plan.sketch import MOST_NODES, NAME_LENGTH, draw_names, draw_network
 from opmax.wording import money
@@ -49,7 +49,7 @@ def _beside_network(
 def _short_names(network: Network, nodes: Sequence[str], most: int) -> list[str]:
     """Short names for `nodes`, told apart from all others that the figure shows."""
     shown = network.labels if network.n_nodes <= MOST_NODES else nodes
-    short = dict(zip(shown, captions(captioned(network, shown), most), strict=True))
+    short = dict(zip(shown, short_labels(labels_with_names(network, shown), most), strict=True))
     return [short[node] for node in nodes]
 
 
@@ -89,8 +89,8 @@ def beside_baselines_figure(plan: Plan) -> Figure:
     rng = np.random.default_rng(0)
     plans = {
         "This plan": plan,
-        "Most listeners": plan_by(BUILT_IN[problem.kind]["degree"], problem, rng),
-        "At random": plan_by(BUILT_IN[problem.kind]["rand"], problem, rng),
+        "Most listeners": plan_from_method(BUILT_IN[problem.kind]["degree"], problem, rng),
+        "At random": plan_from_method(BUILT_IN[problem.kind]["rand"], problem, rng),
     }
     steps = "steps-post" if is_stepwise(problem.kind, problem.campaign) else "default"
     figure = Figure(figsize=PAGE_SIZE)

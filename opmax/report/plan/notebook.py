@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from opmax.analysis.facts import facts_of
 from opmax.methods.plan import Plan
-from opmax.report.canvas import styled
+from opmax.report.canvas import styled_figure
 from opmax.report.plan.explanation import stopping, summary
 from opmax.report.plan.figures import plan_figure
 from opmax.wording import counted
@@ -37,6 +37,6 @@ class _ShownFigure(Figure):
 
 def styled_plan_figure(plan: Plan) -> Figure:
     """What `--plot` draws."""
-    with styled(lambda: plan_figure(plan)) as figure:
+    with styled_figure(lambda: plan_figure(plan)) as figure:
         figure.__class__ = _ShownFigure
         return figure

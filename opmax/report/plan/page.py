@@ -11,7 +11,7 @@ from opmax.linalg.types import Mask
 from opmax.methods.objective_weights import MEASURES
 from opmax.methods.plan import Plan
 from opmax.methods.problem import Problem, is_stepwise
-from opmax.model.network import captioned
+from opmax.model.network import labels_with_names
 from opmax.report.canvas import render
 from opmax.report.display import Display, Entry
 from opmax.report.page import Section, as_html
@@ -161,7 +161,7 @@ def _picks_table(
     table = table.head(MOST_PICKS)
     columns = [name for name in ("gain", "own", "others") if name in table]
     rows = []
-    for turn, name in enumerate(captioned(problem.network, list(table["node"]))):
+    for turn, name in enumerate(labels_with_names(problem.network, list(table["node"]))):
         why = _reasons(problem, facts, turn, origin)
         if problem.campaign.costs is not None:
             why.append(f"Costs {explanation.price(table['cost'][turn])}")

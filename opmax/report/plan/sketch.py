@@ -11,9 +11,9 @@ from matplotlib.patches import FancyArrowPatch
 from scipy.sparse.csgraph import shortest_path
 
 from opmax.linalg.types import Matrix, Vector
-from opmax.model.network import Network, captioned
+from opmax.model.network import Network, labels_with_names
 from opmax.report.canvas import COLOURS
-from opmax.report.labels import captions, place_labels
+from opmax.report.labels import place_labels, short_labels
 
 MOST_NODES, NAME_LENGTH = 60, 18
 TRUST: dict[str, Any] = {"color": "#777777", "linestyle": "-"}
@@ -36,7 +36,7 @@ def layout(network: Network) -> Matrix:
             places = solve @ (np.diag(pull.sum(axis=1)) - pull) @ places
         best.append(((weights * (apart - wanted) ** 2).sum(), places))
     places = min(best, key=lambda found: found[0])[1]
-    return places @ np.linalg.svd(places, full_matrices=True)[2].T  # The long way across.
+    return places @ np.linalg.svd(places, full_matrices=True)[2].T  # Widest from left to right.
 
 
 def draw_edges(axes: Any, network: Network, places: Matrix, radius: float) -> None:
@@ -64,7 +64,7 @@ def draw_names(axes: Any, network: Network, places: Matrix, picks: Sequence[str]
     first = [network._positions[label] for label in picks]
     order = np.array([*first, *np.setdiff1d(np.arange(network.n_nodes), first)], dtype=int)
     edges = network.adjacency.tocoo()
-    names = captions(captioned(network, network.labels), NAME_LENGTH)
+    names = short_labels(labels_with_names(network, network.labels), NAME_LENGTH)
     lines = np.linspace(places[edges.row[:300]], places[edges.col[:300]], 16)
     place_labels(axes, [names[i] for i in order], places[order], 8.5, lines)
 

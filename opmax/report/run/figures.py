@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from opmax.experiments.config.schema import USUAL_OPINIONS
-from opmax.experiments.results.folder import Results, curve_axis, redrawn
+from opmax.experiments.results.folder import Results, curve_axis, has_fresh_networks
 from opmax.experiments.results.summary import ALL_SETS
 from opmax.model.tie_breaking import EQUAL_WITHIN
 from opmax.report.canvas import COLOURS, Style, is_leftmost, legend_on_top, line_styles, panels
@@ -218,7 +218,7 @@ def _curve_panels(
         for axes, (column, label) in zip(stack, columns.items(), strict=True):
             for turn, (name, own) in enumerate(group.groupby(by, sort=False)):
                 style = styles[name]
-                mean, half = _mean_curve(own, column, redrawn(results.config))
+                mean, half = _mean_curve(own, column, has_fresh_networks(results.config))
                 band = mean.index, mean - half, mean + half
                 axes.fill_between(*band, color=style["color"], alpha=0.15, linewidth=0)
                 # Each line has its markers at budgets of its own, so that none hides another.

@@ -14,7 +14,7 @@ from opmax.experiments.results.summary import half_width
 from opmax.linalg.types import Matrix, Vector
 from opmax.report.canvas import Style, is_leftmost, legend_on_top, line_styles, panels, settle
 from opmax.report.display import axis_titles, dataset_title, method_titles
-from opmax.report.labels import caption, captions, place_labels
+from opmax.report.labels import place_labels, short_label, short_labels
 
 MOST_SETTINGS = 60
 MOST_TICKS = 8
@@ -22,12 +22,12 @@ MOST_TICKS = 8
 
 def dataset_headings(table: pd.DataFrame) -> list[str]:
     """A panel's title for each data set."""
-    return captions([dataset_title(name) for name in table["dataset"].unique()])
+    return short_labels([dataset_title(name) for name in table["dataset"].unique()])
 
 
 def setting_labels(table: pd.DataFrame, columns: list[str], most: int = 36) -> list[str]:
     """Each row's place in the grid."""
-    return captions([" / ".join(row) for row in table[columns].to_numpy()], most)
+    return short_labels([" / ".join(row) for row in table[columns].to_numpy()], most)
 
 
 def grid_figure(
@@ -58,7 +58,7 @@ def grid_figure(
 
 
 def _wrapped(label: str, inches: float) -> str:
-    return textwrap.fill(caption(label, 90), int(14 * inches))
+    return textwrap.fill(short_label(label, 90), int(14 * inches))
 
 
 def sweep_figure(
@@ -79,8 +79,8 @@ def sweep_figure(
         for panel, (column, label) in zip(stack, columns.items(), strict=True):
             lines = _sweep_panel(panel, rows, axis, column, styles)
             panel.set_ylabel(label if is_leftmost(panel) else "")
-        stack[0].set_title(caption(dataset_title(dataset), 24))
-        stack[-1].set_xlabel(caption(axis_titles(results.axes)[axis].capitalize(), 36))
+        stack[0].set_title(short_label(dataset_title(dataset), 24))
+        stack[-1].set_xlabel(short_label(axis_titles(results.axes)[axis].capitalize(), 36))
     legend_on_top(figure, lines, list(method_titles(list(styles)).values()))
     figure.draw_without_rendering()
     for panel in figure.axes:
@@ -164,7 +164,7 @@ def tradeoff_figure(
         rows = rows.dropna(subset=["polarization_change", "overall_change"])
         points = _changes(rows)
         along = np.linspace(points[:-1], points[1:], 16)
-        place_labels(panel, captions(list(rows[swept]), 12), points, 2, along)
+        place_labels(panel, short_labels(list(rows[swept]), 12), points, 2, along)
     return figure
 
 

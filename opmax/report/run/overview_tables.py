@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from opmax.experiments.results.folder import Results, redrawn
+from opmax.experiments.results.folder import Results, has_fresh_networks
 from opmax.experiments.results.summary import ALL_SETS, shared_picks_of
 from opmax.model.tie_breaking import EQUAL_WITHIN
 from opmax.report.display import Display, Entry, axis_titles, dataset_title, method_titles
@@ -96,6 +96,6 @@ def datasets_table(results: Results, datasets: pd.DataFrame) -> Display:
         "An edge is returned if the opposite edge exists too. A node's in-degree counts those who "
         "listen to it, and the mean degree is the number of edges for each node."
     )
-    if redrawn(results.config):
+    if has_fresh_networks(results.config):
         note += " For a network that is drawn anew, each figure is the mean over the repeats."
     return Display("The data sets", headings, rows, note, tuple(range(1 + len(axes))))

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from opmax.experiments.results.folder import Results, redrawn
+from opmax.experiments.results.folder import Results, has_fresh_networks
 from opmax.report.display import (
     Display,
     Entry,
@@ -154,7 +154,7 @@ def benefits_note(results: Results, then: str) -> str:
     note = settings_note(results) + ("." if config["repeats"] == 1 else ", with 95% intervals.")
     if len(config["methods"]) > 1:
         note += f" {then}"
-    if redrawn(config):
+    if has_fresh_networks(config):
         note += " Generated networks are drawn anew for each repeat."
     if "released" in config["accounting"]:
         note += " The released accounting breaks the problem's constraints."

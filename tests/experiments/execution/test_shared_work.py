@@ -20,13 +20,13 @@ CONFIG = "problem: {}\ndatasets: [demo]\nopinions: [uniform]\nrepeats: 2\ncurve_
 @pytest.fixture
 def solved(monkeypatch):
     """The budget of each plan that is worked out."""
-    budgets, solve = [], worker.run_method
+    budgets, solve = [], worker.plan_from_method
 
-    def counting(problem, *rest):
+    def counting(method, problem, rng):
         budgets.append(problem.budget)
-        return solve(problem, *rest)
+        return solve(method, problem, rng)
 
-    monkeypatch.setattr(worker, "run_method", counting)
+    monkeypatch.setattr(worker, "plan_from_method", counting)
     return budgets
 
 
