@@ -39,6 +39,8 @@ PLANS, EOP = ("iop", "eop"), ("eop",)
 NOT_NEGATIVE = (0, math.inf)
 # Nearer to 0, a node's own opinion would drown in the rounding of what it hears.
 RESISTANCE_LIMITS = (0.001, 1.0)
+# What a robust plan is made for, and a stress test tries, by name.
+TRIAL_RESISTANCES = {f"a resistance of {value}": value for value in (0.2, 0.5, 0.8)}
 NEIGHBOURS = ("neighbours", "neighbors")
 
 # fmt: off
@@ -209,6 +211,8 @@ class Campaign:
     solver: Solver = option(
         "auto", "choice", "How to solve the model's equations.", MODEL, choices=get_args(Solver)
     )
+    # The user gave no resistance range, and it is that of the resistances in the given plan.
+    range_is_the_plans: bool = False
 
     def __post_init__(self) -> None:
         if isinstance(self.strength, float) and self.strength == math.inf:  # That is a pin.

@@ -20,13 +20,12 @@ MIRROR = Path(os.environ["OPMAX_MIRROR"]).resolve() if os.environ.get("OPMAX_MIR
 
 
 def pytest_addoption(parser):
-    parser.addoption("--quick", action="store_true", help="Every fifth case, and no slow test.")
+    parser.addoption("--quick", action="store_true", help="Every fifth case of each test.")
 
 
 def pytest_collection_modifyitems(config, items):
     if config.getoption("quick"):
-        fast = (item for item in items if not item.get_closest_marker("slow"))
-        tests = groupby(fast, key=lambda item: item.nodeid.partition("[")[0])
+        tests = groupby(items, key=lambda item: item.nodeid.partition("[")[0])
         items[:] = [case for _, cases in tests for case in list(cases)[::5]]
 
 

@@ -39,19 +39,41 @@ def library():
         found[name] = [] if inspect.isclass(value) else _signature(value)
     for name in ("from_scipy", "from_pandas", "from_networkx", "to_networkx"):
         found[f"Network.{name}"] = _signature(getattr(opmax.Network, name))
+    state = _problem().start()
+    for name in ("gains", "pick", "unpick", "copy"):
+        found[f"state.{name}"] = _signature(getattr(state, name))
     return dict(sorted(found.items()))
 
 
-def attributes():
+def _problem():
     seen = []
-    opmax.register_method("eop", "spy", lambda problem, rng: seen.append(problem) or [0])
-    network = opmax.generate_network(5, 8)
-    plan = opmax.seop(network, [0] * 5, 1, method="spy")
-    promised = "network opinions budget costs audience allowed direction targets expressed"
-    return {
-        "Network": [name for name in dir(network) if name[0] != "_"],
-        "Plan": [name for name in dir(plan) if name[0] != "_"],
-        "Problem": [n for n in [*promised.split(), "contribution"] if hasattr(seen[0], n)],
+    opmax.seop(
+        opmax.generate_network(5, 8), [0] * 5, 1, method=lambda it, rng: seen.append(it) or [0]
+    )
+    return seen[0]
+
+
+def attributes():
+    """Of a `Problem` and a state, only some attributes are promised."""
+    problem = _problem()
+    plan = opmax.seop(problem.network, [0] * 5, 1)
+    whole = {
+        "Network": problem.network,
+        "Plan": plan,
+        "Stress": opmax.stress(plan),
+        "Estimate": opmax.estimate_opinions(problem.network, {"0": 1}, fill=0),
+    }
+    promised = {
+        "Problem": (
+            problem,
+            "kind network opinions budget costs audience allowed direction targets expressed "
+            "contribution start",
+        ),
+        "state": (problem.start(), "benefit funds expressed contribution gains pick unpick copy"),
+    }
+    found = {name: [n for n in dir(it) if n[0] != "_"] for name, it in whole.items()}
+    return found | {
+        name: [n for n in names.split() if hasattr(it, n)] for name, (it, names) in promised.items()
     }
 
 

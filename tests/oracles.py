@@ -153,3 +153,32 @@ def algorithm_2(a, s, budget):
         picks.append(i := int(np.flatnonzero(gains >= gains.max() * (1 - 1e-10))[0]))
         q += np.outer(q[:, i] / q[i, i], (np.arange(len(s)) == i) - q[i])
     return [str(i) for i in picks]
+
+
+TERMS = ("overall", "polarization", "disagreement", "internal_conflict")
+
+
+class Mixed(Campaign):
+    """The oracle, with the measures written out."""
+
+    def __init__(self, a, s, objective, **options):
+        super().__init__(a, s, **options)
+        self.weights = np.array([objective.get(name, 0) for name in TERMS])
+
+    def value(self, pinned=(), opinions=None):
+        s, z = self.s if opinions is None else opinions, self.expressed(pinned, opinions)
+        strain = (abs(self.a) * (z[:, None] - np.sign(self.a) * z) ** 2).sum()
+        terms = self.sign * self.audience @ z, -len(z) * z.var(), -strain, -((z - s) ** 2).sum()
+        return self.weights @ terms
+
+    def benefit(self, pinned):
+        return self.value(pinned) - self.value()
+
+    def best_move(self, s, node):
+        """The end and the gain, from the parabola through three points."""
+        low, mid, high = (
+            self.value((), np.where(np.arange(len(s)) == node, x, s)) for x in (-1, 0, 1)
+        )
+        slope, bend = (high - low) / 2, max(mid - (high + low) / 2, 1e-13)
+        end = np.clip(slope / (2 * bend), -1, 1)
+        return end, mid + slope * end - bend * end**2 - self.value((), s)

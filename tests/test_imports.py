@@ -1,5 +1,6 @@
 """What the source may import, and when."""
 
+import ast
 import graphlib
 import re
 import subprocess
@@ -20,28 +21,72 @@ def test_help_loads_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
 
 
+def module_name(path):
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+
+
+MODULES = {module_name(path): path for path in (ROOT / "opmax").rglob("*.py")}
+# The imports that may close a circle or point up. Each serves a public method, or old pickles.
+ALLOWED = {
+    ("opmax.model.network", "opmax.formats.networks.objects"),  # Network.from_scipy and its like
+    ("opmax.methods.plan", "opmax.report.plan.notebook"),  # Plan.plot
+    ("opmax.methods.problem", "opmax.methods.adaptive.state"),  # Problem.start
+    ("opmax.methods.problem", "opmax.methods.adaptive.objective_state"),
+    ("opmax.methods.problem", "opmax.methods.adaptive.resistance_range"),
+    ("opmax.methods.robustness", "opmax.analysis.stress"),
+}
+
+
+def imported_by(node):
+    """The modules of opmax that are imported when the code runs, also inside functions."""
+    if isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING":
+        return
+    if isinstance(node, ast.Import):
+        yield from (alias.name for alias in node.names if alias.name in MODULES)
+    if isinstance(node, ast.ImportFrom) and node.module in MODULES:
+        for alias in node.names:
+            inner = f"{node.module}.{alias.name}"
+            yield inner if inner in MODULES else node.module
+    for child in ast.iter_child_nodes(node):
+        yield from imported_by(child)
+
+
+IMPORTS = {
+    (module, used)
+    for module, path in MODULES.items()
+    for used in imported_by(ast.parse(path.read_text("utf-8")))
+}
+
+
+def layer(module):
+    return LAYERS.index([*module.split("."), "__init__"][1])
+
+
+def has_circle(imports):
+    sorter = graphlib.TopologicalSorter()
+    for module, used in imports:
+        sorter.add(module, used)
+    try:
+        sorter.prepare()
+    except graphlib.CycleError:
+        return True
+    return False
+
+
 def test_imports_point_down_the_layers():
-    for path in (ROOT / "opmax").rglob("*.py"):
-        if path.name == "robustness.py":
-            continue
-        own = LAYERS.index(path.relative_to(ROOT / "opmax").parts[0].removesuffix(".py"))
-        # The exceptions: Network.from_scipy and Plan.plot, and their like, import late.
-        late = r"        from opmax\.(formats\.networks\.objects|report\.plan\.notebook) "
-        source = re.sub(late, "", path.read_text("utf-8"))
-        used = re.findall(r"(?:from|import) opmax\.(\w+)", source)
-        assert max(map(LAYERS.index, used), default=0) <= own, path
+    assert [pair for pair in IMPORTS - ALLOWED if layer(pair[1]) > layer(pair[0])] == []
 
 
-def test_no_modules_import_each_other_in_a_circle():
-    imports = {
-        ".".join(path.relative_to(ROOT).with_suffix("").parts): re.findall(
-            r"(?m)^ {0,4}from (opmax\.[\w.]+) import",
-            re.sub(r"if TYPE_CHECKING:\n( .*\n)+", "", path.read_text("utf-8")),
-        )
-        for path in (ROOT / "opmax").rglob("[!_]*.py")
-    }
-    order = list(graphlib.TopologicalSorter(imports).static_order())
-    assert order.index("opmax.methods.problem") < order.index("opmax.methods.plan")
+def test_no_modules_import_each_other_in_a_circle_but_the_few_that_are_named():
+    assert not has_circle(IMPORTS - ALLOWED)
+    for pair in ALLOWED:  # Each is there, and needs its exception.
+        assert pair in IMPORTS
+        assert has_circle(IMPORTS - ALLOWED | {pair}) or layer(pair[1]) > layer(pair[0])
+
+
+def test_no_test_imports_another():
+    for path in (ROOT / "tests").rglob("*.py"):
+        assert not re.search(r"(?m)^from tests\S*( import |\.)test_", path.read_text("utf-8")), path
 
 
 def test_no_private_part_of_openpyxl_or_loky_is_used():

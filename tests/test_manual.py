@@ -38,7 +38,6 @@ def follow(page):
     return len(steps)
 
 
-@pytest.mark.slow
 def test_the_tutorials_from_an_empty_folder():
     assert follow("docs/tutorial.md") >= 6
     assert Path("plan.png").read_bytes().startswith(b"\x89PNG")
@@ -47,7 +46,6 @@ def test_the_tutorials_from_an_empty_folder():
     assert follow("docs/survey.md") == 4
 
 
-@pytest.mark.slow
 def test_each_example_of_a_format_is_the_same_network():
     assert follow("docs/inputs.md") == 2
     examples = blocks("docs/inputs.md", "text")
@@ -64,7 +62,6 @@ def test_the_library_examples():
     assert 0 < names["plan"].guarantee <= 1
 
 
-@pytest.mark.slow
 def test_a_method_of_ones_own_from_an_empty_folder():
     module, swaps, by_index, script = blocks("docs/extending.md", "python")
     write("mine.py", module)

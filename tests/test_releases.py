@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 
 import pytest
 
@@ -52,8 +53,18 @@ def test_the_comparison_keeps_its_columns(release, name, then):
     assert (ROOT / "results" / name).read_text().splitlines()[0].split(",")[: len(then)] == then
 
 
-def test_all_three_releases_are_held():
-    assert {"1.0.0", "1.1.0", "1.2.0"} <= set(RELEASES)
+def test_all_four_releases_are_held():
+    assert {"1.0.0", "1.1.0", "1.2.0", "1.3.0"} <= set(RELEASES)
+
+
+def test_new_pickles_name_only_modules_that_are_known_to_be_promised():
+    network = opmax.generate_network(5, 8)
+    estimate = opmax.estimate_opinions(network, {"0": 1, "1": -1}, fill="neighbours")
+    plan = opmax.seop(network, estimate.internal, 1, robust=True)
+    stored = pickle.dumps([plan, opmax.stress(plan), estimate], protocol=2)
+    promised = "methods.plan methods.problem analysis.stress model.network model.estimation"
+    promised += " model.labels notes options"
+    assert set(re.findall(rb"opmax\.([\w.]+)\n", stored)) <= set(promised.encode().split())
 
 
 def test_objects_pickled_by_release_1_0_still_work():

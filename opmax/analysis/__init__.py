@@ -2,5 +2,6 @@
 
 facts.py         every figure that is shown about it
 assumptions.py   the other assumptions under which `--stress` tries it
-stress.py        those trials, and verdict.py what they come to
+stress.py        that test, with trials.py for its problems and verdict.py for its words
+advice.py        whether an option can be advised
 """

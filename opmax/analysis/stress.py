@@ -2,33 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.random import Generator
 
-from opmax.analysis.verdict import NOISY, THINNED, verdict_on
+from opmax.analysis.assumptions import ASSUMPTIONS
+from opmax.analysis.trials import Variations, trials
+from opmax.analysis.verdict import verdict_on
 from opmax.errors import OpmaxError
 from opmax.linalg.types import Indices, Vector
 from opmax.methods.dispatch import plan_from_method
 from opmax.methods.method_table import OWN
 from opmax.methods.plan import Comparison, Plan, comparison_frame
-from opmax.methods.problem import Problem, make_problem
-from opmax.methods.robust import TRIAL_RESISTANCES, at_other_resistances
+from opmax.methods.problem import Problem
 from opmax.methods.scoring import score
 from opmax.model.distributions import generator
 from opmax.model.estimation import Estimate
-from opmax.model.network import Network, with_edges
 from opmax.runtime.progress import begin, counting, watching
 
 if TYPE_CHECKING:
     import pandas as pd
 
-DRAWS = 5  # Of noisy opinions, and of dropped ties.
-TRIALS = len(TRIAL_RESISTANCES) + 2 * DRAWS
-USUAL_NOISE, DROPPED = 0.1, 0.1
+TRIALS = sum(assumption.trials for assumption in ASSUMPTIONS)
+USUAL_NOISE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +45,7 @@ class Stress:
 
     Examples
     --------
-    >>> from opmax import seop
+    >>> from opmax import Network, seop
     >>> network = Network.from_scipy([[0, 0, 1], [0, 0, 1], [0, 0, 0]])
     >>> stress(seop(network, [0, 0, -1], 1, pin_to=1)).shares.head(2)
                 assumption  benefit  own_benefit  share
@@ -90,7 +88,7 @@ def stress(
 
     Examples
     --------
-    >>> from opmax import seop
+    >>> from opmax import Network, seop
     >>> network = Network.from_scipy([[0, 0, 1], [0, 0, 1], [0, 0, 0]])
     >>> stress(seop(network, [0, 0, -1], 1, pin_to=1)).picks
       node  chosen_again
@@ -106,7 +104,9 @@ def stress(
         raise OpmaxError("A stress test is for a Plan. Give what siop or seop returned.")
     problem = plan._known_problem
     stream = generator(rng).spawn(2)[1]
-    others = _other_problems(problem, plan.spent, _noise(problem, estimate), stream)
+    others = trials(
+        Variations(replace(problem, budget=plan.spent), _noise(problem, estimate), stream)
+    )
     steps = plan._steps
     rows, again = [], []
     begin("trying other assumptions")
@@ -114,7 +114,7 @@ def stress(
         with watching(None):
             own = _own_plan(other, stream)
             rows.append(
-                (assumption, score(other, steps.nodes, steps.settings).benefit, own.benefit)
+                (assumption.name, score(other, steps.nodes, steps.settings).benefit, own.benefit)
             )
         again.append(np.isin(steps.nodes, own._steps.nodes))
     runs = pd.DataFrame(rows, columns=["assumption", "benefit", "own_benefit"])
@@ -142,26 +142,3 @@ def _noise(problem: Problem, estimate: Estimate | None) -> Vector:
         raise OpmaxError("The estimate is not for this plan's network. Give the one it came from.")
     noise[estimate.estimated] = USUAL_NOISE if estimate.error is None else estimate.error
     return noise
-
-
-def _other_problems(
-    problem: Problem, budget: float, noise: Vector, rng: Generator
-) -> Iterator[tuple[str, Problem]]:
-    """Each differs from `problem` in one assumption."""
-    kind, network, opinions = problem.kind, problem.network, problem.opinions
-    campaign = replace(problem.campaign, budget=budget, plan=None)
-    yield from at_other_resistances(replace(problem, budget=budget)).items()
-    for _ in range(DRAWS):
-        yield NOISY, make_problem(kind, network, rng.normal(opinions, noise).clip(-1, 1), campaign)
-    for _ in range(DRAWS):
-        yield THINNED, make_problem(kind, _thinned(network, rng), opinions, campaign)
-
-
-def _thinned(network: Network, rng: Generator) -> Network:
-    """Less a random tenth of its ties. A returned tie goes in both directions."""
-    edges = network.adjacency.tocoo(copy=True)
-    low, high = np.sort([edges.row, edges.col], axis=0).astype(np.int64)
-    pairs, pair = np.unique(low * network.n_nodes + high, return_inverse=True)
-    edges.data[rng.permutation(len(pairs))[pair] < round(DROPPED * len(pairs))] = 0
-    edges.eliminate_zeros()
-    return with_edges(network, edges.tocsr())

@@ -1,14 +1,13 @@
 """A stress test's table, in words."""
 
+from opmax.analysis.advice import could_add
+from opmax.analysis.assumptions import ASSUMPTIONS
 from opmax.methods.plan import Comparison, Plan
-from opmax.methods.problem import clash_with
-from opmax.methods.robust import TRIAL_RESISTANCES
 from opmax.model.tie_breaking import EQUAL_WITHIN
+from opmax.options import TRIAL_RESISTANCES
 from opmax.wording import amount, percent
 
 SOUND_SHARE = 0.9
-NOISY, THINNED = "noisy opinions", "a tenth of the ties dropped"
-DOUBTS = {NOISY: "the exact opinions", THINNED: "the exact ties"}
 
 
 def falls_short(benefit: float, own_benefit: float) -> bool:
@@ -43,7 +42,7 @@ def _about_robust(plan: Plan, rows: list[Comparison]) -> list[str]:
             "In the other rows, the new plan is robust too.",
         ]
     shares = [row.share for row in rows if row.assumption in TRIAL_RESISTANCES]
-    if any(falls_short(share, 1) for share in shares) and not clash_with("robust", campaign):
+    if any(falls_short(share, 1) for share in shares) and could_add(plan, "robust"):
         return ["Try --robust, which plans for all these resistances at once."]
     return []
 
@@ -58,7 +57,8 @@ def _faults(benefit: float, own_benefit: float, rows: list[Comparison]) -> list[
     if losing := [row for row in rows if row.benefit < 0]:
         said.append(f"The plan fails: {_fates(losing)}.")
     if short := [r for r in rows if r.benefit >= 0 and falls_short(r.benefit, r.own_benefit)]:
-        doubts = dict.fromkeys(DOUBTS.get(r.assumption, "how stubborn people are") for r in short)
+        names = [row.assumption for row in short]
+        doubts = dict.fromkeys(it.doubts for it in ASSUMPTIONS if it.name in names)
         lead = (
             "It falls short of a new plan"
             if said

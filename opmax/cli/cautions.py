@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from opmax.analysis.advice import could_add
 from opmax.cli.inputs import LoadedInputs
 from opmax.cli.request import Request
 from opmax.linalg.types import Vector
-from opmax.methods.problem import Problem
+from opmax.methods.plan import Plan
 from opmax.options import Campaign
 from opmax.wording import counted
 
@@ -41,8 +42,9 @@ def about_order(contribution: Vector, campaign: Campaign) -> list[str]:
     return [said]
 
 
-def about_plan(request: Request, inputs: LoadedInputs, problem: Problem) -> list[str]:
+def about_plan(request: Request, inputs: LoadedInputs, plan: Plan) -> list[str]:
     """All that applies to a plan."""
+    problem = plan._known_problem
     campaign, cautions = inputs.campaign, about_weights(request, inputs)
     if problem.objective:
         return cautions
@@ -61,9 +63,14 @@ def about_plan(request: Request, inputs: LoadedInputs, problem: Problem) -> list
         )
     is_filled = inputs.estimate is not None and inputs.filled.mean() > MUCH_FILLED
     if problem.kind == "eop" and campaign.pin_to is None and is_filled:
+        others = (
+            "Plans with --pin-to, and those of iop,"
+            if could_add(plan, "pin_to")
+            else "Plans of iop"
+        )
         cautions.append(
             "This plan seeks people whose private view differs from their neighbours', which a "
             "fill hides. So it can gain far less than a plan made with all opinions known. "
-            "Plans with --pin-to, and those of iop, depend less on single opinions."
+            f"{others} depend less on single opinions."
         )
     return cautions

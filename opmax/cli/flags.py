@@ -8,8 +8,10 @@ from typing import Any
 
 import click
 
+from opmax.methods.method_table import OWN
+from opmax.methods.ways import Way, way_for
 from opmax.option_spec import MISSING, Option, flag_name, options_of
-from opmax.options import HEADINGS, OTHER, NodeFile
+from opmax.options import HEADINGS, OTHER, Campaign, NodeFile
 from opmax.wording import quoted
 
 FILE = click.Path(path_type=Path, allow_dash=True, readable=False)
@@ -60,6 +62,19 @@ class GroupedCommand(click.Command):
                     formatter.write_dl(rows)
 
 
+def flag_of(option: str) -> str:
+    """The flag of a campaign's option, or of an add-on such as `why`."""
+    return f"--{option.replace('_', '-')}"
+
+
+def clashes_in_words(command: str, ways: Sequence[Way], *options: str) -> str:
+    """The command's flags that no way honours beside `options`, or "" if there are none."""
+    declared = options_of(Campaign)
+    offered = [name for name in declared if command in (declared[name].commands or [command])]
+    clashing = [name for name in (*offered, "why") if not way_for(ways, {*options, name})]
+    return ", ".join(map(flag_of, clashing))
+
+
 def _word(kind: str) -> str:
     return kind.partition(" ")[0]
 
@@ -72,7 +87,11 @@ def flags_of(group: Any, command: str, kind: str = "") -> Iterator[Flag]:
             continue
         if kind not in (declared.only_for or [kind]):
             continue
-        yield _flag(name, declared, defaults[name], kind)
+        flag = _flag(name, declared, defaults[name], kind)
+        is_planning = group is Campaign and command in OWN
+        if is_planning and (clashes := clashes_in_words(command, OWN[command].ways, name)):
+            flag.help = re.sub(r"(  \[|$)", rf" Not with {clashes}.\1", str(flag.help), count=1)
+        yield flag
         if declared.form == "table":
             yield from flags_of(NodeFile, command, declared.kind)
 

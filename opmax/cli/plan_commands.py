@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from opmax.cli.console import log
+from opmax.cli.flags import flag_of
 from opmax.cli.request import Request, network_command
 from opmax.options import NodeFile
 
@@ -47,15 +48,15 @@ def _plan(kind: Kind, request: Request) -> None:
     from opmax.cli.inputs import read_inputs
     from opmax.cli.meter import showing_progress
     from opmax.cli.plan_answer import answer_with_plan
-    from opmax.methods.dispatch import chosen_method, requested_plan
-    from opmax.methods.outcome import check_reasons
+    from opmax.methods.dispatch import requested_method, requested_plan
     from opmax.methods.problem import check_campaign, make_problem
 
-    chosen_method(kind, request.method, request.campaign)
+    add_ons = ["why"] if request.output.why else []
+    requested_method(kind, request.method, request.campaign, add_ons, flag_of)
     check_campaign(kind, request.campaign)
-    if request.output.why:
-        check_reasons(request.campaign)
     inputs = read_inputs(request)
+    # A plan's file can bring options of its own.
+    requested_method(kind, request.method, inputs.campaign, add_ons, flag_of)
     tested = None
     _forewarn(request, inputs.network.n_nodes)
     with showing_progress():
@@ -63,7 +64,7 @@ def _plan(kind: Kind, request: Request) -> None:
         plan = requested_plan(problem, request.method, request.seed)
         if request.output.stress:
             tested = stress(plan, estimate=inputs.estimate, rng=request.seed)
-    warn_of(about_plan(request, inputs, problem))
+    warn_of(about_plan(request, inputs, plan))
     answer_with_plan(request, inputs, plan, tested)
 
 

@@ -8,10 +8,20 @@ from typing import Any
 
 import click
 
+from opmax.analysis.assumptions import ASSUMPTIONS
 from opmax.cli.console import log
-from opmax.cli.flags import FILE, PLUGIN, Flag, GroupedCommand, flags_of, load_plugins
+from opmax.cli.flags import (
+    FILE,
+    PLUGIN,
+    Flag,
+    GroupedCommand,
+    clashes_in_words,
+    flags_of,
+    load_plugins,
+)
 from opmax.errors import OpmaxError
 from opmax.methods.method_table import BUILT_IN, OWN
+from opmax.methods.ways import RANKING
 from opmax.option_spec import flag_name, options_of
 from opmax.options import CAMPAIGN, MAIN, OTHER, OUTPUT, PLANS, Campaign, NodeFile, Reading
 from opmax.wording import quoted, suggest
@@ -79,12 +89,7 @@ def _flags(command: str) -> Iterator[Flag]:
         yield Flag(OTHER, "--plugin", **PLUGIN)
     yield from flags_of(Campaign, command)
     if command in PLANS:
-        usual, methods = OWN[command].name, BUILT_IN[command].values()
-        about = ", ".join(f"{method.name} ({method.help})" for method in methods if method.help)
-        about += ", or a plug-in's."
-        yield Flag(
-            CAMPAIGN, "--method", default=usual, show_default=True, metavar="NAME", help=about
-        )
+        yield _method_flag(command)
     about = "Write all rows, as CSV or .xlsx; - prints them."
     if command in PLANS:
         about += " A name in .html gets a page to hand on."
@@ -93,12 +98,26 @@ def _flags(command: str) -> Iterator[Flag]:
         about = "Write every node's opinion before and after the plan."
         yield Flag(OUTPUT, "--outcome", type=FILE, metavar="FILE", help=about)
         about = "Split each gain into the pick's own movement and its effect on others."
+        about += f" Not with {clashes_in_words(command, OWN[command].ways, 'why')}."
         yield Flag(OUTPUT, "--why", is_flag=True, help=about)
-        about = "Try the plan at other resistances, with noisy opinions, and with fewer ties."
+        about = f"Try the plan with each of: {', '.join(it.name for it in ASSUMPTIONS)}."
         yield Flag(OUTPUT, "--stress", is_flag=True, help=about)
     yield Flag(OUTPUT, "--plot", type=FILE, metavar="FILE", help="Draw it, as .png, .pdf or .svg.")
     yield Flag(OUTPUT, "--json", "as_json", is_flag=True, help="Print one JSON object instead.")
     yield Flag(OUTPUT, "--top", default=15, help="Rows to print.", **whole)
+
+
+def _method_flag(command: str) -> Flag:
+    methods = BUILT_IN[command]
+    named = ", ".join(f"{it.name} ({it.help})" for it in methods.values() if it.help)
+    about = (
+        f"{named}, or a plug-in's. "
+        f"Baselines and plug-ins do not go with {clashes_in_words(command, RANKING)}."
+    )
+    if "exact" in methods:
+        about += f" exact does not go with {clashes_in_words(command, methods['exact'].ways)}."
+    usual = OWN[command].name
+    return Flag(CAMPAIGN, "--method", default=usual, show_default=True, metavar="NAME", help=about)
 
 
 def _request(command: str, given: dict[str, Any]) -> Request:

@@ -5,7 +5,8 @@ The paper's own statement of both is in paper/algorithms.py.
 problem.py, plan.py   what every method is given, and what it returns
 method_table.py       a record for each method
 ways.py               the ways of planning, and the options that each honours
-dispatch.py           runs a method, and checks and completes its plan
+dispatch.py           runs a method and completes its plan, which limits.py checks
+own.py                the methods `siop` and `seop`, which choose one of the ways
 
 The ways of planning:
 

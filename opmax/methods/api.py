@@ -169,14 +169,15 @@ def seop(
     ----------
     Xu, Hu, Wu and Liu, IJCAI 2020, Algorithm 2, which opmax/paper/algorithms.py states plainly.
     """
-    if resistance_range is None and isinstance(plan, Plan) and plan._problem:
+    range_is_the_plans = resistance_range is None
+    if range_is_the_plans and isinstance(plan, Plan) and plan._problem:
         resistance_range = plan._problem.campaign.resistance_range
     picks = _as_picks("eop", plan, sets_resistances=resistance_range is not None)
     campaign = Campaign(
         budget=budget, costs=costs, audience=audience, exclude=exclude, minimize=minimize,
         pin_to=pin_to, strength=strength, plan=picks, resistance=resistance, robust=robust,
         certify=certify, time_limit=time_limit, solver=solver, objective=objective,
-        resistance_range=resistance_range,
+        resistance_range=resistance_range, range_is_the_plans=range_is_the_plans,
     )  # fmt: skip
     with watching(Progress(on_stage=progress)) if progress else nullcontext():
         return requested_plan(make_problem("eop", network, opinions, campaign), method, rng)

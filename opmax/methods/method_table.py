@@ -1,13 +1,31 @@
 """The methods, with all that is known of each. It imports none of them, as --help reads it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pkgutil import resolve_name
-from typing import Any
+from typing import Any, cast
 
 from opmax.errors import OpmaxError
+from opmax.methods.ways import (
+    CONVEX,
+    EXACT,
+    GIVEN_PLAN,
+    KNAPSACK,
+    LAZY_GREEDY,
+    RANKING,
+    RELEASED_SEOP,
+    ROBUST,
+    SEOP,
+    SIOP,
+    Way,
+    check_ways,
+    options_in_use,
+)
+from opmax.options import Campaign
 from opmax.registry import Function, Registry, name_of
 from opmax.wording import quoted
+
+_OWN_FUNCTION = "own:own_choice"
 
 
 @dataclass(frozen=True)
@@ -24,8 +42,8 @@ class Method:
         The place of its line among the styles of report/canvas.py.
     nests
         Whether, without prices, its plan for a budget is the start of that for any larger one.
-    is_general
-        Whether it can serve an objective or a resistance range, and not only the paper's problem.
+    ways
+        Its ways of planning, which say what options it honours. The first that fits is taken.
     accounting
         What scores a ranking. Only a reading of the paper has another.
     """
@@ -36,7 +54,7 @@ class Method:
     style: int | None = None
     help: str = ""
     nests: bool = False
-    is_general: bool = True
+    ways: tuple[Way, ...] = RANKING
     accounting: str = "scoring:score"
     parameters: Mapping[str, Any] = field(default_factory=dict)
 
@@ -45,21 +63,36 @@ class Method:
         """Whether the function is one of opmax's own."""
         return isinstance(self.function, str)
 
+    @property
+    def is_own(self) -> bool:
+        """Whether it is `siop` or `seop`, under whatever name and with whatever parameters."""
+        return self.function == _OWN_FUNCTION
+
+    @property
+    def is_scored_exactly(self) -> bool:
+        """False under the released accounting."""
+        return self.accounting == Method.accounting
+
 
 def _baseline(name: str, function: str, title: str, style: int, help: str) -> Method:
     return Method(name, f"baselines:{function}", title, style, help, nests=True)
 
 
-GIVEN = Method("plan", "given:given_plan", "Given plan", 8)
+def _own(name: str, help: str, *ways: Way) -> Method:
+    """A campaign that has a plan of the user's is scored, and not planned."""
+    return Method(name, _OWN_FUNCTION, name.upper(), 0, help, True, (*ways, *GIVEN_PLAN))
+
+
+GIVEN = Method("plan", "given:given_plan", "Given plan", 8, ways=GIVEN_PLAN)
 _IOP = [
-    Method("siop", "dispatch:siop_moves", "SIOP", 0, "optimal", nests=True),
+    _own("siop", "optimal", SIOP, KNAPSACK, CONVEX, *LAZY_GREEDY, ROBUST),
     _baseline("trust", "most_trusted", "Trust", 2, "most trusted"),
     _baseline("io", "most_opposed", "IO", 3, "most opposed in private"),
     _baseline("eo", "most_openly_opposed", "EO", 4, "most opposed in public"),
 ]
 _EOP = [
-    Method("seop", "dispatch:seop_pins", "SEOP", 0, "greedy", nests=True),
-    Method("exact", "proofs.exact:optimal_pins", "Exact", 4, "optimal", is_general=False),
+    _own("seop", "greedy", SEOP, *LAZY_GREEDY, ROBUST),
+    Method("exact", "proofs.exact:optimal_pins", "Exact", 4, "optimal", ways=(EXACT,)),
     _baseline("io", "most_convinced", "IO", 3, "most in favour"),
     _baseline("iots", "convinced_and_trusted", "IOTS", 2, "in favour and trusted"),
     Method(
@@ -68,7 +101,7 @@ _EOP = [
         "SEOP (g = 1)",
         7,
         nests=True,
-        is_general=False,
+        ways=(RELEASED_SEOP,),
     ),
 ]
 _BOTH = [
@@ -98,6 +131,43 @@ def method_for(kind: str, method: str | Function) -> Method:
         return Method(name_of(method), method)
     function = METHODS[kind].users_function(str(method))
     return BUILT_IN[kind][method] if function is None else Method(method, function)
+
+
+def options_for(method: Method, campaign: Campaign) -> list[str]:
+    """The options that a method must honour where it stands beside others, as in a config.
+
+    There a given plan is only for the method `plan`, and baselines are set against a robust plan
+    as they are.
+    """
+    for_others = set()
+    if method.function != GIVEN.function:
+        for_others = {"plan"} if method.is_own else {"plan", "robust"}
+    options = [name for name in options_in_use(campaign) if name not in for_others]
+    if method.is_scored_exactly:
+        return options
+    # Configs have always been free to give this accounting a file in which every price is 1.
+    if not hasattr(campaign.costs, "__iter__") or set(cast(Any, campaign.costs)) == {1}:
+        options = [name for name in options if name != "costs"]
+    return [*options, "accounting"]
+
+
+def check_method(
+    method: Method, campaign: Campaign, options: Sequence[str], spell: Callable[[str], str] = str
+) -> Way:
+    """The method's way that honours `options`. If it has none, they are refused by name."""
+
+    def name(option: str) -> str:
+        if option == "resistance_range" and campaign.range_is_the_plans:
+            return "a plan that sets resistances"
+        return "accounting: released" if option == "accounting" else spell(option)
+
+    return check_ways(method.name, method.ways, options, name)
+
+
+def plans_nest(method: Method, campaign: Campaign) -> bool:
+    """Whether the plan for a budget is the start of the plan for any larger one."""
+    is_usual = method.is_scored_exactly and campaign.costs is None
+    return method.nests and is_usual and not (campaign.robust and method.is_own)
 
 
 def load_function(function: str | Function) -> Function:

@@ -3,13 +3,10 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from opmax.errors import OpmaxError
 from opmax.linalg.system import System
 from opmax.linalg.types import Indices, Vector
-from opmax.methods.objective_weights import is_plain
 from opmax.methods.problem import Problem
 from opmax.model.tie_breaking import without_noise
-from opmax.options import Campaign
 
 
 def internal_after(problem: Problem, nodes: Indices, ends: Vector) -> Vector:
@@ -47,14 +44,6 @@ def pinned_system(problem: Problem, nodes: Indices, resistances: Vector | None) 
     weakened = csr_array((weights, edges.indices.copy(), edges.indptr.copy()), shape=edges.shape)
     weakened.eliminate_zeros()
     return System(weakened, problem.system.solver)
-
-
-def check_reasons(campaign: Campaign) -> None:
-    """A measure of conflict belongs to pairs and to the whole, and not to single nodes."""
-    if not is_plain(campaign.objective):
-        raise OpmaxError(
-            "Gains are split (--why) only for the overall opinion. Remove that option."
-        )
 
 
 def own_gains(problem: Problem, nodes: Indices, moves: Vector) -> Vector:

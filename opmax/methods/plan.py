@@ -10,7 +10,8 @@ import numpy as np
 
 from opmax.errors import OpmaxError
 from opmax.linalg.types import Indices, Mask, Vector
-from opmax.methods.outcome import check_reasons, expressed_change, internal_after, own_gains
+from opmax.methods.method_table import GIVEN, check_method, options_for
+from opmax.methods.outcome import expressed_change, internal_after, own_gains
 from opmax.methods.problem import Problem
 from opmax.model.dynamics import measure
 from opmax.model.network import labels_at, with_names
@@ -122,6 +123,7 @@ class Plan:
     own_benefit: float | None = None
     _why_stopped: str = field(default="", repr=False)  # If some of the budget is left.
     _caveat: str = field(default="", repr=False)  # Why a user's method may score less than meant.
+    _method: str = field(default="", repr=False)  # Its name, if it is built in.
     _comparisons: tuple[Comparison, ...] = field(default=(), repr=False)  # If it is robust.
     _problem: Problem | None = field(default=None, repr=False)  # None if an old release pickled it.
 
@@ -251,7 +253,9 @@ class Plan:
 
         For IOP, this costs a solve a pick. It is refused with an `objective`.
         """
-        check_reasons(self._known_problem.campaign)
+        campaign = self._known_problem.campaign
+        options = [*options_for(GIVEN, replace(campaign, robust=False)), "why"]
+        check_method(GIVEN, campaign, options, lambda name: name.replace("why", "Plan.reasons"))
         steps = self._steps
         frame = self.to_frame()[["node", "gain"]]
         own = own_gains(self._known_problem, steps.nodes, steps.end - steps.start)

@@ -21,7 +21,6 @@ from opmax.model.dynamics import audience_unit, audience_weights, system_for
 from opmax.model.network import Network, labels_at
 from opmax.model.tie_breaking import NOISE, without_noise
 from opmax.model.values import node_places, node_values
-from opmax.option_spec import flag_name, options_of
 from opmax.options import Campaign, PerNode
 from opmax.wording import money
 
@@ -32,10 +31,6 @@ Kind = Literal["iop", "eop"]
 
 # Prices such as 0.1 + 0.2 must fit a budget of 0.3.
 BUDGET_SLACK = 1e-12
-_CLASHES = {
-    "robust": ("certify", "objective", "resistance_range", "plan"),
-    "resistance_range": ("certify", "objective", "pin_to", "strength"),
-}
 _contributions: WeakKeyDictionary[Inverse | System, tuple[Vector, Vector]] = WeakKeyDictionary()
 
 
@@ -268,15 +263,8 @@ def is_stepwise(kind: Kind, campaign: Campaign) -> bool:
 
 
 def check_campaign(kind: Kind, campaign: Campaign) -> None:
-    """Refuse options that do not go together. It needs neither the network nor the files."""
+    """Refuse values that make no sense. ways.py says which options go together."""
     weights = weights_of(campaign.objective)
-    if campaign.certify and not is_plain(weights):
-        raise OpmaxError("certify is only for the overall opinion. Remove it, or the objective.")
-    for option in _CLASHES:
-        if getattr(campaign, option) and (other := clash_with(option, campaign)):
-            raise OpmaxError(
-                f"{_flag_for(option)} does not go with {_flag_for(other)}. Remove one."
-            )
     if campaign.resistance_range and kind == "iop":
         raise OpmaxError("The plan sets resistances, which only eop does. Give its nodes alone.")
     if campaign.minimize and "overall" not in weights:
@@ -291,17 +279,6 @@ def check_campaign(kind: Kind, campaign: Campaign) -> None:
             f"The budget is {money(campaign.budget)}, but without costs it counts nodes. "
             "Give a whole number."
         )
-
-
-def clash_with(option: str, campaign: Campaign) -> str:
-    """The first of the campaign's options that `option` cannot go with, if any."""
-    given = vars(campaign) | {"objective": not is_plain(campaign.objective)}
-    present = (name for name in _CLASHES[option] if given.get(name) is not None)
-    return next((name for name in present if given[name] is not False), "")
-
-
-def _flag_for(option: str) -> str:
-    return flag_name(option, options_of(Campaign)[option])
 
 
 def make_problem(kind: Kind, network: Network, opinions: PerNode, campaign: Campaign) -> Problem:
@@ -348,3 +325,14 @@ def make_problem(kind: Kind, network: Network, opinions: PerNode, campaign: Camp
         system=system,
         campaign=campaign,
     )
+
+
+def changed_problem(problem: Problem, **changes: Any) -> Problem:
+    """The problem with another `network`, other `opinions`, or other values of options.
+
+    It keeps its budget, and has no given plan.
+    """
+    network = changes.pop("network", problem.network)
+    opinions = changes.pop("opinions", problem.opinions)
+    options: dict[str, Any] = {"budget": problem.budget, "plan": None} | changes
+    return make_problem(problem.kind, network, opinions, replace(problem.campaign, **options))

@@ -15,31 +15,23 @@ from opmax.methods.adaptive.lazy_greedy import best_pick
 from opmax.methods.adaptive.state import CampaignState
 from opmax.methods.iop.siop import Ranking, optimal_moves, spend, whole_gains
 from opmax.methods.plan import Comparison, Plan
-from opmax.methods.problem import Problem, is_stepwise, make_problem
+from opmax.methods.problem import Problem, changed_problem, is_stepwise
 from opmax.methods.scoring import score
 from opmax.model.tie_breaking import EQUAL_WITHIN, ranked, without_noise
+from opmax.options import TRIAL_RESISTANCES
 from opmax.runtime.progress import begin, watching
 
 AS_GIVEN = "the resistance as given"
-TRIAL_RESISTANCES = {f"a resistance of {resistance}": resistance for resistance in (0.2, 0.5, 0.8)}
 # The greedy weighs each share by exp(-FOCUS (share - least share)).
 FOCUS = 30
 
 
-def at_other_resistances(problem: Problem) -> dict[str, Problem]:
-    """The same campaign, without `robust`, under each of TRIAL_RESISTANCES."""
-    campaign = replace(problem.campaign, budget=problem.budget, plan=None, robust=False)
-    return {
-        name: make_problem(
-            problem.kind, problem.network, problem.opinions, replace(campaign, resistance=value)
-        )
-        for name, value in TRIAL_RESISTANCES.items()
-    }
-
-
 def robust_plan(problem: Problem, plain_plan: Callable[[Problem], Plan]) -> Plan:
     """The plan with the best least share, among those tried. `plain_plan` plans for one model."""
-    models = {AS_GIVEN: problem, **at_other_resistances(problem)}
+    models = {AS_GIVEN: problem} | {
+        name: changed_problem(problem, resistance=value, robust=False)
+        for name, value in TRIAL_RESISTANCES.items()
+    }
     own_plans = [plain_plan(model) for model in models.values()]
     own_benefits = np.array([plan.benefit for plan in own_plans])
     counts = own_benefits > 0

@@ -8,7 +8,6 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
-from opmax.errors import OpmaxError
 from opmax.linalg.types import Indices, Vector
 from opmax.methods.method_table import Method
 from opmax.methods.plan import Plan, Steps, plan_from_steps
@@ -24,8 +23,6 @@ def released_accounting(problem: Problem, order: Indices, ends: Vector) -> Plan:
     The last, partly paid node is credited its own opinion plus what is left. This can overspend
     and put opinions outside [-1, 1], so only a config's `accounting` key can ask for it.
     """
-    if (problem.costs != 1).any():
-        raise OpmaxError("The released accounting knows no prices. Remove costs, or accounting.")
     start = problem.opinions[order]
     full = np.abs(ends - start)
     left = problem.budget - (np.cumsum(full) - full)

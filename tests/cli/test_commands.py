@@ -9,20 +9,9 @@ import pandas as pd
 import pytest
 from PIL import Image
 
+from tests.cli.campaign_files import FLAGS, OPTIONS, A, S, write_campaign
 from tests.conftest import cli, process, refused, write
-from tests.oracles import Campaign, averaged, random_adjacency, random_options
-
-RNG = np.random.default_rng(4)
-A, S = random_adjacency(RNG, 12, "dense"), RNG.uniform(-1, 1, 12)
-OPTIONS = random_options(RNG, 12, ["costs", "audience", "exclude", "minimize"])
-FLAGS = "--costs costs.csv --audience audience.csv --exclude exclude.txt --minimize"
-
-
-def write_campaign():
-    write("net.csv", "".join(f"{i},{j},{A[i, j]}\n" for i, j in np.argwhere(A)))
-    for name, values in (("s", S), ("costs", OPTIONS["costs"]), ("audience", OPTIONS["audience"])):
-        write(f"{name}.csv", "".join(f"{i},{values[i]}\n" for i in reversed(range(12))))
-    write("exclude.txt", "\n".join(OPTIONS["exclude"]))
+from tests.oracles import Campaign, averaged
 
 
 @pytest.fixture(autouse=True)

@@ -19,7 +19,7 @@ linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's l
 
 
 @linux_only
-@pytest.mark.parametrize("megabytes", [200, 340, 400, 470, 560])
+@pytest.mark.parametrize("megabytes", [200, 340, 470, 560, 1500])
 def test_under_an_address_space_limit_a_plan_is_made_or_memory_is_blamed(megabytes):
     import resource
 
@@ -28,7 +28,10 @@ def test_under_an_address_space_limit_a_plan_is_made_or_memory_is_blamed(megabyt
 
     result = process("eop demo --opinions uniform --budget 5 --solver iterative", preexec_fn=limit)
     assert "Traceback" not in result.stderr
-    assert "a benefit of" in result.stdout or "Out of memory, under a limit" in result.stderr
+    has_plan = result.returncode == 0 and "benefit" in result.stdout
+    assert has_plan != ("Out of memory, under a limit" in result.stderr)
+    # Between these two, it depends on the libraries' builds.
+    assert has_plan == {200: False, 1500: True}.get(megabytes, has_plan)
 
 
 def test_lack_of_memory_is_not_blamed_on_the_file(monkeypatch):
@@ -129,7 +132,6 @@ def test_check_knows_both_of_the_demos_runs_and_blames_no_other_for_moving():
     assert "differs from the shipped demo in budget" in refused("check other")
 
 
-@pytest.mark.slow
 @linux_only
 def test_a_run_works_where_there_is_no_flock():
     script = (

@@ -14,7 +14,7 @@ from opmax import Network, OpmaxError
 from opmax.methods.problem import Problem
 from opmax.wording import percent, printable
 from tests.conftest import ROOT, cli, refused, write
-from tests.methods.test_state import by_rate
+from tests.methods.cases import by_rate
 
 CASES = ROOT / "tests/cases/plans"
 

@@ -147,7 +147,6 @@ def test_a_mirror_comes_first_and_upstream_second(server, monkeypatch):
     assert server.asked == ["/mirror/toy.csv.gz", "/up/toy.csv.gz"]
 
 
-@pytest.mark.slow
 def test_two_processes_fetch_at_once(server):
     server.script = ["slow"]
     script = (

@@ -52,7 +52,6 @@ REFERENCE = {
 }
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", REFERENCE)
 def test_a_real_network_matches_the_reference(name, real):
     network, (counts, totals, leaders, picks) = real(name), REFERENCE[name]
@@ -113,7 +112,6 @@ def test_the_graphml_votes_are_signed_and_mutual(sample_file):
     assert (network.adjacency != network.adjacency.T).nnz == 0
 
 
-@pytest.mark.slow
 def test_the_twitter_data_gets_a_plan(sample_file):
     edges, opinions = (sample_file(f"opinions/{name}_twitter.txt") for name in ("edges", "opinion"))
     options = (

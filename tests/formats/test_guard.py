@@ -27,7 +27,6 @@ def test_loads_from_several_threads_agree_and_leave_nothing_behind():
     assert set(psutil.Process().children()) <= set(children)
 
 
-@pytest.mark.slow
 def test_a_parser_ends_with_its_parent():
     script = (
         "import os, time; from opmax.formats import guard, source\n"

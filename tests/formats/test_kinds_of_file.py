@@ -8,18 +8,12 @@ import pytest
 
 from opmax import load_network
 from tests.conftest import ROOT, cli, edges_of, refused
-
-RING = {("mill", "dock"): 1, ("dock", "inn"): -1, ("inn", "mill"): 1}
+from tests.formats.readings import RING, internal, ring
 
 
 @pytest.fixture(autouse=True)
 def _files(_sandbox):
     shutil.copytree(ROOT / "tests/cases/files", ".", dirs_exist_ok=True)
-
-
-def ring(*names):
-    a, b, c = map(str, names)
-    return {(a, b): 1, (b, c): -1, (c, a): 1}
 
 
 def pairs(text, weight=1):
@@ -127,18 +121,12 @@ def test_the_warnings_options_work():
     assert "4 nodes, 8 edges" in cli("rank adjacency_list_even.txt --format adjlist").stderr
 
 
-@pytest.mark.slow
 def test_a_wide_sheet_takes_memory_by_the_cells_in_use():
     load_network("hidden.xlsx")  # The imports are not what is measured.
     tracemalloc.start()
     edges, peak = load_network("wide.xlsx").n_edges, tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert (edges, peak < 40e6) == (5000, True)
-
-
-def internal(network, opinions, options=""):
-    result = cli("equilibrium", network, "--json --opinions", opinions, options)
-    return {r["node"]: r["internal"] for r in json.loads(result.stdout)["opinions"]}, result.stderr
 
 
 @pytest.mark.parametrize(

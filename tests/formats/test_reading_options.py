@@ -15,7 +15,7 @@ import opmax
 from opmax import Network, OpmaxError, load_network
 from opmax.cli import main
 from tests.conftest import ROOT, cli, edges_of, refused, write
-from tests.formats.test_kinds_of_file import RING, internal, ring
+from tests.formats.readings import RING, internal, ring
 
 CASES = ROOT / "tests/cases/files"
 NET = "mill,dock,1\ndock,inn,-1\ninn,mill,1\n"

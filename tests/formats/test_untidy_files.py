@@ -2,19 +2,16 @@
 
 import json
 import re
-import shlex
 import shutil
 from pathlib import Path
-from unittest import mock
 
 import pandas as pd
 import pytest
 
 import opmax
 from opmax import Network, load_network
-from opmax.cli.inputs import LoadedInputs
 from tests.conftest import ROOT, cli, edges_of, refused, write
-from tests.formats.test_kinds_of_file import RING, internal
+from tests.formats.readings import RING, choices, internal, ties
 
 
 @pytest.fixture(autouse=True)
@@ -26,13 +23,6 @@ def _files(_sandbox):
 def counts(*arguments):
     result = cli("rank", *arguments, "--json")
     return "/".join(map(str, json.loads(result.stdout)["network"].values())), result.stderr
-
-
-def ties(arguments):
-    """The edges that a command reads, with their weights."""
-    with mock.patch("opmax.cli.inputs.LoadedInputs", wraps=LoadedInputs) as made:
-        cli("rank", arguments)
-    return edges_of(made.call_args.args[0])
 
 
 def spelt(edges):
@@ -149,16 +139,6 @@ NOTED = {
 def test_what_cannot_be_told_is_pointed_out(file):
     found, said = spelt(ties(file)), counts(file)[1]
     assert (found, bool(re.search(NOTED[file][1], said))) == (NOTED[file][0], True)
-
-
-def choices(message):
-    """The options and the preview of each choice that a message offers."""
-    return [
-        (shlex.split(a), b)
-        for a, b in re.findall(
-            r"(?m)^  (\S.*)\n(?:      (.*))?", message.partition("Or say how")[0]
-        )
-    ]
 
 
 # The words that the choice must have, the numbers for its blanks, and the result.

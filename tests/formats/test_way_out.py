@@ -23,8 +23,7 @@ from opmax.options import Reading
 from tests.conftest import ROOT, cli, edges_of, refused, write
 from tests.formats.awkward_tables import awkward, junk
 from tests.formats.ordinary_tables import ordinary
-from tests.formats.test_kinds_of_file import internal
-from tests.formats.test_untidy_files import choices, ties
+from tests.formats.readings import choices, internal, ties
 
 WAY_OUT = "Or say how to read its rows:"
 

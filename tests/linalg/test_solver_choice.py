@@ -19,7 +19,6 @@ from scripts.stiff_networks import ring
 from tests.conftest import process, write
 
 
-@pytest.mark.slow
 def test_a_ring_of_heavy_weights_gets_its_plan():
     network = ring(12_000, 10_000)
     opinions = opmax.sample_opinions(network, "uniform")
@@ -56,7 +55,6 @@ print(sizes.ravel().tolist())
 """
 
 
-@pytest.mark.slow
 def test_a_damaged_or_unwritable_numba_cache_is_done_without():
     def norms(*arguments):
         environment = os.environ | {"NUMBA_CACHE_DIR": "numba"}
@@ -72,7 +70,6 @@ def test_a_damaged_or_unwritable_numba_cache_is_done_without():
         assert norms() == "[4.0, 7.0]\n"
 
 
-@pytest.mark.slow
 def test_iterating_without_numbas_compiler_is_refused_briefly():
     environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
     result = process("eop demo --opinions uniform --budget 1 --solver iterative", env=environment)

@@ -12,7 +12,7 @@ import opmax
 from opmax import Network, OpmaxError, seop, siop
 from opmax.methods.iop import knapsack
 from opmax.methods.seop import greedy, screening
-from tests.cli import test_commands as files
+from tests.cli import campaign_files as files
 from tests.conftest import cli, refused, write
 from tests.methods.proofs.plans import certified_and_exact
 from tests.oracles import (
@@ -280,7 +280,7 @@ def test_resistances_come_from_a_file_on_every_command():
         ("eop --plan unknown.txt", 'the network has no "99"'),
         ("iop --plan twice.txt", '"1" more than once'),
         ("eop --plan good.txt --exclude good.txt", "excluded"),
-        ("eop --plan good.txt --method exact", "method exact has nothing to choose"),
+        ("eop --plan good.txt --method exact", "--plan does not go with the method exact"),
         ("eop --budget 1 --method plan", "scores a given plan"),
     ],
 )
@@ -301,7 +301,6 @@ def test_the_library_names_bad_plans_too():
             siop(files_network(), files.S, plan=plan)
 
 
-@pytest.mark.slow
 def test_a_config_takes_the_same_options():
     files.write_campaign()
     write("r.csv", "".join(f"{i},0.7\n" for i in range(12)))

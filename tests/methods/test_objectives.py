@@ -10,37 +10,9 @@ from scipy.optimize import minimize
 
 import opmax
 from opmax import Network
-from tests import oracles
 from tests.conftest import cli, refused, snapshot, write
-from tests.methods.test_state import OPTIONS, case
-
-TERMS = ("overall", "polarization", "disagreement", "internal_conflict")
-
-
-class Mixed(oracles.Campaign):
-    """The oracle, with the measures written out."""
-
-    def __init__(self, a, s, objective, **options):
-        super().__init__(a, s, **options)
-        self.weights = np.array([objective.get(name, 0) for name in TERMS])
-
-    def value(self, pinned=(), opinions=None):
-        s, z = self.s if opinions is None else opinions, self.expressed(pinned, opinions)
-        strain = (abs(self.a) * (z[:, None] - np.sign(self.a) * z) ** 2).sum()
-        terms = self.sign * self.audience @ z, -len(z) * z.var(), -strain, -((z - s) ** 2).sum()
-        return self.weights @ terms
-
-    def benefit(self, pinned):
-        return self.value(pinned) - self.value()
-
-    def best_move(self, s, node):
-        """The end and the gain, from the parabola through three points."""
-        low, mid, high = (
-            self.value((), np.where(np.arange(len(s)) == node, x, s)) for x in (-1, 0, 1)
-        )
-        slope, bend = (high - low) / 2, max(mid - (high + low) / 2, 1e-13)
-        end = np.clip(slope / (2 * bend), -1, 1)
-        return end, mid + slope * end - bend * end**2 - self.value((), s)
+from tests.methods.cases import OPTIONS, case
+from tests.oracles import TERMS, Mixed
 
 
 def mixed_case(seed, names):
@@ -180,17 +152,16 @@ def test_the_command_line(command):
         ("overall:1", "as in overall=1"),
         ("polarization=0", "a positive weight"),
         ("overall,overall=2", "each name once"),
-        ("polarization --certify", "certify is only"),
-        ("polarization --method exact", "exact is only"),
+        ("polarization --certify", "--certify does not go with --objective"),
+        ("polarization --method exact", "--objective does not go with the method exact"),
         ("polarization --minimize", "always lowered"),
-        ("polarization --why", "(--why) only"),
+        ("polarization --why", "--why does not go with --objective"),
     ],
 )
 def test_what_cannot_work_is_refused_before_any_file_is_read(options, cause):
     assert cause in refused("eop nowhere.csv --opinions uniform --budget 1 --objective", options)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("solve", [opmax.siop, opmax.seop])
 def test_a_list_of_weights_spans_a_grid(solve):
     network = opmax.load_network("demo")

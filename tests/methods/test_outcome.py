@@ -7,7 +7,7 @@ import pytest
 import opmax
 from opmax import Network
 from tests import oracles
-from tests.methods.test_state import OPTIONS, case
+from tests.methods.cases import OPTIONS, case
 
 
 def polarization(z):

@@ -9,7 +9,7 @@ import opmax
 from opmax import Network
 from tests import oracles
 from tests.conftest import cli, write
-from tests.methods.test_state import OPTIONS, case
+from tests.methods.cases import OPTIONS, case
 
 RANGES = [(0.001, 1), (0.1, 0.9), (0.3, 0.3), (0.01, 0.2)]
 

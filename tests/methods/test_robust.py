@@ -11,7 +11,7 @@ import opmax
 from opmax import Network
 from tests import oracles
 from tests.conftest import cli, refused, write
-from tests.methods.test_state import OPTIONS, case
+from tests.methods.cases import OPTIONS, case
 
 
 def four_models(a, s, options):
@@ -136,14 +136,14 @@ def test_a_config_makes_a_robust_plan_for_each_budget():
 @pytest.mark.parametrize(
     ("options", "named"),
     [
-        ("--robust --certify", "--robust does not go with --certify"),
+        ("--robust --certify", "--certify does not go with --robust"),
         ("--robust --objective polarization", "--robust does not go with --objective"),
-        ("--robust --plan list.txt", "--robust does not go with --plan"),
-        ("--robust --method exact", "exact does not go with --robust"),
+        ("--robust --plan list.txt", "--plan does not go with --robust"),
+        ("--robust --method exact", "--robust does not go with the method exact"),
         ("--robust --resistance-range 0.1 1", "--robust does not go with --resistance-range"),
         ("--resistance-range 0.1 1 --pin-to 0", "--resistance-range does not go with --pin-to"),
-        ("--resistance-range 0.1 1 --certify", "--resistance-range does not go with --certify"),
-        ("--resistance-range 0.1 1 --method exact", "exact does not go with --resistance-range"),
+        ("--resistance-range 0.1 1 --certify", "--certify does not go with --resistance-range"),
+        ("--resistance-range 0.1 1 --method exact", "range does not go with the method exact"),
         ("--resistance-range 0.9 0.1", "The high end of the resistance range is 0.1"),
     ],
 )

@@ -8,16 +8,7 @@ import pytest
 import opmax
 from opmax import Network, OpmaxError
 from tests import oracles
-
-OPTIONS = ("costs", "audience", "exclude", "minimize", "resistance", "pin_to", "strength")
-
-
-def case(seed, names):
-    rng = np.random.default_rng(seed)
-    size = int(rng.integers(4, 25))
-    a = oracles.random_adjacency(rng, size, oracles.SHAPES[seed % len(oracles.SHAPES)])
-    options = oracles.random_options(rng, size, [name for name in names if rng.random() < 0.5])
-    return a, rng.uniform(-1, 1, size), options
+from tests.methods.cases import OPTIONS, by_rate, case
 
 
 def greedy(problem, rng):
@@ -36,15 +27,6 @@ def best_of_greedy_and_single(problem, rng):
         return made
     single.pick(gains.argmax())
     return single
-
-
-def by_rate(problem, rng):
-    """SIOP."""
-    state = problem.start()
-    for node in np.argsort(-abs(state.contribution) / problem.costs, kind="stable"):
-        if state.gains([node])[0] > 0:
-            state.pick(node)
-    return state
 
 
 @pytest.mark.parametrize("seed", range(60))

@@ -132,7 +132,6 @@ def test_the_verdicts_are_computed_from_the_runs(stored):
     assert "Its methods do not beat every baseline" in printed
 
 
-@pytest.mark.slow
 def test_the_committed_comparison_and_the_readme_follow_from_the_committed_runs(stored):
     result = cli("compare")
     assert "Warning" not in result.stderr
@@ -276,7 +275,6 @@ def test_a_reading_is_adopted_only_if_it_explains_a_whole_column():
     }
 
 
-@pytest.mark.slow
 def test_a_fit_that_hits_the_printed_value_changes_no_verdict(stored):
     cli("compare")
     before = pd.read_csv("results/comparison.csv")

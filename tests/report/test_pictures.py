@@ -20,6 +20,7 @@ from opmax.report import canvas
 from opmax.report.labels import short_labels
 from opmax.report.plan import figures as answer_figures
 from opmax.report.run import figures
+from opmax.report.run.grid_figures import grid_figure, tradeoff_figure
 from tests.conftest import ROOT, cli, write
 
 CASES = ROOT / "tests/cases"
@@ -65,7 +66,8 @@ def test_a_trade_offs_labels_do_not_cover_each_other(rises):
     weights = [f"0.{n}" for n in range(len(rises))]
     table = pd.DataFrame({"dataset": "demo", "objective.polarization": weights})
     table = table.assign(polarization_change=np.divide(rises, 100), overall_change=rises)
-    figure, _ = drawn(lambda: figures._tradeoff(table, ["objective.polarization"]))
+    swept = "objective.polarization"
+    figure, _ = drawn(lambda: tradeoff_figure(table, [swept], swept, None))
     boxes = [Text.get_window_extent(text) for text in figure.axes[0].texts if text.get_text()]
     assert len(boxes) == np.isfinite(rises).sum()
     assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
@@ -90,11 +92,11 @@ def results():
     return read_results(Path("out"))
 
 
-@pytest.mark.slow
 def test_a_method_keeps_its_colour_in_any_company_and_the_grid_stays_grey(results):
     def colours(methods):
         results.config["methods"] = methods
-        figure, pixels = drawn(lambda: figures._methods_figure(results, results.curves, {}))
+        curves = results.curves.set_index("method").loc[methods].reset_index()
+        figure, pixels = drawn(lambda: figures._methods_figure(results, curves, None))
         shades, counts = np.unique(pixels.reshape(-1, 3), axis=0, return_counts=True)
         grid = shades[np.where(shades.sum(axis=1) < 3 * 255, counts, 0).argsort()[-6:]]
         assert any(0xE8 <= red == green == blue for red, green, blue in grid)
@@ -109,12 +111,11 @@ def test_the_bands_are_students_intervals(results):
     for column, values in (("benefit", runs["benefit"]), ("overall", runs["after"])):
         expected = stats.ttest_1samp(values, 0).confidence_interval()
         assert [last[f"{column}_low"], last[f"{column}_high"]] == pytest.approx(expected)
-    figure, _ = drawn(lambda: figures._methods_figure(results, results.curves, {}))
+    figure, _ = drawn(lambda: figures._methods_figure(results, results.curves, None))
     band = figure.axes[0].collections[0].get_paths()[0].vertices
     assert band[:, 1].max() == pytest.approx(last["benefit_high"])
 
 
-@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 def test_a_long_plan_shows_a_bar_on_a_terminal():
     import pty
@@ -135,9 +136,11 @@ def test_a_long_plan_shows_a_bar_on_a_terminal():
 
 
 def test_the_grid_shows_its_intervals_whole():
-    from opmax.report.run.figures import _grid
-
     table = pd.DataFrame({"dataset": "d", "budget": ["1", "2"], "benefit": [1.0, 2.0]})
     table = table.assign(benefit_low=[-3.0, 1.0], benefit_high=[5.0, 9.0])
-    low, high = _grid(table, ["budget"]).axes[0].get_xlim()
+    low, high = (
+        grid_figure(table.assign(method="a"), ["budget"], {"a": {"color": "k"}}, None)
+        .axes[0]
+        .get_xlim()
+    )
     assert low < -3 < 9 < high

@@ -41,7 +41,6 @@ def figures_of(folder, width=None):
             yield drawing.name, figure
 
 
-@pytest.mark.slow
 def test_pairs_are_scipys_on_the_runs():
     methods = ["iots", "seop", "degree", {"name": "twin", "method": "iots"}]
     write("c.yaml", str(CONFIG | {"methods": methods}))
@@ -107,7 +106,6 @@ def test_no_two_methods_share_a_style(problem, users):
     assert len({style["color"] for style in styles}) == min(len(names), 15)
 
 
-@pytest.mark.slow
 def test_figures_say_what_they_hold_fixed_and_show_every_line():
     twins = [{"name": f"a rather long name of a method, {n}", "method": worst} for n in range(5)]
     keys = {"budget": [2, 4], "pin_to": [0.5, 1], "curve_points": 20, "repeats": 2}
@@ -159,7 +157,6 @@ def test_a_grids_figures_show_the_method_that_varies_on_a_readable_axis():
     assert [t.get_text() for t in sweep.get_xticklabels()] == ["0", "1", "2", "4", "8", "256"]
 
 
-@pytest.mark.slow
 @pytest.mark.usefixtures("blank_pictures")
 def test_figures_for_one_column_keep_their_type_and_lose_no_label():
     datasets = dict.fromkeys(("north", "south", "east"), CONFIG["datasets"]["g"])

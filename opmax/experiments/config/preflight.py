@@ -9,8 +9,7 @@ from opmax.errors import OpmaxError
 from opmax.experiments.config.schema import DatasetSpec, OpinionFile, Sampled, Settings
 from opmax.formats.unpacking import split_place
 from opmax.formats.values.matching import files_in
-from opmax.methods.dispatch import check_method
-from opmax.methods.method_table import OWN, load_function
+from opmax.methods.method_table import OWN, check_method, load_function, options_for
 from opmax.methods.objective_weights import is_plain
 from opmax.methods.problem import check_campaign
 from opmax.model.distributions import BUILT_IN, distribution_for, sample_opinions
@@ -45,8 +44,9 @@ def check_settings(settings: Settings, locate: Callable[[str], Path]) -> None:
     _check_combinations(settings)
     if len(set(settings.methods)) < len(settings.methods):
         raise OpmaxError("methods has one name twice. Keep one, or name them apart.")
-    for method in map(settings.method, settings.methods):
-        check_method(method, settings.campaign())
+    for name in settings.methods:
+        method, campaign = settings.method(name), settings.campaign_for(name)
+        check_method(method, campaign, options_for(method, campaign))
         if method.parameters or not method.is_built_in:
             check_parameters(method.name, load_function(method.function), method.parameters)
         if method.is_built_in and method.parameters.get("ignore") is not None:
@@ -117,19 +117,10 @@ def _check_combinations(settings: Settings) -> None:
         raise OpmaxError('plan is scored by the method "plan". Add that to methods.')
     if campaign.budget is None and settings.curve_points:
         raise OpmaxError("curves need a budget. Give one, or set curve_points to 0.")
-    if not is_plain(campaign.objective):
-        if "accounting: released" in settings.switches:
-            raise OpmaxError("the released accounting knows no objective. Remove one.")
-        if settings.kind == "iop" and settings.curve_points:
-            raise OpmaxError(
-                "with an objective, an iop plan is not the start of a larger one, so it has no "
-                "curve. Set curve_points to 0, and give a list of budgets."
-            )
-    if "accounting: released" in settings.switches and (
-        campaign.per_node or campaign.plan or campaign.robust
-    ):
+    if not is_plain(campaign.objective) and settings.kind == "iop" and settings.curve_points:
         raise OpmaxError(
-            "the released accounting goes with none of per_node, plan and robust. Remove one."
+            "with an objective, an iop plan is not the start of a larger one, so it has no "
+            "curve. Set curve_points to 0, and give a list of budgets."
         )
 
 

@@ -223,6 +223,11 @@ class _Experiment(_Section):
                 given[name] = NodeFile(locate(value))
         return Campaign(**given)
 
+    def campaign_for(self, method: str) -> Campaign:
+        """The campaign of one of `methods`. Only the first is certified."""
+        campaign = self.campaign()
+        return campaign if method == self.methods[0] else replace(campaign, certify=False)
+
 
 if TYPE_CHECKING:
     Settings = _Experiment

@@ -1,7 +1,7 @@
 """The runs of a grid. A task carries all that a worker needs to do one."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,8 +18,7 @@ from opmax.experiments.execution.identity import (
     short_checksum,
 )
 from opmax.experiments.execution.input_cache import InputCache, Inputs
-from opmax.methods.dispatch import plans_nest
-from opmax.methods.method_table import Method
+from opmax.methods.method_table import Method, check_method, options_for, plans_nest
 from opmax.methods.plugins.loading import PluginFunction
 from opmax.methods.problem import Kind
 from opmax.model.distributions import Distribution, distribution_for, named_generator
@@ -120,6 +119,7 @@ def plan_tasks(grid: Grid, input_cache: InputCache) -> Iterator[PlannedRun]:
         repeats = range(settings.repeats)
         for dataset in settings.datasets:
             inputs = [input_cache.inputs(settings, dataset, repeat) for repeat in repeats]
+            planner.check_methods(inputs[0])
             sets = settings.opinions_for(dataset)
             for opinions, repeat, method in product(sets, repeats, settings.methods):
                 task = planner.task(Run(dataset, opinions, repeat, method), inputs[repeat].key)
@@ -139,11 +139,14 @@ class _Planner:
         }
         self._methods = {name: settings.method(name) for name in settings.methods}
         self._identities = {name: method_identity(it) for name, it in self._methods.items()}
-        # Only the first method is certified.
-        campaign = settings.campaign()
-        self._campaigns = dict.fromkeys(settings.methods, replace(campaign, certify=False))
-        self._campaigns[settings.methods[0]] = campaign
-        self._options = options_identity(settings.kind, campaign)
+        self._campaigns = {name: settings.campaign_for(name) for name in settings.methods}
+        self._options = options_identity(settings.kind, settings.campaign())
+
+    def check_methods(self, inputs: Inputs) -> None:
+        """Check again what goes with what, since the files can bear on that."""
+        for name, method in self._methods.items():
+            campaign = inputs.into(self._campaigns[name])
+            check_method(method, campaign, options_for(method, campaign))
 
     def task(self, run: Run, inputs_key: str) -> Task:
         """The task for a run on the inputs with this checksum."""

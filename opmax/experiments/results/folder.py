@@ -14,7 +14,7 @@ from opmax.experiments.config.schema import PATH_KEYS, TABLE_KEYS
 from opmax.experiments.results.provenance import code_version, library_versions
 from opmax.experiments.results.summary import ALL_SETS, benefits_of, pairs_of
 from opmax.formats.export import as_written, csv_bytes, read_csv
-from opmax.methods.dispatch import plans_nest
+from opmax.methods.method_table import plans_nest
 from opmax.model.network import NetworkStatistics
 
 FORMAT_VERSION = 1

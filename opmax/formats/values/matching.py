@@ -28,7 +28,7 @@ from opmax.model.network import (
     with_notes,
 )
 from opmax.notes import Note, notices
-from opmax.options import NEIGHBOURS, Campaign, NodeFile, Picks, Reading
+from opmax.options import NEIGHBOURS, Campaign, NodeFile, Reading
 from opmax.wording import counted, first_few, listed, money, quoted
 
 
@@ -38,7 +38,7 @@ class Attached:
 
     network: Network
     opinions: dict[str, Estimate]
-    values: dict[str, Vector | Picks]
+    values: dict[str, Any]  # For the fields of a `Campaign`.
     notices: list[Note]  # How the files were read, a line each.
     sides: str  # What the first opinion set's file says of "for" and "against".
     unmatched: list[str]  # The exclusions that match no node.
@@ -46,8 +46,7 @@ class Attached:
 
     def into(self, campaign: Campaign) -> Campaign:
         """`campaign` with values in place of its files."""
-        values: Any = self.values
-        return replace(campaign, **values)
+        return replace(campaign, **self.values)
 
 
 def files_in(campaign: Campaign) -> dict[str, NodeFile]:
@@ -196,5 +195,6 @@ def _attach_plan(found: Attached, plan: NodeList, campaign: Campaign) -> None:
     ends = columns.get("resistance", None if campaign.resistance_range else columns.get("to"))
     if ends and "resistance" in columns and not campaign.resistance_range:
         found.values["resistance_range"] = min(ends), max(ends)
+        found.values["range_is_the_plans"] = True
     found.values["plan"] = labels if ends is None else dict(zip(labels, ends, strict=True))
     found.notices.extend(source.notices(f"a plan of {counted(len(labels), 'node')}"))

@@ -26,8 +26,10 @@ MOST_STEPS = 5000
 MEMORY = 10
 
 
-def optimal_plan(problem: Problem, objective: Objective) -> Plan:
+def optimal_plan(problem: Problem) -> Plan:
     """Return a plan proven to reach 99.99% of the optimum, its moves sorted by gain per cost."""
+    objective = problem.objective
+    assert objective is not None
     begin("optimizing")
     with serial_blas():
         moves, bound = _optimal_moves(problem, objective)

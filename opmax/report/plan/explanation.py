@@ -7,7 +7,7 @@ from opmax.analysis.stress import Stress
 from opmax.analysis.verdict import falls_short
 from opmax.methods.objective_weights import MEASURES, is_plain
 from opmax.methods.problem import Problem, is_stepwise
-from opmax.methods.robust import TRIAL_RESISTANCES
+from opmax.options import TRIAL_RESISTANCES
 from opmax.report.display import Display, Entry, at_least
 from opmax.wording import amount, counted, listed, money, percent
 

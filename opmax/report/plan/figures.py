@@ -13,9 +13,10 @@ from matplotlib.ticker import MaxNLocator
 
 from opmax.linalg.types import Vector
 from opmax.methods.dispatch import plan_from_method
-from opmax.methods.method_table import BUILT_IN
+from opmax.methods.method_table import BUILT_IN, options_for
 from opmax.methods.plan import Plan
 from opmax.methods.problem import is_stepwise
+from opmax.methods.ways import way_for
 from opmax.model.network import Network, labels_with_names
 from opmax.report.canvas import COLOURS, DASHES, settle
 from opmax.report.labels import place_labels, short_labels
@@ -87,11 +88,11 @@ def beside_baselines_figure(plan: Plan) -> Figure:
     """A plan's benefit as the budget is spent, and that of two baselines."""
     problem = replace(plan._known_problem, budget=plan.spent)
     rng = np.random.default_rng(0)
-    plans = {
-        "This plan": plan,
-        "Most listeners": plan_from_method(BUILT_IN[problem.kind]["degree"], problem, rng),
-        "At random": plan_from_method(BUILT_IN[problem.kind]["rand"], problem, rng),
-    }
+    plans = {"This plan": plan}
+    for label, name in (("Most listeners", "degree"), ("At random", "rand")):
+        baseline = BUILT_IN[problem.kind][name]
+        if way_for(baseline.ways, options_for(baseline, problem.campaign)):
+            plans[label] = plan_from_method(baseline, problem, rng)
     steps = "steps-post" if is_stepwise(problem.kind, problem.campaign) else "default"
     figure = Figure(figsize=PAGE_SIZE)
     axes = figure.subplots()

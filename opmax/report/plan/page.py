@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from opmax.analysis.assumptions import ASSUMPTIONS
 from opmax.analysis.facts import PlanFacts
 from opmax.analysis.stress import TRIALS, Stress
 from opmax.linalg.types import Mask
@@ -222,9 +223,10 @@ def _how_sure(facts: PlanFacts, stress: Stress | None) -> Section:
     if stress is None:
         text = "The plan was not tried under other assumptions, which can matter much (--stress)."
         return Section("How sure it is", text, points=points)
+    drawn = [f"{it.trials} trials with {it.name}" for it in ASSUMPTIONS if it.trials > 1]
     note = (
-        "Each row changes one assumption, and makes a new plan for it at the same cost. The first "
-        f"three are one trial each, and the last two are means of five. {_RESISTANCE}"
+        "Each row changes one assumption, and makes a new plan for it at the same cost. Where that "
+        f"involves chance, the row is a mean: {', '.join(drawn)}. {_RESISTANCE}"
     )
     table = replace(explanation.stress_table(stress), note=note)
     return Section("How sure it is", stress.verdict, [table], points=points)

@@ -50,7 +50,7 @@ FAULTS = {
     "unknown parameter": (BASE + "opinions: {pow1: {cutof: 0.1}}", 'Did you mean "cutoff"?'),
     "bad parameter": (BASE + "opinions: {pow1: {cutoff: [0.1, 0]}}", "opinions.pow1: cutoff is"),
     "a manifest": ('{"format_version": 1, "config": {}, "axes": []}', "is the manifest"),
-    "a flag's key": (BASE + "robust: true\ncertify: true", "`robust: true` does not go with"),
+    "a flag's key": (BASE + "robust: true\ncertify: true", "certify does not go with robust"),
     "a data set's own opinions": (
         "problem: eop\ndatasets: {demo: {opinions: {pow1: {cutof: 1}}}}",
         "datasets.demo.opinions.pow1: pow1 has no parameter",

@@ -13,8 +13,6 @@ import scipy
 from tests.conftest import process, refused, snapshot, write
 from tests.experiments.execution.long_run import GRID, RUNS, finished, start, wait_until
 
-pytestmark = pytest.mark.slow
-
 
 def free_address():
     with socket.create_server(("127.0.0.1", 0)) as listener:

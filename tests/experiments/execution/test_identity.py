@@ -86,7 +86,7 @@ def module(monkeypatch):
     del sys.modules["changing"]
 
 
-@pytest.mark.parametrize("jobs", [1, pytest.param(2, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("jobs", [1, 2])
 def test_a_changed_global_gives_the_new_number(module, jobs):
     assert benefits(module.mine) == from_node(0)
     module.FIRST = 20
@@ -104,7 +104,6 @@ def test_a_function_that_cannot_be_sent_gets_a_short_error():
         benefits({"name": "a", "method": lambda problem, rng: [log.write("x")]}, jobs=2)
 
 
-@pytest.mark.slow
 def test_ordinary_plug_ins_run_in_workers_and_resume():
     names, words = ["with_cache", "with_class", "with_log", "with_njit", "with_set"], []
     for name in names:

@@ -16,7 +16,6 @@ from opmax.experiments.execution.journal import JOURNAL, open_journal
 from tests.conftest import OPMAX, ROOT, cli, process, snapshot, write
 from tests.experiments.execution.long_run import GRID, RUNS, finished, start, wait_until
 
-pytestmark = pytest.mark.slow
 on_linux = pytest.mark.skipif(not psutil.LINUX, reason="watches the workers through /proc")
 
 

@@ -13,7 +13,7 @@ from scipy import stats
 import opmax
 from opmax.experiments.results.summary import mean_interval, ratio_interval
 from opmax.methods import baselines
-from tests.cli import test_commands as campaign
+from tests.cli import campaign_files as campaign
 from tests.conftest import ROOT, cli, process, refused, snapshot, write
 from tests.oracles import Campaign
 
@@ -55,7 +55,6 @@ def test_a_run_writes_files_that_agree_with_each_other(problem, others):
         assert f"{means.iloc[0]:.1f}" in text or f"{means.iloc[0]:.4g}" in text
 
 
-@pytest.mark.slow
 def test_no_number_changes_with_jobs_order_or_further_methods():
     cli("run", QUICK, "--out plain --set methods=seop,rand")
     assert (
@@ -98,7 +97,6 @@ def test_a_config_takes_files_and_options_from_its_own_folder(monkeypatch):
     assert len(manifest["datasets"][0]["file_sha256"]) == 64
 
 
-@pytest.mark.slow
 @pytest.mark.usefixtures("blank_pictures")
 def test_a_grid_point_has_the_numbers_of_its_own_run():
     write(
@@ -112,7 +110,6 @@ def test_a_grid_point_has_the_numbers_of_its_own_run():
     assert table["benefit"].nunique() == 4
 
 
-@pytest.mark.slow
 def test_report_redraws_the_same_files_from_the_csv_alone():
     cli("run", SMALL, "--out out --set budget=[4,8]")
     before = snapshot("out")
@@ -124,7 +121,6 @@ def test_report_redraws_the_same_files_from_the_csv_alone():
     assert snapshot("out") == before
 
 
-@pytest.mark.slow
 @pytest.mark.usefixtures("blank_pictures")
 def test_a_rerun_removes_what_it_no_longer_draws_and_a_failed_one_nothing():
     cli("run", SMALL, "--out out")
@@ -150,7 +146,6 @@ def test_outputs_never_replace_inputs_or_a_newer_releases_results():
     assert "no manifest.json" in refused("report nowhere")
 
 
-@pytest.mark.slow
 def test_names_stay_text_in_the_page_the_latex_and_the_csv():
     name = "=<i>$x_1 & 50%"
     config = {"problem": "iop", "title": "<script>", "repeats": 2, "budget": 1}
@@ -191,7 +186,6 @@ def test_the_intervals_are_students_and_fiellers():
     assert np.isnan(ratio_interval(top, -bottom)).all()
 
 
-@pytest.mark.slow
 def test_the_check_passes_and_fails_when_a_method_is_broken(monkeypatch):
     cli("run demo --set curve_points=0 --out good")
     assert "0 of 4 cells moved" in cli("check good").stdout
@@ -215,7 +209,6 @@ def test_the_check_tells_cells_that_were_not_run_from_cells_that_are_lost():
     assert "no benefits" in refused("check part --expected", write("e.csv", "dataset,benefit\n"))
 
 
-@pytest.mark.slow
 def test_a_wheel_holds_the_configs_and_runs_from_any_folder():
     import sys
 
@@ -233,7 +226,6 @@ def test_a_wheel_holds_the_configs_and_runs_from_any_folder():
     assert Path("site/opmax/py.typed").exists()
 
 
-@pytest.mark.slow
 def test_a_folder_and_a_config_of_format_1_still_open_and_mean_the_same():
     shutil.copytree(ROOT / "tests/stored/v1", "v1")
     cli("report v1/results")

@@ -92,7 +92,7 @@ def test_a_data_set_keeps_its_own_opinions():
     assert str(CASES) not in Path("out/manifest.json").read_text()
 
 
-@pytest.mark.parametrize("jobs", [1, pytest.param(2, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("jobs", [1, 2])
 def test_a_data_set_may_be_a_network(jobs):
     mine, other = (opmax.generate_network(30, 90, seed=seed) for seed in (1, 2))
     config = {"problem": "eop", "opinions": ["zero"], "pin_to": 1, "budget": 2, "repeats": 1}

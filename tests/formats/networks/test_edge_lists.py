@@ -8,13 +8,13 @@ import re
 import zipfile
 
 import numpy as np
-import openpyxl
 import pytest
 
 from opmax import OpmaxError, load_network
 from opmax.formats import unpacking
 from opmax.formats.networks import assembly, bulk, edgelist
 from tests.conftest import cli, edges_of, write
+from tests.formats.readings import workbook
 
 CLEAN = "1,2,0.5\n2,3,-1\n3,1,0.25\n"
 EDGES = {("1", "2"): 0.5, ("2", "3"): -1, ("3", "1"): 0.25}
@@ -42,16 +42,6 @@ def two_files():
     with zipfile.ZipFile(out := io.BytesIO(), "w") as archive:
         archive.writestr("a.csv", CLEAN)
         archive.writestr("b.csv", CLEAN + "3,4,1\n")
-    return out.getvalue()
-
-
-def workbook(*rows):
-    book = openpyxl.Workbook()
-    book.active.append(["A cover sheet"])
-    sheet = book.create_sheet()
-    for row in rows:
-        sheet.append(row)
-    book.save(out := io.BytesIO())
     return out.getvalue()
 
 

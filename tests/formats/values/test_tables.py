@@ -3,7 +3,7 @@ import json
 import pytest
 
 from tests.conftest import cli, refused, write
-from tests.formats.networks.test_edge_lists import workbook
+from tests.formats.readings import workbook
 
 OPINIONS = {"007": 0.5, "Doe, J.": -1, "é": 0.25}
 

@@ -123,7 +123,6 @@ def test_a_false_claim_of_optimality_is_not_passed_on(monkeypatch, by_highs):
     assert (plan.proof, plan.upper_bound >= Campaign(a, s).optimum(2)) == ("dual point", True)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("grace", [2, -60], ids=["stops itself", "is stopped"])
 def test_at_the_time_limit_exact_is_no_worse_than_greedy(grace, monkeypatch):
     monkeypatch.setattr(highs, "GRACE_SECONDS", grace)
@@ -134,7 +133,6 @@ def test_at_the_time_limit_exact_is_no_worse_than_greedy(grace, monkeypatch):
     assert plan.proof == "dual point"
 
 
-@pytest.mark.slow
 def test_the_solver_never_speaks_on_standard_output():
     result = process("eop demo --opinions uniform --budget 12 --method exact --time-limit 3 --json")
     answer = json.loads(result.stdout)

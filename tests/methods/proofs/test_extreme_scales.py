@@ -40,7 +40,6 @@ def rounding_of(oracle):
     return 1e-15 * oracle.audience.sum() * (1 + abs(oracle.a).sum(axis=1).max())
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.lengthy
 def test_exact_is_the_optimum_and_a_bound_is_a_bound(kind):
@@ -54,7 +53,6 @@ def test_exact_is_the_optimum_and_a_bound_is_a_bound(kind):
         assert least <= greedy.upper_bound <= 2 * oracle.audience.sum(), seed
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.lengthy
 def test_what_highs_calls_optimal_is_optimal(kind, monkeypatch):

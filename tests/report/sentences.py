@@ -1,21 +1,15 @@
-"""What is true of a plan, by dense solves, and a check for each sentence that opmax says of one."""
+"""A check for each sentence that opmax says of one."""
 
 import re
-from dataclasses import dataclass
 
 import numpy as np
 import pytest
 
-from tests.methods.test_objectives import Mixed
+from tests.report.truth import exactly
 
 NUMBER = r"(-?\d[\d,]*(?:\.\d+)?(?:e[-+]\d+)?%?)"
 ASSUMPTIONS = [f"a resistance of {r}" for r in (0.2, 0.5, 0.8)]
 ASSUMPTIONS += ["noisy opinions", "a tenth of the ties dropped"]
-
-
-def exactly(values):
-    """Without the dense solve's own rounding."""
-    return np.where(abs(np.asarray(values)) < 1e-11, 0.0, values)[()]
 
 
 def shows(text, value):
@@ -27,114 +21,6 @@ def shows(text, value):
     if text in ("0%", "90%", "100%", "0"):
         last = 2e-6
     return abs(shown - value) <= last / 2 + 1e-9 * abs(value) and (value != 0 or shown == 0)
-
-
-@dataclass
-class Truth:
-    """`ends` are the internal opinions that IOP gives `nodes`, or their new resistances."""
-
-    kind: str
-    a: np.ndarray
-    s: np.ndarray
-    options: dict
-    nodes: list
-    ends: list
-
-    def __post_init__(self):
-        names = ("costs", "audience", "exclude", "minimize", "pin_to", "resistance", "strength")
-        model = {name: self.options[name] for name in names if name in self.options}
-        self.weights = self.options.get("objective", {"overall": 1})
-        self.model = model = Mixed(self.a, self.s, self.weights, **model)
-        self.pins, self.thinks = self.after(len(self.nodes))
-        self.says = exactly(model.expressed())
-        self.says_after = exactly(model.expressed(self.pins, self.thinks))
-        self.before = exactly(model.audience @ self.says)
-        self.overall = exactly(model.audience @ self.says_after)
-        self.benefit = self.benefit_after(len(self.nodes))
-        self.is_stepwise = self.kind == "eop" or "per_node" in self.options
-        lengths = 1 if self.is_stepwise else abs(self.thinks - self.s)[self.nodes]
-        self.costs = model.costs[self.nodes] * lengths
-        self.spent = self.costs.sum()
-
-    def after(self, turns):
-        """The pins and the internal opinions after so many picks."""
-        thinks = self.s.copy()
-        if "resistance_range" in self.options:
-            return dict(zip(self.nodes[:turns], self.ends, strict=False)), thinks
-        if self.kind == "eop":
-            return self.nodes[:turns], thinks
-        thinks[self.nodes[:turns]] = self.ends[:turns]
-        return [], thinks
-
-    def benefit_after(self, turns):
-        return exactly(self.model.value(*self.after(turns)) - self.model.value())
-
-    def gain(self, turn):
-        if self.is_stepwise:
-            return exactly(self.benefit_after(turn + 1) - self.benefit_after(turn))
-        half_way, move = (self.s + self.thinks) / 2, np.zeros(len(self.s))
-        move[self.nodes[turn]] = (self.thinks - self.s)[self.nodes[turn]] / 2
-        return exactly(
-            self.model.value((), half_way + move) - self.model.value((), half_way - move)
-        )
-
-    def measure(self, name):
-        alone = Mixed(self.a, self.s, {name: 1})
-        values = []
-        for thinks, says in ((self.s, self.says), (self.thinks, self.says_after)):
-            alone.expressed = lambda *_, says=says: says
-            values.append(-alone.value((), thinks) * (alone.value((), thinks) < -1e-20))
-        return values
-
-    def further_gains(self):
-        """What each node that is left would gain as the next pick, whatever its price."""
-        rest = [i for i in self.model.allowed if i not in self.nodes]
-        if self.kind == "iop":
-            return {i: self.model.best_move(self.thinks, i)[1] for i in rest}
-        if ends := self.options.get("resistance_range"):
-            return {
-                i: max(self.model.benefit(self.pins | {i: r}) for r in ends) - self.benefit
-                for i in rest
-            }
-        return {i: self.model.benefit([*self.nodes, i]) - self.benefit for i in rest}
-
-    def changed(self, way):
-        """The picks that are made "firmer", or "more open"."""
-        if "resistance_range" not in self.options:
-            return []
-        sign, own = 1 if way == "firmer" else -1, self.model.own
-        return [i for i, r in self.pins.items() if own[i] < 1 and sign * (r - own[i]) > 1e-9]
-
-    def why_stopped(self):
-        left = self.options["budget"] - self.spent
-        if left < 1e-8:
-            return ""
-        gaining = [i for i, gain in self.further_gains().items() if gain > 1e-9]
-        if any(not self.is_stepwise or self.model.costs[i] <= left + 1e-9 for i in gaining):
-            return "the method ends there, though a further pick would gain"
-        return (
-            "what is left cannot pay for any pick that gains"
-            if gaining
-            else "no further pick gains"
-        )
-
-    def optimum(self):
-        """For IOP under an objective, the plan's own benefit stands in as a lower bound."""
-        if self.kind == "iop":
-            return self.benefit
-        return self.model.optimum(self.options.get("budget", self.spent))
-
-    def elsewhere(self, a, s, options):
-        """The same picks under other assumptions, as far as the same cost takes them."""
-        if self.is_stepwise:
-            return Truth(self.kind, a, s, options, self.nodes, self.ends)
-        ends, left = [], self.spent
-        for node, end in zip(self.nodes, self.ends, strict=True):
-            price = self.model.costs[node]
-            reach = left / price if price else 2
-            ends.append(np.clip(end, s[node] - reach, s[node] + reach))
-            left = max(left - price * abs(ends[-1] - s[node]), 0)
-        return Truth(self.kind, a, s, options, self.nodes, ends)
 
 
 class Checker:

@@ -1,0 +1,55 @@
+"""The methods `siop` and `seop`: the paper's algorithm, or what stands in for it under options."""
+
+from dataclasses import replace
+
+from numpy.random import Generator
+
+from opmax.methods.adaptive.lazy_greedy import lazy_greedy_plan
+from opmax.methods.iop.siop import Ranking, optimal_moves
+from opmax.methods.method_table import OWN, check_method, load_function, options_for
+from opmax.methods.plan import Plan
+from opmax.methods.problem import Problem
+from opmax.methods.robust import robust_plan
+from opmax.methods.scoring import score
+from opmax.methods.seop.greedy import greedy_pins
+from opmax.methods.stopping import or_best_single
+from opmax.model.dynamics import system_for
+from opmax.model.simpler import simpler_network
+
+
+def own_choice(problem: Problem, rng: Generator, ignore: str | None = None) -> Plan | Ranking:
+    """Choose in the first of the method's ways that honours the campaign's options.
+
+    With `ignore`, the picks are made for a simpler network, and are yet to be scored on this one.
+    """
+    method, campaign = OWN[problem.kind], problem.campaign
+    choose = load_function(check_method(method, campaign, options_for(method, campaign)).function)
+    if ignore is None:
+        return choose(problem)
+    network = simpler_network(problem.network, ignore)
+    choice = choose(replace(problem, network=network, system=system_for(network, campaign)))
+    if isinstance(choice, Plan):
+        return Ranking(choice._steps.nodes, choice._steps.settings)
+    return choice
+
+
+def by_siop(problem: Problem) -> Ranking:
+    """The paper's Algorithm 1, or the knapsack if people are taken whole."""
+    return optimal_moves(problem, problem.slopes)
+
+
+def by_seop(problem: Problem) -> Plan:
+    """The paper's Algorithm 2."""
+    return or_best_single(problem, greedy_pins)
+
+
+def by_lazy_greedy(problem: Problem) -> Plan:
+    """The same greedy, where only the campaign's state knows what a pick gains."""
+    return or_best_single(problem, lazy_greedy_plan)
+
+
+def by_robust_search(problem: Problem) -> Plan:
+    """One plan for several resistances."""
+    if problem.kind == "eop":
+        return robust_plan(problem, by_seop)
+    return robust_plan(problem, lambda model: score(model, *by_siop(model)))
