@@ -60,6 +60,9 @@ class Reading:
         NETWORK, metavar="ROWS", limits=(0, 100),
     )
     undirected: bool = option(False, "flag", "Each edge holds both ways.", NETWORK)
+    directed: bool = option(
+        False, "flag", "Each edge holds one way, whatever the file says.", NETWORK
+    )
     reverse: bool = option(False, "flag", "Edges point from influencer to listener.", NETWORK)
     weight_scale: float | None = option(
         None, "number", "Divide the weights by X.  [default: the largest, if above 1]", NETWORK,
@@ -93,6 +96,8 @@ class Reading:
 
     def __post_init__(self) -> None:
         check_options(self)
+        if self.directed and self.undirected:
+            raise OpmaxError("--directed does not go with --undirected. Remove one.")
         if self.weight_scale is not None and not 0 < self.weight_scale < math.inf:
             raise OpmaxError(f"The weight scale is {self.weight_scale}. Give a positive number.")
 

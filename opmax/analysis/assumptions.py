@@ -29,11 +29,7 @@ class Assumption(NamedTuple):
 
 
 def _resistance(name: str, value: float) -> Assumption:
-    def change(variations: Variations) -> Problem:
-        # The yardstick for one resistance is the plan for that alone, also beside a robust plan.
-        return variations.changed(resistance=value, robust=False)
-
-    return Assumption(name, 1, "how stubborn people are", change)
+    return Assumption(name, 1, "how stubborn people are", lambda it: it.changed(resistance=value))
 
 
 ASSUMPTIONS = (

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,13 +10,13 @@ from numpy.random import Generator
 
 from opmax.analysis.assumptions import ASSUMPTIONS
 from opmax.analysis.trials import Variations, trials
-from opmax.analysis.verdict import verdict_on
+from opmax.analysis.verdict import AS_ASSUMED, verdict_on
 from opmax.errors import OpmaxError
-from opmax.linalg.types import Indices, Vector
+from opmax.linalg.types import Vector
 from opmax.methods.dispatch import plan_from_method
 from opmax.methods.method_table import OWN
 from opmax.methods.plan import Comparison, Plan, comparison_frame
-from opmax.methods.problem import Problem
+from opmax.methods.problem import Problem, changed_problem
 from opmax.methods.scoring import score
 from opmax.model.distributions import generator
 from opmax.model.estimation import Estimate
@@ -37,11 +37,12 @@ class Stress:
     ----------
     shares : DataFrame
         For each `assumption`, the plan's `benefit`, the `own_benefit` of a plan made for that
-        assumption at the same cost, and the `share` of it that is reached (NaN if it is 0).
+        assumption within the same budget, and the `share` of it that is reached (NaN if it is 0).
     picks : DataFrame
-        For each `node` of the plan, how often it is `chosen_again`, from 0 to 1.
+        For each `node` of the plan, how often it is `chosen_again`, from 0 to 1. Each
+        assumption counts the same.
     verdict : str
-        All that in a few sentences.
+        All that in one sentence.
 
     Examples
     --------
@@ -60,8 +61,8 @@ class Stress:
     shares: pd.DataFrame = field(repr=False)
     picks: pd.DataFrame = field(repr=False)
     verdict: str
-    _times_chosen: Indices | None = field(default=None, repr=False)  # Of all TRIALS.
-    _is_alarming: bool = field(default=False, repr=False)
+    # The rows of `shares`, after one for all as assumed.
+    _comparisons: tuple[Comparison, ...] = field(default=(), repr=False)
 
 
 def stress(
@@ -104,9 +105,9 @@ def stress(
         raise OpmaxError("A stress test is for a Plan. Give what siop or seop returned.")
     problem = plan._known_problem
     stream = generator(rng).spawn(2)[1]
-    others = trials(
-        Variations(replace(problem, budget=plan.spent), _noise(problem, estimate), stream)
-    )
+    # Every new plan is a plain one, which is the best that opmax can do for a single assumption.
+    plain = changed_problem(problem, robust=False)
+    others = trials(Variations(plain, _noise(problem, estimate), stream))
     steps = plan._steps
     rows, again = [], []
     begin("trying other assumptions")
@@ -124,9 +125,11 @@ def stress(
     chosen = pd.DataFrame(again).groupby(runs["assumption"]).mean().mean().to_numpy(float)
     picks = pd.DataFrame({"node": plan.nodes, "chosen_again": chosen})
     with watching(None):
-        own = _own_plan(replace(problem, budget=plan.spent), stream)
-    verdict, is_alarming = verdict_on(plan, own.benefit, comparisons)
-    return Stress(comparison_frame(comparisons), picks, verdict, np.sum(again, axis=0), is_alarming)
+        cases = (
+            Comparison(AS_ASSUMED, plan.benefit, _own_plan(plain, stream).benefit),
+            *comparisons,
+        )
+    return Stress(comparison_frame(comparisons), picks, verdict_on(plan, cases), cases)
 
 
 def _own_plan(problem: Problem, rng: Generator) -> Plan:

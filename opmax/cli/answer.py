@@ -46,11 +46,9 @@ def answer(
     `further` are files that the command has made itself.
     """
     name, frame = rows
-    out = output.out
     plot = output.plot
     files = dict(further or {})
-    if out and str(out) != "-" and out not in files:
-        files[out] = table_bytes(frame, out)
+    files |= {path: table_bytes(frame, path) for path in output.tables if str(path) != "-"}
     if plot:
         from opmax.report.canvas import kind_of, render
         from opmax.report.plan import figures
@@ -60,7 +58,7 @@ def answer(
     for path in files:
         log.info("Wrote %s.", path)
 
-    if str(out) == "-":
+    if Path("-") in output.tables:
         click.echo(csv_bytes(frame), nl=False)
     elif output.as_json:
         counts = {

@@ -11,7 +11,7 @@ from opmax.options import Campaign
 from opmax.wording import counted
 
 INERT_RESISTANCE = 0.9
-# With a smaller share of the opinions filled in, the fill hardly matters to a plan.
+# With a smaller share of the opinions filled in, the fill hardly matters.
 MUCH_FILLED = 0.1
 
 
@@ -25,9 +25,19 @@ def about_weights(request: Request, inputs: LoadedInputs) -> list[str]:
     if (resistance := np.median(1 / (1 + degrees[degrees > 0]))) <= INERT_RESISTANCE:
         return []
     return [
-        f"Beside the largest weight, the usual tie counts {np.median(sizes.data):.1g}. So the "
-        f"median resistance is {resistance:.3f}, and hardly anything spreads. "
-        "Give --resistance, or a usual weight as --weight-scale."
+        f"Beside the largest weight, the usual tie counts {np.median(sizes.data):.1g}, so the "
+        f"median resistance is {resistance:.3f} and hardly anything spreads; "
+        "give --resistance, or a usual weight as --weight-scale."
+    ]
+
+
+def about_fill(inputs: LoadedInputs) -> list[str]:
+    """A fill gives no node a view of its own, far from the others'."""
+    if inputs.filled.mean() <= MUCH_FILLED:
+        return []
+    return [
+        f"{inputs.filled.sum():,} of the {len(inputs.filled):,} opinions are filled in, which "
+        "flattens polarization: it may be much higher than shown."
     ]
 
 
@@ -36,16 +46,16 @@ def about_order(contribution: Vector, campaign: Campaign) -> list[str]:
     sizes = np.abs(contribution)
     if len(sizes) < 2 or np.ptp(sizes) > 1e-8 * sizes.max():
         return []
-    said = "All contribution indices are equal: everyone counts alike, so the order is arbitrary."
+    said = "Everyone's opinion counts alike, so the order is arbitrary"
     if campaign.resistance is None and campaign.audience is None:
-        said += " Mutual trust always makes them so. With --resistance, ties would count."
-    return [said]
+        said += "; mutual trust always does that, unless you give --resistance"
+    return [f"{said}."]
 
 
 def about_plan(request: Request, inputs: LoadedInputs, plan: Plan) -> list[str]:
     """All that applies to a plan."""
     problem = plan._known_problem
-    campaign, cautions = inputs.campaign, about_weights(request, inputs)
+    campaign, cautions = inputs.campaign, about_weights(request, inputs) + about_fill(inputs)
     if problem.objective:
         return cautions
     goes_by_index = (
@@ -59,18 +69,14 @@ def about_plan(request: Request, inputs: LoadedInputs, plan: Plan) -> list[str]:
     if campaign.resistance_range and (deaf := (has_ties & (problem.system.degree == 0)).sum()):
         cautions.append(
             f"A resistance of 1 means listening to nobody, so {counted(deaf, 'node')} cannot be "
-            "made more open. Give 0.999 to allow that."
+            "made more open; a resistance of 0.999 would allow that."
         )
     is_filled = inputs.estimate is not None and inputs.filled.mean() > MUCH_FILLED
-    if problem.kind == "eop" and campaign.pin_to is None and is_filled:
-        others = (
-            "Plans with --pin-to, and those of iop,"
-            if could_add(plan, "pin_to")
-            else "Plans of iop"
-        )
-        cautions.append(
+    if problem.kind == "eop" and campaign.pin_to is None and campaign.plan is None and is_filled:
+        said = (
             "This plan seeks people whose private view differs from their neighbours', which a "
-            "fill hides. So it can gain far less than a plan made with all opinions known. "
-            f"{others} depend less on single opinions."
+            "fill hides, so it can gain far less than one made with all opinions known"
         )
+        advice = "; a plan with --pin-to depends less on that" if could_add(plan, "pin_to") else ""
+        cautions.append(f"{said}{advice}.")
     return cautions

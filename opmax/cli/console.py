@@ -32,6 +32,12 @@ def echo(text: str, err: bool = False) -> None:
             os.dup2(nowhere.fileno(), (sys.stderr if err else sys.stdout).fileno())
 
 
+def as_warning(message: str) -> str:
+    """A warning's text, without the word "warning"."""
+    text = re.sub(r"^Warning: (.)", lambda start: start[1].upper(), message)
+    return printable(text.replace(": warning: ", ": ", 1))
+
+
 def warnings_so_far() -> list[str]:
     """Every warning of this command, so that a page or JSON can hand them on."""
     (notices,) = (handler for handler in log.handlers if isinstance(handler, _Notices))
@@ -45,8 +51,7 @@ class _Notices(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         if record.levelno >= logging.WARNING:
-            text = re.sub(r"^Warning: (.)", lambda start: start[1].upper(), record.getMessage())
-            self.warnings.append(printable(text.replace(": warning: ", ": ", 1)))
+            self.warnings.append(as_warning(record.getMessage()))
         over_the_bar = "\r\x1b[K" if sys.stderr.isatty() else ""
         echo(over_the_bar + _harmless(record.getMessage()), err=True)
 

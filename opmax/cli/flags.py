@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from opmax.cli.console import log
 from opmax.methods.method_table import OWN
 from opmax.methods.ways import Way, way_for
 from opmax.option_spec import MISSING, Option, flag_name, options_of
@@ -51,6 +52,10 @@ class GroupedCommand(click.Command):
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         ctx.meta["words"] = ["opmax", str(self.name), *args]
+        for flag in self.params:
+            takes_one_file = getattr(flag, "metavar", None) == "FILE" and not flag.multiple
+            if takes_one_file and [word.partition("=")[0] for word in args].count(flag.opts[0]) > 1:
+                log.warning("Warning: %s takes one file, so only its last counts.", flag.opts[0])
         return super().parse_args(ctx, args)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

@@ -38,7 +38,6 @@ class LoadedInputs:
     notices: list[Note]  # How the files were read.
     command: str  # With the answers to any questions.
     sides: str  # What the opinions' file says of "for" and "against".
-    unmatched: list[str]  # The exclusions that match no node.
     filled: Mask  # Whose opinion the file lacked.
     estimate: Estimate | None = None  # If the opinions were filled from neighbours, or fitted.
 
@@ -102,7 +101,6 @@ def read_inputs(
         attached.notices,
         command,
         attached.sides,
-        attached.unmatched,
         filled,
         estimate,
     )
@@ -122,11 +120,11 @@ def _check_destinations(output: Output, inputs: list[str]) -> None:
         from opmax.report.canvas import kind_of
 
         kind_of(output.plot)
-    for path in filter(None, (None if output.has_page else output.out, output.outcome)):
+    for path in filter(None, (*output.tables, output.outcome)):
         check_table_name(path)
-    if str(output.out) == "-" and output.as_json:
+    if "-" in map(str, output.tables) and output.as_json:
         raise OpmaxError("--out - and --json would both print. Choose one.")
     if str(output.outcome) == "-":
         raise OpmaxError("--outcome is not printed. Give it a file name.")
-    paths = output.out, output.plot, output.outcome
+    paths = *output.tables, *output.pages, output.plot, output.outcome
     check_outputs([path for path in paths if path and str(path) != "-"], inputs)

@@ -46,7 +46,7 @@ def equilibrium(request: Request) -> None:
     from opmax.model import dynamics
 
     inputs = read_inputs(request)
-    warn_of(cautions.about_weights(request, inputs))
+    warn_of(cautions.about_weights(request, inputs) + cautions.about_fill(inputs))
     network, internal = inputs.network, inputs.opinions
     expressed = dynamics.system_for(network, inputs.campaign).solve(internal)
     audience = dynamics.audience_weights(network, inputs.campaign.audience)

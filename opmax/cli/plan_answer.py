@@ -5,19 +5,20 @@ from typing import Any
 
 import pandas as pd
 
-from opmax.analysis.facts import PlanFacts, facts_of
+from opmax.analysis.advice import advice_on
+from opmax.analysis.facts import given_up
 from opmax.analysis.stress import Stress
+from opmax.analysis.verdict import verdict_on
 from opmax.cli.answer import answer, format_number
-from opmax.cli.console import log, warnings_so_far
+from opmax.cli.console import as_warning, log, warnings_so_far
 from opmax.cli.inputs import LoadedInputs
 from opmax.cli.meter import showing_progress
 from opmax.cli.request import Request
 from opmax.formats.export import table_bytes
-from opmax.methods.plan import Plan, comparison_frame
+from opmax.methods.plan import Plan
 from opmax.options import NodeFile
 from opmax.report.display import as_text
 from opmax.report.plan import explanation
-from opmax.wording import first_few
 
 
 def answer_with_plan(
@@ -27,27 +28,23 @@ def answer_with_plan(
     output = request.output
     files = dict[Path, bytes]()
     with showing_progress():
-        facts = facts_of(plan)
         picks = inputs.marked(plan.to_frame())
         if output.why:
             picks = picks.join(plan.reasons[["own", "others"]])
         if stress:
             picks = picks.join(stress.picks["chosen_again"])
-        if output.out and output.has_page:
-            files[output.out] = _page(request, inputs, plan, facts, picks, stress)
+        if output.pages:
+            files = dict.fromkeys(output.pages, _page(request, inputs, plan, picks, stress))
         if output.outcome:
             files[output.outcome] = table_bytes(inputs.marked(plan.outcome), output.outcome)
-    if stopping := explanation.stopping(facts):
-        log.info("%s", stopping)
+        summary = _summary(request, inputs, plan, stress)
+    if reason := explanation.reason_to_stop(plan):
+        log.info("%s", reason)
+    found = _json(request, inputs, plan, stress)
     answer(
-        output,
-        inputs.network,
-        ("plan", picks),
-        _json(request, inputs, facts, stress),
-        _summary(request, inputs, facts, stress),
-        lambda draw: draw.plan_figure(plan),
-        files,
-    )
+        output, inputs.network, ("plan", picks), found, summary,
+        lambda draw: draw.plan_figure(plan), files,
+    )  # fmt: skip
 
 
 def _method(request: Request) -> str:
@@ -55,12 +52,7 @@ def _method(request: Request) -> str:
 
 
 def _page(
-    request: Request,
-    inputs: LoadedInputs,
-    plan: Plan,
-    facts: PlanFacts,
-    picks: pd.DataFrame,
-    stress: Stress | None,
+    request: Request, inputs: LoadedInputs, plan: Plan, picks: pd.DataFrame, stress: Stress | None
 ) -> bytes:
     from opmax.report.plan.page import Origin, plan_page
 
@@ -69,30 +61,30 @@ def _page(
         method=_method(request),
         notices=[notice.text for notice in inputs.notices if not notice.is_warning],
         warnings=warnings_so_far(),
+        advice=advice_on(plan, stress, is_measured=True),
         sides=inputs.sides,
-        drawn=request.opinions if isinstance(request.opinions, str) else None,
-        filled=inputs.filled,
+        is_drawn=isinstance(request.opinions, str),
         is_fitted=isinstance(request.opinions, NodeFile) and request.opinions.expressed,
+        filled=inputs.filled,
     )
-    return plan_page(plan, facts, picks, stress, origin)
+    return plan_page(plan, picks, stress, origin)
 
 
 def _json(
-    request: Request, inputs: LoadedInputs, facts: PlanFacts, stress: Stress | None
+    request: Request, inputs: LoadedInputs, plan: Plan, stress: Stress | None
 ) -> dict[str, Any]:
     keys = ["before", "after", "benefit", "spent", "stopped_early", "measures"]
-    if facts.upper_bound is not None:
+    if plan.upper_bound is not None:
         keys += ["upper_bound", "guarantee", "proof"]
-    if facts.own_benefit is not None:
+    if plan.own_benefit is not None:
         keys += ["own_benefit", "share"]
-    budget = facts.spent if facts.budget is None else facts.budget
+    budget = plan.spent if inputs.campaign.budget is None else inputs.campaign.budget
     found = {"method": _method(request), "budget": budget}
-    found |= {key: getattr(facts, key) for key in keys} | inputs.facts()
+    found |= {key: getattr(plan, key) for key in keys} | inputs.facts()
     if stress:
         found |= {"stress": _records(stress.shares), "verdict": stress.verdict}
-    if facts.comparisons:
-        shares = _records(comparison_frame(facts.comparisons))
-        found |= {"shares": shares, "given_up": facts.given_up}
+    if plan.shares is not None:
+        found |= {"shares": _records(plan.shares), "given_up": given_up(plan)}
     return found | {"warnings": warnings_so_far()}
 
 
@@ -101,16 +93,18 @@ def _records(frame: pd.DataFrame) -> list[dict[str, Any]]:
 
 
 def _summary(
-    request: Request, inputs: LoadedInputs, facts: PlanFacts, stress: Stress | None
+    request: Request, inputs: LoadedInputs, plan: Plan, stress: Stress | None
 ) -> list[str]:
-    lines = explanation.summary(facts, format_number)
-    if stress:
-        verdict = stress.verdict.replace(". ", ".\n")
-        lines += ["", as_text(explanation.stress_table(stress)), verdict]
-    elif facts.upper_bound is not None and isinstance(request.opinions, NodeFile):
-        lines.append("That holds for these opinions and this resistance only: try --stress.")
-    # Said once more, and last, since it can get a person approached who must not be.
-    if inputs.unmatched:
-        unmatched = first_few(inputs.unmatched)
-        lines += ["", f"Warning: the network has no {unmatched} to exclude. Check the spelling."]
-    return lines
+    """The tables, and under them the sentences."""
+    tables = [
+        explanation.effects_table(plan, format_number),
+        explanation.assumptions_table(plan, stress, format_number),
+    ]
+    sentences = [
+        explanation.headline(plan, format_number),
+        verdict_on(plan, stress._comparisons, format_number) if stress else "",
+        advice_on(plan, stress, is_measured=isinstance(request.opinions, NodeFile)),
+        # A doubt about a file bears on everything above, and has scrolled out of sight by now.
+        *(f"Warning: {as_warning(notice.text)}" for notice in inputs.notices if notice.is_warning),
+    ]
+    return [*(f"{as_text(table)}\n" for table in tables if table), *filter(None, sentences)]

@@ -31,14 +31,14 @@ from opmax.wording import quoted, suggest
 class Output:
     """Where the answer goes."""
 
-    out: Path | None
+    tables: tuple[Path, ...]
+    pages: tuple[Path, ...]
     plot: Path | None
     as_json: bool
     top: int
     outcome: Path | None
     why: bool
     stress: bool
-    has_page: bool  # Whether `out` is a plan's page, and not a table.
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,9 @@ def _flags(command: str) -> Iterator[Flag]:
     about = "Write all rows, as CSV or .xlsx; - prints them."
     if command in PLANS:
         about += " A name in .html gets a page to hand on."
-    yield Flag(OUTPUT, "--out", type=FILE, metavar="FILE", help=about)
+    yield Flag(
+        OUTPUT, "--out", type=FILE, metavar="FILE", multiple=True, help=f"{about} Repeatable."
+    )
     if command in PLANS:
         about = "Write every node's opinion before and after the plan."
         yield Flag(OUTPUT, "--outcome", type=FILE, metavar="FILE", help=about)
@@ -153,16 +155,17 @@ def _request(command: str, given: dict[str, Any]) -> Request:
 
 
 def _output(command: str, given: dict[str, Any]) -> Output:
-    out = given.get("out")
+    places = dict.fromkeys(given.get("out", ()))
+    pages = [it for it in places if command in PLANS and it.suffix.lower() in (".html", ".htm")]
     return Output(
-        out=out,
+        tables=tuple(place for place in places if place not in pages),
+        pages=tuple(pages),
         plot=given.get("plot"),
         as_json=given.get("as_json", False),
         top=given.get("top", 0),
         outcome=given.get("outcome"),
         why=given.get("why", False),
         stress=given.get("stress", False),
-        has_page=command in PLANS and out is not None and out.suffix.lower() in (".html", ".htm"),
     )
 
 

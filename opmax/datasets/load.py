@@ -31,6 +31,7 @@ def load_network(
     weight_scale: float | None = None,
     duplicates: Duplicates | None = None,
     undirected: bool = False,
+    directed: bool = False,
     reverse: bool = False,
     recode: Recode | None = None,
     labels: str | None = None,
@@ -55,6 +56,8 @@ def load_network(
         Which weight a repeated pair gets: "last" (the default), "first", "mean", "sum" or "error".
     undirected
         Each edge holds both ways.
+    directed
+        Each edge holds one way, whatever the file says. This settles the warning on mutual ties.
     reverse
         Each edge points from the influencer to the listener.
     recode
@@ -88,7 +91,7 @@ def load_network(
     reading = Reading(
         columns=columns, weight_scale=weight_scale, duplicates=duplicates,
         undirected=undirected, reverse=reverse, recode=recode, labels=labels, format=format,
-        encoding=encoding, header=header, names=names,
+        encoding=encoding, header=header, names=names, directed=directed,
     )  # fmt: skip
     network = open_network(name_or_path, reading)
     check_names(network, reading, [])
@@ -143,7 +146,7 @@ def _refuse_file_options(name: str, reading: Reading) -> None:
 def reread(network: Network, rules: Reading) -> Network:
     """A generated network, or a caller's, as if it had been read from a file under `rules`."""
     _refuse_file_options("A network without a file", rules)
-    if replace(rules, duplicates=None, encoding=None, names=None) == Reading():
+    if replace(rules, directed=False, duplicates=None, encoding=None, names=None) == Reading():
         return network
     edges = edges_of_matrix(network.adjacency, network.labels)
     again = network_of(edges, Source("the network", b""), rules)

@@ -74,6 +74,14 @@ class Decider:
             search = _MenuSearch(file, reader, options, goes_deep=self.prompt is None)
             options = applied(options, self._answer(question, search))
 
+    def ask_aside(self) -> Changes:
+        """Ask what is otherwise only a warning about the network, if the user is asked anyway."""
+        question = self.sources[""].found.aside
+        if not (self.prompt and self.answers and question):
+            return {}
+        self.answers.append((question, self.prompt(question)))
+        return self.answers[-1][1]
+
     def _answer(self, question: Question, search: "_MenuSearch") -> Changes:
         trials, is_settled = search.menu_for(question)
         if is_settled:

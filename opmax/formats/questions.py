@@ -133,7 +133,7 @@ def flag_words(changes: Changes, kind: str) -> list[str]:
             for word, meaning in value.items():
                 words += [flag, f"{word}={_typed(meaning)[0]}"]
         else:
-            words += [flag, *_typed(value)]
+            words += [flag] if value is True else [flag, *_typed(value)]
     return words
 
 

@@ -42,6 +42,7 @@ class Findings:
     ignored: list[tuple[str, list[str]]] = field(default_factory=list)  # A noun, and the names.
     sides: str = ""  # What an opinion table's words or scale say of "for" and "against".
     may_be_header: Any = None  # The first edge's ends, and the --header that would skip it.
+    aside: Question | None = None  # A doubt that alone is no reason to stop and ask.
     sheets: list[str] = field(default_factory=list)  # Of a workbook in which none was named.
     first_rows: tuple[list[str], ...] = ()  # Of a table, for every question about it to show.
 
@@ -168,6 +169,10 @@ class Source:
         """`error`, or the question which sheet is meant, if the user named none of several."""
         if len(self.found.sheets) < 2 or self.found.parts:
             return error
+        return self.which_sheet()
+
+    def which_sheet(self) -> Undecided:
+        """The question which of a workbook's sheets is meant."""
         choices = [Choice({"parts": (title,)}) for title in self.found.sheets]
         which = f" Which has the {self.kind}s?" if self.kind else ""
         return self.ask(f"holds the sheets {listed(self.found.sheets)}.{which}", choices)

@@ -64,7 +64,7 @@ def requested_plan(problem: Problem, name: str | Function, rng: Generator | int 
         return plan
     point_out_differences(problem, plan)
     own = plan_from_method(OWN[problem.kind], replace(problem, budget=plan.spent), stream)
-    return replace(plan, own_benefit=own.benefit)
+    return replace(plan, own_benefit=own.benefit, _own_plan=own)
 
 
 def with_budget(problem: Problem) -> Problem:

@@ -26,6 +26,9 @@ def given_plan(problem: Problem, rng: Generator | None = None) -> Plan:
         # A saved plan has ten digits. Their rounding is no move, which could cost a whole price.
         start = problem.opinions[nodes]
         ends = np.where(np.abs(ends - start) < 1e-9, start, ends)
+    if ends is not None and (limits := problem.campaign.resistance_range):
+        # A saved plan has 1 for a node that listens to nobody, which no resistance changes.
+        ends = np.where(problem.system.degree[nodes] > 0, ends, ends.clip(*limits))
     return score(problem, nodes, ends)
 
 

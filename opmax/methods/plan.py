@@ -125,6 +125,9 @@ class Plan:
     _caveat: str = field(default="", repr=False)  # Why a user's method may score less than meant.
     _method: str = field(default="", repr=False)  # Its name, if it is built in.
     _comparisons: tuple[Comparison, ...] = field(default=(), repr=False)  # If it is robust.
+    # A robust plan's gains, pick by pick, under each of the other resistances.
+    _gains_elsewhere: tuple[Vector, ...] = field(default=(), repr=False)
+    _own_plan: "Plan | None" = field(default=None, repr=False)  # To set beside a given plan.
     _problem: Problem | None = field(default=None, repr=False)  # None if an old release pickled it.
 
     @property
@@ -194,7 +197,7 @@ class Plan:
             }
         )
         if steps.resistances is not None:
-            frame["resistance"] = steps.resistances
+            frame["resistance"] = np.where(self._can_change, steps.resistances, 1.0)
         return frame if self._problem is None else with_names(self._problem.network, frame)
 
     @property
@@ -204,6 +207,11 @@ class Plan:
                 "This plan was stored by an earlier release. Score it again with plan=."
             )
         return self._problem
+
+    @property
+    def _can_change(self) -> Mask:
+        """For each pick, whether it listens to anybody. If not, its resistance stays 1."""
+        return self._known_problem.system.degree[self._steps.nodes] > 0
 
     @cached_property
     def _expressed_opinions(self) -> tuple[Vector, Vector, Vector]:

@@ -1,20 +1,22 @@
 """A plan for four resistances at once: the user's own, and 0.2, 0.5 and 0.8.
 
 A plan's share under a resistance is its benefit over that of the plan made for that resistance.
-These plans raise the least share. A resistance under which nothing gains has none, and is left out.
+These plans raise the least share, and never lose. A resistance under which nothing gains has no
+share, but a loss counts there too.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from opmax.errors import OpmaxError
 from opmax.linalg.types import Indices, Mask, Matrix, Vector
 from opmax.methods.adaptive.lazy_greedy import best_pick
 from opmax.methods.adaptive.state import CampaignState
 from opmax.methods.iop.siop import Ranking, optimal_moves, spend, whole_gains
-from opmax.methods.plan import Comparison, Plan
+from opmax.methods.plan import Comparison, Plan, plan_from_steps
 from opmax.methods.problem import Problem, changed_problem, is_stepwise
 from opmax.methods.scoring import score
 from opmax.model.tie_breaking import EQUAL_WITHIN, ranked, without_noise
@@ -34,26 +36,59 @@ def robust_plan(problem: Problem, plain_plan: Callable[[Problem], Plan]) -> Plan
     }
     own_plans = [plain_plan(model) for model in models.values()]
     own_benefits = np.array([plan.benefit for plan in own_plans])
-    counts = own_benefits > 0
     candidates = [Ranking(plan._steps.nodes, plan._steps.end) for plan in own_plans]
-    if counts.any():
+    if own_benefits.any():
         begin("planning for four resistances")
-        counted = [model for model, does in zip(models.values(), counts, strict=True) if does]
         with watching(None):
-            candidates.append(_search_for(problem)(counted, own_benefits[counts]))
-    plans = [[score(model, *picks) for model in models.values()] for picks in candidates]
-    benefits = np.array([[plan.benefit for plan in row] for row in plans])
-    least = (benefits[:, counts] / own_benefits[counts]).min(axis=1, initial=np.finfo(float).max)
+            candidates.append(_search(list(models.values()), own_benefits))
+    scored = [_without_losses(list(models.values()), picks, own_benefits) for picks in candidates]
+    least = np.array([_least_share([plan.benefit for plan in it], own_benefits) for it in scored])
     # Of equally good plans the first wins, which is the one for the user's own resistance.
-    best = np.argmax(least >= least.max() - EQUAL_WITHIN)
-    rows = zip(models, benefits[best].tolist(), own_benefits.tolist(), strict=True)
-    return replace(plans[best][0], _comparisons=tuple(Comparison(*row) for row in rows))
+    as_given, *elsewhere = best = scored[np.argmax(least >= least.max() - EQUAL_WITHIN)]
+    rows = zip(models, (plan.benefit for plan in best), own_benefits.tolist(), strict=True)
+    return replace(
+        as_given,
+        _comparisons=tuple(Comparison(*row) for row in rows),
+        _gains_elsewhere=tuple(plan._steps.gains for plan in elsewhere),
+    )
 
 
-def _search_for(problem: Problem) -> Callable[[list[Problem], Vector], Ranking]:
+def _least_share(benefits: ArrayLike, own_benefits: Vector) -> float:
+    """It is -inf if the plan loses anywhere."""
+    found, counts = np.asarray(benefits), own_benefits > 0
+    if (found < 0).any():
+        return -np.inf
+    return float((found[counts] / own_benefits[counts]).min()) if counts.any() else 0.0
+
+
+def _without_losses(models: list[Problem], picks: Ranking, own_benefits: Vector) -> list[Plan]:
+    """The picks, scored in each model. If they lose in any, only their best start that does not.
+
+    That start may be empty, so there is always a plan.
+    """
+    plans = [score(model, *picks) for model in models]
+    if all(plan.benefit >= 0 for plan in plans):
+        return plans
+
+    def start(count: int) -> list[Plan]:
+        first = np.arange(count)
+        return [plan_from_steps(it._known_problem, it._steps.only(first)) for it in plans]
+
+    curves = np.array([plan._steps.curve()[1] for plan in plans])
+    curves = without_noise(curves, np.abs(curves).max())
+    # Where shares are equal, a longer start wins only if it gains more in all.
+    ranks = [(_least_share(benefits, own_benefits), benefits.sum()) for benefits in curves.T]
+    best = start(ranks.index(max(ranks)))
+    return best if all(plan.benefit >= 0 for plan in best) else start(0)
+
+
+def _search(models: list[Problem], own_benefits: Vector) -> Ranking:
+    problem = models[0]
     if not is_stepwise(problem.kind, problem.campaign):
-        return _best_least_share
-    return _greedy_pins if problem.kind == "eop" else _greedy_people
+        return _best_least_share(models, own_benefits)
+    counted = [model for model, own in zip(models, own_benefits, strict=True) if own > 0]
+    greedy = _greedy_pins if problem.kind == "eop" else _greedy_people
+    return greedy(counted, own_benefits[own_benefits > 0])
 
 
 def _best_least_share(models: list[Problem], own_benefits: Vector) -> Ranking:
@@ -63,23 +98,30 @@ def _best_least_share(models: list[Problem], own_benefits: Vector) -> Ranking:
     that none is needed.
     """
     problem, slopes = models[0], np.array([model.slopes for model in models])
+    has_share = own_benefits > 0
+    scales = np.where(has_share, own_benefits, own_benefits.max())
     nodes, weights = np.zeros(0, int), np.ones(len(models))
     while True:
-        per_gain = weights / own_benefits
+        per_gain = weights / scales
         wanted = optimal_moves(problem, per_gain / per_gain.sum() @ slopes)
         new = np.setdiff1d(spend(problem, *wanted).nodes, nodes)
         if not len(new) and len(nodes):
             break
         nodes = np.union1d(nodes, new) if len(new) else np.flatnonzero(slopes.any(axis=0))
-        moves, weights = _linear_program(problem, nodes, slopes[:, nodes] / own_benefits[:, None])
+        moves, weights = _linear_program(
+            problem, nodes, slopes[:, nodes] / scales[:, None], has_share
+        )
     order = ranked(slopes[0, nodes] * np.sign(moves) / problem.divisors[nodes], problem.score_unit)
     return Ranking(nodes[order], (problem.opinions[nodes] + moves)[order])
 
 
-def _linear_program(problem: Problem, nodes: Indices, rates: Matrix) -> tuple[Vector, Vector]:
+def _linear_program(
+    problem: Problem, nodes: Indices, rates: Matrix, has_share: Mask
+) -> tuple[Vector, Vector]:
     """The moves of `nodes` that make the least of `rates @ moves` largest, and the dual weights.
 
-    The variables are each node's rise, each node's fall, and the least share.
+    A row without a share must only not be negative. The variables are each node's rise, each node's
+    fall, and the least share.
     """
     from scipy.optimize import linprog
 
@@ -88,7 +130,7 @@ def _linear_program(problem: Problem, nodes: Indices, rates: Matrix) -> tuple[Ve
     # In units of what the budget can move each node, so that the program is well scaled.
     units = 1 / np.maximum(prices, 1)
     rates, prices = rates * units, prices * units
-    rows = np.vstack([np.c_[-rates, rates, np.ones(len(rates))], np.r_[prices, prices, 0]])
+    rows = np.vstack([np.c_[-rates, rates, has_share], np.r_[prices, prices, 0]])
     most = np.r_[highest / units, -lowest / units, 2]
     found = linprog(
         np.r_[np.zeros(2 * len(nodes)), -1],

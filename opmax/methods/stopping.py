@@ -7,15 +7,18 @@ import numpy as np
 
 from opmax.linalg.types import Mask
 from opmax.methods.adaptive.lazy_greedy import best_pick
-from opmax.methods.iop.siop import whole_gains
 from opmax.methods.outcome import internal_after, pinned_system
 from opmax.methods.plan import Plan, plan_from_steps
 from opmax.methods.problem import Problem, is_stepwise
 from opmax.methods.scoring import state_after
-from opmax.model.tie_breaking import EQUAL_WITHIN
+from opmax.model.tie_breaking import EQUAL_WITHIN, without_noise
 
 NOTHING_GAINS = "no further pick gains"
-TOO_DEAR = "what is left cannot pay for any pick that gains"
+TOO_DEAR = "it cannot pay for any pick that gains"
+NO_BETTER_SHARE = "opmax found no further pick that raises the least share of the four resistances"
+NOTHING_AFFORDABLE = "it cannot pay for any further pick"
+ALL_EXCLUDED = "everybody is excluded"
+ALL_PICKED = "everybody who may be approached is picked"
 METHOD_ENDED = "the method ends there, though a further pick would gain"
 
 
@@ -40,15 +43,22 @@ def with_reason_to_stop(plan: Plan) -> Plan:
         return plan
     rest = problem.allowed.copy()
     rest[plan._steps.nodes] = False
-    too_dear = np.zeros_like(rest)
-    if is_stepwise(problem.kind, problem.campaign):
-        too_dear = problem.costs > problem.spendable - plan.spent
+    is_whole = is_stepwise(problem.kind, problem.campaign)
+    affordable = rest & (problem.costs <= problem.spendable - plan.spent) if is_whole else rest
     would_gain = _test_for_gains(plan)
-    if would_gain(rest & ~too_dear):
-        return replace(plan, _why_stopped=METHOD_ENDED)
-    if would_gain(rest & too_dear):
-        return replace(plan, _why_stopped=TOO_DEAR)
-    return replace(plan, _why_stopped=NOTHING_GAINS, stopped_early=True)
+    if plan._comparisons:  # Its aim is the least share, and it may leave a move half made.
+        reason = NO_BETTER_SHARE if affordable.any() or not is_whole else NOTHING_AFFORDABLE
+        nothing_gains = not would_gain(rest if is_whole else problem.allowed)
+    elif would_gain(affordable):
+        reason, nothing_gains = METHOD_ENDED, False
+    else:
+        nothing_gains = not would_gain(rest & ~affordable)
+        reason = NOTHING_GAINS if nothing_gains else TOO_DEAR
+    if not problem.allowed.any():
+        reason = ALL_EXCLUDED
+    elif not rest.any() and (is_whole or not plan._comparisons):
+        reason = ALL_PICKED
+    return replace(plan, _why_stopped=reason, stopped_early=nothing_gains)
 
 
 def _test_for_gains(plan: Plan) -> Callable[[Mask], bool]:
@@ -62,7 +72,10 @@ def _test_for_gains(plan: Plan) -> Callable[[Mask], bool]:
             state = replace(problem, opinions=moved, budget=np.inf).start()
         return lambda nodes: best_pick(problem, state, nodes) is not None
     if problem.kind == "iop":
-        gains = whole_gains(problem, problem.slopes) > 0
+        room = problem.bound_toward(problem.slopes) - internal_after(
+            problem, steps.nodes, steps.end
+        )
+        gains = problem.slopes * without_noise(room, 1) > 0
     else:
         _, _, expressed = plan._expressed_opinions
         contribution = pinned_system(problem, steps.nodes, None).solve(

@@ -28,11 +28,11 @@ def as_html(
     title: str,
     lead: str,
     sections: list[Section],
-    opening: dict[str, bytes] | None = None,
     warnings: Sequence[str] = (),
     warnings_title: str = "Before you decide",
+    has_contents: bool = True,
 ) -> bytes:
-    """The page, with any `opening` pictures. It has no script, and asks the network for nothing."""
+    """The page. It has no script, and asks the network for nothing."""
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
@@ -42,7 +42,7 @@ def as_html(
         title=title,
         lead=lead,
         sections=sections,
-        opening=opening or {},
+        has_contents=has_contents,
         warnings=warnings,
         warnings_title=warnings_title,
     )

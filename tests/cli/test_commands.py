@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from pathlib import Path
 
 import numpy as np
@@ -59,8 +60,8 @@ def test_rank_and_equilibrium():
 
 def test_stopping_early_and_the_certificate_are_said():
     result = cli("eop net.csv --opinions s.csv --budget 50 --method exact")
-    assert "the plan is optimal, by branch and bound" in result.stdout
-    assert "Stopped early" in cli("eop net.csv --opinions s.csv --budget 50").stderr
+    assert re.search("Proven share of the best benefit +100%", result.stdout)
+    assert "no further pick gains" in cli("eop net.csv --opinions s.csv --budget 50").stderr
 
 
 def test_drawn_opinions_follow_the_seed():

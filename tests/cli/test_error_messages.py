@@ -104,8 +104,8 @@ def test_a_pick_that_gains_but_costs_too_much_is_not_called_gainless():
     write("costs.csv", "a,1499990\nb,2000000\nc,1\n")
     command = "eop net.csv --opinions s.csv --costs costs.csv --json --budget"
     short, ample = cli(command, "1500000"), cli(command, "9000000")
-    assert "1,499,990 of 1,500,000 spent: what is left cannot pay" in short.stderr
-    assert "3,499,990 of 9,000,000 spent: no further pick gains" in ample.stderr
+    assert "because it cannot pay for any pick that gains" in short.stderr
+    assert "because no further pick gains" in ample.stderr
     assert [json.loads(r.stdout)["stopped_early"] for r in (short, ample)] == [False, True]
 
 

@@ -1,6 +1,7 @@
 """A plan's reasons, doubts and page, through the command line."""
 
 import json
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -21,9 +22,7 @@ def _files(_sandbox):
 
 def test_the_summary_and_the_outcome_by_hand():
     said = cli(STAR, "--why --outcome o.csv --out p.csv").stdout
-    assert "the picks say is 50% of the benefit, and the change in what others say 50%" in said
-    assert "3 nodes change sides: 3 from against to for, and 0 the other way" in said
-    assert "Polarization goes from 0.2917 to 0.2917" in said
+    assert re.search(r"Nodes for +0 +3\nNodes against +3 +0\nPolarization +0.2917 +0.2917", said)
     assert list(pd.read_csv("o.csv")["after"]) == [0.75, 0.25, 1]
     assert list(pd.read_csv("p.csv").loc[0, ["gain", "own", "others"]]) == [4, 2, 2]
 
@@ -42,13 +41,13 @@ def test_the_json_has_the_measures_and_the_stress_test():
 def test_an_empty_plan_has_a_page_and_no_share(command):
     options = "star.csv --opinions views.csv --budget 0 --stress --out p.html --json"
     assert {row["share"] for row in json.loads(cli(command, options).stdout)["stress"]} == {None}
-    assert "Nothing changes" in Path("p.html").read_text("utf-8")
+    assert "The plan picks nobody" in Path("p.html").read_text("utf-8")
 
 
 def test_the_page_is_whole_and_text_stays_text():
     cli(STAR, "--stress --certify --out plan.html")
     page = Path("plan.html").read_text("utf-8")
-    parts = "&lt;script&gt;inn (3)", "Trusted by 2", "holds up", "3 opinions", "--out plan.html"
+    parts = "&lt;script&gt;inn (3)", "Trusted by", "holds up", "3 opinions", "--out plan.html"
     assert [part for part in parts if part not in page] == []
     assert (page.count("data:image/png"), "<script" in page, "http" in page) == (2, False, False)
 
@@ -104,7 +103,5 @@ def test_a_weak_plan_is_not_blamed_on_an_assumption():
     write("list.txt", "1\n")
     assert "weak even if all is as assumed" in cli(STAR, "--stress --plan list.txt").stdout
     losing = cli(STAR.replace("--pin-to 1", "--pin-to -1"), "--plan list.txt --out p.html").stdout
-    assert ("loses" in losing, "The plan loses" in Path("p.html").read_text("utf-8")) == (
-        True,
-        True,
-    )
+    assert "so it loses" in losing
+    assert "so it loses" in Path("p.html").read_text("utf-8")

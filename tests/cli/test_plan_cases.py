@@ -1,9 +1,7 @@
 """Plans about which a sentence, a label or a list is easily false."""
 
-import html
 import json
 import re
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -15,6 +13,7 @@ from opmax.methods.problem import Problem
 from opmax.wording import percent, printable
 from tests.conftest import ROOT, cli, refused, write
 from tests.methods.cases import by_rate
+from tests.report.pages import text_of
 
 CASES = ROOT / "tests/cases/plans"
 
@@ -28,8 +27,7 @@ def run(command):
 def page(command):
     """The text of the plan's page."""
     run(f"{command} --out plan.html")
-    body = Path("plan.html").read_text("utf-8").partition("<body>")[2]
-    return re.sub(r"[ \n]+", " ", html.unescape(re.sub("<[^>]+>", " ", body)))
+    return text_of("plan.html")
 
 
 def picked(result):
@@ -66,8 +64,8 @@ def test_an_entry_that_could_be_either_of_two_people_is_refused():
 
 def test_an_exclusion_that_matches_nobody_is_said_wherever_the_plan_goes():
     write("x", "mil\npub\n")
-    command = "iop spelt --budget 1 --exclude x"
-    assert run(command).stdout.splitlines()[-1].startswith('Warning: the network has no "mil"')
+    command = "iop spelt --budget 1 --exclude x --directed"
+    assert run(command).stdout.splitlines()[-1].startswith("Warning: x: ignored 1 label")
     (warning,) = json.loads(run(f"{command} --json").stdout)["warnings"]
     assert '("mil"), so whoever is meant can still be picked' in warning
     assert warning in page(command).partition("Whom to approach")[0]
@@ -76,9 +74,8 @@ def test_an_exclusion_that_matches_nobody_is_said_wherever_the_plan_goes():
 def test_a_plan_that_loses_where_no_plan_gains_does_not_hold_up():
     said = run("eop loses --budget 1 --stress").stdout
     # At 0.2, b says 0.6 and a says 0.58. Pinning a at 0.5 loses the difference.
-    assert "The plan fails: with a resistance of 0.2, it loses 0.08." in said
-    assert "holds up" not in said
-    assert "Chosen again in 12 of 13 trials" in page("eop loses --budget 1 --stress")
+    assert "The plan fails: it loses with a resistance of 0.2;" in said
+    assert re.search(r"a resistance of 0.2 +-0.0800 +0.0000 +loses", said)
 
 
 def test_the_verdict_says_how_far_the_benefit_moves():
@@ -86,13 +83,13 @@ def test_the_verdict_says_how_far_the_benefit_moves():
     plan = opmax.seop(star, np.zeros(21), 1, pin_to=1, resistance=0.1)
     verdict = opmax.stress(plan).verdict
     assert verdict.startswith("The plan holds up")
-    assert "is 19.0 as assumed, and ranges from 5 with a resistance of 0.8" in verdict
+    assert verdict.endswith("its benefit over all cases tried is 5 to 19.0.")
 
 
 def test_a_pick_that_gains_in_an_objective_can_be_too_dear():
     command = "eop dear --costs dear_cost.csv --pin-to 0 --objective polarization --json --budget"
     short, ample = run(f"{command} 2"), run(f"{command} 5")
-    assert "what is left cannot pay for any pick that gains" in short.stderr
+    assert "it cannot pay for any pick that gains" in short.stderr
     assert not json.loads(short.stdout)["stopped_early"]
     assert json.loads(ample.stdout)["benefit"] == pytest.approx(0.375)
 
@@ -103,21 +100,19 @@ def test_a_short_ranking_is_not_said_to_have_run_out_of_gains():
 
 
 def test_the_page_says_what_people_say_before_and_after_the_whole_plan():
-    assert "b Thinks -0.60 Says -0.80, and 1.00 after" in page("eop page --budget 2 --pin-to 1")
+    assert "b -0.60 -0.80 → 1.00" in page("eop page --budget 2 --pin-to 1")
     said = page("eop page --budget 3 --pin-to 1 --strength 1 --outcome o.csv")
     rows = pd.read_csv("o.csv").query("picked")
     assert len(rows) == 3
     for node, thinks, before, after, _ in rows.itertuples(index=False):
-        assert f"{node} Thinks {thinks:.2f} Says {before:.2f}, and {after:.2f} after" in said
+        assert f"{node} {thinks:.2f} {before:.2f} → {after:.2f}" in said
 
 
 def test_the_page_gives_the_resistances_and_the_audience_as_they_are():
     said = page("eop page --budget 2 --pin-to 1 --resistance page_res.csv --audience page_aud.csv")
-    assert "from 20% to 100%, with a median of 100%" in said
-    # Three of the four listen to nobody.
-    assert "Among those who trust or distrust others (4 members)" in said
-    assert ("Their weighted sum" in said, "Their sum" in said) == (True, False)
-    assert "that blend is 0.1%" in page("eop page --budget 2 --resistance 0.001")
+    assert re.findall(r"resistance of those with ties to others (\S+)", said) == ["0.2", "1", "1"]
+    assert "their sum, with a given weight for each member" in said
+    assert "ties to others 0.001" in page("eop page --budget 2 --resistance 0.001")
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -127,7 +122,7 @@ def test_rounding_noise_is_no_change(seed):
     listeners = {"n8", "n9", "n10", "n11"} & {step["node"] for step in found["plan"]}
     assert (found["benefit"] == 0) == (not listeners)
     said = run(command).stdout
-    assert ("The plan gains nothing" in said, "e-1" in said) == (not listeners, False)
+    assert ("gains nothing" in said, "e-1" in said) == (not listeners, False)
 
 
 def test_names_are_shown_as_written():
@@ -147,7 +142,7 @@ def test_a_name_that_is_the_label_is_shown_once():
     write("net.csv", "from,to\n1,2\n2,3\n3,care\n")
     write("s.csv", "id,name,opinion\n1,Ann,0\n2,Bo,0\n3,Cy,0\ncare,care,0\n")
     said = page("iop net.csv --opinions s.csv --budget 4")
-    assert ("Ann (1)" in said, "care Thinks" in said, "(care)" in said) == (True, True, False)
+    assert ("Ann (1)" in said, " care " in said, "(care)" in said) == (True, True, False)
 
 
 PARTIES = (
@@ -174,7 +169,7 @@ def test_the_page_opens_with_what_the_sides_are():
     )
     opening = opening.partition("Whom to approach")[0]
     assert '"Close the street?" of s.csv, 5 is fully for, and 1 fully against' in opening
-    assert "filled in: 3 of 5 members" in opening
+    assert "3 of the 5 opinions are filled in" in opening
 
 
 def test_a_column_that_another_reading_uses_is_not_called_ignored():
@@ -195,7 +190,7 @@ def test_a_share_is_never_rounded_onto_a_threshold(share, text):
 
 def test_a_notebook_says_how_many_picks_it_leaves_out():
     plan = opmax.siop(opmax.generate_network(50, 200), np.zeros(50), 40, per_node=True)
-    assert "That takes 40 nodes" in plan._repr_html_()
+    assert "The plan picks 40 nodes" in plan._repr_html_()
     assert "and 10 more picks" in plan._repr_html_()
 
 

@@ -95,6 +95,7 @@ def test_one_answer_stands_for_all_remaining_words_and_the_commonest_comes_first
     write("n.csv", "from,to\n" + "".join(f"{i},{i + 1}\n" for i in range(10)))
     write("p.csv", "id,party\n" + "".join(f"{i},{p}\n" for i, p in enumerate(parties)))
     dialogue = [("Choose: ", "1\n"), ("Verts: ", "1\n"), ("One: ", "0.5\n"), ("A: ", "-1*\n")]
+    dialogue.append(("They are:", "2\n"))
     status, screen = on_a_terminal("equilibrium n.csv --opinions p.csv --out -", dialogue)
     rows = printed_command(screen).splitlines()[1:]
     assert [float(row.split(",")[1]) for row in rows] == [0.5, 1, 0, *[-1] * 7, 1]
@@ -113,3 +114,14 @@ def test_a_command_for_cmd_exe_has_double_quotes(monkeypatch):
         patch.setattr(os, "name", "nt")
         words = [shell_word(word) for word in ("C:\\data\\a.csv", "*=0", "Les Verts=1")]
     assert words == ["C:\\data\\a.csv", '"*=0"', '"Les Verts=1"']
+
+
+def test_whether_ties_are_mutual_is_asked_only_among_other_questions():
+    write("net.csv", "from,to\nmill,dock\ndock,inn\ninn,barn\n")
+    write("all.csv", "id,opinion\nmill,1\ndock,0\ninn,-1\nbarn,1\n")
+    status, screen = on_a_terminal("eop net.csv --opinions all.csv --budget 1", [])
+    assert (status, "no tie is listed both ways" in screen) == (0, True)
+    write("some.csv", "id,opinion\nmill,1\ndock,0\ninn,-1\n")
+    dialogue = [("Choose: ", "1\n"), ("They are:", "1\n")]
+    status, screen = on_a_terminal("eop net.csv --opinions some.csv --budget 1", dialogue)
+    assert (status, "6 edges" in screen, "--undirected" in screen) == (0, True, True)

@@ -116,7 +116,7 @@ def test_what_cannot_be_told_gets_a_warning(file):
 
 
 def test_the_warnings_options_work():
-    assert "warning" not in cli("rank two_means_negative.txt --recode 2=-1").stderr
+    assert "warning" not in cli("rank two_means_negative.txt --recode 2=-1 --directed").stderr
     assert edges_of(load_network("two_means_negative.txt", recode={2: -1})) == RING
     assert "4 nodes, 8 edges" in cli("rank adjacency_list_even.txt --format adjlist").stderr
 

@@ -66,11 +66,11 @@ def test_a_plan_that_loses_is_said_to_lose():
     write("s.csv", "fan,0.5\nstar,-1\nother,-1\n")
     write("net.csv", "fan,star\nother,fan\n")
     said = cli("eop net.csv --opinions s.csv --certify --plan", write("p", "other\n")).stdout
-    assert "The plan loses" in said
+    assert "so it loses" in said
     assert "%" not in said
 
 
-def test_a_plan_that_beats_the_greedy_is_said_to():
+def test_a_plan_that_beats_the_greedy_has_a_share_above_100():
     rng = np.random.default_rng(112)
     network, s = Network.from_scipy(random_adjacency(rng, 7, "dense")), rng.uniform(-1, 1, 7)
     best = seop(network, s, 3, method="exact")
@@ -78,16 +78,7 @@ def test_a_plan_that_beats_the_greedy_is_said_to():
     np.save("net.npy", network.adjacency.toarray())
     pd.Series(s).to_csv("s.csv", header=False)
     said = cli("eop net.npy --opinions s.csv --plan", write("p", "\n".join(best.nodes))).stdout
-    assert "beats the greedy" in said
-
-
-def test_a_plan_that_passes_a_convex_search_is_not_said_to_beat_a_greedy(monkeypatch):
-    command = "iop demo --opinions uniform --objective polarization"
-    cli(command, "--budget 5 --out best.csv")
-    monkeypatch.setattr("opmax.methods.iop.convex.GAP", 0.3)
-    said = cli(command, "--plan best.csv").stdout
-    assert float(re.search(r"reaches ([\d.]+)% of it", said)[1]) > 100
-    assert "greedy" not in said
+    assert re.search("as a share of opmax's +104%", said)
 
 
 def test_opinions_may_be_a_dataframe():

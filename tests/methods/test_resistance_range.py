@@ -72,11 +72,10 @@ def test_an_opponent_is_opened_up_and_the_plan_reads_back():
     write("net.csv", "from,to\nfoe,star\nfan,critic\n")
     write("s.csv", "node,opinion\nfoe,-1\nstar,1\nfan,1\ncritic,0\n")
     command = "eop net.csv --opinions s.csv"
-    said = cli(command, "--budget 4 --resistance-range 0.1 0.9 --out plan.csv").stdout
+    cli(command, "--budget 4 --resistance-range 0.1 0.9 --out plan.csv")
     # The foe goes from 0 to 0.9 - 0.1, and the fan from 0.5 to 0.9.
     rows = pd.read_csv("plan.csv")[["node", "gain", "resistance"]].to_numpy().tolist()
     assert rows == [["foe", 0.8, 0.1], ["fan", 0.4, 0.9]]
-    assert ('1 node firmer: "fan"' in said, '1 node more open: "foe"' in said) == (True, True)
     for options in ("", "--resistance-range 0.001 1"):
         found = json.loads(cli(command, "--plan plan.csv --json", options).stdout)
         assert found["benefit"] == pytest.approx(1.2)

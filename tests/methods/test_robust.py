@@ -77,15 +77,22 @@ def test_robust_eop_is_the_best_of_the_weighted_greedy_and_the_four_own_plans(se
     plans = [model.greedy(3) for model in models]
     own = np.array([model.benefit(picks) for model, picks in zip(models, plans, strict=True)])
     assert list(plan.shares["own_benefit"]) == pytest.approx(own, abs=1e-9)
-    models, own = [m for m, most in zip(models, own, strict=True) if most], own[own > 0]
-    if not models:
+    if not own.any():
         assert plan.nodes == []
         return
 
     def least(picks):
-        return min([model.benefit(picks) for model in models] / own)
+        benefits = np.array([model.benefit(picks) for model in models])
+        return min(benefits[own > 0] / own[own > 0]) if benefits.min() > -1e-12 else -np.inf
 
-    best = max(map(least, [*plans, weighted_greedy(models, own, 3)]))
+    def starts(picks):
+        """A plan that loses somewhere stands for all its starts, the empty one too."""
+        return [picks] if least(picks) > -np.inf else [picks[:end] for end in range(len(picks))]
+
+    greedy = weighted_greedy(
+        [m for m, most in zip(models, own, strict=True) if most], own[own > 0], 3
+    )
+    best = max(least(start) for picks in [*plans, greedy] for start in starts(picks))
     assert [least(list(map(int, plan.nodes))), plan.shares["share"].min()] == pytest.approx(
         [best] * 2
     )

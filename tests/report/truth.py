@@ -69,6 +69,21 @@ class Truth:
             values.append(-alone.value((), thinks) * (alone.value((), thinks) < -1e-20))
         return values
 
+    def standing(self, when):
+        """The figures of everybody's opinions, before the plan (0) or after it (1)."""
+        says, weights = (self.says, self.says_after)[when], self.model.audience
+        overall, counted = (self.before, self.overall)[when], says[weights > 0]
+        return {
+            "Overall opinion": overall,
+            "Mean opinion": overall / (weights.sum() or 1),
+            "for": (counted > 0).sum(),
+            "against": (counted < 0).sum(),
+            "neutral": (counted == 0).sum(),
+            "Polarization": self.measure("polarization")[when],
+            "Disagreement": self.measure("disagreement")[when],
+            "Internal conflict": self.measure("internal_conflict")[when],
+        }
+
     def further_gains(self):
         """What each node that is left would gain as the next pick, whatever its price."""
         rest = [i for i in self.model.allowed if i not in self.nodes]
@@ -80,26 +95,6 @@ class Truth:
                 for i in rest
             }
         return {i: self.model.benefit([*self.nodes, i]) - self.benefit for i in rest}
-
-    def changed(self, way):
-        """The picks that are made "firmer", or "more open"."""
-        if "resistance_range" not in self.options:
-            return []
-        sign, own = 1 if way == "firmer" else -1, self.model.own
-        return [i for i, r in self.pins.items() if own[i] < 1 and sign * (r - own[i]) > 1e-9]
-
-    def why_stopped(self):
-        left = self.options["budget"] - self.spent
-        if left < 1e-8:
-            return ""
-        gaining = [i for i, gain in self.further_gains().items() if gain > 1e-9]
-        if any(not self.is_stepwise or self.model.costs[i] <= left + 1e-9 for i in gaining):
-            return "the method ends there, though a further pick would gain"
-        return (
-            "what is left cannot pay for any pick that gains"
-            if gaining
-            else "no further pick gains"
-        )
 
     def optimum(self):
         """For IOP under an objective, the plan's own benefit stands in as a lower bound."""

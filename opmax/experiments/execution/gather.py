@@ -70,7 +70,11 @@ def _remark_on(planned: Planned, outcomes: dict[str, Outcome]) -> None:
     first = planned[0].cell.settings.methods[0]
     ours = [outcomes[task.key] for _, task, _ in planned if task.run.method == first]
     if early := sum(outcome["stopped_early"] for outcome in ours):
-        log.info("%s stopped early in %s: no further pick gains.", first, counted(early, "run"))
+        log.info(
+            "%s left some of the budget in %s, where no further pick gains.",
+            first,
+            counted(early, "run"),
+        )
     for caveat in dict.fromkeys(outcomes[task.key]["caveat"] for _, task, _ in planned):
         if caveat:
             log.warning("Warning: %s", caveat)

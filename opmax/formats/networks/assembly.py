@@ -129,7 +129,7 @@ def adjacency_of(edges: EdgeList, source: Source, reading: Reading) -> Sparse:
     if count := int((loops := sources == targets).sum()):
         source.note(f"dropped {counted(count, 'self-loop')}")
         rows, sources, targets = rows[~loops], sources[~loops], targets[~loops]
-    if np.any(mutual := reading.undirected | edges.mutual):
+    if not reading.directed and np.any(mutual := reading.undirected | edges.mutual):
         mutual = np.broadcast_to(mutual, loops.shape)[rows]
         source.note(f"read {counted(int(mutual.sum()), 'undirected tie')} as an edge each way")
         sources, targets = np.r_[sources, targets[mutual]], np.r_[targets, sources[mutual]]

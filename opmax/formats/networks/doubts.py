@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from opmax.formats.networks.edges import EdgeList
+from opmax.formats.questions import Choice, Question
 from opmax.formats.source import Source
 from opmax.formats.tables.cells import likeness
 from opmax.linalg.types import Sparse
@@ -15,6 +16,10 @@ from opmax.wording import quoted
 
 _SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!"}
 _NOBODY = ("NA", "N/A", "NaN", "nan", "NULL", "null", "None")
+ONE_WAY = (
+    "no tie is listed both ways, so each is read one way only, which is wrong if ties are mutual; "
+    "say --undirected if they are, or --directed if not"
+)
 # Beside ties of 1, RSiena's data has these for missing and impossible ones.
 _MISSING_CODES = {9, 10, 11, 99, 999}
 
@@ -67,7 +72,12 @@ def point_out_direction(adjacency: Sparse, source: Source) -> None:
     entries = np.arange(0, adjacency.nnz, 1 + adjacency.nnz // 20_000)
     listeners = np.searchsorted(adjacency.indptr, entries, side="right") - 1
     if len(entries) > 2 and not adjacency[adjacency.indices[entries], listeners].any():
-        source.note("no tie seems to be returned; if they are mutual, say --undirected")
+        source.warn(ONE_WAY)
+        choices = (
+            Choice({"undirected": True}, "mutual: each tie holds both ways"),
+            Choice({"directed": True}, "one way: the first listens to the second"),
+        )
+        source.found.aside = Question(source.name, "no tie is listed both ways. They are:", choices)
 
 
 def _about_codes(weights: np.ndarray, source: Source) -> None:

@@ -144,13 +144,16 @@ _MISSING_END = (
 )
 
 
+# KONECT's first line, and SNAP's.
+_UNDIRECTED = r"(?mi)\A%\s*sym\b|^#\s*undirected graph\b"
+_DIRECTED = r"(?mi)\A%\s*asym\b|^#\s*directed graph\b"
 _DISTRUST = (
     r"(?i)\b(signed|foes?|enem(y|ies)|distrust\w*|hostil\w*|enmity|negative (edge|link|tie)s?)\b"
 )
 
 
 def _heed_comments(edges: EdgeList, layout: Layout) -> EdgeList:
-    """The edges as the comments above them say that they are meant, in KONECT's words or plain."""
+    """The edges as the comments above them say that they are meant, in set words or plain ones."""
     table = layout.table
     preamble = "\n".join(c for line, c in table.comments.items() if line < layout.first_line)
     if re.match(r"%\s*bip\b", preamble):
@@ -159,8 +162,12 @@ def _heed_comments(edges: EdgeList, layout: Layout) -> EdgeList:
             "nodes. Give the sides distinct labels and remove this line.",
             1,
         )
-    mutual = True if re.match(r"%\s*sym\b", preamble) else edges.mutual
-    edges = replace(edges, said_signed=bool(re.search(_DISTRUST, preamble)), mutual=mutual)
+    edges = replace(
+        edges,
+        mutual=True if re.search(_UNDIRECTED, preamble) else edges.mutual,
+        said_directed=bool(re.search(_DIRECTED, preamble)),
+        said_signed=bool(re.search(_DISTRUST, preamble)),
+    )
     return _at_the_end(edges, layout) if re.match(r"%\s*a?sym\s+dynamic\b", preamble) else edges
 
 

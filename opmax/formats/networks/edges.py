@@ -114,6 +114,7 @@ class EdgeList:
     named_by: str = "id"  # The attribute that labels a node, unless the user says otherwise.
     lists_nodes: bool = True  # Whether a node stays when a choice of relation leaves it no edge.
     said_signed: bool = False  # Whether the file announces distrust.
+    said_directed: bool = False  # Whether a comment in the file says that edges go one way.
     duplicates: Duplicates = "last"  # What a repeated pair means in this format.
     chosen: Sequence[str] | None = None  # The fields that the user named as the weight.
     by_place: str | None = None  # The field that stands where a weight belongs.

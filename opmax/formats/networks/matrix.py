@@ -21,7 +21,7 @@ from opmax.formats.tables.cells import (
     label_in,
     spelling,
 )
-from opmax.formats.tables.headings import is_summary
+from opmax.formats.tables.headings import is_summary, means
 from opmax.formats.tables.rows import TITLE_ROWS, Row, Table, note_title, open_table
 from opmax.model.labels import Numerals, distinct_labels
 from opmax.options import Reading
@@ -81,10 +81,15 @@ def _fit_without_names(frame: Frame) -> Fit:
 
 
 def _may_be_survey(frame: Frame) -> bool:
-    """Whether the first column, under a heading, has rising numbers, as respondents do."""
+    """Whether the first column, under a heading, may number the respondents."""
+    if frame.column_names is None or _is_hollow(frame.corner):
+        return False
     firsts = [as_number(row[0]) or 0 for row in frame.corner if row]
     rises = len(firsts) > 4 and all(a < b and b % 1 == 0 for a, b in pairwise(firsts))
-    return frame.column_names is not None and rises and not _is_hollow(frame.corner)
+    # Every respondent has a number, though not every question has an answer.
+    has_gaps = any(spelling(cell) in NO_VALUE for row in frame.corner for cell in row)
+    is_numbered = has_gaps and all(number > 0 and number % 1 == 0 for number in firsts)
+    return rises or is_numbered or means(frame.column_names[0], "node", "bookkeeping")
 
 
 def _first_two(frame: Frame) -> list[tuple[float | None, ...]]:

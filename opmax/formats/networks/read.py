@@ -17,7 +17,7 @@ from opmax.formats.networks import (
 )
 from opmax.formats.networks.adjacency_list import read_adjacency_list
 from opmax.formats.networks.assembly import adjacency_of, weighed
-from opmax.formats.networks.doubts import point_out_direction, point_out_doubts
+from opmax.formats.networks.doubts import ONE_WAY, point_out_direction, point_out_doubts
 from opmax.formats.networks.edgelist import read_edge_list
 from opmax.formats.networks.edges import (
     IF_HEADING,
@@ -44,11 +44,29 @@ from opmax.wording import quoted, suggest
 
 
 def read_network(file: Source, reading: Reading) -> Network:
-    """The network in a file. Where a workbook's first table is none, the sheet is asked for."""
+    """The network in a file. Where a workbook's first table may be none, the sheet is asked for."""
     try:
-        return network_of(read_edges(file, reading), file, reading)
+        network = network_of(read_edges(file, reading), file, reading)
     except FileError as error:
         raise file.or_other_sheet(error) from None
+    sheets = file.found.sheets
+    is_in_doubt = sheets and not file.suits(sheets[0]) and _has_warning(file)
+    if is_in_doubt and any(_is_plain_network(file.afresh([it]), reading) for it in sheets[1:]):
+        raise file.which_sheet()
+    return network
+
+
+def _has_warning(file: Source) -> bool:
+    """Ties that go one way are no sign of a wrong table."""
+    return any(note.is_warning and note.text != ONE_WAY for note in file.found.notes)
+
+
+def _is_plain_network(sheet: Source, reading: Reading) -> bool:
+    try:
+        network_of(read_edges(sheet, reading), sheet, reading)
+    except OpmaxError:
+        return False
+    return not _has_warning(sheet)
 
 
 def network_of(edges: EdgeList, source: Source, reading: Reading) -> Network:
@@ -61,7 +79,8 @@ def network_of(edges: EdgeList, source: Source, reading: Reading) -> Network:
     if not adjacency.nnz:
         reason = "; ".join(map(str, source.found.notes[noted:]))
         raise source.error(f"{reason}, so {NO_EDGES}" if reason else NO_EDGES)
-    point_out_direction(adjacency, source)
+    if not (reading.directed or edges.said_directed):
+        point_out_direction(adjacency, source)
     names = _names_attribute(edges, source, reading)
     network = Network(adjacency, edges.labels, list(map(str, source.found.notes)))
     attributes = dict(edges.attributes)

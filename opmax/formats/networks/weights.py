@@ -14,6 +14,7 @@ from opmax.formats.questions import Choice, numbers_for
 from opmax.formats.source import Source
 from opmax.formats.tables.cells import Recoding, as_number, spelling
 from opmax.formats.tables.headings import HEADINGS, matching, means, plain, words_of
+from opmax.linalg.types import Mask
 from opmax.wording import first_few, listed, quoted
 
 MUTUAL = ("undirected", "mutual", "ungerichtet")
@@ -64,6 +65,11 @@ def are_times(field: Field) -> bool:
     return len(field.numbers) == len(field.words) > 0 and min(field.numbers) > EARLIEST_TIME
 
 
+def _zeros(field: Field) -> Mask:
+    values, codes = field.coded()
+    return np.array([as_number(value) == 0 for value in values])[codes]
+
+
 def _has_missing_code(field: Field) -> bool:
     """Whether its one negative number is like the -1 or -99 that stands for "unknown"."""
     negative = {f"{number:g}" for number in field.numbers if number < 0}
@@ -103,7 +109,23 @@ class WeightRule:
             # A weight's column that is wholly empty is an error, and no licence to weigh all 1.
             return self._without_weight(others, signs) or headed[:1]
         self._check_groups([name for name in others if name not in signs], [weight])
+        self._check_zeros(weight, others)
         return self._with_weight(weight, others, signs)
+
+    def _check_zeros(self, weight: str, others: list[str]) -> None:
+        """Ask before dropping rows of weight 0, if a further field has a value in just those."""
+        fields = self.edges.fields
+        if not self.strict or 0 not in fields[weight].numbers or 0 in self.recoding.codes:
+            return
+        for name in others:
+            if 0 in fields[name].numbers and (_zeros(fields[name]) != _zeros(fields[weight])).all():
+                chosen = self.edges.choosing([weight])
+                choices = [
+                    Choice({**chosen, "recode": {"0": -1}}, "those rows are distrust"),
+                    Choice(chosen, "those rows are no tie"),
+                ]
+                text = f"{quoted(name)} has a value just where the weight {quoted(weight)} is 0."
+                raise self.source.ask(text, choices)
 
     def _with_weight(self, weight: str, others: list[str], signs: list[str]) -> list[str]:
         signed = [name for name in others if self._is_signed_number(name)]

@@ -186,8 +186,8 @@ def _under_counts(table: Table, first: Row, below: list[Row], largest_weight: fl
         return Top(0)
     if len(numbers) == 3 and numbers[0] != numbers[1]:  # Rows, columns and entries: two-mode.
         sides = [len({cells[side] for cells in rows if cells[side:]}) for side in (0, -1)]
-        two_mode = sides == numbers[:2] and edges > 2 * largest_weight
-        return Top(0, likely=1) if two_mode else Top(0)
+        fits = sides[0] <= numbers[0] and sides[1] <= numbers[1]
+        return Top(0, likely=1) if fits and edges > 2 * max(largest_weight, 1) else Top(0)
     if numbers[0] < len(labels):
         return Top(0)
     if len(numbers) == 3 or len(below[0].cells) != 2:

@@ -31,6 +31,8 @@ from opmax.notes import Note, notices
 from opmax.options import NEIGHBOURS, Campaign, NodeFile, Reading
 from opmax.wording import counted, first_few, listed, money, quoted
 
+PLAN_COLUMNS = ("to", "resistance")
+
 
 @dataclass(frozen=True)
 class Attached:
@@ -41,7 +43,6 @@ class Attached:
     values: dict[str, Any]  # For the fields of a `Campaign`.
     notices: list[Note]  # How the files were read, a line each.
     sides: str  # What the first opinion set's file says of "for" and "against".
-    unmatched: list[str]  # The exclusions that match no node.
     is_estimated: bool  # Whether any opinions are to be filled from neighbours, or fitted.
 
     def into(self, campaign: Campaign) -> Campaign:
@@ -85,6 +86,8 @@ def attach(
             reading, network = replace(reading, **reread.options), open_network(reread.options)
             tables = read_all()
             tables[0][0].source.note(reread.reason)
+        if options := decider.ask_aside():
+            network = open_network(options)
     sources = [table.source for table, _ in tables]
     ignore_together([decider.sources[""], *sources])
     if (of_network := decider.sources[""].found).ignored:
@@ -93,7 +96,7 @@ def attach(
     is_estimated = any(f.expressed or f.fill in NEIGHBOURS for _, f in tables)
     network, brought_by = _joined(network, [table for table, _ in tables], reading)
     sides = sources[0].found.sides if opinions else ""
-    found = Attached(network, {}, {}, told, sides, [], is_estimated)
+    found = Attached(network, {}, {}, told, sides, is_estimated)
     for option, (table, file) in zip(numbers, tables[len(opinions) :], strict=True):
         found.values[option] = _with_default(
             network, _table_in_node_order(network, table, file, brought_by), file, table.source
@@ -106,11 +109,18 @@ def attach(
         table.source.found.notes.extend(found.opinions[key]._notes)
     for table, file in tables:
         told += table.source.notices(counted(len(table.values), file.kind))
-    if "exclude" in files:
-        _attach_exclusions(found, read_node_list(files["exclude"], network, reading))
-    if "plan" in files:
-        _attach_plan(found, read_node_list(files["plan"], network, reading), campaign)
+    _attach_lists(found, files, reading, campaign)
     return found
+
+
+def _attach_lists(
+    found: Attached, files: Mapping[str, NodeFile], reading: Reading, campaign: Campaign
+) -> None:
+    if "exclude" in files:
+        _attach_exclusions(found, read_node_list(files["exclude"], found.network, reading))
+    if "plan" in files:
+        listed = read_node_list(files["plan"], found.network, reading, PLAN_COLUMNS)
+        _attach_plan(found, listed, campaign)
 
 
 def _joined(
@@ -179,12 +189,11 @@ def _attach_exclusions(found: Attached, excluded: NodeList) -> None:
             f"({first_few(excluded.unmatched)}), so whoever is meant can still be picked"
         )
     labels = found.values["exclude"] = list(dict.fromkeys(excluded.labels))
-    found.unmatched.extend(excluded.unmatched)
     found.notices.extend(excluded.source.notices(f"{counted(len(labels), 'node')} excluded"))
 
 
 def _attach_plan(found: Attached, plan: NodeList, campaign: Campaign) -> None:
-    """The nodes in order and, from a table that opmax wrote, its opinion or resistance for each."""
+    """The nodes in order and, if its table has them, its opinion or resistance for each."""
     source, labels, unmatched, columns = plan
     if unmatched:
         raise source.error(f"the network has no {first_few(unmatched)}. Correct or remove the row.")

@@ -1,49 +1,43 @@
-"""A plan's facts as sentences, which the terminal, the page and the notebook share."""
+"""A plan's one sentence and its tables, which the terminal, the page and the notebook share.
 
-from collections.abc import Callable
+A sentence has to be true under every mix of options, while a labelled figure only has to be right.
+So figures go into the tables.
+"""
 
-from opmax.analysis.facts import PlanFacts
+from collections.abc import Callable, Sequence
+
+from opmax.analysis.facts import Standing, standings
 from opmax.analysis.stress import Stress
-from opmax.analysis.verdict import falls_short
-from opmax.methods.objective_weights import MEASURES, is_plain
+from opmax.analysis.verdict import AS_ASSUMED, falls_short
+from opmax.methods.objective_weights import MEASURES, weights_of
+from opmax.methods.plan import Comparison, Plan
 from opmax.methods.problem import Problem, is_stepwise
-from opmax.options import TRIAL_RESISTANCES
 from opmax.report.display import Display, Entry, at_least
-from opmax.wording import amount, counted, listed, money, percent
+from opmax.wording import amount, counted, money, percent
 
 Show = Callable[[float], str]
 
 
-def summary(facts: PlanFacts, show: Show = amount) -> list[str]:
-    """All that there is to say, a line each. `show` formats the benefits."""
-    return [headline(facts, show), spending(facts), *effects(facts), *yardsticks(facts, show)]
+def headline(plan: Plan, show: Show = amount, noun: str = "node") -> str:
+    """What the plan takes, and its benefit. `show` formats that."""
+    problem = plan._known_problem
+    if not plan.nodes:
+        return "The plan picks nobody, and so gains nothing."
+    budget = problem.campaign.budget
+    of_budget = "" if budget is None else f" of {price(budget)}"
+    start = (
+        f"The plan picks {counted(len(plan.nodes), noun)}, spends {price(plan.spent)}{of_budget}"
+    )
+    if plan.benefit == 0:
+        return f"{start}, and gains nothing."
+    measured = " in the objective" if problem.objective else ""
+    loss = ", so it loses" if plan.benefit < 0 else ""
+    return f"{start}, and has a benefit of {show(plan.benefit)}{measured}{loss}."
 
 
-def headline(facts: PlanFacts, show: Show = amount) -> str:
-    """The overall opinion, and the benefit."""
-    overall = f"The overall opinion goes from {show(facts.before)} to {show(facts.after)}"
-    if is_plain(facts.objective):
-        said, moved = f"{overall}: a benefit of {show(facts.benefit)}.", "the overall opinion"
-    else:
-        said = f"{overall}. The benefit, in the objective, is {show(facts.benefit)}."
-        moved = "the objective"
-    if facts.benefit < 0:
-        return f"{said} The plan loses: it moves {moved} the wrong way."
-    return f"{said} The plan gains nothing." if facts.benefit == 0 else said
-
-
-def spending(facts: PlanFacts, noun: str = "node") -> str:
-    """How many picks there are, and what they cost."""
-    budget = "" if facts.budget is None else f" of {price(facts.budget)}"
-    return f"That takes {counted(facts.count, noun)}, and spends {price(facts.spent)}{budget}."
-
-
-def stopping(facts: PlanFacts) -> str:
+def reason_to_stop(plan: Plan) -> str:
     """Why some of the budget is left, if any is."""
-    if not facts.why_stopped or facts.budget is None:
-        return ""
-    spent = f"{price(facts.spent)} of {price(facts.budget)} spent"
-    return f"Stopped early, with {spent}: {facts.why_stopped}."
+    return f"Some of the budget is left, because {plan._why_stopped}." if plan._why_stopped else ""
 
 
 def price(cost: float) -> str:
@@ -51,101 +45,80 @@ def price(cost: float) -> str:
     return money(round(cost, 4) if cost >= 1 else float(f"{cost:.6g}"))
 
 
-def effects(facts: PlanFacts, noun: str = "node") -> list[str]:
-    """Who moves, who changes sides, and what becomes of polarization and the objective's terms."""
-    if not facts.count:
-        return []
-    lines = []
-    if facts.own_part is not None:
-        lines.append(
-            f"The change in what the picks say is {percent(facts.own_part)} of the benefit, "
-            f"and the change in what others say {percent(1 - facts.own_part)}."
-        )
-    lines.append(_side_changes(facts, noun))
-    for way, names in (("firmer", facts.firmer), ("more open", facts.more_open)):
-        if names:
-            lines.append(f"The plan makes {counted(len(names), noun)} {way}: {listed(names, 5)}.")
-    for name in MEASURES:
-        if name == "polarization" or name in facts.objective:
-            before, after = (amount(values[name]) for values in facts.measures.values())
-            lines.append(f"{name.replace('_', ' ').capitalize()} goes from {before} to {after}.")
-    return lines
+def shown_measures(problem: Problem) -> list[str]:
+    """Polarization, and any other measure that the objective weighs."""
+    weights = weights_of(problem.campaign.objective)
+    return [name for name in MEASURES if name == "polarization" or name in weights]
 
 
-def _side_changes(facts: PlanFacts, noun: str) -> str:
-    changing = facts.now_for + facts.now_against
-    said = "Nobody changes sides."
-    if changing:
-        said = (
-            f"{counted(changing, noun)} {'changes' if changing == 1 else 'change'} sides: "
-            f"{facts.now_for:,} from against to for, and {facts.now_against:,} the other way."
-        )
-    if facts.past_neutral:
-        verb = "starts or stops" if facts.past_neutral == 1 else "start or stop"
-        said += f" {counted(facts.past_neutral, noun)} {verb} being neutral."
-    return said
+def effects_table(plan: Plan, show: Show = amount, noun: str = "node") -> Display:
+    """Before and after. A given plan has opmax's own beside it, and a bound comes last."""
+    problem = plan._known_problem
+    plans = [plan] if plan._own_plan is None else [plan, plan._own_plan]
+    before = standings(plan)[0]
+    columns = [before, *(standings(each)[1] for each in plans)]
+    rows = _standing_rows(problem, columns, show, f"{noun.capitalize()}s")
+    headings = ["", "before", "with the plan"]
+    if plan._own_plan is not None:
+        headings[2:] = ["with the given plan", "with opmax's plan at that cost"]
+        rows["Picks"] = ["", *(f"{len(each.nodes):,}" for each in plans)]
+    if plan._own_plan is not None or plan.upper_bound is not None:
+        rows["Benefit"] = ["", *(show(each.benefit) for each in plans)]
+    if plan.share is not None and plan.share > 0:
+        rows["Benefit, as a share of opmax's"] = ["", percent(plan.share)]
+    if plan.upper_bound is not None:
+        rows["Proven limit on any plan's benefit"] = ["", show(plan.upper_bound)]
+        if plan.guarantee:
+            rows["Proven share of the best benefit"] = ["", at_least(plan.guarantee)]
+    cells = ([label, *row, ""][: len(headings)] for label, row in rows.items())
+    return Display("", headings, [list(map(Entry, row)) for row in cells])
 
 
-def yardsticks(facts: PlanFacts, show: Show = amount) -> list[str]:
-    """How the benefit compares with that of opmax's own plan, and with a proven bound."""
-    lines = _robustness(facts, show) if facts.comparisons else []
-    if facts.own_benefit is not None:
-        line = f"opmax's own plan at the same cost gains {show(facts.own_benefit)}"
-        if facts.beats_greedy:
-            line += ", so this one beats the greedy, which can miss the optimum"
-        elif facts.share is not None and facts.share > 0:
-            line += f", so this one reaches {percent(facts.share)} of it"
-        lines.append(f"{line}.")
-    if facts.upper_bound is not None and facts.gap is not None:
-        gap = "the plan is optimal" if facts.guarantee == 1 else f"a gap of {show(facts.gap)}"
-        line = f"No plan gains more than {show(facts.upper_bound)} ({gap}, by {facts.proof})"
-        if facts.guarantee and facts.guarantee < 1:
-            line += f", so this is at least {at_least(facts.guarantee)} of the optimum"
-        lines.append(f"{line}.")
-    return lines
+def _standing_rows(
+    problem: Problem, columns: Sequence[Standing], show: Show, nodes: str
+) -> dict[str, list[str]]:
+    """With an audience, each label says whom its figure covers."""
+    has_audience = problem.campaign.audience is not None
+    audience, everybody = (" (audience)", " (everybody)") if has_audience else ("", "")
+    rows = {
+        f"Overall opinion{audience}": [show(it.measures["overall"]) for it in columns],
+        f"Mean opinion{audience}": [show(it.mean) for it in columns],
+        f"{nodes} for{audience}": [f"{it.in_favour:,}" for it in columns],
+        f"{nodes} against{audience}": [f"{it.against:,}" for it in columns],
+    }
+    if any(it.neutral for it in columns):
+        rows[f"{nodes} neutral{audience}"] = [f"{it.neutral:,}" for it in columns]
+    for name in shown_measures(problem):
+        label = name.replace("_", " ").capitalize() + everybody
+        rows[label] = [show(it.measures[name]) for it in columns]
+    return rows
 
 
-def _robustness(facts: PlanFacts, show: Show) -> list[str]:
-    places = ["as given", *(f"at {resistance}" for resistance in TRIAL_RESISTANCES.values())]
-    shares = ", ".join(
-        f"{percent(row.share) if row.own_benefit else 'n/a'} {place}"
-        for row, place in zip(facts.comparisons, places, strict=True)
-    )
-    plain = show(facts.comparisons[0].own_benefit)
-    given_up = facts.given_up or 0
-    price = f"gives up {show(given_up)}" if given_up > 0 else "gives up nothing"
-    return [
-        f"Of what a plan for one resistance gains, this one gains {shares}.",
-        f"With the resistance as given, the plain plan gains {plain}, so this one {price}.",
+def assumptions_table(plan: Plan, stress: Stress | None, show: Show = amount) -> Display | None:
+    """A row for each case of a stress test, which has a robust plan's own among them."""
+    rows = stress._comparisons if stress else plan._comparisons
+    if not rows:
+        return None
+    names = [AS_ASSUMED, *(row.assumption for row in rows[1:])]
+    cells = [
+        [Entry(name), Entry(show(row.benefit)), Entry(show(row.own_benefit)), _share(row)]
+        for name, row in zip(names, rows, strict=True)
     ]
+    return Display("", ["With", "this plan gains", "a new plan gains", "share"], cells)
 
 
-def stress_table(stress: Stress) -> Display:
-    """A row for each other assumption."""
-
-    def reached(benefit: float, own_benefit: float, share: float) -> Entry:
-        if benefit < 0:
-            return Entry("loses", tone="bad")
-        if not own_benefit:
-            return Entry("-")
-        if falls_short(benefit, own_benefit):
-            return Entry(percent(share), tone="mixed" if share >= 0.7 else "bad")
-        return Entry(percent(share), tone="good")
-
-    rows = [
-        [
-            Entry(assumption),
-            Entry(amount(benefit)),
-            Entry(amount(own)),
-            reached(benefit, own, share),
-        ]
-        for assumption, benefit, own, share in stress.shares.itertuples(index=False)
-    ]
-    return Display("", ["With", "this plan gains", "a new plan gains", "share"], rows)
+def _share(row: Comparison) -> Entry:
+    if row.benefit < 0:
+        return Entry("loses", tone="bad")
+    if not row.own_benefit:
+        return Entry("-")
+    if falls_short(row):
+        return Entry(percent(row.share), tone="mixed" if row.share >= 0.7 else "bad")
+    return Entry(percent(row.share), tone="good")
 
 
 def budget_label(problem: Problem) -> str:
     """Under an objective, IOP's curve only adds up one plan. A smaller budget has another."""
     if problem.objective and not is_stepwise(problem.kind, problem.campaign):
-        return "Budget spent, adding up the shares of one plan"
+        return "Budget spent, adding up the parts of one plan"
     return "Budget spent"

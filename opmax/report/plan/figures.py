@@ -85,10 +85,12 @@ def plan_figure(plan: Plan) -> Any:
 
 
 def beside_baselines_figure(plan: Plan) -> Figure:
-    """A plan's benefit as the budget is spent, and that of two baselines."""
+    """A plan's benefit as the budget is spent, beside two baselines and any plan of opmax's own."""
     problem = replace(plan._known_problem, budget=plan.spent)
     rng = np.random.default_rng(0)
     plans = {"This plan": plan}
+    if plan._own_plan is not None:
+        plans = {"The given plan": plan, "opmax's plan": plan._own_plan}
     for label, name in (("Most listeners", "degree"), ("At random", "rand")):
         baseline = BUILT_IN[problem.kind][name]
         if way_for(baseline.ways, options_for(baseline, problem.campaign)):
@@ -97,11 +99,13 @@ def beside_baselines_figure(plan: Plan) -> Figure:
     figure = Figure(figsize=PAGE_SIZE)
     axes = figure.subplots()
     for (label, shown), colour, dashes in zip(plans.items(), COLOURS, DASHES, strict=False):
-        curve = shown._steps.curve()
+        spent, benefit = shown._steps.curve()
+        # Each line runs on a little, so that its last step shows as a level.
+        curve = np.r_[spent, 1.05 * plan.spent], np.r_[benefit, benefit[-1]]
         axes.plot(*curve, label=label, color=colour, linestyle=dashes, drawstyle=steps)
     axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=plan.spent >= 2))
     axes.set(xlabel=budget_label(problem), ylabel="Benefit")
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2 if plan._own_plan else 3)
     return figure
 
 

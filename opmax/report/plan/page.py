@@ -1,15 +1,20 @@
-"""A plan as one page, for a reader who has never heard of the model."""
+"""A plan as one page, for a reader who has never heard of the model.
 
+The decision comes first. Flags and the names of methods stay in the last section.
+"""
+
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from opmax.analysis.assumptions import ASSUMPTIONS
-from opmax.analysis.facts import PlanFacts
-from opmax.analysis.stress import TRIALS, Stress
+from opmax.analysis.facts import isolated_count, listeners_resistances
+from opmax.analysis.stress import Stress
 from opmax.linalg.types import Mask
-from opmax.methods.objective_weights import MEASURES
+from opmax.methods.objective_weights import MEASURES, weights_of
 from opmax.methods.plan import Plan
 from opmax.methods.problem import Problem, is_stepwise
 from opmax.model.network import labels_with_names
@@ -18,13 +23,15 @@ from opmax.report.display import Display, Entry
 from opmax.report.page import Section, as_html
 from opmax.report.plan import explanation
 from opmax.report.plan.figures import before_and_after_figure, beside_baselines_figure
+from opmax.report.plan.picks_table import picks_table
 from opmax.version import __version__
-from opmax.wording import amount, counted, percent, printable
+from opmax.wording import counted, printable
 
-MOST_PICKS = 20
-# What concerns more than this share of the members is said at the top of the page.
-MANY = 0.1
-_RESISTANCE = "Resistance is the share of what a member says that comes from their own view."
+NAMED_AT_THE_TOP = 5
+_RESISTANCE = (
+    "A member's resistance is the weight of their private view in what they say, from 0 (they "
+    "only echo others) to 1 (they ignore others)."
+)
 _DEFINITIONS = {
     "polarization": "Polarization is the sum of the opinions' squared distances from their mean.",
     "disagreement": "Disagreement says how far members are from those they trust, and from the "
@@ -41,220 +48,192 @@ class Origin:
     method: str
     notices: list[str]
     warnings: list[str]
+    advice: str
     sides: str  # What the user's file says of "for" and "against".
-    drawn: str | None  # The distribution, if the opinions are random.
-    filled: Mask  # Whose opinion the file lacked.
+    is_drawn: bool  # Whether the opinions are random.
     is_fitted: bool
+    filled: Mask  # Whose opinion the file lacked.
 
 
-def plan_page(
-    plan: Plan, facts: PlanFacts, table: pd.DataFrame, stress: Stress | None, origin: Origin
-) -> bytes:
-    """The picks of `table` with their reasons, what they do, how sure that is, and its grounds."""
+def plan_page(plan: Plan, picks: pd.DataFrame, stress: Stress | None, origin: Origin) -> bytes:
+    """Whom to approach and what that does, how sure it is, and its grounds."""
     problem = plan._known_problem
-    pictures = {
-        "How the picks' gains add up, beside two simple ways to spend as much.": render(
-            lambda: beside_baselines_figure(plan), "png"
-        )[0],
-        "What the members say, before and after the plan.": render(
-            lambda: before_and_after_figure(facts.says, facts.says_after), "png"
-        )[0],
-    }
-    picks = [_picks_table(problem, facts, table, stress, origin)] if facts.count else []
-    sections = [
-        Section("Whom to approach", _approach(problem, facts), picks),
-        Section("What it does", _effects(facts), pictures=pictures if picks else {}, slim=True),
-        _how_sure(facts, stress),
-        Section("What it assumes", points=_assumptions(problem, facts, origin)),
-        Section(
-            "How it was made",
-            f"opmax {__version__} read the files like this, and used the method {origin.method}.",
-            points=origin.notices,
-            code=printable(origin.command),
-        ),
-    ]
-    title = f"A plan to {_aim(problem, facts)}"
-    lead = _lead(problem, facts, origin)
-    return as_html(title, lead, sections, warnings=_warnings(facts, stress, origin))
+    effects = explanation.effects_table(plan, noun="member")
+    sections = [Section("What it does", tables=[replace(effects, note=_terms(plan, origin))])]
+    if plan.nodes:
+        table = picks_table(plan, picks, origin.filled)
+        sections.append(Section("Whom to approach", _about_picks(plan), [table]))
+    sections.append(_how_sure(plan, stress))
+    if plan.nodes:
+        sections.append(Section("In pictures", pictures=_pictures(plan), slim=True))
+    sections += [_what_it_assumes(problem, origin), _how_it_was_made(plan, origin)]
+    result = [explanation.headline(plan, noun="member"), explanation.reason_to_stop(plan)]
+    lead = [_action(plan), " ".join(result).strip(), stress.verdict if stress else ""]
+    warnings = list(map(_without_flags, origin.warnings))
+    if origin.is_drawn:
+        warnings.append("The private views are not measured, but drawn at random.")
+    whose = "A plan" if problem.campaign.plan is None else "A given plan"
+    title = f"{whose} to {_aim(problem)}"
+    return as_html(title, "\n".join(filter(None, lead)), sections, warnings, has_contents=False)
 
 
-def _aim(problem: Problem, facts: PlanFacts) -> str:
-    aims = [f"lower {name.replace('_', ' ')}" for name in MEASURES if name in facts.objective]
-    if "overall" in facts.objective:
+def _aim(problem: Problem) -> str:
+    weights = weights_of(problem.campaign.objective)
+    aims = [f"lower {name.replace('_', ' ')}" for name in MEASURES if name in weights]
+    if "overall" in weights:
         aims.insert(0, f"{'raise' if problem.direction > 0 else 'lower'} the overall opinion")
     return " and ".join(aims)
 
 
-def _lead(problem: Problem, facts: PlanFacts, origin: Origin) -> str:
-    """Two paragraphs: the terms, and the result."""
-    total = "Their sum"
-    if problem.campaign.audience is not None:
-        total = "Their weighted sum, in which each member has a given weight,"
-    terms = [
-        f"Each of this network's {counted(len(facts.says), 'member')} voices an opinion, "
-        "from -1 (against) to 1 (for).",
-        f"{total} is the overall opinion.",
+def _action(plan: Plan) -> str:
+    """What to do, and to whom."""
+    problem = plan._known_problem
+    campaign = problem.campaign
+    if not plan.nodes:
+        return ""
+    names = labels_with_names(problem.network, plan.nodes[:NAMED_AT_THE_TOP])
+    if rest := len(plan.nodes) - len(names):
+        names.append(f"{rest:,} more")
+    *others, last = map(printable, names)
+    who = f"{', '.join(others)} and {last}" if others else last
+    view = "their private view" if campaign.pin_to is None else f"the opinion {campaign.pin_to:g}"
+    if problem.kind == "iop":
+        return f"Change the private view of {who}."
+    if campaign.resistance_range:
+        return f"Change how firmly these members hold to their private view: {who}."
+    if campaign.strength is None:
+        return f"Get {who} to voice {view}, whatever others say."
+    return (
+        f"Get {who} to heed {view} as a further voice, which weighs {campaign.strength:g} where "
+        "their private view weighs 1."
+    )
+
+
+def _without_flags(warning: str) -> str:
+    """A warning without the clauses that advise a flag."""
+    clauses = re.split(r"(?<=[.;]) ", re.sub(r" \([^()]*--[a-z][^()]*\)", "", warning))
+    kept = [clause for clause in clauses if not re.search(r"(?<!\w)--[a-z]", clause)]
+    return " ".join(kept or clauses).rstrip(".;") + "."
+
+
+def _terms(plan: Plan, origin: Origin) -> str:
+    problem = plan._known_problem
+    said = [
+        f"Each of the {counted(problem.network.n_nodes, 'member')} voices an opinion, from -1 "
+        "(against) to 1 (for).",
         origin.sides,
     ]
-    if problem.objective:
-        terms.append(_objective(problem, facts))
-    result = f"{explanation.headline(facts)} {explanation.spending(facts, 'member')}"
-    return f"{' '.join(filter(None, terms))}\n{result}"
+    if problem.campaign.audience is None:
+        said.append("The overall opinion is their sum.")
+    else:
+        said.append(
+            "The overall opinion is their sum, with a given weight for each member. The audience "
+            "is those whose weight is above 0."
+        )
+    said.append(f"The benefit is {_benefit_in_words(problem)}.")
+    said += [_DEFINITIONS[name] for name in explanation.shown_measures(problem)]
+    if plan.upper_bound is not None:
+        said.append("A proof holds for this budget, and only if all the assumptions below do.")
+    return " ".join(filter(None, said))
 
 
-def _objective(problem: Problem, facts: PlanFacts) -> str:
+def _benefit_in_words(problem: Problem) -> str:
     changes = {name: f"the fall in {name.replace('_', ' ')}" for name in MEASURES}
     changes["overall"] = f"the {'rise' if problem.direction > 0 else 'fall'} in the overall opinion"
-    terms = (
+    return ", plus ".join(
         changes[name] if weight == 1 else f"{weight:g} times {changes[name]}"
-        for name, weight in facts.objective.items()
+        for name, weight in weights_of(problem.campaign.objective).items()
     )
-    return f"The objective counts {', plus '.join(terms)}."
 
 
-def _warnings(facts: PlanFacts, stress: Stress | None, origin: Origin) -> list[str]:
-    """All that could change the decision."""
-    warnings = list(origin.warnings)
-    if origin.drawn:
-        warnings.append(
-            f"The private views are not measured, but drawn at random ({origin.drawn})."
-        )
-    warnings += [said for count, said in _groups(facts, origin) if count > MANY * len(facts.says)]
-    if stress and stress._is_alarming:
-        warnings.append(f"{stress.verdict} {_RESISTANCE}")
-    return warnings
-
-
-def _groups(facts: PlanFacts, origin: Origin) -> list[tuple[int, str]]:
-    """The members who are guessed at or left out in some way, with a sentence for each way."""
-    ways = {
-        "Private view not known, and so filled in": int(origin.filled.sum()),
-        "May not be approached": facts.excluded,
-        "No tie to anybody in the network": facts.unconnected,
-        "Not counted in the overall opinion": facts.uncounted,
-    }
-    members = counted(len(facts.says), "member")
-    return [(count, f"{way}: {count:,} of {members}.") for way, count in ways.items() if count]
-
-
-def _approach(problem: Problem, facts: PlanFacts) -> str:
+def _about_picks(plan: Plan) -> str:
+    problem = plan._known_problem
     campaign = problem.campaign
-    view = "their private view" if campaign.pin_to is None else f"the opinion {campaign.pin_to:g}"
-    if not facts.count:
-        said = "Nobody."
-    elif problem.kind == "iop":
-        said = "Change these members' private views. They go on listening to others."
-    elif campaign.resistance_range:
-        said = f"Make these members firmer in their own view, or more open to others. {_RESISTANCE}"
-    elif campaign.strength is None:
-        said = f"Get these members to voice {view}, whatever others say."
-    else:
-        said = (
-            f"Get these members to hear {view}, and to give that {campaign.strength:g} times the "
-            "weight of their own view. They go on listening to others."
+    said = [_RESISTANCE] if campaign.resistance_range or campaign.robust else []
+    if campaign.plan is not None and not isinstance(campaign.plan, Mapping):
+        start = "The given plan only names the members. opmax chose"
+        if problem.kind == "iop":
+            said.append(f"{start} in which direction to move each, and how far.")
+        elif campaign.resistance_range:
+            said.append(f"{start} whom to make firmer, and whom more open.")
+    return " ".join(said)
+
+
+def _how_sure(plan: Plan, stress: Stress | None) -> Section:
+    title = "How sure it is"
+    table = explanation.assumptions_table(plan, stress)
+    if table is None:
+        return Section(
+            title, "The plan was not tried under other assumptions, which can matter much."
         )
-    return f"{said} {explanation.stopping(facts)}".strip()
-
-
-def _picks_table(
-    problem: Problem, facts: PlanFacts, table: pd.DataFrame, stress: Stress | None, origin: Origin
-) -> Display:
-    table = table.head(MOST_PICKS)
-    columns = [name for name in ("gain", "own", "others") if name in table]
-    rows = []
-    for turn, name in enumerate(labels_with_names(problem.network, list(table["node"]))):
-        why = _reasons(problem, facts, turn, origin)
-        if problem.campaign.costs is not None:
-            why.append(f"Costs {explanation.price(table['cost'][turn])}")
-        if stress and stress._times_chosen is not None:
-            why.append(f"Chosen again in {stress._times_chosen[turn]} of {TRIALS} trials")
-        gains = (Entry(amount(table[column][turn])) for column in columns)
-        rows.append([Entry(str(turn + 1)), Entry(printable(name), "; ".join(why)), *gains])
-    note = "A gain is what the pick adds to the benefit, once those above it are made."
-    if problem.objective and not is_stepwise(problem.kind, problem.campaign):
-        note = "The changes work together, and each gain is one member's share of the benefit."
-    if "own" in table:
-        note += " It is the member's own movement at that turn, plus their effect on all others."
-    if rest := facts.count - len(rows):
-        note += f" The plan has {counted(rest, 'more pick')}, which --out plan.csv lists."
-    return Display("", ["", "Who, and why", *map(str.capitalize, columns)], rows, note, (1,))
-
-
-def _reasons(problem: Problem, facts: PlanFacts, turn: int, origin: Origin) -> list[str]:
-    picks = facts.picks
-    thinks = f"Thinks {picks.thinks[turn]:z.2f}"
-    if origin.filled[picks.nodes[turn]]:
-        thinks += " (filled in)"
-    if problem.kind == "iop":
-        thinks += f", and {picks.thinks_after[turn]:z.2f} after the plan"
-    says = f"Says {picks.says[turn]:z.2f}, and {picks.says_after[turn]:z.2f} after the plan"
-    heard = f"Trusted by {picks.trusted_by[turn]:,}"
-    if picks.distrusted_by[turn]:
-        heard += f", and distrusted by {picks.distrusted_by[turn]:,}"
-    before, after = picks.resistance[turn], picks.resistance_after[turn]
-    if before == after:
-        return [thinks, says, heard]
-    way = "firmer" if after > before else "more open"
-    return [
-        f"Make {way}: a resistance of {percent(after)}, from {percent(before)}",
-        thinks,
-        says,
-        heard,
-    ]
-
-
-def _effects(facts: PlanFacts) -> str:
-    if not facts.count:
-        return "Nothing changes."
-    named = (name for name in MEASURES if name == "polarization" or name in facts.objective)
-    before, after = map(amount, facts.mean_opinions)
-    said = [
-        f"The mean opinion goes from {before} to {after}.",
-        *explanation.effects(facts, "member"),
-    ]
-    definitions = [_DEFINITIONS[name] for name in named]
-    return " ".join([*said, "Any crossing of 0 counts as a change of sides.", *definitions])
-
-
-def _how_sure(facts: PlanFacts, stress: Stress | None) -> Section:
-    points = explanation.yardsticks(facts)
-    if facts.upper_bound is not None:
-        points[-1] += " That is proven for this budget, and only if all the assumptions below hold."
-    if stress is None:
-        text = "The plan was not tried under other assumptions, which can matter much (--stress)."
-        return Section("How sure it is", text, points=points)
-    drawn = [f"{it.trials} trials with {it.name}" for it in ASSUMPTIONS if it.trials > 1]
+    limit = (
+        "at the same cost" if plan._known_problem.campaign.budget is None else "within the budget"
+    )
     note = (
-        "Each row changes one assumption, and makes a new plan for it at the same cost. Where that "
-        f"involves chance, the row is a mean: {', '.join(drawn)}. {_RESISTANCE}"
+        "Each row after the first changes one assumption. A new plan is the one that opmax makes "
+        f"for that row alone, {limit}. The share is this plan's gain over that one's. {_RESISTANCE}"
     )
-    table = replace(explanation.stress_table(stress), note=note)
-    return Section("How sure it is", stress.verdict, [table], points=points)
+    if stress and (drawn := [it for it in ASSUMPTIONS if it.trials > 1]):
+        means = ", and of ".join(f"{it.trials} trials with {it.name}" for it in drawn)
+        note += f" Rows that involve chance are means: of {means}."
+    is_robust = plan._known_problem.campaign.robust
+    text = "The plan was made to do as well as it can at the worst of four resistances."
+    return Section(title, text if is_robust else "", [replace(table, note=note)])
 
 
-def _assumptions(problem: Problem, facts: PlanFacts, origin: Origin) -> list[str]:
+def _pictures(plan: Plan) -> dict[str, bytes]:
+    before, _, after = plan._expressed_opinions
+    drawings = {
+        "How the gains add up, beside other ways to spend as much. Most listeners takes the "
+        "members who are trusted or distrusted by the most.": lambda: beside_baselines_figure(plan),
+        "What all the members say, before and after the plan.": (
+            lambda: before_and_after_figure(before, after)
+        ),
+    }
+    return {caption: render(draw, "png")[0] for caption, draw in drawings.items()}
+
+
+def _what_it_assumes(problem: Problem, origin: Origin) -> Section:
     campaign = problem.campaign
+    unit = "member" if is_stepwise(problem.kind, campaign) else "unit of opinion moved"
+    price = "1" if campaign.costs is None else "that member's given price"
+    source = (
+        "Resistances follow from the ties: the more a member listens, the lower theirs is."
+        if campaign.resistance is None
+        else "The resistances were given."
+    )
     points = [
         "Members say a blend of their private view and what they hear. They move toward those they "
-        "trust, and toward the opposite of those they distrust (the Friedkin-Johnsen model).",
-        _resistance(facts, is_given=campaign.resistance is not None),
+        "trust, and toward the opposite of those they distrust.",
+        f"{_RESISTANCE} {source}",
         "The ties stay as they are, every approach succeeds, and nobody campaigns the other way.",
+        f"Each {unit} costs {price}.",
     ]
     if origin.is_fitted:
         points.append("The private views are not measured, but fitted to what members say.")
-    points += [said for _, said in _groups(facts, origin)]
-    unit = "member" if is_stepwise(problem.kind, campaign) else "unit of opinion moved"
-    price = "1" if campaign.costs is None else "that member's given price"
-    return [*points, f"Each {unit} costs {price}."]
+    return Section("What it assumes", tables=[_members_table(problem, origin)], points=points)
 
 
-def _resistance(facts: PlanFacts, is_given: bool) -> str:
-    if not len(facts.resistances):
-        return "No member listens to another, so each says what they think."
-    low, median, high = map(percent, np.quantile(facts.resistances, [0, 0.5, 1]))
-    share = low if low == high else f"from {low} to {high}, with a median of {median}"
-    basis = "That is as given." if is_given else "It follows from what their ties weigh."
-    return (
-        f"Among those who trust or distrust others ({counted(len(facts.resistances), 'member')}), "
-        f"the private view's share of that blend is {share}. {basis}"
-    )
+def _members_table(problem: Problem, origin: Origin) -> Display:
+    counts = {
+        "Members": problem.network.n_nodes,
+        "Members whose private view is filled in": origin.filled.sum(),
+        "Members who may not be approached": (~problem.allowed).sum(),
+        "Members with no tie to anybody": isolated_count(problem),
+        "Members outside the audience": (problem.audience == 0).sum(),
+    }
+    rows = {label: f"{count:,}" for label, count in counts.items() if count}
+    if len(resistances := listeners_resistances(problem)):
+        ends = np.quantile(resistances, [0, 0.5, 1])
+        for name, value in zip(("Lowest", "Median", "Highest"), ends, strict=True):
+            rows[f"{name} resistance of those with ties to others"] = f"{value:.3g}"
+    return Display("", [], [list(map(Entry, row)) for row in rows.items()])
+
+
+def _how_it_was_made(plan: Plan, origin: Origin) -> Section:
+    made = f"opmax {__version__} used the method {origin.method}, in the Friedkin-Johnsen model."
+    if plan.proof:
+        made += f" The limit on the benefit is proven by {plan.proof}."
+    with_flags = [warning for warning in origin.warnings if _without_flags(warning) != warning]
+    points = list(filter(None, [*origin.notices, *with_flags, origin.advice]))
+    return Section("How it was made", made, points=points, code=printable(origin.command))

@@ -1,6 +1,7 @@
 """Exact plans and bounds against brute force, where prices, audiences or weights are extreme."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -76,8 +77,8 @@ def plan_for(name, table, options):
 def test_a_cent_decides_what_is_affordable():
     result = plan_for("cent", "--costs", "--budget 1500000 --pin-to 0.5 --method exact")
     assert "a benefit of 1.7647" in result.stdout
-    assert "the plan is optimal" in result.stdout
-    assert "of 1,500,000." in result.stdout
+    assert re.search("Proven share of the best benefit +100%", result.stdout)
+    assert "of 1,500,000," in result.stdout
 
 
 def test_a_huge_audience_weight_hides_no_gain():
