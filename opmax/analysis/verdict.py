@@ -51,7 +51,7 @@ def _finding(plan: Plan, rows: Sequence[Comparison]) -> str:
     if falls_short(rows[0]):
         return (
             f"The plan is weak even if all is as assumed: it gains {percent(rows[0].share)} of "
-            "what a new plan would"
+            f"what a new plan would, and at worst {percent(worst.share)}"
         )
     names = [row.assumption for row in short]
     doubts = dict.fromkeys(it.doubts for it in ASSUMPTIONS if it.name in names)

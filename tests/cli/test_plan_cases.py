@@ -110,9 +110,9 @@ def test_the_page_says_what_people_say_before_and_after_the_whole_plan():
 
 def test_the_page_gives_the_resistances_and_the_audience_as_they_are():
     said = page("eop page --budget 2 --pin-to 1 --resistance page_res.csv --audience page_aud.csv")
-    assert re.findall(r"resistance of those with ties to others (\S+)", said) == ["0.2", "1", "1"]
+    assert re.findall(r"resistance of those who listen (\S+)", said) == ["0.2", "1", "1"]
     assert "their sum, with a given weight for each member" in said
-    assert "ties to others 0.001" in page("eop page --budget 2 --resistance 0.001")
+    assert "who listen 0.001" in page("eop page --budget 2 --resistance 0.001")
 
 
 @pytest.mark.parametrize("seed", range(8))

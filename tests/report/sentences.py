@@ -59,15 +59,15 @@ def check_verdict(verdict, cases):
     assert ("holds up" in verdict) == is_sound
     assert ("fails" in verdict) == bool(losing)
     assert ("gains nothing" in verdict) == (not any(gains))
+    least = min((gain / new for gain, new in cases.values() if new), default=None)
     if losing and "every case" not in verdict:
         assert [name for name in cases if name in verdict] == losing
     if found := re.search(f"at worst, with (.*), it gains {NUMBER}", verdict):
         gain, new = cases[found[1]]
-        least = min(gain / new for gain, new in cases.values() if new)
         assert all_show([found[2]] * 2, [gain / new, least])
-    if found := re.search(f"as assumed: it gains {NUMBER}", verdict):
+    if found := re.search(f"as assumed: it gains {NUMBER}.* at worst {NUMBER}", verdict):
         gain, new = cases["all as assumed"]
-        assert shows(found[1], gain / new)
+        assert all_show(found.groups(), [gain / new, least])
     if any(gains):
         span = re.findall(NUMBER, verdict.partition(";")[2])
         assert all_show([span[0], span[-1]], [min(gains), max(gains)])

@@ -220,7 +220,7 @@ def check_effects(rows, expected):
     for label, *cells in rows:
         name, _, whom = re.sub("^(Nodes|Members) ", "", label).partition(" (")
         if name == "Proven share of the best benefit":
-            assert float(cells[0][:-1]) / 100 <= truth.benefit / expected.bound + 1e-9
+            assert float("".join(cells)[:-1]) / 100 * expected.bound <= truth.benefit + 1e-9
             continue
         assert all_show(list(filter(None, cells)), figures[name]), (label, cells, figures[name])
         assert bool(whom) == ("audience" in truth.options and name in columns[0])
@@ -266,6 +266,7 @@ def check_members(rows, truth):
         "Members": len(truth.s),
         "Members who may not be approached": len(truth.s) - len(truth.model.allowed),
         "Members with no tie to anybody": (~listens & ~truth.a.any(axis=0)).sum(),
+        "Members who listen to nobody, and so say what they think": (~listens).sum(),
         "Members outside the audience": (truth.model.audience == 0).sum(),
     }
     figures = [*filter(None, counts.values()), *np.quantile(truth.model.own[listens], [0, 0.5, 1])]

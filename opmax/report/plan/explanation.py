@@ -42,7 +42,7 @@ def reason_to_stop(plan: Plan) -> str:
 
 def price(cost: float) -> str:
     """A cost or a budget, less the digits that only arithmetic gave it."""
-    return money(round(cost, 4) if cost >= 1 else float(f"{cost:.6g}"))
+    return money(round(cost, 4) if cost >= 1 else float(f"{cost:.4g}"))
 
 
 def shown_measures(problem: Problem) -> list[str]:

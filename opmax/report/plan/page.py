@@ -28,6 +28,7 @@ from opmax.version import __version__
 from opmax.wording import counted, printable
 
 NAMED_AT_THE_TOP = 5
+_PLAIN_OPINIONS = {1.0: "full support", 0.0: "a neutral opinion", -1.0: "full opposition"}
 _RESISTANCE = (
     "A member's resistance is the weight of their private view in what they say, from 0 (they "
     "only echo others) to 1 (they ignore others)."
@@ -91,22 +92,27 @@ def _action(plan: Plan) -> str:
     campaign = problem.campaign
     if not plan.nodes:
         return ""
-    names = labels_with_names(problem.network, plan.nodes[:NAMED_AT_THE_TOP])
-    if rest := len(plan.nodes) - len(names):
-        names.append(f"{rest:,} more")
-    *others, last = map(printable, names)
-    who = f"{', '.join(others)} and {last}" if others else last
-    view = "their private view" if campaign.pin_to is None else f"the opinion {campaign.pin_to:g}"
+    who, view = _first_names(plan), "their private view"
+    if campaign.pin_to is not None:
+        view = _PLAIN_OPINIONS.get(campaign.pin_to, f"the opinion {campaign.pin_to:g}")
     if problem.kind == "iop":
-        return f"Change the private view of {who}."
+        return f"Change the private view of these members: {who}."
     if campaign.resistance_range:
         return f"Change how firmly these members hold to their private view: {who}."
     if campaign.strength is None:
-        return f"Get {who} to voice {view}, whatever others say."
+        return f"Get these members to voice {view}, whatever others say: {who}."
     return (
-        f"Get {who} to heed {view} as a further voice, which weighs {campaign.strength:g} where "
-        "their private view weighs 1."
+        f"Get these members to heed {view} as a further voice, which weighs "
+        f"{campaign.strength:g} where their private view weighs 1: {who}."
     )
+
+
+def _first_names(plan: Plan) -> str:
+    names = labels_with_names(plan._known_problem.network, plan.nodes[:NAMED_AT_THE_TOP])
+    if rest := len(plan.nodes) - len(names):
+        names.append(f"{rest:,} more")
+    *others, last = map(printable, names)
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def _without_flags(warning: str) -> str:
@@ -153,9 +159,11 @@ def _about_picks(plan: Plan) -> str:
     if campaign.plan is not None and not isinstance(campaign.plan, Mapping):
         start = "The given plan only names the members. opmax chose"
         if problem.kind == "iop":
-            said.append(f"{start} in which direction to move each, and how far.")
+            said.append(f"{start} in which direction to move each, and how far, one at a time.")
         elif campaign.resistance_range:
             said.append(f"{start} whom to make firmer, and whom more open.")
+    if plan._own_plan is not None and plan._own_plan.nodes:
+        said.append(f"At the same cost, opmax would pick {_first_names(plan._own_plan)}.")
     return " ".join(said)
 
 
@@ -170,14 +178,19 @@ def _how_sure(plan: Plan, stress: Stress | None) -> Section:
         "at the same cost" if plan._known_problem.campaign.budget is None else "within the budget"
     )
     note = (
-        "Each row after the first changes one assumption. A new plan is the one that opmax makes "
-        f"for that row alone, {limit}. The share is this plan's gain over that one's. {_RESISTANCE}"
+        "Each row after the first changes one assumption, and with it what members say before any "
+        f"plan. A new plan is the one that opmax makes for that row alone, {limit}. The share is "
+        f"this plan's gain over that one's. {_RESISTANCE} A row with a resistance gives that same "
+        "one to everybody."
     )
     if stress and (drawn := [it for it in ASSUMPTIONS if it.trials > 1]):
         means = ", and of ".join(f"{it.trials} trials with {it.name}" for it in drawn)
         note += f" Rows that involve chance are means: of {means}."
     is_robust = plan._known_problem.campaign.robust
-    text = "The plan was made to do as well as it can at the worst of four resistances."
+    text = (
+        "The plan is a hedge. It was made to keep the lowest share of the first four rows as high "
+        "as it can, and may give up some gain in each of them for that."
+    )
     return Section(title, text if is_robust else "", [replace(table, note=note)])
 
 
@@ -215,23 +228,29 @@ def _what_it_assumes(problem: Problem, origin: Origin) -> Section:
 
 
 def _members_table(problem: Problem, origin: Origin) -> Display:
+    resistances = listeners_resistances(problem)
     counts = {
         "Members": problem.network.n_nodes,
         "Members whose private view is filled in": origin.filled.sum(),
         "Members who may not be approached": (~problem.allowed).sum(),
         "Members with no tie to anybody": isolated_count(problem),
+        "Members who listen to nobody, and so say what they think": (
+            problem.network.n_nodes - len(resistances)
+        ),
         "Members outside the audience": (problem.audience == 0).sum(),
     }
     rows = {label: f"{count:,}" for label, count in counts.items() if count}
-    if len(resistances := listeners_resistances(problem)):
+    if len(resistances):
         ends = np.quantile(resistances, [0, 0.5, 1])
         for name, value in zip(("Lowest", "Median", "Highest"), ends, strict=True):
-            rows[f"{name} resistance of those with ties to others"] = f"{value:.3g}"
+            rows[f"{name} resistance of those who listen"] = f"{value:.3g}"
     return Display("", [], [list(map(Entry, row)) for row in rows.items()])
 
 
 def _how_it_was_made(plan: Plan, origin: Origin) -> Section:
-    made = f"opmax {__version__} used the method {origin.method}, in the Friedkin-Johnsen model."
+    is_given = plan._known_problem.campaign.plan is not None
+    work = "scored the given plan" if is_given else f"used the method {origin.method}"
+    made = f"opmax {__version__} {work}, in the Friedkin-Johnsen model."
     if plan.proof:
         made += f" The limit on the benefit is proven by {plan.proof}."
     with_flags = [warning for warning in origin.warnings if _without_flags(warning) != warning]

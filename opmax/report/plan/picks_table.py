@@ -55,9 +55,14 @@ def _note(plan: Plan, frame: pd.DataFrame, has_filled: bool) -> str:
     problem = plan._known_problem
     said = ["An arrow leads from before the plan to after the whole plan."]
     if problem.objective and not is_stepwise(problem.kind, problem.campaign):
-        said.append("The changes work together, and a gain is one member's part of the benefit.")
+        said.append(
+            "The changes work together, and a gain is one member's part of the benefit. It can be "
+            "negative, if the others' changes undo the reason for this one."
+        )
     else:
         said.append("A gain is what the pick adds to the benefit, once those above it are made.")
+    if problem.campaign.costs is None and not is_stepwise(problem.kind, problem.campaign):
+        said.append("A cost is how far the private view is moved, and the budget is in that unit.")
     if "chosen_again" in frame:
         said.append(
             "Chosen again is how often the new plans below have the member too, from 0 (never) "
