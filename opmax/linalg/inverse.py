@@ -1,6 +1,6 @@
 """Q without forming it: sparse elimination, then a dense or an iterative core."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -15,7 +15,7 @@ from opmax.linalg.substitution import Substitution
 from opmax.linalg.types import LANES, Indices, Matrix, Sparse, Vector
 from opmax.options import Solver
 from opmax.runtime.progress import counting
-from opmax.runtime.threads import Result, in_threads
+from opmax.runtime.threads import Item, Result, in_threads
 
 if TYPE_CHECKING:
     from opmax.linalg.iterative import IterativeCore
@@ -63,8 +63,14 @@ class Inverse:
     def each(self, work: Callable[[slice], Result], count: int) -> list[Result]:
         """Call `work` on each slice of LANES out of range(count), and return the results."""
         spans = [slice(start, min(start + LANES, count)) for start in range(0, count, LANES)]
+        return list(counting(self.side_by_side(work, spans), len(spans)))
+
+    def side_by_side(
+        self, work: Callable[[Item], Result], items: Sequence[Item]
+    ) -> Iterator[Result]:
+        """Map solves over `items`, in threads unless the system is too small for those to pay."""
         small = self.direct and self.size < THREADS_PAY_FROM_NODES
-        return list(counting(map(work, spans) if small else in_threads(work, spans), len(spans)))
+        return map(work, items) if small else in_threads(work, items)
 
     def product(
         self, nodes: Indices, weights: Matrix, transposed: bool = False, rows: Indices | None = None

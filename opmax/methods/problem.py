@@ -114,8 +114,9 @@ class Problem:
         1.0
         """
         from opmax.methods.adaptive.objective_state import ObjectiveMoves, ObjectivePins
+        from opmax.methods.adaptive.pins import Pins
         from opmax.methods.adaptive.resistance_range import ResistanceChanges
-        from opmax.methods.adaptive.state import Moves, Pins
+        from opmax.methods.adaptive.state import Moves
 
         if self.objective:
             return (ObjectiveMoves if self.kind == "iop" else ObjectivePins)(self, self.objective)

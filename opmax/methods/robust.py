@@ -14,10 +14,10 @@ from numpy.typing import ArrayLike
 from opmax.errors import OpmaxError
 from opmax.linalg.types import Indices, Mask, Matrix, Vector
 from opmax.methods.adaptive.lazy_greedy import best_pick
-from opmax.methods.adaptive.state import CampaignState
+from opmax.methods.adaptive.state import CampaignState, plan_from_state
 from opmax.methods.iop.siop import Ranking, optimal_moves, spend, whole_gains
 from opmax.methods.plan import Comparison, Plan, plan_from_steps
-from opmax.methods.problem import Problem, changed_problem, is_stepwise
+from opmax.methods.problem import Problem, changed_problem
 from opmax.methods.scoring import score
 from opmax.model.tie_breaking import EQUAL_WITHIN, ranked, without_noise
 from opmax.options import TRIAL_RESISTANCES
@@ -35,22 +35,46 @@ def robust_plan(problem: Problem, plain_plan: Callable[[Problem], Plan]) -> Plan
         for name, value in TRIAL_RESISTANCES.items()
     }
     own_plans = [plain_plan(model) for model in models.values()]
-    own_benefits = np.array([plan.benefit for plan in own_plans])
-    candidates = [Ranking(plan._steps.nodes, plan._steps.end) for plan in own_plans]
-    if own_benefits.any():
-        begin("planning for four resistances")
-        with watching(None):
-            candidates.append(_search(list(models.values()), own_benefits))
-    scored = [_without_losses(list(models.values()), picks, own_benefits) for picks in candidates]
-    least = np.array([_least_share([plan.benefit for plan in it], own_benefits) for it in scored])
-    # Of equally good plans the first wins, which is the one for the user's own resistance.
-    as_given, *elsewhere = best = scored[np.argmax(least >= least.max() - EQUAL_WITHIN)]
-    rows = zip(models, (plan.benefit for plan in best), own_benefits.tolist(), strict=True)
+    as_given, *elsewhere = best = _best_candidate(list(models.values()), own_plans)
+    rows = zip(
+        models, (plan.benefit for plan in best), (plan.benefit for plan in own_plans), strict=True
+    )
     return replace(
         as_given,
         _comparisons=tuple(Comparison(*row) for row in rows),
         _gains_elsewhere=tuple(plan._steps.gains for plan in elsewhere),
     )
+
+
+def _best_candidate(models: list[Problem], own_plans: list[Plan]) -> list[Plan]:
+    """The best of the four own plans and the search's, as scored in each model."""
+    own_benefits = np.array([plan.benefit for plan in own_plans])
+
+    def least(plans: list[Plan]) -> float:
+        return _least_share([plan.benefit for plan in plans], own_benefits)
+
+    searched = []
+    if own_benefits.any():
+        begin("planning for four resistances")
+        with watching(None):
+            searched.append(_without_losses(_search(models, own_benefits), own_benefits))
+    to_reach = own_benefits * (max(map(least, searched), default=0) - 2 * EQUAL_WITHIN)
+    rivals = (_scored_if_it_reaches(models, plan, to_reach) for plan in own_plans)
+    scored = [*(_without_losses(plans, own_benefits) for plans in rivals if plans), *searched]
+    # Of equally good plans the first wins, which is the one for the user's own resistance.
+    most = max(map(least, scored))
+    return next(plans for plans in scored if least(plans) >= most - EQUAL_WITHIN)
+
+
+def _scored_if_it_reaches(models: list[Problem], own: Plan, benefits: Vector) -> list[Plan]:
+    """An own plan in each model. It is given up at the first where no start of it gains enough."""
+    plans = []
+    for model, wanted in zip(models, benefits, strict=True):
+        is_its_own = own._known_problem is model
+        plans.append(own if is_its_own else score(model, own._steps.nodes, own._steps.end))
+        if plans[-1]._steps.curve()[1].max() < wanted:
+            return []
+    return plans
 
 
 def _least_share(benefits: ArrayLike, own_benefits: Vector) -> float:
@@ -61,12 +85,11 @@ def _least_share(benefits: ArrayLike, own_benefits: Vector) -> float:
     return float((found[counts] / own_benefits[counts]).min()) if counts.any() else 0.0
 
 
-def _without_losses(models: list[Problem], picks: Ranking, own_benefits: Vector) -> list[Plan]:
-    """The picks, scored in each model. If they lose in any, only their best start that does not.
+def _without_losses(plans: list[Plan], own_benefits: Vector) -> list[Plan]:
+    """The same picks in each model. If they lose in any, only their best start that does not.
 
     That start may be empty, so there is always a plan.
     """
-    plans = [score(model, *picks) for model in models]
     if all(plan.benefit >= 0 for plan in plans):
         return plans
 
@@ -82,13 +105,14 @@ def _without_losses(models: list[Problem], picks: Ranking, own_benefits: Vector)
     return best if all(plan.benefit >= 0 for plan in best) else start(0)
 
 
-def _search(models: list[Problem], own_benefits: Vector) -> Ranking:
+def _search(models: list[Problem], own_benefits: Vector) -> list[Plan]:
+    """Picks that raise the least share, scored in each model."""
     problem = models[0]
-    if not is_stepwise(problem.kind, problem.campaign):
-        return _best_least_share(models, own_benefits)
-    counted = [model for model, own in zip(models, own_benefits, strict=True) if own > 0]
-    greedy = _greedy_pins if problem.kind == "eop" else _greedy_people
-    return greedy(counted, own_benefits[own_benefits > 0])
+    if problem.kind == "eop":
+        return _greedy_pins(models, own_benefits)
+    search = _greedy_people if problem.campaign.per_node else _best_least_share
+    picks = search(models, own_benefits)
+    return [score(model, *picks) for model in models]
 
 
 def _best_least_share(models: list[Problem], own_benefits: Vector) -> Ranking:
@@ -146,9 +170,10 @@ def _linear_program(
 
 
 def _weights(benefits: Vector, own_benefits: Vector) -> Vector:
-    """What a gain counts under each resistance. They add up to 1."""
-    shares = benefits / own_benefits
-    weights = np.exp(-FOCUS * (shares - shares.min())) / own_benefits
+    """What a gain counts under each resistance. They add up to 1, and are 0 without a share."""
+    counts, weights = own_benefits > 0, np.zeros(len(benefits))
+    shares = benefits[counts] / own_benefits[counts]
+    weights[counts] = np.exp(-FOCUS * (shares - shares.min())) / own_benefits[counts]
     return weights / weights.sum()
 
 
@@ -168,16 +193,18 @@ class _WeightedGains:
     def exact_gains(self, nodes: Indices) -> Vector:
         return self.weights @ [state.exact_gains(nodes) for state in self.states]
 
+    def expect(self, nodes: Indices, scores: Vector) -> None:
+        for state in self.states:
+            state.expect(nodes, scores)
 
-def _greedy_pins(models: list[Problem], own_benefits: Vector) -> Ranking:
+
+def _greedy_pins(models: list[Problem], own_benefits: Vector) -> list[Plan]:
     states = [model.start() for model in models]
-    nodes: list[int] = []
     while True:
         benefits = np.array([state.benefit for state in states])
         gains = _WeightedGains(states, _weights(benefits, own_benefits))
         if (node := best_pick(models[0], gains, states[0].can_pick())) is None:
-            return Ranking(np.array(nodes, np.intp), None)
-        nodes.append(node)
+            return list(map(plan_from_state, states, models))
         for state in states:
             state.pick(node)
 

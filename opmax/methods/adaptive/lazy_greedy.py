@@ -10,6 +10,7 @@ from opmax.methods.plan import Plan
 from opmax.methods.problem import Problem
 from opmax.model.tie_breaking import EQUAL_WITHIN, ranked
 from opmax.runtime.progress import begin, watching
+from opmax.runtime.threads import threads
 
 
 class Gains(Protocol):
@@ -18,6 +19,7 @@ class Gains(Protocol):
     def gain_bounds(self) -> Vector: ...
     def is_solved(self, nodes: Indices) -> Mask: ...
     def exact_gains(self, nodes: Indices) -> Vector: ...
+    def expect(self, nodes: Indices, scores: Vector) -> None: ...
 
 
 def lazy_greedy_plan(problem: Problem) -> Plan:
@@ -36,13 +38,14 @@ def best_pick(problem: Problem, gains: Gains, among: Mask) -> int | None:
     bounds = gains.gain_bounds()
     nodes = np.flatnonzero(among & (bounds > least))
     bounds = bounds[nodes] / problem.divisors[nodes]
-    batch = LANES
+    batch = LANES * threads()  # A block for each thread.
     while True:
         is_solved = gains.is_solved(nodes)
         solved = nodes[is_solved]
         scores = gains.exact_gains(solved) / problem.divisors[solved]
         best = scores.max(initial=0)
         if not (bounds[~is_solved] >= best * (1 - 2 * EQUAL_WITHIN)).any():
+            gains.expect(solved, scores)
             return int(solved[np.argmax(scores >= best * (1 - EQUAL_WITHIN))]) if best > 0 else None
         # A full block of solves costs no more than one with gaps, so fill it with the next best.
         gains.exact_gains(nodes[~is_solved][ranked(bounds[~is_solved], 0, batch)])

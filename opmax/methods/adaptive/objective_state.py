@@ -8,8 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from opmax.linalg.types import Indices, Mask, Vector
-from opmax.methods.adaptive.state import Moves, Pick, Pins
+from opmax.linalg.types import Indices, Mask, Matrix, Vector
+from opmax.methods.adaptive.pins import Pins
+from opmax.methods.adaptive.state import Moves, Pick
 from opmax.methods.objective import Objective
 from opmax.methods.problem import Problem
 from opmax.runtime.threads import serial_blas
@@ -74,11 +75,10 @@ class ObjectivePins(Pins):
         self._slopes = self._first_slopes
         self._curvature_fall = np.zeros(len(self._z))  # What pins took off each curvature.
 
-    def _column_and_row(self, node: int) -> tuple[Vector, Vector]:
+    def _extended(self, columns: Matrix) -> Matrix:
         """Q' H q_i follows the column q_i, so that each row of `lower` is l and then Q' H l."""
-        column, row = super()._column_and_row(node)
-        bent = self.objective.hessian_times(column)
-        return np.r_[column, self._problem.system.inverse.solve(bent, transposed=True)], row
+        bent, everyone = self.objective.hessian_times(columns), np.arange(len(columns))
+        return np.r_[columns, self._problem.system.inverse.product(everyone, bent, True)]
 
     def gain_bounds(self) -> Vector:
         """Return an upper bound on each gain that is positive, with no solve for any one node."""
@@ -110,13 +110,13 @@ class ObjectivePins(Pins):
     def _apply(self, node: int, to: float | None) -> Pick:
         problem, turn, slope = self._problem, len(self._steps), self._slopes[node]
         pick = super()._apply(node, to)
-        lower, qt_h_lower = np.split(self._lower[turn], 2)
-        upper = self._upper[turn]
+        lower, qt_h_lower = np.split(self._elimination.lower[turn], 2)
+        upper = self._elimination.upper[turn]
         distance = problem.targets[node] - pick.start
         h_lower = self.objective.hessian_times(lower)
         with serial_blas():  # Q' H lower, for Q as it was before this pin.
-            earlier = self._lower[:turn, : len(lower)]
-            qt_h_lower = qt_h_lower - (earlier @ h_lower) @ self._upper[:turn]
+            earlier = self._elimination.lower[:turn, : len(lower)]
+            qt_h_lower = qt_h_lower - (earlier @ h_lower) @ self._elimination.upper[:turn]
             curvature = lower @ h_lower
         along = slope / (upper[node] + problem.inverse_strength)  # The slope along `lower`.
         self._curvature_fall += upper * (2 * qt_h_lower - upper * curvature)

@@ -1,7 +1,6 @@
 """A campaign so far, for methods that choose one pick after another."""
 
 from dataclasses import replace
-from functools import cached_property
 from numbers import Integral
 from typing import NamedTuple, Self, SupportsIndex
 
@@ -15,8 +14,6 @@ from opmax.methods.problem import BUDGET_SLACK, Problem, is_stepwise, read_only
 from opmax.model.network import labels_at
 from opmax.model.tie_breaking import EQUAL_WITHIN
 from opmax.option_spec import number
-from opmax.runtime.memory import require_memory
-from opmax.runtime.threads import serial_blas
 from opmax.wording import money, quoted
 
 
@@ -90,6 +87,7 @@ class CampaignState:
         best = gains.max(initial=-np.inf)
         if best > 0:
             gains[gains >= best * (1 - EQUAL_WITHIN)] = best
+        self.expect(chosen[can], gains[can] / self._problem.divisors[chosen[can]])
         return gains
 
     def pick(self, node: SupportsIndex, to: float | None = None) -> None:
@@ -176,6 +174,12 @@ class CampaignState:
         """For use inside opmax: whose exact gains need no further solve."""
         return self._problem.system.has_inverse_diagonal(nodes)
 
+    def expect(self, nodes: Indices, scores: Vector) -> None:
+        """For use inside opmax: say which picks are likely next, the highest `scores` first.
+
+        That changes no result. It lets a state solve for several picks at once.
+        """
+
     def _apply(self, node: int, to: float | None) -> Pick:
         raise NotImplementedError
 
@@ -231,112 +235,6 @@ class Moves(CampaignState):
         self._internal[node], self._expressed = end, None
         overall = self.contribution[node] * move
         return Pick(start, end, cost, problem.direction * overall, overall, to=end)
-
-
-class Pins(CampaignState):
-    """EOP. Each pin is one step of Gaussian elimination on Q, which leaves Q - lower' upper.
-
-    For each pin, `upper` has its row of Q at its turn, and `lower` its column over the pivot q_ii.
-    Pinning i at v gains g_i (v - z_i) / q_ii, with q_ii + 1 / W for a pick of strength W.
-    """
-
-    def __init__(self, problem: Problem) -> None:
-        self._lower = self._upper = np.zeros((0, problem.system.size))
-        self._eliminated: list[tuple[int, float, float]] = []  # Each row's node, 1 / W and pivot.
-        super().__init__(problem)
-
-    def _restart(self) -> None:
-        super()._restart()
-        self._z = self._problem.expressed
-        self._g = self._problem.contribution
-        self._fall = np.zeros(len(self._z))  # What the pins have taken off each q_ii.
-
-    @property
-    def expressed(self) -> Vector:
-        return self._z
-
-    @property
-    def contribution(self) -> Vector:
-        return self._g
-
-    def exact_gains(self, nodes: Indices) -> Vector:
-        return self._numerators(nodes) / (self._diagonal(nodes) + self._problem.inverse_strength)
-
-    def gain_bounds(self) -> Vector:
-        numerators = self._numerators(slice(None))
-        most_pivot = 1 + self._problem.inverse_strength  # No q_ii is above 1.
-        return numerators / np.where(numerators > 0, self._least_pivots, most_pivot)
-
-    @cached_property
-    def _least_pivots(self) -> Vector:
-        return 1 / self._problem.system.bounds.most_reciprocal_q + self._problem.inverse_strength
-
-    def _numerators(self, nodes: Indices | slice) -> Vector:
-        """g (v - z), or 0 where that is only rounding."""
-        problem = self._problem
-        numerators = problem.direction * self._g[nodes] * (problem.targets[nodes] - self._z[nodes])
-        return np.where(np.abs(numerators) > problem.least_numerator[nodes], numerators, 0)
-
-    def _diagonal(self, nodes: Indices) -> Vector:
-        """q_ii under the pins so far."""
-        with serial_blas():
-            return self._problem.system.inverse_diagonal(nodes) - self._fall[nodes]
-
-    def _apply(self, node: int, to: float | None) -> Pick:
-        if to is not None:
-            raise OpmaxError("EOP pins a node at its target, so leave out `to`. pin_to sets that.")
-        return self._nudge(node, self._problem.inverse_strength)
-
-    def _nudge(self, node: int, inverse_strength: float) -> Pick:
-        problem, turn, start = self._problem, len(self._steps), self._z[node]
-        if turn == len(self._eliminated):
-            with serial_blas():
-                self._eliminate(node, inverse_strength, *self._column_and_row(node))
-        lower, upper = self._lower[turn, : len(self._z)], self._upper[turn]
-        *_, pivot = self._eliminated[turn]
-        distance = problem.targets[node] - start
-        overall = self._g[node] * distance / pivot
-        self._z = read_only(self._z + distance * lower)
-        self._g = read_only(self._g - self._g[node] / pivot * upper)
-        self._fall += lower * upper
-        return Pick(start, self._z[node], problem.costs[node], problem.direction * overall, overall)
-
-    def _column_and_row(self, node: int) -> tuple[Vector, Vector]:
-        """Those of Q before any pin. A subclass may append to the column what is linear in it."""
-        inverse, unit = self._problem.system.inverse, (np.array([node]), np.ones((1, 1)))
-        return inverse.product(*unit)[:, 0], inverse.product(*unit, transposed=True)[:, 0]
-
-    def _eliminate(self, node: int, inverse_strength: float, column: Vector, row: Vector) -> None:
-        turn = len(self._eliminated)
-        self._make_room(turn, len(column))
-        lower, upper = self._lower[:turn], self._upper[:turn]
-        column = column - upper[:, node] @ lower
-        pivot = column[node] + inverse_strength
-        self._lower[turn] = column / pivot
-        self._upper[turn] = row - lower[:, node] @ upper
-        self._eliminated.append((node, inverse_strength, pivot))
-
-    def _forget(self, turn: int) -> None:
-        """Undoing the elimination gives back the later pins' columns and rows, without a solve."""
-        later = []
-        with serial_blas():
-            for step in range(turn + 1, len(self._eliminated)):
-                node, inverse_strength, pivot = self._eliminated[step]
-                lower, upper = self._lower[:step], self._upper[:step]
-                column = pivot * self._lower[step] + upper[:, node] @ lower
-                row = self._upper[step] + lower[:, node] @ upper
-                later.append((node, inverse_strength, column, row))
-            del self._eliminated[turn:]
-            for pin in later:
-                self._eliminate(*pin)
-
-    def _make_room(self, turn: int, width: int) -> None:
-        if turn == len(self._lower):
-            rows, size = turn + max(32, turn // 2), self._problem.system.size
-            needed = 8 * rows * (width + size)
-            require_memory(needed, f"A campaign of {rows:,} pins", "Lower the budget.")
-            self._lower = np.pad(self._lower.reshape(turn, width), ((0, rows - turn), (0, 0)))
-            self._upper = np.pad(self._upper, ((0, rows - turn), (0, 0)))
 
 
 def plan_from_state(state: CampaignState, problem: Problem) -> Plan:
