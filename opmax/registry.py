@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import sys
 from collections.abc import Callable, Collection, Mapping
 from importlib.metadata import entry_points
 from typing import Any
@@ -70,9 +71,18 @@ def name_of(value: Any) -> str:
     return getattr(getattr(value, "func", value), "__name__", str(value))
 
 
+def signature_of(function: Function) -> inspect.Signature:
+    """The signature of a user's function, whose annotations may name types that are not there."""
+    if sys.version_info >= (3, 14):
+        from annotationlib import Format
+
+        return inspect.signature(function, annotation_format=Format.FORWARDREF)
+    return inspect.signature(function)
+
+
 def check_parameters(name: str, function: Function, parameters: Mapping[str, Any]) -> None:
     """Refuse parameters that a method or a distribution does not take after its two, or lacks."""
-    signature = inspect.signature(function)
+    signature = signature_of(function)
     try:
         signature.bind(None, None, **parameters)
     except TypeError as error:

@@ -207,6 +207,7 @@ def plugins() -> Iterator[Line]:
     apart(measure.compile_kernels)
     found = apart(measure.some_gains, "epinions")
     yield _cost("Epinions, 50 gains", found["seconds"], found["solve"], "solves", 16)
+    yield _cost("Epinions, three picks", found["three picks"], found["solve"], "solves", 12)
     for model in MODELS:
         made = apart(measure.generating, model)
         yield Line(f"1,000,000 nodes, {model}", "", f"{made['seconds']:.1f} s", made["gb"])
@@ -218,7 +219,7 @@ def objectives() -> Iterator[Line]:
     for problem, objective, yardstick, most in (
         ("iop", "polarization", "solve", 50),
         ("iop", "disagreement", "solve", 115),
-        ("eop", "polarization", "plain", 28),
+        ("eop", "polarization", "plain", 11),
     ):
         found = apart(measure.with_objective, "epinions", problem, objective)
         work = f"{problem}, {objective}"
@@ -239,10 +240,10 @@ def options() -> Iterator[Line]:
 def resistances() -> Iterator[Line]:
     """Robust plans, and a resistance range of 0.1 to 0.9, on Epinions."""
     apart(measure.compile_kernels)
-    for option, most in (("robust iop", 20), ("robust eop", 50), ("range", 25)):
+    for option, most, gb in (("robust iop", 10, 1), ("robust eop", 22, 3), ("range", 5, 1.2)):
         found = apart(measure.for_resistances, "epinions", option)
         (line,) = _on_epinions(found, "plain", {option: most})
-        yield _with_memory(line, found["gb"], 4)
+        yield _with_memory(line, found["gb"], gb)
 
 
 def _on_epinions(found: Figures, yardstick: str, ceilings: dict[str, float]) -> Iterator[Line]:

@@ -98,15 +98,27 @@ def cold_greedy(name: str) -> Figures:
 
 
 def some_gains(name: str) -> Figures:
-    """A cold campaign's gains for 50 nodes, and the yardstick solve."""
+    """A cold campaign's gains for 50 nodes, one of three picks, and the yardstick solve."""
     network, opinions = _case(name)
 
     def best_of_50(problem: opmax.Problem, rng: object) -> Any:
         nodes = np.argsort(-problem.contribution)[:50]
         return nodes[np.argsort(-problem.start().gains(nodes))]
 
-    seconds = _timed(lambda: opmax.seop(network, opinions, 1, method=best_of_50))[0]
-    return {"seconds": seconds, "solve": median(one_solve(network, opinions) for _ in range(7))}
+    def three_picks(problem: opmax.Problem, rng: object) -> Any:
+        state = problem.start()
+        for node in np.argsort(-problem.contribution)[:3]:
+            state.pick(node)
+        return state
+
+    def cold(method: Any, budget: int) -> float:
+        return _timed(lambda: opmax.seop(copy.copy(network), opinions, budget, method=method))[0]
+
+    return {
+        "seconds": cold(best_of_50, 1),
+        "three picks": cold(three_picks, BUDGET),
+        "solve": median(one_solve(network, opinions) for _ in range(7)),
+    }
 
 
 def explaining(name: str) -> Figures:
@@ -132,7 +144,9 @@ def with_objective(name: str, problem: str, objective: str) -> Figures:
     calls = range(3 if network.n_nodes < 10**5 else 1)
     return {
         "seconds": median(_timed(lambda: plan(copy.copy(network)))[0] for _ in calls),
-        "plain": _timed(lambda: seop(copy.copy(network), opinions, BUDGET))[0],
+        "plain": median(
+            _timed(lambda: seop(copy.copy(network), opinions, BUDGET))[0] for _ in range(3)
+        ),
         "solve": median(one_solve(network, opinions) for _ in range(7)),
     }
 

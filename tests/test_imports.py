@@ -31,6 +31,7 @@ ALLOWED = {
     ("opmax.model.network", "opmax.formats.networks.objects"),  # Network.from_scipy and its like
     ("opmax.methods.plan", "opmax.report.plan.notebook"),  # Plan.plot
     ("opmax.methods.problem", "opmax.methods.adaptive.state"),  # Problem.start
+    ("opmax.methods.problem", "opmax.methods.adaptive.pins"),  # Problem.start
     ("opmax.methods.problem", "opmax.methods.adaptive.objective_state"),
     ("opmax.methods.problem", "opmax.methods.adaptive.resistance_range"),
     ("opmax.methods.robustness", "opmax.analysis.stress"),

@@ -4,6 +4,7 @@ import json
 import pickle
 import re
 
+import pandas as pd
 import pytest
 
 import opmax
@@ -76,9 +77,12 @@ def test_objects_pickled_by_release_1_0_still_work():
     assert (list(plan.to_frame()), plan.guarantee) == (list(again.to_frame()), 1)
 
 
-def test_objects_pickled_by_release_1_2_still_work():
+@pytest.mark.parametrize(("file", "pandas"), [("objects-1.2", 2), ("objects-1.2-pandas3", 3)])
+def test_objects_pickled_by_release_1_2_still_work(file, pandas):
+    if int(pd.__version__.partition(".")[0]) < pandas:
+        pytest.skip(f"needs pandas {pandas}, which made the pickle")
     # The plan was stored after its outcome had been worked out, so with what it had cached.
-    plan, stress, estimate = pickle.loads((STORED / "objects-1.2.pickle").read_bytes())
+    plan, stress, estimate = pickle.loads((STORED / f"{file}.pickle").read_bytes())
     network = opmax.Network.from_scipy(
         [[0, 1, 0], [0, 0, -0.5], [0.25, 0, 0]], labels=["mill", "dock", "inn"]
     )

@@ -8,13 +8,11 @@ plan_answer.py has what is said about a plan, and cautions.py the warnings besid
 console.py, meter.py and limits.py look after messages, progress and memory.
 """
 
-import atexit
-import gc
-
 import click
 
 from opmax.cli import data, experiments, inspection, network_commands, plan_commands
 from opmax.cli.console import Commands
+from opmax.runtime.own_process import tune_own_process
 from opmax.version import __version__
 
 
@@ -27,10 +25,7 @@ def main() -> None:
     Try:  opmax run demo
           opmax eop demo --opinions uniform --budget 10
     """
-    # The libraries make many objects that live to the end. Searching those for garbage, while
-    # they load and again at exit, would take a sixth of a small command's time.
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
+    tune_own_process()
 
 
 for _command in (

@@ -60,7 +60,8 @@ def _timeout() -> float:
 
 def _from_web(url: str) -> Iterator[bytes]:
     import requests
-    from tqdm import tqdm
+
+    from opmax.runtime.progress_bar import ProgressBar
 
     timeout = _timeout()
     started = time.monotonic()
@@ -76,7 +77,9 @@ def _from_web(url: str) -> Iterator[bytes]:
                 response.raw.headers.discard("Content-Encoding")
             length = response.headers.get("Content-Length", "")
             total, received = int(length) if length.isdecimal() else None, 0
-            with tqdm(desc=name, total=total, unit="B", unit_scale=True, disable=None) as bar:
+            with ProgressBar(
+                desc=name, total=total, unit="B", unit_scale=True, disable=None
+            ) as bar:
                 for chunk in response.iter_content(1024):
                     received += len(chunk)
                     if time.monotonic() - started > timeout + received / MIN_BYTES_A_SECOND:

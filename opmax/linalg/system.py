@@ -12,7 +12,7 @@ from opmax.linalg.inverse import Inverse
 from opmax.linalg.krylov import iterate
 from opmax.linalg.types import Indices, Mask, Sparse, Vector
 from opmax.options import Solver
-from opmax.runtime.memory import prepare_allocators
+from opmax.runtime.memory import reserve_blas_buffers
 from opmax.runtime.threads import serial_blas
 from opmax.wording import quoted, suggest
 
@@ -27,7 +27,7 @@ class System:
         if solver not in get_args(Solver):
             hint = suggest(str(solver), get_args(Solver))
             raise OpmaxError(f"There is no solver {quoted(solver)}. {hint}")
-        prepare_allocators()
+        reserve_blas_buffers()
         self.adjacency = adjacency
         self.solver = solver
         self.size = adjacency.shape[0]

@@ -3,6 +3,7 @@
 import io
 import logging
 import math
+import threading
 import warnings
 import zlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -45,6 +46,9 @@ _STYLE = {
     "pdf.fonttype": 42,
     "svg.hashsalt": "opmax",
 }
+# matplotlib's settings belong to the whole process. Two threads that changed and restored them at
+# once would each restore the other's.
+_styling = threading.RLock()
 _UNDATED = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
@@ -138,8 +142,9 @@ def render(draw: Callable[[], Figure], *kinds: str) -> list[bytes]:
 @contextmanager
 def styled_figure(draw: Callable[[], Figure]) -> Iterator[Figure]:
     """The figure that `draw` makes, in opmax's style and with fonts that have its characters."""
-    fonts = chosen_fonts()
-    with matplotlib.style.context(["default", _STYLE, fonts]), warnings.catch_warnings():
+    with _styling, matplotlib.rc_context(), warnings.catch_warnings():
+        fonts = chosen_fonts()
+        matplotlib.style.use(["default", _STYLE, fonts])
         warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
         figure = draw()
         if missing := missing_characters(figure, fonts["font.family"]):

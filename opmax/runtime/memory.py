@@ -18,7 +18,6 @@ _UNIFIED = ("memory.max", "memory.current", "inactive_file")
 _LEGACY = ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file")
 # NumPy and SciPy each bring an OpenBLAS, which takes a buffer at its first use.
 BLAS_BUFFERS = 80 * 2**20
-LARGEST_REUSED_BLOCK = 8 * 2**20
 
 
 def free_memory() -> int:
@@ -60,8 +59,8 @@ def _statistic(group: Path, name: str) -> int:
 
 
 @cache
-def prepare_allocators() -> None:
-    """Set up the memory of BLAS and of the C library, once, before the first solve."""
+def reserve_blas_buffers() -> None:
+    """Under `ulimit -v`, have BLAS take its memory now, once, before the first solve."""
     room = free_address_space()
     if room < BLAS_BUFFERS:
         raise MemoryError
@@ -69,10 +68,6 @@ def prepare_allocators() -> None:
         # OpenBLAS retries a refusal for ever, so it must take its buffers while there is room.
         square = np.ones((300, 300))
         blas.dgemm(1.0, square @ square, square)
-    else:
-        # glibc reuses freed blocks only up to the largest size that it has seen freed. It returns
-        # larger ones to the system, and faulting those in again took a sixth of Table 2's time.
-        np.empty(LARGEST_REUSED_BLOCK, np.uint8)
 
 
 def fits(size: float) -> bool:

@@ -5,10 +5,10 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from contextvars import ContextVar
 from functools import cache
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import psutil
 import scipy.linalg  # noqa: F401  # SciPy's BLAS must be loaded before the controller looks for it.
@@ -24,8 +24,7 @@ MAX_THREADS = 4
 # Under `ulimit -v`, a thread's stack, heap and BLAS buffer all count, used or not.
 ROOM_FOR_THREADS = 2**30
 _threads: ContextVar[int | None] = ContextVar("threads", default=None)
-_holding = threading.Lock()
-_holders: list[Any] = []
+_limiting = threading.Lock()
 
 
 def cores() -> int:
@@ -50,16 +49,15 @@ def _controller() -> ThreadpoolController:
 @contextmanager
 def serial_blas() -> Iterator[None]:
     """Hold BLAS to one thread: on small operands its threads cost more than they save."""
-    # The limit belongs to the whole process, so only the last thread to leave may lift it.
-    with _holding:
-        _holders.append(_holders[0] if _holders else _controller().limit(limits=1, user_api="blas"))
+    # The limit may cover the whole process, yet only the thread that set it can lift it. So one
+    # thread at a time sets it, and any other leaves it alone.
+    is_ours = _limiting.acquire(blocking=False)
     try:
-        yield
+        with _controller().limit(limits=1, user_api="blas") if is_ours else nullcontext():
+            yield
     finally:
-        with _holding:
-            limit = _holders.pop()
-            if not _holders:
-                limit.restore_original_limits()
+        if is_ours:
+            _limiting.release()
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 import os
 import pickle
 import signal
+import sys
 from collections.abc import Generator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager, suppress
@@ -15,9 +16,12 @@ from opmax.experiments.execution.batches import Batch, pickle_batch
 from opmax.experiments.execution.input_cache import Inputs
 from opmax.experiments.execution.tasks import Outcome
 from opmax.experiments.execution.worker import Outcomes, Worker
+from opmax.runtime.own_process import tune_own_process
 from opmax.runtime.threads import exit_with_parent
 
 Finished = Generator[tuple[str, Outcome], None, None]
+# On Windows, loky starts no more than about 60, and we would wait for ever for the rest.
+MOST_WORKERS = 60 if sys.platform == "win32" else sys.maxsize
 # These two serve a worker process.
 _inputs: dict[str, Inputs] = {}
 _worker = Worker()
@@ -25,7 +29,7 @@ _worker = Worker()
 
 def run_here(batches: Sequence[Batch], inputs: Mapping[str, Inputs], jobs: int) -> Finished:
     """Yield each task's key and outcome as it finishes."""
-    jobs = min(jobs, len(batches))
+    jobs = min(jobs, len(batches), MOST_WORKERS)
     if jobs <= 1:
         # Only the main thread hears Ctrl-C, and no other can be stopped. So it does the work.
         worker = Worker()
@@ -84,6 +88,7 @@ def _hand_out(pool: Executor, batches: Sequence[Batch], jobs: int) -> SimpleQueu
 def _settle_in(reader: Connection, lock: AbstractContextManager[bool], parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
     exit_with_parent(parent)
+    tune_own_process()
     with lock, suppress(EOFError, OSError):  # The parent was killed, and this process follows it.
         _inputs.update(reader.recv())
 

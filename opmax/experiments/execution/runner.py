@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from tqdm import tqdm
 
 from opmax.errors import OpmaxError
 from opmax.experiments.config.grid import Grid
@@ -27,6 +26,7 @@ from opmax.experiments.results.folder import Results, manifest_of
 from opmax.formats.export import as_written
 from opmax.methods.plugins.files_read import file_checksum
 from opmax.model.values import node_values
+from opmax.runtime.progress_bar import ProgressBar
 from opmax.wording import counted
 
 log = logging.getLogger("opmax")
@@ -96,7 +96,7 @@ def _waiting(tasks: list[Task], journal: Journal, reuse: Path | None) -> list[Ta
 
 def _shown(items: Any, name: str, total: int, initial: int = 0) -> Iterator[Any]:
     """`items`, with a progress bar on a terminal, and elsewhere a line at every quarter."""
-    with tqdm(
+    with ProgressBar(
         desc=name, total=total, initial=initial, unit="run", disable=None, leave=False
     ) as bar:
         for done, item in enumerate(items, initial + 1):

@@ -84,7 +84,8 @@ def _field_numbers(edges: EdgeList, name: str, source: Source, recoding: Recodin
                 raise _bad_weight(edges, int((codes == i).argmax()), cell, cause, source) from None
             unknown[i] = cell
     if unknown:
-        words = [unknown[i] for i in np.argsort(-np.bincount(codes), kind="stable") if i in unknown]
+        commonest_first = np.argsort(-np.bincount(codes), kind="stable").tolist()
+        words = [unknown[i] for i in commonest_first if i in unknown]
         text = f"{quoted(name)} has words for weights: {listed(words)}."
         line = edges.line_of(int((codes == min(unknown)).argmax()))
         raise source.ask(

@@ -1,12 +1,13 @@
 """Delimited text as rows of cells, and where a table has its data and the columns in use."""
 
-import csv
 import io
 import re
 from collections.abc import Callable, Container, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from importlib.util import find_spec, module_from_spec
 from itertools import islice
+from types import ModuleType
 from typing import Any, NamedTuple
 
 from opmax.errors import OpmaxError
@@ -21,6 +22,23 @@ BLANKS = " "
 # Where several fit equally well, the earlier is the less likely to be part of a label.
 SEPARATORS = ("\t", ";", ",", "|", BLANKS)
 SAMPLE_ROWS, TITLE_ROWS, ROWS_SHOWN = 200, 10, 5
+
+
+def _own_csv_reader() -> ModuleType:
+    """A second instance of the module behind `csv`, whose limit on a cell's length is our own.
+
+    Raising that limit in `csv` itself would raise it for the caller too.
+    """
+    spec = find_spec("_csv")
+    assert spec
+    assert spec.loader
+    module = module_from_spec(spec)
+    spec.loader.exec_module(module)
+    module.field_size_limit(MAX_LINE)
+    return module
+
+
+_csv = _own_csv_reader()
 
 
 class Row(NamedTuple):
@@ -64,9 +82,8 @@ class Table:
                 else:
                     yield padded.sub('"', line) if '" ' in line else line
 
-        csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE))
         try:
-            for raw in csv.reader(
+            for raw in _csv.reader(
                 lines(), delimiter=self.separator, skipinitialspace=True, strict=True
             ):
                 line, start, cells = start, 0, [cell.strip() for cell in raw]
@@ -74,7 +91,7 @@ class Table:
                     cells.pop()
                 if cells:
                     yield Row(line, cells)
-        except csv.Error:
+        except _csv.Error:
             raise self.text.error(
                 'a quoted cell is not closed properly. Close it, and write any " inside as "".',
                 start,

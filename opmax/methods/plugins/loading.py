@@ -7,7 +7,7 @@ import sys
 import threading
 import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -18,7 +18,7 @@ from opmax.errors import OpmaxError, raise_if_memory
 from opmax.methods.method_table import METHODS
 from opmax.methods.plugins.files_read import recording_reads
 from opmax.model.distributions import DISTRIBUTIONS
-from opmax.registry import Function, Registry
+from opmax.registry import Function, Registry, signature_of
 
 _REGISTRIES = {registry.kind: registry for registry in (*METHODS.values(), DISTRIBUTIONS)}
 _BY_FIRST_PARAMETERS: dict[tuple[str, ...], list[Registry]] = {
@@ -52,7 +52,7 @@ class PluginFunction:
 
     def __call__(self, *arguments: Any, **parameters: Any) -> Any:
         function = self.__wrapped__
-        with _blaming(self.plugin.path), recording_reads():
+        with _running(self.plugin.path):
             return function(*arguments, **parameters)
 
 
@@ -87,9 +87,7 @@ def _functions_of(plugin: Plugin) -> dict[tuple[str, str], Function]:
     sys.modules[module.__name__] = module
     # Left to the garbage collector, a file that it keeps open can lose its last lines.
     atexit.register(vars(module).clear)
-    # As for a script, so that it can import its neighbours.
-    sys.path.append(str(plugin.path.parent))
-    with _blaming(plugin.path), recording_reads():
+    with _running(plugin.path):
         exec(compile(plugin.source, plugin.path, "exec"), vars(module))
     found = _registered()
     for key, function in earlier.items():
@@ -97,7 +95,7 @@ def _functions_of(plugin: Plugin) -> dict[tuple[str, str], Function]:
             del found[key]
     for name, function in inspect.getmembers(module, inspect.isfunction):
         if function.__module__ == module.__name__ and not name.startswith("_"):
-            first = tuple(inspect.signature(function).parameters)[:2]
+            first = tuple(signature_of(function).parameters)[:2]
             for registry in _BY_FIRST_PARAMETERS.get(first, ()):
                 found[registry.kind, name] = function
     return found
@@ -109,6 +107,18 @@ def _registered() -> dict[tuple[str, str], Function]:
         for kind, registry in _REGISTRIES.items()
         for name, function in registry.registered.items()
     }
+
+
+@contextmanager
+def _running(path: Path) -> Iterator[None]:
+    """While a plug-in's code runs, it can import its neighbours, as a script can."""
+    sys.path.append(folder := str(path.parent))
+    try:
+        with _blaming(path), recording_reads():
+            yield
+    finally:
+        with suppress(ValueError):  # Take off our entry, and not an earlier one of the caller's.
+            del sys.path[-1 - sys.path[::-1].index(folder)]
 
 
 @contextmanager
