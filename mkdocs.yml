@@ -57,6 +57,7 @@ nav:
       - docs/results.md
       - docs/extending.md
       - docs/api.md
+      - docs/glossary.md
   - Inside:
       - docs/certificates.md
       - docs/performance.md
