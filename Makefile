@@ -17,9 +17,12 @@ PYTEST := OPENBLAS_THREAD_TIMEOUT=4 $(BIN)/pytest -q -n $(JOBS) --dist worksteal
 
 .PHONY: demo test lengthy quick lint data regression expectations reproduce bench figures docs
 
-demo: $(READY)  # The whole pipeline on a generated network.
+demo: $(READY)  # Both of the paper's experiments, offline, on a generated network.
 	$(BIN)/opmax run demo --out results/demo
 	$(BIN)/opmax run demo --out results/demo/iop --set problem=iop
+	@echo
+	@echo "Open results/demo/report.html for Table 2's experiment (EOP),"
+	@echo "and results/demo/iop/report.html for Table 1's (IOP)."
 
 test: $(TOOLS)  # Never downloads: tests on data that is not at hand are skipped, and listed.
 	$(PYTEST) -m "not lengthy"

@@ -1,7 +1,7 @@
-# The runs from which `opmax compare` rebuilds Table 2 under each further reading.
+# The runs from which `opmax compare` rebuilds Table 2 under each further interpretation.
 version: 1
 problem: eop
-title: Further readings of Table 2
+title: Further interpretations of Table 2
 datasets:
   - alpha
   - otc

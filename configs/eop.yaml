@@ -1,4 +1,4 @@
-# Table 2 as the paper's text describes it. docs/reproduction.md gives the reason for each reading.
+# Table 2 as the paper's text describes it. docs/reproduction.md gives the reason for each choice.
 version: 1
 problem: eop
 title: "Table 2: the expressed opinion problem"

@@ -1,7 +1,7 @@
-# The runs from which `opmax compare` rebuilds Table 1 under each further reading.
+# The runs from which `opmax compare` rebuilds Table 1 under each further interpretation.
 version: 1
 problem: iop
-title: Further readings of Table 1
+title: Further interpretations of Table 1
 datasets:
   - alpha
   - otc

@@ -1,4 +1,4 @@
-# Table 1 as the paper's text describes it. docs/reproduction.md gives the reason for each reading.
+# Table 1 as the paper's text describes it. docs/reproduction.md gives the reason for each choice.
 version: 1
 problem: iop
 title: "Table 1: the internal opinion problem"

@@ -203,7 +203,8 @@ class Campaign:
         commands=PLANS,
     )
     resistance: float | PerNode | NodeFile | None = option(
-        None, "table", "Each node's share of its own opinion.  [default: 1 / (1 + its ties)]",
+        None, "table", "The weight of a node's internal opinion in what it says, up to 1.  "
+        "[default: 1 / (1 + the total size of its edges' weights)]",
         MODEL, metavar="NUMBER|FILE", kind="resistance", or_number=True, limits=RESISTANCE_LIMITS,
     )
     certify: bool = option(

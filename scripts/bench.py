@@ -13,6 +13,7 @@ from concurrent.futures.process import BrokenProcessPool
 from functools import partial
 from itertools import product
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 from matplotlib.figure import Figure
@@ -28,7 +29,6 @@ from scripts import measurements as measure
 from scripts.against_release import HUBLESS, compared
 from scripts.measurements import Figures, apart
 from scripts.stiff_networks import STIFF
-from scripts.whole_commands import in_turns, medians
 from scripts.writers import WRITERS
 
 # For each of the paper's networks: the least speed-up over dense Algorithm 2 for SEOP, for the
@@ -158,26 +158,6 @@ def release() -> Iterator[Line]:
         most = 0.3 if name in HUBLESS else 1.5
         line = _cost(f"SEOP, {name}", now["seconds"], then["seconds"], "of 1.0.0", most)
         yield _with_limit(line, _same_picks(now, then))
-
-
-def commands() -> Iterator[Line]:
-    """What users wait for, against release 1.2.0."""
-    plan = "--opinions uniform --budget"
-    yield _whole("opmax run configs/iop.yaml", 5, 1.25)
-    yield _whole("opmax run configs/eop.yaml", 3, 1.1)
-    yield _whole(f"opmax eop demo {plan} 10", 11, 0.9)
-    yield _whole(f"opmax eop epinions {plan} 200", 5, 1.0)
-
-
-def reproduce() -> Iterator[Line]:
-    """All the paper's results, against release 1.2.0."""
-    yield _whole("make reproduce", 1, 1.1)
-
-
-def _whole(command: str, turns: int, most: float) -> Line:
-    now, then = in_turns(command, turns)
-    line = _cost(command.partition(" --")[0], now["seconds"], then["seconds"], "of 1.2.0", most)
-    return _with_memory(line, now["gb"], 1.1 * then["gb"])
 
 
 def _in_solves(network: str | int) -> tuple[Figures, list[Line]]:
@@ -329,7 +309,10 @@ def asking() -> Iterator[Line]:
             (apart(measure.asking, folder, named), apart(measure.asking, folder, ""))
             for _ in range(5)
         ]
-    read, asked = medians(turns)
+    read, asked = (
+        {key: median(run[key] for run in runs) for key in ("seconds", "gb")}
+        for runs in zip(*turns, strict=True)
+    )
     line = _cost("Ask about 20,000 rows", asked["seconds"], read["seconds"], "of reading", 2)
     yield _with_memory(line, asked["gb"], 2 * read["gb"])
 
@@ -383,11 +366,10 @@ USUAL = (
     solvers,
     scaling,
     release,
-    commands,
     reading,
     asking,
 )
-OPTIONAL = (reproduce, huge, formats, exact, limits)
+OPTIONAL = (huge, formats, exact, limits)
 
 
 def main(names: list[str]) -> int:

@@ -6,6 +6,7 @@ import re
 
 import pandas as pd
 import pytest
+import yaml
 
 import opmax
 from opmax.cli import main
@@ -102,3 +103,8 @@ def test_help_puts_the_everyday_options_first():
     order = ["Essentials:", "--opinions", "--budget", "Output:", "--solver", "Reading the network:"]
     places = [text.index(f"\n  {word}" if word[0] == "-" else word) for word in order]
     assert places == sorted(places)
+
+
+def test_the_citation_and_the_changelog_have_the_packages_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == opmax.__version__
+    assert re.search("## (.*)", (ROOT / "CHANGELOG.md").read_text("utf-8"))[1] == opmax.__version__

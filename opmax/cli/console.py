@@ -79,7 +79,11 @@ class Commands(click.Group):
                 raise
             raise click.ClickException(_harmless(message)) from None
         except KeyboardInterrupt:
-            resume = " The same command resumes." if ctx.invoked_subcommand == "run" else ""
+            resume = (
+                " The same command resumes, but repeats any timed runs."
+                if ctx.invoked_subcommand == "run"
+                else ""
+            )
             echo(f"\nInterrupted.{resume}", err=True)
             ctx.exit(130)
         finally:

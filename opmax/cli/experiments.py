@@ -48,7 +48,8 @@ def run(
     """Run a config, and write its tables, curves and report.
 
     CONFIG is a YAML file or a shipped config, such as demo, iop, eop, timing or certify.
-    An interrupted run resumes when the same command is given again.
+    If it is interrupted, the same command takes over the runs that had finished. Timed runs are
+    always done again.
 
     \b
     Example:  opmax run eop --set budget=50 --jobs 2

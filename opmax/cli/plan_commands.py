@@ -18,7 +18,10 @@ EXACT_COMFORT = 100
 
 @network_command
 def iop(request: Request) -> None:
-    """Plan whose private (internal) opinions to move. The plan is optimal.
+    """Plan whose private (internal) opinions to move.
+
+    The default method's plan is optimal. It is only greedy if --per-node is combined with
+    --objective or --robust.
 
     NETWORK is a file, - for standard input, or a data set's name.
 
@@ -32,7 +35,8 @@ def iop(request: Request) -> None:
 def eop(request: Request) -> None:
     """Plan whose voiced (expressed) opinions to pin.
 
-    A pinned node stops listening, and says what it really thinks. NETWORK is a file, - for
+    A pinned node stops listening, and says what it really thinks. The default method is
+    greedy, and can miss the optimum. NETWORK is a file, - for
     standard input, or a data set's name.
 
     \b

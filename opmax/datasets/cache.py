@@ -110,7 +110,8 @@ def _download(name: str, path: Path) -> None:
     tried = "".join(f"\n  {place}: {cause}" for place, cause in failures.items())
     raise OpmaxError(
         f"Could not fetch {name}.{tried}\n"
-        f"Try again later, set OPMAX_MIRROR, or download the file by hand and save it as {path}"
+        f"Try again later, set OPMAX_MIRROR, or download the file by hand and save it as {path}\n"
+        "To try opmax offline, run `opmax run demo`, or `make demo` in a clone."
     )
 
 

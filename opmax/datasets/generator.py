@@ -101,13 +101,13 @@ def generate_network(
         "chung-lu" has heavy-tailed degrees, "er" joins all pairs alike (Erdos-Renyi), "ba" grows
         by preferential attachment (Barabasi-Albert), and "sbm" is a stochastic block model.
     negative
-        The share of the edges that weigh -1 and not 1.
+        The fraction of the edges that weigh -1 and not 1.
     reciprocity
-        The share of the edges that have their reverse too.
+        The fraction of the edges that have their reverse too.
     blocks
         For "sbm", the number of equal blocks. The default is 4.
     mixing
-        For "sbm", the share of ties between blocks: by default 0.2. Distrust goes to those first.
+        For "sbm", the fraction of edges between blocks (default 0.2). Distrust goes to those first.
     seed
         The same seed gives the same network.
 

@@ -105,7 +105,7 @@ def _without_choices(question: Question, failure: OpmaxError) -> Question:
     if not question.first_rows or len(question.choices) == 1:
         raise failure
     cause = failure.cause if isinstance(failure, FileError) else failure
-    return replace(question, text=f"{question.text} No usual reading works: {cause}")
+    return replace(question, text=f"{question.text} No usual way to read it works: {cause}")
 
 
 @dataclass

@@ -67,7 +67,7 @@ def siop(
         Score these labels in order, or an earlier `Plan`, instead of choosing. The budget is then
         optional, and the result's `share` compares it with opmax's own plan at the same cost.
     resistance
-        The share that a node gives its own opinion: one number, or one a node.
+        The weight that a node gives its own opinion: one number, or one a node.
     method
         A baseline, a registered method or a function to use instead.
     rng

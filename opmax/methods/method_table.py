@@ -85,7 +85,7 @@ def _own(name: str, help: str, *ways: Way) -> Method:
 
 GIVEN = Method("plan", "given:given_plan", "Given plan", 8, ways=GIVEN_PLAN)
 _IOP = [
-    _own("siop", "optimal", SIOP, KNAPSACK, CONVEX, *LAZY_GREEDY, ROBUST),
+    _own("siop", "the paper's", SIOP, KNAPSACK, CONVEX, *LAZY_GREEDY, ROBUST),
     _baseline("trust", "most_trusted", "Trust", 2, "most trusted"),
     _baseline("io", "most_opposed", "IO", 3, "most opposed in private"),
     _baseline("eo", "most_openly_opposed", "EO", 4, "most opposed in public"),

@@ -217,7 +217,7 @@ class Problem:
 
     @cached_property
     def pinned_share(self) -> Vector:
-        """W / (D + W): the share of the way from its neighbour average to v that a pick moves."""
+        """W / (D + W): the part of the way from its neighbour average to v that a pick moves."""
         return 1 / (1 + self.system.diagonal * self.inverse_strength)
 
     @property

@@ -32,7 +32,7 @@ def _swapped(**swaps: str) -> tuple[str, ...]:
 
 
 READINGS = (
-    Interpretation("no further reading"),
+    Interpretation("no further interpretation"),
     Interpretation("a mean of ratios", average="mean-of-ratios"),
     Interpretation("row-sum degree opinions", _swapped(degree="degree-rows")),
     Interpretation("a normal scaled by its maximum", _swapped(normal="normal-rescaled")),

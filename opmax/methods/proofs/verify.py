@@ -5,8 +5,8 @@
     c_l     g_l D_l                          J_jl    q_jl D_l, and D_j / W more if l = j
     eta_j   the multiplier of j's equation   xi_jl   the split of the product x_j e_l
 
-Any point whatever gives a valid bound. The solver is not trusted either: each vector from it
-enters with its own residual.
+That page writes lo and hi for a and b, and rho for r. Any point whatever gives a valid bound. The
+solver is not trusted either: each vector from it enters with its own residual.
 """
 
 from dataclasses import dataclass

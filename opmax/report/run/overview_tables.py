@@ -61,7 +61,7 @@ def shared_picks_table(results: Results, runs: pd.DataFrame, picks: pd.DataFrame
     cells = shared.assign(entry=[Entry(f"{count:,.1f}") for count in shared["shared"]])
     first = next(iter(method_titles(results.config["methods"]).values()))
     note = f"{settings_note(results)}. The row of {first} itself counts all its picks."
-    return _by_dataset(results, cells, f"How many of {first}'s picks each method shares", note)
+    return _by_dataset(results, cells, f"How many of {first}'s picks each method makes too", note)
 
 
 def _by_dataset(

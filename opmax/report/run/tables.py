@@ -59,8 +59,8 @@ def pairs_table(results: Results, pairs: pd.DataFrame) -> Display:
     """The first method against each other one."""
     first = method_title(results.config["methods"][0])
     note = (
-        f"The lead is {first}'s benefit less the other's. Wins, ties and "
-        f"losses are {first}'s, over the repeats. p is from a paired, two-sided t-test, and is not "
+        f"The lead is {first}'s benefit less the other's. Wins and losses count the repeats in "
+        f"which {first} is ahead or behind. p is from a paired, two-sided t-test, and is not "
         "corrected for the number of comparisons."
     )
     note = f"{settings_note(results)}. {note}"
@@ -215,7 +215,7 @@ def _pair_entries(results: Results, row: Row) -> Cells:
         "Lead": Entry(show(row["lead"])),
         "95% interval": Entry(ONE_OBSERVATION if is_one else interval or "n/a"),
         "Wins": Entry(str(row["wins"])),
-        "Ties": Entry(str(row["ties"])),
+        "Equal": Entry(str(row["ties"])),
         "Losses": Entry(str(row["losses"])),
         "p": Entry("n/a" if math.isnan(row["p"]) else p),
     }

@@ -88,7 +88,7 @@ def test_the_report_counts_the_picks_that_methods_share():
     results = read_results(Path("out"))
     rows = shared_picks_table(results, results.runs, results.picks).rows
     assert [row[-1].text for row in rows] == ["3.0", "2.0", "0.0", "0.0"]
-    assert "picks each method shares" in Path("out/report.html").read_text("utf-8")
+    assert "picks each method makes too" in Path("out/report.html").read_text("utf-8")
 
 
 def test_a_run_in_which_nobody_is_picked_can_be_drawn_again():
