@@ -68,8 +68,8 @@ def equilibrium(
     opinions
         Internal opinions in [-1, 1]: an array in label order, or a dict or Series by label.
     resistance
-        The weight that a node gives its own opinion: one number, or one a node. By default it is the
-        paper's, 1 / (1 + d_i).
+        The weight that a node gives its own opinion: one number, or one a node. By default it is
+        the paper's, 1 / (1 + d_i).
     solver
         "direct" or "iterative" overrides the choice by estimated cost.
 

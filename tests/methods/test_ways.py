@@ -50,7 +50,7 @@ def manuals_table():
 
     everywhere = options(re.search(r"Every way honours (.*?)\.\s", text, re.DOTALL)[1])
     rows = re.findall(r"(?m)^\| (.*?) \| (.*?) \| (.*?) \|$", text)
-    return [(way, who, everywhere | options(cell)) for way, who, cell in rows if way != "Way"]
+    return [(way, who, everywhere | options(cell)) for way, who, cell in rows if who[-3:] != " by"]
 
 
 TABLE = manuals_table()
