@@ -62,6 +62,7 @@ def test_the_library_examples():
     assert 0 < names["plan"].guarantee <= 1
 
 
+@pytest.mark.lengthy
 def test_a_method_of_ones_own_from_an_empty_folder():
     module, swaps, by_index, script = blocks("docs/extending.md", "python")
     write("mine.py", module)

@@ -142,7 +142,7 @@ def _number_or_file(text: str) -> float | Path:
         return float(text)
     except ValueError:
         if re.fullmatch(r"\d*[.,]?\d+%?", text) and not Path(text).exists():
-            raise ValueError(f"{quoted(text)} is no number. Write it as in 0.5.") from None
+            raise click.BadParameter(f"{quoted(text)} is no number. Write it as in 0.5.") from None
         return Path(text)
 
 
@@ -150,4 +150,4 @@ def _number_or_word(words: tuple[str, ...], text: str) -> float | str:
     try:
         return text if text in words else float(text)
     except ValueError:
-        raise ValueError(f"{quoted(text)} is neither a number nor {words[0]}.") from None
+        raise click.BadParameter(f"{quoted(text)} is neither a number nor {words[0]}.") from None

@@ -36,7 +36,8 @@ def simpler_network(network: Network, ignore: str) -> Network:
     """The same nodes with simpler edges. It is kept, with its set-up, as long as `network` is."""
     made = _made.setdefault(network, {})
     if ignore not in made:
-        adjacency = SIMPLIFICATIONS[ignore](network.adjacency).tocsr()
+        # A copy, since the result may share its index arrays with the matrix that it came from.
+        adjacency = SIMPLIFICATIONS[ignore](network.adjacency.copy()).tocsr()
         adjacency.eliminate_zeros()
         adjacency.sort_indices()
         made[ignore] = with_edges(network, adjacency)

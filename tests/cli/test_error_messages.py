@@ -20,6 +20,7 @@ linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's l
 
 @linux_only
 @pytest.mark.parametrize("megabytes", [200, 340, 470, 560, 1500])
+@pytest.mark.lengthy
 def test_under_an_address_space_limit_a_plan_is_made_or_memory_is_blamed(megabytes):
     import resource
 

@@ -66,6 +66,7 @@ def test_a_real_network_matches_the_reference(name, real):
 
 
 @pytest.mark.parametrize("name", PAPER)
+@pytest.mark.lengthy
 def test_the_certificate_proves_most_of_the_optimum(name, real):
     network = real(name)
     plan = opmax.seop(network, opmax.sample_opinions(network, "uniform"), 200, certify=True)

@@ -121,6 +121,7 @@ def test_the_warnings_options_work():
     assert "4 nodes, 8 edges" in cli("rank adjacency_list_even.txt --format adjlist").stderr
 
 
+@pytest.mark.lengthy
 def test_a_wide_sheet_takes_memory_by_the_cells_in_use():
     load_network("hidden.xlsx")  # The imports are not what is measured.
     tracemalloc.start()

@@ -34,6 +34,7 @@ def _files(_sandbox):
 
 
 @pytest.mark.parametrize("first", range(0, 1200, 300))
+@pytest.mark.lengthy
 def test_any_table_ends_in_a_network_a_question_or_a_refusal(first):
     def reader(source, reading):
         attempts.append(reading)

@@ -55,6 +55,7 @@ print(sizes.ravel().tolist())
 """
 
 
+@pytest.mark.lengthy
 def test_a_damaged_or_unwritable_numba_cache_is_done_without():
     def norms(*arguments):
         environment = os.environ | {"NUMBA_CACHE_DIR": "numba"}

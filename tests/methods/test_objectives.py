@@ -59,6 +59,7 @@ def test_whole_people_are_the_dense_greedys(seed):
 
 
 @pytest.mark.parametrize("seed", range(32))
+@pytest.mark.filterwarnings("ignore:Values in x were outside bounds")  # From SciPy 1.14's SLSQP.
 def test_moves_are_a_general_solvers_and_the_bound_holds(seed):
     network, s, options, oracle = mixed_case(seed, OPTIONS[:5])
     size, budget, prices = len(s), (0.5, 3, 40)[seed % 3], np.tile(oracle.costs, 2)

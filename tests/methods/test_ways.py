@@ -73,6 +73,7 @@ def test_the_manuals_table_is_the_codes():
 
 
 @pytest.mark.parametrize(("kind", "method"), [(k, m) for k in BUILT_IN for m in BUILT_IN[k]])
+@pytest.mark.lengthy
 def test_every_pair_of_options_is_honoured_or_refused_as_the_table_says(kind, method):
     names = [name for name in VALUES if kind in (options_of(Campaign)[name].commands or [kind])]
     solve, network = getattr(opmax, f"s{kind}"), opmax.Network.from_scipy(A)

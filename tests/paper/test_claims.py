@@ -140,7 +140,8 @@ def test_every_claim_holds_where_the_papers_own_numbers_come_out():
 
 
 @pytest.mark.parametrize("claim", CLAIMS, ids=lambda claim: claim.text[:30])
-def test_each_claim_can_fail_or_be_weaker(claim):
+def test_each_claim_can_fail_or_be_weaker(claim, monkeypatch):
+    monkeypatch.setattr("opmax.paper.claims.CLAIMS", [claim])
     (edits,) = (edits for words, edits in CASES.items() if words in claim.text)
     for edit, verdict in zip(edits, ("fails", WEAKER), strict=True):
         if edit:

@@ -106,6 +106,7 @@ def test_no_two_methods_share_a_style(problem, users):
     assert len({style["color"] for style in styles}) == min(len(names), 15)
 
 
+@pytest.mark.lengthy
 def test_figures_say_what_they_hold_fixed_and_show_every_line():
     twins = [{"name": f"a rather long name of a method, {n}", "method": worst} for n in range(5)]
     keys = {"budget": [2, 4], "pin_to": [0.5, 1], "curve_points": 20, "repeats": 2}
@@ -158,6 +159,7 @@ def test_a_grids_figures_show_the_method_that_varies_on_a_readable_axis():
 
 
 @pytest.mark.usefixtures("blank_pictures")
+@pytest.mark.lengthy
 def test_figures_for_one_column_keep_their_type_and_lose_no_label():
     datasets = dict.fromkeys(("north", "south", "east"), CONFIG["datasets"]["g"])
     keys = {"budget": [1, 2, 3, 4, 10, 11, 12], "curve_points": 12, "repeats": 2}

@@ -20,6 +20,7 @@ def free_address():
 
 
 @pytest.mark.parametrize("port", ["closed", "missing"])
+@pytest.mark.lengthy
 def test_an_unreachable_scheduler_is_a_clear_error(port):
     address = free_address() if port == "closed" else "tcp://127.0.0.1:"
     result = process(GRID, "--scheduler", address)

@@ -104,6 +104,7 @@ def test_a_function_that_cannot_be_sent_gets_a_short_error():
         benefits({"name": "a", "method": lambda problem, rng: [log.write("x")]}, jobs=2)
 
 
+@pytest.mark.lengthy
 def test_ordinary_plug_ins_run_in_workers_and_resume():
     names, words = ["with_cache", "with_class", "with_log", "with_njit", "with_set"], []
     for name in names:

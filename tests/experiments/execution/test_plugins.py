@@ -19,6 +19,7 @@ CONFIG = {"problem": "eop", "datasets": ["demo"], "opinions": ["uniform"], "budg
 CONFIG |= {"repeats": 2, "curve_points": 0}
 
 
+@pytest.mark.lengthy
 def test_a_plug_ins_parameters_span_a_grid_with_any_number_of_jobs():
     write("mine.py", PLUGIN)
     methods = ["seop", {"method": "first", "skip": [0, 7]}]

@@ -93,6 +93,7 @@ def test_a_run_ends_cleanly_while_its_workers_start(how):
     wait_until(lambda: all(map(is_gone, workers)))
 
 
+@pytest.mark.lengthy
 def test_a_full_disk_is_named_and_the_run_resumes(undisturbed):
     import resource
 

@@ -209,6 +209,7 @@ def test_the_check_tells_cells_that_were_not_run_from_cells_that_are_lost():
     assert "no benefits" in refused("check part --expected", write("e.csv", "dataset,benefit\n"))
 
 
+@pytest.mark.lengthy
 def test_a_wheel_holds_the_configs_and_runs_from_any_folder():
     import sys
 
