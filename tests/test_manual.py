@@ -38,6 +38,7 @@ def follow(page):
     return len(steps)
 
 
+@pytest.mark.lengthy
 def test_the_tutorials_from_an_empty_folder():
     assert follow("docs/tutorial.md") >= 6
     assert Path("plan.png").read_bytes().startswith(b"\x89PNG")

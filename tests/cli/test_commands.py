@@ -75,6 +75,7 @@ def test_drawn_opinions_follow_the_seed():
     "command",
     ["rank", "equilibrium --opinions uniform", "eop --opinions uniform --budget 3 --certify"],
 )
+@pytest.mark.lengthy
 def test_a_small_network_is_drawn_beside_the_chart(command):
     cli(command, "net.csv --plot small.png")
     cli(command, "demo --plot large.png")

@@ -164,6 +164,7 @@ def test_what_cannot_work_is_refused_before_any_file_is_read(options, cause):
 
 
 @pytest.mark.parametrize("solve", [opmax.siop, opmax.seop])
+@pytest.mark.lengthy
 def test_a_list_of_weights_spans_a_grid(solve):
     network = opmax.load_network("demo")
     opinions = pd.Series(opmax.sample_opinions(network, "uniform").round(3), network.labels)

@@ -275,6 +275,7 @@ def test_a_reading_is_adopted_only_if_it_explains_a_whole_column():
     }
 
 
+@pytest.mark.lengthy
 def test_a_fit_that_hits_the_printed_value_changes_no_verdict(stored):
     cli("compare")
     before = pd.read_csv("results/comparison.csv")

@@ -92,6 +92,7 @@ def results():
     return read_results(Path("out"))
 
 
+@pytest.mark.lengthy
 def test_a_method_keeps_its_colour_in_any_company_and_the_grid_stays_grey(results):
     def colours(methods):
         results.config["methods"] = methods

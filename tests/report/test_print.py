@@ -176,6 +176,7 @@ def test_figures_for_one_column_keep_their_type_and_lose_no_label():
     assert "from 2 to 20" in refused("report out --width 84")
 
 
+@pytest.mark.lengthy
 def test_report_writes_pdfs_of_the_width_asked_for():
     opmax.run(CONFIG | {"curve_points": 4, "repeats": 1, "methods": ["seop"]}, "my study")
     cli("report", Path("my study"), "--width 3")

@@ -118,6 +118,7 @@ def test_a_damaged_record_is_run_again(undisturbed):
     assert resumed(undisturbed) == RUNS - 1
 
 
+@pytest.mark.lengthy
 def test_changed_settings_data_or_code_never_reuse_a_run(monkeypatch):
     write("net.csv", "a,b,1\nb,c,-1\n")
     write(

@@ -55,6 +55,7 @@ def test_a_run_writes_files_that_agree_with_each_other(problem, others):
         assert f"{means.iloc[0]:.1f}" in text or f"{means.iloc[0]:.4g}" in text
 
 
+@pytest.mark.lengthy
 def test_no_number_changes_with_jobs_order_or_further_methods():
     cli("run", QUICK, "--out plain --set methods=seop,rand")
     assert (
@@ -110,6 +111,7 @@ def test_a_grid_point_has_the_numbers_of_its_own_run():
     assert table["benefit"].nunique() == 4
 
 
+@pytest.mark.lengthy
 def test_report_redraws_the_same_files_from_the_csv_alone():
     cli("run", SMALL, "--out out --set budget=[4,8]")
     before = snapshot("out")
@@ -146,6 +148,7 @@ def test_outputs_never_replace_inputs_or_a_newer_releases_results():
     assert "no manifest.json" in refused("report nowhere")
 
 
+@pytest.mark.lengthy
 def test_names_stay_text_in_the_page_the_latex_and_the_csv():
     name = "=<i>$x_1 & 50%"
     config = {"problem": "iop", "title": "<script>", "repeats": 2, "budget": 1}

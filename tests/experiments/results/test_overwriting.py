@@ -56,6 +56,7 @@ def test_a_folder_of_release_1_0_reruns_and_loses_only_its_own_files():
     assert left == {"timing.png", "methods.pdf", "grid.png", "grid.pdf", "sweep.png", "sweep.pdf"}
 
 
+@pytest.mark.lengthy
 def test_compare_leaves_a_users_comparison_alone():
     shutil.copytree(ROOT / "results", "results", ignore=shutil.ignore_patterns(".opmax"))
     for name, command in (("claims.csv", "compare"), ("report.html", "report results")):
@@ -103,6 +104,7 @@ def test_a_damaged_list_of_pending_files_is_passed_over():
     assert snapshot("out") == before
 
 
+@pytest.mark.lengthy
 def test_a_users_table_in_an_old_folder_is_not_taken_for_one_that_came_later():
     shutil.copytree(ROOT / "tests/stored/v1", "v1")
     write("v1/results/datasets.csv", "dataset,source\nnet,a survey\n")

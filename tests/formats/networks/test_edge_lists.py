@@ -236,6 +236,7 @@ def test_a_fault_is_named_with_its_file_and_line(fault):
         read(content, **options)
 
 
+@pytest.mark.lengthy
 def test_a_file_that_unpacks_without_end_is_refused(monkeypatch):
     monkeypatch.setattr(unpacking, "RATIO_FLOOR", 2**20)
     with pytest.raises(OpmaxError, match="the limit for this file"):
@@ -269,6 +270,7 @@ LABELS = [
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.lengthy
 def test_random_networks_in_random_dialects_read_back_equal(seed):
     rng = np.random.default_rng(seed)
 

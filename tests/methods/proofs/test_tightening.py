@@ -49,6 +49,7 @@ def every_plan(problem):
             yield pinned, problem.direction * problem.audience @ (z - before), v - (s + a @ z) / d
 
 
+@pytest.mark.lengthy
 def test_every_plan_above_a_floor_lies_in_the_narrowed_scope():
     narrower = 0
     for seed in range(48):
@@ -76,6 +77,7 @@ def test_every_plan_above_a_floor_lies_in_the_narrowed_scope():
     assert narrower >= 10
 
 
+@pytest.mark.lengthy
 def test_no_round_and_no_multipliers_take_a_bound_below_the_optimum():
     for seed in range(100, 132):
         problem, _ = case(seed)
