@@ -139,7 +139,7 @@ def test_the_committed_comparison_and_the_readme_follow_from_the_committed_runs(
         assert Path("results", name).read_text() == (ROOT / "results" / name).read_text()
     count, readme = (
         pd.read_csv("results/comparison.csv")["verdict"].value_counts(),
-        (ROOT / "README.md").read_text("utf-8"),
+        " ".join((ROOT / "README.md").read_text("utf-8").split()),
     )
     for phrase in ("{agrees} of the 36", "{agrees with switches} more", "{unexplained} do not"):
         assert phrase.format_map(count) in readme
