@@ -41,6 +41,16 @@ def listed(names: Iterable[object], most: int = 8) -> str:
     return ", ".join(map(quoted, names[:most])) + rest
 
 
+def joined(phrases: Iterable[str], word: str) -> str:
+    """Phrases as a sentence lists them.
+
+    >>> joined(["a", "b", "c"], "or"), joined(["a"], "or")
+    ('a, b or c', 'a')
+    """
+    *others, last = phrases
+    return f"{', '.join(others)} {word} {last}" if others else last
+
+
 def type_name(value: object) -> str:
     """What a caller passed, as in "igraph's Graph"."""
     package, name = type(value).__module__.partition(".")[0], type(value).__name__

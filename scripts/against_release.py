@@ -29,14 +29,14 @@ HUBLESS, SIDE = ("random", "lattice"), 316
 def compared(names: list[str]) -> list[tuple[dict[str, Any], dict[str, Any]]]:
     """For each network, the seconds and the picks of today's code and of the release."""
     with tempfile.TemporaryDirectory() as folder:
-        unpack_release(RELEASE, folder, "opmax")
+        _unpack_release(folder)
         return [_in_turns(name, str(HERE), folder) for name in names]
 
 
-def unpack_release(commit: str, folder: str, *parts: str) -> None:
-    """Put some parts of the project, as they were at `commit`, into `folder`."""
+def _unpack_release(folder: str) -> None:
+    """Put the package, as it was released, into `folder`."""
     archive = Path(folder, "release.tar")
-    subprocess.run(["git", "archive", "-o", archive, commit, *parts], cwd=HERE, check=True)
+    subprocess.run(["git", "archive", "-o", archive, RELEASE, "opmax"], cwd=HERE, check=True)
     shutil.unpack_archive(archive, folder)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from opmax.analysis.assumptions import ASSUMPTIONS
 from opmax.methods.plan import Comparison, Plan
 from opmax.model.tie_breaking import EQUAL_WITHIN
-from opmax.wording import amount, percent
+from opmax.wording import amount, joined, percent
 
 SOUND_SHARE = 0.9
 AS_ASSUMED = "all as assumed"
@@ -37,7 +37,7 @@ def _finding(plan: Plan, rows: Sequence[Comparison]) -> str:
     if losing := [row.assumption for row in rows if row.benefit < 0]:
         if len(losing) == len(rows):
             return "The plan fails: it loses in every case tried"
-        return f"The plan fails: it loses with {_joined(losing, 'or')}"
+        return f"The plan fails: it loses with {joined(losing, 'or')}"
     short = [row for row in rows if falls_short(row)]
     if not short:
         return (
@@ -55,9 +55,4 @@ def _finding(plan: Plan, rows: Sequence[Comparison]) -> str:
         )
     names = [row.assumption for row in short]
     doubts = dict.fromkeys(it.doubts for it in ASSUMPTIONS if it.name in names)
-    return f"The plan depends on {_joined(list(doubts), 'and')}: at worst, {reach}"
-
-
-def _joined(phrases: list[str], word: str) -> str:
-    *others, last = phrases
-    return f"{', '.join(others)} {word} {last}" if others else last
+    return f"The plan depends on {joined(doubts, 'and')}: at worst, {reach}"

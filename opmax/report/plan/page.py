@@ -25,7 +25,7 @@ from opmax.report.plan import explanation
 from opmax.report.plan.figures import before_and_after_figure, beside_baselines_figure
 from opmax.report.plan.picks_table import picks_table
 from opmax.version import __version__
-from opmax.wording import counted, printable
+from opmax.wording import counted, joined, printable
 
 NAMED_AT_THE_TOP = 5
 _PLAIN_OPINIONS = {1.0: "full support", 0.0: "a neutral opinion", -1.0: "full opposition"}
@@ -111,8 +111,7 @@ def _first_names(plan: Plan) -> str:
     names = labels_with_names(plan._known_problem.network, plan.nodes[:NAMED_AT_THE_TOP])
     if rest := len(plan.nodes) - len(names):
         names.append(f"{rest:,} more")
-    *others, last = map(printable, names)
-    return f"{', '.join(others)} and {last}" if others else last
+    return joined(map(printable, names), "and")
 
 
 def _without_flags(warning: str) -> str:
