@@ -40,6 +40,7 @@ lint: $(TOOLS)
 
 data: $(READY)  # All that the tests and the benchmark can use.
 	$(BIN)/opmax data fetch alpha otc elec rfa slashdot epinions elec-snap
+	$(BIN)/python -m scripts.authors_networks
 
 regression: $(READY)  # Both settings, the fit and the premise from scratch, without figures, held to configs/expected.
 	rm -rf build/regression

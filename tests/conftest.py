@@ -9,8 +9,9 @@ from click.testing import CliRunner
 
 from opmax import load_network
 from opmax.cli import main
-from opmax.datasets.cache import cache_folder, is_cached
+from opmax.datasets.cache import cache_folder, is_cached, is_whole
 from opmax.datasets.catalog import DATASETS
+from scripts.authors_networks import AUTHORS_NETWORKS
 
 ROOT = Path(__file__).parents[1]
 OPMAX = [sys.executable, "-m", "opmax"]
@@ -52,6 +53,20 @@ def real(monkeypatch):
         return _missing(f"needs {DATASETS[name].filename}: run `make data`", required=True)
 
     return load
+
+
+@pytest.fixture
+def authors_network():
+    """The path of a network as the authors' scripts read it, if it is at hand."""
+
+    def find(name):
+        wanted = AUTHORS_NETWORKS[name]
+        for folder in filter(None, (CACHE, MIRROR)):
+            if is_whole(folder / wanted.filename, wanted):
+                return folder / wanted.filename
+        return _missing(f"needs {wanted.filename}: run `make data`", required=True)
+
+    return find
 
 
 @pytest.fixture

@@ -26,5 +26,6 @@ jobs:
           path: |
             data/*.gz
             data/*.txt
+            data/authors
           key: data-${{ hashFiles('opmax/datasets/catalog.py') }}
       - run: bash .ci/run

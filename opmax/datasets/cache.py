@@ -38,10 +38,11 @@ def cached_path(name: str) -> Path:
 
 def is_cached(name: str) -> bool:
     """Whether the file is there, and whole."""
-    return _is_whole(cached_path(name), dataset(name))
+    return is_whole(cached_path(name), dataset(name))
 
 
-def _is_whole(path: Path, wanted: Dataset) -> bool:
+def is_whole(path: Path, wanted: Dataset) -> bool:
+    """Whether the file at `path` has the checksum that is wanted."""
     try:
         with path.open("rb") as stream:
             return hashlib.file_digest(stream, "sha256").hexdigest() in wanted.checksums
@@ -51,17 +52,22 @@ def _is_whole(path: Path, wanted: Dataset) -> bool:
 
 def fetch(name: str) -> Path:
     """The path of the data set's verified file, downloaded first if need be."""
-    path = cached_path(name)
-    if is_cached(name):
+    return fetch_file(name, dataset(name))
+
+
+def fetch_file(name: str, wanted: Dataset) -> Path:
+    """As `fetch`, for a file that need not be in the catalog. Messages call it `name`."""
+    path = cache_folder() / wanted.filename
+    if is_whole(path, wanted):
         return path
     begin("")  # A download has a bar of its own.
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(path.with_name(f".{path.name}.lock")):
-            if not is_cached(name):  # Another process may have fetched it while we waited.
+            if not is_whole(path, wanted):  # Another process may have fetched it while we waited.
                 if path.exists():
                     log.warning("%s is damaged: its checksum is wrong. Fetching it again.", path)
-                _download(name, path)
+                _download(name, wanted, path)
     except OSError as error:
         raise OpmaxError(
             f"Cannot write to the cache {path.parent}: {error.strerror or error}. "
@@ -81,8 +87,7 @@ def _places(wanted: Dataset) -> list[str]:
     )
 
 
-def _download(name: str, path: Path) -> None:
-    wanted = dataset(name)
+def _download(name: str, wanted: Dataset, path: Path) -> None:
     draft = path.with_name(f".{path.name}.part")
     failures = {}
     try:
@@ -129,9 +134,9 @@ def _try(place: str, draft: Path, wanted: Dataset) -> None:
         transfer(place, stream)
         stream.seek(0)
         is_page = stream.read(200).lstrip().startswith(b"<")
-    if wanted.filename.endswith(".gz") and not _is_whole(draft, wanted):
+    if wanted.filename.endswith(".gz") and not is_whole(draft, wanted):
         # A server may really have packed it a second time for the journey.
         with suppress(OSError, EOFError, zlib.error), gzip.open(draft) as outer:
             draft.write_bytes(outer.read(MAX_BYTES))
-    if not _is_whole(draft, wanted):
+    if not is_whole(draft, wanted):
         raise TransferFailed("a web page came instead" if is_page else "the checksum is wrong")

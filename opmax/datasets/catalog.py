@@ -1,5 +1,6 @@
 """The named data sets. One name always means one graph."""
 
+import posixpath
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -34,11 +35,12 @@ class Dataset:
     checksums: tuple[str, ...]
     parser: Callable[[Source], EdgeList] | None = None
     duplicates: Duplicates = "last"
+    subfolder: str = ""
 
     @property
     def filename(self) -> str:
-        """The file's name upstream, in a mirror and in the cache."""
-        return self.url.rpartition("/")[2]
+        """The file's path within a mirror or the cache. It keeps the name that it has upstream."""
+        return posixpath.join(self.subfolder, posixpath.basename(self.url))
 
 
 DATASETS = {
