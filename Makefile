@@ -10,7 +10,7 @@ BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 TOOLS := $(VENV)/.tools-installed
 DOC_TOOLS := $(VENV)/.docs-installed
-CHECKED := iop eop iop-published eop-published eop-nearest iop-premise eop-premise
+CHECKED := iop eop iop-adjusted iop-published eop-published eop-nearest iop-premise eop-premise
 RUN := $(BIN)/opmax run
 # Idle BLAS threads would otherwise spin on the cores that the other test processes need.
 PYTEST := OPENBLAS_THREAD_TIMEOUT=4 $(BIN)/pytest -q -n $(JOBS) --dist worksteal
@@ -67,7 +67,8 @@ run-%:
 	$(RUN) configs/$*.yaml --reuse results
 
 # Each of these takes over finished runs from the one that it waits for.
-run-iop-published: run-iop
+run-iop-adjusted: run-iop
+run-iop-published: run-iop-adjusted
 run-iop-spread: run-iop-published
 run-iop-ablation: run-iop-spread
 run-eop-published: run-eop

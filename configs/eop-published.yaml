@@ -1,5 +1,5 @@
-# The adjusted setting: eop.yaml with the two switches that apply to EOP. Despite this file's name,
-# the paper does not state them. The released script's SEOP stands beside ours.
+# eop.yaml with the two switches of iop-adjusted.yaml. Despite this file's name, the paper does not
+# state them. The SEOP of the authors' script stands beside Algorithm 2.
 version: 1
 problem: eop
 title: Table 2 in the adjusted setting

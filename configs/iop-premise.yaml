@@ -1,5 +1,6 @@
 # The paper's premise, which it does not test: do signs, directions and weights matter?
-# Each further method plans on a simpler network, and is scored on the true one.
+# Each further method plans on a simpler network, and is scored on the true one. Rand shows what
+# chance gives.
 version: 1
 problem: iop
 title: "IOP on a simpler network"
@@ -12,6 +13,7 @@ methods:
   - {name: undirected, method: siop, ignore: direction}
   - {name: unweighted, method: siop, ignore: weight}
   - {name: simple, method: siop, ignore: all}
+  - rand
 budget: 200
 repeats: 10
 curve_points: 0

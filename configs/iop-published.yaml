@@ -1,8 +1,8 @@
-# The adjusted setting: iop.yaml with three switches that bring it nearer to the printed Table 1.
-# Despite this file's name, the paper does not state them.
+# iop-adjusted.yaml with a third switch: IOP is scored as in the authors' script.
+# Despite this file's name, the paper does not state these switches.
 version: 1
 problem: iop
-title: Table 1 in the adjusted setting
+title: Table 1 in the adjusted setting, scored as in the authors' script
 datasets:
   - alpha
   - otc

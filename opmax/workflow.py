@@ -112,9 +112,9 @@ def _check_folder(folder: Path, grid: Grid) -> None:
 def redraw_folder(folder: Path, width: float | None = None) -> Path:
     """Redraw a run's folder, or a reproduction's, from its CSV files. Returns the page."""
     from opmax.paper.page import page_files
-    from opmax.paper.reproduction import PROFILES, missing_runs, read_reproduction
+    from opmax.paper.reproduction import REQUIRED, missing_runs, read_reproduction
 
-    if (folder / MANIFEST).exists() or missing_runs(folder, PROFILES):
+    if (folder / MANIFEST).exists() or missing_runs(folder, REQUIRED):
         files = _drawn(read_results(folder), folder, width)
     elif width is not None:
         raise OpmaxError(f"--width is for one run's folder, such as {folder / 'eop'}. Give that.")

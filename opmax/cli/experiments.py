@@ -161,10 +161,10 @@ def compare(folder: Path, jobs: int) -> None:
     from opmax.paper.printed_tables import comparison_beside_paper
     from opmax.paper.reproduction import (
         FURTHER,
-        PROFILES,
-        check_runs,
+        REQUIRED,
         missing_runs,
         read_reproduction,
+        read_runs,
     )
     from opmax.paper.verdict import claims_table, verdict
     from opmax.report.display import as_text
@@ -173,8 +173,8 @@ def compare(folder: Path, jobs: int) -> None:
     if (folder / MANIFEST).exists():
         raise click.ClickException(f"{folder} is a single run. Give the folder above it.")
     claim(folder, ["comparison.csv", "claims.csv"])
-    check_runs(folder)
-    if missing := missing_runs(folder, (*PROFILES, *FURTHER)):
+    read_runs(folder)  # To refuse a run that is of no use before any other is done.
+    if missing := missing_runs(folder, (*REQUIRED, *FURTHER)):
         log.info(
             "%s lacks %s. Running those first, which can take minutes.", folder, listed(missing)
         )
@@ -182,7 +182,7 @@ def compare(folder: Path, jobs: int) -> None:
         try:
             run_config(shipped_configs() / f"{name}.yaml", folder / name, jobs=jobs, reuse=folder)
         except OpmaxError as error:
-            if name in PROFILES:
+            if name in REQUIRED:
                 raise
             log.warning(
                 "%s\nThe comparison goes on without the premise, the ranges and the fits.", error
@@ -192,6 +192,6 @@ def compare(folder: Path, jobs: int) -> None:
     store_beside(folder, found.files())
     tables = [*comparison_beside_paper(found.comparison), claims_table(found.claims, in_full=False)]
     tables += [] if found.premise.empty else [premise_table(found.premise)]
-    sentences = "\n".join(verdict(found.comparison, found.claims, found.premise))
+    sentences = "\n".join(verdict(found))
     echo("\n\n".join([*map(as_text, tables), sentences]))
     log.info("Wrote %s and the files beside it.", folder / "comparison.csv")

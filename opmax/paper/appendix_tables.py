@@ -6,14 +6,16 @@ from typing import Any
 import pandas as pd
 
 from opmax.paper.comparison import AGREES, SWITCHED, UNEXPLAINED
+from opmax.paper.nearness import SCRIPT_SCORING
 from opmax.paper.printed_tables import TONES, as_printed, printed_heading
 from opmax.paper.published import TABLE_NUMBERS
+from opmax.paper.settings import ADJUSTED
 from opmax.report.display import Display, Entry, dataset_title
 
 PROBLEMS = {number: problem for problem, number in TABLE_NUMBERS.items()}
 # comparison.csv keeps the words of release 1.0.
 _VERDICTS = {AGREES: "reproduces", SWITCHED: "only when adjusted", UNEXPLAINED: "does not"}
-_SETTINGS = {"published": "adjusted", "published, exact accounting": "adjusted, but scored exactly"}
+_SETTINGS = {ADJUSTED: "adjusted", SCRIPT_SCORING: "adjusted, and scored as in the script"}
 
 
 def about_the_fit(comparison: pd.DataFrame) -> str:
@@ -53,6 +55,8 @@ def _cell_row(cell: dict[str, Any]) -> list[Entry]:
     column = cell["column"]
 
     def ours(setting: str) -> Entry:
+        if math.isnan(cell[setting]) and cell["paper"] != ">10":
+            return Entry("n/a")
         return Entry(as_printed(column, cell[setting]), _range_in_words(cell, setting))
 
     return [

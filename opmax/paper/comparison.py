@@ -1,5 +1,6 @@
-"""Every cell of Tables 1 and 2 beside both profiles, with a computed verdict."""
+"""Every cell of Tables 1 and 2 beside both settings, with a computed verdict."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,79 +10,94 @@ import pandas as pd
 from opmax.errors import OpmaxError
 from opmax.experiments.results.folder import Results
 from opmax.paper.nearness import nearness
-from opmax.paper.published import BEYOND, TABLE_NUMBERS, TABLES, agrees, column_of
+from opmax.paper.published import BEYOND, TABLE_NUMBERS, TABLES, agreeing_range, agrees, column_of
+from opmax.paper.settings import ADJUSTED, CONFIGS, DESCRIBED, place_of, switches_at, table_in
 
 AGREES, SWITCHED, UNEXPLAINED = "agrees", "agrees with switches", "unexplained"
-# Each switch: its axis in the ablations, and the value that turns it on.
-SWITCHES = {
-    "Elec weights": ("elec.weight_scale", "10"),
-    "row sums": ("trust_sum", "row"),
-    "released accounting": ("accounting", "released"),
-}
+_ENDS = ("", "_low", "_high")
 
 
 def compare_cells(runs: Mapping[str, Results]) -> pd.DataFrame:
-    """One row a cell. `runs` has the four profiles, and the ablations if there are any."""
+    """comparison.csv: a row for each printed value."""
     rows = []
     for problem, columns in TABLES.items():
+        tables = {setting: table_in(runs, problem, setting) for setting in CONFIGS}
         for column in columns:
-            for dataset, printed in column_of(problem, column).items():
-                row: dict[str, Any] = {
-                    "table": TABLE_NUMBERS[problem],
-                    "column": column,
-                    "dataset": dataset,
+            for dataset in column_of(problem, column):
+                ours = {
+                    setting: [table.at[dataset, column + end] for end in _ENDS]
+                    for setting, table in tables.items()
+                    if table is not None
                 }
-                row["paper"] = ">10" if printed == BEYOND else f"{printed:g}"
-                for profile, name in (
-                    ("described", problem),
-                    ("published", f"{problem}-published"),
-                ):
-                    ours = _row(runs[name], dataset, column)
-                    row |= {profile + end: ours[column + end] for end in ("", "_low", "_high")}
-                    row[f"{profile}_difference"] = (
-                        np.nan if printed == BEYOND else ours[column] / printed - 1
-                    )
-                row |= {"verdict": UNEXPLAINED, "switches": ""}
-                if agrees(printed, row["described"]):
-                    row["verdict"] = AGREES
-                elif agrees(printed, row["published"]):
-                    ablation = runs.get(f"{problem}-ablation")
-                    row["verdict"] = SWITCHED
-                    row["switches"] = " + ".join(_needed(problem, ablation, dataset, column))
-                row["published_agrees"] = agrees(printed, row["published"])
-                explained = row["verdict"] != UNEXPLAINED
-                rows.append(row | nearness(runs, problem, dataset, column, printed, explained))
+                rows.append(_cell(runs, problem, dataset, column, ours))
     return pd.DataFrame(rows)
 
 
+def _cell(
+    runs: Mapping[str, Results], problem: str, dataset: str, column: str, ours: dict[str, list[Any]]
+) -> dict[str, Any]:
+    """`ours` has the mean and the ends of its interval, for each setting that was run."""
+    printed = column_of(problem, column)[dataset]
+    row: dict[str, Any] = {"table": TABLE_NUMBERS[problem], "column": column, "dataset": dataset}
+    row["paper"] = ">10" if printed == BEYOND else f"{printed:g}"
+    for setting in CONFIGS:
+        estimate = ours.get(setting, [np.nan] * len(_ENDS))
+        row |= {setting + end: value for end, value in zip(_ENDS, estimate, strict=True)}
+        row[f"{setting}_difference"] = np.nan if printed == BEYOND else row[setting] / printed - 1
+
+    agreeing = {setting for setting in ours if agrees(printed, row[setting])}
+    row["verdict"] = _verdict(agreeing)
+    needed = _switches_needed(runs, problem, dataset, column) if row["verdict"] == SWITCHED else []
+    row["switches"] = " + ".join(needed)
+    row["published_agrees"] = ADJUSTED in agreeing
+    row |= nearness(runs, problem, dataset, column, printed, explained=bool(agreeing))
+
+    doubtful = {setting for setting in ours if _spans_an_edge(printed, *ours[setting][1:])}
+    row["borderline"] = _verdict(agreeing - doubtful) != _verdict(agreeing | doubtful)
+    return row
+
+
+def _verdict(agreeing_settings: set[str]) -> str:
+    if DESCRIBED in agreeing_settings:
+        return AGREES
+    return SWITCHED if ADJUSTED in agreeing_settings else UNEXPLAINED
+
+
+def _spans_an_edge(printed: float, low: float, high: float) -> bool:
+    """Whether an interval has both values that agree and values that do not."""
+    high = math.inf if math.isnan(high) else high
+    return any(low < edge < high for edge in agreeing_range(printed))
+
+
 def check_complete(results: Results) -> None:
-    """Refuse a profile's run that lacks a cell of the paper's table."""
-    problem = results.config["problem"]
+    """Refuse the run of a setting if it lacks a cell of the paper's table."""
+    problem, name = results.config["problem"], results.manifest["name"]
+    datasets = list(results.table["dataset"])
     for column in TABLES.get(problem, ()):
         for dataset in column_of(problem, column):
-            _row(results, dataset, column)
+            if datasets.count(dataset) != 1 or column not in results.table:
+                raise OpmaxError(
+                    f"The run {name} has no single {column} for {dataset}. "
+                    f"Redo it with `opmax run {name}`."
+                )
 
 
-def _row(results: Results, dataset: str, column: str) -> dict[str, Any]:
-    found = results.table[results.table["dataset"] == dataset]
-    if len(found) != 1 or column not in found:
-        name = results.manifest["name"]
-        raise OpmaxError(
-            f"The run {name} has no single {column} for {dataset}. Redo it with `opmax run {name}`."
-        )
-    return found.to_dict("records")[0]
+def _switches_needed(
+    runs: Mapping[str, Results], problem: str, dataset: str, column: str
+) -> list[str]:
+    """The fewest of the adjusted setting's switches under which the cell agrees.
 
-
-def _needed(problem: str, ablation: Results | None, dataset: str, column: str) -> list[str]:
-    """The fewest switches under which the cell agrees; without an ablation, all that apply."""
-    applicable = [
-        name
-        for name, (axis, _) in SWITCHES.items()
-        if (axis != "accounting" or problem == "iop") and ("." not in axis or dataset == "elec")
-    ]
-    enough, printed = [applicable], column_of(problem, column)[dataset]
+    Without an ablation to tell, it is all that can bear on the data set.
+    """
+    printed = column_of(problem, column)[dataset]
+    adjusted = place_of(CONFIGS[ADJUSTED][problem])
+    axes = [axis for axis in adjusted if "." not in axis or axis.startswith(f"{dataset}.")]
+    allowed = switches_at({axis: adjusted[axis] for axis in axes})
+    enough = [allowed]
+    ablation = runs.get(f"{problem}-ablation")
     for row in ablation.table.to_dict("records") if ablation else []:
-        on = [name for name in applicable if row.get(SWITCHES[name][0]) == SWITCHES[name][1]]
-        if on and row["dataset"] == dataset and column in row and agrees(printed, row[column]):
+        on = switches_at({axis: row[axis] for axis in axes if axis in row})
+        is_candidate = on and set(on) <= set(allowed) and row["dataset"] == dataset
+        if is_candidate and column in row and agrees(printed, row[column]):
             enough.append(on)
     return min(enough, key=len)

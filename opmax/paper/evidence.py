@@ -8,8 +8,9 @@ import pandas as pd
 
 from opmax.datasets.catalog import PAPER
 from opmax.experiments.results.folder import Results
-from opmax.paper.premise import PREMISE_RUNS, kept_shares
+from opmax.linalg.types import Matrix
 from opmax.paper.published import TABLES
+from opmax.paper.settings import CONFIGS, table_in
 
 
 class Lacking(Exception):
@@ -18,62 +19,74 @@ class Lacking(Exception):
 
 @dataclass(frozen=True)
 class Evidence:
-    """`profile` is "described" or "published". Frames by data set have the paper's four."""
+    """The runs, indices.csv and premise.csv. Frames by data set have the paper's four."""
 
     results: Mapping[str, Results]
-    all_indices: pd.DataFrame | None
-    profile: str
+    indices: pd.DataFrame | None
+    premise: pd.DataFrame
+    setting: str
 
-    def _name(self, problem: str) -> str:
-        return problem if self.profile == "described" else f"{problem}-published"
+    def _lacking(self, problem: str) -> Lacking:
+        return Lacking(f"the run {CONFIGS[self.setting][problem]} in full")
 
-    def _of(self, problem: str) -> Results:
-        return self.results[self._name(problem)]
+    def _run(self, problem: str) -> Results:
+        if (name := CONFIGS[self.setting][problem]) not in self.results:
+            raise self._lacking(problem)
+        return self.results[name]
 
     def table(self, problem: str) -> pd.DataFrame:
         """table.csv by data set."""
-        return self._of(problem).table.set_index("dataset").loc[list(PAPER)]
+        if (table := table_in(self.results, problem, self.setting)) is None:
+            raise self._lacking(problem)
+        return table.loc[list(PAPER)]
 
     def budget(self, problem: str) -> float:
-        """The budget of a table."""
-        return self._of(problem).config["budget"]
+        """The budget of a table, which is the same in both settings."""
+        return self.results[problem].config["budget"]
 
     def ratios(self, problem: str, end: str = "") -> pd.DataFrame:
-        """The method's benefit over each baseline's, or the `end` of its interval, by data set.
+        """The method's benefit over each baseline's, by data set and baseline.
 
-        Over a baseline that gains nothing, the ratio is infinite.
+        `end` may be "_low" or "_high", for that end of the interval. Over a baseline that gains
+        nothing, the ratio is infinite.
         """
         table = self.table(problem)
         columns = list(TABLES[problem])[1:]
-        without_gain = np.where(table["benefit"] > 0, np.inf, 0)
-        points = table[columns].apply(lambda column: column.where(column.notna(), without_gain))
-        ends = table[[column + end for column in columns]].set_axis(columns, axis=1)
-        return ends.fillna(points).rename(columns=lambda name: name.removeprefix("vs_"))
+        values = table[[column + end for column in columns]].set_axis(columns, axis=1)
+        is_unbounded_below = table[columns].notna() & values.isna() & (end == "_low")
+        values = values.fillna(np.inf).mask(is_unbounded_below, 0)
+        return values.rename(columns=lambda name: name.removeprefix("vs_"))
 
     def runs(self, problem: str) -> pd.DataFrame:
         """runs.csv."""
-        if (runs := self._of(problem).runs) is None:
-            raise Lacking(f"the run {self._name(problem)} in full")
+        if (runs := self._run(problem).runs) is None:
+            raise self._lacking(problem)
         return runs
 
-    def gains_by_part(self, problem: str, parts: int) -> np.ndarray:
-        """For each of the method's curves, what each equal part of the budget gains."""
-        results = self._of(problem)
+    def shares_by_part(self, problem: str, parts: int) -> list[Matrix]:
+        """The share of the method's benefit that each equal part of the budget gains.
+
+        Each network has a matrix, with a row for one draw from each opinion set.
+        """
+        results = self._run(problem)
         curves = results.curves if results.first_draw is None else results.first_draw
         if curves is None:
-            raise Lacking(f"the run {self._name(problem)} in full")
+            raise self._lacking(problem)
         curves = curves[curves["method"] == results.config["methods"][0]]
         budgets = np.linspace(0, curves["budget"].max(), parts + 1)
-        groups = curves.groupby(["dataset", "opinions"])
-        return np.diff([np.interp(budgets, it["budget"], it["benefit"]) for _, it in groups])
+        shares = []
+        for _, of_network in curves.groupby("dataset"):
+            draws = (draw for _, draw in of_network.groupby("opinions"))
+            gains = np.diff([np.interp(budgets, it["budget"], it["benefit"]) for it in draws])
+            shares.append(gains / gains.sum(axis=1, keepdims=True))
+        return shares
 
-    @property
-    def indices(self) -> pd.DataFrame:
-        """indices.csv by data set."""
-        if self.all_indices is None:
+    def index(self, column: str) -> pd.Series:
+        """A column of indices.csv, by data set."""
+        if self.indices is None or column not in self.indices:
             raise Lacking("the networks, which `opmax data fetch` gets")
-        own = self.all_indices[self.all_indices["profile"] == self.profile]
-        return own.set_index("dataset").loc[list(PAPER)]
+        own = self.indices[self.indices["profile"] == self.setting]
+        return own.set_index("dataset").loc[list(PAPER), column]
 
     @property
     def timing(self) -> pd.DataFrame:
@@ -85,8 +98,8 @@ class Evidence:
 
     def kept(self, ignore: str) -> pd.DataFrame:
         """The shares that SIOP and SEOP keep. The premise is run only as described."""
-        shares = kept_shares(self.results[name] for name in PREMISE_RUNS if name in self.results)
-        shares = shares[(shares["ignore"] == ignore) & shares["dataset"].isin(PAPER)]
-        if len(shares) < len(PREMISE_RUNS) * len(PAPER):
-            raise Lacking(f"the runs {' and '.join(PREMISE_RUNS)} in full")
+        shares = self.premise[self.premise["ignore"] == ignore]
+        shares = shares[shares["dataset"].isin(PAPER)]
+        if len(shares) < len(TABLES) * len(PAPER):
+            raise Lacking("the runs iop-premise and eop-premise in full")
         return shares

@@ -1,18 +1,19 @@
-"""Figures about the contribution indices of the paper's networks, which some claims need."""
+"""Figures about the paper's networks and their contribution indices, which some claims need."""
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import diags_array
+from scipy.sparse.linalg import eigsh
 
 from opmax.datasets.cache import is_cached
 from opmax.datasets.catalog import PAPER
 from opmax.datasets.load import load_network
+from opmax.linalg.types import Sparse
 from opmax.model.dynamics import contribution_index
 from opmax.model.network import Network
 from opmax.model.simpler import simpler_network
 from opmax.model.tie_breaking import ranked, without_noise
-
-# The adjusted setting divides Elec's votes by 10, and leaves the other networks as they are.
-_ADJUSTED_SCALES = {"elec": 10}
+from opmax.paper.settings import CONFIGS, shipped_settings
 
 
 def index_figures() -> pd.DataFrame | None:
@@ -21,11 +22,12 @@ def index_figures() -> pd.DataFrame | None:
         return None
     rows = []
     for name in PAPER:
-        described = adjusted = figures_of(load_network(name))
-        if name in _ADJUSTED_SCALES:
-            adjusted = figures_of(load_network(name, weight_scale=_ADJUSTED_SCALES[name]))
-        rows.append({"dataset": name, "profile": "described"} | described)
-        rows.append({"dataset": name, "profile": "published"} | adjusted)
+        by_scale = {}
+        for setting, configs in CONFIGS.items():
+            scale = shipped_settings(configs["iop"]).datasets[name].reading.weight_scale
+            if scale not in by_scale:
+                by_scale[scale] = figures_of(load_network(name, weight_scale=scale))
+            rows.append({"dataset": name, "profile": setting} | by_scale[scale])
     return pd.DataFrame(rows)
 
 
@@ -37,6 +39,7 @@ def figures_of(network: Network) -> dict[str, float]:
     listens_to_many = listens_to > listens_to.mean()
     high = ranked(g, count=max(network.n_nodes // 100, 1))
     trust_sums = network.adjacency.sum(axis=0)
+    by_trust_sum = pd.Series(g).groupby(trust_sums.round(9))
     return {
         "least": g.min(),
         "largest": g.max(),
@@ -49,4 +52,16 @@ def figures_of(network: Network) -> dict[str, float]:
         "high_listening_to_many": listens_to_many[high].mean(),
         "all_listening_to_many": listens_to_many.mean(),
         "has_weights": float(np.ptp(np.abs(network.adjacency.data)) > 0),
+        "spread_at_equal_trust": without_noise(by_trust_sum.agg(np.ptp).max(), 1e4),
+        "listening_correlation": np.corrcoef(g, listens_to)[0, 1],
+        "high_most_listened_to": listens_to[high].max(),
+        "all_most_listened_to": listens_to.max(),
+        "least_eigenvalue": _least_eigenvalue(network.adjacency),
     }
+
+
+def _least_eigenvalue(adjacency: Sparse) -> float:
+    """That of the Laplacian's symmetric part, which Lemma 1 is about."""
+    laplacian = diags_array(abs(adjacency).sum(axis=1)) - adjacency
+    start = np.random.default_rng(0).random(adjacency.shape[0])
+    return eigsh((laplacian + laplacian.T) / 2, k=1, which="SA", v0=start)[0][0]

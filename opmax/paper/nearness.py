@@ -10,16 +10,15 @@ from typing import Any
 
 from opmax.experiments.results.folder import Results
 from opmax.paper.published import BEYOND
+from opmax.paper.settings import ADJUSTED, CONFIGS, place_of, rows_at
 
 Row = dict[str, Any]
-_PUBLISHED = {"elec.weight_scale": "10", "trust_sum": "row", "accounting": "released"}
-# Each setting's place in the grids of iop-spread and eop-spread.
-_PLACES = {
-    "described": {"elec.weight_scale": "1", "trust_sum": "column", "accounting": "exact"},
-    "published": _PUBLISHED,
-    "published, exact accounting": _PUBLISHED | {"accounting": "exact"},
+SCRIPT_SCORING = "published, released accounting"
+# For each problem, the settings that may be a cell's nearest: by name, the config of each.
+_FITS = {
+    "iop": {ADJUSTED: CONFIGS[ADJUSTED]["iop"], SCRIPT_SCORING: "iop-published"},
+    "eop": {"eop-nearest": "eop-nearest"},
 }
-_CANDIDATES = {"iop": ("published", "published, exact accounting"), "eop": ("eop-nearest",)}
 
 
 def nearness(
@@ -32,14 +31,13 @@ def nearness(
 ) -> Row:
     """The further columns of one cell of the comparison. Those that lack their run are empty."""
     found: Row = {}
-    for profile in ("described", "published"):
-        found |= _range(
-            profile, _row_at_setting(runs, problem, profile, dataset, column), column, printed
-        )
+    for setting, configs in CONFIGS.items():
+        row = _row_with_range(runs, problem, configs[problem], dataset, column)
+        found |= _range(setting, row, column, printed)
     rows = {
         name: row
-        for name in _CANDIDATES[problem]
-        if (row := _row_at_setting(runs, problem, name, dataset, column))
+        for name, config in _FITS[problem].items()
+        if (row := _row_with_range(runs, problem, config, dataset, column))
     }
     name = "" if explained else min(rows, key=lambda n: _miss(rows[n][column], printed), default="")
     value = rows[name][column] if name else math.nan
@@ -48,15 +46,15 @@ def nearness(
     return found | _range("nearest", rows.get(name), column, printed)
 
 
-def _row_at_setting(
-    runs: Mapping[str, Results], problem: str, setting: str, dataset: str, column: str
+def _row_with_range(
+    runs: Mapping[str, Results], problem: str, config: str, dataset: str, column: str
 ) -> Row | None:
-    results = runs.get(f"{problem}-spread" if setting in _PLACES else setting)
+    """A config's row on enough repeats to give a range. Most are within the problem's spread."""
+    results = runs.get(config if config == "eop-nearest" else f"{problem}-spread")
     if results is None or f"{column}_repeat_low" not in results.table:
         return None
-    place = {"dataset": dataset} | _PLACES.get(setting, {})
-    rows = results.table.to_dict("records")
-    return next((r for r in rows if all(r.get(key, at) == at for key, at in place.items())), None)
+    rows = rows_at(results, place_of(config)).to_dict("records")
+    return next((row for row in rows if row["dataset"] == dataset), None)
 
 
 def _miss(ours: float, printed: float) -> float:

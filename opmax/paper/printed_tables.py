@@ -103,19 +103,31 @@ def comparison_beside_paper(comparison: pd.DataFrame) -> list[Display]:
         def cell(dataset: str, column: str, problem: str = problem) -> Entry:
             found = cells[TABLE_NUMBERS[problem], dataset, column]
             entry = _beside(problem, dataset, column, found["described"])
-            if found["verdict"] != SWITCHED:
-                return entry
-            adjusted = f"adjusted: {as_printed(column, found['published'])}"
-            return Entry(entry.text, f"{entry.detail}; {adjusted}", TONES[SWITCHED])
+            details = [entry.detail]
+            if found["verdict"] == SWITCHED:
+                details.append(f"adjusted: {as_printed(column, found['published'])}")
+            if found["borderline"]:
+                details.append("borderline")
+            return Entry(entry.text, "; ".join(details), TONES[found["verdict"]])
 
         headings, rows = _layout(problem, list(PAPER), list(TABLES[problem]), cell)
-        verdicts = list(comparison.loc[comparison["table"] == number, "verdict"])
-        note = (
-            f"Of these {len(verdicts)} values, {verdicts.count(AGREES)} reproduce, "
-            f"{verdicts.count(SWITCHED)} only when adjusted, and {verdicts.count(UNEXPLAINED)} not."
-        )
+        note = _tally(comparison[comparison["table"] == number])
         tables.append(Display(f"Table {number}: {problem.upper()}", headings, rows, note))
     return tables
+
+
+def _tally(cells: pd.DataFrame) -> str:
+    """How many of a table's values reproduce, and how firm that count is."""
+    count = list(cells["verdict"]).count
+    said = (
+        f"Of these {len(cells)} values, {count(AGREES)} reproduce, {count(SWITCHED)} only when "
+        f"adjusted, and {count(UNEXPLAINED)} not."
+    )
+    if one_sided := ((cells["verdict"] == AGREES) & (cells["paper"] == ">10")).sum():
+        said += f' For {one_sided} of those that reproduce, the paper prints only ">10x".'
+    if cells["borderline"].any():
+        said += " A borderline value is so near the 5% line that other draws could take it across."
+    return said
 
 
 def timing_beside_paper(timing: pd.DataFrame) -> Display:

@@ -26,7 +26,6 @@ TABLE_NUMBERS = {"iop": 1, "eop": 2}
 # The non-optimized SEOP's time over Algorithm 2's.
 SPEED_UPS = dict(zip(PAPER, (4700, 7300, BEYOND, BEYOND), strict=True))
 ITERATION_MS = dict(zip(PAPER, (13.1, 31.1, 43.9, 93.9), strict=True))
-RFA_SECONDS = 19  # For a budget of 200.
 TOLERANCE = 0.05
 
 
@@ -35,8 +34,14 @@ def column_of(problem: str, column: str) -> dict[str, float]:
     return dict(zip(PAPER, TABLES[problem][column], strict=True))
 
 
-def agrees(printed: float, ours: float) -> bool:
-    """Within 5%, or past 10 where the paper prints ">10x". NaN is a baseline that gains nothing."""
+def agreeing_range(printed: float) -> tuple[float, float]:
+    """Within 5%, or past 10 where the paper prints ">10x"."""
     if printed == BEYOND:
-        return math.isnan(ours) or ours > 10
-    return abs(ours / printed - 1) <= TOLERANCE
+        return 10, math.inf
+    return printed * (1 - TOLERANCE), printed * (1 + TOLERANCE)
+
+
+def agrees(printed: float, ours: float) -> bool:
+    """Whether our value reproduces the printed one. NaN is a baseline that gains nothing."""
+    low, high = agreeing_range(printed)
+    return low < (math.inf if math.isnan(ours) else ours) <= high

@@ -17,12 +17,20 @@ from opmax.paper.comparison import check_complete, compare_cells
 from opmax.paper.indices import index_figures
 from opmax.paper.premise import PREMISE_RUNS, kept_shares
 from opmax.paper.readings import try_readings
+from opmax.paper.settings import CONFIGS
 
 log = logging.getLogger("opmax")
 # The comparison cannot do without these, and is fuller with the further ones.
-PROFILES = ("iop", "eop", "iop-published", "eop-published")
-FURTHER = (*PREMISE_RUNS, "eop-nearest", "iop-spread", "eop-spread")
-_ALL: tuple[str, ...] = (*PROFILES, *FURTHER, "timing", "certify", "eop-sweep")
+REQUIRED = ("iop", "eop", "eop-published")
+FURTHER = (
+    "iop-adjusted",
+    "iop-published",
+    *PREMISE_RUNS,
+    "eop-nearest",
+    "iop-spread",
+    "eop-spread",
+)
+_ALL: tuple[str, ...] = (*REQUIRED, *FURTHER, "timing", "certify", "eop-sweep")
 _ALL += ("iop-ablation", "eop-ablation", "iop-readings", "eop-readings")
 
 
@@ -52,20 +60,20 @@ def missing_runs(folder: Path, names: Sequence[str]) -> list[str]:
     return [name for name in names if not (folder / name / MANIFEST).exists()]
 
 
-def check_runs(folder: Path) -> None:
-    """Refuse runs in `folder` that the comparison could not use, before any other is done."""
-    for name in _ALL:
-        if (folder / name / MANIFEST).exists():
-            results = read_results(folder / name)
-            if name in PROFILES:
-                check_complete(results)
+def read_runs(folder: Path) -> dict[str, Results]:
+    """The runs in `folder`, by name. One that the comparison cannot use is refused."""
+    runs = {
+        name: read_results(folder / name) for name in _ALL if (folder / name / MANIFEST).exists()
+    }
+    for configs in CONFIGS.values():
+        for name in set(configs.values()) & set(runs):
+            check_complete(runs[name])
+    return runs
 
 
 def read_reproduction(folder: Path) -> Reproduction:
     """Compare the runs in `folder` with the paper."""
-    runs = {
-        name: read_results(folder / name) for name in _ALL if (folder / name / MANIFEST).exists()
-    }
+    runs = read_runs(folder)
     for name, results in runs.items():
         shipped = load_grid(shipped_configs() / f"{name}.yaml")
         if changed := [key for key in changed_keys(results, shipped) if key != "title"]:
@@ -82,5 +90,5 @@ def read_reproduction(folder: Path) -> Reproduction:
         indices = read_csv(folder / "indices.csv", ["dataset", "profile"])
     premise = kept_shares(runs[name] for name in PREMISE_RUNS if name in runs)
     comparison = compare_cells(runs)
-    claims = check_claims(runs, indices)
+    claims = check_claims(runs, indices, premise)
     return Reproduction(folder, runs, comparison, claims, premise, indices, readings)

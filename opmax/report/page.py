@@ -1,7 +1,7 @@
 """One self-contained HTML page."""
 
 import base64
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.resources import files
 
@@ -22,6 +22,7 @@ class Section:
     points: list[str] = field(default_factory=list)
     code: str = ""
     slim: bool = False  # Whether the pictures can shrink to a phone's width, and need not scroll.
+    folded: bool = False  # Whether only the title shows, until the reader opens it. These go last.
 
 
 def as_html(
@@ -29,10 +30,13 @@ def as_html(
     lead: str,
     sections: list[Section],
     warnings: Sequence[str] = (),
-    warnings_title: str = "Before you decide",
     has_contents: bool = True,
+    links: Mapping[str, str] = {},
 ) -> bytes:
-    """The page. It has no script, and asks the network for nothing."""
+    """The page. It has no script, and asks the network for nothing.
+
+    `links` has addresses by their text. They stand under the title.
+    """
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
@@ -44,6 +48,6 @@ def as_html(
         sections=sections,
         has_contents=has_contents,
         warnings=warnings,
-        warnings_title=warnings_title,
+        links=links,
     )
     return page.encode(errors="xmlcharrefreplace")

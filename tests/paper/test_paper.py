@@ -17,6 +17,8 @@ from opmax.methods.variants import with_switch
 from opmax.options import Campaign as Options
 from opmax.paper import published
 from opmax.paper.printed_tables import run_beside_paper
+from opmax.paper.reproduction import read_reproduction
+from opmax.paper.settings import place_of, switches_at
 from opmax.report.run.figures import drawings
 from tests.conftest import ROOT, cli, refused, write
 from tests.oracles import Campaign, random_adjacency
@@ -85,10 +87,10 @@ def test_the_switches_of_the_baselines():
     assert table["benefit"].tolist() == pytest.approx([2 / 3, 0])
 
 
-def test_twelve_cells_of_table_1_agree_under_the_published_profile(real):
+def test_twelve_cells_of_table_1_agree_in_the_adjusted_setting(real):
     for name in published.PAPER:
         real(name)
-    table = opmax.run("iop-published", overrides={"methods": "siop,rand,trust", "curve_points": 0})
+    table = opmax.run("iop-adjusted", overrides={"methods": "siop,rand,trust", "curve_points": 0})
     assert table["benefit"].tolist() == pytest.approx([273.2, 307.7, 589.9, 981.0], rel=0.05)
     assert table["vs_rand"][:3].tolist() == pytest.approx([1.66, 1.91, 3.63], rel=0.05)
     assert table["vs_trust"][:2].tolist() == pytest.approx([2.53, 3.05], rel=0.05)
@@ -111,9 +113,10 @@ def edit(run, column, values):
 
 def test_the_verdicts_are_computed_from_the_runs(stored):
     edit("iop", "vs_eo", [2.55 * 1.049, 2.32 * 1.051, 9, 9])
-    edit("iop-published", "vs_eo", [9, 2.32, 2.21 * 0.949, 9])
+    edit("iop-adjusted", "vs_eo", [9, 2.32, 2.21 * 0.949, 9])
     edit("eop", "vs_rand", [np.nan, 10.1, 9.9, 0.9])
-    edit("eop", "vs_rand_low", np.nan)
+    edit("eop", "vs_rand_low", [np.nan, 9.9, 9.8, 0.85])
+    edit("eop", "vs_rand_high", [np.nan, 10.3, 9.95, 0.95])
     printed = cli("compare").stdout
     cells = pd.read_csv("results/comparison.csv").set_index(["table", "column"]).sort_index()
     assert len(cells) == 36
@@ -128,8 +131,31 @@ def test_the_verdicts_are_computed_from_the_runs(stored):
     )
     assert cells.loc[1, "vs_eo"]["described_difference"].iloc[0] == pytest.approx(0.049)
     assert cells.loc[1, "benefit"]["switches"].iloc[2] == "Elec weights"
-    assert f"{(cells['verdict'] == 'unexplained').sum()} do not reproduce" in printed
-    assert "Its methods do not beat every baseline" in printed
+    assert cells.loc[2, "vs_rand"]["borderline"].tolist() == [False, True, False, False]
+    assert "do not beat every baseline" in printed
+    assert "In Table 2, the Rand column comes out with two changes" in printed
+
+
+def test_the_adjusted_setting_is_the_same_for_both_tables_and_has_two_switches():
+    assert place_of("eop-published") == place_of("iop-adjusted")
+    assert switches_at(place_of("iop-adjusted")) == ["Elec weights", "row sums"]
+
+
+def test_a_folder_without_iop_adjusted_has_that_setting_from_its_ablation(stored):
+    expected = pd.read_csv("results/iop-adjusted/table.csv").set_index("dataset")["vs_io"]
+    shutil.rmtree("results/iop-adjusted")
+    cells = read_reproduction(Path("results")).comparison.query("table == 1 and column == 'vs_io'")
+    assert cells["published"].tolist() == pytest.approx(expected[cells["dataset"]].tolist())
+
+
+def test_a_folder_with_only_the_four_runs_of_release_1_0_still_gives_a_page(stored):
+    for run in Path("results").glob("*/"):
+        if run.name not in ("iop", "eop", "iop-published", "eop-published"):
+            shutil.rmtree(run)
+    cli("report results")
+    page = Path("results/report.html").read_text("utf-8")
+    assert "7 reproduce, 0 only when adjusted" in page
+    assert "We have not run Table 1 in the adjusted setting" in page
 
 
 def test_the_committed_comparison_and_the_readme_follow_from_the_committed_runs(stored):
@@ -137,25 +163,47 @@ def test_the_committed_comparison_and_the_readme_follow_from_the_committed_runs(
     assert "Warning" not in result.stderr
     for name in ("comparison.csv", "claims.csv"):
         assert Path("results", name).read_text() == (ROOT / "results" / name).read_text()
-    count, readme = (
-        pd.read_csv("results/comparison.csv")["verdict"].value_counts(),
-        " ".join((ROOT / "README.md").read_text("utf-8").split()),
-    )
-    for phrase in ("{agrees} of the 36", "{agrees with switches} more", "{unexplained} do not"):
-        assert phrase.format_map(count) in readme
-    cli("check results/iop results/eop results/iop-published results/eop-published")
+    count = pd.read_csv("results/comparison.csv")["verdict"].value_counts()
+    manual = " ".join((ROOT / "docs/reproduction.md").read_text("utf-8").split())
+    adjusted = count["agrees"] + count["agrees with switches"]
+    assert f"{count['agrees']} of the 36 values reproduce as described, and {adjusted} in" in manual
+    assert f"of the {count['unexplained']} values that do not reproduce" in manual
+    cli("check results/iop results/eop results/iop-adjusted results/eop-published")
     cli("report results")
-    page = Path("results/report.html").read_text("utf-8")
+    page = re.sub('src="data:[^"]*"', "", Path("results/report.html").read_text("utf-8"))
     parts = [
-        "18 do not reproduce",
+        'href="https://arxiv.org/abs/2006.10961"',
+        "internal opinion problem",
+        "Both methods work",
+        "at random (Rand)",
         "Table 1: ",
         "Table 3: ",
-        "Figure 5",
+        "Our Figure 5",
         "<h2>The paper&#39;s claims",
+        "<h2>Do signs",
+        "<details><summary><h2>Appendix",
     ]
-    places = [page.index(part) for part in (*parts, "<h2>Do signs", "<h2>Appendix", "nearest fit")]
+    places = list(map(page.index, parts))
     assert places == sorted(places)
-    assert not re.search(r"published profile|with switches|to &gt;10<", page)
+    assert not re.search(r"published profile|with switches|to &gt;10<|\d\.\d+%", page)
+
+
+def test_the_docs_figures_about_the_script_and_the_budget_follow_from_the_runs():
+    readme, manual = (
+        " ".join((ROOT / page).read_text("utf-8").split())
+        for page in ("README.md", "docs/reproduction.md")
+    )
+    table = pd.read_csv(ROOT / "results/eop-published/table.csv", index_col="dataset")
+    ours, script = table["benefit"], table["benefit"] / table["vs_seop-released"]
+    lost = 1 - script / ours
+    for page in (readme, manual):
+        assert f"costs {lost.min():.0%} to {lost.max():.0%} of the benefit" in page
+    assert f"from {ours.rfa / ours.alpha:.2f} to {script.rfa / script.alpha:.2f}" in manual
+    sweep = pd.read_csv(ROOT / "results/eop-sweep/table.csv")
+    small = sweep.query("budget == 25 and `opinions.cutoff` == 0.01")
+    columns = ("benefit", "vs_io", "vs_iots")
+    misses = [small[column].to_numpy() / published.TABLES["eop"][column] - 1 for column in columns]
+    assert f"by {np.median(np.abs(misses)):.0%} at the median" in manual
 
 
 @pytest.mark.parametrize(
@@ -207,9 +255,10 @@ def test_the_readmes_tables_are_the_comparisons():
     readme = (ROOT / "README.md").read_text("utf-8")
     cells = pd.read_csv(ROOT / "results/comparison.csv")
     for (_, dataset), row in cells.groupby(["table", "dataset"]):
-        printed = float(row["paper"].iloc[0])
+        printed = map(shown, row["paper"].replace(">10", "inf").astype(float), row["column"])
         ours = map(shown, row["described"], row["column"])
-        assert f"| {dataset} | {printed} | {' | '.join(ours)} |" in readme.lower()
+        both = " | ".join(map("{} ({})".format, ours, printed))
+        assert f"| {dataset} | {both} |" in readme.lower()
 
 
 def test_compare_first_runs_the_profile_that_it_lacks(stored, monkeypatch):

@@ -7,7 +7,10 @@ import pandas as pd
 import pytest
 
 import opmax
-from tests.conftest import cli, refused, write
+from opmax.experiments.results.folder import Results
+from opmax.paper.premise import IGNORED as LABELS
+from opmax.paper.premise import kept_shares, premise_table
+from tests.conftest import ROOT, cli, refused, write
 from tests.oracles import Campaign, random_adjacency
 
 pytestmark = pytest.mark.usefixtures("blank_pictures")
@@ -94,6 +97,35 @@ def test_ignore_is_only_for_a_configs_siop_and_seop():
 def test_a_run_of_the_premise_shows_the_share_that_is_kept():
     printed = cli("run iop-premise --set datasets=demo --set budget=9 --set repeats=2").stdout
     means = pd.read_csv("results/iop-premise/runs.csv").groupby("method")["benefit"].mean()
-    (row,) = (line for line in printed.splitlines() if " Signs " in line)
-    assert float(row.split()[-1][:-1]) == pytest.approx(100 * means.unsigned / means.siop, abs=0.5)
+    for label, method in (("Distrust taken for trust", "unsigned"), ("Random picks", "rand")):
+        (row,) = (line for line in printed.splitlines() if label in line)
+        assert f" {means[method] / means.siop:.0%}" in row
+    assert "All three ignored" not in printed  # It would only measure the order of the nodes.
     assert "weights matter?" in Path("results/iop-premise/report.html").read_text("utf-8")
+
+
+def test_a_plan_is_no_better_than_random_unless_its_whole_lead_is_above_0():
+    rand = np.array([50, 52, 48, 50])
+    benefits = {"siop": 100 + 0 * rand, "rand": rand, "sign": rand - 5, "weight": rand + 1}
+    benefits["direction"] = rand + np.array([9, -4, 8, -3])  # Ahead on average, but by chance.
+    runs = pd.DataFrame(benefits).rename_axis("repeat").reset_index()
+    runs = runs.melt("repeat", var_name="method", value_name="benefit")
+    entries = {name: {"method": "siop", "ignore": name} for name in IGNORED if name in benefits}
+    config = {"problem": "iop", "methods": list(benefits), "method_parameters": entries}
+    results = Results(
+        {"config": config, "axes": []}, None, runs.assign(dataset="a", opinions="u", before=0)
+    )
+    table = premise_table(kept_shares([results]))
+    assert {row[1].text: row[2][:2] for row in table.rows} == {
+        "Distrust taken for trust": ("45%", "no better than random"),
+        "Directions ignored": ("52%", "no better than random"),
+        "Weights ignored": ("51%", ""),
+        "Random picks (Rand)": ("50%", ""),
+    }
+
+
+def test_the_manuals_table_of_the_premise_is_that_of_the_runs():
+    manual = (ROOT / "docs/reproduction.md").read_text("utf-8")
+    shares = pd.read_csv(ROOT / "results/premise.csv").query("problem == 'iop'")
+    for ignore, kept in shares.groupby("ignore")["kept"]:
+        assert f"| {LABELS[ignore]} | {' | '.join(map('{:.0%}'.format, kept))} |" in manual
