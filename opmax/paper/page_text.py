@@ -27,7 +27,7 @@ TABLES = (
 )
 CAUSES = (
     "A value that does not reproduce need not be wrong, since a short paper cannot state every "
-    "setting. Where the text is silent, we chose: a budget of 200, which it states only for its "
+    "setting. Where the text is silent, we chose: a budget of 200, which it gives only for its "
     "timing, a normal distribution cut off at -1 and 1, and power laws from 0.01 up. In one point "
     "we depart from the text. Its only definition of IO says ascending order. In EOP that order "
     "lowers the overall opinion, while Table 2's ratios are positive, so there we use descending "
@@ -42,14 +42,17 @@ FIGURES = (
     "The paper's Figures 4 and 5 show how the overall opinion rises as SIOP and SEOP spend their "
     "budget, and what one more unit of budget still gains. We have the paper's text and captions, "
     "but have not seen those two pictures. So ours follow its description, and are not compared "
-    "with them. Look for a rise that flattens, since both methods take the most useful people "
+    "with them. Their axes may well show the budget that the authors used.\n"
+    "Look for a rise that flattens, since both methods take the most useful people "
     "first. The curves start at different heights by the luck of the draw."
 )
 CLAIMS = (
     "Each claim is judged as the paper describes its experiments, with a remark where our adjusted "
     "setting would give another verdict. A claim fails if it is untrue on any of the four "
     "networks. It is weaker than printed if it is true, but falls short of a size that the paper "
-    "prints. A value that depends on the draws counts against a claim only if its whole 95% "
+    "prints. Where it prints no size, we judge only whether the statement is true. That is a weak "
+    "test, so read the figure too.\n"
+    "A value that depends on the draws counts against a claim only if its whole 95% "
     "interval does. We do not check the paper's explanations, such as that higher-order structure "
     "is why IOTS trails SEOP, nor that the curves it chose to print are typical."
 )
@@ -66,7 +69,7 @@ CELLS_CAPTION = (
 BUDGET = (
     "Scaling all opinions scales SEOP's benefit alike on every network, so the ratio between two "
     "networks hardly depends on how large the opinions are. It does depend on the budget, which "
-    "the paper states only for its timing."
+    "the paper's text gives only for its timing."
 )
 BUDGET_CAPTION = "SEOP's benefit on Rfa over that on Alpha, as described, for each opinion set."
 FURTHER_RUNS = {

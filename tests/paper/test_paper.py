@@ -166,7 +166,10 @@ def test_the_committed_comparison_and_the_readme_follow_from_the_committed_runs(
     count = pd.read_csv("results/comparison.csv")["verdict"].value_counts()
     manual = " ".join((ROOT / "docs/reproduction.md").read_text("utf-8").split())
     adjusted = count["agrees"] + count["agrees with switches"]
-    assert f"{count['agrees']} of the 36 values reproduce as described, and {adjusted} in" in manual
+    assert (
+        f"{count['agrees']} of the 36 values reproduce. The adjusted setting gives {adjusted}"
+        in manual
+    )
     assert f"of the {count['unexplained']} values that do not reproduce" in manual
     cli("check results/iop results/eop results/iop-adjusted results/eop-published")
     cli("report results")
