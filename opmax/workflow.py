@@ -11,13 +11,8 @@ from opmax.experiments.config.advice import advising_keys
 from opmax.experiments.config.grid import Config, Grid, load_grid
 from opmax.experiments.config.preflight import files_of
 from opmax.experiments.execution.runner import run_grid
-from opmax.experiments.results.folder import (
-    MANIFEST,
-    Results,
-    file_names,
-    read_manifest,
-    read_results,
-)
+from opmax.experiments.results.folder import Results, read_manifest, read_results
+from opmax.experiments.results.layout import MANIFEST, file_names
 from opmax.experiments.results.ownership import claim, store_beside, store_run
 from opmax.formats.output import check_outputs
 from opmax.wording import quoted
@@ -82,16 +77,17 @@ def run_config(
         folder = Path("results", grid.name) if out is None else Path(out)
         _check_folder(folder, grid)
         with run_grid(grid, folder, jobs, scheduler, reuse) as results:
-            store_run(folder, results.manifest, _drawn(results, folder) | results.files())
+            store_run(folder, results.manifest, {**_drawn(results, folder), **results.files()})
     return results, folder
 
 
 def _drawn(results: Results, folder: Path, width: float | None = None) -> dict[str, bytes]:
     # Matplotlib is large, so it waits till now.
-    from opmax.paper.single_run import sections_about_paper
+    from opmax.paper.single_run import main_tables, premise_sections
     from opmax.report.run.files import drawn_files
 
-    return drawn_files(results, folder.resolve().name, sections_about_paper(results), width)
+    name = folder.resolve().name
+    return drawn_files(results, name, main_tables(results), premise_sections(results), width)
 
 
 def _check_folder(folder: Path, grid: Grid) -> None:

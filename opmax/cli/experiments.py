@@ -56,14 +56,13 @@ def run(
     """
     from opmax.experiments.config.file import parse_overrides
     from opmax.report.display import as_text
-    from opmax.report.run.tables import results_tables
     from opmax.workflow import run_config
 
     load_plugins(plugin)
     results, folder = run_config(config, out, parse_overrides(settings), jobs, scheduler, reuse)
-    from opmax.paper.single_run import tables_about_paper  # It would delay the first run.
+    from opmax.paper.single_run import main_tables, premise_tables  # They would delay the runs.
 
-    echo("\n\n".join(map(as_text, [*results_tables(results), *tables_about_paper(results)])))
+    echo("\n\n".join(map(as_text, [*main_tables(results), *premise_tables(results)])))
     log.info("Wrote %s and the files beside it.", folder / "report.html")
 
 
@@ -155,7 +154,7 @@ def compare(folder: Path, jobs: int) -> None:
     Example:  opmax compare results --jobs 2
     """
     from opmax.experiments.config.file import shipped_configs
-    from opmax.experiments.results.folder import MANIFEST
+    from opmax.experiments.results.layout import MANIFEST, REPRODUCTION_OUTPUTS
     from opmax.experiments.results.ownership import claim, store_beside
     from opmax.paper.premise import premise_table
     from opmax.paper.printed_tables import comparison_beside_paper
@@ -172,7 +171,7 @@ def compare(folder: Path, jobs: int) -> None:
 
     if (folder / MANIFEST).exists():
         raise click.ClickException(f"{folder} is a single run. Give the folder above it.")
-    claim(folder, ["comparison.csv", "claims.csv"])
+    claim(folder, [f"{it.stem}.csv" for it in REPRODUCTION_OUTPUTS if it.columns])
     read_runs(folder)  # To refuse a run that is of no use before any other is done.
     if missing := missing_runs(folder, (*REQUIRED, *FURTHER)):
         log.info(

@@ -35,6 +35,7 @@ class Dataset:
     checksums: tuple[str, ...]
     parser: Callable[[Source], EdgeList] | None = None
     duplicates: Duplicates = "last"
+    largest_weight: float = 1  # Unless a user gives a scale, the weights are divided by this.
     subfolder: str = ""
 
     @property
@@ -49,12 +50,14 @@ DATASETS = {
         KUMAR,
         SNAP + "soc-sign-bitcoinalpha.csv.gz",
         ("3a178611b9c2f39c9a0dc75936f28557317f1733319b49da4838232b3757cd76",),
+        largest_weight=10,
     ),
     "otc": Dataset(
         "Ratings among traders on Bitcoin OTC",
         KUMAR,
         SNAP + "soc-sign-bitcoinotc.csv.gz",
         ("6424ac981dad3a019f697fc1b9fcd85c19d8d9f039797758e9ffb6fea100c373",),
+        largest_weight=10,
     ),
     "elec": Dataset(
         "Wikipedia administrator elections, as in the paper",

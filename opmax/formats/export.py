@@ -4,11 +4,14 @@ import csv
 import io
 import logging
 import re
-from collections.abc import Iterable
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from opmax.errors import OpmaxError, import_extra
+from opmax.formats.output import write_error
 from opmax.formats.tables.cells import guarded, unguarded
 from opmax.formats.tables.containers import SHEET_ROWS
 from opmax.wording import printable
@@ -19,9 +22,10 @@ _OTHER_FORMATS = r"\.(xls[mb]?|ods|tsv|jsonl?|parquet|feather|html?|pdf|png|svg|
 DIGITS = "%.10g"
 
 
-def csv_bytes(frame: Any) -> bytes:
-    """A DataFrame as CSV in which no label is a spreadsheet formula or a comment."""
-    frame, marked = frame.copy(), False
+def csv_bytes(frame: Any, header: bool = True) -> bytes:
+    """A DataFrame as CSV in which no label or heading is a spreadsheet formula or a comment."""
+    frame = frame.rename(columns=guarded)
+    marked = any("\r" in name for name in frame)
     for name in frame:
         if frame[name].dtype.kind == "f":
             frame[name] += 0.0  # Turns -0.0 into 0.0.
@@ -33,8 +37,22 @@ def csv_bytes(frame: Any) -> bytes:
             marked = marked or any(re.search(r"^[#%]|\r", text) for text in texts)
     quoting = csv.QUOTE_NONNUMERIC if marked else csv.QUOTE_MINIMAL
     return frame.to_csv(
-        index=False, float_format=DIGITS, lineterminator="\n", quoting=quoting
+        index=False, header=header, float_format=DIGITS, lineterminator="\n", quoting=quoting
     ).encode()
+
+
+@contextmanager
+def spooled_csv(parts: Iterable[Any], folder: Path) -> Iterator[BinaryIO]:
+    """DataFrames with the same columns as one CSV, in a temporary file on `folder`'s disk."""
+    with ExitStack() as stack:
+        try:
+            stream = stack.enter_context(tempfile.TemporaryFile(dir=folder))
+            for number, part in enumerate(parts):
+                stream.write(csv_bytes(part, header=number == 0))
+            stream.flush()
+        except OSError as error:
+            raise write_error(folder, error) from None
+        yield stream
 
 
 def as_written(frame: Any) -> Any:
@@ -47,11 +65,19 @@ def read_csv(path: Path, text_columns: Iterable[str]) -> Any:
     """A file that `csv_bytes` wrote. Text such as "NA" or "007" in `text_columns` stays text."""
     import pandas as pd
 
+    text = set(text_columns)
     try:
-        return pd.read_csv(path, converters=dict.fromkeys(text_columns, unguarded))
+        frame = pd.read_csv(path, low_memory=False)
+        # Only a reading without any words for missing values keeps names such as "None".
+        as_text = pd.read_csv(
+            path, usecols=lambda name: unguarded(name) in text, dtype=str, na_filter=False
+        )
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or str(error).strip()
         raise OpmaxError(f"{path} cannot be read ({cause}). Run the experiment again.") from None
+    for name in as_text:
+        frame[name] = as_text[name].map(unguarded)
+    return frame.rename(columns=unguarded)
 
 
 def check_table_name(path: Path) -> None:

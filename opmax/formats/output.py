@@ -5,12 +5,16 @@ import os
 import re
 import secrets
 import stat
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from opmax.errors import OpmaxError
 from opmax.formats.unpacking import split_place
+
+Content = bytes | BinaryIO  # What is too large for memory comes as an open file.
 
 
 def check_outputs(outputs: Iterable[Path], inputs: Iterable[str | Path]) -> None:
@@ -24,30 +28,75 @@ def check_outputs(outputs: Iterable[Path], inputs: Iterable[str | Path]) -> None
             raise OpmaxError(f"{path} is an input, and would be overwritten. Write somewhere else.")
 
 
-def write_files(files: Mapping[Path, bytes]) -> None:
+def check_writable(folder: Path) -> None:
+    """Refuse, before any work, a folder in which no file can be made."""
+    try:
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise write_error(folder, error) from None
+
+
+def chunks_of(content: Content) -> Iterator[bytes]:
+    """The content in pieces of about a megabyte, which never split a line's end."""
+    if isinstance(content, bytes):
+        yield content
+        return
+    content.seek(0)
+    while chunk := content.read(2**20):
+        yield chunk + content.readline(2**20)
+
+
+def write_files(files: Mapping[Path, Content]) -> None:
     """Write every file beside its place, and only then move them all in, in order."""
     staged: dict[Path, Path] = {}
     path = Path()
-    try:
-        for path, content in files.items():
-            if (descriptor := _descriptor_of(path)) is not None:
-                with open(descriptor, "wb", closefd=False) as stream:
-                    stream.write(content)
-            elif path.exists() and not path.is_file():  # A pipe or a device must not be replaced.
-                path.write_bytes(content)
-            else:
-                target = path.resolve()
-                target.parent.mkdir(parents=True, exist_ok=True)
-                staged[target] = target.with_name(f".{secrets.token_hex(8)}.part")
-                _write_draft(staged[target], content, target)
-        for path, draft in staged.items():
-            draft.replace(path)
-    except OSError as error:
-        raise write_error(path, error) from None
-    finally:
-        for draft in staged.values():
+    with ExitStack() as stack:
+        try:
+            for path, content in files.items():
+                if (descriptor := _descriptor_of(path)) is not None:
+                    with open(descriptor, "wb", closefd=False) as stream:
+                        stream.writelines(chunks_of(content))
+                elif path.exists() and not path.is_file():  # Never replace a pipe or a device.
+                    with path.open("wb") as stream:
+                        stream.writelines(chunks_of(content))
+                else:
+                    target = path.resolve()
+                    if not any(other.parent == target.parent for other in staged):
+                        stack.enter_context(_drafting_in(target.parent))
+                    staged[target] = target.with_name(f".opmax-{secrets.token_hex(8)}.part")
+                    stack.callback(_remove, staged[target])
+                    _write_draft(staged[target], content, target)
+            for path, draft in staged.items():
+                draft.replace(path)
+        except OSError as error:
+            raise write_error(path, error) from None
+
+
+def _remove(draft: Path) -> None:
+    with suppress(OSError):
+        draft.unlink()
+
+
+@contextmanager
+def _drafting_in(folder: Path) -> Iterator[None]:
+    """Make the folder, and remove any drafts that a killed opmax left in it.
+
+    Every writer holds a shared lock on the folder, which the system frees if the writer is killed.
+    So whoever gets the lock alone knows that no draft is in use. Without locks, drafts stay.
+    """
+    folder.mkdir(parents=True, exist_ok=True)
+    with ExitStack() as stack:
+        with suppress(OSError, ImportError):
+            import fcntl
+
+            descriptor = os.open(folder, os.O_RDONLY)
+            stack.callback(os.close, descriptor)
             with suppress(OSError):
-                draft.unlink(missing_ok=True)
+                fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                for draft in folder.glob(f".opmax-{'[0-9a-f]' * 16}.part"):
+                    _remove(draft)
+            fcntl.flock(descriptor, fcntl.LOCK_SH | fcntl.LOCK_NB)
+        yield
 
 
 def _descriptor_of(path: Path) -> int | None:
@@ -61,7 +110,7 @@ def _descriptor_of(path: Path) -> int | None:
     return None
 
 
-def _write_draft(draft: Path, content: bytes, target: Path) -> None:
+def _write_draft(draft: Path, content: Content, target: Path) -> None:
     """The draft gets the owner and the permissions of the file that it is to replace."""
     with draft.open("xb") as stream:
         if target.exists():
@@ -70,7 +119,7 @@ def _write_draft(draft: Path, content: bytes, target: Path) -> None:
                 os.chown(draft, earlier.st_uid, earlier.st_gid)
             with suppress(OSError):  # Some file systems have no permissions.
                 draft.chmod(stat.S_IMODE(earlier.st_mode))
-        stream.write(content)
+        stream.writelines(chunks_of(content))
         stream.flush()
         os.fsync(stream.fileno())
 

@@ -1,9 +1,11 @@
 """Internal opinions drawn at random: the paper's five settings, and users' own."""
 
 import hashlib
+import inspect
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -91,6 +93,19 @@ def distribution_for(distribution: str | Distribution) -> Distribution:
     if callable(distribution):
         return distribution
     return DISTRIBUTIONS.users_function(str(distribution)) or BUILT_IN[distribution]
+
+
+def is_built_in(distribution: str | Distribution) -> bool:
+    """Whether a name or a function means one of opmax's own distributions."""
+    return distribution_for(distribution) in BUILT_IN.values()
+
+
+def with_defaults(function: Distribution, parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """Every parameter of a built-in distribution, so that `pow2` equals `power` with alpha 2."""
+    given = inspect.signature(function).bind(None, None, **parameters)
+    given.apply_defaults()
+    values = list(given.arguments.items())[2:]
+    return {key: float(value) if isinstance(value, int) else value for key, value in values}
 
 
 def generator(rng: Generator | int | None) -> Generator:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from opmax.datasets.catalog import PAPER
-from opmax.experiments.results.summary import half_width
+from opmax.experiments.results.intervals import half_width
 from opmax.linalg.types import Matrix
 from opmax.methods.method_table import OWN
 from opmax.model.tie_breaking import EQUAL_WITHIN

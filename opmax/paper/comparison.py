@@ -9,6 +9,7 @@ import pandas as pd
 
 from opmax.errors import OpmaxError
 from opmax.experiments.results.folder import Results
+from opmax.methods.method_table import OWN
 from opmax.paper.nearness import nearness
 from opmax.paper.published import BEYOND, TABLE_NUMBERS, TABLES, agreeing_range, agrees, column_of
 from opmax.paper.settings import ADJUSTED, CONFIGS, DESCRIBED, place_of, switches_at, table_in
@@ -73,9 +74,11 @@ def check_complete(results: Results) -> None:
     """Refuse the run of a setting if it lacks a cell of the paper's table."""
     problem, name = results.config["problem"], results.manifest["name"]
     datasets = list(results.table["dataset"])
-    for column in TABLES.get(problem, ()):
+    is_first = results.config["methods"][0] == OWN[problem].name
+    columns = list(results.table) if is_first else []
+    for column in TABLES[problem]:
         for dataset in column_of(problem, column):
-            if datasets.count(dataset) != 1 or column not in results.table:
+            if datasets.count(dataset) != 1 or column not in columns:
                 raise OpmaxError(
                     f"The run {name} has no single {column} for {dataset}. "
                     f"Redo it with `opmax run {name}`."

@@ -61,7 +61,7 @@ class Evidence:
         """runs.csv."""
         if (runs := self._run(problem).runs) is None:
             raise self._lacking(problem)
-        return runs
+        return runs[runs["dataset"].isin(PAPER)]
 
     def shares_by_part(self, problem: str, parts: int) -> list[Matrix]:
         """The share of the method's benefit that each equal part of the budget gains.
@@ -72,6 +72,7 @@ class Evidence:
         curves = results.curves if results.first_draw is None else results.first_draw
         if curves is None:
             raise self._lacking(problem)
+        curves = curves[curves["dataset"].isin(PAPER)]
         curves = curves[curves["method"] == results.config["methods"][0]]
         budgets = np.linspace(0, curves["budget"].max(), parts + 1)
         shares = []
@@ -84,7 +85,7 @@ class Evidence:
     def index(self, column: str) -> pd.Series:
         """A column of indices.csv, by data set."""
         if self.indices is None or column not in self.indices:
-            raise Lacking("the networks, which `opmax data fetch` gets")
+            raise Lacking("the four networks in opmax's cache")
         own = self.indices[self.indices["profile"] == self.setting]
         return own.set_index("dataset").loc[list(PAPER), column]
 
@@ -99,7 +100,6 @@ class Evidence:
     def kept(self, ignore: str) -> pd.DataFrame:
         """The shares that SIOP and SEOP keep. The premise is run only as described."""
         shares = self.premise[self.premise["ignore"] == ignore]
-        shares = shares[shares["dataset"].isin(PAPER)]
         if len(shares) < len(TABLES) * len(PAPER):
             raise Lacking("the runs iop-premise and eop-premise in full")
         return shares

@@ -18,7 +18,7 @@ TABLES = (
     "votes. Each \"vs\" column is the method's benefit divided by a baseline's. The baselines take "
     "people at random (Rand), by the trust that they receive (Trust), by internal opinion (IO), by "
     "expressed opinion (EO), or by internal opinion times trust (IOTS).\n"
-    "Each cell has our value, and under it the paper's. Ours are means over ten draws from each of "
+    "Each cell has our value, and under it the paper's. Ours are means over the draws from "
     'its five opinion sets, in the setting that we call "as described". A green value reproduces: '
     'it is within 5% of the paper\'s, or past 10 where the paper prints ">10x". A red one does '
     "not. A yellow one comes out only in our adjusted setting, which changes two things. Elec's "
@@ -28,10 +28,10 @@ TABLES = (
 CAUSES = (
     "A value that does not reproduce need not be wrong, since a short paper cannot state every "
     "setting. Where the text is silent, we chose: a budget of 200, which it gives only for its "
-    "timing, a normal distribution cut off at -1 and 1, and power laws from 0.01 up. In one point "
-    "we depart from the text. Its only definition of IO says ascending order. In EOP that order "
-    "lowers the overall opinion, while Table 2's ratios are positive, so there we use descending "
-    "order.\n"
+    "timing, votes that weigh 1 as in the authors' files, a normal distribution cut off at -1 and "
+    "1, and power laws from 0.01 up. In one point we depart from the text. Its only definition of "
+    "IO says ascending order. In EOP that order lowers the overall opinion, while Table 2's "
+    "ratios are positive, so there we use descending order.\n"
     "The authors published two scripts, each with the overall opinion before and after its last "
     "run. With the scripts' settings, and their own variants of the two methods, opmax gets those "
     "four numbers to every printed digit. That vouches for our model. It says nothing about the "
@@ -58,9 +58,11 @@ CLAIMS = (
 )
 CELLS = (
     "The paper's cells may be single repeats, that is, one draw from each opinion set. So beside "
-    "each of our means stands the range in which 95% of single repeats fall. For a value that "
-    "neither setting gives, the nearest fit is the closest of the further settings that we tried. "
-    "It was chosen after seeing the paper's numbers, and never counts as reproduced."
+    "each of our means stands the range in which 95% of single repeats fall. A value that "
+    "neither setting gives has a fit beside it. For Table 2 that is the config eop-nearest, and "
+    "for Table 1 the adjusted setting with or without the script's scoring, whichever is nearer. "
+    "Other settings come closer on single cells, but none gives a whole column. A fit was chosen "
+    "after seeing the paper's numbers, and never counts as reproduced."
 )
 CELLS_CAPTION = (
     "Every cell of Tables 1 and 2, with the paper's value after its name. A mark is our mean, a "

@@ -8,7 +8,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from opmax.experiments.results.folder import Results
-from opmax.experiments.results.summary import mean_interval, ratio_interval, repeats_differ
+from opmax.experiments.results.intervals import is_clearly_ahead, ratio_interval
+from opmax.experiments.results.observations import observations_by_place
 from opmax.methods.method_table import OWN
 from opmax.paper.findings import whole_percent
 from opmax.report.canvas import is_leftmost, legend_on_top, line_styles, panels
@@ -52,15 +53,13 @@ def kept_shares(runs: Iterable[Results]) -> pd.DataFrame:
         if results.runs is None or not (ignoring := _ignored_by_method(results)):
             continue
         rand = next((name for name, ignore in ignoring.items() if ignore == RAND), None)
-        for dataset, group in results.runs.groupby("dataset", sort=False):
-            means = group.pivot_table("benefit", "repeat", "method")
-            means = means if repeats_differ(group) else means.head(1)
+        for place, observed in observations_by_place(results.runs, []):
             for name, ignore in ignoring.items():
-                share = ratio_interval(means[name].to_numpy(), means[first].to_numpy())
+                share = ratio_interval(*observed.benefits(name, first))
                 beats_rand = None
-                if rand not in (None, name) and len(means) > 1:
-                    beats_rand = mean_interval((means[name] - means[rand]).to_numpy())[1] > 0
-                rows.append((dataset, problem, ignore, *share, beats_rand))
+                if rand is not None and rand != name and observed.repeats > 1:
+                    beats_rand = is_clearly_ahead(*observed.benefits(name, rand))
+                rows.append((place["dataset"], problem, ignore, *share, beats_rand))
     return pd.DataFrame(rows, columns=_COLUMNS).dropna(subset=["kept"])
 
 

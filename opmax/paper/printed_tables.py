@@ -1,14 +1,14 @@
 """Tables 1 to 3 in the paper's own layout, with its value beside each of ours."""
 
-from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
 from opmax.datasets.catalog import PAPER
-from opmax.experiments.config.file import shipped_configs
-from opmax.experiments.config.grid import load_grid
-from opmax.experiments.results.folder import Results, changed_keys, differs, without_folders
-from opmax.experiments.results.regression import HARMLESS_KEYS
+from opmax.experiments.results.departures import OTHER_DRAWS, departures
+from opmax.experiments.results.folder import Results
+from opmax.experiments.results.summary import value_columns
 from opmax.methods.method_table import OWN
 from opmax.paper.comparison import AGREES, SWITCHED, UNEXPLAINED
 from opmax.paper.published import (
@@ -20,12 +20,13 @@ from opmax.paper.published import (
     agrees,
     column_of,
 )
+from opmax.paper.settings import ADJUSTED, CONFIGS, DESCRIBED
 from opmax.report.display import Display, Entry, dataset_title, method_title, ratio
 from opmax.report.run.tables import duration
 from opmax.wording import amount
 
 TONES = {AGREES: "good", SWITCHED: "mixed", UNEXPLAINED: "bad"}
-_AGREEING = 'within 5% of the paper\'s, or past 10 where it prints ">10x"'
+_AGREEING = 'within 5%, or past 10 where it prints ">10x"'
 
 
 def printed_heading(problem: str, column: str) -> str:
@@ -41,79 +42,75 @@ def as_printed(column: str, value: float) -> str:
     return amount(value) if column == "benefit" else ratio(value)
 
 
-def _layout(
-    problem: str, datasets: list[str], columns: list[str], cell: Callable[[str, str], Entry]
-) -> tuple[list[str], list[list[Entry]]]:
-    headings = ["Data set", *(printed_heading(problem, column) for column in columns)]
-    rows = [
-        [Entry(dataset_title(dataset)), *(cell(dataset, column) for column in columns)]
-        for dataset in datasets
-    ]
-    return headings, rows
-
-
 def _beside(problem: str, dataset: str, column: str, ours: float) -> Entry:
     printed = column_of(problem, column)[dataset]
     tone = TONES[AGREES if agrees(printed, ours) else UNEXPLAINED]
     return Entry(as_printed(column, ours), f"paper: {as_printed(column, printed)}", tone)
 
 
-def run_beside_paper(results: Results) -> Display | None:
-    """A run's cells beside the paper's, if it has the settings of iop.yaml or eop.yaml."""
-    problem = results.config["problem"]
-    if not (datasets := _datasets_as_shipped(results)):
-        return None
-    table = results.table.set_index("dataset")
-    columns = [column for column in TABLES[problem] if column in table]
-    headings, rows = _layout(
-        problem,
-        datasets,
-        columns,
-        lambda it, column: _beside(problem, it, column, table[column][it]),
-    )
-    tones = [entry.tone for row in rows for entry in row[1:]]
+def with_papers_values(results: Results, table: Display) -> Display:
+    """A run's main table, with the paper's value in each cell that has the paper's settings."""
+    problem, methods = results.config["problem"], results.config["methods"]
+    datasets, columns = _as_in_paper(results)
+    rows, tones = [list(row) for row in table.rows], []
+    for row, ours in zip(rows, results.table.to_dict("records"), strict=True):
+        for place, column in enumerate(value_columns(methods), start=1):
+            if ours["dataset"] in datasets and column in columns:
+                beside = _beside(problem, ours["dataset"], column, ours[column])
+                detail = "; ".join(filter(None, (row[place].detail, beside.detail)))
+                row[place] = row[place]._replace(detail=detail, tone=beside.tone)
+                tones.append(beside.tone)
+    if not tones:
+        return table
     note = (
-        f"{tones.count(TONES[AGREES])} of these {len(tones)} values agree: they are {_AGREEING}. "
-        "`opmax compare` tells what is known about the others."
+        f"{table.note} The paper is Xu, Hu, Wu and Liu (IJCAI 2020), Table "
+        f"{TABLE_NUMBERS[problem]}. Ours agree with {tones.count(TONES[AGREES])} of these "
+        f'{len(tones)} values: {_AGREEING}. The manual\'s page "What reproduces" '
+        "(docs/reproduction.md) tells what is known of the others."
     )
-    return Display(f"Beside the paper's Table {TABLE_NUMBERS[problem]}", headings, rows, note)
+    return replace(table, rows=rows, note=note)
 
 
-def _datasets_as_shipped(results: Results) -> list[str]:
-    """The paper's networks on which the run does just what the shipped config does."""
-    config = results.config
-    problem = config["problem"]
-    if problem not in TABLES or results.axes or config["methods"][0] != OWN[problem].name:
-        return []
-    shipped = load_grid(shipped_configs() / f"{problem}.yaml")
-    redefined = set(config.get("method_parameters", ())) & set(shipped.resolved["methods"])
-    if redefined or set(changed_keys(results, shipped)) - {*HARMLESS_KEYS, "method_parameters"}:
-        return []
-    usual = without_folders(shipped.resolved)["datasets"]
-    ours = config["datasets"]
-    return [name for name in PAPER if name in ours and not differs(ours[name], usual[name])]
+def _as_in_paper(results: Results) -> tuple[set[str], set[str]]:
+    """The data sets, and the columns, in which a run does what the paper describes."""
+    problem, first = results.config["problem"], results.config["methods"][0]
+    if problem not in TABLES or results.axes or first != OWN[problem].name:
+        return set(), set()
+    datasets, columns = set(PAPER), set(TABLES[problem])
+    for key in set(departures(results, CONFIGS[DESCRIBED][problem])) - OTHER_DRAWS:
+        section, _, name = key.partition(".")
+        if section == "datasets":
+            datasets.discard(name)
+        elif section == "methods" and name != first:
+            columns.discard(f"vs_{name}")
+        else:
+            return set(), set()
+    return datasets, columns
 
 
 def comparison_beside_paper(comparison: pd.DataFrame) -> list[Display]:
     """Tables 1 and 2. A cell that agrees only when adjusted has that value too."""
-    cells = comparison.set_index(["table", "dataset", "column"]).to_dict("index")
     tables = []
     for problem, number in TABLE_NUMBERS.items():
-
-        def cell(dataset: str, column: str, problem: str = problem) -> Entry:
-            found = cells[TABLE_NUMBERS[problem], dataset, column]
-            entry = _beside(problem, dataset, column, found["described"])
-            details = [entry.detail]
-            if found["verdict"] == SWITCHED:
-                details.append(f"adjusted: {as_printed(column, found['published'])}")
-            if found["borderline"]:
-                details.append("borderline")
-            return Entry(entry.text, "; ".join(details), TONES[found["verdict"]])
-
-        headings, rows = _layout(problem, list(PAPER), list(TABLES[problem]), cell)
-        note = _tally(comparison[comparison["table"] == number])
-        tables.append(Display(f"Table {number}: {problem.upper()}", headings, rows, note))
+        cells = comparison[comparison["table"] == number]
+        headings = ["Data set", *(printed_heading(problem, column) for column in TABLES[problem])]
+        rows = [
+            [Entry(dataset_title(name)), *(_judged(problem, it) for it in row.to_dict("records"))]
+            for name, row in cells.groupby("dataset", sort=False)
+        ]
+        tables.append(Display(f"Table {number}: {problem.upper()}", headings, rows, _tally(cells)))
     return tables
+
+
+def _judged(problem: str, cell: dict[str, Any]) -> Entry:
+    """A row of comparison.csv as one cell of the paper's table."""
+    entry = _beside(problem, cell["dataset"], cell["column"], cell[DESCRIBED])
+    details = [entry.detail]
+    if cell["verdict"] == SWITCHED:
+        details.append(f"adjusted: {as_printed(cell['column'], cell[ADJUSTED])}")
+    if cell["borderline"]:
+        details.append("borderline")
+    return Entry(entry.text, "; ".join(details), TONES[cell["verdict"]])
 
 
 def _tally(cells: pd.DataFrame) -> str:

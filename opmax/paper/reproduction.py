@@ -7,9 +7,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from opmax.experiments.config.file import shipped_configs
-from opmax.experiments.config.grid import load_grid
-from opmax.experiments.results.folder import MANIFEST, Results, changed_keys, read_results
+from opmax.datasets.catalog import PAPER
+from opmax.errors import OpmaxError
+from opmax.experiments.results.departures import OTHER_DRAWS, departures
+from opmax.experiments.results.folder import Results, read_results
+from opmax.experiments.results.layout import MANIFEST
 from opmax.experiments.results.ownership import own_files
 from opmax.formats.export import csv_bytes, read_csv
 from opmax.paper.claims import check_claims
@@ -65,23 +67,30 @@ def read_runs(folder: Path) -> dict[str, Results]:
     runs = {
         name: read_results(folder / name) for name in _ALL if (folder / name / MANIFEST).exists()
     }
+    for name, results in runs.items():
+        _check_settings(results, name, folder / name)
     for configs in CONFIGS.values():
         for name in set(configs.values()) & set(runs):
             check_complete(runs[name])
     return runs
 
 
+def _check_settings(results: Results, name: str, folder: Path) -> None:
+    """The page says what each run does, so a run must do that. Its draws may be others."""
+    changed = departures(results, name)
+    if refused := [key for key in changed if key not in OTHER_DRAWS]:
+        raise OpmaxError(
+            f"{folder} differs from the shipped config {name} in {', '.join(refused)}, so it "
+            f"cannot stand for the paper. Move it away, or redo it with `opmax run {name} --out "
+            f"{folder}`."
+        )
+    if changed:
+        log.info("%s has other draws than the shipped config (%s).", folder, ", ".join(changed))
+
+
 def read_reproduction(folder: Path) -> Reproduction:
     """Compare the runs in `folder` with the paper."""
     runs = read_runs(folder)
-    for name, results in runs.items():
-        shipped = load_grid(shipped_configs() / f"{name}.yaml")
-        if changed := [key for key in changed_keys(results, shipped) if key != "title"]:
-            log.warning(
-                "Warning: %s differs from the shipped config in %s.",
-                folder / name,
-                ", ".join(changed),
-            )
     readings = try_readings(runs)
     if readings is None and (folder / "readings.csv").exists():
         readings = read_csv(folder / "readings.csv", ["setting", "reading", "column"])
@@ -89,6 +98,7 @@ def read_reproduction(folder: Path) -> Reproduction:
     if indices is None and "indices.csv" in own_files(folder):
         indices = read_csv(folder / "indices.csv", ["dataset", "profile"])
     premise = kept_shares(runs[name] for name in PREMISE_RUNS if name in runs)
+    premise = premise[premise["dataset"].isin(PAPER)]
     comparison = compare_cells(runs)
     claims = check_claims(runs, indices, premise)
     return Reproduction(folder, runs, comparison, claims, premise, indices, readings)

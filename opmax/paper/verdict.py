@@ -17,7 +17,8 @@ from opmax.wording import joined
 
 _TONES = {HOLDS: "good", AS_MEANT: "good", WEAKER: "mixed", FAILS: "bad"}
 _SWITCHES = (
-    "two changes to the paper's settings: Elec's votes weigh 0.1, and trust is summed along rows"
+    "on all four networks with two changes. Elec's votes weigh 0.1, where the paper states no "
+    "weight, and trust is summed along rows, where it says columns"
 )
 
 
@@ -63,7 +64,7 @@ def _about_table(comparison: pd.DataFrame, problem: str) -> str:
         _columns(names, verbs, how)
         for names, verbs, how in (
             (as_described, ("comes", "come"), "out as the paper describes it"),
-            (adjusted, ("comes", "come"), f"out with {_SWITCHES}"),
+            (adjusted, ("comes", "come"), f"out {_SWITCHES}"),
             (missed, ("does", "do"), f"not come out {tried}"),
         )
         if names
@@ -99,8 +100,8 @@ def _about_script(found: Reproduction) -> Iterator[str]:
         lost = span(1 - 1 / table["vs_seop-released"], whole_percent)
         yield (
             "The authors' published script for SEOP differs from Algorithm 2: it leaves out the "
-            f"contribution index. In our adjusted setting, that costs {lost} of the benefit. We do "
-            "not know whether the paper's table was made with that script."
+            f"contribution index. In our adjusted setting, that costs {lost} of the benefit. The "
+            "script is an example run, and not the code behind Table 2."
         )
 
 

@@ -27,7 +27,7 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#5
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 # From Paul Tol's schemes, for further lines.
 _SPARE = ("#332288", "#999933", "#882255", "#EE3377", "#AA4499", "#44AA99", "#663333", "#000000")
-MARKERS = "os^vDP<>hXpd*8H"
+MARKERS = "os^xD+*v1P<>Xdp"  # Those that are easiest to tell apart come first.
 KINDS = ("png", "pdf", "svg")
 _STYLE = {
     "font.size": 8,
@@ -55,27 +55,29 @@ _UNDATED = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 def line_styles(names: Sequence[str], usual: Mapping[str, int] = {}) -> list[Style]:
     """A colour, dashes and a marker for each name, no two the same.
 
-    A name with a `usual` place keeps its style in every figure. So does any other, unless it
-    would then share a colour.
+    A name with a `usual` place keeps its style in every figure. Any other keeps its colour,
+    unless it would then share one, and takes the first marker that is least in use.
     """
     colours = COLOURS + _SPARE
     places = {name: usual[name] for name in names if name in usual}
+    markers = {name: MARKERS[place % len(MARKERS)] for name, place in places.items()}
     for name in sorted(set(names) - set(places)):
         start = len(COLOURS) + zlib.crc32(name.encode(errors="replace")) % len(_SPARE)
         one_round = [(start + step) % len(colours) for step in range(len(colours))]
         free = (place for place in one_round if place not in places.values())
         places[name] = next(free, len(places))
+        markers[name] = min(MARKERS, key=list(markers.values()).count)
     return [
         {
-            "color": colours[place % len(colours)],
-            "linestyle": DASHES[(place + place // len(colours)) % len(DASHES)],
-            "marker": MARKERS[(place + place // len(colours)) % len(MARKERS)],
+            "color": colours[places[name] % len(colours)],
+            "linestyle": DASHES[(places[name] + places[name] // len(colours)) % len(DASHES)],
+            "marker": markers[name],
             # Hollow, so that lines which coincide can all be seen.
             "markerfacecolor": "none",
             "markersize": 4.5,
             "markeredgewidth": 0.8,
         }
-        for place in map(places.__getitem__, names)
+        for name in names
     ]
 
 

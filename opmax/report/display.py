@@ -2,6 +2,7 @@
 
 import math
 import re
+import textwrap
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import NamedTuple
@@ -23,7 +24,7 @@ class Entry(NamedTuple):
     is_bold: bool = False
 
 
-WIDEST = 160
+WIDEST = 100  # The columns of a terminal, beyond which a table or a note takes more lines.
 
 
 @dataclass(frozen=True)
@@ -54,15 +55,17 @@ def method_styles(problem: str) -> dict[str, int]:
 
 
 def axis_titles(axes: list[str]) -> dict[str, str]:
-    """A grid's axes in plain words, as short as keeps them apart.
+    """A grid's axes in plain words, as short as keeps them apart. A user's name stays as it is.
 
-    >>> list(axis_titles(["blocks.generate.nodes", "shortlist.size", "pin_to"]).values())
-    ['nodes', 'shortlist size', 'pin to']
+    >>> list(axis_titles(["blocks.generate.nodes", "PBG_0.5.batch_size", "pin_to"]).values())
+    ['nodes', 'PBG_0.5 batch size', 'pin to']
     """
     short = [axis.rpartition(".generate.")[2] for axis in axes]
     if len(set(short)) < len(short):
         short = [axis.replace(".generate.", ".") for axis in axes]
-    return {axis: re.sub("[._]", " ", title) for axis, title in zip(axes, short, strict=True)}
+    parts = (title.rpartition(".") for title in short)
+    titles = (f"{owner} {key.replace('_', ' ')}".strip() for owner, _, key in parts)
+    return dict(zip(axes, titles, strict=True))
 
 
 def dataset_title(name: str) -> str:
@@ -102,7 +105,18 @@ def as_text(table: Display) -> str:
         return text + blanks if column in table.words else blanks + text
 
     body = ["  ".join(padded(text, i) for i, text in enumerate(line)).rstrip() for line in lines]
-    return "\n".join(filter(None, [printable(table.title), *body, table.note]))
+    return "\n".join(filter(None, [printable(table.title), *body, *_note_lines(table.note)]))
+
+
+def _note_lines(note: str) -> list[str]:
+    """A note in lines that fit, broken only between its sentences where that is enough."""
+    lines: list[str] = []
+    for sentence in re.split(r"(?<=\.) (?=[A-Z])", note):
+        if lines and len(f"{lines[-1]} {sentence}") <= WIDEST:
+            lines[-1] += f" {sentence}"
+        else:
+            lines += textwrap.wrap(sentence, WIDEST, break_long_words=False, break_on_hyphens=False)
+    return lines
 
 
 def _width(text: str) -> int:

@@ -1,3 +1,4 @@
+import json
 import re
 import shutil
 from pathlib import Path
@@ -9,18 +10,20 @@ from scipy import stats
 
 import opmax
 from opmax.experiments.config.grid import load_grid
-from opmax.experiments.results.folder import Results, read_results
+from opmax.experiments.results.folder import Results, manifest_of, read_results
 from opmax.methods.dispatch import plan_from_method
 from opmax.methods.method_table import OWN
 from opmax.methods.problem import make_problem
 from opmax.methods.variants import with_switch
 from opmax.options import Campaign as Options
 from opmax.paper import published
-from opmax.paper.printed_tables import run_beside_paper
 from opmax.paper.reproduction import read_reproduction
 from opmax.paper.settings import place_of, switches_at
+from opmax.paper.single_run import main_tables
+from opmax.report.display import as_text
 from opmax.report.run.figures import drawings
-from tests.conftest import ROOT, cli, refused, write
+from opmax.report.run.files import drawn_files
+from tests.conftest import ROOT, cli, refused, snapshot, write
 from tests.oracles import Campaign, random_adjacency
 
 
@@ -133,7 +136,7 @@ def test_the_verdicts_are_computed_from_the_runs(stored):
     assert cells.loc[1, "benefit"]["switches"].iloc[2] == "Elec weights"
     assert cells.loc[2, "vs_rand"]["borderline"].tolist() == [False, True, False, False]
     assert "do not beat every baseline" in printed
-    assert "In Table 2, the Rand column comes out with two changes" in printed
+    assert "In Table 2, the Rand column comes out on all four networks with two changes" in printed
 
 
 def test_the_adjusted_setting_is_the_same_for_both_tables_and_has_two_switches():
@@ -209,32 +212,79 @@ def test_the_docs_figures_about_the_script_and_the_budget_follow_from_the_runs()
     assert f"by {np.median(np.abs(misses)):.0%} at the median" in manual
 
 
+def uniform(network, rng):
+    """A user's function under the name of one of the paper's."""
+    return rng.uniform(0, 1, network.n_nodes)
+
+
+SETS = ["normal", "pow1", "pow2", "degree"]
+ALL = {(name, column) for name in ("Alpha", "OTC", "Elec", "Rfa") for column in range(1, 6)}
+
+
 @pytest.mark.parametrize(
     ("changes", "beside"),
     [
-        ({}, ["Alpha", "OTC", "Elec", "Rfa"]),
-        ({"title": "Mine", "curve_points": 0, "details": True}, ["Alpha", "OTC", "Elec", "Rfa"]),
-        ({"datasets.elec.weight_scale": 10}, ["Alpha", "OTC", "Rfa"]),
-        ({"budget": 25}, None),
-        ({"trust_sum": "row"}, None),
-        ({"opinions": "uniform"}, None),
-        ({"methods.siop.ignore": "sign"}, None),
+        ({}, ALL),
+        ({"title": "Mine", "curve_points": 0, "details": True, "seed": 3, "repeats": 2}, ALL),
+        ({"opinions": [*SETS, {"name": "mine", "distribution": "uniform", "low": -1.0}]}, ALL),
+        ({"datasets.alpha.weight_scale": 10, "objective": "overall"}, ALL),
+        ({"datasets.elec.weight_scale": 10}, {cell for cell in ALL if cell[0] != "Elec"}),
+        ({"methods.io.method": "eo"}, {cell for cell in ALL if cell[1] != 4}),
+        ({"budget": 25}, set()),
+        ({"trust_sum": "row"}, set()),
+        ({"opinions": "uniform"}, set()),
+        ({"opinions.pow2": {"distribution": "power"}}, set()),
+        ({"opinions": [uniform, *SETS]}, set()),
+        ({"methods.siop.ignore": "sign"}, set()),
     ],
-    ids=str,
 )
-def test_a_run_stands_beside_the_paper_only_where_it_has_the_shipped_settings(changes, beside):
+def test_a_cell_has_the_papers_value_only_if_it_has_the_papers_settings(changes, beside):
     results = read_results(ROOT / "results/iop")
-    results.manifest["config"] = load_grid("iop", changes).resolved
-    table = run_beside_paper(results)
-    assert (table and [row[0].text for row in table.rows]) == beside
+    results.manifest.update(manifest_of(load_grid("iop", changes), []))
+    (table,) = main_tables(results)
+    cells = {(row[0].text, n): entry for row in table.rows for n, entry in enumerate(row)}
+    assert {place for place, entry in cells.items() if "paper: " in entry.detail} == beside
 
 
 @pytest.mark.usefixtures("blank_pictures")
-def test_the_terminal_and_the_page_of_table_1_show_the_papers_values(real):
-    real("elec")
-    printed = cli("run iop --set datasets=elec --set methods=siop,eo --set curve_points=0").stdout
-    assert re.search(r"1,163.3 \[paper: 589.9\] +3.38x \[paper: 2.21x\]", printed)
-    assert "paper: 589.9" in Path("results/iop/report.html").read_text("utf-8")
+@pytest.mark.parametrize(("config", "count"), [("defaults", 1), ("wrong_alpha", 0)])
+def test_the_terminal_and_the_page_show_the_papers_value_once(config, count, real):
+    real("alpha")
+    case = ROOT / f"tests/cases/results/{config}.yaml"
+    printed = cli("run", case, "--set repeats=2 --out out").stdout
+    page = Path("out/report.html").read_text("utf-8")
+    assert [text.count("paper: 192.1") for text in (printed, page)] == [count, count]
+
+
+@pytest.mark.usefixtures("blank_pictures")
+@pytest.mark.parametrize("problem", ["iop", "eop"])
+def test_the_papers_configs_print_one_table_within_100_columns(problem):
+    results = read_results(ROOT / "results" / problem)
+    (table,) = main_tables(results)
+    printed = as_text(table)
+    assert max(map(len, printed.splitlines())) <= 100
+    assert "opmax compare" not in printed
+    page = drawn_files(results, problem, [table], [])["report.html"].decode()
+    assert "`" not in page
+    assert len(re.findall(f"<h\\d>{table.title}", page)) == 1
+
+
+@pytest.mark.parametrize(
+    ("run", "changes", "named"),
+    [
+        ("eop", {"budget": 20}, "budget"),
+        ("iop-adjusted", {"datasets.elec.weight_scale": 5}, "datasets.elec"),
+        ("iop-premise", {"methods.unsigned.ignore": "weight"}, "methods.unsigned"),
+    ],
+)
+def test_a_reproduction_refuses_a_run_with_other_settings(run, changes, named, stored):
+    path = Path("results", run, "manifest.json")
+    config = load_grid(run, changes).resolved
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"config": config}))
+    before = snapshot("results")
+    for command in ("report results", "compare"):
+        assert f"differs from the shipped config {run} in {named}," in refused(command)
+    assert snapshot("results") == before
 
 
 def test_figures_4_and_5_show_single_draws_on_two_axes():

@@ -65,14 +65,12 @@ def test_pairs_are_scipys_on_the_runs():
 def test_a_table_says_who_loses_and_shows_a_small_lead():
     methods = ["seop", worst, nearly]
     table = opmax.run(CONFIG | {"methods": methods, "budget": 16, "timed": True}, "out")
-    benefits, times = Path("out/table.tex").read_text().split("\\end{table}")[:2]
+    benefits, times = re.split(r"\\end\{table\*?\}", Path("out/table.tex").read_text())[:2]
     assert 1 < table["vs_nearly"][0] < 1.005
     assert f"{table['vs_nearly'][0]:.3f}" in benefits
-    assert ("worst loses" in benefits, "{>}10" in benefits, " ms" in benefits) == (
-        True,
-        False,
-        False,
-    )
+    assert "worst loses" in benefits
+    assert "{>}10" not in benefits
+    assert " ms" not in benefits
     assert re.findall(r"label\{(.*?)\}", benefits + times) == [
         "tab:out",
         "tab:out-times",
@@ -88,6 +86,7 @@ def test_a_table_says_who_loses_and_shows_a_small_lead():
         ((10.8, 9.3, 12.9), (">10x", "9.30 to 12.90")),
         ((30, 2.05, np.nan), (">10x", "2.05 or more")),
         ((30, 20, 40), (">10x", "")),
+        ((30, np.nan, np.nan), (">10x", "unbounded")),
     ],
 )
 def test_a_ratio_claims_no_more_than_its_interval(ratio, cell):
@@ -95,6 +94,38 @@ def test_a_ratio_claims_no_more_than_its_interval(ratio, cell):
     results = read_results(Path("out"))
     results.table[["vs_io", "vs_io_low", "vs_io_high"]] = ratio
     assert results_tables(results)[0].rows[0][-1][:2] == cell
+
+
+@pytest.mark.usefixtures("blank_pictures")
+@pytest.mark.parametrize(
+    ("benefits", "cell"),
+    [
+        ([-3, -4, -5], ("IO loses 4", "")),
+        ([-1, 0.5, -0.5], (">10x", "")),  # The interval ends at 1.56, against 100.
+        ([-30, 20, 1], ("no ratio", "IO: -65.7 to 59.7")),
+        ([0, 0, 0], ("IO gains 0", "")),
+    ],
+)
+def test_a_method_loses_only_if_its_whole_interval_does(benefits, cell):
+    opmax.run(CONFIG | {"methods": ["seop", "io"], "repeats": 3, "opinions": "uniform"}, "out")
+    results = read_results(Path("out"))
+    results.runs["benefit"] = np.ravel([[100, 101, 102], benefits], order="F")
+    results.table["vs_io"] = np.nan
+    assert results_tables(results)[0].rows[0][-1][:2] == cell
+
+
+@pytest.mark.usefixtures("blank_pictures")
+def test_a_sweep_keeps_a_users_name_and_shows_a_gap_of_one_percent_beside_rand():
+    def skipping(problem, rng, batch_size):
+        return nearly(problem, rng)
+
+    methods = ["seop", "rand", {"name": "PBG", "method": skipping, "batch_size": [1, 2]}]
+    opmax.run(CONFIG | {"methods": methods, "repeats": 2}, "out")
+    _, shares = dict(figures_of("out"))["sweep"].axes
+    assert shares.get_xlabel() == "PBG batch size"
+    assert [line.get_marker() for line in shares.lines] == ["o", "s", "^"]
+    heights = shares.transData.transform([(1, 1), (1, 0.99)])[:, 1]
+    assert heights[0] - heights[1] > 0.03 * shares.bbox.height
 
 
 @pytest.mark.parametrize("problem", ["iop", "eop"])
@@ -113,12 +144,12 @@ def test_figures_say_what_they_hold_fixed_and_show_every_line():
     opmax.run(CONFIG | keys | {"methods": ["seop", *twins]}, "out")
     figures = dict(figures_of("out"))
     labels = [axes.get_xlabel() for axes in figures["sweep"].axes]
-    assert labels == ["Budget", "Pin to"]
+    assert labels == ["", "", "Budget", "Pin to"]
     captions = {drawing.name: drawing.caption for drawing in drawings(read_results(Path("out")))}
     assert all("budget = 4, pin to = 1" in captions[name] for name in ("sweep", "curves"))
     assert not any(figure.texts for figure in figures.values())
     assert captions["sweep"].replace("%", r"\%") in Path("out/figures.tex").read_text()
-    assert [len(axes.collections) for axes in figures["sweep"].axes] == [6, 6]
+    assert [len(axes.collections) for axes in figures["sweep"].axes] == [6] * 4
     runs = pd.read_csv("out/runs.csv").query("method == 'seop' and budget == 2 and pin_to == 1")
     interval = stats.ttest_1samp(runs.groupby("repeat")["benefit"].mean(), 0).confidence_interval()
     bar = figures["sweep"].axes[0].collections[0].get_segments()[0]
@@ -153,7 +184,7 @@ def test_a_grids_figures_show_the_method_that_varies_on_a_readable_axis():
     assert [text.get_text() for text in figures["grid"].legends[0].texts] == ["skipping"]
     means = runs.groupby("skipping.skip")["benefit"].mean()
     assert figures["grid"].axes[0].lines[0].get_xdata() == pytest.approx(means.to_numpy())
-    (sweep,) = figures["sweep"].axes
+    sweep, _ = figures["sweep"].axes
     assert sweep.get_xscale() == "symlog"
     assert [t.get_text() for t in sweep.get_xticklabels()] == ["0", "1", "2", "4", "8", "256"]
 

@@ -7,12 +7,13 @@ from opmax.datasets import catalog
 from opmax.datasets.generator import blueprint, generate_network
 from opmax.errors import OpmaxError
 from opmax.experiments.config.schema import DatasetSpec, OpinionFile, Sampled, Settings
+from opmax.experiments.results.summary import column_endings, value_columns
 from opmax.formats.unpacking import split_place
 from opmax.formats.values.matching import files_in
 from opmax.methods.method_table import OWN, check_method, load_function, options_for
 from opmax.methods.objective_weights import is_plain
 from opmax.methods.problem import check_campaign
-from opmax.model.distributions import BUILT_IN, distribution_for, sample_opinions
+from opmax.model.distributions import distribution_for, is_built_in, sample_opinions
 from opmax.model.network import Network
 from opmax.model.simpler import check_ignored
 from opmax.option_spec import options_of
@@ -32,7 +33,7 @@ _FOR_TIMING = ("budget", "solver")
 
 def files_of(settings: Settings) -> list[str]:
     """Every file that the settings name."""
-    entries = [*settings.datasets.values(), *_opinion_sets(settings).values()]
+    entries = [*settings.datasets.values(), *settings.opinion_sets().values()]
     files = [entry.file for entry in entries if not isinstance(entry, Sampled) and entry.file]
     return files + [str(file.path) for file in files_in(settings.campaign()).values()]
 
@@ -42,8 +43,7 @@ def check_settings(settings: Settings, locate: Callable[[str], Path]) -> None:
     _check_keys_apply(settings)
     check_campaign(settings.kind, settings.campaign())
     _check_combinations(settings)
-    if len(set(settings.methods)) < len(settings.methods):
-        raise OpmaxError("methods has one name twice. Keep one, or name them apart.")
+    _check_method_names(settings)
     for name in settings.methods:
         method, campaign = settings.method(name), settings.campaign_for(name)
         check_method(method, campaign, options_for(method, campaign))
@@ -58,18 +58,23 @@ def check_settings(settings: Settings, locate: Callable[[str], Path]) -> None:
             )
     for name, spec in settings.datasets.items():
         _check_dataset(name, spec)
-    for place, entry in _opinion_sets(settings).items():
+    for place, entry in settings.opinion_sets().items():
         if not isinstance(entry, OpinionFile):
             _check_distribution(place, entry)
 
 
-def _opinion_sets(settings: Settings) -> dict[str, OpinionFile | Sampled]:
-    """The config's opinion sets and each data set's own, by their dotted keys."""
-    sets = {f"opinions.{name}": entry for name, entry in settings.opinions.items()}
-    for dataset, spec in settings.datasets.items():
-        own = spec.opinions or {}
-        sets |= {f"datasets.{dataset}.opinions.{name}": entry for name, entry in own.items()}
-    return sets
+def _check_method_names(settings: Settings) -> None:
+    """No two methods may have the same name, or give the same column of table.csv."""
+    if len(set(settings.methods)) < len(settings.methods):
+        raise OpmaxError("methods has one name twice. Keep one, or name them apart.")
+    owners: dict[str, str] = {}
+    for name, column in zip(settings.methods, value_columns(settings.methods), strict=True):
+        for ending in ("", *column_endings(settings.repeats)):
+            if (other := owners.setdefault(column + ending, name)) != name:
+                raise OpmaxError(
+                    f"the methods {quoted(other)} and {quoted(name)} would both write the column "
+                    f"{quoted(column + ending)} of table.csv. Give one of them another name."
+                )
 
 
 def _check_dataset(name: str, spec: DatasetSpec) -> None:
@@ -130,7 +135,7 @@ def _check_distribution(place: str, entry: Sampled) -> None:
         function = distribution_for(entry.distribution)
         check_parameters(name_of(entry.distribution), function, parameters)
         # A user's distribution may need the real network, but ours check their values on any.
-        if function in BUILT_IN.values():
+        if is_built_in(function):
             sample_opinions(generate_network(2, 1), entry.distribution, **parameters)
     except OpmaxError as error:
         raise OpmaxError(f"{place}: {error}") from None

@@ -206,6 +206,14 @@ class _Experiment(_Section):
         """The opinion sets of one data set, by name."""
         return self.datasets[dataset].opinions or self.opinions
 
+    def opinion_sets(self) -> dict[str, "OpinionFile | Sampled"]:
+        """The config's opinion sets and each data set's own, by their dotted keys."""
+        sets = {f"opinions.{name}": entry for name, entry in self.opinions.items()}
+        for dataset, spec in self.datasets.items():
+            own = spec.opinions or {}
+            sets |= {f"datasets.{dataset}.opinions.{name}": entry for name, entry in own.items()}
+        return sets
+
     def method(self, name: str) -> Method:
         """An entry of `methods`, with its parameters and under the switches."""
         parameters = dict(self.method_parameters.get(name, {}))

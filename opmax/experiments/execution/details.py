@@ -1,5 +1,8 @@
 """The tables from which a run can be checked: its networks, its draws and its picks."""
 
+import math
+from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
@@ -30,26 +33,32 @@ def dataset_rows(planned: Planned) -> pd.DataFrame:
 
 def pick_rows(planned: Planned, outcomes: dict[str, Outcome]) -> pd.DataFrame:
     """picks.csv: every pick of every run."""
-    columns: dict[str, list[Any]] = {}
+    # Not every run has every column: only a plan that sets resistances has new ones.
+    own = dict.fromkeys(name for _, task, _ in planned for name in outcomes[task.key]["picks"])
+    columns: dict[str, list[Any]] = defaultdict(list)
     for cell, task, _ in planned:
         picks = outcomes[task.key]["picks"]
         count = len(picks["step"])
-        names = {name: [value] * count for name, value in task.run._asdict().items()}
-        place = {axis: [value] * count for axis, value in cell.place.items()}
-        for name, values in (names | picks | place).items():
-            columns.setdefault(name, []).extend(values)
+        for name, value in task.run._asdict().items():
+            columns[name] += [value] * count
+        for name in own:
+            columns[name] += picks.get(name, [math.nan] * count)
+        for axis, value in cell.place.items():
+            columns[axis] += [value] * count
     return as_written(pd.DataFrame(columns))
 
 
-def draw_rows(planned: Planned, outcomes: dict[str, Outcome]) -> pd.DataFrame:
-    """draws.csv. The opinions are drawn again, and held to the checksums that the runs kept."""
+def draw_rows(planned: Planned, outcomes: dict[str, Outcome]) -> Iterator[pd.DataFrame]:
+    """draws.csv, one draw at a time, since the whole may not fit in memory.
+
+    The opinions are drawn again, and held to the checksums that the runs kept.
+    """
     keys, axes = ["dataset", "opinions", "repeat"], list(planned[0].cell.place)
     runs = pd.DataFrame(
         task.run._asdict() | cell.place | {"checksum": outcomes[task.key]["opinions_checksum"]}
         for cell, task, _ in planned
     )
     axes = _axes_that_matter(runs, keys, axes, ["checksum"])
-    frames = []
     latest: dict[str, Network] = {}
     for number, checksum in runs.drop_duplicates([*keys, *axes, "checksum"])["checksum"].items():
         cell, task, inputs = planned[number]
@@ -61,8 +70,7 @@ def draw_rows(planned: Planned, outcomes: dict[str, Outcome]) -> pd.DataFrame:
             raise _unrepeatable(task)
         names = {key: getattr(task.run, key) for key in keys}
         place = {axis: cell.place[axis] for axis in axes}
-        frames.append(pd.DataFrame(names | {"node": network.labels, "opinion": opinions} | place))
-    return pd.concat(frames, ignore_index=True)
+        yield pd.DataFrame(names | {"node": network.labels, "opinion": opinions} | place)
 
 
 def _unrepeatable(task: Task) -> OpmaxError:

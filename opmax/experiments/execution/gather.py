@@ -9,17 +9,13 @@ import pandas as pd
 
 from opmax.experiments.config.grid import Cell
 from opmax.experiments.config.schema import Settings
-from opmax.experiments.execution.details import dataset_rows, draw_rows, pick_rows
+from opmax.experiments.execution.details import dataset_rows, pick_rows
 from opmax.experiments.execution.outcomes import curve_budgets
 from opmax.experiments.execution.tasks import Outcome, Planned
 from opmax.experiments.results.folder import Results, curve_axis, has_fresh_networks
-from opmax.experiments.results.summary import (
-    ENOUGH_REPEATS,
-    half_width,
-    repeats_differ,
-    single_repeat_ranges,
-    summarize,
-)
+from opmax.experiments.results.intervals import half_width
+from opmax.experiments.results.observations import Observations
+from opmax.experiments.results.summary import ENOUGH_REPEATS, single_repeat_ranges, summarize
 from opmax.formats.export import as_written
 from opmax.methods.objective_weights import MEASURES
 from opmax.methods.problem import is_stepwise
@@ -52,7 +48,6 @@ def gather(manifest: dict[str, Any], planned: Planned, outcomes: dict[str, Outco
             first = whole[(whole["repeat"] == 0) & (whole["method"] == cell.settings.methods[0])]
             first_draws.append(_curves(cell, first).loc[:, :"unit_benefit"].assign(**place))
     _remark_on(planned, outcomes)
-    has_details = planned[0].task.details
     return Results(
         manifest,
         table=_one_frame(tables),
@@ -60,8 +55,7 @@ def gather(manifest: dict[str, Any], planned: Planned, outcomes: dict[str, Outco
         curves=_one_frame(curves) if curves else None,
         first_draw=_one_frame(first_draws) if curves else None,
         datasets=dataset_rows(planned),
-        picks=pick_rows(planned, outcomes) if has_details else None,
-        draws=draw_rows(planned, outcomes) if has_details else None,
+        picks=pick_rows(planned, outcomes) if planned[0].task.details else None,
     )
 
 
@@ -111,8 +105,10 @@ def _curves(cell: Cell, runs: pd.DataFrame) -> pd.DataFrame:
     frames = []
     whole = is_stepwise(settings.kind, campaign) and not campaign.costs
     budgets = curve_budgets(campaign.budget or 0, settings.curve_points, whole)
+    observed = {name: Observations(group) for name, group in runs.groupby("dataset")}
     keys = ["dataset", "opinions", "method"]
     for names, group in runs.groupby(keys, sort=False):
+        dataset, opinions, method = names
         benefit = np.array(group["curve"].tolist())
         before = group["before"].to_numpy()[:, None]
         overall = before + (-benefit if campaign.minimize else benefit)
@@ -122,8 +118,9 @@ def _curves(cell: Cell, runs: pd.DataFrame) -> pd.DataFrame:
             "unit_benefit": np.c_[np.nan * before, np.diff(benefit) / np.diff(budgets)],
         }
         columns = {"budget": budgets} | {name: x.mean(axis=0) for name, x in repeats.items()}
+        varies = observed[dataset].vary(method, opinions=opinions)
         for name, values in repeats.items():
-            half = half_width(values if repeats_differ(group) else values[:1])
+            half = half_width(values if varies else values[:1])
             columns |= {f"{name}_low": columns[name] - half, f"{name}_high": columns[name] + half}
         frames.append(pd.DataFrame(dict(zip(keys, names, strict=True)) | columns))
     return pd.concat(frames)

@@ -7,7 +7,6 @@ that it reads are known only once it has run, so they are kept with the outcome.
 """
 
 import hashlib
-import inspect
 import json
 from collections.abc import Mapping
 from typing import Any
@@ -16,7 +15,7 @@ from opmax.experiments.results.provenance import code_version, library_versions
 from opmax.linalg.types import Vector
 from opmax.methods.method_table import Method
 from opmax.methods.plugins.loading import PluginFunction
-from opmax.model.distributions import BUILT_IN, Distribution
+from opmax.model.distributions import Distribution, is_built_in, with_defaults
 from opmax.options import Campaign, NodeFile
 from opmax.registry import Function, name_of
 
@@ -49,13 +48,10 @@ def method_identity(method: Method) -> str | None:
 
 
 def distribution_identity(function: Distribution, parameters: Mapping[str, Any]) -> str | None:
-    """One of ours is spelt out with every parameter, so that `pow2` is `power` with alpha 2."""
-    if function not in BUILT_IN.values():
-        return _identity(function, parameters)
-    given = inspect.signature(function).bind(None, None, **parameters)
-    given.apply_defaults()
-    values = {k: float(v) if isinstance(v, int) else v for k, v in given.arguments.items()}
-    return _identity(name_of(function), values)
+    """One of ours is spelt out with every parameter, however a config gives it."""
+    if is_built_in(function):
+        return _identity(name_of(function), with_defaults(function, parameters))
+    return _identity(function, parameters)
 
 
 def _identity(function: str | Function, parameters: Mapping[str, Any]) -> str | None:

@@ -11,8 +11,8 @@ from filelock import FileLock, Timeout
 
 from opmax.errors import OpmaxError
 from opmax.experiments.execution.tasks import Outcome
-from opmax.experiments.results.folder import JOURNAL
-from opmax.formats.output import write_error
+from opmax.experiments.results.layout import JOURNAL
+from opmax.formats.output import check_writable, write_error
 
 
 class Journal:
@@ -74,4 +74,5 @@ def open_journal(folder: Path) -> Iterator[Journal]:
             ) from None
         except OSError as error:
             raise write_error(folder, error) from None
+        check_writable(folder)
         yield journal

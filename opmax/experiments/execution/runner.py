@@ -4,6 +4,7 @@ import logging
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ from opmax.errors import OpmaxError
 from opmax.experiments.config.grid import Grid
 from opmax.experiments.execution import cluster
 from opmax.experiments.execution.batches import batches_of
-from opmax.experiments.execution.details import dataset_rows
+from opmax.experiments.execution.details import dataset_rows, draw_rows
 from opmax.experiments.execution.gather import gather
 from opmax.experiments.execution.input_cache import InputCache
 from opmax.experiments.execution.journal import Journal, neighbouring_outcomes, open_journal
@@ -23,7 +24,7 @@ from opmax.experiments.execution.reference_solvers import check_dense_fits
 from opmax.experiments.execution.tasks import Planned, Task, plan_tasks
 from opmax.experiments.execution.timing import time_picks
 from opmax.experiments.results.folder import Results, manifest_of
-from opmax.formats.export import as_written
+from opmax.formats.export import as_written, spooled_csv
 from opmax.methods.plugins.files_read import file_checksum
 from opmax.model.values import node_values
 from opmax.runtime.progress_bar import ProgressBar
@@ -55,6 +56,9 @@ def run_grid(
         else:
             _complete(planned, journal, reuse, jobs, client, grid.name)
             results = gather(manifest, planned, journal.outcomes)
+            if planned[0].task.details:
+                draws = spooled_csv(draw_rows(planned, journal.outcomes), out)
+                results = replace(results, draws=stack.enter_context(draws))
         del input_cache, planned  # The networks make room for the figures.
         yield results
 

@@ -4,24 +4,22 @@ import json
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path, PurePath
-from typing import Any
+from typing import Any, BinaryIO
 
 import pandas as pd
 
 from opmax.errors import OpmaxError
 from opmax.experiments.config.grid import Grid
-from opmax.experiments.config.schema import PATH_KEYS, TABLE_KEYS
+from opmax.experiments.config.schema import PATH_KEYS, TABLE_KEYS, Sampled
+from opmax.experiments.results.layout import MANIFEST, Output, outputs_of
 from opmax.experiments.results.provenance import code_version, library_versions
-from opmax.experiments.results.summary import ALL_SETS, benefits_of, pairs_of
+from opmax.experiments.results.summary import benefits_of, pairs_of, value_columns
 from opmax.formats.export import as_written, csv_bytes, read_csv
+from opmax.formats.output import Content
 from opmax.methods.method_table import plans_nest
-from opmax.model.network import NetworkStatistics
+from opmax.model.distributions import is_built_in
 
 FORMAT_VERSION = 1
-MANIFEST = "manifest.json"
-# A new layout gets a new file name, so that every release leaves the others' journals alone.
-JOURNAL = ".opmax/runs-v1.log"
-FRAMES = ("runs", "table", "curves", "first_draw", "datasets", "picks", "draws")
 
 
 @dataclass(frozen=True)
@@ -35,7 +33,7 @@ class Results:
     first_draw: pd.DataFrame | None = None  # The first method's curves in the first repeat.
     datasets: pd.DataFrame | None = None
     picks: pd.DataFrame | None = None
-    draws: pd.DataFrame | None = None  # It is large, and never read back.
+    draws: BinaryIO | None = None  # As CSV, since it is large. It is never read back.
 
     @property
     def config(self) -> dict[str, Any]:
@@ -48,9 +46,14 @@ class Results:
         return self.manifest["axes"]
 
     @cached_property
+    def outputs(self) -> dict[str, Output]:
+        """The files that these results have, by stem."""
+        return outputs_of(self.config, self.axes)
+
+    @cached_property
     def pairs(self) -> pd.DataFrame | None:
         """The first method against each other one, if there are others."""
-        if self.runs is None or len(self.config["methods"]) < 2:
+        if self.runs is None or "pairs" not in self.outputs:
             return None
         return as_written(pairs_of(self.runs, self.config["methods"], self.axes))
 
@@ -59,43 +62,11 @@ class Results:
         """Every method's mean benefit, by opinion set."""
         return None if self.runs is None else as_written(benefits_of(self.runs, self.axes))
 
-    @cached_property
-    def unvarying(self) -> set[tuple[str, ...]]:
-        """Each data set, place in the grid and method whose repeats come to one observation."""
-        if (rows := self.benefits) is None:
-            return set()
-        is_mean = rows["opinions"] == ALL_SETS
-        rows = rows[is_mean & (rows["observations"] < rows["repeats_run"])]
-        return set(rows[["dataset", *self.axes, "method"]].itertuples(index=False, name=None))
-
-    def files(self) -> dict[str, bytes]:
-        """The CSV files, by name."""
-        frames = {name: getattr(self, name) for name in FRAMES}
-        return {f"{name}.csv": csv_bytes(f) for name, f in frames.items() if f is not None}
-
-
-def file_names(config: dict[str, Any], axes: list[str]) -> list[str]:
-    """What a run of this resolved config writes."""
-    if config["problem"] == "timing":
-        frames, figures = ["table", "datasets"], ["timing"]
-    else:
-        frames = ["table", "runs", "benefits", "datasets"]
-        if config.get("details"):
-            frames += ["picks", "draws"]
-        figures = ["grid"] if axes else []
-        if axes and "timed" in config:  # Older runs have neither.
-            figures.append("sweep")
-        if axes and config.get("objective") is not None:
-            figures.append("tradeoff")
-        if len(config["methods"]) > 1:
-            frames.append("pairs")
-        if config.get("curve_points") not in (0, [0]):
-            frames += ["curves", "first_draw"]
-            figures += ["curves", "methods", "first_draw"]
-    pictures = [f"{name}.{kind}" for name in figures for kind in ("png", "pdf")]
-    latex = [f"{name}.tex" for name in frames if name in ("table", "pairs", "benefits", "datasets")]
-    latex += ["figures.tex"] if figures else []
-    return [*(f"{name}.csv" for name in frames), *latex, *pictures, "report.html", MANIFEST]
+    def files(self) -> dict[str, Content]:
+        """The CSV files that cannot be derived from others, by name."""
+        stems = [stem for stem, output in self.outputs.items() if output.is_read]
+        files: dict[str, Content] = {f"{it}.csv": csv_bytes(getattr(self, it)) for it in stems}
+        return files if self.draws is None else files | {"draws.csv": self.draws}
 
 
 def has_fresh_networks(config: dict[str, Any]) -> bool:
@@ -117,10 +88,22 @@ def manifest_of(grid: Grid, datasets: list[dict[str, Any]]) -> dict[str, Any]:
         "config": without_folders(grid.resolved),
         "axes": list(grid.cells[0].place),
         "datasets": datasets,
+        "users_functions": users_functions(grid),
         "not_nested": _not_nested(grid),
         "code_sha256": code_version(),
         "versions": library_versions(),
     }
+
+
+def users_functions(grid: Grid) -> list[str]:
+    """The entries whose function is not opmax's own, whatever it is called, as dotted keys."""
+    keys = []
+    for settings in (cell.settings for cell in grid.cells):
+        keys += [f"methods.{it}" for it in settings.methods if not settings.method(it).is_built_in]
+        for key, entry in settings.opinion_sets().items():
+            if isinstance(entry, Sampled) and not is_built_in(entry.distribution):
+                keys.append(key)
+    return list(dict.fromkeys(keys))
 
 
 def _not_nested(grid: Grid) -> list[str]:
@@ -137,25 +120,6 @@ def without_folders(value: Any, is_path: bool = False) -> Any:
     if isinstance(value, list):
         return [without_folders(item, is_path) for item in value]
     return PurePath(value).name if is_path and isinstance(value, str) else value
-
-
-def differs(stored: Any, wanted: Any) -> bool:
-    """Whether a value of a stored config is another than the one that is wanted."""
-    if isinstance(stored, dict) and isinstance(wanted, dict):
-        # An earlier release did not store the keys that came later.
-        return any(differs(value, wanted.get(key)) for key, value in stored.items())
-    return stored != wanted
-
-
-def changed_keys(results: Results, grid: Grid) -> list[str]:
-    """The keys in which the config behind `results` differs from `grid`."""
-    wanted = without_folders(grid.resolved)
-    return [
-        key
-        for key, value in results.config.items()
-        if differs(value, wanted.get(key))
-        or (key in ("datasets", "opinions") and set(value) != set(wanted[key]))
-    ]
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
@@ -182,30 +146,28 @@ def read_manifest(folder: Path) -> dict[str, Any]:
 def read_results(folder: Path) -> Results:
     """The results in a folder."""
     manifest = read_manifest(folder)
-    config, axes = manifest["config"], manifest["axes"]
-    headline = "seop_pick_ms" if config["problem"] == "timing" else "benefit"
-    needed = {
-        "table": ["dataset", headline, *(f"vs_{name}" for name in config["methods"][1:]), *axes],
-        "runs": ["dataset", "opinions", "repeat", "method", "before", "benefit", *axes],
-        "curves": ["dataset", "opinions", "method", "budget", "overall", "benefit", "unit_benefit"],
-        "datasets": ["dataset", *NetworkStatistics._fields],
-        "picks": ["dataset", "opinions", "repeat", "method", "node", *axes],
-    }
-    needed["first_draw"] = needed["curves"]
-    written = set(file_names(config, axes))
-    if "details" not in config:  # Its release wrote neither, so such a file is a user's.
-        written -= {"datasets.csv", "first_draw.csv"}
     frames = {}
-    for name, columns in needed.items():
-        path = folder / f"{name}.csv"
-        if name == "table" or (path.name in written and path.exists()):
-            text = ["dataset", "opinions", "method", "node"]
-            text += map(curve_axis, axes) if name in ("curves", "first_draw") else axes
-            frames[name] = frame = read_csv(path, text)
-            if frame.empty:
-                is_sound = name == "picks"  # It may be that no pick gains.
-            else:
-                is_sound = all(frame[c].dtype.kind in "biuf" for c in frame if c not in text)
-            if not is_sound or not set(columns) <= set(frame):
-                raise OpmaxError(f"{path} is not as opmax wrote it. Run the experiment again.")
+    for stem, output in outputs_of(manifest["config"], manifest["axes"]).items():
+        path = folder / f"{stem}.csv"
+        if output.is_read and (path.exists() or stem == "table"):
+            frames[stem] = _read_frame(path, output, manifest)
     return Results(manifest, **frames)
+
+
+def _read_frame(path: Path, output: Output, manifest: dict[str, Any]) -> pd.DataFrame:
+    axes, needed = manifest["axes"], output.columns.split()
+    if "unit_benefit" in needed:
+        axes = list(map(curve_axis, axes))
+    if output.stem != "datasets":  # That has only the axes that change it.
+        needed += axes
+    if output.stem == "table":
+        needed += value_columns(manifest["config"]["methods"])[1:]
+    text = ["dataset", "opinions", "method", "node", *axes]
+    frame = read_csv(path, text)
+    if frame.empty:
+        is_sound = output.stem == "picks"  # It may be that no pick gains.
+    else:
+        is_sound = all(frame[name].dtype.kind in "biuf" for name in frame if name not in text)
+    if not is_sound or not set(needed) <= set(frame):
+        raise OpmaxError(f"{path} is not as opmax wrote it. Run the experiment again.")
+    return frame

@@ -1,7 +1,8 @@
 """Which files in a results folder opmax wrote. It replaces and removes no others.
 
-A manifest lists the checksum of each file of its run. Where there is no such list, as in folders
-of release 1.0 and beside the runs of a reproduction, a file must look like ours.
+A run's manifest lists the checksum of each of its files. The top folder of a reproduction has no
+manifest, and release 1.0's manifests have no list, so such folders get the list as a file of its
+own. Until a folder has a list, a file must look like ours.
 """
 
 import hashlib
@@ -11,22 +12,18 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from opmax.errors import OpmaxError
-from opmax.experiments.results.folder import MANIFEST, file_names, read_manifest
-from opmax.formats.output import write_files
+from opmax.experiments.results.folder import FORMAT_VERSION, read_manifest
+from opmax.experiments.results.layout import MANIFEST, REPRODUCTION_OUTPUTS, Output, outputs_of
+from opmax.formats.output import Content, chunks_of, write_files
 from opmax.wording import first_few
 
-# The checksums of files on their way in, should we be killed before the manifest follows them.
+CHECKSUMS = "opmax-checksums.json"
+# The checksums of files on their way in, should we be killed before the list follows them.
 PENDING = ".opmax/pending"
 _LOOKS = {
-    "pairs.csv": rb'"?dataset\W+method\W+benefit\W+lead\W+lead_low',
-    "benefits.csv": rb'"?dataset\W+opinions\W+method\W+benefit\W+benefit_low',
-    "datasets.csv": rb'"?dataset\W+nodes\W+edges\W+negative_edges\W+returned_share',
-    "first_draw.csv": rb'"?dataset\W+opinions\W+method\W+budget\W+overall',
-    "premise.csv": rb'"?dataset\W+problem\W+ignore\W+kept',
-    "indices.csv": rb'"?dataset\W+profile\W+least\W+largest',
-    ".csv": rb'"?(dataset|table"?,"?(column|setting)|claim"?,"?profile)"?,',
     ".tex": rb"% Needs \\usepackage\{(booktabs|graphicx)\}\.",
     ".html": rb'(?s)<!doctype html>.{,200}<link rel="icon" href="data:,">',
     ".png": rb"(?s)\x89PNG.{,1000}pHYs\0\0\x1e\xc2",  # 200 dots an inch.
@@ -34,38 +31,66 @@ _LOOKS = {
 }
 
 
-def _checksum(content: bytes) -> str:
+def _checksum(content: Content) -> str:
     """Blind to the line ends that Git may change."""
-    return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()
+    digest = hashlib.sha256()
+    for chunk in chunks_of(content):
+        digest.update(chunk.replace(b"\r\n", b"\n"))
+    return digest.hexdigest()
+
+
+def _checksum_of_file(path: Path) -> str | None:
+    if not path.is_file():
+        return None
+    with path.open("rb") as stream:
+        return _checksum(stream)
+
+
+def _looks_ours(path: Path, output: Output) -> bool:
+    heading = '"?' + '"?,"?'.join(output.columns.split())
+    look = heading.encode() if path.suffix == ".csv" else _LOOKS[path.suffix]
+    return path.is_file() and bool(re.match(look, path.read_bytes()))
+
+
+def _record_of(folder: Path) -> tuple[str, dict[str, Any]]:
+    """The name of the file that lists the folder's checksums under "files", and its content."""
+    outputs: Iterable[Output] = REPRODUCTION_OUTPUTS
+    if not any(folder.glob(f"*/{MANIFEST}")):  # A page or a picture may then be that of a plan.
+        outputs = [output._replace(endings="csv") for output in outputs if output.columns]
+    if (folder / MANIFEST).exists():
+        manifest = read_manifest(folder)
+        if isinstance(manifest.get("files"), dict):
+            return MANIFEST, manifest
+        outputs = outputs_of(manifest["config"], manifest["axes"]).values()
+    if (folder / CHECKSUMS).exists():
+        return CHECKSUMS, _read_checksums(folder / CHECKSUMS)
+    names = [name for it in outputs for name in it.names if _looks_ours(folder / name, it)]
+    files = {name: _checksum_of_file(folder / name) for name in names}
+    return CHECKSUMS, {"format_version": FORMAT_VERSION, "files": files}
+
+
+def _read_checksums(path: Path) -> dict[str, Any]:
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        record = json.loads(path.read_bytes())
+        if record["format_version"] <= FORMAT_VERSION and isinstance(record["files"], dict):
+            return record
+    raise OpmaxError(f"{path} is damaged, or from a newer opmax. Remove it, or upgrade.")
 
 
 def own_files(folder: Path, names: Iterable[str] = ()) -> set[str]:
-    """The files of the run in `folder`, or else those among `names`, that are as we wrote them."""
-    listed = None
+    """The files that are as we wrote them, among those that the folder lists and `names`."""
+    listed = _record_of(folder)[1]["files"]
     pending = []
-    if (folder / MANIFEST).exists():
-        manifest = read_manifest(folder)
-        listed = manifest.get("files")
-        expected = file_names(manifest["config"], manifest["axes"])
-    else:
-        expected = ["comparison.csv", "claims.csv", "readings.csv", "premise.csv", "indices.csv"]
-        if any(folder.glob(f"*/{MANIFEST}")):
-            expected += ["report.html", "cells.png", "budget.png", "premise.png"]
     with suppress(OSError):
         pending = (folder / PENDING).read_bytes().decode(errors="replace").split()
 
     def is_ours(name: str) -> bool:
-        if not (folder / name).is_file() or name == MANIFEST:
-            return (folder / name).is_file()
-        content = (folder / name).read_bytes()
-        if _checksum(content) in pending:
-            return True
-        if isinstance(listed, dict):
-            return listed.get(name) == _checksum(content)
-        look = _LOOKS.get(name) or _LOOKS[Path(name).suffix]
-        return name in expected and bool(re.match(look, content))
+        if (checksum := _checksum_of_file(folder / name)) is None:
+            return False
+        return name == MANIFEST or checksum in (listed.get(name), *pending)
 
-    return set(filter(is_ours, {*expected, *names}))
+    # The list may be a stranger's, so only names of files in the folder itself count.
+    return set(filter(is_ours, {*(name for name in listed if Path(name).name == name), *names}))
 
 
 def claim(folder: Path, names: Collection[str]) -> None:
@@ -78,31 +103,30 @@ def claim(folder: Path, names: Collection[str]) -> None:
         )
 
 
-def store_run(folder: Path, manifest: Mapping[str, object], files: Mapping[str, bytes]) -> None:
+def store_run(folder: Path, manifest: Mapping[str, object], files: Mapping[str, Content]) -> None:
     """Replace an earlier run. What it drew and this one does not would be taken for this one's."""
     claim(folder, files)
-    stale = own_files(folder) - {*files, MANIFEST} if (folder / MANIFEST).exists() else set()
-    _write(folder, {**manifest, "files": {}}, files)
+    stale = set()
+    if (folder / MANIFEST).exists():
+        stale = {*own_files(folder), _record_of(folder)[0]} - {*files, MANIFEST}
+    _write(folder, MANIFEST, {**manifest, "files": {}}, files)
     for name in stale:
         with suppress(OSError):
             (folder / name).unlink()
 
 
-def store_beside(folder: Path, files: Mapping[str, bytes]) -> None:
+def store_beside(folder: Path, files: Mapping[str, Content]) -> None:
     """Add files to a folder, or replace our own."""
     claim(folder, files)
-    if (folder / MANIFEST).exists() and "files" in (manifest := read_manifest(folder)):
-        _write(folder, manifest, files)
-    else:
-        write_files({folder / name: content for name, content in files.items()})
+    _write(folder, *_record_of(folder), files)
 
 
-def _write(folder: Path, manifest: Mapping[str, object], files: Mapping[str, bytes]) -> None:
-    checksums = {name: _checksum(content) for name, content in files.items()}
-    earlier = manifest["files"] if isinstance(manifest["files"], dict) else {}
-    text = json.dumps({**manifest, "files": earlier | checksums}, indent=2) + "\n"
-    everything = {PENDING: "\n".join(checksums.values()).encode(), **files, MANIFEST: text.encode()}
-    write_files({folder / name: content for name, content in everything.items()})
+def _write(folder: Path, name: str, record: dict[str, Any], files: Mapping[str, Content]) -> None:
+    """Write the files, and last the file `name`, which is `record` with their checksums."""
+    checksums = {file: _checksum(content) for file, content in files.items()}
+    text = json.dumps(record | {"files": record["files"] | checksums}, indent=2) + "\n"
+    everything = {PENDING: "\n".join(checksums.values()).encode(), **files, name: text.encode()}
+    write_files({folder / file: content for file, content in everything.items()})
 
 
 def current_pictures(folder: Path) -> dict[str, bytes]:

@@ -8,16 +8,15 @@ import pandas as pd
 
 from opmax.errors import OpmaxError
 from opmax.experiments.config.file import shipped_configs
-from opmax.experiments.config.grid import load_grid
-from opmax.experiments.results.folder import JOURNAL, Results, changed_keys
+from opmax.experiments.results.departures import departures
+from opmax.experiments.results.folder import Results
+from opmax.experiments.results.layout import JOURNAL
 from opmax.experiments.results.provenance import code_version
+from opmax.experiments.results.summary import ENOUGH_REPEATS, column_endings, value_columns
 from opmax.formats.export import read_csv
 from opmax.wording import quoted
 
 Cells = dict[tuple[str, str], float]
-# Keys that change no cell, or only which cells there are.
-HARMLESS_KEYS = {"title", "curve_points", "solver", "certify", "time_limit", "timed"}
-HARMLESS_KEYS |= {"details", "methods", "datasets"}
 
 
 @dataclass(frozen=True)
@@ -42,20 +41,18 @@ class Check:
 def expectations_for(results: Results) -> Path:
     """The shipped expectations for the config that made `results`."""
     name, problem = results.manifest["name"], results.config["problem"]
-    config = shipped_configs() / f"{name}.yaml"
     remedy = "Give the table.csv of a run that you trust with --expected."
     path = shipped_configs() / "expected" / f"{name}.csv"
     if not path.is_file():
         raise OpmaxError(f"opmax ships no expectations for {quoted(name)}. {remedy}")
     # A config may have expectations for the other problem too.
     other = path.with_stem(f"{name}-{problem}")
-    overrides = {"problem": problem} if other.is_file() else {}
-    if changed := sorted(set(changed_keys(results, load_grid(config, overrides))) - HARMLESS_KEYS):
+    if changed := departures(results, name, problem if other.is_file() else None):
         raise OpmaxError(
             f"This run differs from the shipped {name} in {', '.join(changed)}, "
             f"so its expectations do not apply. {remedy}"
         )
-    return other if overrides else path
+    return other if other.is_file() else path
 
 
 def why_old(results: Results, folder: Path) -> str:
@@ -104,12 +101,13 @@ def compare_run(results: Results, expected: Path, tolerance: float) -> Check:
 def _was_run(results: Results, row: str, column: str) -> bool:
     """Whether the config has the cell's data set and method."""
     has_dataset = any(f"{row} ".startswith(f"{name} ") for name in results.config["datasets"])
-    return has_dataset and column in ("benefit", *(f"vs_{m}" for m in results.config["methods"]))
+    return has_dataset and column in value_columns(results.config["methods"])
 
 
 def _values_by_cell(table: pd.DataFrame, keys: list[str]) -> Cells:
     columns = [name for name in table if name == "benefit" or name.startswith("vs_")]
-    columns = [name for name in columns if name.removesuffix("_low").removesuffix("_high") == name]
+    ends = {name + ending for name in columns for ending in column_endings(ENOUGH_REPEATS)}
+    columns = [name for name in columns if name not in ends]
     if table.duplicated(keys).any():
         raise ValueError
     return {

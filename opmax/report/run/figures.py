@@ -26,9 +26,9 @@ from opmax.report.run.grid_figures import (
     dataset_headings,
     grid_figure,
     setting_labels,
-    sweep_figure,
     tradeoff_figure,
 )
+from opmax.report.run.sweep_figure import sweep_figure
 from opmax.report.run.tables import duration
 
 MOST_DATASETS, MOST_SWEPT = 24, 8
@@ -89,9 +89,15 @@ def _along_axes(results: Results, width: float | None) -> Iterator[Drawing]:
     axes = results.axes
     table, cut = _first_datasets(results.table, MOST_DATASETS)
     numeric = [axis for axis in axes if pd.to_numeric(table[axis], errors="coerce").notna().all()]
-    if numeric and results.runs is not None and "timed" in results.config:
+    if numeric and results.runs is not None and "sweep" in results.outputs:
         runs, runs_cut = _first_datasets(results.runs, MOST_SWEPT)
         about = "Every method against each numeric setting: means, with 95% intervals."
+        if len(results.config["methods"]) > 1:
+            first = method_title(results.config["methods"][0])
+            about += (
+                f" Under the benefits is each method's share of {first}'s, with intervals that are "
+                "paired by repeat, on a scale that is stretched near 100%."
+            )
         if held := {axis: runs[axis].iloc[-1] for axis in axes if numeric != [axis]}:
             about += f" Where a panel does not vary them, {_place_in_words(results, held)}."
         draw = partial(sweep_figure, results, runs, numeric, _method_styles(results), width)

@@ -14,6 +14,7 @@ from opmax.report.display import Display
 from opmax.report.page import Section, as_html
 from opmax.report.run.figures import drawings
 from opmax.report.run.latex import as_latex, figures_as_latex
+from opmax.report.run.latex_text import warn_of_characters
 from opmax.report.run.overview_tables import benefit_tables, datasets_table, shared_picks_table
 from opmax.report.run.tables import pairs_table, results_tables, title_of
 
@@ -40,14 +41,19 @@ def section_of(results: Results, drawn: Mapping[str, bytes]) -> Section:
 
 
 def drawn_files(
-    results: Results, name: str, opening: list[Section], width: float | None = None
+    results: Results,
+    name: str,
+    main_tables: list[Display],
+    further: list[Section],
+    width: float | None = None,
 ) -> dict[str, bytes]:
     """The derived tables, the figures and the page, by file name.
 
-    LaTeX labels start with `name`, and `width` is that of the figures, in inches. The page starts
-    with the `opening` sections.
+    LaTeX labels start with `name`, and `width` is that of the figures, in inches. The page opens
+    with `main_tables`, and has the `further` sections after its figures.
     """
-    files = {"table.tex": as_latex(results_tables(results), [name, f"{name}-times"])}
+    title = title_of(results)
+    files = {"table.tex": as_latex(title, results_tables(results), [name, f"{name}-times"])}
     captions = {}
     for drawing in drawings(results, width):
         png, pdf = render(drawing.draw, "png", "pdf")
@@ -55,37 +61,29 @@ def drawn_files(
         captions[drawing.name] = drawing.caption
     if captions:
         files["figures.tex"] = figures_as_latex(captions, name, width)
-    own = section_of(results, files)
-    if opening:  # It needs a heading then.
-        own = replace(
-            own, title="The run in full", tables=[replace(own.tables[0], title=""), *own.tables[1:]]
-        )
-    sections = [*opening, own]
-    for stem, heading, tables in _further_tables(results):
-        sections.append(Section(heading, tables=tables))
-        if stem:
-            files[f"{stem}.tex"] = as_latex(tables[:1], [f"{name}-{stem}"])
+    sections = [replace(section_of(results, files), tables=main_tables), *further]
+    for stem, tables in _further_tables(results):
+        sections.append(Section(tables[0].title, tables=tables))
+        if "tex" in results.outputs[stem].endings:
+            files[f"{stem}.tex"] = as_latex(title, tables[:1], [f"{name}-{stem}"])
+    warn_of_characters(content for file, content in files.items() if file.endswith(".tex"))
     if results.pairs is not None:
         files["pairs.csv"] = csv_bytes(results.pairs)
     if results.benefits is not None:
         files["benefits.csv"] = csv_bytes(results.benefits[[*BENEFIT_COLUMNS, *results.axes]])
-    lead = _LEADS[results.config["problem"]]
-    return files | {"report.html": as_html(title_of(results), lead, sections)}
+    return files | {"report.html": as_html(title, _LEADS[results.config["problem"]], sections)}
 
 
-def _further_tables(results: Results) -> Iterator[tuple[str, str, list[Display]]]:
-    """The page's later sections: the name of any LaTeX file, a heading, and the tables."""
+def _further_tables(results: Results) -> Iterator[tuple[str, list[Display]]]:
+    """The page's later sections: the stem of the CSV file that each shows, and its tables."""
     if results.benefits is not None:
-        yield "benefits", "Each method's benefit", benefit_tables(results, results.benefits)
+        yield "benefits", benefit_tables(results, results.benefits)
     if results.pairs is not None:
-        pairs = pairs_table(results, results.pairs)
-        yield "pairs", pairs.title, [pairs]
+        yield "pairs", [pairs_table(results, results.pairs)]
         if results.runs is not None and results.picks is not None:
-            shared = shared_picks_table(results, results.runs, results.picks)
-            yield "", shared.title, [shared]
+            yield "picks", [shared_picks_table(results, results.runs, results.picks)]
     if results.datasets is not None:
-        datasets = datasets_table(results, results.datasets)
-        yield "datasets", datasets.title, [datasets]
+        yield "datasets", [datasets_table(results, results.datasets)]
 
 
 def _as_yaml(value: Any) -> str:

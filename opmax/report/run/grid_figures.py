@@ -1,23 +1,17 @@
-"""The figures that show a grid: the benefit at each setting, along an axis, and as a trade-off."""
+"""The figures that show a grid: the benefit at each setting, and as a trade-off."""
 
 import textwrap
-from itertools import product
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.transforms import offset_copy
 
-from opmax.experiments.results.folder import Results
-from opmax.experiments.results.summary import half_width
-from opmax.linalg.types import Matrix, Vector
+from opmax.linalg.types import Matrix
 from opmax.report.canvas import Style, is_leftmost, legend_on_top, line_styles, panels, settle
 from opmax.report.display import axis_titles, dataset_title, method_titles
 from opmax.report.labels import place_labels, short_label, short_labels
 
 MOST_SETTINGS = 60
-MOST_TICKS = 8
 
 
 def dataset_headings(table: pd.DataFrame) -> list[str]:
@@ -59,84 +53,6 @@ def grid_figure(
 
 def _wrapped(label: str, inches: float) -> str:
     return textwrap.fill(short_label(label, 90), int(14 * inches))
-
-
-def sweep_figure(
-    results: Results,
-    runs: pd.DataFrame,
-    numeric: list[str],
-    styles: dict[str, Style],
-    width: float | None,
-) -> Figure:
-    """A stack of panels for each numeric axis and data set: the benefit, and under it any time."""
-    columns = {"benefit": "Benefit"} | ({"seconds": "Seconds"} if "seconds" in runs else {})
-    views = list(product(numeric, runs["dataset"].unique()))
-    figure, stacks = panels(len(views), len(columns), 1.6 if width else 2.1, width)
-    for (axis, dataset), stack in zip(views, stacks, strict=True):
-        held = {other: runs[other].iloc[-1] for other in results.axes if other != axis}
-        are_held = (runs[list(held)] == list(held.values())).all(axis=1)
-        rows = runs[are_held & (runs["dataset"] == dataset)]
-        for panel, (column, label) in zip(stack, columns.items(), strict=True):
-            lines = _sweep_panel(panel, rows, axis, column, styles)
-            panel.set_ylabel(label if is_leftmost(panel) else "")
-        stack[0].set_title(short_label(dataset_title(dataset), 24))
-        stack[-1].set_xlabel(short_label(axis_titles(results.axes)[axis].capitalize(), 36))
-    legend_on_top(figure, lines, list(method_titles(list(styles)).values()))
-    figure.draw_without_rendering()
-    for panel in figure.axes:
-        _thin_tick_labels(panel)
-    return figure
-
-
-def _sweep_panel(
-    panel: Any, runs: pd.DataFrame, axis: str, column: str, styles: dict[str, Style]
-) -> list[Any]:
-    lines = []
-    for turn, (method, style) in enumerate(styles.items()):
-        own = runs[runs["method"] == method]
-        by_repeat = own.pivot_table(column, "repeat", pd.to_numeric(own[axis]))
-        mean = by_repeat.mean()
-        half = by_repeat.apply(lambda values: half_width(values.dropna().to_numpy()))
-        ends = mean - half, mean + half
-        if column == "seconds":
-            # The same interval on the logarithmic scale, where it stays above 0.
-            ends = mean * np.exp(-half / mean), mean * np.exp(half / mean)
-        bars = panel.vlines(mean.index, *ends, color=style["color"], linewidth=0.7)
-        # The intervals stand side by side, and the markers nest, so that none hides another.
-        points = (turn - (len(styles) - 1) / 2) * min(1.2, 6 / len(styles))
-        bars.set_transform(offset_copy(panel.transData, panel.figure, points, units="points"))
-        lines += panel.plot(mean, **style | {"markersize": max(8 - 2 * turn, 4)})
-    panel.margins(x=0.1)
-    if column == "seconds":
-        panel.set_yscale("log")
-        panel.yaxis.set_major_formatter("{x:g}")
-        panel.yaxis.set_minor_formatter("")
-    _scale_for(panel, mean.index.to_numpy())
-    return lines
-
-
-def _scale_for(panel: Any, places: Vector) -> None:
-    """Settings that span a factor of ten get a logarithmic axis, with a linear stretch to any 0."""
-    sizes = np.abs(places[places != 0])
-    if len(sizes) and sizes.max() >= 10 * sizes.min():
-        if places.min() > 0:
-            panel.set_xscale("log")
-        else:
-            panel.set_xscale("symlog", linthresh=sizes.min(), linscale=0.4)
-        panel.xaxis.set_minor_formatter("")
-    if len(places) <= MOST_TICKS:
-        panel.set_xticks(places, [f"{place:,.10g}" for place in places])
-
-
-def _thin_tick_labels(panel: Any) -> None:
-    """Hide each label that would touch its neighbour on the right."""
-    taken_from = np.inf
-    for label in reversed(panel.get_xticklabels()):
-        box = label.get_window_extent().padded(2)
-        if box.x1 > taken_from:
-            label.set_visible(False)
-        else:
-            taken_from = box.x0
 
 
 def tradeoff_figure(

@@ -6,7 +6,6 @@ import pandas as pd
 
 from opmax.experiments.results.folder import Results, has_fresh_networks
 from opmax.experiments.results.summary import ALL_SETS, shared_picks_of
-from opmax.model.tie_breaking import EQUAL_WITHIN
 from opmax.report.display import Display, Entry, axis_titles, dataset_title, method_titles
 from opmax.report.run.tables import (
     ONE_OBSERVATION,
@@ -14,10 +13,10 @@ from opmax.report.run.tables import (
     benefits_note,
     interval_in_words,
     settings_note,
-    title_of,
     with_observations_note,
 )
 
+_BOLD = "Bold marks the best method, and each that a paired test does not put clearly behind it."
 _STATISTICS = {
     "nodes": ("Nodes", ",.0f"),
     "edges": ("Edges", ",.0f"),
@@ -36,11 +35,10 @@ def benefit_tables(results: Results, benefits: pd.DataFrame) -> list[Display]:
     has_rivals = len(results.config["methods"]) > 1
     cells = benefits.assign(entry=[_benefit_entry(row, has_rivals) for row in rows])
     is_mean = cells["opinions"] == ALL_SETS
-    note = benefits_note(results, "The largest mean is in bold.")
-    title = f"{title_of(results)}: each method's benefit"
-    tables = [_by_dataset(results, cells[is_mean], title, note)]
+    note = benefits_note(results, _BOLD)
+    tables = [_by_dataset(results, cells[is_mean], "Each method's benefit", note)]
     if cells["opinions"].nunique() > 2:
-        note = "Means over the repeats, with 95% intervals."
+        note = "Means over the repeats of one opinion set, shown as in the table above."
         tables.append(_by_dataset(results, cells[~is_mean], "For each opinion set", note, True))
     return list(map(with_observations_note, tables))
 
@@ -49,10 +47,8 @@ def _benefit_entry(row: Row, has_rivals: bool) -> Entry:
     """Rivals share their decimals: one as in the paper, or enough for three digits of the best."""
     decimals = min(max(2 - math.floor(math.log10(abs(row["best"]) or 1)), 1), 10)
     show = f"{{:z,.{decimals}f}}".format
-    is_one = row["observations"] < row["repeats_run"]
-    detail = ONE_OBSERVATION if is_one else interval_in_words(row, "benefit", show)
-    is_best = math.isclose(row["benefit"], row["best"], rel_tol=EQUAL_WITHIN)
-    return Entry(show(row["benefit"]), detail, is_bold=has_rivals and is_best)
+    detail = ONE_OBSERVATION if row["is_exact"] else interval_in_words(row, "benefit", show)
+    return Entry(show(row["benefit"]), detail, is_bold=has_rivals and not row["is_behind"])
 
 
 def shared_picks_table(results: Results, runs: pd.DataFrame, picks: pd.DataFrame) -> Display:

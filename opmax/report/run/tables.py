@@ -1,6 +1,7 @@
 """A results folder's tables, ready to display."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from opmax.experiments.results.folder import Results, has_fresh_networks
+from opmax.experiments.results.summary import ALL_SETS
 from opmax.report.display import (
     Display,
     Entry,
@@ -22,6 +24,7 @@ from opmax.wording import amount, counted, money
 
 Row = dict[str, Any]
 Cells = dict[str, Entry]  # By heading.
+Means = dict[str, Row]  # By method, its row of benefits.csv over all opinion sets.
 ONE_OBSERVATION = "one observation"
 _TIMES = {
     "seop_setup_ms": "SEOP set-up",
@@ -51,7 +54,7 @@ def results_tables(results: Results) -> list[Display]:
     tables = [_display(results, results.table, title, _benefits, note)]
     if results.config.get("timed"):
         note = "The mean time of one run, from a network without any set-up."
-        tables.append(_display(results, results.table, f"{title}: times", _times, note))
+        tables.append(_display(results, results.table, "The time of a run", _times, note))
     return tables
 
 
@@ -64,7 +67,7 @@ def pairs_table(results: Results, pairs: pd.DataFrame) -> Display:
         "corrected for the number of comparisons."
     )
     note = f"{settings_note(results)}. {note}"
-    title = f"{title_of(results)}: {first} against each other method"
+    title = f"{first} against each other method"
     return _display(results, pairs, title, _pair_entries, note, words=1)
 
 
@@ -72,22 +75,36 @@ def _display(
     results: Results,
     frame: pd.DataFrame,
     title: str,
-    cells_of: Callable[[Results, Row], Cells],
+    cells_of: Callable[[Results, Row, Means], Cells],
     note: str,
     words: int = 0,
 ) -> Display:
     """Each row starts with its data set and its place in the grid. `words` cells of text follow."""
     axes = axis_titles(results.axes)
+    means = _means_by_place(results)
     rows = []
     for dataset, group in frame.groupby("dataset", sort=False):
         for row in group.to_dict("records"):
             place = [Entry(dataset_title(dataset)), *(Entry(row[axis]) for axis in axes)]
-            cells = cells_of(results, row)
+            cells = cells_of(results, row, means[_place_of(results, row)])
             rows.append([*place, *cells.values()])
     headings = ["Data set", *axes.values(), *cells]
     return with_observations_note(
         Display(title, headings, rows, note, tuple(range(1 + len(axes) + words)))
     )
+
+
+def _place_of(results: Results, row: Row) -> tuple[str, ...]:
+    return tuple(row[key] for key in ("dataset", *results.axes))
+
+
+def _means_by_place(results: Results) -> dict[tuple[str, ...], Means]:
+    """For each data set at each grid point. A folder without runs.csv has none."""
+    means: dict[tuple[str, ...], Means] = defaultdict(dict)
+    if (benefits := results.benefits) is not None:
+        for row in benefits[benefits["opinions"] == ALL_SETS].to_dict("records"):
+            means[_place_of(results, row)][row["method"]] = row
+    return means
 
 
 def with_observations_note(table: Display) -> Display:
@@ -101,32 +118,41 @@ def with_observations_note(table: Display) -> Display:
     return replace(table, note=f"{table.note} {said}")
 
 
-def _is_one_observation(results: Results, row: Row, *methods: str) -> bool:
-    """Whether a row of a table has several repeats, and these methods do the same in all."""
-    place = tuple(row[key] for key in ("dataset", *results.axes))
-    return all((*place, method) in results.unvarying for method in methods)
+def _is_one_observation(means: Means, *methods: str) -> bool:
+    """Whether there are several repeats, and these methods do the same in all."""
+    return bool(means) and all(means[method]["is_exact"] for method in methods)
 
 
-def _benefits(results: Results, row: Row) -> Cells:
+def _benefits(results: Results, row: Row, means: Means) -> Cells:
     titles = method_titles(results.config["methods"])
     first, *others = titles
 
     def cell(entry: Entry, *methods: str) -> Entry:
-        is_one = _is_one_observation(results, row, *methods)
+        is_one = _is_one_observation(means, *methods)
         return entry._replace(detail=ONE_OBSERVATION) if is_one else entry
 
     benefit = Entry(amount(row["benefit"]), interval_in_words(row, "benefit", amount))
     cells = {f"{titles[first]} benefit": cell(benefit, first)}
     for name in others:
-        cells[f"vs {titles[name]}"] = cell(_ratio(results, row, name), first, name)
+        if math.isnan(row[f"vs_{name}"]):
+            entry = _without_ratio(means, first, name, titles[name])
+        else:
+            entry = _ratio(row, f"vs_{name}")
+            if _has_no_bound(row, f"vs_{name}", means.get(name)):
+                entry = entry._replace(detail="unbounded")
+        cells[f"vs {titles[name]}"] = cell(entry, first, name)
     if "upper_bound" in row:
         cells["Upper bound"] = Entry(amount(row["upper_bound"]))
         cells["Proven share"] = Entry(at_least(row["guarantee"]))
         cells["Worst run"] = Entry(at_least(row["guarantee_min"]))
     if "polarization_change" in row:
-        cells["Overall opinion"] = Entry(amount(row["overall_change"]))
-        cells["Polarization"] = Entry(f"{row['polarization_change']:+z.1%}")
+        cells["Overall opinion"] = _unless_missing(row["overall_change"], amount)
+        cells["Polarization"] = _unless_missing(row["polarization_change"], "{:+z.1%}".format)
     return cells
+
+
+def _unless_missing(value: float, show: Callable[[float], str]) -> Entry:
+    return Entry("" if math.isnan(value) else show(value))
 
 
 def settings_note(results: Results) -> str:
@@ -161,27 +187,45 @@ def benefits_note(results: Results, then: str) -> str:
     return note
 
 
-def _ratio(results: Results, row: Row, method: str) -> Entry:
-    """Where the other method gains nothing, there is no ratio, and the cell says what it does."""
-    column = f"vs_{method}"
+def _ratio(row: Row, column: str) -> Entry:
     value = row[column]
     low, high = _interval_ends(row, column)
     if value > 10:
         interval = interval_in_words(row, column, "{:.2f}".format)
-        return Entry(ratio(value), interval if low <= 10 else "")
-    if not math.isnan(value):
-        decimals = max(map(_decimals_apart_from_one, (value, low, high)))
-        interval = interval_in_words(row, column, lambda end: f"{end:.{decimals}f}")
-        return Entry(f"{value:.{decimals}f}x", interval)
-    if results.runs is None:
+        return Entry(ratio(value), "" if low > 10 else interval)
+    decimals = max(map(_decimals_apart_from_one, (value, low, high)))
+    interval = interval_in_words(row, column, lambda end: f"{end:.{decimals}f}")
+    return Entry(f"{value:.{decimals}f}x", interval)
+
+
+def _has_no_bound(row: Row, column: str, mean: Row | None) -> bool:
+    """Whether there are repeats to give a ratio an interval, and yet it has neither end."""
+    has_repeats = mean is not None and not math.isnan(mean["benefit_low"])
+    return has_repeats and all(map(math.isnan, _interval_ends(row, column)))
+
+
+def _without_ratio(means: Means, first: str, other: str, title: str) -> Entry:
+    """Where the other method gains nothing, there is no ratio, and the cell says what it does.
+
+    It says that the method loses or gains only if the whole interval of its benefit does.
+    """
+    if not means:
         return Entry("n/a")
-    runs = results.runs[results.runs["method"] == method]
-    for key in ("dataset", *results.axes):
-        runs = runs[runs[key] == row[key]]
-    benefit = runs["benefit"].mean()
-    if benefit < 0:
-        return Entry(f"{method_title(method)} loses {amount(-benefit)}")
-    return Entry(f"{method_title(method)} gains {amount(benefit)}")
+    benefit = means[other]["benefit"]
+    low, high = _range_of_mean(means[other])
+    if high < 0:
+        return Entry(f"{title} loses {amount(-benefit)}")
+    if low > 0 or low == high:
+        return Entry(f"{title} gains {amount(benefit)}")
+    if _range_of_mean(means[first])[0] > 10 * high:
+        return Entry(ratio(math.inf))
+    about = interval_in_words(means[other], "benefit", amount) or amount(benefit)
+    return Entry("no ratio", f"{title}: {about}")
+
+
+def _range_of_mean(mean: Row) -> tuple[float, float]:
+    """What a mean benefit may be. A single repeat allows no statement, and gives NaN."""
+    return (mean["benefit"],) * 2 if mean["is_exact"] else _interval_ends(mean, "benefit")
 
 
 def _decimals_apart_from_one(value: float) -> int:
@@ -202,13 +246,13 @@ def interval_in_words(row: Row, column: str, show: Callable[[float], str]) -> st
     return f"{show(low)} or more" if math.isnan(high) else f"{show(low)} to {show(high)}"
 
 
-def _pair_entries(results: Results, row: Row) -> Cells:
+def _pair_entries(results: Results, row: Row, means: Means) -> Cells:
     p = "< 0.001" if row["p"] < 0.001 else f"{row['p']:.3f}"
     # The lead and its interval share their decimals: enough for two digits of the lead.
     decimals = min(max(1 - math.floor(math.log10(abs(row["lead"]) or 1)), 1), 6)
     show = f"{{:z,.{decimals}f}}".format
     interval = interval_in_words(row, "lead", show)
-    is_one = _is_one_observation(results, row, results.config["methods"][0], row["method"])
+    is_one = _is_one_observation(means, results.config["methods"][0], row["method"])
     return {
         "Method": Entry(method_titles(results.config["methods"])[row["method"]]),
         "Its benefit": Entry(amount(row["benefit"])),
@@ -221,12 +265,12 @@ def _pair_entries(results: Results, row: Row) -> Cells:
     }
 
 
-def _times(results: Results, row: Row) -> Cells:
+def _times(results: Results, row: Row, means: Means) -> Cells:
     titles = method_titles(results.config["methods"])
     return {titles[name]: Entry(duration(1e3 * row[f"seconds_{name}"])) for name in titles}
 
 
-def _timing_entries(results: Results, row: Row) -> Cells:
+def _timing_entries(results: Results, row: Row, means: Means) -> Cells:
     cells = {heading: Entry(duration(row[column])) for column, heading in _TIMES.items()}
     cells["Speed-up"] = Entry(f"{row['dense_vs_seop']:,.0f}x")
     cells["Same picks"] = Entry("yes" if row["same_picks"] else "no")

@@ -11,7 +11,7 @@ import pytest
 from scipy import stats
 
 import opmax
-from opmax.experiments.results.summary import mean_interval, ratio_interval
+from opmax.experiments.results.intervals import mean_interval, ratio_interval
 from opmax.methods import baselines
 from tests.cli import campaign_files as campaign
 from tests.conftest import ROOT, cli, process, refused, snapshot, write

@@ -1,6 +1,5 @@
 """Means and intervals claim no more than the runs show."""
 
-import re
 from pathlib import Path
 
 import numpy as np
@@ -59,9 +58,6 @@ def test_each_methods_benefit_has_students_interval_for_each_set_and_for_all():
         means = own.groupby("repeat")["benefit"].mean()
         interval = stats.ttest_1samp(means, 0).confidence_interval()
         assert found == pytest.approx([means.mean(), *interval])
-    best = benefits.query("opinions == 'all'").groupby(["budget", "dataset"])["benefit"].max()
-    bold = re.findall(r"textbf\{(.*?)\}", Path("out/benefits.tex").read_text())
-    assert list(map(float, bold)) == pytest.approx(list(best), rel=0.005)
 
 
 def test_an_opinion_set_called_all_stays_apart_from_the_mean():

@@ -1,0 +1,154 @@
+"""The figure that shows every method along each numeric axis of a grid."""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.transforms import offset_copy
+
+from opmax.experiments.results.folder import Results
+from opmax.experiments.results.intervals import Interval, mean_interval, ratio_interval
+from opmax.experiments.results.observations import Observations, observations_by_place
+from opmax.linalg.types import Vector
+from opmax.report.canvas import Style, is_leftmost, legend_on_top, panels
+from opmax.report.display import axis_titles, dataset_title, method_titles
+from opmax.report.labels import short_label
+
+MOST_TICKS = 8
+# The scale of shares is linear within about this distance of 100%, and logarithmic beyond it.
+LINEAR_WITHIN = 0.02
+_SHARE_TICKS = (1, 0, 0.9, 1.1, 2, 0.97, 1.03, 0.7, 1.3, 0.99, 1.01, 0.95, 1.05, 0.5, 5, -2)
+
+Measure = Callable[[Observations, str], Interval]  # Of one method at one grid point.
+
+
+def _benefit(observed: Observations, method: str) -> Interval:
+    return mean_interval(*observed.benefits(method))
+
+
+def _share(first: str, observed: Observations, method: str) -> Interval:
+    return ratio_interval(*observed.benefits(method, first))
+
+
+def _seconds(observed: Observations, method: str) -> Interval:
+    """The interval is carried over to the logarithmic scale, where it stays above 0."""
+    by_repeat = observed.values("seconds")[observed.methods.index(method)].mean(axis=0)
+    mean, low, high = mean_interval(by_repeat)
+    return mean, mean * np.exp(low / mean - 1), mean * np.exp(high / mean - 1)
+
+
+def sweep_figure(
+    results: Results,
+    runs: pd.DataFrame,
+    numeric: list[str],
+    styles: dict[str, Style],
+    width: float | None,
+) -> Figure:
+    """A stack of panels for each numeric axis and data set: the benefit, its share, any time."""
+    titles = method_titles(list(styles))
+    first = results.config["methods"][0]
+    tiers: list[tuple[str, Measure, Callable[[Any], None] | None]] = [("Benefit", _benefit, None)]
+    if len(styles) > 1:
+        label = f"Share of {short_label(titles[first], 14)}'s"
+        tiers.append((label, partial(_share, first), _scale_for_shares))
+    if "seconds" in runs:
+        tiers.append(("Seconds", _seconds, _scale_for_times))
+    views = list(product(numeric, runs["dataset"].unique()))
+    figure, stacks = panels(len(views), len(tiers), 1.6 if width else 2.1, width)
+    for (axis, dataset), stack in zip(views, stacks, strict=True):
+        points = _points_along(axis, runs[runs["dataset"] == dataset], results.axes)
+        for panel, (label, measure, set_scale) in zip(stack, tiers, strict=True):
+            lines = _draw_panel(panel, points, measure, styles)
+            panel.set_ylabel(label if is_leftmost(panel) else "")
+            if set_scale:
+                set_scale(panel)
+        stack[0].set_title(short_label(dataset_title(dataset), 24))
+        title = axis_titles(results.axes)[axis]
+        is_users = "." in axis and " " in title
+        stack[-1].set_xlabel(short_label(title if is_users else title.capitalize(), 36))
+    figure.align_ylabels()
+    legend_on_top(figure, lines, list(titles.values()))
+    figure.draw_without_rendering()
+    for panel in figure.axes:
+        _thin_tick_labels(panel)
+    return figure
+
+
+def _points_along(axis: str, runs: pd.DataFrame, axes: list[str]) -> dict[float, Observations]:
+    """The observations at each value of one axis, in order, with the others at their last."""
+    held = {other: runs[other].iloc[-1] for other in axes if other != axis}
+    runs = runs[(runs[list(held)] == list(held.values())).all(axis=1)]
+    points = {float(place[axis]): it for place, it in observations_by_place(runs, [axis])}
+    return {value: points[value] for value in sorted(points)}
+
+
+def _draw_panel(
+    panel: Any, points: dict[float, Observations], measure: Measure, styles: dict[str, Style]
+) -> list[Any]:
+    lines, places = [], np.array(list(points))
+    for turn, (method, style) in enumerate(styles.items()):
+        mean, low, high = np.transpose([measure(observed, method) for observed in points.values()])
+        bars = panel.vlines(places, low, high, color=style["color"], linewidth=0.7)
+        # The intervals stand side by side, and the markers nest, so that none hides another.
+        offset = (turn - (len(styles) - 1) / 2) * min(1.2, 6 / len(styles))
+        bars.set_transform(offset_copy(panel.transData, panel.figure, offset, units="points"))
+        lines += panel.plot(places, mean, **style | {"markersize": max(8 - 2 * turn, 4)})
+    panel.margins(x=0.1)
+    _scale_for(panel, places)
+    return lines
+
+
+def _scale_for_times(panel: Any) -> None:
+    panel.set_yscale("log")
+    panel.yaxis.set_major_formatter("{x:g}")
+    panel.yaxis.set_minor_formatter("")
+
+
+def _scale_for_shares(panel: Any) -> None:
+    """A method within 1% of the first stays visible beside one that gains nothing."""
+
+    def stretched(share: Any) -> Any:
+        return np.arcsinh((share - 1) / LINEAR_WITHIN)
+
+    def share_at(position: Any) -> Any:
+        return 1 + LINEAR_WITHIN * np.sinh(position)
+
+    ends = np.nan_to_num([panel.dataLim.y0, panel.dataLim.y1], posinf=1, neginf=1)
+    low, high = stretched(np.array([min(*ends, 0.99), max(*ends, 1)]))
+    margin = 0.08 * (high - low)
+    panel.set_yscale("function", functions=(stretched, share_at))
+    panel.set_ylim(share_at(low - margin), share_at(high + margin))
+    ticks: list[float] = []
+    for tick in _SHARE_TICKS:  # The roundest first, and each only if it has room.
+        has_room = all(abs(stretched(tick) - stretched(it)) > 1.5 * margin for it in ticks)
+        if has_room and low - margin <= stretched(tick) <= high + margin:
+            ticks.append(tick)
+    panel.set_yticks(ticks, [f"{tick:.0%}" for tick in ticks])
+
+
+def _scale_for(panel: Any, places: Vector) -> None:
+    """Settings that span a factor of ten get a logarithmic axis, with a linear stretch to any 0."""
+    sizes = np.abs(places[places != 0])
+    if len(sizes) and sizes.max() >= 10 * sizes.min():
+        if places.min() > 0:
+            panel.set_xscale("log")
+        else:
+            panel.set_xscale("symlog", linthresh=sizes.min(), linscale=0.4)
+        panel.xaxis.set_minor_formatter("")
+    if len(places) <= MOST_TICKS:
+        panel.set_xticks(places, [f"{place:,.10g}" for place in places])
+
+
+def _thin_tick_labels(panel: Any) -> None:
+    """Hide each label that would touch its neighbour on the right."""
+    taken_from = np.inf
+    for label in reversed(panel.get_xticklabels()):
+        box = label.get_window_extent().padded(2)
+        if box.x1 > taken_from:
+            label.set_visible(False)
+        else:
+            taken_from = box.x0
