@@ -61,6 +61,7 @@ CELLS = (
     "each of our means stands the range in which 95% of single repeats fall. A value that "
     "neither setting gives has a fit beside it. For Table 2 that is the config eop-nearest, and "
     "for Table 1 the adjusted setting with or without the script's scoring, whichever is nearer. "
+    "Where there is a range, a fit's mean is over the 30 repeats or more that give it. "
     "Other settings come closer on single cells, but none gives a whole column. A fit was chosen "
     "after seeing the paper's numbers, and never counts as reproduced."
 )

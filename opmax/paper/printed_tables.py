@@ -98,7 +98,8 @@ def comparison_beside_paper(comparison: pd.DataFrame) -> list[Display]:
             [Entry(dataset_title(name)), *(_judged(problem, it) for it in row.to_dict("records"))]
             for name, row in cells.groupby("dataset", sort=False)
         ]
-        tables.append(Display(f"Table {number}: {problem.upper()}", headings, rows, _tally(cells)))
+        note = _tally(problem, cells)
+        tables.append(Display(f"Table {number}: {problem.upper()}", headings, rows, note))
     return tables
 
 
@@ -113,7 +114,7 @@ def _judged(problem: str, cell: dict[str, Any]) -> Entry:
     return Entry(entry.text, "; ".join(details), TONES[cell["verdict"]])
 
 
-def _tally(cells: pd.DataFrame) -> str:
+def _tally(problem: str, cells: pd.DataFrame) -> str:
     """How many of a table's values reproduce, and how firm that count is."""
     count = list(cells["verdict"]).count
     said = (
@@ -124,6 +125,13 @@ def _tally(cells: pd.DataFrame) -> str:
         said += f' For {one_sided} of those that reproduce, the paper prints only ">10x".'
     if cells["borderline"].any():
         said += " A borderline value is so near the 5% line that other draws could take it across."
+    unlucky = cells[(cells["verdict"] == UNEXPLAINED) & cells[f"{DESCRIBED}_in_range"].eq(True)]
+    for cell in unlucky.to_dict("records"):
+        said += (
+            f" The miss in {printed_heading(problem, cell['column'])} on "
+            f"{dataset_title(cell['dataset'])} may be luck: the paper's value is within the range "
+            "of our single repeats."
+        )
     return said
 
 

@@ -101,7 +101,7 @@ def _about_script(found: Reproduction) -> Iterator[str]:
         yield (
             "The authors' published script for SEOP differs from Algorithm 2: it leaves out the "
             f"contribution index. In our adjusted setting, that costs {lost} of the benefit. The "
-            "script is an example run, and not the code behind Table 2."
+            "script is an example run, and cannot be the code behind Table 2 as it stands."
         )
 
 

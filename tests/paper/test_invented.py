@@ -240,3 +240,15 @@ def test_the_page_has_the_claims_as_described_and_the_proven_share(found, monkey
     assert "its benefit. With the two changes, it holds." in page
     assert " ".join(from_page(page)[2][6][2].text.split()) == "fails holds when adjusted"
     assert "Table 2 may have" not in page  # It has no curves.
+
+
+def test_a_miss_within_the_range_of_single_repeats_is_said_to_be_possible_luck(found):
+    def notes(reach):
+        wide = spread("eop")
+        wide.table["vs_io_repeat_high"] = reach * wide.table["vs_io"]
+        cells = compare_cells(found.runs | {"eop-spread": wide})
+        return comparison_beside_paper(cells)[1].note
+
+    # Ours is 0.8 of the paper's on Rfa, so the range must reach 1.25 times our mean.
+    assert "The miss in SEOP vs IO on Rfa may be luck" in notes(1.26)
+    assert "luck" not in notes(1.24)

@@ -210,7 +210,7 @@ def _without_ratio(means: Means, first: str, other: str, title: str) -> Entry:
     It says that the method loses or gains only if the whole interval of its benefit does.
     """
     if not means:
-        return Entry("n/a")
+        return Entry("no ratio")
     benefit = means[other]["benefit"]
     low, high = _range_of_mean(means[other])
     if high < 0:
