@@ -80,8 +80,8 @@ def rand_follows_formula(evidence: Evidence) -> Finding:
     """
     share = evidence.index("mean") / evidence.index("mean_size")
     said = (
-        f"Rand's exact expectation is {span(share, whole_percent)} of that. The formula is exact "
-        "without its absolute values"
+        f"Rand's exact expectation is {span(share, whole_percent)} of that. Without its absolute "
+        "values, the formula is exact for opinions that are drawn independently of the network"
     )
     return finding(said, is_untrue=share < 1 - TOLERANCE)
 
@@ -149,7 +149,8 @@ def starts_differ(evidence: Evidence) -> Finding:
     spread = (starts.max() - starts.min()).groupby("dataset").mean()[list(PAPER)]
     of_benefit = spread / evidence.table("iop")["benefit"]
     said = (
-        f"single draws start {span(spread, '{:.0f}'.format)} apart, which is "
+        "with one draw from each set, the highest and the lowest start are on average "
+        f"{span(spread, '{:.0f}'.format)} apart, by network. That is "
         f"{span(of_benefit, whole_percent)} of SIOP's benefit"
     )
     return finding(said, is_untrue=spread == 0)

@@ -23,15 +23,18 @@ TABLES = (
     'it is within 5% of the paper\'s, or past 10 where the paper prints ">10x". A red one does '
     "not. A yellow one comes out only in our adjusted setting, which changes two things. Elec's "
     "votes weigh 0.1. And trust is summed along rows, though the paper says columns. We chose both "
-    "after seeing the paper's numbers, and do not know that the authors used them."
+    "after seeing the paper's numbers, and do not know that the authors used them.\n"
+    'Here ">10x" also covers a baseline that gains nothing or loses. The appendices may show such '
+    'a cell as "no ratio".'
 )
 CAUSES = (
     "A value that does not reproduce need not be wrong, since a short paper cannot state every "
     "setting. Where the text is silent, we chose: a budget of 200, which it gives only for its "
     "timing, votes that weigh 1 as in the authors' files, a normal distribution cut off at -1 and "
-    "1, and power laws from 0.01 up. In one point we depart from the text. Its only definition of "
-    "IO says ascending order. In EOP that order lowers the overall opinion, while Table 2's "
-    "ratios are positive, so there we use descending order.\n"
+    "1, power laws from 0.01 up, and opinions by degree whose largest size is 1. In one point we "
+    "depart from the text. Its only definition of IO says ascending order. In EOP that order "
+    "lowers the overall opinion, while Table 2's ratios are positive, so there we use descending "
+    "order.\n"
     "The authors published two scripts, each with the overall opinion before and after its last "
     "run. With the scripts' settings, and their own variants of the two methods, opmax gets those "
     "four numbers to every printed digit. That vouches for our model. It says nothing about the "
@@ -49,11 +52,11 @@ FIGURES = (
 CLAIMS = (
     "Each claim is judged as the paper describes its experiments, with a remark where our adjusted "
     "setting would give another verdict. A claim fails if it is untrue on any of the four "
-    "networks. It is weaker than printed if it is true, but falls short of a size that the paper "
-    "prints. Where it prints no size, we judge only whether the statement is true. That is a weak "
-    "test, so read the figure too.\n"
+    "networks. It is weaker than printed if it is true, but falls more than 5% short of a size "
+    "that the paper prints. Where it prints no size, we judge only whether the statement is true. "
+    "That is a weak test, so read the figure too.\n"
     "A value that depends on the draws counts against a claim only if its whole 95% "
-    "interval does. We do not check the paper's explanations, such as that higher-order structure "
+    "interval does. We do not check every explanation, such as that higher-order structure "
     "is why IOTS trails SEOP, nor that the curves it chose to print are typical."
 )
 CELLS = (

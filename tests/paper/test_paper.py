@@ -173,7 +173,7 @@ def test_the_committed_comparison_and_the_readme_follow_from_the_committed_runs(
         f"{count['agrees']} of the 36 values reproduce. The adjusted setting gives {adjusted}"
         in manual
     )
-    assert f"of the {count['unexplained']} values that do not reproduce" in manual
+    assert f"of the {count['unexplained']} values that neither setting gives" in manual
     cli("check results/iop results/eop results/iop-adjusted results/eop-published")
     cli("report results")
     page = re.sub('src="data:[^"]*"', "", Path("results/report.html").read_text("utf-8"))
