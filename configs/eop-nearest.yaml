@@ -1,8 +1,8 @@
-# The setting that comes nearest to the printed Table 2. It was chosen after seeing those numbers,
+# One of the settings that come near the printed Table 2. It was chosen after seeing those numbers,
 # so it is a fit, and no reproduction. docs/reproduction.md has the evidence for and against.
 version: 1
 problem: eop
-title: Table 2 at the nearest setting, which is a fit
+title: Table 2 at a near setting, which is a fit
 datasets:
   - alpha
   - otc

@@ -61,7 +61,10 @@ def is_far_ahead(problem: str, evidence: Evidence) -> Finding:
     lead, high = (evidence.ratios(problem, end).min(axis=1) for end in ("", "_high"))
     printed = _printed_ratios(problem).min(axis=1)
     said = f"it gains {span(lead)} what the closest baseline does (paper: {span(printed)})"
-    return finding(said, is_untrue=high <= 1, is_weaker=high < printed * (1 - TOLERANCE))
+    is_weaker = high < printed * (1 - TOLERANCE)
+    if is_weaker.any():
+        said += ". Where that falls short, we may have missed a setting that the paper used"
+    return finding(said, is_untrue=high <= 1, is_weaker=is_weaker)
 
 
 def siop_is_always_best(evidence: Evidence) -> Finding:

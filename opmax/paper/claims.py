@@ -35,6 +35,12 @@ LEMMA = Claim(
     "Fails if any network has one. The lemma's other inequalities are true.",
     theory.lemma_1,
 )
+TRUST = Claim(
+    "4.4",
+    'Trust is "not competitive with the other heuristic methods"',
+    "Fails if it is the best baseline on any network.",
+    checks.trust_is_not_competitive,
+)
 THEORY = (
     LEMMA,
     Claim(
@@ -117,12 +123,7 @@ EXPERIMENTS = (
         "benefit is no higher on the densest network than on the least dense.",
         checks.rand_likes_dense_indices,
     ),
-    Claim(
-        "4.4",
-        'Trust is "not competitive with the other heuristic methods"',
-        "Fails if it is the best baseline on any network.",
-        checks.trust_is_not_competitive,
-    ),
+    TRUST,
     Claim(
         "4.4",
         'The trust sum "is not the only determinant" of the contribution index',

@@ -42,10 +42,11 @@ CAUSES = (
     "ratios to a baseline."
 )
 FIGURES = (
-    "The paper's Figures 4 and 5 show how the overall opinion rises as SIOP and SEOP spend their "
-    "budget, and what one more unit of budget still gains. We have the paper's text and captions, "
-    "but have not seen those two pictures. So ours follow its description, and are not compared "
-    "with them. Their axes may well show the budget that the authors used.\n"
+    "The paper's Figures 4 and 5 show how SIOP and SEOP perform as they spend their budget. Figure "
+    "4's caption names the overall opinion and the unit benefit, which we take to mean what one "
+    "more unit of budget gains. We have the paper's text and captions, but have not seen those two "
+    "pictures. So both of ours follow that caption, and are not compared with them. "
+    "Their axes may well show the budget that the authors used.\n"
     "Look for a rise that flattens, since both methods take the most useful people "
     "first. The curves start at different heights by the luck of the draw."
 )
@@ -85,9 +86,11 @@ FURTHER_RUNS = {
     ),
     "iop-ablation": (
         "Beside the two changes of the adjusted setting, this table has a third, the released "
-        "accounting. It scores IOP as the authors' script does, which credits every pick with a "
-        "move of 1, whatever it paid for. That brings the IO and EO values of Alpha and OTC nearer "
-        "to the paper's, but takes those of Elec and Rfa further away."
+        "accounting. It scores IOP as the authors' script does, which credits each fully paid "
+        "pick with a move of 1, whatever that move cost. The script has no baselines, so we can "
+        "only guess that they were scored this way too. The switch leaves SIOP, Rand and Trust "
+        "unchanged on average. It brings the IO and EO values of Alpha and OTC nearer to the "
+        "paper's, but takes those of Elec and Rfa further away."
     ),
     "eop-ablation": "",
     "eop-sweep": "",

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from opmax.methods.method_table import OWN
-from opmax.paper.claims import LEADS, LEMMA, Claim
+from opmax.paper.claims import LEADS, LEMMA, TRUST, Claim
 from opmax.paper.comparison import AGREES, UNEXPLAINED
 from opmax.paper.findings import AS_MEANT, FAILS, HOLDS, WEAKER, span, whole_percent
 from opmax.paper.premise import IGNORED, NO_BETTER, is_no_better_than_random
@@ -70,7 +70,8 @@ def _about_table(comparison: pd.DataFrame, problem: str) -> str:
         if names
     ]
     untried = "" if is_tried else f" We have not run Table {number} in the adjusted setting."
-    return f"In Table {number}, the {'. The '.join(clauses)}.{untried}"
+    doubt = " That need not make the table wrong: we may have missed a setting." if missed else ""
+    return f"In Table {number}, the {'. The '.join(clauses)}.{untried}{doubt}"
 
 
 def _columns(names: list[str], verbs: tuple[str, str], how: str) -> str:
@@ -87,7 +88,8 @@ def _about_failures(claims: pd.DataFrame) -> Iterator[str]:
         if text == LEMMA.text:
             yield "Lemma 1 is false, but harmless: the theorems that use it are true without it."
         else:
-            rescue = " With the two changes, it holds." if adjusted.verdict == HOLDS else ""
+            change = "trust summed along rows" if text == TRUST.text else "the two changes"
+            rescue = f" With {change}, it holds." if adjusted.verdict == HOLDS else ""
             yield (
                 f"This claim fails as the paper describes its experiments: {text}. We find that "
                 f"{described.evidence}.{rescue}"

@@ -95,7 +95,7 @@ def test_the_headlines(found):
     assert methods.endswith("beat every baseline on all four networks.")
     assert "the SIOP, Rand and EO columns come out as the paper describes it." in first
     assert "The Trust column comes out on all four networks with two changes." in first
-    assert first.endswith("The IO column does not come out in any setting that we found.")
+    assert "The IO column does not come out in any setting that we found. That need not" in first
     assert second.startswith("In Table 2, the Rand and IOTS columns come out as the paper")
     assert "The SEOP and IO columns do not come out" in second
     assert lemma.startswith("Lemma 1 is false, but harmless")
