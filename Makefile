@@ -46,7 +46,7 @@ regression: $(READY)  # Both settings, the fit and the premise from scratch, wit
 	rm -rf build/regression
 	for name in $(CHECKED); do $(RUN) configs/$$name.yaml --jobs $(JOBS) --set curve_points=0 \
 		--out build/regression/$$name --reuse build/regression > /dev/null || exit; done
-	$(BIN)/opmax check $(CHECKED:%=build/regression/%)
+	$(BIN)/opmax check --strict $(CHECKED:%=build/regression/%)
 
 expectations:  # Accept the tables in results/ as the expected ones.
 	for name in $(CHECKED) demo; do cp results/$$name/table.csv configs/expected/$$name.csv; done

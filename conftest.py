@@ -13,4 +13,3 @@ def _sandbox(tmp_path, monkeypatch):
     monkeypatch.delenv("OPMAX_MIRROR", raising=False)
     for registry in (*METHODS.values(), DISTRIBUTIONS):
         monkeypatch.setattr(registry, "registered", {})
-    monkeypatch.setattr("opmax.methods.plugins.files_read._checksums", {})

@@ -55,6 +55,7 @@ nav:
       - docs/data.md
       - docs/configs.md
       - docs/results.md
+      - docs/rerun.md
       - docs/extending.md
       - docs/api.md
       - docs/glossary.md

@@ -3,7 +3,7 @@
 import inspect
 import re
 import sys
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, MutableMapping
 from importlib.metadata import entry_points
 from typing import Any
 
@@ -24,7 +24,7 @@ class Registry:
         self, kind: str, group: str, built_in: Collection[str], reserved: Collection[str]
     ) -> None:
         self.kind = kind
-        self.registered: dict[str, Function] = {}
+        self.registered: MutableMapping[str, Function] = {}
         self._group = group
         self._built_in = built_in
         self._reserved = reserved

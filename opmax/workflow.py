@@ -1,21 +1,29 @@
 """Running a config and writing its folder: the layer that joins the experiments to the report."""
 
-from collections.abc import Mapping
-from numbers import Integral
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pandas as pd
 
 from opmax.errors import OpmaxError
 from opmax.experiments.config.advice import advising_keys
+from opmax.experiments.config.concise import differing_keys
 from opmax.experiments.config.grid import Config, Grid, load_grid
-from opmax.experiments.config.preflight import files_of
-from opmax.experiments.execution.runner import run_grid
-from opmax.experiments.results.folder import Results, read_manifest, read_results
+from opmax.experiments.execution.runner import Execution, run_grid
+from opmax.experiments.rerun.comparison import Rerun, compare_rerun
+from opmax.experiments.rerun.stored_grid import stored_grid
+from opmax.experiments.results.folder import Results, read_results
 from opmax.experiments.results.layout import MANIFEST, file_names
+from opmax.experiments.results.manifest import read_manifest
 from opmax.experiments.results.ownership import claim, store_beside, store_run
-from opmax.formats.output import check_outputs
-from opmax.wording import quoted
+from opmax.experiments.results.sources import Sources, input_sources, packed_files, unchanged
+from opmax.formats.output import Content, check_outputs
+from opmax.wording import joined, listed, quoted
+
+log = logging.getLogger("opmax")
 
 
 def run(
@@ -58,27 +66,64 @@ def run(
     ----------
     Xu, Hu, Wu and Liu, IJCAI 2020, section 4. The manual's page "Configs" has the keys.
     """
-    return run_config(config, out, overrides, jobs, scheduler)[0].table
+    return run_config(config, out, overrides, Execution(jobs, scheduler))[0].table
 
 
 def run_config(
     config: Config,
-    out: str | Path | None = None,
-    overrides: Mapping[str, object] | None = None,
-    jobs: int = 1,
-    scheduler: str | None = None,
-    reuse: Path | None = None,
+    out: str | Path | None,
+    overrides: Mapping[str, object] | None,
+    execution: Execution,
+    pack: bool = False,
 ) -> tuple[Results, Path]:
     """The results, and the folder that now holds them."""
-    if not isinstance(jobs, Integral) or not 1 <= jobs <= 1024:
-        raise OpmaxError(f"jobs is {quoted(jobs)}. Give a whole number from 1 to 1024.")
     with advising_keys():
         grid = load_grid(config, overrides)
         folder = Path("results", grid.name) if out is None else Path(out)
-        _check_folder(folder, grid)
-        with run_grid(grid, folder, jobs, scheduler, reuse) as results:
-            store_run(folder, results.manifest, {**_drawn(results, folder), **results.files()})
-    return results, folder
+        return _run_into(folder, grid, execution, pack), folder
+
+
+def _run_into(folder: Path, grid: Grid, execution: Execution, pack: bool = False) -> Results:
+    inputs = input_sources(grid)
+    _check_folder(folder, grid, inputs, pack)
+    with run_grid(grid, folder, execution, inputs) as results:
+        files: dict[str, Content] = {**_drawn(results, folder), **results.files()}
+        sources = unchanged(results.sources)
+        files |= packed_files(sources, folder) if pack else {}
+        store_run(folder, results.manifest, files, results.sources.paths)
+    if pack:
+        _say_what_is_packed(list(sources.files), list(results.sources.files))
+    return results
+
+
+def _say_what_is_packed(packed: list[str], wanted: list[str]) -> None:
+    """The user is about to hand the folder on, and must know what is in it."""
+    if packed:
+        log.info("The folder now holds copies of your files: %s.", listed(packed, 20))
+    if missing := [name for name in wanted if name not in packed]:
+        log.warning(
+            "Warning: a rerun needs %s too, which could not be packed as the runs read it.",
+            listed(missing),
+        )
+
+
+def rerun_folder(
+    folder: Path, plugins: Sequence[Path], execution: Execution, out: Path | None = None
+) -> Rerun:
+    """Do a folder's experiment again from scratch, and compare the numbers."""
+    if out is not None and out.resolve().is_relative_to(folder.resolve()):
+        raise OpmaxError(f"A rerun leaves {folder} as it is. Choose an --out outside it.")
+    stored = read_results(folder)
+    execution = replace(execution, fresh=True)
+    with (
+        TemporaryDirectory() as scratch,
+        advising_keys(),
+        stored_grid(folder, stored, plugins, Path(scratch)) as grid,
+    ):
+        if out is not None:
+            return compare_rerun(stored, _run_into(out, grid, execution))
+        with run_grid(grid, Path(scratch, "runs"), execution, input_sources(grid)) as again:
+            return compare_rerun(stored, again)
 
 
 def _drawn(results: Results, folder: Path, width: float | None = None) -> dict[str, bytes]:
@@ -90,19 +135,25 @@ def _drawn(results: Results, folder: Path, width: float | None = None) -> dict[s
     return drawn_files(results, name, main_tables(results), premise_sections(results), width)
 
 
-def _check_folder(folder: Path, grid: Grid) -> None:
-    """Refuse, before any work, a folder in which the results could not be stored."""
-    inputs = {grid.locate(file) for cell in grid.cells for file in files_of(cell.settings)}
-    outputs = file_names(grid.resolved, list(grid.cells[0].place))
-    check_outputs([folder / name for name in outputs], [grid.path, *inputs])
+def _check_folder(folder: Path, grid: Grid, inputs: Sources, pack: bool) -> None:
+    """Before any work, refuse a folder that cannot take the results, and say what they replace."""
+    outputs = file_names(grid.resolved, grid.axes)
+    check_outputs([folder / name for name in outputs], [grid.path, *inputs.paths])
+    earlier = None
     if (folder / MANIFEST).exists():
         try:
-            read_manifest(folder)
+            earlier = read_manifest(folder)
         except OpmaxError as error:
             raise OpmaxError(
                 f"{error.args[0].rpartition('. ')[0]}. Remove it, or choose another --out."
             ) from None
-    claim(folder, outputs)
+    claim(folder, [*outputs, *(packed_files(inputs, folder) if pack else ())])
+    if earlier and (keys := differing_keys(earlier["config"], inputs.fields["config"])):
+        log.info(
+            "%s holds another experiment, %s, which differs in %s. This one will replace it when "
+            "it is done. To keep both, press Ctrl-C and choose another --out.",
+            *(folder, quoted(earlier["name"]), joined(keys, "and")),
+        )
 
 
 def redraw_folder(folder: Path, width: float | None = None) -> Path:

@@ -37,6 +37,33 @@ def blank_pictures(monkeypatch):
         monkeypatch.setattr(f"opmax.{module}.render", lambda draw, *kinds: [b"-"] * len(kinds))
 
 
+@pytest.fixture
+def committed_results():
+    """The clone's results/. A test that fails with it says whether that folder was changed."""
+    return ROOT / "results"
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.failed and "committed_results" in getattr(item, "fixturenames", ()):
+        report.sections.append(("results/", advice_on_results(ROOT)))
+    return report
+
+
+def advice_on_results(clone):
+    restore = "Restore it with `git restore results`, and give your own runs an --out."
+    try:
+        command = ["git", "diff", "--name-only", "HEAD", "--", "results"]
+        changed = subprocess.check_output(command, cwd=clone, text=True, stderr=subprocess.DEVNULL)
+    except (OSError, subprocess.CalledProcessError):
+        return f"This test reads results/, which a run may have changed. {restore}"
+    if not changed:
+        return "This test reads results/, which is as it was committed."
+    folders = ", ".join(sorted({Path(name).parent.as_posix() for name in changed.splitlines()}))
+    return f"This test reads results/, which was changed (in {folders}). {restore}"
+
+
 def _missing(reason, required):
     (pytest.fail if required and os.environ.get("OPMAX_REQUIRE_DATA") else pytest.skip)(reason)
 
@@ -99,6 +126,13 @@ def refused(*arguments):
     message = result.stderr[result.stderr.index("Error: ") :]
     assert len(message) < (3000 if "Say" in message else 700)
     return message
+
+
+def failed(*arguments):
+    """Runs a command that must end with the status 1, and without a traceback."""
+    result = CliRunner().invoke(main, _words(arguments), catch_exceptions=False)
+    assert result.exit_code == 1, result.stdout
+    return result
 
 
 def process(*arguments, **options):

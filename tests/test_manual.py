@@ -3,6 +3,7 @@
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -13,7 +14,7 @@ import pytest
 import opmax
 from opmax.cli import main
 from opmax.experiments.config.schema import DatasetSpec, Settings
-from tests.conftest import ROOT, edges_of, process, write
+from tests.conftest import ROOT, cli, edges_of, process, refused, write
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -123,3 +124,15 @@ def test_every_option_and_config_key_is_in_the_manual():
     }
     keys = {f"`{key}`" for key in (*Settings.model_fields, *DatasetSpec.model_fields)}
     assert sorted(word for word in flags | keys if word not in manual) == []
+
+
+@pytest.mark.usefixtures("blank_pictures")
+def test_the_recipe_for_ci_passes_and_fails_when_it_should():
+    write("study.yaml", (ROOT / "tests/cases/results/two.yaml").read_text())
+    trust, copy, run, check = (
+        "".join(blocks("docs/rerun.md", "sh")).replace("opmax ", "").splitlines()
+    )
+    cli(trust), shutil.copy(*copy.split()[1:])
+    cli(run), cli(check)
+    for change in ("seed=1", "methods=seop", "methods=seop,io,rand"):
+        cli(run, "--set", change), refused(check)

@@ -1,8 +1,12 @@
 """Programs written against a release keep working, and what it stored still opens."""
 
 import json
+import os
 import pickle
 import re
+import shutil
+import subprocess
+import sys
 
 import pandas as pd
 import pytest
@@ -11,7 +15,7 @@ import yaml
 import opmax
 from opmax.cli import main
 from tests import interface
-from tests.conftest import ROOT, cli, edges_of
+from tests.conftest import ROOT, cli, edges_of, write
 
 STORED = ROOT / "tests/stored/v1"
 RELEASES = {
@@ -51,8 +55,8 @@ def test_no_released_name_flag_key_or_column_is_gone(part):
 
 
 @pytest.mark.parametrize(("release", "name", "then"), released("reproduction"))
-def test_the_comparison_keeps_its_columns(release, name, then):
-    assert (ROOT / "results" / name).read_text().splitlines()[0].split(",")[: len(then)] == then
+def test_the_comparison_keeps_its_columns(release, name, then, committed_results):
+    assert (committed_results / name).read_text().splitlines()[0].split(",")[: len(then)] == then
 
 
 def test_all_four_releases_are_held():
@@ -108,3 +112,20 @@ def test_help_puts_the_everyday_options_first():
 def test_the_citation_and_the_changelog_have_the_packages_version():
     assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == opmax.__version__
     assert re.search("## (.*)", (ROOT / "CHANGELOG.md").read_text("utf-8"))[1] == opmax.__version__
+
+
+@pytest.mark.lengthy
+@pytest.mark.skipif(not shutil.which("git"), reason="needs git")
+def test_a_test_that_fails_on_changed_results_says_how_to_restore_them():
+    """It runs such a test in a clone of its own."""
+    write("results/eop/table.csv", "as committed")
+    write("tests/conftest.py", (ROOT / "tests/conftest.py").read_text())
+    write("tests/test_it.py", "def test_it(committed_results):\n    assert False\n")
+    for command in ("init", "add results", "-c user.name=x -c user.email=x commit -m x"):
+        subprocess.run(["git", *command.split()], check=True, capture_output=True)
+    write("results/eop/table.csv", "changed")
+    run = [sys.executable, "-m", "pytest", "-p", "no:cacheprovider", "tests"]
+    said = subprocess.run(
+        run, capture_output=True, text=True, env=os.environ | {"PYTHONPATH": str(ROOT)}
+    ).stdout
+    assert "was changed (in results/eop). Restore it with `git restore results`" in said

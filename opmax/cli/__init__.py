@@ -1,7 +1,7 @@
 """The command line: parse, call, print. Heavy modules are imported inside the commands.
 
 Start at plan_commands.py (`iop`, `eop`) or experiments.py (`run`). The other commands are in
-network_commands.py, inspection.py and data.py.
+checks.py, network_commands.py, inspection.py and data.py.
 flags.py makes flags from opmax/options.py, and request.py turns them back into typed values.
 inputs.py reads the files that they name, prompts.py asks about them, and answer.py prints.
 plan_answer.py has what is said about a plan, and cautions.py the warnings beside it.
@@ -10,7 +10,7 @@ console.py, meter.py and limits.py look after messages, progress and memory.
 
 import click
 
-from opmax.cli import data, experiments, inspection, network_commands, plan_commands
+from opmax.cli import checks, data, experiments, inspection, network_commands, plan_commands
 from opmax.cli.console import Commands
 from opmax.runtime.own_process import tune_own_process
 from opmax.version import __version__
@@ -36,7 +36,8 @@ for _command in (
     plan_commands.eop,
     experiments.run,
     experiments.report,
-    experiments.check,
+    checks.rerun,
+    checks.check,
     experiments.compare,
     data.data,
 ):

@@ -1,4 +1,4 @@
-"""The commands that run and read experiments: `run`, `report`, `check` and `compare`."""
+"""The commands that run and read experiments: `run`, `report` and `compare`."""
 
 from pathlib import Path
 
@@ -7,7 +7,7 @@ import click
 from opmax.cli.console import echo, log
 from opmax.cli.flags import PLUGIN, load_plugins
 from opmax.errors import OpmaxError
-from opmax.wording import counted, listed
+from opmax.wording import listed
 
 PLACE = click.Path(path_type=Path)
 jobs_option = click.option(
@@ -16,7 +16,10 @@ jobs_option = click.option(
     default=1,
     show_default=True,
     metavar="N",
-    help="Processes to run in. No number changes.",
+    help="Processes to run in. Results do not depend on this.",
+)
+scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address."
 )
 
 
@@ -32,9 +35,15 @@ jobs_option = click.option(
 )
 @click.option("--plugin", **PLUGIN)
 @jobs_option
-@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+@scheduler_option
 @click.option(
     "--reuse", type=PLACE, metavar="DIR", help="Take finished runs from the results folders in DIR."
+)
+@click.option("--fresh", is_flag=True, help="Do all runs again, and reuse none.")
+@click.option(
+    "--pack",
+    is_flag=True,
+    help="Copy your input files, plug-ins and their helpers into the folder, for `opmax rerun`.",
 )
 def run(
     config: str,
@@ -44,6 +53,8 @@ def run(
     jobs: int,
     scheduler: str | None,
     reuse: Path | None,
+    fresh: bool,
+    pack: bool,
 ) -> None:
     """Run a config, and write its tables, curves and report.
 
@@ -52,14 +63,16 @@ def run(
     always done again.
 
     \b
-    Example:  opmax run eop --set budget=50 --jobs 2
+    Example:  opmax run eop --set budget=50 --out results/eop-50 --jobs 2
     """
     from opmax.experiments.config.file import parse_overrides
+    from opmax.experiments.execution.runner import Execution
     from opmax.report.display import as_text
     from opmax.workflow import run_config
 
     load_plugins(plugin)
-    results, folder = run_config(config, out, parse_overrides(settings), jobs, scheduler, reuse)
+    execution = Execution(jobs, scheduler, reuse, fresh)
+    results, folder = run_config(config, out, parse_overrides(settings), execution, pack)
     from opmax.paper.single_run import main_tables, premise_tables  # They would delay the runs.
 
     echo("\n\n".join(map(as_text, [*main_tables(results), *premise_tables(results)])))
@@ -91,56 +104,6 @@ def report(folder: Path, width: float | None) -> None:
 
 
 @click.command()
-@click.argument("folders", metavar="[DIR]...", nargs=-1, type=PLACE)
-@click.option(
-    "--expected",
-    type=PLACE,
-    metavar="FILE",
-    help="A table.csv to hold it to.  [default: the one shipped for its config]",
-)
-@click.option(
-    "--tolerance", type=float, default=1e-6, show_default=True, help="The relative change allowed."
-)
-def check(folders: tuple[Path, ...], expected: Path | None, tolerance: float) -> None:
-    """Hold runs' benefits and ratios to the expected ones.
-
-    Prints the cells that moved, and fails if any did. By default it checks results/iop and
-    results/eop, as far as they exist.
-
-    \b
-    Example:  opmax check results/demo
-    """
-    from opmax.experiments.results.folder import read_results
-    from opmax.experiments.results.regression import compare_run, expectations_for, why_old
-    from opmax.option_spec import number
-
-    tolerance = number(tolerance, "The tolerance", 0, 0.5)
-    failed = 0
-    usual = [folder for folder in (Path("results/iop"), Path("results/eop")) if folder.exists()]
-    if not folders and not usual:
-        raise click.ClickException(
-            "There is no results/iop or results/eop. Run `opmax run iop` first, or name a folder."
-        )
-    for folder in folders or usual:
-        results = read_results(folder)
-        if doubt := why_old(results, folder):
-            log.warning("Warning: %s", doubt)
-        found = compare_run(results, expected or expectations_for(results), tolerance)
-        echo(f"{folder}: {len(found.moved)} of {found.compared} cells moved.")
-        for cell in found.moved:
-            ours = "nothing" if cell.found is None else f"{cell.found:.8g}"
-            echo(f"  {cell.row} {cell.column}: expected {cell.expected:.8g}, found {ours}")
-        if found.absent:
-            absent = counted(len(found.absent), "expected cell")
-            echo(f"  Not in this run, so not checked: {absent} ({listed(found.absent, 2)}).")
-        failed += len(found.moved)
-    if failed:
-        raise click.ClickException(
-            "Results moved. Find out why; if they are right, update the expectations."
-        )
-
-
-@click.command()
 @click.argument("folder", metavar="[DIR]", type=PLACE, default="results")
 @jobs_option
 def compare(folder: Path, jobs: int) -> None:
@@ -154,6 +117,7 @@ def compare(folder: Path, jobs: int) -> None:
     Example:  opmax compare results --jobs 2
     """
     from opmax.experiments.config.file import shipped_configs
+    from opmax.experiments.execution.runner import Execution
     from opmax.experiments.results.layout import MANIFEST, REPRODUCTION_OUTPUTS
     from opmax.experiments.results.ownership import claim, store_beside
     from opmax.paper.premise import premise_table
@@ -179,7 +143,8 @@ def compare(folder: Path, jobs: int) -> None:
         )
     for name in missing:
         try:
-            run_config(shipped_configs() / f"{name}.yaml", folder / name, jobs=jobs, reuse=folder)
+            config = shipped_configs() / f"{name}.yaml"
+            run_config(config, folder / name, None, Execution(jobs, reuse=folder))
         except OpmaxError as error:
             if name in REQUIRED:
                 raise

@@ -32,11 +32,11 @@ PLUGIN: dict[str, Any] = {
 
 
 def load_plugins(paths: Sequence[Path]) -> None:
-    """Do what --plugin says."""
-    for path in paths:
-        from opmax.methods.plugins.loading import load_plugin
+    """Do what --plugin says, until the command ends."""
+    if paths:
+        from opmax.methods.plugins.loading import plugins_loaded
 
-        load_plugin(path)
+        click.get_current_context().with_resource(plugins_loaded(paths))
 
 
 class Flag(click.Option):

@@ -3,4 +3,6 @@
 config/      from a YAML file to a grid of checked settings
 execution/   from the grid to finished runs
 results/     the folder in which they are kept
+
+rerun/ makes the grid again from such a folder, for `opmax rerun`.
 """

@@ -14,7 +14,7 @@ from typing import BinaryIO
 from opmax.errors import OpmaxError
 from opmax.formats.unpacking import split_place
 
-Content = bytes | BinaryIO  # What is too large for memory comes as an open file.
+Content = bytes | BinaryIO | Path  # What may be too large for memory comes as a file.
 
 
 def check_outputs(outputs: Iterable[Path], inputs: Iterable[str | Path]) -> None:
@@ -40,10 +40,13 @@ def chunks_of(content: Content) -> Iterator[bytes]:
     """The content in pieces of about a megabyte, which never split a line's end."""
     if isinstance(content, bytes):
         yield content
-        return
-    content.seek(0)
-    while chunk := content.read(2**20):
-        yield chunk + content.readline(2**20)
+    elif isinstance(content, Path):
+        with content.open("rb") as stream:
+            yield from chunks_of(stream)
+    else:
+        content.seek(0)
+        while chunk := content.read(2**20):
+            yield chunk + content.readline(2**20)
 
 
 def write_files(files: Mapping[Path, Content]) -> None:

@@ -23,6 +23,7 @@ from opmax.methods.method_table import (
     options_for,
 )
 from opmax.methods.plan import Plan
+from opmax.methods.plugins.global_generators import noting_global_draws
 from opmax.methods.problem import Kind, Problem
 from opmax.methods.stopping import with_reason_to_stop
 from opmax.methods.ways import options_in_use
@@ -57,9 +58,12 @@ def requested_plan(problem: Problem, name: str | Function, rng: Generator | int 
     method = requested_method(problem.kind, name, problem.campaign)
     # A separate stream, so that Rand's order is independent of opinions drawn from the same seed.
     stream = generator(rng).spawn(1)[0]
-    plan = with_reason_and_bound(method, plan_from_method(method, with_budget(problem), stream))
-    if plan._caveat:
-        log.warning("Warning: %s", plan._caveat)
+    warnings: list[str] = []
+    with noting_global_draws(f"the method {quoted(method.name)}", method.is_built_in, warnings):
+        plan = plan_from_method(method, with_budget(problem), stream)
+    plan = with_reason_and_bound(method, plan)
+    for warning in filter(None, [*warnings, plan._caveat]):
+        log.warning("Warning: %s", warning)
     if method != GIVEN:
         return plan
     point_out_differences(problem, plan)

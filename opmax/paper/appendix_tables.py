@@ -32,7 +32,7 @@ def about_the_fit(comparison: pd.DataFrame) -> str:
 def cell_tables(comparison: pd.DataFrame) -> list[Display]:
     """A row for each printed value, with each setting's mean and range."""
     headings = ["Value", "In the paper", "As described", "Adjusted", "Verdict"]
-    headings += ["Nearest fit", "The fit's setting"]
+    headings += ["Fit", "The fit's setting"]
     note = "Under a verdict stand the fewest switches that it takes."
     return [
         Display(

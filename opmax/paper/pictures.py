@@ -16,7 +16,7 @@ from opmax.report.run.figures import OPINION_STYLES
 _SETTINGS: dict[str, tuple[str, dict[str, Any], float]] = {
     "described": ("as described", {"color": COLOURS[0], "marker": "o"}, -0.24),
     "published": ("adjusted", {"color": COLOURS[1], "marker": "s"}, 0),
-    "nearest": ("nearest fit", {"color": "black", "marker": "D", "markerfacecolor": "white"}, 0.24),
+    "nearest": ("fit", {"color": "black", "marker": "D", "markerfacecolor": "white"}, 0.24),
 }
 _TICKS = {0.25: "¼", 0.5: "½", 1: "the paper's", 2: "2×", 4: "4×", 8: "8×"}
 

@@ -117,9 +117,11 @@ def test_a_pin_beside_a_surveys_scale_is_said_in_that_scale():
     assert "1 is the file's 5" in said
 
 
-def test_check_takes_the_runs_that_exist_and_says_that_stored_ones_are_old():
+def test_check_takes_the_runs_that_exist_and_says_that_stored_ones_are_old(committed_results):
     assert "opmax run iop" in refused("check")
-    shutil.copytree(ROOT / "results/iop", "results/iop", ignore=shutil.ignore_patterns(".opmax"))
+    shutil.copytree(
+        committed_results / "iop", "results/iop", ignore=shutil.ignore_patterns(".opmax")
+    )
     result = cli("check")
     assert "results/iop: 0 of 20 cells moved" in result.stdout
     assert "say nothing about this installation" in result.stderr

@@ -240,8 +240,8 @@ def text_of(page):
     return " ".join(html.unescape((ROOT / page).read_text("utf-8")).replace("**", "").split())
 
 
-def test_the_manual_the_page_and_the_readme_agree_with_the_claims():
-    claims = pd.read_csv(ROOT / "results/claims.csv")
+def test_the_manual_the_page_and_the_readme_agree_with_the_claims(committed_results):
+    claims = pd.read_csv(committed_results / "claims.csv")
     manual, readme = text_of("docs/reproduction.md"), text_of("README.md")
     page = re.sub(r"( ?<[^>]*> ?)+", "|", text_of("results/report.html"))
     for (section, claim), verdicts in claims.groupby(["section", "claim"])["verdict"]:

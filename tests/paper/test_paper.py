@@ -10,7 +10,9 @@ from scipy import stats
 
 import opmax
 from opmax.experiments.config.grid import load_grid
-from opmax.experiments.results.folder import Results, manifest_of, read_results
+from opmax.experiments.results.folder import Results, read_results
+from opmax.experiments.results.manifest import manifest_of
+from opmax.experiments.results.sources import input_sources
 from opmax.methods.dispatch import plan_from_method
 from opmax.methods.method_table import OWN
 from opmax.methods.problem import make_problem
@@ -101,10 +103,10 @@ def test_twelve_cells_of_table_1_agree_in_the_adjusted_setting(real):
 
 
 @pytest.fixture
-def stored():
+def stored(committed_results):
     """A copy of the committed results."""
     shutil.copytree(
-        ROOT / "results", "results", ignore=shutil.ignore_patterns(".opmax", "*-readings", "demo")
+        committed_results, "results", ignore=shutil.ignore_patterns(".opmax", "*-readings", "demo")
     )
 
 
@@ -161,11 +163,13 @@ def test_a_folder_with_only_the_four_runs_of_release_1_0_still_gives_a_page(stor
     assert "We have not run Table 1 in the adjusted setting" in page
 
 
-def test_the_committed_comparison_and_the_readme_follow_from_the_committed_runs(stored):
+def test_the_committed_comparison_and_the_readme_follow_from_the_committed_runs(
+    stored, committed_results
+):
     result = cli("compare")
     assert "Warning" not in result.stderr
     for name in ("comparison.csv", "claims.csv"):
-        assert Path("results", name).read_text() == (ROOT / "results" / name).read_text()
+        assert Path("results", name).read_text() == (committed_results / name).read_text()
     count = pd.read_csv("results/comparison.csv")["verdict"].value_counts()
     manual = " ".join((ROOT / "docs/reproduction.md").read_text("utf-8").split())
     adjusted = count["agrees"] + count["agrees with switches"]
@@ -194,18 +198,18 @@ def test_the_committed_comparison_and_the_readme_follow_from_the_committed_runs(
     assert not re.search(r"published profile|with switches|to &gt;10<|\d\.\d+%", page)
 
 
-def test_the_docs_figures_about_the_script_and_the_budget_follow_from_the_runs():
+def test_the_docs_figures_about_the_script_and_the_budget_follow_from_the_runs(committed_results):
     readme, manual = (
         " ".join((ROOT / page).read_text("utf-8").split())
         for page in ("README.md", "docs/reproduction.md")
     )
-    table = pd.read_csv(ROOT / "results/eop-published/table.csv", index_col="dataset")
+    table = pd.read_csv(committed_results / "eop-published/table.csv", index_col="dataset")
     ours, script = table["benefit"], table["benefit"] / table["vs_seop-released"]
     lost = 1 - script / ours
     for page in (readme, manual):
         assert f"costs {lost.min():.0%} to {lost.max():.0%} of the benefit" in page
     assert f"from {ours.rfa / ours.alpha:.2f} to {script.rfa / script.alpha:.2f}" in manual
-    sweep = pd.read_csv(ROOT / "results/eop-sweep/table.csv")
+    sweep = pd.read_csv(committed_results / "eop-sweep/table.csv")
     small = sweep.query("budget == 25 and `opinions.cutoff` == 0.01")
     columns = ("benefit", "vs_io", "vs_iots")
     misses = [small[column].to_numpy() / published.TABLES["eop"][column] - 1 for column in columns]
@@ -238,9 +242,12 @@ ALL = {(name, column) for name in ("Alpha", "OTC", "Elec", "Rfa") for column in 
         ({"methods.siop.ignore": "sign"}, set()),
     ],
 )
-def test_a_cell_has_the_papers_value_only_if_it_has_the_papers_settings(changes, beside):
-    results = read_results(ROOT / "results/iop")
-    results.manifest.update(manifest_of(load_grid("iop", changes), []))
+def test_a_cell_has_the_papers_value_only_if_it_has_the_papers_settings(
+    changes, beside, committed_results
+):
+    results = read_results(committed_results / "iop")
+    grid = load_grid("iop", changes)
+    results.manifest.update(manifest_of(grid, [], input_sources(grid)))
     (table,) = main_tables(results)
     cells = {(row[0].text, n): entry for row in table.rows for n, entry in enumerate(row)}
     assert {place for place, entry in cells.items() if "paper: " in entry.detail} == beside
@@ -258,8 +265,8 @@ def test_the_terminal_and_the_page_show_the_papers_value_once(config, count, rea
 
 @pytest.mark.usefixtures("blank_pictures")
 @pytest.mark.parametrize("problem", ["iop", "eop"])
-def test_the_papers_configs_print_one_table_within_100_columns(problem):
-    results = read_results(ROOT / "results" / problem)
+def test_the_papers_configs_print_one_table_within_100_columns(problem, committed_results):
+    results = read_results(committed_results / problem)
     (table,) = main_tables(results)
     printed = as_text(table)
     assert max(map(len, printed.splitlines())) <= 100
@@ -287,8 +294,8 @@ def test_a_reproduction_refuses_a_run_with_other_settings(run, changes, named, s
     assert snapshot("results") == before
 
 
-def test_figures_4_and_5_show_single_draws_on_two_axes():
-    results = read_results(ROOT / "results/iop")
+def test_figures_4_and_5_show_single_draws_on_two_axes(committed_results):
+    results = read_results(committed_results / "iop")
     (drawing,) = (it for it in drawings(results) if it.name == "first_draw")
     figure = drawing.draw()
     left, right = figure.axes[0], figure.axes[4]
@@ -299,14 +306,14 @@ def test_figures_4_and_5_show_single_draws_on_two_axes():
     assert ends == pytest.approx(runs[["before", "after"]].to_numpy())
 
 
-def test_the_readmes_tables_are_the_comparisons():
+def test_the_readmes_tables_are_the_comparisons(committed_results):
     def shown(value, column):
         if column == "benefit":
             return f"{value:,.1f}"
         return f"{value:.2f}×" if value <= 10 else ">10×"
 
     readme = (ROOT / "README.md").read_text("utf-8")
-    cells = pd.read_csv(ROOT / "results/comparison.csv")
+    cells = pd.read_csv(committed_results / "comparison.csv")
     for (_, dataset), row in cells.groupby(["table", "dataset"]):
         printed = map(shown, row["paper"].replace(">10", "inf").astype(float), row["column"])
         ours = map(shown, row["described"], row["column"])
@@ -315,8 +322,8 @@ def test_the_readmes_tables_are_the_comparisons():
 
 
 def test_compare_first_runs_the_profile_that_it_lacks(stored, monkeypatch):
-    def run_config(config, out, jobs, reuse):
-        ran.append((config.name, jobs))
+    def run_config(config, out, overrides, execution):
+        ran.append((config.name, execution.jobs))
         Path("aside").rename(out)
 
     ran = []

@@ -124,8 +124,8 @@ def test_a_plan_is_no_better_than_random_unless_its_whole_lead_is_above_0():
     }
 
 
-def test_the_manuals_table_of_the_premise_is_that_of_the_runs():
+def test_the_manuals_table_of_the_premise_is_that_of_the_runs(committed_results):
     manual = (ROOT / "docs/reproduction.md").read_text("utf-8")
-    shares = pd.read_csv(ROOT / "results/premise.csv").query("problem == 'iop'")
+    shares = pd.read_csv(committed_results / "premise.csv").query("problem == 'iop'")
     for ignore, kept in shares.groupby("ignore")["kept"]:
         assert f"| {LABELS[ignore]} | {' | '.join(map('{:.0%}'.format, kept))} |" in manual

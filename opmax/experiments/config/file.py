@@ -1,5 +1,6 @@
 """Finding a config, reading its YAML strictly, and applying overrides."""
 
+import logging
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -13,6 +14,7 @@ from opmax.formats.text import NAME_IT, decoded
 from opmax.formats.unpacking import read_file, unpacked
 from opmax.wording import printable, quoted, suggest
 
+log = logging.getLogger("opmax")
 MAX_BYTES = 2**20
 MAX_VALUES = 100_000
 MAX_DEPTH = 20
@@ -33,8 +35,22 @@ class _Loader(yaml.SafeLoader):
     yaml_implicit_resolvers = {}  # noqa: RUF012
 
 
+class _Dumper(yaml.SafeDumper):
+    """Quotes any text that either version of YAML would read as something else."""
+
+
 for _kind, _pattern in _SCALARS.items():
-    _Loader.add_implicit_resolver(f"tag:yaml.org,2002:{_kind}", re.compile(f"({_pattern})$"), None)
+    for _class in (_Loader, _Dumper):
+        _class.add_implicit_resolver(
+            f"tag:yaml.org,2002:{_kind}", re.compile(f"({_pattern})$"), None
+        )
+
+
+def as_yaml(value: Any) -> str:
+    """Plain data as text that `parse_yaml` reads back."""
+    return yaml.dump(
+        value, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None
+    )
 
 
 def shipped_configs() -> Path:
@@ -67,7 +83,8 @@ def read_config(path: Path) -> dict[str, Any]:
     if {"format_version", "config"} <= set(content):
         raise text.error(
             "this is the manifest of a results folder, and no config. Give the YAML file that "
-            "was run, or use `opmax report` to draw the folder again."
+            "was run. Or give the folder to `opmax rerun`, which does its experiment again, or to "
+            "`opmax report`, which redraws it."
         )
     return content
 
@@ -133,6 +150,12 @@ def parse_overrides(settings: tuple[str, ...]) -> dict[str, Any]:
         if re.fullmatch(_NUMBERS, value.replace(" ", "")) and not is_text:
             value = f"[{value}]"
         source = Source(f"--set {printable(key)}", value.encode(errors="replace"))
+        if key.strip() in overrides:
+            log.warning(
+                "Warning: --set gives %s twice, so only its last value counts. To try several "
+                "values, give a list, as in budget=2,3.",
+                quoted(key.strip()),
+            )
         overrides[key.strip()] = parse_yaml(source)
     return overrides
 

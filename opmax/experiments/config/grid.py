@@ -13,7 +13,13 @@ import numpy as np
 from opmax.errors import OpmaxError
 from opmax.experiments.config.file import find_config, read_config, with_value
 from opmax.experiments.config.preflight import check_settings
-from opmax.experiments.config.schema import USUAL_BUDGET, USUAL_METHODS, Settings, settings_from
+from opmax.experiments.config.schema import (
+    USUAL_BUDGET,
+    USUAL_METHODS,
+    Locate,
+    Settings,
+    settings_from,
+)
 from opmax.experiments.config.shorthand import in_full
 from opmax.registry import name_of
 from opmax.wording import quoted, suggest
@@ -39,28 +45,41 @@ class Cell:
 
 @dataclass(frozen=True)
 class Grid:
-    """A whole config. `resolved` is it with every default filled in."""
+    """A whole config. `resolved` is it with every default filled in.
+
+    `locate` gives the path of a file that it names. No file is read but through that.
+    """
 
     path: Path
     cells: list[Cell]
     resolved: dict[str, Any]
+    locate: Locate
 
     @property
     def name(self) -> str:
         """The config's file name, without its ending."""
         return self.path.stem
 
-    def locate(self, file: str) -> Path:
-        """Relative paths start at the config's folder."""
-        return self.path.parent / Path(file).expanduser()
+    @property
+    def axes(self) -> list[str]:
+        """The columns that tell its points apart."""
+        return list(self.cells[0].place)
 
 
-def load_grid(config: Config, overrides: Mapping[str, Any] | None = None) -> Grid:
-    """The grid of a config file, a shipped config or a dict, with dotted keys overridden."""
+def load_grid(
+    config: Config,
+    overrides: Mapping[str, Any] | None = None,
+    locate: Locate | None = None,
+    called: str = "The config",
+) -> Grid:
+    """The grid of a config file, a shipped config or a dict, with dotted keys overridden.
+
+    Without `locate`, relative paths start at the config's folder. A dict is `called` so in errors.
+    """
     if isinstance(config, Mapping):
         content = _as_plain_data(config)
         path = Path(DICT_NAME)
-        config = "The config"
+        config = called
     else:
         path = find_config(config)
         content = read_config(path)
@@ -70,8 +89,12 @@ def load_grid(config: Config, overrides: Mapping[str, Any] | None = None) -> Gri
             content = in_full(
                 with_value(content, _override_path(content, key), _as_plain_data(value))
             )
-        content = content | {k: v for k, v in _defaults(content).items() if k not in content}
-        grid = _expand(path, content)
+        content = content | {
+            k: v for k, v in dependent_defaults(content).items() if k not in content
+        }
+        grid = _expand(
+            path, content, locate or (lambda file: path.parent / Path(file).expanduser())
+        )
         for cell in grid.cells:
             check_settings(cell.settings, grid.locate)
     except OpmaxError as error:
@@ -90,8 +113,8 @@ def _as_plain_data(value: Any) -> Any:
     return str(value) if isinstance(value, Path) else value
 
 
-def _defaults(content: dict[str, Any]) -> dict[str, Any]:
-    """The defaults that hang on other keys. A plan is set beside opmax's own at the same cost."""
+def dependent_defaults(content: dict[str, Any]) -> dict[str, Any]:
+    """Defaults that depend on other keys. A plan is set beside opmax's own at the same cost."""
     methods = USUAL_METHODS.get(str(content.get("problem")), ["seop"])
     defaults: dict[str, Any] = {"methods": methods, "budget": USUAL_BUDGET}
     if content.get("plan") is not None:
@@ -146,7 +169,7 @@ def _axis_text(value: Any) -> str:
     return f"{value:.12g}" if isinstance(value, float) else name_of(value)
 
 
-def _expand(path: Path, content: dict[str, Any]) -> Grid:
+def _expand(path: Path, content: dict[str, Any], locate: Locate) -> Grid:
     axes = _axes(content)
     count = math.prod(len(values) for _, values in axes.values())
     if count > MAX_CELLS:
@@ -170,4 +193,4 @@ def _expand(path: Path, content: dict[str, Any]) -> Grid:
     for paths, values in axes.values():
         for key_path in paths:
             resolved = with_value(resolved, key_path, values)
-    return Grid(path, cells, json.loads(json.dumps(resolved, default=name_of)))
+    return Grid(path, cells, json.loads(json.dumps(resolved, default=name_of)), locate)

@@ -299,7 +299,8 @@ def _with_opinion_sets(
     return section | {"opinions": sets}
 
 
-def _section_at(path: list[str]) -> type[BaseModel]:
+def section_at(path: list[str]) -> type[BaseModel]:
+    """The keys that belong at this place in a config."""
     if not path:
         return Settings
     return _SECTIONS[path[2] if len(path) > 2 else path[0]]
@@ -311,7 +312,7 @@ def _validation_faults(error: ValidationError, prefix: tuple[str, ...]) -> list[
         path = [*prefix, *(str(part) for part in item["loc"] if part not in _TAGS)]
         key = ".".join(path)
         if item["type"] == "extra_forbidden":
-            section = _section_at(path[:-1])
+            section = section_at(path[:-1])
             faults.append(f"unknown key {quoted(key)}. {suggest(path[-1], section.model_fields)}")
         elif item["type"] == "missing":
             faults.append(f"the key {quoted(key)} is missing. Add it.")

@@ -7,6 +7,7 @@ batches.py             the runs that are read off one plan
 worker.py              does batches, and outcomes.py says what is kept of them
 local.py, cluster.py   where the runs are done
 journal.py             keeps finished runs, for resuming
+helper_files.py        the files that a plug-in's run read, and plugin_runs.py those of all runs
 gather.py              turns them into tables and curves
 details.py             the tables of picks, draws and data sets
 timing.py              Table 3, against the methods in reference_solvers.py

@@ -69,9 +69,9 @@ def _remark_on(planned: Planned, outcomes: dict[str, Outcome]) -> None:
             first,
             counted(early, "run"),
         )
-    for caveat in dict.fromkeys(outcomes[task.key]["caveat"] for _, task, _ in planned):
-        if caveat:
-            log.warning("Warning: %s", caveat)
+    warnings = (text for _, task, _ in planned for text in outcomes[task.key]["warnings"])
+    for warning in dict.fromkeys(warnings):
+        log.warning("Warning: %s", warning)
 
 
 def _one_frame(frames: list[pd.DataFrame]) -> pd.DataFrame:

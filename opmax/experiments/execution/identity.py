@@ -56,7 +56,7 @@ def distribution_identity(function: Distribution, parameters: Mapping[str, Any])
 
 def _identity(function: str | Function, parameters: Mapping[str, Any]) -> str | None:
     if isinstance(function, PluginFunction):
-        function = f"{hashlib.sha256(function.plugin.source).hexdigest()} {function.name}"
+        function = f"{function.plugin.checksum} {function.name}"
     try:
         return json.dumps([function, parameters], sort_keys=True)
     except TypeError:  # A function, or a parameter that is not plain data.

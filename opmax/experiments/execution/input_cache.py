@@ -23,6 +23,7 @@ from opmax.formats.source import Source
 from opmax.formats.unpacking import split_place
 from opmax.formats.values.matching import Attached, attach, files_in
 from opmax.linalg.types import Vector
+from opmax.methods.plugins.files_read import file_checksum
 from opmax.model.network import Network, NetworkStatistics, checksum, network_statistics
 from opmax.notes import Note
 from opmax.options import Campaign, NodeFile
@@ -140,8 +141,7 @@ class InputCache:
             "inputs_sha256": key,
         }
         if path and path.is_file():
-            with path.open("rb") as stream:
-                record["file_sha256"] = hashlib.file_digest(stream, "sha256").hexdigest()
+            record["file_sha256"] = file_checksum(path)
         return record
 
 

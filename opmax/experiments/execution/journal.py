@@ -60,19 +60,23 @@ def neighbouring_outcomes(folder: Path) -> Iterator[dict[str, Outcome]]:
 
 
 @contextmanager
-def open_journal(folder: Path) -> Iterator[Journal]:
-    """The journal of a results folder, which no other process may use meanwhile."""
+def open_journal(folder: Path, fresh: bool = False) -> Iterator[Journal]:
+    """The journal of a results folder, which no other process may use meanwhile.
+
+    A `fresh` one is emptied, so that no distrusted run comes back after an interruption.
+    """
     path = folder / JOURNAL
     with ExitStack() as stack:
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             stack.enter_context(FileLock(path.with_name("lock"), timeout=0))
-            journal = Journal(path, stack.enter_context(path.open("ab", buffering=0)))
+            check_writable(folder)
+            stream = stack.enter_context(path.open("wb" if fresh else "ab", buffering=0))
+            journal = Journal(path, stream)
         except Timeout:
             raise OpmaxError(
                 f"Another run is writing to {folder}. Wait for it, or choose another --out."
             ) from None
         except OSError as error:
             raise write_error(folder, error) from None
-        check_writable(folder)
         yield journal

@@ -4,6 +4,7 @@ import os
 import pickle
 import signal
 import sys
+import threading
 from collections.abc import Generator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager, suppress
@@ -22,6 +23,9 @@ from opmax.runtime.threads import exit_with_parent
 Finished = Generator[tuple[str, Outcome], None, None]
 # On Windows, loky starts no more than about 60, and we would wait for ever for the rest.
 MOST_WORKERS = 60 if sys.platform == "win32" else sys.maxsize
+# Without this variable, a new Python imports a random.py in the working folder for the library's.
+_SAFE_PATH, _OURS = "PYTHONSAFEPATH", "set by opmax"
+_environment_lock = threading.Lock()
 # These two serve a worker process.
 _inputs: dict[str, Inputs] = {}
 _worker = Worker()
@@ -43,12 +47,13 @@ def run_here(batches: Sequence[Batch], inputs: Mapping[str, Inputs], jobs: int) 
 
     # As `initargs`, large inputs would block us while a worker starts, and for ever if it dies.
     reader, writer = Pipe(duplex=False)
+    _start_resource_trackers()
     pool = ProcessPoolExecutor(
         jobs,
         initializer=_settle_in,
         initargs=(reader, get_context().Lock(), os.getpid()),
         # loky would take a solver's set-up for a leak, and restart the worker that holds it.
-        env={"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"},
+        env={"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18", _SAFE_PATH: os.environ.get(_SAFE_PATH) or _OURS},
     )
     finished = False
     try:
@@ -70,10 +75,31 @@ def run_here(batches: Sequence[Batch], inputs: Mapping[str, Inputs], jobs: int) 
         writer.close()
 
 
+def _start_resource_trackers() -> None:
+    """Start the two processes that clean up after a pool, before Ctrl-C is blocked.
+
+    Starting them later would lift the block. They take no environment but this process's own.
+    """
+    from loky.backend import resource_tracker as lokys_tracker
+
+    with _environment_lock:
+        os.environ.setdefault(_SAFE_PATH, _OURS)
+        try:
+            lokys_tracker.ensure_running()
+            if os.name == "posix":
+                resource_tracker.ensure_running()
+        finally:
+            _unset_safe_path()
+
+
+def _unset_safe_path() -> None:
+    if os.environ.get(_SAFE_PATH) == _OURS:
+        del os.environ[_SAFE_PATH]
+
+
 def _block_ctrl_c() -> None:
     """Workers inherit the block from the thread that starts them, so it covers their imports."""
     if hasattr(signal, "pthread_sigmask"):
-        resource_tracker.ensure_running()  # Starting it later would lift the block.
         signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
 
 
@@ -89,6 +115,7 @@ def _settle_in(reader: Connection, lock: AbstractContextManager[bool], parent: i
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
     exit_with_parent(parent)
     tune_own_process()
+    _unset_safe_path()  # A script that a plug-in starts may import its neighbours.
     with lock, suppress(EOFError, OSError):  # The parent was killed, and this process follows it.
         _inputs.update(reader.recv())
 

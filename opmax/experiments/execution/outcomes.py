@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from opmax.experiments.execution.helper_files import helper_fields
 from opmax.experiments.execution.identity import opinions_checksum
 from opmax.experiments.execution.tasks import Outcome, Task
 from opmax.linalg.types import Vector
 from opmax.methods.iop.siop import paid_shares
 from opmax.methods.objective_weights import MEASURES
 from opmax.methods.plan import Plan, plan_from_steps
-from opmax.methods.plugins.files_read import checksums_from
 from opmax.methods.problem import Problem, is_stepwise
 
 
@@ -21,7 +21,7 @@ def curve_budgets(budget: float, points: int, whole: bool) -> Vector:
     return np.unique(budgets.round() if whole else budgets)
 
 
-def outcome_of(task: Task, problem: Problem, plan: Plan) -> Outcome:
+def outcome_of(task: Task, problem: Problem, plan: Plan, warnings: list[str]) -> Outcome:
     """What the plan gives at the task's budget, which may be less than it was made for."""
     budget = problem.budget if task.campaign.budget is None else task.campaign.budget
     if budget < problem.budget:
@@ -42,12 +42,12 @@ def outcome_of(task: Task, problem: Problem, plan: Plan) -> Outcome:
         "benefit": plan.benefit,
         "upper_bound": plan.upper_bound if task.campaign.certify else None,
         "stopped_early": plan.stopped_early,
-        "caveat": plan._caveat,
+        "warnings": [*warnings, *filter(None, [plan._caveat])],
         "curve_points": task.curve_points,
         "curve": along_curve(benefits),
     }
-    if folder := task.plugin_folder:
-        outcome["files_read"] = checksums_from(folder)
+    if task.plugin is not None:
+        outcome |= helper_fields(task.plugin)
     if task.details:
         outcome["picks"] = _picks(plan)
         outcome["opinions_checksum"] = opinions_checksum(problem.opinions)

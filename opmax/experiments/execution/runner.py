@@ -4,8 +4,9 @@ import logging
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -17,85 +18,105 @@ from opmax.experiments.execution import cluster
 from opmax.experiments.execution.batches import batches_of
 from opmax.experiments.execution.details import dataset_rows, draw_rows
 from opmax.experiments.execution.gather import gather
+from opmax.experiments.execution.helper_files import ChecksumOf, check_same_code
 from opmax.experiments.execution.input_cache import InputCache
 from opmax.experiments.execution.journal import Journal, neighbouring_outcomes, open_journal
 from opmax.experiments.execution.local import run_here
+from opmax.experiments.execution.plugin_runs import say_what_was_checked, sources_of
 from opmax.experiments.execution.reference_solvers import check_dense_fits
 from opmax.experiments.execution.tasks import Planned, Task, plan_tasks
 from opmax.experiments.execution.timing import time_picks
-from opmax.experiments.results.folder import Results, manifest_of
+from opmax.experiments.results.folder import Results
+from opmax.experiments.results.manifest import manifest_of
+from opmax.experiments.results.sources import Sources
 from opmax.formats.export import as_written, spooled_csv
 from opmax.methods.plugins.files_read import file_checksum
 from opmax.model.values import node_values
 from opmax.runtime.progress_bar import ProgressBar
-from opmax.wording import counted
+from opmax.wording import counted, quoted
 
 log = logging.getLogger("opmax")
 
 
-@contextmanager
-def run_grid(
-    grid: Grid, out: Path, jobs: int = 1, scheduler: str | None = None, reuse: Path | None = None
-) -> Iterator[Results]:
-    """Do the grid. `out` stays locked until the caller has stored the results.
+@dataclass(frozen=True)
+class Execution:
+    """Where the runs are done, and which finished ones are reused. No result depends on this."""
 
-    Runs that the results folders in `reuse` have finished are taken from there.
-    """
+    jobs: int = 1
+    scheduler: str | None = None
+    reuse: Path | None = None  # A folder of results folders.
+    fresh: bool = False  # Whether all runs are done again.
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.jobs, Integral) or not 1 <= self.jobs <= 1024:
+            raise OpmaxError(f"jobs is {quoted(self.jobs)}. Give a whole number from 1 to 1024.")
+
+
+@contextmanager
+def run_grid(grid: Grid, out: Path, execution: Execution, inputs: Sources) -> Iterator[Results]:
+    """Do the grid on its `inputs`. `out` stays locked until the caller has stored the results."""
     timing = grid.cells[0].settings.problem == "timing"
-    if scheduler is not None and (timing or jobs != 1):
+    scheduler = execution.scheduler
+    if scheduler is not None and (timing or execution.jobs != 1):
         clash = "Timings are taken on this machine" if timing else "--jobs is for this machine"
         raise OpmaxError(f"{clash}. Leave out --scheduler{'' if timing else ', or --jobs'}.")
     with ExitStack() as stack:
         client = None if scheduler is None else stack.enter_context(cluster.connect(scheduler))
         input_cache = InputCache(grid)
         planned = list(plan_tasks(grid, input_cache))
-        journal = stack.enter_context(open_journal(out))
-        manifest = manifest_of(grid, input_cache.records)
+        journal = stack.enter_context(open_journal(out, execution.fresh))
+        if not timing:
+            _complete(planned, journal, execution, client, grid.name)
+        sources = inputs | sources_of([task for _, task, _ in planned], journal.outcomes)
+        manifest = manifest_of(grid, input_cache.records, sources)
         if timing:
             results = Results(manifest, _timings(planned), datasets=dataset_rows(planned))
         else:
-            _complete(planned, journal, reuse, jobs, client, grid.name)
             results = gather(manifest, planned, journal.outcomes)
             if planned[0].task.details:
                 draws = spooled_csv(draw_rows(planned, journal.outcomes), out)
                 results = replace(results, draws=stack.enter_context(draws))
         del input_cache, planned  # The networks make room for the figures.
-        yield results
+        yield replace(results, sources=sources)
 
 
 def _complete(
-    planned: Planned, journal: Journal, reuse: Path | None, jobs: int, client: Any, name: str
+    planned: Planned, journal: Journal, execution: Execution, client: Any, name: str
 ) -> None:
-    tasks = list({task.key: task for _, task, _ in planned}.values())
-    waiting = _waiting(tasks, journal, reuse)
-    if kept := len(tasks) - len(waiting):
-        log.info("Reusing %s of %s.", f"{kept:,}", counted(len(tasks), "run"))
-    to_keep = {task.key for task in waiting if task.is_kept}
+    tasks = {task.key: task for _, task, _ in planned}
+    checksum_of = cache(file_checksum)
+    waiting = _waiting(tasks, journal, None if execution.fresh else execution.reuse, checksum_of)
+    if reused := [task for key, task in tasks.items() if key not in waiting]:
+        log.info("Reusing %s of %s.", f"{len(reused):,}", counted(len(tasks), "run"))
+        say_what_was_checked(reused, journal.outcomes)
     inputs = {task.inputs: inputs for _, task, inputs in planned}
-    batches = batches_of(waiting, inputs)
+    batches = batches_of(waiting.values(), inputs)
     if client and waiting:
         finished = cluster.run_on_cluster(client, batches, inputs)
     else:
-        finished = run_here(batches, inputs, jobs)
+        finished = run_here(batches, inputs, execution.jobs)
     with closing(finished):
-        for key, outcome in _shown(finished, name, len(tasks), kept):
-            journal.add(key, outcome, keep=key in to_keep)
+        for key, outcome in _shown(finished, name, len(tasks), len(reused)):
+            if (plugin := tasks[key].plugin) is not None:
+                check_same_code(plugin, outcome, checksum_of)
+            journal.add(key, outcome, keep=tasks[key].is_kept)
 
 
-def _waiting(tasks: list[Task], journal: Journal, reuse: Path | None) -> list[Task]:
+def _waiting(
+    tasks: dict[str, Task], journal: Journal, reuse: Path | None, checksum_of: ChecksumOf
+) -> dict[str, Task]:
     """The tasks still to do, once the journal has taken over what the folders in `reuse` have."""
-    checksum_of = cache(file_checksum)
     waiting = {
-        task.key: task
-        for task in tasks
-        if not task.is_answered_by(journal.outcomes.get(task.key), checksum_of)
+        key: task
+        for key, task in tasks.items()
+        if not task.is_answered_by(journal.outcomes.get(key), checksum_of)
     }
     for outcomes in neighbouring_outcomes(reuse) if reuse else ():
         for key, task in list(waiting.items()):
             if task.is_answered_by(outcomes.get(key), checksum_of):
                 journal.add(key, outcomes[key])
                 del waiting[key]
-    return list(waiting.values())
+    return waiting
 
 
 def _shown(items: Any, name: str, total: int, initial: int = 0) -> Iterator[Any]:

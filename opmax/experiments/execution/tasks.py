@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from opmax.experiments.config.grid import Cell, Grid
 from opmax.experiments.config.schema import OpinionFile, Sampled
+from opmax.experiments.execution.helper_files import has_same_helpers
 from opmax.experiments.execution.identity import (
     distribution_identity,
     method_identity,
@@ -19,11 +20,12 @@ from opmax.experiments.execution.identity import (
 )
 from opmax.experiments.execution.input_cache import InputCache, Inputs
 from opmax.methods.method_table import Method, check_method, options_for, plans_nest
-from opmax.methods.plugins.loading import PluginFunction
+from opmax.methods.plugins.loading import Plugin, PluginFunction
 from opmax.methods.problem import Kind
-from opmax.model.distributions import Distribution, distribution_for, named_generator
+from opmax.model.distributions import Distribution, distribution_for, is_built_in, named_generator
 from opmax.model.network import Network
 from opmax.options import Campaign
+from opmax.wording import quoted
 
 Outcome = dict[str, Any]
 
@@ -44,6 +46,11 @@ class Draw(NamedTuple):
     parameters: dict[str, Any]
     identity: str | None
 
+    @property
+    def is_built_in(self) -> bool:
+        """Whether it runs no code of the user's."""
+        return self.distribution is None or is_built_in(self.distribution)
+
 
 @dataclass(frozen=True)
 class Task:
@@ -54,6 +61,7 @@ class Task:
     """
 
     run: Run
+    place: dict[str, str]  # The point of the grid that asks for it.
     seed: int
     kind: Kind
     inputs: str  # The checksum of its `Inputs`.
@@ -81,11 +89,11 @@ class Task:
         return named_generator(self.seed, *self.run)
 
     @property
-    def plugin_folder(self) -> Path | None:
-        """The folder of the plug-in that has its method or its distribution, if there is one."""
+    def plugin(self) -> Plugin | None:
+        """The plug-in that has its method, or else its distribution, if there is one."""
         for function in (self.method.function, self.draw.distribution):
             if isinstance(function, PluginFunction):
-                return function.plugin.path.parent
+                return function.plugin
         return None
 
     def is_answered_by(self, outcome: Outcome | None, checksum_of: Callable[[Path], str]) -> bool:
@@ -94,9 +102,15 @@ class Task:
             return False
         if self.details and "picks" not in outcome:
             return False
-        folder = self.plugin_folder
-        return folder is None or all(
-            checksum_of(folder / name) == then for name, then in outcome["files_read"].items()
+        return self.plugin is None or has_same_helpers(self.plugin, outcome, checksum_of)
+
+    def in_words(self) -> str:
+        """Which run this is, for a message."""
+        run = self.run
+        place = "".join(f", {axis} {value}" for axis, value in self.place.items())
+        return (
+            f"the method {quoted(run.method)} on the data set {quoted(run.dataset)}, "
+            f"with the opinion set {quoted(run.opinions)}, in repeat {run.repeat}{place}"
         )
 
 
@@ -169,6 +183,7 @@ class _Planner:
         shares_its_plan = _serves_smaller_budgets(method, campaign) and not settings.timed
         return Task(
             run=run,
+            place=self._cell.place,
             seed=settings.seed,
             kind=settings.kind,
             inputs=inputs_key,

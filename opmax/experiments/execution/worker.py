@@ -3,12 +3,15 @@
 import copy
 import inspect
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from opmax.datasets.generator import generate_network
+from opmax.errors import OpmaxError
 from opmax.experiments.execution.batches import Batch
 from opmax.experiments.execution.input_cache import Inputs
 from opmax.experiments.execution.outcomes import outcome_of
@@ -21,9 +24,12 @@ from opmax.methods.dispatch import (
     with_reason_and_bound,
 )
 from opmax.methods.method_table import load_function
+from opmax.methods.plan import Plan
+from opmax.methods.plugins.global_generators import noting_global_draws
 from opmax.methods.problem import Problem, make_problem
 from opmax.model.network import Network
 from opmax.runtime.threads import share_machine
+from opmax.wording import quoted
 
 Outcomes = list[tuple[str, Outcome]]
 
@@ -37,17 +43,23 @@ class Worker:
     def __init__(self) -> None:
         self._networks: dict[str, Network] = {}
         self._draws: dict[str, ArrayLike] = {}
+        self._draw_warnings: list[str] = []
 
     def run_batch(self, batch: Batch, inputs: Inputs, processes: int) -> Outcomes:
         """Each task's key and outcome, worked out as one of `processes` on this machine."""
         largest = max(batch, key=lambda task: task.campaign.budget or 0)
-        with share_machine(processes):
+        method = largest.method
+        with share_machine(processes), _naming_the_run(largest):
             problem = self._problem(largest, inputs)
-            if largest.timed:
-                return [(largest.key, _timed_outcome(largest, problem))]
-            plan = plan_from_method(largest.method, problem, largest.rng())
-            plan = with_reason_and_bound(largest.method, plan)
-            return [(task.key, outcome_of(task, problem, plan)) for task in batch]
+            warnings = list(self._draw_warnings)
+            name = f"the method {quoted(largest.run.method)}"
+            with noting_global_draws(name, method.is_built_in, warnings):
+                if largest.timed:
+                    plan, times = _timed_plan(largest, problem)
+                else:
+                    plan, times = plan_from_method(method, problem, largest.rng()), {}
+            plan = with_reason_and_bound(method, plan)
+            return [(task.key, outcome_of(task, problem, plan, warnings) | times) for task in batch]
 
     def _problem(self, task: Task, inputs: Inputs) -> Problem:
         if inputs.key not in self._networks:
@@ -55,15 +67,31 @@ class Worker:
             self._networks[inputs.key] = inputs.new_network()
         network = self._networks[inputs.key]
         if task.draw_key not in self._draws:
-            self._draws = {task.draw_key: task.opinions(inputs, network)}
+            self._draws, self._draw_warnings = {}, []
+            opinion_set = f"the opinion set {quoted(task.run.opinions)}"
+            with noting_global_draws(opinion_set, task.draw.is_built_in, self._draw_warnings):
+                self._draws[task.draw_key] = task.opinions(inputs, network)
         if task.timed:
             network = copy.copy(network)  # A copy has no set-up, so the method pays for its own.
         opinions = self._draws[task.draw_key]
         return with_budget(make_problem(task.kind, network, opinions, inputs.into(task.campaign)))
 
 
-def _timed_outcome(task: Task, problem: Problem) -> Outcome:
-    """The outcome, with the seconds that the method takes.
+@contextmanager
+def _naming_the_run(task: Task) -> Iterator[None]:
+    """Let any error say in which run it happened."""
+    try:
+        yield
+    except Exception as error:
+        where = f"This happened in the run of {task.in_words()}."
+        if isinstance(error, OpmaxError):
+            raise OpmaxError(f"{error}\n{where}") from error.__cause__
+        error.add_note(where)
+        raise
+
+
+def _timed_plan(task: Task, problem: Problem) -> tuple[Plan, dict[str, float]]:
+    """The plan, and the seconds that the method takes.
 
     Scoring a ranking, and any certificate, are opmax's work and not the method's.
     """
@@ -75,8 +103,7 @@ def _timed_outcome(task: Task, problem: Problem) -> Outcome:
     started = time.perf_counter()
     choice = choose(problem, rng, **method.parameters)
     seconds = time.perf_counter() - started
-    plan = with_reason_and_bound(method, plan_from_choice(method, problem, choice))
-    return outcome_of(task, problem, plan) | {"seconds": seconds}
+    return plan_from_choice(method, problem, choice), {"seconds": seconds}
 
 
 @cache

@@ -1,25 +1,19 @@
-"""A results folder: its manifest and its CSV files."""
+"""The results of a config, and reading them from their folder."""
 
-import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path, PurePath
+from pathlib import Path
 from typing import Any, BinaryIO
 
 import pandas as pd
 
 from opmax.errors import OpmaxError
-from opmax.experiments.config.grid import Grid
-from opmax.experiments.config.schema import PATH_KEYS, TABLE_KEYS, Sampled
-from opmax.experiments.results.layout import MANIFEST, Output, outputs_of
-from opmax.experiments.results.provenance import code_version, library_versions
+from opmax.experiments.results.layout import Output, outputs_of
+from opmax.experiments.results.manifest import read_manifest
+from opmax.experiments.results.sources import Sources
 from opmax.experiments.results.summary import benefits_of, pairs_of, value_columns
 from opmax.formats.export import as_written, csv_bytes, read_csv
 from opmax.formats.output import Content
-from opmax.methods.method_table import plans_nest
-from opmax.model.distributions import is_built_in
-
-FORMAT_VERSION = 1
 
 
 @dataclass(frozen=True)
@@ -34,6 +28,7 @@ class Results:
     datasets: pd.DataFrame | None = None
     picks: pd.DataFrame | None = None
     draws: BinaryIO | None = None  # As CSV, since it is large. It is never read back.
+    sources: Sources = field(default_factory=Sources)  # Known only to the command that ran it.
 
     @property
     def config(self) -> dict[str, Any]:
@@ -78,69 +73,6 @@ def has_fresh_networks(config: dict[str, Any]) -> bool:
 def curve_axis(axis: str) -> str:
     """An axis's column in curves.csv, where `budget` is the position along the curve."""
     return "full_budget" if axis == "budget" else axis
-
-
-def manifest_of(grid: Grid, datasets: list[dict[str, Any]]) -> dict[str, Any]:
-    """What it takes to repeat the run, and nothing about who ran it or where."""
-    return {
-        "format_version": FORMAT_VERSION,
-        "name": grid.name,
-        "config": without_folders(grid.resolved),
-        "axes": list(grid.cells[0].place),
-        "datasets": datasets,
-        "users_functions": users_functions(grid),
-        "not_nested": _not_nested(grid),
-        "code_sha256": code_version(),
-        "versions": library_versions(),
-    }
-
-
-def users_functions(grid: Grid) -> list[str]:
-    """The entries whose function is not opmax's own, whatever it is called, as dotted keys."""
-    keys = []
-    for settings in (cell.settings for cell in grid.cells):
-        keys += [f"methods.{it}" for it in settings.methods if not settings.method(it).is_built_in]
-        for key, entry in settings.opinion_sets().items():
-            if isinstance(entry, Sampled) and not is_built_in(entry.distribution):
-                keys.append(key)
-    return list(dict.fromkeys(keys))
-
-
-def _not_nested(grid: Grid) -> list[str]:
-    """The methods whose curves need not be what they gain at a smaller budget."""
-    settings = grid.cells[-1].settings  # The point whose curves are drawn.
-    methods = {name: settings.method(name) for name in settings.methods}
-    return [name for name in methods if not plans_nest(methods[name], settings.campaign())]
-
-
-def without_folders(value: Any, is_path: bool = False) -> Any:
-    """A resolved config with each path cut down to its file name."""
-    if isinstance(value, dict):
-        return {k: without_folders(v, k in (*PATH_KEYS, *TABLE_KEYS)) for k, v in value.items()}
-    if isinstance(value, list):
-        return [without_folders(item, is_path) for item in value]
-    return PurePath(value).name if is_path and isinstance(value, str) else value
-
-
-def read_manifest(folder: Path) -> dict[str, Any]:
-    """The manifest of a folder that this release can read."""
-    path = folder / MANIFEST
-    try:
-        manifest = json.loads(path.read_bytes())
-        newer = manifest["format_version"] > FORMAT_VERSION
-        if not newer:
-            config = manifest["config"]
-            _ = config["problem"], config["methods"][0], config["title"], config["opinions"]
-            _ = manifest["name"], [*manifest["axes"]], manifest["datasets"], manifest["versions"]
-    except OSError:
-        raise OpmaxError(
-            f"{folder} has no {MANIFEST}. Give a folder that `opmax run` wrote."
-        ) from None
-    except (ValueError, LookupError, TypeError):
-        raise OpmaxError(f"{path} is damaged, or not opmax's. Run the experiment again.") from None
-    if newer:
-        raise OpmaxError(f"{folder} was written by a newer opmax. Upgrade to read it.")
-    return manifest
 
 
 def read_results(folder: Path) -> Results:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from opmax.model.network import NetworkStatistics
 
 MANIFEST = "manifest.json"
+PACKED_INPUTS, PACKED_PLUGINS = "inputs", "plugins"  # The folders that --pack fills.
 # A new layout gets a new file name, so that every release leaves the others' journals alone.
 JOURNAL = ".opmax/runs-v1.log"
 

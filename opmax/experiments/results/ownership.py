@@ -15,8 +15,16 @@ from pathlib import Path
 from typing import Any
 
 from opmax.errors import OpmaxError
-from opmax.experiments.results.folder import FORMAT_VERSION, read_manifest
-from opmax.experiments.results.layout import MANIFEST, REPRODUCTION_OUTPUTS, Output, outputs_of
+from opmax.experiments.results.layout import (
+    MANIFEST,
+    PACKED_INPUTS,
+    PACKED_PLUGINS,
+    REPRODUCTION_OUTPUTS,
+    Output,
+    outputs_of,
+)
+from opmax.experiments.results.manifest import FORMAT_VERSION, read_manifest
+from opmax.experiments.results.sources import is_inside
 from opmax.formats.output import Content, chunks_of, write_files
 from opmax.wording import first_few
 
@@ -40,10 +48,7 @@ def _checksum(content: Content) -> str:
 
 
 def _checksum_of_file(path: Path) -> str | None:
-    if not path.is_file():
-        return None
-    with path.open("rb") as stream:
-        return _checksum(stream)
+    return _checksum(path) if path.is_file() else None
 
 
 def _looks_ours(path: Path, output: Output) -> bool:
@@ -89,30 +94,52 @@ def own_files(folder: Path, names: Iterable[str] = ()) -> set[str]:
             return False
         return name == MANIFEST or checksum in (listed.get(name), *pending)
 
-    # The list may be a stranger's, so only names of files in the folder itself count.
-    return set(filter(is_ours, {*(name for name in listed if Path(name).name == name), *names}))
+    return set(filter(is_ours, {*(name for name in listed if _may_be_ours(folder, name)), *names}))
+
+
+def _may_be_ours(folder: Path, name: str) -> bool:
+    """The list may be a stranger's, so a name counts only in a place where opmax writes."""
+    is_packed = name.startswith((f"{PACKED_INPUTS}/", f"{PACKED_PLUGINS}/"))
+    return is_inside(folder, name) if is_packed else Path(name).name == name
 
 
 def claim(folder: Path, names: Collection[str]) -> None:
-    """Refuse if writing `names` would replace a file that is not ours."""
+    """Refuse if writing `names` would replace a file that is not ours, or write outside."""
     ours = own_files(folder, names)
     if foreign := [name for name in names if name not in ours and os.path.lexists(folder / name)]:
         raise OpmaxError(
             f"{folder} holds {first_few(foreign)}, which opmax did not write or which changed "
             "since. Move that away, or use another folder."
         )
+    if outside := [name for name in names if not _may_be_ours(folder, name)]:
+        raise OpmaxError(
+            f"In {folder}, {first_few(outside)} would lead outside the folder. Remove the link or "
+            "rename the file, or use another folder."
+        )
 
 
-def store_run(folder: Path, manifest: Mapping[str, object], files: Mapping[str, Content]) -> None:
-    """Replace an earlier run. What it drew and this one does not would be taken for this one's."""
+def store_run(
+    folder: Path,
+    manifest: Mapping[str, object],
+    files: Mapping[str, Content],
+    in_use: Iterable[Path] = (),
+) -> None:
+    """Replace an earlier run, and remove its other files, which would be taken for this one's.
+
+    A packed file stays if it is among the files that this run has `in_use`.
+    """
     claim(folder, files)
     stale = set()
     if (folder / MANIFEST).exists():
         stale = {*own_files(folder), _record_of(folder)[0]} - {*files, MANIFEST}
     _write(folder, MANIFEST, {**manifest, "files": {}}, files)
+    needed = {path.resolve() for path in in_use}
     for name in stale:
-        with suppress(OSError):
-            (folder / name).unlink()
+        if (folder / name).resolve() not in needed:
+            with suppress(OSError):  # Only an empty folder can be removed.
+                (folder / name).unlink()
+                for parent in Path(name).parents[:-1]:
+                    (folder / parent).rmdir()
 
 
 def store_beside(folder: Path, files: Mapping[str, Content]) -> None:

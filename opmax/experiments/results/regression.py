@@ -16,26 +16,37 @@ from opmax.experiments.results.summary import ENOUGH_REPEATS, column_endings, va
 from opmax.formats.export import read_csv
 from opmax.wording import quoted
 
-Cells = dict[tuple[str, str], float]
+TOLERANCE = 1e-6
+Row = tuple[str, ...]  # Its data set, and whatever else tells it from other rows.
+Cells = dict[tuple[Row, str], float]  # By row and column.
 
 
 @dataclass(frozen=True)
 class Moved:
-    """A cell that is not as expected. None means that the run should have it, and does not."""
+    """A cell that is not as expected. None means that it is absent on that side."""
 
-    row: str
+    row: Row
     column: str
-    expected: float
+    expected: float | None
     found: float | None
+
+    @property
+    def name(self) -> str:
+        """Its row and its column, in words."""
+        return " ".join([*self.row, self.column])
 
 
 @dataclass(frozen=True)
 class Check:
-    """How many cells were compared, those that moved, and those that the config left out."""
+    """How many cells were compared, and those that moved.
+
+    `absent` are the expected cells that the config left out. `unexpected` have no expectation.
+    """
 
     compared: int
     moved: list[Moved]
-    absent: list[str]
+    absent: list[Moved]
+    unexpected: list[Moved]
 
 
 def expectations_for(results: Results) -> Path:
@@ -75,7 +86,7 @@ def compare_run(results: Results, expected: Path, tolerance: float) -> Check:
     path = expected / "table.csv" if expected.is_dir() else expected
     keys = ["dataset", *results.axes]
     try:
-        wanted = _values_by_cell(read_csv(path, keys), keys)
+        wanted = table_cells(read_csv(path, keys), keys)
     except (KeyError, TypeError, ValueError) as error:
         if isinstance(error, OpmaxError):
             raise
@@ -84,34 +95,40 @@ def compare_run(results: Results, expected: Path, tolerance: float) -> Check:
         raise OpmaxError(
             f"{path} has no benefits or ratios for this config. Give a table.csv of it."
         )
-    found = _values_by_cell(results.table, keys)
+    found = table_cells(results.table, keys)
     moved = []
     absent = []
     for (row, column), value in wanted.items():
         ours = found.get((row, column))
         if ours is None and not _was_run(results, row, column):
-            absent.append(f"{row} {column}")
+            absent.append(Moved(row, column, value, None))
         elif ours is None or not np.isclose(ours, value, tolerance, atol=0, equal_nan=True):
             moved.append(Moved(row, column, value, ours))
     if len(absent) == len(wanted):
         raise OpmaxError(f"The run has none of the cells of {path}. Give a table.csv of its own.")
-    return Check(len(wanted) - len(absent), moved, absent)
+    unexpected = [Moved(*cell, None, value) for cell, value in found.items() if cell not in wanted]
+    return Check(len(wanted) - len(absent), moved, absent, unexpected)
 
 
-def _was_run(results: Results, row: str, column: str) -> bool:
+def _was_run(results: Results, row: Row, column: str) -> bool:
     """Whether the config has the cell's data set and method."""
-    has_dataset = any(f"{row} ".startswith(f"{name} ") for name in results.config["datasets"])
-    return has_dataset and column in value_columns(results.config["methods"])
+    config = results.config
+    return row[0] in config["datasets"] and column in value_columns(config["methods"])
 
 
-def _values_by_cell(table: pd.DataFrame, keys: list[str]) -> Cells:
+def table_cells(table: pd.DataFrame, keys: list[str]) -> Cells:
+    """The benefits and ratios of a table.csv, without the ends of their intervals."""
     columns = [name for name in table if name == "benefit" or name.startswith("vs_")]
     ends = {name + ending for name in columns for ending in column_endings(ENOUGH_REPEATS)}
-    columns = [name for name in columns if name not in ends]
-    if table.duplicated(keys).any():
-        raise ValueError
+    return values_by_cell(table, keys, [name for name in columns if name not in ends])
+
+
+def values_by_cell(frame: pd.DataFrame, keys: list[str], columns: list[str]) -> Cells:
+    """The values of `columns`, in rows that the columns `keys` tell apart."""
+    if frame.duplicated(keys).any():
+        raise OpmaxError("A table has the same row twice. Give the files as opmax wrote them.")
     return {
-        (" ".join(row[key] for key in keys), column): float(row[column])
-        for row in table.to_dict("records")
+        (tuple(str(row[key]) for key in keys), column): float(row[column])
+        for row in frame[[*keys, *columns]].to_dict("records")
         for column in columns
     }

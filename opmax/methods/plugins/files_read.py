@@ -1,45 +1,83 @@
-"""The files that plug-ins read, on which their results depend as on their own source.
+"""The files that plug-ins read. Their results depend on those, as on their own source.
 
-Python reports each file that is opened to an audit hook. That finds a helper however it is
-imported, and data files too. A hook cannot be removed, so only `--plugin` brings one in.
+Python reports each file that it opens to an audit hook. That finds a helper however it is
+imported, and data files too, but no file that a library opens in C. A hook cannot be removed, so
+only `--plugin` installs one.
 """
 
+import glob
 import hashlib
 import os
-import site
 import sys
 import sysconfig
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import cache
 from importlib.util import source_from_cache
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote, urlsplit
 
-_checksums: dict[Path, str] = {}  # Of each file as it was when a plug-in first opened it.
-_calls_under_way: list[None] = []
+_NOT_THE_USERS = [
+    Path(sysconfig.get_path("stdlib")).resolve(),
+    Path(os.__file__).resolve().parent,
+    Path(__file__).resolve().parents[2],  # opmax
+    *map(Path, ("/proc", "/sys", "/dev")),
+]
 
 
-@contextmanager
-def recording_reads() -> Iterator[None]:
-    """Note the files that are opened for reading meanwhile."""
+@dataclass
+class FilesRead:
+    """The files behind one command's plug-ins, each with its checksum when it was first read."""
+
+    plugins: dict[Path, str] = field(default_factory=dict)  # In the order of loading.
+    helpers: dict[Path, str] = field(default_factory=dict)  # Modules and data. "" if missing.
+    created: set[Path] = field(default_factory=set)  # A plug-in's outputs, even if read back.
+    uses_working_folder: bool = False  # Whether a file was named by a relative path.
+
+    def note_opened(self, name: str, flags: int) -> None:
+        """Note a file that is about to be opened with these flags of `os.open`."""
+        path = _source_of(Path(name))
+        if path is None or path in self.created or not is_users(path):
+            return
+        if flags & (os.O_TRUNC | os.O_EXCL):
+            self.created.add(path)
+        elif not flags & (os.O_WRONLY | os.O_APPEND) and not path.is_dir():
+            self.uses_working_folder |= not Path(name).is_absolute()
+            if path not in self.helpers:
+                self.helpers[path] = ""  # Taking the checksum opens the file, and so comes here.
+                self.helpers[path] = file_checksum(path)
+
+
+_recording: FilesRead | None = None
+
+
+def record_into(files: FilesRead | None) -> None:
+    """From now on, note every opened file in `files`. None stops the recording."""
+    global _recording
     _install_hook()
-    _calls_under_way.append(None)
+    _recording = files
+
+
+def is_users(path: Path) -> bool:
+    """Whether a resolved path is outside Python, opmax, the installed packages and the devices."""
+    return not any(map(_is_library_folder, path.parents))
+
+
+@cache
+def _is_library_folder(folder: Path) -> bool:
+    if folder in _NOT_THE_USERS or folder.name in ("site-packages", "dist-packages"):
+        return True
+    # `pip install --target` puts packages anywhere, each beside its metadata.
+    return bool(glob.glob(f"{glob.escape(str(folder))}-*.dist-info"))  # noqa: PTH207
+
+
+def relative_name(path: Path, folder: Path) -> str:
+    """The path from `folder`, which stays right if both are moved together."""
     try:
-        yield
-    finally:
-        _calls_under_way.pop()
-
-
-def checksums_from(folder: Path) -> dict[str, str]:
-    """Every file noted so far, by its path from `folder`, which may later be moved as a whole."""
-    found = {}
-    for path, checksum in _checksums.copy().items():
-        try:
-            found[os.path.relpath(path, folder)] = checksum
-        except ValueError:  # It is on another drive.
-            found[str(path)] = checksum
-    return found
+        return os.path.relpath(path, folder)
+    except ValueError:  # It is on another drive.
+        return str(path)
 
 
 def file_checksum(path: Path) -> str:
@@ -53,22 +91,21 @@ def file_checksum(path: Path) -> str:
 
 @cache
 def _install_hook() -> None:
-    libraries = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
-    not_the_users = [*libraries, str(Path(__file__).parents[1]), "/proc", "/sys", "/dev"]
-    ignored = [Path(folder).resolve() for folder in not_the_users]
+    sys.addaudithook(_on_event)
 
-    def on_event(event: str, arguments: tuple[Any, ...]) -> None:
-        if event != "open" or not _calls_under_way:
-            return
-        name, _, flags = arguments
-        if isinstance(name, int) or flags & (os.O_WRONLY | os.O_RDWR):
-            return
-        path = _source_of(Path(os.fsdecode(name)))
-        if path and path not in _checksums and not any(map(path.is_relative_to, ignored)):
-            _checksums[path] = ""  # Taking the checksum opens the file, and so comes back here.
-            _checksums[path] = file_checksum(path)
 
-    sys.addaudithook(on_event)
+def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
+    if event not in ("open", "sqlite3.connect") or (files := _recording) is None:
+        return
+    if not isinstance(arguments[0], str | bytes | os.PathLike):  # An open descriptor.
+        return
+    name = os.fsdecode(arguments[0])
+    if event == "open":
+        files.note_opened(name, arguments[2])
+    else:
+        name = unquote(urlsplit(name).path) if name.startswith("file:") else name
+        if name not in ("", ":memory:"):
+            files.note_opened(name, os.O_RDWR)
 
 
 def _source_of(path: Path) -> Path | None:

@@ -1,44 +1,63 @@
-"""A user's file of methods and distributions. Only a command or a caller names one."""
+"""A user's file of methods and distributions. Only a command names one."""
 
-import atexit
+import hashlib
 import inspect
+import logging
 import re
+import secrets
 import sys
 import threading
 import traceback
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections import ChainMap
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
+from importlib.machinery import ModuleSpec
+from importlib.util import module_from_spec
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 from opmax.errors import OpmaxError, raise_if_memory
 from opmax.methods.method_table import METHODS
-from opmax.methods.plugins.files_read import recording_reads
+from opmax.methods.plugins.files_read import FilesRead
+from opmax.methods.plugins.isolation import Workspace, is_inside_plugin
 from opmax.model.distributions import DISTRIBUTIONS
 from opmax.registry import Function, Registry, signature_of
+from opmax.wording import quoted
 
+log = logging.getLogger("opmax")
 _REGISTRIES = {registry.kind: registry for registry in (*METHODS.values(), DISTRIBUTIONS)}
 _BY_FIRST_PARAMETERS: dict[tuple[str, ...], list[Registry]] = {
     ("problem", "rng"): list(METHODS.values()),
     ("network", "rng"): [DISTRIBUTIONS],
 }
-_loading = threading.Lock()  # A cluster's worker has several threads.
+Functions = dict[tuple[str, str], Function]  # By their registry's kind, and their name.
 
 
 @dataclass(frozen=True)
 class Plugin:
-    """A file as it was read."""
+    """A file as it was read. `command` is a token that all plug-ins of one command share."""
 
     path: Path
     source: bytes
+    command: str
+    working_folder: Path | None = None  # Where its code runs, if not where the process does.
+
+    @property
+    def checksum(self) -> str:
+        """The SHA-256 of its source."""
+        return hashlib.sha256(self.source).hexdigest()
+
+    @property
+    def files_read(self) -> FilesRead:
+        """What the plug-ins of its command have read so far, in this process."""
+        return _loaded_for(self.command).files_read
 
 
 @dataclass(frozen=True)
 class PluginFunction:
-    """One of a file's functions. It travels as source, which each process runs once."""
+    """One of a file's functions. It is pickled as source, which each process runs once."""
 
     plugin: Plugin
     kind: str
@@ -47,82 +66,134 @@ class PluginFunction:
     @property
     def __wrapped__(self) -> Function:
         """The function itself, under the name where `inspect.signature` looks."""
-        with _loading:
-            return _functions_of(self.plugin)[self.kind, self.name]
+        with _loaded_for(self.plugin.command).running(self.plugin) as functions:
+            return functions[self.kind, self.name]
 
     def __call__(self, *arguments: Any, **parameters: Any) -> Any:
-        function = self.__wrapped__
-        with _running(self.plugin.path):
-            return function(*arguments, **parameters)
+        plugin = self.plugin
+        if is_inside_plugin():  # The caller's result then depends on this file too.
+            plugin.files_read.helpers.setdefault(plugin.path, plugin.checksum)
+        with _loaded_for(plugin.command).running(plugin) as functions:
+            return functions[self.kind, self.name](*arguments, **parameters)
 
 
-def load_plugin(path: Path) -> None:
-    """Run the file, and register its functions by their names.
+class _Loaded:
+    """What this process has loaded for the plug-ins of one command."""
 
-    One that starts with `problem, rng` is a method for both problems, and one that starts with
-    `network, rng` a distribution. The file may also register functions itself.
+    def __init__(self) -> None:
+        self.files_read = FilesRead()
+        self._workspaces: dict[Path, Workspace] = {}
+        self._functions: dict[Plugin, Functions] = {}
+
+    @contextmanager
+    def running(self, plugin: Plugin) -> Iterator[Functions]:
+        """The plug-in's functions, which may be called until the block ends."""
+        folder = plugin.path.parent
+        with _creating:
+            if folder not in self._workspaces:
+                self._workspaces[folder] = Workspace(folder, self.files_read, plugin.working_folder)
+        with self._workspaces[folder].running(), _short_errors(plugin.path):
+            with _executing:
+                if plugin not in self._functions:
+                    self._functions[plugin] = _execute(plugin)
+            yield self._functions[plugin]
+
+
+# A cluster's worker has several threads, and serves one command after another.
+_creating, _executing = threading.Lock(), threading.RLock()
+
+
+def _loaded_for(command: str) -> _Loaded:
+    with _creating:
+        return _loaded_for_recent(command)
+
+
+@lru_cache(maxsize=8)
+def _loaded_for_recent(command: str) -> _Loaded:
+    return _Loaded()
+
+
+@contextmanager
+def plugins_loaded(paths: Sequence[Path], working_folder: Path | None = None) -> Iterator[None]:
+    """Run the files, and know their functions by name until the block ends.
+
+    A function that starts with `problem, rng` is a method for both problems, and one that starts
+    with `network, rng` a distribution. A file may also register functions itself.
     """
+    earlier = {registry: dict(registry.registered) for registry in _REGISTRIES.values()}
+    command = secrets.token_hex(8)
     try:
-        source = path.read_bytes()
+        owners: dict[str, Path] = {}
+        for path in paths:
+            names = _register(Plugin(path.resolve(), _source(path), command, working_folder))
+            for name in names & set(owners):
+                log.warning(
+                    "Warning: %s and %s both define %s. The later one is used.",
+                    *(owners[name], path, quoted(name)),
+                )
+            owners |= dict.fromkeys(names, path)
+        yield
+    finally:
+        for registry, functions in earlier.items():
+            registry.registered = functions
+
+
+def _source(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
     except OSError as error:
         raise OpmaxError(
             f"The plug-in {path} cannot be read ({error.strerror}). Check the path."
         ) from None
-    plugin = Plugin(path.resolve(), source)
-    if not _functions_of(plugin):
+
+
+def _register(plugin: Plugin) -> set[str]:
+    """Register the plug-in's functions, and return their names."""
+    with _loaded_for(plugin.command).running(plugin) as functions:
+        plugin.files_read.plugins[plugin.path] = plugin.checksum
+    if not functions:
         raise OpmaxError(
-            f"The plug-in {path} defines nothing for opmax. A method is `def name(problem, rng)`, "
-            "and a distribution `def name(network, rng)`."
+            f"The plug-in {plugin.path.name} defines nothing for opmax. A method is "
+            "`def name(problem, rng)`, and a distribution `def name(network, rng)`."
         )
-    for kind, name in _functions_of(plugin):
+    for kind, name in functions:
         _REGISTRIES[kind].register(name, PluginFunction(plugin, kind, name))
+    return {name for _, name in functions}
 
 
-@cache
-def _functions_of(plugin: Plugin) -> dict[tuple[str, str], Function]:
-    """Run the source, and return what it defines or registers, by kind and name."""
-    earlier = _registered()
-    module = ModuleType("opmax_plugin_" + re.sub(r"\W", "_", plugin.path.stem))
+def _execute(plugin: Plugin) -> Functions:
+    """Run the source, and return the functions that it defines or registers."""
+    module_name = "opmax_plugin_" + re.sub(r"\W", "_", plugin.path.stem)
+    module = module_from_spec(ModuleSpec(module_name, None, origin=str(plugin.path)))
     module.__file__ = str(plugin.path)
-    sys.modules[module.__name__] = module
-    # Left to the garbage collector, a file that it keeps open can lose its last lines.
-    atexit.register(vars(module).clear)
-    with _running(plugin.path):
+    sys.modules[module_name] = module
+    with _noting_registrations() as found:
         exec(compile(plugin.source, plugin.path, "exec"), vars(module))
-    found = _registered()
-    for key, function in earlier.items():
-        if found[key] is function:
-            del found[key]
     for name, function in inspect.getmembers(module, inspect.isfunction):
-        if function.__module__ == module.__name__ and not name.startswith("_"):
+        if function.__module__ == module_name and not name.startswith("_"):
             first = tuple(signature_of(function).parameters)[:2]
             for registry in _BY_FIRST_PARAMETERS.get(first, ()):
                 found[registry.kind, name] = function
     return found
 
 
-def _registered() -> dict[tuple[str, str], Function]:
-    return {
-        (kind, name): function
-        for kind, registry in _REGISTRIES.items()
-        for name, function in registry.registered.items()
-    }
-
-
 @contextmanager
-def _running(path: Path) -> Iterator[None]:
-    """While a plug-in's code runs, it can import its neighbours, as a script can."""
-    sys.path.append(folder := str(path.parent))
+def _noting_registrations() -> Iterator[Functions]:
+    """A dict which, after the block, has the functions that were registered in it."""
+    found: Functions = {}
+    chains = {kind: ChainMap({}, it.registered) for kind, it in _REGISTRIES.items()}
+    for kind, chain in chains.items():
+        _REGISTRIES[kind].registered = chain  # A chain writes to its first dict.
     try:
-        with _blaming(path), recording_reads():
-            yield
+        yield found
     finally:
-        with suppress(ValueError):  # Take off our entry, and not an earlier one of the caller's.
-            del sys.path[-1 - sys.path[::-1].index(folder)]
+        for kind, chain in chains.items():
+            _REGISTRIES[kind].registered = dict(chain)
+            found |= {(kind, name): function for name, function in chain.maps[0].items()}
 
 
 @contextmanager
-def _blaming(path: Path) -> Iterator[None]:
+def _short_errors(path: Path) -> Iterator[None]:
     """Turn any error into a short one that gives the line of the file."""
     try:
         yield

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any
 
-import yaml
-
+from opmax.experiments.config.concise import concise
+from opmax.experiments.config.file import as_yaml
 from opmax.experiments.results.folder import Results
+from opmax.experiments.results.manifest import NAMED_FILES
 from opmax.experiments.results.summary import BENEFIT_COLUMNS
 from opmax.formats.export import csv_bytes
 from opmax.report.canvas import render
@@ -33,10 +33,10 @@ def section_of(results: Results, drawn: Mapping[str, bytes]) -> Section:
         for drawing in drawings(results)
     }
     manifest = results.manifest
-    details = {
-        "Settings": _as_yaml(results.config),
-        "Data and versions": _as_yaml({key: manifest[key] for key in ("datasets", "versions")}),
-    }
+    details = {"Config": as_yaml(concise(results.config))}
+    if named := {key: manifest[key] for key in NAMED_FILES if manifest.get(key)}:
+        details["Inputs and plug-ins, with their SHA-256 checksums"] = _one_a_line(named)
+    details["Data and versions"] = as_yaml({key: manifest[key] for key in ("datasets", "versions")})
     return Section(title_of(results), "", results_tables(results), pictures, details)
 
 
@@ -86,5 +86,8 @@ def _further_tables(results: Results) -> Iterator[tuple[str, list[Display]]]:
         yield "datasets", [datasets_table(results, results.datasets)]
 
 
-def _as_yaml(value: Any) -> str:
-    return yaml.safe_dump(value, sort_keys=False, allow_unicode=True, default_flow_style=None)
+def _one_a_line(named: dict[str, dict[str, str]]) -> str:
+    lines = []
+    for kind, checksums in named.items():
+        lines += [f"{kind}:", *(f"  {name}: {checksum}" for name, checksum in checksums.items())]
+    return "\n".join(lines)

@@ -7,10 +7,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import scipy
 
-from tests.conftest import process, refused, snapshot, write
+import opmax
+from tests.conftest import cli, process, refused, snapshot, write
 from tests.experiments.execution.long_run import GRID, RUNS, finished, start, wait_until
 
 
@@ -73,9 +75,10 @@ def cluster():
 
 @pytest.mark.lengthy
 def test_a_cluster_gives_the_local_numbers_and_its_faults_are_named(undisturbed, cluster):
-    """One cluster serves all four checks, as it is slow to start. The last two take it apart."""
+    """One cluster serves all the checks, as it is slow to start. The last two take it apart."""
     client, (scheduler, worker, _) = cluster
     check_a_plug_in_whose_file_the_workers_lack(client)
+    check_that_workers_keep_no_old_helper(client)
     check_that_other_library_versions_are_refused(client)
     check_a_run_that_loses_a_worker(client, worker, undisturbed)
     check_a_run_that_loses_the_scheduler(client, scheduler)
@@ -91,6 +94,31 @@ def check_a_plug_in_whose_file_the_workers_lack(client):
     assert not process(command, "there/out --scheduler", client.scheduler.address).returncode
     assert not process(command, "here/out").returncode
     assert snapshot("there/out") == snapshot("here/out")
+
+
+def check_that_workers_keep_no_old_helper(client):
+    write("kit/edited.py", "import picks\ndef edited(problem, rng):\n    return picks.PICKS\n")
+    config = {"problem": "eop", "datasets": ["demo"], "opinions": ["zero"], "methods": ["edited"]}
+    write("c.yaml", str(config | {"budget": 1, "pin_to": 1, "repeats": 4, "curve_points": 0}))
+    scheduler = f"--scheduler {client.scheduler.address}"
+    command = f"run c.yaml --plugin kit/edited.py {scheduler}"
+    demo = opmax.load_network("demo")
+    for pick in (3, 7):
+        write("kit/picks.py", f"PICKS = [{pick}]")
+        assert "Warning" not in cli(command, "--pack").stderr
+        wanted = opmax.seop(demo, [0] * 600, pin_to=1, plan=[demo.labels[pick]]).benefit
+        assert list(pd.read_csv("results/c/runs.csv")["benefit"]) == pytest.approx([wanted] * 4)
+    said = cli("rerun results/c --plugin results/c/plugins/edited.py", scheduler).stdout
+    assert "came out the same" in said
+
+    # The workers now find an outdated copy of their own first.
+    copy = write("on_workers/picks.py", "PICKS = [3]")
+    client.run(exec, f"import sys; sys.path.insert(0, {str(copy.parent.resolve())!r})")
+    assert "another version of picks.py" in refused(command, "--out outdated")
+    assert finished("outdated") == 0
+    write(copy, "PICKS = [7]")
+    cli(command, "--out outdated")
+    assert snapshot("outdated")["runs.csv"] == snapshot("results/c")["runs.csv"]
 
 
 def check_that_other_library_versions_are_refused(client):

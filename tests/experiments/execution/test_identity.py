@@ -11,7 +11,6 @@ import pandas as pd
 import pytest
 
 import opmax
-from opmax.methods.plugins import files_read, loading
 from tests.conftest import ROOT, cli, process, write
 
 NETWORK = opmax.generate_network(60, degree=4)
@@ -128,29 +127,21 @@ READS_FIRST = {
     "by name": ("lib/helper.py", "FIRST = importlib.import_module('lib.helper').FIRST"),
     "by its path": ("../helper.py", "FIRST = runpy.run_path(HERE / '../helper.py')['FIRST']"),
     "as data": ("first.txt", "FIRST = int((HERE / 'first.txt').read_text().split()[-1])"),
+    "mapped": ("first.txt", "FIRST = int(bytes(numpy.memmap(HERE / 'first.txt')).split()[-1])"),
 }
 
 
 @pytest.mark.parametrize("way", READS_FIRST)
-@pytest.mark.lengthy
-def test_a_plug_in_runs_again_when_it_or_a_file_that_it_reads_has_changed(way, monkeypatch):
+def test_a_plug_in_runs_again_when_it_or_a_file_that_it_reads_has_changed(way):
     helper, line = READS_FIRST[way]
-    source = "import importlib, pathlib, runpy, sys\nHERE = pathlib.Path(__file__).parent\n"
+    source = "import importlib, numpy, pathlib, runpy, sys\nHERE = pathlib.Path(__file__).parent\n"
     source += f"def own(problem, rng):\n    {line}\n    return range(FIRST, 60)\n"
     write("c.yaml", str(CONFIG | {"methods": ["own"]}))
 
     def is_reused(folder, plugin, first):
-        """Each command starts with as little as a new process."""
         write(f"{folder}/{helper}", f"FIRST = {first}")
         write(f"{folder}/plots.py", f"# Nobody imports this. {np.random.default_rng().random()}")
-        with monkeypatch.context() as patch:
-            patch.setattr(sys, "path", list(sys.path))
-            patch.setattr(files_read, "_checksums", {})
-            loading._functions_of.cache_clear()
-            importlib.invalidate_caches()
-            said = cli("run c.yaml --plugin", write(f"{folder}/mine.py", plugin)).stderr
-        for name in ("helper", "lib", "lib.helper"):
-            sys.modules.pop(name, None)
+        said = cli("run c.yaml --plugin", write(f"{folder}/mine.py", plugin)).stderr
         assert [pd.read_csv("results/c/runs.csv")["benefit"][0]] == from_node(first)
         return "Reusing" in said
 

@@ -137,9 +137,11 @@ def test_compare_refuses_a_users_table_before_any_work(name):
 
 @pytest.mark.lengthy
 @pytest.mark.parametrize("has_checksums", [True, False])
-def test_the_top_folder_of_a_reproduction_knows_its_files_by_their_checksums(has_checksums):
+def test_the_top_folder_of_a_reproduction_knows_its_files_by_their_checksums(
+    has_checksums, committed_results
+):
     shutil.copytree(
-        ROOT / "results", "results", ignore=shutil.ignore_patterns(".opmax", "*-readings")
+        committed_results, "results", ignore=shutil.ignore_patterns(".opmax", "*-readings")
     )
     if not has_checksums:  # As earlier releases left it.
         Path("results/opmax-checksums.json").unlink()
@@ -176,4 +178,4 @@ def test_a_folder_that_takes_no_files_is_refused_before_any_run(monkeypatch):
 
     monkeypatch.setattr(output.tempfile, "TemporaryFile", denied)
     assert "Make it writable" in refused("run", TWO, "--out out")
-    assert Path("out/.opmax/runs-v1.log").read_bytes() == b""
+    assert not Path("out/.opmax/runs-v1.log").exists()

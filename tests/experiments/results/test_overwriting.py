@@ -57,8 +57,8 @@ def test_a_folder_of_release_1_0_reruns_and_loses_only_its_own_files():
 
 
 @pytest.mark.lengthy
-def test_compare_leaves_a_users_comparison_alone():
-    shutil.copytree(ROOT / "results", "results", ignore=shutil.ignore_patterns(".opmax"))
+def test_compare_leaves_a_users_comparison_alone(committed_results):
+    shutil.copytree(committed_results, "results", ignore=shutil.ignore_patterns(".opmax"))
     for name, command in (("claims.csv", "compare"), ("report.html", "report results")):
         write(f"results/{name}", "mine")
         assert name in refused(command)

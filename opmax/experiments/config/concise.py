@@ -1,0 +1,53 @@
+"""A resolved config as a person would write it: without the keys that have their defaults."""
+
+from typing import Any
+
+from opmax.experiments.config.grid import dependent_defaults
+from opmax.experiments.config.schema import TABLE_KEYS, USUAL_OPINIONS, section_at
+
+
+def concise(config: dict[str, Any]) -> dict[str, Any]:
+    """A config that means the same. It keeps its version, so that later releases read it alike."""
+    short = _without_defaults(config, [])
+    parameters = short.pop("method_parameters", {})
+    short["methods"] = _by_name({name: parameters.get(name, {}) for name in config["methods"]})
+    usual = dependent_defaults(short) | {"opinions": USUAL_OPINIONS}
+    kept = {key: value for key, value in short.items() if value != usual.get(key)}
+    return {"version": config.get("version", 1)} | kept
+
+
+def differing_keys(config: dict[str, Any], other: dict[str, Any]) -> list[str]:
+    """The top-level keys in which two resolved configs differ, whichever releases made them."""
+    first, second = concise(config), concise(other)
+    return [key for key in first | second if first.get(key) != second.get(key)]
+
+
+def _without_defaults(section: dict[str, Any], place: list[str]) -> dict[str, Any]:
+    fields = section_at(place).model_fields
+    return {
+        key: _shortened(value, [*place, key])
+        for key, value in section.items()
+        if key not in fields or value != fields[key].default
+    }
+
+
+def _shortened(value: Any, place: list[str]) -> Any:
+    key = place[-1]
+    if not isinstance(value, dict):
+        return value
+    if key in ("datasets", "opinions"):
+        return _by_name({name: _entry(entry, [*place, name]) for name, entry in value.items()})
+    return _without_defaults(value, place) if key in ("generate", *TABLE_KEYS) else value
+
+
+def _entry(entry: dict[str, Any], place: list[str]) -> dict[str, Any]:
+    """A data set or an opinion set. An opinion set's name is its distribution by default."""
+    if "distribution" in entry:
+        return {key: it for key, it in entry.items() if (key, it) != ("distribution", place[-1])}
+    return _without_defaults(entry, place)
+
+
+def _by_name(entries: dict[str, dict[str, Any]]) -> dict[str, Any] | list[str]:
+    """Only the names, if no entry has keys and no name could be taken for a file's."""
+    is_list = not any(entry or set(name) & set("./\\") for name, entry in entries.items())
+    return list(entries) if is_list else entries

@@ -1,0 +1,93 @@
+"""A rerun's numbers beside the stored ones, and what else differs between the two."""
+
+import math
+from collections.abc import Iterator
+from pathlib import PurePosixPath
+from typing import Any, NamedTuple
+
+from opmax.experiments.results.folder import Results
+from opmax.experiments.results.regression import (
+    TOLERANCE,
+    Cells,
+    Moved,
+    table_cells,
+    values_by_cell,
+)
+
+# Times are never the same twice. These columns of a timing experiment must be.
+_OF_TIMING = ["nodes", "same_picks"]
+# A benefit that should be 0 is rounding error, which is this small beside the largest benefit.
+_ROUNDING = 1e-10
+
+
+class Rerun(NamedTuple):
+    """By file, how many cells were compared and which differ. `changes` are possible causes."""
+
+    compared: dict[str, int]
+    moved: dict[str, list[Moved]]
+    changes: list[str]
+
+
+def compare_rerun(stored: Results, again: Results) -> Rerun:
+    """A cell that only one of the two has counts as different."""
+    compared, moved = {}, {}
+    for file, then in _cells_by_file(stored).items():
+        now = _cells_by_file(again)[file]
+        benefits = [abs(it) for (_, column), it in now.items() if column == "benefit"]
+        least = _ROUNDING * max(benefits, default=0)
+        compared[file] = len(then | now)
+        moved[file] = [
+            Moved(*cell, then.get(cell), now.get(cell))
+            for cell in then | now
+            if not _is_same(then.get(cell), now.get(cell), least if cell[1] == "benefit" else 0)
+        ]
+    return Rerun(compared, moved, list(_changes(stored.manifest, again.manifest)))
+
+
+def _cells_by_file(results: Results) -> dict[str, Cells]:
+    keys = ["dataset", *results.axes]
+    if results.config["problem"] == "timing":
+        columns = [name for name in _OF_TIMING if name in results.table]
+        return {"table.csv": values_by_cell(results.table, keys, columns)}
+    cells = {"table.csv": table_cells(results.table, keys)}
+    if results.runs is not None:
+        keys[1:1] = ["opinions", "repeat", "method"]
+        cells["runs.csv"] = values_by_cell(results.runs, keys, ["benefit"])
+    return cells
+
+
+def _is_same(then: float | None, now: float | None, least: float) -> bool:
+    if then is None or now is None:
+        return False
+    both_empty = math.isnan(then) and math.isnan(now)
+    return both_empty or math.isclose(then, now, rel_tol=TOLERANCE, abs_tol=least)
+
+
+def _changes(then: dict[str, Any], now: dict[str, Any]) -> Iterator[str]:
+    """Each version and checksum that both runs record, and that differs."""
+    before, after = _identities(then), _identities(now)
+    # Earlier releases named no files, and took the checksum of loaded data in their own ways.
+    is_comparable = "inputs" in then
+    for name in before | after if is_comparable else before:
+        old, new = before.get(name, "none"), after.get(name, "none")
+        if old != new and (is_comparable or not name.endswith("as loaded")):
+            yield f"{name}: {old} then, {new} now"
+    if then["config"].get("time_limit") is not None:
+        yield "the config has a time_limit, and what is done in that time depends on the machine"
+
+
+def _identities(manifest: dict[str, Any]) -> dict[str, str]:
+    found = {f"the version of {name}": str(it) for name, it in manifest["versions"].items()}
+    checksums = [("opmax's source", manifest.get("code_sha256", ""))]
+    for key, kind in (("inputs", "input"), ("plugins", "plug-in"), ("helpers", "helper")):
+        # A file may be in another folder now, so only its own name counts.
+        named = manifest.get(key, {}).items()
+        checksums += [(f"the {kind} {PurePosixPath(name).name}", it) for name, it in named]
+    for record in manifest["datasets"]:
+        checksums.append((f"the file of the data set {record['name']}", record.get("file_sha256")))
+        checksums.append((f"the data set {record['name']} as loaded", record.get("inputs_sha256")))
+    starts: dict[str, set[str]] = {}
+    for name, checksum in checksums:
+        if checksum:
+            starts.setdefault(f"the checksum of {name}", set()).add(str(checksum)[:12])
+    return found | {name: " ".join(sorted(each)[:4]) for name, each in starts.items()}
