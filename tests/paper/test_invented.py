@@ -252,3 +252,10 @@ def test_a_miss_within_the_range_of_single_repeats_is_said_to_be_possible_luck(f
     # Ours is 0.8 of the paper's on Rfa, so the range must reach 1.25 times our mean.
     assert "The miss in SEOP vs IO on Rfa may be luck" in notes(1.26)
     assert "luck" not in notes(1.24)
+
+
+def test_misses_of_the_fits_on_either_side_do_not_cancel():
+    cells = pd.DataFrame({"nearest_difference": [-0.3, -0.2, 0.1, 0.9]})
+    cells["nearest_in_range"] = [True, False, True, None]
+    said = appendix_tables.about_the_fit(cells)
+    assert said.startswith("The fits miss their 3 values by 20% at the median. For 2 of them")

@@ -1,11 +1,15 @@
 """Every CSV file, table and figure of random studies, held to tests/report/reference.py."""
 
+import html
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from opmax.experiments.results.folder import read_results
 from opmax.report.run.figures import drawings
+from opmax.report.run.sweep_figure import FAR
 from tests.conftest import cli, snapshot
 from tests.report import reference
 from tests.report.printed_tables import (
@@ -37,6 +41,7 @@ def test_all_that_follows_a_run_is_what_the_reference_gives(seed, tmp_path):
     check_main_tables(study, page)
     check_further_tables(study, page)
     assert page == []
+    check_headings(study)
     figures = {it.name: it.draw() for it in drawings(read_results(study.folder))}
     assert set(figures) == {path.stem for path in study.folder.glob("*.png")}
     for name, figure in figures.items():
@@ -249,6 +254,38 @@ def check_further_tables(study, page):
     held([[Expected((value,)) for value in row] for row in figures], 1, "datasets")
 
 
+def check_headings(study):
+    """The checks above take each table's cells in the order of these headings."""
+    page = (study.folder / "report.html").read_text("utf-8")
+    tables = [
+        [html.unescape(text) for text in re.findall("<th scope.*?>(.*?)</th>", head)]
+        for head in re.findall("(?s)<thead>.*?</thead>", page)
+    ]
+    first, *others = titles_of(study)
+    wanted = [f"{first} benefit", *(f"vs {other}" for other in others)]
+    wanted += ["Upper bound", "Proven share", "Worst run"] * ("certify" in study.config)
+    wanted += ["Overall opinion", "Polarization"] * ("objective" in study.config)
+    words = 1 + len(study.axes)
+    assert tables[0][words:] == wanted
+    if study.config.get("timed"):
+        assert tables[1][words:] == titles_of(study)
+    *_, pairs, shared, datasets = tables
+    assert pairs[words + 1 :] == [
+        "Its benefit",
+        "Lead",
+        "95% interval",
+        "Wins",
+        "Equal",
+        "Losses",
+        "p",
+    ]
+    assert shared[words:] == list(study.networks)
+    assert datasets[1:] == [
+        *("Nodes", "Edges", "Negative edges", "Returned edges", "Mean degree"),
+        *("Largest in-degree", "Largest out-degree"),
+    ]
+
+
 def pair_cells(study, runs, other):
     row = reference.pair_row(runs, study.methods[0], other)
     interval = interval_parts(row["lead_low"], row["lead_high"]) or ("n/a",)
@@ -345,9 +382,17 @@ def check_sweep_figure(study, figure, curves):
         mean, _, high = reference.student(*reference.observations(runs, method, column="seconds"))
         return mean, mean / np.exp(high / mean - 1), mean * np.exp(high / mean - 1)
 
+    def share(runs, method):
+        """An unbounded end must not look like a certain value, so it is drawn far off."""
+        pairs = reference.observations(runs, method, first)
+        value, low, high = reference.fieller(*pairs)
+        if len(pairs[0]) == 1 or np.isnan(value):
+            return value, low, high
+        return value, np.nan_to_num(low, nan=-FAR), np.nan_to_num(high, nan=FAR)
+
     measures = [
         lambda runs, method: list(reference.benefit_row(runs, method).values()),
-        lambda runs, method: reference.fieller(*reference.observations(runs, method, first)),
+        share,
         *([seconds] if study.config.get("timed") else []),
     ]
     first, last = study.methods[0], study.runs[study.axes].iloc[-1].to_dict()
@@ -362,6 +407,7 @@ def check_sweep_figure(study, figure, curves):
                 intervals = [measure(runs, method) for runs in points.values()]
                 assert_draws_intervals(axes, turn, intervals, along=1)
                 low, high = axes.get_ylim()
+                assert low > -FAR and high < FAR
                 assert not any(mean < low or mean > high for mean, _, _ in intervals)
 
 

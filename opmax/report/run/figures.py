@@ -96,7 +96,8 @@ def _along_axes(results: Results, width: float | None) -> Iterator[Drawing]:
             first = method_title(results.config["methods"][0])
             about += (
                 f" Under the benefits is each method's share of {first}'s, with intervals that are "
-                "paired by repeat, on a scale that is stretched near 100%."
+                "paired by repeat, on a scale that is stretched near 100%. An interval that runs "
+                "off its panel is unbounded."
             )
         if held := {axis: runs[axis].iloc[-1] for axis in axes if numeric != [axis]}:
             about += f" Where a panel does not vary them, {_place_in_words(results, held)}."

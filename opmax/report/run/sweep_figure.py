@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.transforms import offset_copy
 
@@ -19,6 +20,7 @@ from opmax.report.display import axis_titles, dataset_title, method_titles
 from opmax.report.labels import short_label
 
 MOST_TICKS = 8
+FAR = 1e12  # A share beyond any panel's edge.
 # The scale of shares is linear within about this distance of 100%, and logarithmic beyond it.
 LINEAR_WITHIN = 0.02
 _SHARE_TICKS = (1, 0, 0.9, 1.1, 2, 0.97, 1.03, 0.7, 1.3, 0.99, 1.01, 0.95, 1.05, 0.5, 5, -2)
@@ -31,7 +33,11 @@ def _benefit(observed: Observations, method: str) -> Interval:
 
 
 def _share(first: str, observed: Observations, method: str) -> Interval:
-    return ratio_interval(*observed.benefits(method, first))
+    """An end that the observations leave unbounded is infinite, and not missing."""
+    share, low, high = ratio_interval(*(benefits := observed.benefits(method, first)))
+    if benefits.shape[1] == 1 or np.isnan(share):
+        return share, low, high
+    return share, -np.inf if np.isnan(low) else low, np.inf if np.isnan(high) else high
 
 
 def _seconds(observed: Observations, method: str) -> Interval:
@@ -92,7 +98,15 @@ def _draw_panel(
     lines, places = [], np.array(list(points))
     for turn, (method, style) in enumerate(styles.items()):
         mean, low, high = np.transpose([measure(observed, method) for observed in points.values()])
-        bars = panel.vlines(places, low, high, color=style["color"], linewidth=0.7)
+        ends = np.stack([np.c_[places, low], np.c_[places, high]], axis=1)
+        # An unbounded interval runs off the panel, and has no say in its limits.
+        bars = LineCollection(
+            list(np.nan_to_num(ends, nan=np.nan, posinf=FAR, neginf=-FAR)),
+            color=style["color"],
+            linewidth=0.7,
+        )
+        panel.add_collection(bars, autolim=False)
+        panel.update_datalim(ends[np.isfinite(ends[..., 1])])
         # The intervals stand side by side, and the markers nest, so that none hides another.
         offset = (turn - (len(styles) - 1) / 2) * min(1.2, 6 / len(styles))
         bars.set_transform(offset_copy(panel.transData, panel.figure, offset, units="points"))
