@@ -80,7 +80,10 @@ def check(folders: tuple[Path, ...], expected: Path | None, tolerance: float, st
 @click.command()
 @click.argument("folder", metavar="DIR", type=PLACE)
 @click.option(
-    "--out", type=PLACE, metavar="DIR", help="Keep the new results here.  [default: keep none]"
+    "--out",
+    type=PLACE,
+    metavar="DIR",
+    help="Keep the new results here, unpacked.  [default: keep none]",
 )
 @click.option("--plugin", **PLUGIN)
 @jobs_option
@@ -91,7 +94,7 @@ def rerun(
     """Do a results folder's experiment again, and compare the numbers.
 
     Every run is done from scratch, and DIR stays as it is. The command fails if any benefit or
-    ratio differs. It runs no code from DIR unless you name it with --plugin.
+    ratio in runs.csv or table.csv differs. It runs no code from DIR unless you name it with --plugin.
 
     \b
     Example:  opmax rerun results/iop
@@ -102,23 +105,24 @@ def rerun(
     found = rerun_folder(folder, plugin, Execution(jobs, scheduler), out)
     if out is not None:
         log.info("Wrote %s and the files beside it.", out / "report.html")
-    if not any(found.moved.values()):
-        cells = [f"{counted(count, 'cell')} of {file}" for file, count in found.compared.items()]
+    if not any(file.moved for file in found.files.values()):
+        cells = [f"{counted(it.cells, 'cell')} of {name}" for name, it in found.files.items()]
         echo(f"{folder} came out the same, to one part in a million: {joined(cells, 'and')}.")
         return
-    for file, moved in found.moved.items():
-        echo(f"{file}: {len(moved):,} of {counted(found.compared[file], 'cell')} differ.")
+    for name, (count, keys, moved) in found.files.items():
+        by = f" By {printable(', '.join(keys))} and column:" if moved else ""
+        echo(f"{name}: {len(moved):,} of {counted(count, 'cell')} differ.{by}")
         for cell in moved[:MOST_CELLS]:
             then, now = _shown(cell.expected), _shown(cell.found)
             echo(f"  {printable(cell.name)}: {then} then, {now} now")
         if len(moved) > MOST_CELLS:
             echo(f"  And {len(moved) - MOST_CELLS:,} more. With --out, all new values are kept.")
     if found.changes:
-        echo("\n  ".join(["What else differs:", *map(printable, found.changes)]))
+        echo("\n  ".join(["Possible causes:", *map(printable, found.changes)]))
     else:
         echo(
-            "No recorded version or checksum differs. The tables may have been edited, or a "
-            "plug-in may depend on something that opmax cannot see."
+            "No version, input or plug-in differs from its record. Either the stored tables were "
+            "edited, or the runs depend on something that opmax cannot see."
         )
     raise click.ClickException(f"{folder} did not come out the same.")
 

@@ -20,39 +20,46 @@ _OF_TIMING = ["nodes", "same_picks"]
 _ROUNDING = 1e-10
 
 
-class Rerun(NamedTuple):
-    """By file, how many cells were compared and which differ. `changes` are possible causes."""
+class Compared(NamedTuple):
+    """One file's cells: how many there are, the columns that name a row, and those that differ."""
 
-    compared: dict[str, int]
-    moved: dict[str, list[Moved]]
+    cells: int
+    keys: list[str]
+    moved: list[Moved]
+
+
+class Rerun(NamedTuple):
+    """What was compared, by file name. `changes` are the possible causes of a difference."""
+
+    files: dict[str, Compared]
     changes: list[str]
 
 
 def compare_rerun(stored: Results, again: Results) -> Rerun:
     """A cell that only one of the two has counts as different."""
-    compared, moved = {}, {}
-    for file, then in _cells_by_file(stored).items():
-        now = _cells_by_file(again)[file]
+    files, new_cells = {}, _cells_by_file(again)
+    for file, (keys, then) in _cells_by_file(stored).items():
+        _, now = new_cells[file]
         benefits = [abs(it) for (_, column), it in now.items() if column == "benefit"]
         least = _ROUNDING * max(benefits, default=0)
-        compared[file] = len(then | now)
-        moved[file] = [
+        moved = [
             Moved(*cell, then.get(cell), now.get(cell))
             for cell in then | now
             if not _is_same(then.get(cell), now.get(cell), least if cell[1] == "benefit" else 0)
         ]
-    return Rerun(compared, moved, list(_changes(stored.manifest, again.manifest)))
+        files[file] = Compared(len(then | now), keys, moved)
+    return Rerun(files, list(_changes(stored.manifest, again.manifest)))
 
 
-def _cells_by_file(results: Results) -> dict[str, Cells]:
+def _cells_by_file(results: Results) -> dict[str, tuple[list[str], Cells]]:
     keys = ["dataset", *results.axes]
     if results.config["problem"] == "timing":
         columns = [name for name in _OF_TIMING if name in results.table]
-        return {"table.csv": values_by_cell(results.table, keys, columns)}
-    cells = {"table.csv": table_cells(results.table, keys)}
+        return {"table.csv": (keys, values_by_cell(results.table, keys, columns))}
+    cells = {"table.csv": (keys, table_cells(results.table, keys))}
     if results.runs is not None:
-        keys[1:1] = ["opinions", "repeat", "method"]
-        cells["runs.csv"] = values_by_cell(results.runs, keys, ["benefit"])
+        keys = ["dataset", "opinions", "repeat", "method", *results.axes]
+        cells["runs.csv"] = keys, values_by_cell(results.runs, keys, ["benefit"])
     return cells
 
 
@@ -85,7 +92,9 @@ def _identities(manifest: dict[str, Any]) -> dict[str, str]:
         checksums += [(f"the {kind} {PurePosixPath(name).name}", it) for name, it in named]
     for record in manifest["datasets"]:
         checksums.append((f"the file of the data set {record['name']}", record.get("file_sha256")))
-        checksums.append((f"the data set {record['name']} as loaded", record.get("inputs_sha256")))
+        checksums.append(
+            (f"{record['name']} and its nodes' values, as loaded", record.get("inputs_sha256"))
+        )
     starts: dict[str, set[str]] = {}
     for name, checksum in checksums:
         if checksum:

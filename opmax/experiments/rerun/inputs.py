@@ -80,7 +80,8 @@ class InputFinder:
             near = (top / name for top in self._tops() if name == Path(name).name)
             if (found := next(same, None) or next(filter(Path.is_file, near), None)) is None:
                 return None
-            log.info("The input %s is not packed. Using %s.", quoted(name), path := found)
+            log.info("%s is not there. Using %s in its place.", path, found)
+            path = found
         if wanted and file_checksum(path) != wanted:
             log.warning("Warning: %s is not the file that was used: its checksum differs.", path)
         return path.absolute() if str(path) == "-" else path  # "-" would mean standard input.
@@ -110,8 +111,8 @@ class InputFinder:
                 [
                     "The experiment needs input files that are not at hand:",
                     *lines,
-                    f"Put each in {self._folder / PACKED_INPUTS}, under that name. Or ask for a "
-                    "folder that was made with `opmax run --pack`.",
+                    f"Put each in {self._folder / PACKED_INPUTS}, under that name. Or ask for "
+                    "the whole folder, as `opmax run --pack` writes it.",
                 ]
             )
         )

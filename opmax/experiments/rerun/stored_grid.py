@@ -1,5 +1,6 @@
 """The grid of a results folder, made again from its manifest."""
 
+import logging
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -13,8 +14,11 @@ from opmax.experiments.rerun.plugins import plugins_for_rerun
 from opmax.experiments.results.folder import Results
 from opmax.experiments.results.layout import MANIFEST
 from opmax.experiments.results.manifest import NAMED_FILES
+from opmax.experiments.results.ownership import altered_files
 from opmax.experiments.results.sources import is_plain_name
-from opmax.wording import quoted
+from opmax.wording import listed, quoted
+
+log = logging.getLogger("opmax")
 
 
 @contextmanager
@@ -24,6 +28,7 @@ def stored_grid(
     """The grid, with its inputs found and its plug-ins loaded until the block ends."""
     manifest = stored.manifest
     _check_repeatable(folder, manifest)
+    _warn_of_altered_files(folder)
     config, checksums = recorded_inputs(manifest)
     with plugins_for_rerun(folder, manifest, plugins, scratch):
         finder = InputFinder(folder, checksums)
@@ -47,6 +52,22 @@ def _check_repeatable(folder: Path, manifest: dict[str, Any]) -> None:
                 f"{folder} cannot be rerun: its data set {quoted(name)} was a Network in a Python "
                 "program, and the folder has no copy of it. Run that program again."
             )
+
+
+def _warn_of_altered_files(folder: Path) -> None:
+    """The rerun vouches only for two files, and a reader may take it to vouch for the folder."""
+    changed, gone = altered_files(folder)
+    if changed:
+        log.warning(
+            "Warning: in %s, %s changed since opmax wrote it. A rerun checks only the benefits "
+            "and ratios in runs.csv and table.csv.",
+            *(folder, listed(changed)),
+        )
+    if gone:
+        log.warning(
+            "Warning: %s was packed with %s, which it now lacks. Ask for the whole folder.",
+            *(folder, listed(gone)),
+        )
 
 
 def _with_stored_places(grid: Grid, stored: Results, folder: Path) -> Grid:

@@ -97,6 +97,14 @@ def own_files(folder: Path, names: Iterable[str] = ()) -> set[str]:
     return set(filter(is_ours, {*(name for name in listed if _may_be_ours(folder, name)), *names}))
 
 
+def altered_files(folder: Path) -> tuple[list[str], list[str]]:
+    """The listed files that changed since opmax wrote them, and the packed ones that are gone."""
+    listed, ours = _record_of(folder)[1]["files"], own_files(folder)
+    names = [name for name in listed if name not in ours and _may_be_ours(folder, name)]
+    changed = [name for name in names if (folder / name).exists()]
+    return changed, [name for name in names if name not in changed and "/" in name]
+
+
 def _may_be_ours(folder: Path, name: str) -> bool:
     """The list may be a stranger's, so a name counts only in a place where opmax writes."""
     is_packed = name.startswith((f"{PACKED_INPUTS}/", f"{PACKED_PLUGINS}/"))

@@ -99,7 +99,7 @@ def test_an_edited_cell_is_named(sent, file, column, cell):
     said = failed("rerun got").stdout
     assert f"{file}: 1 of " in said
     assert cell in said
-    assert "No recorded version or checksum differs" in said
+    assert "No version, input or plug-in differs" in said
 
 
 @pytest.mark.parametrize(("factor", "command"), [(1 + 1e-7, cli), (1 + 1e-5, failed)])
@@ -107,6 +107,16 @@ def test_only_a_change_of_more_than_a_millionth_counts(sent, factor, command):
     sent(BUILT_IN, "--pack")
     edit_csv("got/runs.csv", 0, "benefit", factor * pd.read_csv("got/runs.csv")["benefit"][0])
     assert (SAME in command("rerun got").stdout) == (command is cli)
+
+
+def test_files_that_were_edited_or_lost_get_a_warning(sent):
+    sent(RUN, "--pack")
+    command = "rerun got --plugin got/plugins/code/mine.py"
+    assert "Warning" not in cli(command).stderr
+    write("got/table.tex", "9.92")
+    assert 'in got, "table.tex" changed since opmax wrote it' in cli(command).stderr
+    shutil.rmtree("got/plugins/code/lib")
+    assert 'packed with "plugins/code/lib/order.py", which it now lacks' in failed(command).stderr
 
 
 def test_a_missing_row_and_an_emptied_cell_differ(sent):
