@@ -94,7 +94,8 @@ def rerun(
     """Do a results folder's experiment again, and compare the numbers.
 
     Every run is done from scratch, and DIR stays as it is. The command fails if any benefit or
-    ratio in runs.csv or table.csv differs. It runs no code from DIR unless you name it with --plugin.
+    ratio in runs.csv or table.csv differs. It runs no code from DIR unless you name it with
+    --plugin.
 
     \b
     Example:  opmax rerun results/iop
