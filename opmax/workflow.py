@@ -20,7 +20,7 @@ from opmax.experiments.results.layout import MANIFEST, file_names
 from opmax.experiments.results.manifest import read_manifest
 from opmax.experiments.results.ownership import claim, store_beside, store_run
 from opmax.experiments.results.sources import Sources, input_sources, packed_files, unchanged
-from opmax.formats.output import Content, check_outputs
+from opmax.formats.output import check_outputs
 from opmax.wording import joined, listed, quoted
 
 log = logging.getLogger("opmax")
@@ -87,10 +87,15 @@ def _run_into(folder: Path, grid: Grid, execution: Execution, pack: bool = False
     inputs = input_sources(grid)
     _check_folder(folder, grid, inputs, pack)
     with run_grid(grid, folder, execution, inputs) as results:
-        files: dict[str, Content] = {**_drawn(results, folder), **results.files()}
+        from opmax.report.run.kept_pictures import kept_pictures, note_pictures
+
+        files = results.files()
+        kept = {} if execution.fresh else kept_pictures(folder, results, files)
+        files |= _drawn(results, folder, kept=kept)
         sources = unchanged(results.sources)
         files |= packed_files(sources, folder) if pack else {}
         store_run(folder, results.manifest, files, results.sources.paths)
+        note_pictures(folder, results, files)
     if pack:
         _say_what_is_packed(list(sources.files), list(results.sources.files))
     return results
@@ -126,13 +131,15 @@ def rerun_folder(
             return compare_rerun(stored, again)
 
 
-def _drawn(results: Results, folder: Path, width: float | None = None) -> dict[str, bytes]:
+def _drawn(
+    results: Results, folder: Path, width: float | None = None, kept: Mapping[str, bytes] = {}
+) -> dict[str, bytes]:
     # Matplotlib is large, so it waits till now.
     from opmax.paper.single_run import main_tables, premise_sections
     from opmax.report.run.files import drawn_files
 
     name = folder.resolve().name
-    return drawn_files(results, name, main_tables(results), premise_sections(results), width)
+    return drawn_files(results, name, main_tables(results), premise_sections(results), width, kept)
 
 
 def _check_folder(folder: Path, grid: Grid, inputs: Sources, pack: bool) -> None:

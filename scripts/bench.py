@@ -29,6 +29,7 @@ from scripts import measurements as measure
 from scripts.against_release import HUBLESS, compared
 from scripts.measurements import Figures, apart
 from scripts.stiff_networks import STIFF
+from scripts.whole_commands import in_turns
 from scripts.writers import WRITERS
 
 # For each of the paper's networks: the least speed-up over dense Algorithm 2 for SEOP, for the
@@ -188,6 +189,8 @@ def plugins() -> Iterator[Line]:
     found = apart(measure.some_gains, "epinions")
     yield _cost("Epinions, 50 gains", found["seconds"], found["solve"], "solves", 16)
     yield _cost("Epinions, three picks", found["three picks"], found["solve"], "solves", 12)
+    found = apart(measure.unread_picks, "slashdot")
+    yield _cost("Slashdot, 200 unread picks", found["state"], found["ranking"], "of a ranking", 1.5)
     for model in MODELS:
         made = apart(measure.generating, model)
         yield Line(f"1,000,000 nodes, {model}", "", f"{made['seconds']:.1f} s", made["gb"])
@@ -300,6 +303,26 @@ def reading() -> Iterator[Line]:
     yield _cost("Read node-link JSON", found["opmax"], found["networkx"], "of networkx", 2)
 
 
+def matrices() -> Iterator[Line]:
+    """`Network.from_scipy` on each side of the size at which an edge outgrows one sort key."""
+    fewer, more = apart(measure.from_scipy, 8_000_000, 10_000_000)["seconds"]
+    yield _cost("from_scipy, 10M edges", more, fewer, "of 8M edges", 2)
+
+
+def commands() -> Iterator[Line]:
+    """Start-up and the paper's two tables, as a user waits for them."""
+    seconds = in_turns()
+    for command, yardstick, most in (
+        ("--help", "imports", 0.3),
+        ("eop demo", "imports", 1.6),
+        ("run iop", "imports and solves", 7),
+        ("run iop, unchanged", "imports and solves", 2.2),
+        ("run eop", "imports and solves", 30),
+    ):
+        unit = f"of {yardstick}"
+        yield _cost(f"opmax {command}", seconds[command], seconds[yardstick], unit, most)
+
+
 def asking() -> Iterator[Line]:
     """Asking which of a survey's 300 columns is meant, against reading the one that is named."""
     with tempfile.TemporaryDirectory() as folder:
@@ -356,6 +379,7 @@ def limits() -> Iterator[Line]:
 
 
 USUAL = (
+    commands,
     dense,
     proofs,
     large,
@@ -367,6 +391,7 @@ USUAL = (
     scaling,
     release,
     reading,
+    matrices,
     asking,
 )
 OPTIONAL = (huge, formats, exact, limits)

@@ -121,6 +121,34 @@ def some_gains(name: str) -> Figures:
     }
 
 
+def unread_picks(name: str) -> Figures:
+    """A whole cold plan of the same picks, as a state that is never read and as a ranking."""
+    network, opinions = _case(name)
+
+    def ranking(problem: opmax.Problem, rng: object) -> Any:
+        return np.argsort(-problem.contribution * (problem.targets - problem.expressed))
+
+    def state(problem: opmax.Problem, rng: object) -> Any:
+        made = problem.start()
+        for node in ranking(problem, rng)[:BUDGET]:
+            made.pick(node)
+        return made
+
+    def cold(method: Any) -> float:
+        return _timed(lambda: opmax.seop(copy.copy(network), opinions, BUDGET, method=method))[0]
+
+    turns = [(cold(state), cold(ranking)) for _ in range(5)]
+    return dict(zip(("state", "ranking"), map(median, zip(*turns, strict=True)), strict=True))
+
+
+def from_scipy(*edges: int) -> Figures:
+    """The median seconds to take in a matrix of a million nodes, for each number of edges."""
+    matrices = [opmax.generate_network(1_000_000, count).adjacency for count in edges]
+    take_in = [partial(opmax.Network.from_scipy, matrix) for matrix in matrices]
+    turns = [[_timed(work)[0] for work in take_in] for _ in range(5)]
+    return {"seconds": list(map(median, zip(*turns, strict=True)))}
+
+
 def explaining(name: str) -> Figures:
     """A plan's outcome and its stress test, a plain cold plan, and the yardstick solve."""
     network, opinions = _case(name)

@@ -80,7 +80,7 @@ class Commands(click.Group):
             raise click.ClickException(_harmless(message)) from None
         except KeyboardInterrupt:
             resume = (
-                " The same command, without any --fresh, resumes. It repeats any timed runs."
+                " The same command, without any --fresh, resumes."
                 if ctx.invoked_subcommand == "run"
                 else ""
             )

@@ -59,8 +59,7 @@ def run(
     """Run a config, and write its tables, curves and report.
 
     CONFIG is a YAML file or a shipped config, such as demo, iop, eop, timing or certify.
-    If it is interrupted, the same command takes over the runs that had finished. Timed runs are
-    always done again.
+    If it is interrupted, the same command takes over the runs that had finished.
 
     \b
     Example:  opmax run eop --set budget=50 --out results/eop-50 --jobs 2

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pkgutil import resolve_name
-from typing import Any, cast
+from typing import Any
 
 from opmax.errors import OpmaxError
 from opmax.methods.ways import (
@@ -21,7 +21,7 @@ from opmax.methods.ways import (
     check_ways,
     options_in_use,
 )
-from opmax.options import Campaign
+from opmax.options import Campaign, NodeFile
 from opmax.registry import Function, Registry, name_of
 from opmax.wording import quoted
 
@@ -146,7 +146,8 @@ def options_for(method: Method, campaign: Campaign) -> list[str]:
     if method.is_scored_exactly:
         return options
     # Configs have always been free to give this accounting a file in which every price is 1.
-    if not hasattr(campaign.costs, "__iter__") or set(cast(Any, campaign.costs)) == {1}:
+    prices: Any = campaign.costs
+    if isinstance(prices, NodeFile) or (hasattr(prices, "shape") and (prices == 1).all()):
         options = [name for name in options if name != "costs"]
     return [*options, "accounting"]
 

@@ -263,6 +263,11 @@ def is_stepwise(kind: Kind, campaign: Campaign) -> bool:
     return kind == "eop" or campaign.per_node
 
 
+def budget_counts_nodes(kind: Kind, campaign: Campaign) -> bool:
+    """Whether the budget is a number of nodes, and so a whole number."""
+    return is_stepwise(kind, campaign) and campaign.costs is None
+
+
 def check_campaign(kind: Kind, campaign: Campaign) -> None:
     """Refuse values that make no sense. ways.py says which options go together."""
     weights = weights_of(campaign.objective)
@@ -275,7 +280,7 @@ def check_campaign(kind: Kind, campaign: Campaign) -> None:
     if campaign.budget is None:
         if campaign.plan is None:
             raise OpmaxError("The budget is missing. Give one (--budget), or a plan to score.")
-    elif is_stepwise(kind, campaign) and campaign.costs is None and campaign.budget % 1:
+    elif budget_counts_nodes(kind, campaign) and campaign.budget % 1:
         raise OpmaxError(
             f"The budget is {money(campaign.budget)}, but without costs it counts nodes. "
             "Give a whole number."

@@ -38,7 +38,6 @@ def score(problem: Problem, nodes: Indices, ends: Vector | None = None) -> Plan:
 def state_after(problem: Problem, nodes: Indices, ends: Vector | None = None) -> CampaignState:
     """The campaign after these picks, made one by one."""
     state = problem.start()
-    state.expect(nodes, np.arange(len(nodes), 0.0, -1))
     for turn, node in enumerate(nodes):
         state.pick(node, None if ends is None else ends[turn])
     return state

@@ -14,7 +14,7 @@ from opmax.options import RESISTANCE_LIMITS
 from opmax.wording import counted, first_few, quoted
 
 RANGES = {"opinion": (-1.0, 1.0), "cost": (0.0, LARGEST), "audience weight": (0.0, LARGEST)}
-RANGES["resistance"] = RESISTANCE_LIMITS
+RANGES |= {"resistance": RESISTANCE_LIMITS, "drawn value": RANGES["opinion"]}
 
 
 def node_values(network: Network, values: Any, kind: str, gaps: bool = False) -> Vector:

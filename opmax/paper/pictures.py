@@ -100,7 +100,11 @@ def budget_figure(ratios: pd.DataFrame) -> Figure:
         ha="right",
         va="top",
     )
-    axes.set(xlabel="Budget", ylabel="SEOP's benefit, Rfa over Alpha", xlim=(0, ratios.index.max()))
+    axes.set(
+        xlabel="Budget (nodes)",
+        ylabel="SEOP's benefit, Rfa over Alpha",
+        xlim=(0, ratios.index.max()),
+    )
     axes.set_ylim(bottom=0)
     figure.legend(loc="outside upper center", ncols=3, handlelength=3)
     return figure

@@ -29,9 +29,11 @@ DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 _SPARE = ("#332288", "#999933", "#882255", "#EE3377", "#AA4499", "#44AA99", "#663333", "#000000")
 MARKERS = "os^xD+*v1P<>Xdp"  # Those that are easiest to tell apart come first.
 KINDS = ("png", "pdf", "svg")
+DPI = 200
 _STYLE = {
     "font.size": 8,
     "axes.titlesize": 9,
+    "axes.titley": 1.0,  # Nothing stands above a panel, so titles need not search for room.
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
@@ -84,7 +86,13 @@ def line_styles(names: Sequence[str], usual: Mapping[str, int] = {}) -> list[Sty
 def settle(figure: Figure) -> None:
     """Fix the layout, so that labels can be placed by what is where on the page."""
     figure.draw_without_rendering()
-    figure.set_layout_engine("none")
+    _drop_layout_engine(figure)
+
+
+def _drop_layout_engine(figure: Figure) -> None:
+    """Matplotlib draws a figure twice to save it, if it has any engine, even the one "none"."""
+    with matplotlib.rc_context({"figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)
 
 
 def panels(
@@ -138,6 +146,10 @@ def kind_of(path: Path) -> str:
 def render(draw: Callable[[], Figure], *kinds: str) -> list[bytes]:
     """The figure that `draw` makes, in each format. The same figure gives the same bytes."""
     with styled_figure(draw) as figure:
+        if engine := figure.get_layout_engine():
+            figure.set_dpi(DPI)
+            engine.execute(figure)
+            _drop_layout_engine(figure)
         return [_saved(figure, kind) for kind in kinds]
 
 
@@ -166,6 +178,5 @@ def styled_figure(draw: Callable[[], Figure]) -> Iterator[Figure]:
 
 def _saved(figure: Figure, kind: str) -> bytes:
     out = io.BytesIO()
-    figure.savefig(out, format=kind, dpi=200, metadata=_UNDATED[kind])
-    figure.set_layout_engine("none")  # Laying out takes most of the time, and once is enough.
+    figure.savefig(out, format=kind, dpi=DPI, metadata=_UNDATED[kind])
     return out.getvalue()

@@ -60,9 +60,10 @@ def axis_titles(axes: list[str]) -> dict[str, str]:
     >>> list(axis_titles(["blocks.generate.nodes", "PBG_0.5.batch_size", "pin_to"]).values())
     ['nodes', 'PBG_0.5 batch size', 'pin to']
     """
-    short = [axis.rpartition(".generate.")[2] for axis in axes]
+    keys = [axis if "." in axis else axis.removesuffix("_setting") for axis in axes]
+    short = [key.rpartition(".generate.")[2] for key in keys]
     if len(set(short)) < len(short):
-        short = [axis.replace(".generate.", ".") for axis in axes]
+        short = [key.replace(".generate.", ".") for key in keys]
     parts = (title.rpartition(".") for title in short)
     titles = (f"{owner} {key.replace('_', ' ')}".strip() for owner, _, key in parts)
     return dict(zip(axes, titles, strict=True))

@@ -26,7 +26,7 @@ def solves(monkeypatch):
 
 def greedy(problem, rng, picks=np.inf):
     state = problem.start()
-    while len(state._steps) < picks and (gains := state.gains()).max() > 0:
+    while problem.budget - state.funds < picks and (gains := state.gains()).max() > 0:
         state.pick(gains.argmax())
     return state
 

@@ -3,7 +3,13 @@
 from typing import Any
 
 from opmax.experiments.config.grid import dependent_defaults
-from opmax.experiments.config.schema import TABLE_KEYS, USUAL_OPINIONS, section_at
+from opmax.experiments.config.schema import (
+    TABLE_KEYS,
+    USUAL_OPINIONS,
+    is_drawn,
+    own_keys_of,
+    section_at,
+)
 
 
 def concise(config: dict[str, Any]) -> dict[str, Any]:
@@ -11,7 +17,9 @@ def concise(config: dict[str, Any]) -> dict[str, Any]:
     short = _without_defaults(config, [])
     parameters = short.pop("method_parameters", {})
     short["methods"] = _by_name({name: parameters.get(name, {}) for name in config["methods"]})
-    usual = dependent_defaults(short) | {"opinions": USUAL_OPINIONS}
+    usual = dependent_defaults(short | {"datasets": config["datasets"]}) | {
+        "opinions": USUAL_OPINIONS
+    }
     kept = {key: value for key, value in short.items() if value != usual.get(key)}
     return {"version": config.get("version", 1)} | kept
 
@@ -24,10 +32,11 @@ def differing_keys(config: dict[str, Any], other: dict[str, Any]) -> list[str]:
 
 def _without_defaults(section: dict[str, Any], place: list[str]) -> dict[str, Any]:
     fields = section_at(place).model_fields
+    own = own_keys_of(section) if place[:-1] == ["datasets"] else {}  # There null is no default.
     return {
         key: _shortened(value, [*place, key])
         for key, value in section.items()
-        if key not in fields or value != fields[key].default
+        if key not in fields or key in own or value != fields[key].default
     }
 
 
@@ -37,6 +46,8 @@ def _shortened(value: Any, place: list[str]) -> Any:
         return value
     if key in ("datasets", "opinions"):
         return _by_name({name: _entry(entry, [*place, name]) for name, entry in value.items()})
+    if key in TABLE_KEYS and is_drawn(value):
+        return {name: it for name, it in value.items() if (name, it) != ("range", None)}
     return _without_defaults(value, place) if key in ("generate", *TABLE_KEYS) else value
 
 

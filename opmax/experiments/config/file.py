@@ -27,7 +27,7 @@ _SCALARS = {
     "float": rf"({_WHOLE}(\.[0-9]*)?|[-+]?\.[0-9]+)([eE][-+]?[0-9]+)?|[-+]?\.inf|\.nan",
     "merge": "<<",
 }
-_NUMBERS = "({0})(,({0}))+".format(_SCALARS["float"])
+_NUMBERS = "({0})%?(,({0})%?)+".format(_SCALARS["float"])
 _TEXT_KEYS = ("title", "file", "datasets", "opinions", "columns")
 
 

@@ -1,6 +1,7 @@
 """A config as a grid of settings, checked whole before any work starts."""
 
 import json
+import logging
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -18,18 +19,24 @@ from opmax.experiments.config.schema import (
     USUAL_METHODS,
     Locate,
     Settings,
+    config_by_dataset,
+    is_drawn,
+    is_share,
+    own_keys_of,
     settings_from,
 )
 from opmax.experiments.config.shorthand import in_full
 from opmax.registry import name_of
-from opmax.wording import quoted, suggest
+from opmax.wording import listed, printable, quoted, suggest
 
+log = logging.getLogger("opmax")
 MAX_CELLS, MAX_RUNS = 1000, 1_000_000
 # Keys whose lists are values, or that must be the same throughout a results folder.
 _NOT_AXES = {"methods", "columns", "range", "problem", "title", "version", "certify", "timed"}
 _NOT_AXES |= {"resistance_range", "details"}
 
 DICT_NAME = "experiment"
+SETTING = "_setting"  # It ends the name of an axis whose key is a column of numbers too.
 
 Config = str | Path | Mapping[str, Any]
 KeyPath = tuple[str, ...]
@@ -99,7 +106,18 @@ def load_grid(
             check_settings(cell.settings, grid.locate)
     except OpmaxError as error:
         raise OpmaxError(f"{config}{' with --set' if overrides else ''}: {error}") from None
+    _warn_of_hidden_overrides(content, overrides or {})
     return grid
+
+
+def _warn_of_hidden_overrides(content: dict[str, Any], overrides: Mapping[str, Any]) -> None:
+    for key in dict.fromkeys(dotted.partition(".")[0] for dotted in overrides):
+        if names := [name for name, it in content["datasets"].items() if key in own_keys_of(it)]:
+            log.warning(
+                "Warning: setting %s does not change %s, whose entry has its own. To change that, "
+                "set datasets.%s.%s.",
+                *(key, listed(names), printable(names[0]), key),
+            )
 
 
 def _as_plain_data(value: Any) -> Any:
@@ -117,11 +135,12 @@ def dependent_defaults(content: dict[str, Any]) -> dict[str, Any]:
     """Defaults that depend on other keys. A plan is set beside opmax's own at the same cost."""
     methods = USUAL_METHODS.get(str(content.get("problem")), ["seop"])
     defaults: dict[str, Any] = {"methods": methods, "budget": USUAL_BUDGET}
-    if content.get("plan") is not None:
+    each = config_by_dataset(content).values()
+    if any(own.get("plan") is not None for own in each):
         defaults = {"methods": [methods[0], "plan"]}
     has_objective = content.get("objective") not in (None, "overall")
     is_convex = content.get("problem") == "iop" and has_objective
-    has_curves = "budget" in content | defaults and not is_convex
+    has_curves = all("budget" in own | defaults for own in each) and not is_convex
     return defaults if has_curves else defaults | {"curve_points": 0}
 
 
@@ -159,13 +178,35 @@ def _axes(content: dict[str, Any]) -> dict[str, tuple[list[KeyPath], list[Any]]]
     for paths, values in groups.values():
         name = ".".join(paths[0][1:] if len(paths[0]) > 2 else paths[0])
         name = ".".join(("opinions", *paths[0][2:])) if len(paths) > 1 else name
+        name += SETTING * _differs_from_its_column(content, name)
         axes[".".join(paths[0]) if name in axes else name] = paths, values
     return axes
+
+
+def _differs_from_its_column(content: dict[str, Any], axis: str) -> bool:
+    """Whether a column of this name holds other values than the axis does.
+
+    runs.csv has the amount of each budget, and draws.csv each node's resistance and audience.
+    """
+    entries = content.get("datasets", {}).values()
+    own = [entry[axis] for entry in entries if axis in own_keys_of(entry)]
+    values = [value for it in (content.get(axis), *own) for value in values_of(it)]
+    if axis == "budget":
+        return bool(own) or any(map(is_share, values))
+    return axis in ("resistance", "audience") and any(map(is_drawn, values))
+
+
+def values_of(key_value: Any) -> list[Any]:
+    """The values that a key takes in a grid: those of its axis, or its single one."""
+    return key_value if isinstance(key_value, list) else [key_value]
 
 
 def _axis_text(value: Any) -> str:
     if isinstance(value, bool) or value is None:
         return str(value).lower()
+    if is_drawn(value):
+        keys = (f"{key}={it}" for key, it in value.items() if key != "distribution")
+        return " ".join([name_of(value["distribution"]), *keys])
     return f"{value:.12g}" if isinstance(value, float) else name_of(value)
 
 
@@ -185,7 +226,9 @@ def _expand(path: Path, content: dict[str, Any], locate: Locate) -> Grid:
         )
     each = [cell.settings for cell in cells]
     runs = sum(
-        len(s.opinions_for(name)) * s.repeats * len(s.methods) for s in each for name in s.datasets
+        len(s.for_dataset(name).opinions) * s.repeats * len(s.methods)
+        for s in each
+        for name in s.datasets
     )
     if runs > MAX_RUNS:
         raise OpmaxError(f"it asks for {runs:,} runs, past {MAX_RUNS:,}. Split it up.")

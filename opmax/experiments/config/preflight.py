@@ -1,22 +1,25 @@
 """Everything about one grid point that can be found wrong without loading a network."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from opmax.datasets import catalog
 from opmax.datasets.generator import blueprint, generate_network
 from opmax.errors import OpmaxError
-from opmax.experiments.config.schema import DatasetSpec, OpinionFile, Sampled, Settings
+from opmax.experiments.config.schema import DatasetSpec, Drawn, OpinionFile, Sampled, Settings
 from opmax.experiments.results.summary import column_endings, value_columns
 from opmax.formats.unpacking import split_place
 from opmax.formats.values.matching import files_in
-from opmax.methods.method_table import OWN, check_method, load_function, options_for
+from opmax.methods.method_table import GIVEN, OWN, check_method, load_function, options_for
 from opmax.methods.objective_weights import is_plain
 from opmax.methods.problem import check_campaign
 from opmax.model.distributions import distribution_for, is_built_in, sample_opinions
 from opmax.model.network import Network
 from opmax.model.simpler import check_ignored
-from opmax.option_spec import options_of
+from opmax.model.values import RANGES
+from opmax.option_spec import LARGEST, number, options_of
 from opmax.options import Campaign
 from opmax.registry import check_parameters, name_of
 from opmax.wording import quoted, suggest
@@ -33,24 +36,27 @@ _FOR_TIMING = ("budget", "solver")
 
 def files_of(settings: Settings) -> list[str]:
     """Every file that the settings name."""
-    entries = [*settings.datasets.values(), *settings.opinion_sets().values()]
-    files = [entry.file for entry in entries if not isinstance(entry, Sampled) and entry.file]
-    return files + [str(file.path) for file in files_in(settings.campaign()).values()]
+    entries = [*settings.datasets.values(), *settings.entries().values()]
+    kinds = (DatasetSpec, OpinionFile)
+    files = [entry.file for entry in entries if isinstance(entry, kinds) and entry.file]
+    campaigns = [it.campaign() for it in (settings, *_with_own_keys(settings).values())]
+    return files + [str(file.path) for it in campaigns for file in files_in(it).values()]
+
+
+def _with_own_keys(settings: Settings) -> dict[str, Settings]:
+    """The settings of each data set whose entry changes them."""
+    changed = (name for name, spec in settings.datasets.items() if spec.own_keys)
+    return {name: settings.for_dataset(name) for name in changed}
 
 
 def check_settings(settings: Settings, locate: Callable[[str], Path]) -> None:
     """Refuse unknown names, missing files, and keys that would have no effect."""
-    _check_keys_apply(settings)
-    check_campaign(settings.kind, settings.campaign())
-    _check_combinations(settings)
-    _check_method_names(settings)
-    for name in settings.methods:
-        method, campaign = settings.method(name), settings.campaign_for(name)
-        check_method(method, campaign, options_for(method, campaign))
-        if method.parameters or not method.is_built_in:
-            check_parameters(method.name, load_function(method.function), method.parameters)
-        if method.is_built_in and method.parameters.get("ignore") is not None:
-            check_ignored(method.parameters["ignore"])
+    changed = _with_own_keys(settings)
+    if len(changed) < len(settings.datasets):
+        _check_runs(settings)
+    for name, own in changed.items():
+        with naming_the_key(f"datasets.{name}"):
+            _check_runs(own)
     for file in files_of(settings):
         if not split_place(locate(file))[0].exists():
             raise OpmaxError(
@@ -58,9 +64,38 @@ def check_settings(settings: Settings, locate: Callable[[str], Path]) -> None:
             )
     for name, spec in settings.datasets.items():
         _check_dataset(name, spec)
-    for place, entry in settings.opinion_sets().items():
-        if not isinstance(entry, OpinionFile):
-            _check_distribution(place, entry)
+    for key, entry in settings.entries().items():
+        if isinstance(entry, Sampled):
+            with naming_the_key(key):
+                _check_distribution(key, entry)
+
+
+@contextmanager
+def naming_the_key(key: str) -> Iterator[None]:
+    """Let an error start with the key of the config that it is about."""
+    try:
+        yield
+    except OpmaxError as error:
+        raise OpmaxError(f"{key}: {error}") from error.__cause__
+
+
+def _check_runs(settings: Settings) -> None:
+    """Check the campaign and the methods of one data set, or of all that share them."""
+    _check_keys_apply(settings)
+    check_campaign(settings.kind, settings.campaign())
+    _check_combinations(settings)
+    _check_method_names(settings)
+    for name in settings.methods:
+        method, campaign = settings.method(name), settings.campaign_for(name)
+        if method.function == GIVEN.function and campaign.plan is None:
+            raise OpmaxError(
+                'the method "plan" scores a given plan. Give each data set one, or remove both.'
+            )
+        check_method(method, campaign, options_for(method, campaign))
+        if method.parameters or not method.is_built_in:
+            check_parameters(method.name, load_function(method.function), method.parameters)
+        if method.is_built_in and method.parameters.get("ignore") is not None:
+            check_ignored(method.parameters["ignore"])
 
 
 def _check_method_names(settings: Settings) -> None:
@@ -120,6 +155,13 @@ def _check_combinations(settings: Settings) -> None:
     campaign = settings.campaign()
     if campaign.plan is not None and "plan" not in settings.methods:
         raise OpmaxError('plan is scored by the method "plan". Add that to methods.')
+    if isinstance(campaign.resistance, Drawn) and any(
+        isinstance(entry, OpinionFile) and entry.expressed for entry in settings.opinions.values()
+    ):
+        raise OpmaxError(
+            "expressed opinions are fitted at one resistance, and a drawn resistance changes with "
+            "each repeat. Give resistance as a number or a file, or remove expressed."
+        )
     if campaign.budget is None and settings.curve_points:
         raise OpmaxError("curves need a budget. Give one, or set curve_points to 0.")
     if not is_plain(campaign.objective) and settings.kind == "iop" and settings.curve_points:
@@ -129,13 +171,15 @@ def _check_combinations(settings: Settings) -> None:
         )
 
 
-def _check_distribution(place: str, entry: Sampled) -> None:
+def _check_distribution(key: str, entry: Sampled) -> None:
     parameters = entry.model_extra or {}
-    try:
-        function = distribution_for(entry.distribution)
-        check_parameters(name_of(entry.distribution), function, parameters)
-        # A user's distribution may need the real network, but ours check their values on any.
-        if is_built_in(function):
-            sample_opinions(generate_network(2, 1), entry.distribution, **parameters)
-    except OpmaxError as error:
-        raise OpmaxError(f"{place}: {error}") from None
+    function = distribution_for(entry.distribution)
+    check_parameters(name_of(entry.distribution), function, parameters)
+    # A user's distribution may need the real network, but ours check their values on any.
+    if is_built_in(function):
+        sample_opinions(generate_network(2, 1), entry.distribution, **parameters)
+    if isinstance(entry, Drawn) and entry.range:
+        least, most = RANGES[options_of(Campaign)[key.rpartition(".")[2]].kind]
+        most = math.inf if most == LARGEST else most
+        low = number(entry.range[0], "the low end of its range", least, most)
+        number(entry.range[1], "the high end of its range", low, most)

@@ -1,13 +1,16 @@
 """The keys of a config, and what each may hold. docs/configs.md describes them."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Mapping
 from dataclasses import fields, replace
+from fractions import Fraction
 from functools import reduce
 from pathlib import Path
 from types import GenericAlias
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -16,6 +19,7 @@ from pydantic import (
     Tag,
     ValidationError,
     create_model,
+    model_serializer,
 )
 
 from opmax.errors import OpmaxError
@@ -35,6 +39,8 @@ USUAL_METHODS = {
 USUAL_BUDGET = 200
 MOST_FAULTS = 8  # In one message.
 USUAL_OPINIONS = ["uniform", "normal", "pow1", "pow2", "degree"]
+# The keys that a data set's entry may have too. There they take the place of the config's.
+OWN_KEYS = ("opinions", "budget", "costs", "resistance", "audience", "exclude", "plan")
 
 
 def _not_a_flag(value: Any) -> Any:
@@ -46,7 +52,6 @@ def _not_a_flag(value: Any) -> Any:
 Count = Annotated[int, BeforeValidator(_not_a_flag)]
 Number = Annotated[float, BeforeValidator(_not_a_flag)]
 Seed = Annotated[Count, Field(ge=0)]
-_TAGS = ("<number>", "<other>")
 Locate = Callable[[str], Path]
 
 
@@ -56,10 +61,53 @@ class _Section(BaseModel):
     )
 
 
-def _number_or(other: Any, is_other: Callable[[Any], bool], number: Any = Number) -> Any:
-    """Either type. Only the one that was meant is tried, so that a fault gets one message."""
-    either = Annotated[number, Tag(_TAGS[0])] | Annotated[other, Tag(_TAGS[1])]
-    return Annotated[either, Discriminator(lambda value: _TAGS[is_other(value)])]
+def _one_of(usual: Any, *others: tuple[Any, Callable[[Any], bool]]) -> Any:
+    """The first of the `others` whose test a value passes, or else the `usual` type.
+
+    Only the type that was meant is tried, so that a fault gets one message.
+    """
+
+    def tag_of(value: Any) -> str:
+        return next((f"<{i}>" for i, (_, is_meant) in enumerate(others) if is_meant(value)), "<>")
+
+    either: Any = Annotated[usual, Tag("<>")]
+    for i, (other, _) in enumerate(others):
+        either |= Annotated[other, Tag(f"<{i}>")]
+    return Annotated[either, Discriminator(tag_of)]
+
+
+def is_share(budget: Any) -> bool:
+    """Whether a budget is given in per cent of what all nodes cost."""
+    return isinstance(budget, str) and budget.endswith("%")
+
+
+def share_of(budget: str) -> Fraction:
+    """A budget in per cent as an exact fraction, so that 29% of 100 nodes are not 28."""
+    return Fraction(budget.removesuffix("%")) / 100
+
+
+def _checked_share(budget: str) -> str:
+    if not re.fullmatch(r"[0-9]{0,9}\.?[0-9]{1,9} ?%", budget) or not share_of(budget):
+        raise ValueError("Input should be an amount, or a share above 0 such as 1%")
+    return budget
+
+
+def is_drawn(entry: Any) -> bool:
+    """Whether the value of `costs`, `resistance` or `audience` names a distribution."""
+    return isinstance(entry, Drawn) or (isinstance(entry, dict) and "distribution" in entry)
+
+
+class Sampled(_Section):
+    """A distribution. Any other key is one of its parameters."""
+
+    model_config = ConfigDict(extra="allow")
+    distribution: Any  # A name or a function.
+
+
+class Drawn(Sampled):
+    """A distribution for an option. Its absolute values are mapped from [0, 1] onto `range`."""
+
+    range: tuple[Number, Number] | None = None
 
 
 class Generated(_Section):
@@ -73,24 +121,28 @@ class Generated(_Section):
     reciprocity: Number = 0.3
     blocks: Count | None = None
     mixing: Number | None = None
-    seed: _number_or(Literal["repeat"], lambda value: value == "repeat", Seed) = 0  # type: ignore[valid-type]
+    seed: _one_of(Seed, (Literal["repeat"], lambda value: value == "repeat")) = 0  # type: ignore[valid-type]
 
 
-def _key_type(declared: Option, kind: str) -> Any:
+def _key_type(name: str, declared: Option, kind: str) -> Any:
+    if name == "budget":
+        return _one_of(Number, (Annotated[str, AfterValidator(_checked_share)], is_share))
     if declared.form == "choice":
         return Literal[declared.choices]
     if declared.form == "mapping":
-        meaning = _number_or(Literal["NA"] | None, lambda value: value in ("NA", None))
+        meaning = _one_of(Number, (Literal["NA"] | None, lambda value: value in ("NA", None)))
         return GenericAlias(dict, (str, meaning))
     if declared.or_words and kind == "opinion":
-        return _number_or(Literal[declared.or_words], lambda value: isinstance(value, str))
+        return _one_of(Number, (Literal[declared.or_words], lambda value: isinstance(value, str)))
     if declared.or_number:
         table = Annotated[
             TableSpec, BeforeValidator(lambda v: {"file": v} if isinstance(v, str) else v)
         ]
-        return _number_or(table, lambda value: isinstance(value, str | dict | BaseModel))
+        return _one_of(
+            Number, (Drawn, is_drawn), (table, lambda it: isinstance(it, str | dict | BaseModel))
+        )
     if declared.form == "table":
-        return TableSpec
+        return _one_of(TableSpec, (Drawn, is_drawn))
     plain = {
         "flag": bool,
         "number": Number,
@@ -103,19 +155,14 @@ def _key_type(declared: Option, kind: str) -> Any:
     return (plain | compound)[declared.form]
 
 
-def _keys_of(group: Any, kind: str = "") -> Any:
-    """A section with a key for each option of a dataclass in opmax/options.py."""
+def _keys_of(group: Any, kind: str = "", only: tuple[str, ...] = ()) -> Any:
+    """A section with a key for each option of a dataclass in opmax/options.py, or `only` some."""
     defaults = {field.name: field.default for field in fields(group)}
-    keys: dict[str, Any] = {
-        name: (
-            _key_type(declared, kind) | None
-            if defaults[name] is None
-            else _key_type(declared, kind),
-            defaults[name],
-        )
-        for name, declared in options_of(group).items()
-        if kind in (declared.only_for or [kind])
-    }
+    keys: dict[str, Any] = {}
+    for name, declared in options_of(group).items():
+        if kind in (declared.only_for or [kind]) and name in (only or [name]):
+            allowed = _key_type(name, declared, kind)
+            keys[name] = allowed | None if defaults[name] is None else allowed, defaults[name]
     return create_model(f"{group.__name__}Keys", __base__=_Section, **keys)
 
 
@@ -139,16 +186,29 @@ class OpinionFile(_keys_of(NodeFile, "opinion"), _File):  # type: ignore[misc]
     """Measured opinions."""
 
 
-class DatasetSpec(_keys_of(Reading)):  # type: ignore[misc]
-    """A network: the data set of the entry's name, unless the entry says where else it is.
-
-    Its own `opinions` take the place of the config's.
-    """
+class DatasetSpec(_keys_of(Campaign, only=OWN_KEYS), _keys_of(Reading)):  # type: ignore[misc]
+    """A network: the data set of the entry's name, unless the entry says where else it is."""
 
     file: str | None = None
     generate: Generated | None = None
     network: Any = None  # A caller's `Network`.
     opinions: dict[str, Any] | None = Field(None, min_length=1)
+
+    @model_serializer(mode="wrap")
+    def _without_inherited_keys(self, serialize: Callable[[Self], dict[str, Any]]) -> Any:
+        """An entry that leaves `costs` out has the config's, and one with null has none."""
+        inherited = set(OWN_KEYS) - self.model_fields_set - {"opinions"}
+        return {key: value for key, value in serialize(self).items() if key not in inherited}
+
+    @property
+    def own_keys(self) -> dict[str, Any]:
+        """The values that take the place of the config's."""
+        return own_keys_of({key: getattr(self, key) for key in self.model_fields_set})
+
+    @property
+    def source(self) -> tuple[Any, ...]:
+        """All that decides which network it is, beside its name."""
+        return self.file, self.generate, self.network, self.reading
 
     @property
     def reading(self) -> Reading:
@@ -164,11 +224,16 @@ class DatasetSpec(_keys_of(Reading)):  # type: ignore[misc]
         )
 
 
-class Sampled(_Section):
-    """A distribution. Any other key is one of its parameters."""
+def own_keys_of(entry: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys of a data set's entry that replace the config's. Null opinions replace nothing."""
+    own = {key: entry[key] for key in OWN_KEYS if key in entry}
+    return {key: value for key, value in own.items() if value is not None or key != "opinions"}
 
-    model_config = ConfigDict(extra="allow")
-    distribution: Any  # A name or a function.
+
+def config_by_dataset(config: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """`Settings.for_dataset` for a config as plain data, for each of its data sets."""
+    datasets = config.get("datasets", {})
+    return {name: {**config, **own_keys_of(entry)} for name, entry in datasets.items()}
 
 
 class _Experiment(_Section):
@@ -202,17 +267,21 @@ class _Experiment(_Section):
         usual = _Experiment.model_fields
         return [f"{k}: {value}" for k, value in self if k in keys and value != usual[k].default]
 
-    def opinions_for(self, dataset: str) -> dict[str, "OpinionFile | Sampled"]:
-        """The opinion sets of one data set, by name."""
-        return self.datasets[dataset].opinions or self.opinions
+    def for_dataset(self, name: str) -> Self:
+        """The settings of one data set's runs: the config's, with the data set's own in place."""
+        own = self.datasets[name].own_keys
+        return self.model_copy(update=own) if own else self
 
-    def opinion_sets(self) -> dict[str, "OpinionFile | Sampled"]:
-        """The config's opinion sets and each data set's own, by their dotted keys."""
-        sets = {f"opinions.{name}": entry for name, entry in self.opinions.items()}
-        for dataset, spec in self.datasets.items():
-            own = spec.opinions or {}
-            sets |= {f"datasets.{dataset}.opinions.{name}": entry for name, entry in own.items()}
-        return sets
+    def entries(self) -> dict[str, Any]:
+        """Each opinion set and each other value of OWN_KEYS, in all the config, by dotted key."""
+        sections = {"": own_keys_of(dict(self))}
+        sections |= {f"datasets.{name}.": spec.own_keys for name, spec in self.datasets.items()}
+        found: dict[str, Any] = {}
+        for above, section in sections.items():
+            sets = section.pop("opinions", {})
+            found |= {f"{above}opinions.{name}": entry for name, entry in sets.items()}
+            found |= {above + key: value for key, value in section.items()}
+        return found
 
     def method(self, name: str) -> Method:
         """An entry of `methods`, with its parameters and under the switches."""
@@ -221,8 +290,14 @@ class _Experiment(_Section):
         return reduce(with_switch, self.switches, replace(method, parameters=parameters))
 
     def campaign(self, locate: Locate = Path) -> Campaign:
-        """The campaign's options, with its files found by `locate`."""
+        """The campaign's options, with its files found by `locate`.
+
+        Each run fills in what only it knows: the values of a `Drawn`, and the amount of a budget
+        in per cent, for which 1 stands here.
+        """
         given = _given(self, Campaign)
+        if is_share(given["budget"]):
+            given["budget"] = 1
         for name, declared in options_of(Campaign).items():
             value = given[name]
             if isinstance(value, TableSpec):
@@ -238,7 +313,10 @@ class _Experiment(_Section):
 
 
 if TYPE_CHECKING:
-    Settings = _Experiment
+
+    class Settings(_Experiment):
+        budget: float | str | None
+
 else:
 
     class Settings(_keys_of(Campaign), _Experiment):
@@ -306,14 +384,19 @@ def section_at(path: list[str]) -> type[BaseModel]:
     return _SECTIONS[path[2] if len(path) > 2 else path[0]]
 
 
+def _is_tag(part: str | int) -> bool:
+    return bool(re.fullmatch(r"<\d?>", str(part)))
+
+
 def _validation_faults(error: ValidationError, prefix: tuple[str, ...]) -> list[str]:
     faults = []
     for item in sorted(error.errors(), key=lambda item: item["type"] != "extra_forbidden"):
-        path = [*prefix, *(str(part) for part in item["loc"] if part not in _TAGS)]
+        path = [*prefix, *(str(part) for part in item["loc"] if not _is_tag(part))]
         key = ".".join(path)
         if item["type"] == "extra_forbidden":
             section = section_at(path[:-1])
-            faults.append(f"unknown key {quoted(key)}. {suggest(path[-1], section.model_fields)}")
+            known = [*section.model_fields, *["distribution"] * (section is TableSpec)]
+            faults.append(f"unknown key {quoted(key)}. {suggest(path[-1], known)}")
         elif item["type"] == "missing":
             faults.append(f"the key {quoted(key)} is missing. Add it.")
         elif item["type"] == "too_short":

@@ -22,6 +22,11 @@ def in_full(content: dict[str, Any]) -> dict[str, Any]:
         full["datasets"] = {name: _dataset_in_full(entry) for name, entry in entries.items()}
     if "methods" in full:
         full |= _method_entries(_as_list(full["methods"]), full.get("method_parameters", {}))
+    return _tables_in_full(full)
+
+
+def _tables_in_full(section: dict[str, Any]) -> dict[str, Any]:
+    full = dict(section)
     for key in TABLE_KEYS:
         if options_of(Campaign)[key].or_number and key in full:
             full[key] = _with_numbers(full[key])
@@ -30,13 +35,15 @@ def in_full(content: dict[str, Any]) -> dict[str, Any]:
             isinstance(value, list) and all(isinstance(v, str) for v in value)
         ):
             full[key] = {"file": value}
+        elif callable(value):
+            full[key] = {"distribution": value}
     return full
 
 
 def _dataset_in_full(entry: dict[str, Any]) -> dict[str, Any]:
-    if entry.get("opinions") is None:
-        return entry
-    return entry | {"opinions": _by_name("opinions", entry["opinions"])}
+    if entry.get("opinions") is not None:
+        entry = entry | {"opinions": _by_name("opinions", entry["opinions"])}
+    return _tables_in_full(entry)
 
 
 def _with_numbers(value: Any) -> Any:

@@ -27,10 +27,12 @@ def batches_of(tasks: Iterable[Task], inputs: Mapping[str, Inputs]) -> list[Batc
         batches[task.batch].append(task)
     places = {key: place for place, key in enumerate(inputs)}
 
-    def turn(batch: Batch) -> tuple[bool, int, int]:
+    def turn(batch: Batch) -> tuple[bool, int, int, int]:
         task = batch[0]
         takes_many_plans = task.campaign.robust or task.campaign.certify
-        return takes_many_plans, inputs[task.inputs].statistics.edges, places[task.inputs]
+        # Each draw of resistances needs a solver's set-up, which its opinion sets then share.
+        model = task.run.repeat if "resistance" in task.drawn_options else 0
+        return takes_many_plans, inputs[task.inputs].statistics.edges, places[task.inputs], model
 
     return sorted(batches.values(), key=turn)
 
@@ -41,8 +43,7 @@ def pickle_batch(batch: Batch) -> bytes:
     A caller's functions go with their modules' globals as they are now. Only if those cannot be
     pickled does the other process import the module afresh.
     """
-    functions = [it for task in batch for it in (task.method.function, task.draw.distribution)]
-    modules = _users_modules(functions)
+    modules = _users_modules(function for task in batch for function in task.functions)
     for module in modules:
         cloudpickle.register_pickle_by_value(module)
     try:

@@ -8,12 +8,12 @@ from typing import Any
 import pandas as pd
 
 from opmax.errors import OpmaxError
-from opmax.experiments.execution.identity import opinions_checksum
 from opmax.experiments.execution.tasks import Outcome, Planned, Task
 from opmax.formats.export import as_written
 from opmax.model.network import Network, NetworkStatistics
-from opmax.model.values import node_values
-from opmax.wording import quoted
+from opmax.wording import joined, quoted
+
+_DRAWN_COLUMNS = {"costs": "cost", "resistance": "resistance", "audience": "audience"}
 
 
 def dataset_rows(planned: Planned) -> pd.DataFrame:
@@ -51,32 +51,37 @@ def pick_rows(planned: Planned, outcomes: dict[str, Outcome]) -> pd.DataFrame:
 def draw_rows(planned: Planned, outcomes: dict[str, Outcome]) -> Iterator[pd.DataFrame]:
     """draws.csv, one draw at a time, since the whole may not fit in memory.
 
-    The opinions are drawn again, and held to the checksums that the runs kept.
+    The values are drawn again, and held to the checksums that the runs kept.
     """
     keys, axes = ["dataset", "opinions", "repeat"], list(planned[0].cell.place)
     runs = pd.DataFrame(
-        task.run._asdict() | cell.place | {"checksum": outcomes[task.key]["opinions_checksum"]}
+        task.run._asdict() | cell.place | {"checksum": outcomes[task.key]["draws_checksum"]}
         for cell, task, _ in planned
     )
     axes = _axes_that_matter(runs, keys, axes, ["checksum"])
+    drawn = {option for _, task, _ in planned for option in task.drawn_options}
+    columns = {option: column for option, column in _DRAWN_COLUMNS.items() if option in drawn}
     latest: dict[str, Network] = {}
     for number, checksum in runs.drop_duplicates([*keys, *axes, "checksum"])["checksum"].items():
         cell, task, inputs = planned[number]
         if inputs.key not in latest:
             latest = {inputs.key: inputs.new_network()}
         network = latest[inputs.key]
-        opinions = node_values(network, task.opinions(inputs, network), "opinion")
-        if opinions_checksum(opinions) != checksum:
+        draws = task.draws(inputs, network)
+        if draws.checksum != checksum:
             raise _unrepeatable(task)
         names = {key: getattr(task.run, key) for key in keys}
-        place = {axis: cell.place[axis] for axis in axes}
-        yield pd.DataFrame(names | {"node": network.labels, "opinion": opinions} | place)
+        values = {"node": network.labels, "opinion": draws.opinions}
+        values |= {column: draws.options.get(it, math.nan) for it, column in columns.items()}
+        yield pd.DataFrame(names | values | {axis: cell.place[axis] for axis in axes})
 
 
 def _unrepeatable(task: Task) -> OpmaxError:
+    suspects = [f"The opinion set {quoted(task.run.opinions)}"]
+    suspects += [f"the distribution of {option}" for option in task.drawn_options]
     return OpmaxError(
-        f"The opinion set {quoted(task.run.opinions)} gives other opinions when it is drawn again, "
-        "so draws.csv would not be true. Let its function draw only from `rng`."
+        f"{joined(suspects, 'or')} gives other values when it is drawn again, so draws.csv would "
+        "not be true. Let its function draw only from `rng`."
     )
 
 

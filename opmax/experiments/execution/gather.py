@@ -12,13 +12,13 @@ from opmax.experiments.config.schema import Settings
 from opmax.experiments.execution.details import dataset_rows, pick_rows
 from opmax.experiments.execution.outcomes import curve_budgets
 from opmax.experiments.execution.tasks import Outcome, Planned
-from opmax.experiments.results.folder import Results, curve_axis, has_fresh_networks
+from opmax.experiments.results.folder import Results, curve_axis, sets_share_draws
 from opmax.experiments.results.intervals import half_width
 from opmax.experiments.results.observations import Observations
 from opmax.experiments.results.summary import ENOUGH_REPEATS, single_repeat_ranges, summarize
 from opmax.formats.export import as_written
 from opmax.methods.objective_weights import MEASURES
-from opmax.methods.problem import is_stepwise
+from opmax.methods.problem import budget_counts_nodes
 from opmax.wording import counted
 
 log = logging.getLogger("opmax")
@@ -94,21 +94,27 @@ def _table_rows(cell: Cell, runs: pd.DataFrame) -> pd.DataFrame:
     table = summarize(runs, settings.methods, settings.average).assign(**cell.place)
     if settings.repeats < ENOUGH_REPEATS:
         return table
-    is_redrawn = has_fresh_networks(settings.model_dump())
-    return table.join(single_repeat_ranges(runs, settings.methods, settings.average, is_redrawn))
+    are_tied = sets_share_draws(settings.model_dump())
+    return table.join(single_repeat_ranges(runs, settings.methods, settings.average, are_tied))
 
 
 def _curves(cell: Cell, runs: pd.DataFrame) -> pd.DataFrame:
-    """The mean curve over the repeats, with intervals. The unit benefit is its latest slope."""
+    """The mean curve over the repeats, with intervals. The unit benefit is its latest slope.
+
+    A share of drawn prices is another amount in each repeat. A point is then at the same fraction
+    of each repeat's budget, and has the mean of those amounts.
+    """
     settings = cell.settings
-    campaign = settings.campaign()
+    campaigns = {name: settings.for_dataset(name).campaign() for name in settings.datasets}
     frames = []
-    whole = is_stepwise(settings.kind, campaign) and not campaign.costs
-    budgets = curve_budgets(campaign.budget or 0, settings.curve_points, whole)
     observed = {name: Observations(group) for name, group in runs.groupby("dataset")}
     keys = ["dataset", "opinions", "method"]
     for names, group in runs.groupby(keys, sort=False):
         dataset, opinions, method = names
+        campaign = campaigns[dataset]
+        whole = budget_counts_nodes(settings.kind, campaign)
+        at = {it: curve_budgets(it, settings.curve_points, whole) for it in set(group["budget"])}
+        budgets = np.array([at[amount] for amount in group["budget"]])
         benefit = np.array(group["curve"].tolist())
         before = group["before"].to_numpy()[:, None]
         overall = before + (-benefit if campaign.minimize else benefit)
@@ -117,7 +123,7 @@ def _curves(cell: Cell, runs: pd.DataFrame) -> pd.DataFrame:
             "benefit": benefit,
             "unit_benefit": np.c_[np.nan * before, np.diff(benefit) / np.diff(budgets)],
         }
-        columns = {"budget": budgets} | {name: x.mean(axis=0) for name, x in repeats.items()}
+        columns = {name: x.mean(axis=0) for name, x in ({"budget": budgets} | repeats).items()}
         varies = observed[dataset].vary(method, opinions=opinions)
         for name, values in repeats.items():
             half = half_width(values if varies else values[:1])

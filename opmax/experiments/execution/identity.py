@@ -11,8 +11,8 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
+from opmax.experiments.config.schema import Drawn
 from opmax.experiments.results.provenance import code_version, library_versions
-from opmax.linalg.types import Vector
 from opmax.methods.method_table import Method
 from opmax.methods.plugins.loading import PluginFunction
 from opmax.model.distributions import Distribution, is_built_in, with_defaults
@@ -25,17 +25,15 @@ def short_checksum(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
-def opinions_checksum(opinions: Vector) -> str:
-    """32 digits that stand for one draw."""
-    return hashlib.sha256(opinions.astype("<f8").tobytes()).hexdigest()[:32]
-
-
 def options_identity(kind: str, campaign: Campaign) -> str:
-    """The code's versions, and the options that all methods and budgets share."""
+    """The code's versions, and the options that all methods and budgets share.
+
+    Files and distributions have identities of their own.
+    """
     options = {
         name: value
         for name, value in vars(campaign).items()
-        if name not in ("budget", "certify") and not isinstance(value, NodeFile)
+        if name not in ("budget", "certify") and not isinstance(value, NodeFile | Drawn)
     }
     parts = code_version(), library_versions(), kind, options
     return short_checksum(json.dumps(parts, sort_keys=True))

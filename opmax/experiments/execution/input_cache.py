@@ -59,16 +59,18 @@ class InputCache:
         self.records: list[dict[str, Any]] = []
 
     def inputs(self, settings: Settings, name: str, repeat: int) -> Inputs:
-        """The inputs for one data set and repeat of one grid point."""
+        """The inputs for one repeat of the data set whose `settings` these are."""
         spec = settings.datasets[name].in_repeat(repeat)
         campaign = settings.campaign(self._grid.locate)
         files = {
             key: entry.node_file("opinion", self._grid.locate)
-            for key, entry in settings.opinions_for(name).items()
+            for key, entry in settings.opinions.items()
             if isinstance(entry, OpinionFile)
         }
         fitted = any(file.expressed for file in files.values())  # Those depend on the model.
-        request = repr((name, spec, files, files_in(campaign), fitted and campaign.resistance))
+        request = repr(
+            (name, spec.source, files, files_in(campaign), fitted and campaign.resistance)
+        )
         if request in self._loaded:
             return self._loaded[request]
         attached = self._attach(settings, name, spec, files)
@@ -98,11 +100,14 @@ class InputCache:
             if len(settings.datasets) == 1:
                 raise
             message = f"For the data set {quoted(name)}: {error}"
-            if spec.opinions is None and any(str(f.path) in str(error) for f in files.values()):
-                message += (
-                    "\nEvery data set gets the config's `opinions`. If the file is for another "
-                    "network, give it as `opinions` in that data set's entry."
-                )
+            shared = [("opinions", file) for file in files.values()]
+            for key, file in [*shared, *files_in(campaign).items()]:
+                if key not in spec.own_keys and str(file.path) in str(error):
+                    message += (
+                        f"\nEvery data set gets the config's `{key}`. If the file is for another "
+                        f"network, give it as `{key}` in that data set's entry."
+                    )
+                    break
             raise OpmaxError(message) from None
 
     def _tell(self, notices: list[Note], repeat: int) -> None:

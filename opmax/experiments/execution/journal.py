@@ -1,6 +1,8 @@
 """Finished runs, kept as they complete, so that an interrupted grid can resume."""
 
 import json
+import os
+import platform
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -10,8 +12,9 @@ from typing import BinaryIO
 from filelock import FileLock, Timeout
 
 from opmax.errors import OpmaxError
+from opmax.experiments.execution.identity import short_checksum
 from opmax.experiments.execution.tasks import Outcome
-from opmax.experiments.results.layout import JOURNAL
+from opmax.experiments.results.layout import JOURNAL, TIMED_JOURNAL
 from opmax.formats.output import check_writable, write_error
 
 
@@ -59,13 +62,22 @@ def neighbouring_outcomes(folder: Path) -> Iterator[dict[str, Outcome]]:
             yield _read_journal(path)[0]
 
 
+def timing_machine(scheduler: str | None) -> str:
+    """A name for where times are taken. Times from different machines cannot be compared."""
+    return short_checksum(ascii((platform.node(), platform.machine(), os.cpu_count(), scheduler)))
+
+
 @contextmanager
-def open_journal(folder: Path, fresh: bool = False) -> Iterator[Journal]:
+def open_journal(
+    folder: Path, fresh: bool = False, machine: str | None = None
+) -> Iterator[Journal]:
     """The journal of a results folder, which no other process may use meanwhile.
 
-    A `fresh` one is emptied, so that no distrusted run comes back after an interruption.
+    A `fresh` one is emptied, so that no distrusted run comes back after an interruption. Runs that
+    are timed on a `machine` have a journal of their own. It is removed when the block succeeds, so
+    an interrupted grid resumes, and a finished one is timed anew.
     """
-    path = folder / JOURNAL
+    path = folder / (JOURNAL if machine is None else TIMED_JOURNAL.format(machine))
     with ExitStack() as stack:
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -80,3 +92,7 @@ def open_journal(folder: Path, fresh: bool = False) -> Iterator[Journal]:
         except OSError as error:
             raise write_error(folder, error) from None
         yield journal
+        if machine is not None:
+            stream.close()
+            for finished in folder.glob(TIMED_JOURNAL.format("?" * len(machine))):
+                finished.unlink()

@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 
 from opmax.experiments.execution.helper_files import helper_fields
-from opmax.experiments.execution.identity import opinions_checksum
 from opmax.experiments.execution.tasks import Outcome, Task
 from opmax.linalg.types import Vector
 from opmax.methods.iop.siop import paid_shares
 from opmax.methods.objective_weights import MEASURES
 from opmax.methods.plan import Plan, plan_from_steps
-from opmax.methods.problem import Problem, is_stepwise
+from opmax.methods.problem import Problem, budget_counts_nodes, is_stepwise
 
 
 def curve_budgets(budget: float, points: int, whole: bool) -> Vector:
@@ -21,14 +20,16 @@ def curve_budgets(budget: float, points: int, whole: bool) -> Vector:
     return np.unique(budgets.round() if whole else budgets)
 
 
-def outcome_of(task: Task, problem: Problem, plan: Plan, warnings: list[str]) -> Outcome:
-    """What the plan gives at the task's budget, which may be less than it was made for."""
-    budget = problem.budget if task.campaign.budget is None else task.campaign.budget
+def outcome_of(task: Task, budget: float | None, problem: Problem, plan: Plan) -> Outcome:
+    """What the plan gives at the task's `budget`, which may be less than it was made for."""
+    budget = problem.budget if budget is None else budget
     if budget < problem.budget:
         plan = _start_of(plan, problem, budget)
     spent, benefits = plan._steps.curve()
     stepwise = is_stepwise(task.kind, task.campaign)
-    budgets = curve_budgets(budget, task.curve_points, stepwise and task.campaign.costs is None)
+    budgets = curve_budgets(
+        budget, task.curve_points, budget_counts_nodes(task.kind, task.campaign)
+    )
 
     def along_curve(values: Vector) -> list[float]:
         if stepwise:
@@ -42,7 +43,6 @@ def outcome_of(task: Task, problem: Problem, plan: Plan, warnings: list[str]) ->
         "benefit": plan.benefit,
         "upper_bound": plan.upper_bound if task.campaign.certify else None,
         "stopped_early": plan.stopped_early,
-        "warnings": [*warnings, *filter(None, [plan._caveat])],
         "curve_points": task.curve_points,
         "curve": along_curve(benefits),
     }
@@ -50,7 +50,6 @@ def outcome_of(task: Task, problem: Problem, plan: Plan, warnings: list[str]) ->
         outcome |= helper_fields(task.plugin)
     if task.details:
         outcome["picks"] = _picks(plan)
-        outcome["opinions_checksum"] = opinions_checksum(problem.opinions)
     if task.campaign.objective is not None:
         measures = plan.measures
         outcome |= {f"{m}_{when}": measures[when][m] for m in MEASURES for when in measures}
@@ -72,7 +71,6 @@ def _start_of(plan: Plan, problem: Problem, budget: float) -> Plan:
     return replace(
         plan_from_steps(problem, steps.only(paid > 0)),
         stopped_early=plan.stopped_early and plan.spent < budget,
-        _caveat=plan._caveat,
     )
 
 

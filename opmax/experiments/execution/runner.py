@@ -19,8 +19,14 @@ from opmax.experiments.execution.batches import batches_of
 from opmax.experiments.execution.details import dataset_rows, draw_rows
 from opmax.experiments.execution.gather import gather
 from opmax.experiments.execution.helper_files import ChecksumOf, check_same_code
+from opmax.experiments.execution.identity import short_checksum
 from opmax.experiments.execution.input_cache import InputCache
-from opmax.experiments.execution.journal import Journal, neighbouring_outcomes, open_journal
+from opmax.experiments.execution.journal import (
+    Journal,
+    neighbouring_outcomes,
+    open_journal,
+    timing_machine,
+)
 from opmax.experiments.execution.local import run_here
 from opmax.experiments.execution.plugin_runs import say_what_was_checked, sources_of
 from opmax.experiments.execution.reference_solvers import check_dense_fits
@@ -31,7 +37,6 @@ from opmax.experiments.results.manifest import manifest_of
 from opmax.experiments.results.sources import Sources
 from opmax.formats.export import as_written, spooled_csv
 from opmax.methods.plugins.files_read import file_checksum
-from opmax.model.values import node_values
 from opmax.runtime.progress_bar import ProgressBar
 from opmax.wording import counted, quoted
 
@@ -64,13 +69,14 @@ def run_grid(grid: Grid, out: Path, execution: Execution, inputs: Sources) -> It
         client = None if scheduler is None else stack.enter_context(cluster.connect(scheduler))
         input_cache = InputCache(grid)
         planned = list(plan_tasks(grid, input_cache))
-        journal = stack.enter_context(open_journal(out, execution.fresh))
+        machine = timing_machine(scheduler) if timing or planned[0].task.timed else None
+        journal = stack.enter_context(open_journal(out, execution.fresh, machine))
         if not timing:
             _complete(planned, journal, execution, client, grid.name)
         sources = inputs | sources_of([task for _, task, _ in planned], journal.outcomes)
         manifest = manifest_of(grid, input_cache.records, sources)
         if timing:
-            results = Results(manifest, _timings(planned), datasets=dataset_rows(planned))
+            results = Results(manifest, _timings(planned, journal), datasets=dataset_rows(planned))
         else:
             results = gather(manifest, planned, journal.outcomes)
             if planned[0].task.details:
@@ -131,19 +137,21 @@ def _shown(items: Any, name: str, total: int, initial: int = 0) -> Iterator[Any]
                 log.info("%s: %s of %s done.", name, f"{done:,}", counted(total, "run"))
 
 
-def _timings(planned: Planned) -> pd.DataFrame:
-    """Never reused and never in parallel: a time belongs to its moment and its machine."""
+def _timings(planned: Planned, journal: Journal) -> pd.DataFrame:
+    """The rows of Table 3. They are never timed in parallel."""
     groups = defaultdict(list)
     for cell, task, inputs in planned:
         check_dense_fits(inputs.new_network())
         groups[id(cell), task.run.dataset].append((cell, task, inputs))
     rows = []
     for group in _shown(groups.values(), "timing", len(groups)):
-        cell, task, inputs = group[0]
-        network = inputs.new_network()
-        draws = [
-            node_values(network, task.opinions(inputs, network), "opinion") for _, task, _ in group
-        ]
-        times = time_picks(network, draws, cell.settings)
-        rows.append({"dataset": task.run.dataset} | times | cell.place)
+        cell, first, inputs = group[0]
+        tasks, candidates = [task for _, task, _ in group], cell.settings.timed_candidates
+        key = short_checksum(ascii([candidates, cell.place, *(task.key for task in tasks)]))
+        if key not in journal.outcomes:
+            network = inputs.new_network()
+            draws = [task.draws(inputs, network).opinions for task in tasks]
+            times = time_picks(network, draws, first.campaign_with(inputs, {}), candidates)
+            journal.add(key, times, keep=all(it.is_kept and not it.plugin for it in tasks))
+        rows.append({"dataset": first.run.dataset} | journal.outcomes[key] | cell.place)
     return as_written(pd.DataFrame(rows))

@@ -1,29 +1,34 @@
 """The runs of a grid. A task carries all that a worker needs to do one."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from opmax.experiments.config.grid import Cell, Grid
-from opmax.experiments.config.schema import OpinionFile, Sampled
+from opmax.experiments.config.schema import Drawn, Settings, is_share, share_of
+from opmax.experiments.execution.draws import Draw, Draws, draw_of, option_values
 from opmax.experiments.execution.helper_files import has_same_helpers
 from opmax.experiments.execution.identity import (
-    distribution_identity,
     method_identity,
     options_identity,
     short_checksum,
 )
 from opmax.experiments.execution.input_cache import InputCache, Inputs
 from opmax.methods.method_table import Method, check_method, options_for, plans_nest
+from opmax.methods.plugins.global_generators import noting_global_draws
 from opmax.methods.plugins.loading import Plugin, PluginFunction
-from opmax.methods.problem import Kind
-from opmax.model.distributions import Distribution, distribution_for, is_built_in, named_generator
+from opmax.methods.problem import Kind, budget_counts_nodes
+from opmax.model.distributions import named_generator
 from opmax.model.network import Network
+from opmax.model.values import node_values
 from opmax.options import Campaign
 from opmax.wording import quoted
 
@@ -39,25 +44,12 @@ class Run(NamedTuple):
     method: str
 
 
-class Draw(NamedTuple):
-    """An opinion set. The distribution is None if it is a file."""
-
-    distribution: Distribution | None
-    parameters: dict[str, Any]
-    identity: str | None
-
-    @property
-    def is_built_in(self) -> bool:
-        """Whether it runs no code of the user's."""
-        return self.distribution is None or is_built_in(self.distribution)
-
-
 @dataclass(frozen=True)
 class Task:
     """`key` is a checksum of everything on which the outcome depends, however a config spells it.
 
-    Tasks with one `draw_key` have the same network and opinions. Those with one `batch` differ only
-    in the budget, and are all read off the plan for the largest.
+    Tasks with one `draw_key` have the same network and draws. Those with one `batch` differ only in
+    the budget, and are all read off the plan for the largest.
     """
 
     run: Run
@@ -67,7 +59,8 @@ class Task:
     inputs: str  # The checksum of its `Inputs`.
     draw: Draw
     method: Method
-    campaign: Campaign  # Its files are for `Inputs` to replace.
+    campaign: Campaign  # `campaign_with` completes it.
+    share: Fraction | None  # Of what all nodes cost, if the budget is given so.
     curve_points: int
     timed: bool
     details: bool
@@ -76,25 +69,58 @@ class Task:
     batch: str
     is_kept: bool  # Whether a later command may take over its outcome.
 
-    def opinions(self, inputs: Inputs, network: Network) -> ArrayLike:
-        """The same for every method, and whatever else the config holds."""
-        run, draw = self.run, self.draw
+    @property
+    def drawn_options(self) -> dict[str, Draw]:
+        """The campaign's options that are drawn for each repeat."""
+        return {name: it for name, it in vars(self.campaign).items() if isinstance(it, Draw)}
+
+    def draws(self, inputs: Inputs, network: Network) -> Draws:
+        """The same for every method, and whatever else the config holds.
+
+        Each has a random stream of its own. An option's stream is the same for all opinion sets.
+        """
+        (dataset, opinion_set, repeat, _), draw = self.run, self.draw
+        warnings: list[str] = []
+        opinions: ArrayLike
         if draw.distribution is None:
-            return inputs.opinions[run.opinions]
-        rng = named_generator(self.seed, run.dataset, run.opinions, run.repeat)
-        return draw.distribution(network, rng, **draw.parameters)
+            opinions = inputs.opinions[opinion_set]
+        else:
+            rng = named_generator(self.seed, dataset, opinion_set, repeat)
+            name = f"the opinion set {quoted(opinion_set)}"
+            with noting_global_draws(name, draw.is_built_in, warnings):
+                opinions = draw.distribution(network, rng, **draw.parameters)
+        options = {}
+        for option, draw in self.drawn_options.items():
+            rng = named_generator(self.seed, dataset, repeat, option)
+            with noting_global_draws(f"the distribution of {option}", draw.is_built_in, warnings):
+                options[option] = option_values(option, draw, network, rng)
+        return Draws(node_values(network, opinions, "opinion"), options, warnings)
+
+    def campaign_with(self, inputs: Inputs, drawn: Mapping[str, Any]) -> Campaign:
+        """The campaign with values in place of its files and draws, and its budget as an amount."""
+        campaign = replace(self.campaign, **inputs.values, **drawn)
+        if self.share is None:
+            return campaign
+        nodes = inputs.statistics.nodes
+        total = nodes if campaign.costs is None else Fraction(math.fsum(np.asarray(campaign.costs)))
+        if budget_counts_nodes(self.kind, campaign):
+            return replace(campaign, budget=float(max(math.floor(self.share * total), 1)))
+        return replace(campaign, budget=float(self.share * total))
 
     def rng(self) -> Generator:
         """The method's random stream."""
         return named_generator(self.seed, *self.run)
 
     @property
+    def functions(self) -> list[Any]:
+        """Its method's function, and those of its distributions."""
+        draws = self.draw, *self.drawn_options.values()
+        return [self.method.function, *(draw.distribution for draw in draws)]
+
+    @property
     def plugin(self) -> Plugin | None:
-        """The plug-in that has its method, or else its distribution, if there is one."""
-        for function in (self.method.function, self.draw.distribution):
-            if isinstance(function, PluginFunction):
-                return function.plugin
-        return None
+        """The plug-in that has its method, or else one of its distributions, if there is one."""
+        return next((it.plugin for it in self.functions if isinstance(it, PluginFunction)), None)
 
     def is_answered_by(self, outcome: Outcome | None, checksum_of: Callable[[Path], str]) -> bool:
         """Whether an outcome under this key has all that is asked, and its files are unchanged."""
@@ -128,33 +154,32 @@ Planned = list[PlannedRun]
 def plan_tasks(grid: Grid, input_cache: InputCache) -> Iterator[PlannedRun]:
     """Every run of the grid, in the order of the output."""
     for cell in grid.cells:
-        settings = cell.settings
-        planner = _Planner(cell)
-        repeats = range(settings.repeats)
-        for dataset in settings.datasets:
+        repeats = range(cell.settings.repeats)
+        for dataset in cell.settings.datasets:
+            settings = cell.settings.for_dataset(dataset)
+            planner = _Planner(settings, cell.place)
             inputs = [input_cache.inputs(settings, dataset, repeat) for repeat in repeats]
             planner.check_methods(inputs[0])
-            sets = settings.opinions_for(dataset)
-            for opinions, repeat, method in product(sets, repeats, settings.methods):
+            for opinions, repeat, method in product(settings.opinions, repeats, settings.methods):
                 task = planner.task(Run(dataset, opinions, repeat, method), inputs[repeat].key)
                 yield PlannedRun(cell, task, inputs[repeat])
 
 
 class _Planner:
-    """Makes the tasks of one grid point, and works out only once what they share."""
+    """Makes one data set's tasks at one grid point, and works out only once what they share."""
 
-    def __init__(self, cell: Cell) -> None:
-        self._cell = cell
-        self._settings = settings = cell.settings
-        self._draws = {
-            (dataset, name): _draw(entry)
-            for dataset in settings.datasets
-            for name, entry in settings.opinions_for(dataset).items()
-        }
+    def __init__(self, settings: Settings, place: dict[str, str]) -> None:
+        self._settings, self._place = settings, place
+        self._draws = {name: draw_of(entry) for name, entry in settings.opinions.items()}
         self._methods = {name: settings.method(name) for name in settings.methods}
         self._identities = {name: method_identity(it) for name, it in self._methods.items()}
-        self._campaigns = {name: settings.campaign_for(name) for name in settings.methods}
+        drawn: dict[str, Any] = {key: draw_of(it) for key, it in settings if isinstance(it, Drawn)}
+        self._drawn_identities = {option: draw.identity for option, draw in drawn.items()}
+        self._campaigns = {
+            name: replace(settings.campaign_for(name), **drawn) for name in settings.methods
+        }
         self._options = options_identity(settings.kind, settings.campaign())
+        self._share = share_of(str(settings.budget)) if is_share(settings.budget) else None
 
     def check_methods(self, inputs: Inputs) -> None:
         """Check again what goes with what, since the files can bear on that."""
@@ -165,48 +190,41 @@ class _Planner:
     def task(self, run: Run, inputs_key: str) -> Task:
         """The task for a run on the inputs with this checksum."""
         settings = self._settings
-        draw = self._draws[run.dataset, run.opinions]
+        draw = self._draws[run.opinions]
         method, campaign = self._methods[run.method], self._campaigns[run.method]
         identity = self._identities[run.method]
-        is_identified = identity is not None and draw.identity is not None
+        draws = {"opinions": draw.identity} | self._drawn_identities
+        is_identified = None not in (identity, *draws.values())
         names = settings.seed, run.dataset, run.opinions, run.repeat
-        draw_key = f"{inputs_key} {names!a} {draw.identity}"
+        draw_key = f"{inputs_key} {names!a} {draws!a}"
         batch = f"{draw_key} {self._options} {run.method!a} {identity} {settings.timed}"
         # Without an identity, only the grid point tells one function from another.
-        if draw.identity is None:
-            draw_key += ascii(self._cell.place)
+        if None in draws.values():
+            draw_key += ascii(self._place)
         if not is_identified:
-            batch += ascii(self._cell.place)
+            batch += ascii(self._place)
         # If the grid varies the curve's points, one outcome cannot serve all.
-        curve = self._cell.place.get("curve_points")
-        key = short_checksum(f"{batch} {campaign.budget} {campaign.certify} {curve}")
+        curve = self._place.get("curve_points")
+        key = short_checksum(f"{batch} {settings.budget} {campaign.certify} {curve}")
         shares_its_plan = _serves_smaller_budgets(method, campaign) and not settings.timed
         return Task(
             run=run,
-            place=self._cell.place,
+            place=self._place,
             seed=settings.seed,
             kind=settings.kind,
             inputs=inputs_key,
             draw=draw,
             method=method,
             campaign=campaign,
+            share=self._share,
             curve_points=settings.curve_points,
             timed=settings.timed,
             details=settings.details,
             key=key,
             draw_key=draw_key,
             batch=batch if shares_its_plan else key,
-            # A time belongs to its moment and its machine.
-            is_kept=is_identified and not settings.timed,
+            is_kept=is_identified,
         )
-
-
-def _draw(entry: OpinionFile | Sampled) -> Draw:
-    if not isinstance(entry, Sampled):
-        return Draw(None, {}, "file")  # The inputs' checksum covers it.
-    function = distribution_for(entry.distribution)
-    parameters = entry.model_extra or {}
-    return Draw(function, parameters, distribution_identity(function, parameters))
 
 
 def _serves_smaller_budgets(method: Method, campaign: Campaign) -> bool:

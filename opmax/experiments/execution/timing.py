@@ -6,19 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from opmax.experiments.config.schema import Settings
 from opmax.experiments.execution.reference_solvers import dense_algorithm_2
 from opmax.linalg.types import Vector
 from opmax.methods.api import seop
 from opmax.model.network import Network, system_of
+from opmax.options import Campaign
 
 TIMED_PICKS = 20
 
 
-def time_picks(network: Network, draws: list[Vector], settings: Settings) -> dict[str, Any]:
+def time_picks(
+    network: Network, draws: list[Vector], campaign: Campaign, candidates: int
+) -> dict[str, Any]:
     """One row of the table: cold SEOP's median over `draws`, and the others on the first."""
     setups, pickings, plans = [], [], []
-    campaign = settings.campaign()
     budget = int(campaign.budget or 0)
     for opinions in draws:
         cold = copy.copy(network)
@@ -27,7 +28,7 @@ def time_picks(network: Network, draws: list[Vector], settings: Settings) -> dic
         setups.append(time.perf_counter() - started)
         plans.append(seop(cold, opinions, budget, solver=campaign.solver))
         pickings.append((time.perf_counter() - started - setups[-1]) / max(len(plans[-1].nodes), 1))
-    dense = dense_algorithm_2(network, draws[0], budget, settings.timed_candidates, TIMED_PICKS)
+    dense = dense_algorithm_2(network, draws[0], budget, candidates, TIMED_PICKS)
     picks = max(len(dense.nodes), 1)
     setup, pick = float(np.median(setups)), float(np.median(pickings))
     non_optimized = dense.seconds_a_candidate * network.n_nodes

@@ -8,11 +8,11 @@ from contextlib import contextmanager
 from functools import cache
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from opmax.datasets.generator import generate_network
 from opmax.errors import OpmaxError
 from opmax.experiments.execution.batches import Batch
+from opmax.experiments.execution.draws import Draws
 from opmax.experiments.execution.input_cache import Inputs
 from opmax.experiments.execution.outcomes import outcome_of
 from opmax.experiments.execution.tasks import Outcome, Task
@@ -35,46 +35,56 @@ Outcomes = list[tuple[str, Outcome]]
 
 
 class Worker:
-    """Keeps the latest network, with its solver's set-up, and the latest draw of opinions.
+    """Keeps the latest network, with its solver's set-up, and the latest draws.
 
     Neighbouring batches share those. Anything older is let go, so memory does not grow with a grid.
     """
 
     def __init__(self) -> None:
         self._networks: dict[str, Network] = {}
-        self._draws: dict[str, ArrayLike] = {}
-        self._draw_warnings: list[str] = []
+        self._draws: dict[str, Draws] = {}
 
     def run_batch(self, batch: Batch, inputs: Inputs, processes: int) -> Outcomes:
         """Each task's key and outcome, worked out as one of `processes` on this machine."""
-        largest = max(batch, key=lambda task: task.campaign.budget or 0)
-        method = largest.method
-        with share_machine(processes), _naming_the_run(largest):
-            problem = self._problem(largest, inputs)
-            warnings = list(self._draw_warnings)
-            name = f"the method {quoted(largest.run.method)}"
-            with noting_global_draws(name, method.is_built_in, warnings):
-                if largest.timed:
-                    plan, times = _timed_plan(largest, problem)
-                else:
-                    plan, times = plan_from_method(method, problem, largest.rng()), {}
-            plan = with_reason_and_bound(method, plan)
-            return [(task.key, outcome_of(task, problem, plan, warnings) | times) for task in batch]
+        with share_machine(processes):
+            with _naming_the_run(batch[0]):
+                network, draws = self._network_and_draws(batch[0], inputs)
+                campaigns = [task.campaign_with(inputs, draws.options) for task in batch]
+            pairs = list(zip(batch, campaigns, strict=True))
+            largest, campaign = max(pairs, key=lambda pair: pair[1].budget or 0)
+            with _naming_the_run(largest):
+                warnings = list(draws.warnings)
+                if largest.timed:  # A copy has no set-up, so the method pays for its own.
+                    network = copy.copy(network)
+                problem = with_budget(make_problem(largest.kind, network, draws.opinions, campaign))
+                plan, times = _plan(largest, problem, warnings)
+                shared = {"warnings": [*warnings, *filter(None, [plan._caveat])], **times}
+                if largest.details:
+                    shared["draws_checksum"] = draws.checksum
+                return [
+                    (task.key, outcome_of(task, own.budget, problem, plan) | shared)
+                    for task, own in pairs
+                ]
 
-    def _problem(self, task: Task, inputs: Inputs) -> Problem:
+    def _network_and_draws(self, task: Task, inputs: Inputs) -> tuple[Network, Draws]:
         if inputs.key not in self._networks:
             self._networks.clear()
             self._networks[inputs.key] = inputs.new_network()
         network = self._networks[inputs.key]
         if task.draw_key not in self._draws:
-            self._draws, self._draw_warnings = {}, []
-            opinion_set = f"the opinion set {quoted(task.run.opinions)}"
-            with noting_global_draws(opinion_set, task.draw.is_built_in, self._draw_warnings):
-                self._draws[task.draw_key] = task.opinions(inputs, network)
+            self._draws.clear()
+            self._draws[task.draw_key] = task.draws(inputs, network)
+        return network, self._draws[task.draw_key]
+
+
+def _plan(task: Task, problem: Problem, warnings: list[str]) -> tuple[Plan, dict[str, float]]:
+    method = task.method
+    with noting_global_draws(f"the method {quoted(task.run.method)}", method.is_built_in, warnings):
         if task.timed:
-            network = copy.copy(network)  # A copy has no set-up, so the method pays for its own.
-        opinions = self._draws[task.draw_key]
-        return with_budget(make_problem(task.kind, network, opinions, inputs.into(task.campaign)))
+            plan, times = _timed_plan(task, problem)
+        else:
+            plan, times = plan_from_method(method, problem, task.rng()), {}
+    return with_reason_and_bound(method, plan), times
 
 
 @contextmanager
@@ -93,7 +103,7 @@ def _naming_the_run(task: Task) -> Iterator[None]:
 def _timed_plan(task: Task, problem: Problem) -> tuple[Plan, dict[str, float]]:
     """The plan, and the seconds that the method takes.
 
-    Scoring a ranking, and any certificate, are opmax's work and not the method's.
+    Scoring a ranking or a state, and any certificate, are opmax's work and not the method's.
     """
     _load_solvers()
     method = task.method

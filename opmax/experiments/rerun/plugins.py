@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from opmax.errors import OpmaxError
+from opmax.experiments.config.grid import values_of
 from opmax.experiments.results.layout import PACKED_PLUGINS
 from opmax.experiments.results.sources import is_inside
 from opmax.methods.method_table import METHODS
@@ -80,22 +81,23 @@ def _functions_named(config: dict[str, Any]) -> Iterator[tuple[str, Registry, li
     methods = METHODS["iop" if config["problem"] == "iop" else "eop"]
     for name in config["methods"]:
         entry = config.get("method_parameters", {}).get(name, {})
-        yield f"methods.{name}", methods, _as_list(entry.get("method", name))
+        yield f"methods.{name}", methods, values_of(entry.get("method", name))
     for key, names in _distributions_in(config):
         yield key, DISTRIBUTIONS, names
 
 
 def _distributions_in(section: dict[str, Any], above: str = "") -> Iterator[tuple[str, list[Any]]]:
-    for key, value in section.items():
-        if isinstance(value, dict) and key not in ("method_parameters", "recode"):
-            if isinstance(value.get("distribution"), str | list):
-                yield above + key, _as_list(value["distribution"])
-            else:
-                yield from _distributions_in(value, f"{above}{key}.")
-
-
-def _as_list(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else [value]
+    for key, given in section.items():
+        entries = [it for it in values_of(given) if isinstance(it, dict)]
+        if key in ("method_parameters", "recode"):
+            continue
+        named = [
+            it["distribution"] for it in entries if isinstance(it.get("distribution"), str | list)
+        ]
+        if named:
+            yield above + key, [name for names in named for name in values_of(names)]
+        elif isinstance(given, dict):
+            yield from _distributions_in(given, f"{above}{key}.")
 
 
 def _needs_code(folder: Path, manifest: dict[str, Any], functions: list[str]) -> OpmaxError:

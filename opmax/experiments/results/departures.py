@@ -7,7 +7,7 @@ from typing import Any
 from opmax.datasets.catalog import DATASETS
 from opmax.experiments.config.file import shipped_configs
 from opmax.experiments.config.grid import load_grid
-from opmax.experiments.config.schema import DatasetSpec, Settings
+from opmax.experiments.config.schema import OWN_KEYS, DatasetSpec, Settings, own_keys_of
 from opmax.experiments.results.folder import Results
 from opmax.model.distributions import BUILT_IN, with_defaults
 from opmax.registry import name_of
@@ -52,15 +52,17 @@ def _effective(config: dict[str, Any], users_functions: list[str]) -> dict[str, 
     found["opinions"] = sorted(sets.values())
     found[_SET_NAMES] = sorted(sets.items())
     for name, entry in config["datasets"].items():
-        found[f"datasets.{name}"] = _dataset(name, entry)
+        found[f"datasets.{name}"] = _dataset(name, entry, config)
     for name in config["methods"]:
         entry = {"method": name} | config.get("method_parameters", {}).get(name, {})
         found[f"methods.{name}"] = entry, f"methods.{name}" in users_functions
     return found
 
 
-def _dataset(name: str, entry: dict[str, Any]) -> dict[str, Any]:
-    found = {key: entry.get(key, field.default) for key, field in DatasetSpec.model_fields.items()}
+def _dataset(name: str, entry: dict[str, Any], config: dict[str, Any]) -> dict[str, Any]:
+    fields = DatasetSpec.model_fields
+    found = {key: entry.get(key, fields[key].default) for key in fields if key not in OWN_KEYS}
+    found |= {key: value for key, value in own_keys_of(entry).items() if value != config.get(key)}
     if name in DATASETS and found["weight_scale"] is None:
         found["weight_scale"] = DATASETS[name].largest_weight
     return found

@@ -8,6 +8,8 @@ from typing import Any, BinaryIO
 import pandas as pd
 
 from opmax.errors import OpmaxError
+from opmax.experiments.config.grid import values_of
+from opmax.experiments.config.schema import TABLE_KEYS, config_by_dataset, is_drawn
 from opmax.experiments.results.layout import Output, outputs_of
 from opmax.experiments.results.manifest import read_manifest
 from opmax.experiments.results.sources import Sources
@@ -67,7 +69,20 @@ class Results:
 def has_fresh_networks(config: dict[str, Any]) -> bool:
     """Whether a resolved config draws any network anew for each repeat."""
     seeds = [(spec.get("generate") or {}).get("seed") for spec in config["datasets"].values()]
-    return any("repeat" in (seed if isinstance(seed, list) else [seed]) for seed in seeds)
+    return any("repeat" in values_of(seed) for seed in seeds)
+
+
+def drawn_keys(config: dict[str, Any]) -> list[str]:
+    """The options that a resolved config draws for each repeat, on any of its data sets."""
+    each = config_by_dataset(config).values()
+    return [
+        key for key in TABLE_KEYS if any(is_drawn(it) for c in each for it in values_of(c.get(key)))
+    ]
+
+
+def sets_share_draws(config: dict[str, Any]) -> bool:
+    """Whether the opinion sets of a repeat share anything random, and so are not independent."""
+    return has_fresh_networks(config) or bool(drawn_keys(config))
 
 
 def curve_axis(axis: str) -> str:

@@ -9,6 +9,7 @@ MANIFEST = "manifest.json"
 PACKED_INPUTS, PACKED_PLUGINS = "inputs", "plugins"  # The folders that --pack fills.
 # A new layout gets a new file name, so that every release leaves the others' journals alone.
 JOURNAL = ".opmax/runs-v1.log"
+TIMED_JOURNAL = ".opmax/timed-v1-{}.log"  # For one machine.
 
 Config = dict[str, Any]  # Resolved, as in a manifest.
 Condition = Callable[[Config, list[str]], bool]  # Of the config and its axes.

@@ -75,7 +75,7 @@ def users_functions(grid: Grid) -> list[str]:
     keys = []
     for settings in (cell.settings for cell in grid.cells):
         keys += [f"methods.{it}" for it in settings.methods if not settings.method(it).is_built_in]
-        for key, entry in settings.opinion_sets().items():
+        for key, entry in settings.entries().items():
             if isinstance(entry, Sampled) and not is_built_in(entry.distribution):
                 keys.append(key)
     return list(dict.fromkeys(keys))
@@ -85,7 +85,8 @@ def _not_nested(grid: Grid) -> list[str]:
     """The methods whose curves need not be what they gain at a smaller budget."""
     settings = grid.cells[-1].settings  # The point whose curves are drawn.
     methods = {name: settings.method(name) for name in settings.methods}
-    return [name for name in methods if not plans_nest(methods[name], settings.campaign())]
+    campaigns = [settings.for_dataset(name).campaign() for name in settings.datasets]
+    return [name for name, it in methods.items() if not all(plans_nest(it, c) for c in campaigns)]
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:

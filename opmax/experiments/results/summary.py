@@ -123,20 +123,20 @@ def pairs_of(runs: pd.DataFrame, methods: list[str], axes: list[str]) -> pd.Data
 
 
 def single_repeat_ranges(
-    runs: pd.DataFrame, methods: list[str], average: str, is_redrawn: bool = False
+    runs: pd.DataFrame, methods: list[str], average: str, are_tied: bool = False
 ) -> pd.DataFrame:
     """For each data set and column of `summarize`, where 95% of single repeats fall.
 
     The opinion sets are drawn independently, so any one draw from each makes a fair repeat. Many
-    such combinations give steadier ends than the repeats alone. Where each repeat has a network of
-    its own, the sets are not independent, and stay together. An unbounded end is NaN.
+    such combinations give steadier ends than the repeats alone. Sets that `are_tied` by sharing
+    other draws of their repeat stay together. An unbounded end is NaN.
     """
     rows = []
     for _, observed in observations_by_place(runs, []):
         # Sorted, so that the order in which a config lists its opinion sets does not matter.
         sets = np.argsort(observed.sets)
         draws = observed.values("benefit").transpose(1, 2, 0)
-        shape = COMBINATIONS, 1 if is_redrawn else len(sets)
+        shape = COMBINATIONS, 1 if are_tied else len(sets)
         drawn = draws[sets, np.random.default_rng(0).integers(observed.repeats, size=shape)]
         means = drawn.mean(axis=1)
         ratios = _ratios(means) if average == "ratio-of-means" else _ratios(drawn).mean(axis=1)

@@ -26,6 +26,7 @@ from opmax.wording import counted, listed, quoted
 
 # Past this, a node's own opinion (weight 1) drowns in the rounding of its neighbours' weights.
 MAX_WEIGHT = 1e4
+KEY_BITS = 63  # Of a positive 64-bit integer.
 
 
 def weighed(edges: EdgeList, source: Source, reading: Reading, strict: bool = True) -> EdgeList:
@@ -195,14 +196,18 @@ def sorted_entries(
     Repeated edges are not merged.
     """
     node_bits, row_bits = size.bit_length(), len(weights).bit_length()
-    if 2 * node_bits + row_bits > 63:
-        order = np.lexsort((rows, targets, sources))
-        targets, rows = targets[order], rows[order]
-    else:
-        # Sorting plain numbers is many times faster than sorting by a key, so all three go in one.
-        keys = (sources.astype(np.int64) << node_bits | targets) << row_bits | rows
-        keys.sort()
-        targets, rows = keys >> row_bits & (2**node_bits - 1), keys & (2**row_bits - 1)
+    # Sorting plain numbers is many times faster than sorting by a key, so all three go in one.
+    # The sources' highest bits may not fit. They split the edges into groups that are sorted apart.
+    source_bits = KEY_BITS - node_bits - row_bits
+    keys = sources.astype(np.int64) & (2**source_bits - 1)
+    keys = (keys << node_bits | targets) << row_bits | rows
+    group_starts: Any = []
+    if source_bits < node_bits:
+        groups = (sources >> source_bits).astype(np.min_scalar_type(size >> source_bits))
+        keys, group_starts = keys[groups.argsort(kind="stable")], np.bincount(groups).cumsum()
+    for group in np.split(keys, group_starts):
+        group.sort()
+    targets, rows = keys >> row_bits & (2**node_bits - 1), keys & (2**row_bits - 1)
     starts = np.r_[0, np.cumsum(np.bincount(sources, minlength=size))]
     index = np.int32 if len(rows) < 2**31 else np.int64
     parts = weights.take(rows).astype(float), targets.astype(index), starts.astype(index)

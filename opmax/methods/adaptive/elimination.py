@@ -36,7 +36,7 @@ class Elimination:
     """Pins leave Q - lower' upper. Each has a row of both: its column over its pivot, and its row.
 
     Solving for a block of nodes costs little more than for one. So when a pin needs a solve, the
-    likeliest pins after it are solved for too, and kept until their turn.
+    next or likeliest pins are solved for too, and kept until their turn.
     """
 
     def __init__(self) -> None:
@@ -63,14 +63,19 @@ class Elimination:
         return twin
 
     def pin(
-        self, node: int, inverse_strength: float, solve: Solve, likely: Callable[[], Indices]
+        self,
+        node: int,
+        inverse_strength: float,
+        solve: Solve,
+        waiting: list[int],
+        likely: Callable[[], Indices],
     ) -> None:
-        """Take the next step. `likely()` gives the pins that may follow it, the likeliest first."""
+        """Take the next step. The `waiting` pins follow it, and then perhaps the `likely()`."""
         if node not in self._ahead:
-            # Picks already made must pay for each block. So a short campaign never solves one, and
-            # wrong guesses at most double the time.
+            # Picks already made must pay for each block of guesses. So a short campaign never
+            # solves one, and wrong guesses at most double the time.
             is_paid_for = len(self.steps) >= BLOCK_COST * (self._blocks + 1)
-            self._solve_ahead(node, likely() if is_paid_for else np.zeros(0, int), solve)
+            self._solve_ahead(node, waiting + (likely().tolist() if is_paid_for else []), solve)
         self._step(node, inverse_strength, self._ahead.pop(node))
 
     def unpin(self, turn: int) -> None:
@@ -86,8 +91,7 @@ class Elimination:
         for pin in later:
             self._step(*pin)
 
-    def _solve_ahead(self, node: int, likely: Indices, solve: Solve) -> None:
-        others = [other for other in likely.tolist() if other != node]
+    def _solve_ahead(self, node: int, others: list[int], solve: Solve) -> None:
         missing = [other for other in others if other not in self._ahead][: LANES - 1]
         if len(missing) < BLOCK_COST:
             missing = []

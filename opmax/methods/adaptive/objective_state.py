@@ -4,15 +4,16 @@ A pick moves z along its column q_i of Q. Its gain is then a slope times the ste
 times the step's square. The slopes of all nodes take one solve, and each curvature takes another.
 """
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 
-from opmax.linalg.types import Indices, Mask, Matrix, Vector
+from opmax.linalg.types import LANES, Indices, Mask, Matrix, Vector
 from opmax.methods.adaptive.pins import Pins
-from opmax.methods.adaptive.state import Moves, Pick
+from opmax.methods.adaptive.state import Effect, Moves, Pick
 from opmax.methods.objective import Objective
-from opmax.methods.problem import Problem
+from opmax.methods.problem import Problem, read_only
 from opmax.runtime.threads import serial_blas
 
 
@@ -25,9 +26,15 @@ class ObjectiveMoves(Moves):
 
     def _restart(self) -> None:
         super()._restart()
-        self._gradient = self.objective.gradient(self._internal, self.expressed)
+        self._known_gradient: Vector | None = None
 
-    def gain_bounds(self) -> Vector:
+    @property
+    def _gradient(self) -> Vector:
+        if self._known_gradient is None:
+            self._known_gradient = self.objective.gradient(self._internal, self._expressed())
+        return self._known_gradient
+
+    def _gain_bounds(self) -> Vector:
         """Return an upper bound on each gain. It leaves out the curvature, to need no solve."""
         return self._gradient * (self._problem.bound_toward(self._gradient) - self._internal)
 
@@ -43,18 +50,25 @@ class ObjectiveMoves(Moves):
         peaks = self._internal[nodes] + self._gradient[nodes] / (2 * self._curvatures(nodes))
         return peaks.clip(lowest[nodes], highest[nodes])
 
-    def exact_gains(self, nodes: Indices) -> Vector:
+    def _exact_gains(self, nodes: Indices) -> Vector:
         moves = self._best_ends(nodes) - self._internal[nodes]
         gains = moves * (self._gradient[nodes] - moves * self._curvatures(nodes))
         return gains * (gains > self._problem.least_gain)
 
-    def _apply(self, node: int, to: float | None) -> Pick:
-        before, pick = self._value(), super()._apply(node, to)
-        self._gradient = self.objective.gradient(self._internal, self.expressed)
-        return pick._replace(gain=self._value() - before)
-
-    def _value(self) -> float:
-        return self.objective.value(self._internal, self.expressed)
+    def _apply(self, waiting: list[Pick], turn: int) -> Iterator[Effect]:
+        z = self._expressed()
+        value = self.objective.value(self._internal, z)
+        for first in range(0, len(waiting), LANES):
+            block = waiting[first : first + LANES]
+            nodes = np.array([pick.node for pick in block])
+            with serial_blas():
+                columns = self._problem.system.inverse.product(nodes, np.eye(len(nodes)), False)
+            for pick, column in zip(block, columns.T, strict=True):
+                effect = self._move(pick)
+                self._z = z = read_only(z + (effect.end - effect.start) * column)
+                self._known_gradient = None
+                before, value = value, self.objective.value(self._internal, z)
+                yield effect._replace(gain=value - before)
 
 
 class ObjectivePins(Pins):
@@ -66,9 +80,14 @@ class ObjectivePins(Pins):
 
     def __init__(self, problem: Problem, objective: Objective) -> None:
         self.objective = objective
-        slope = objective.slope(problem.opinions, problem.expressed)
-        self._first_slopes = problem.system.inverse.solve(slope, transposed=True)  # Q' slope
         super().__init__(problem)
+
+    @cached_property
+    def _first_slopes(self) -> Vector:
+        """Q' r before any pin."""
+        problem = self._problem
+        slope = self.objective.slope(problem.opinions, problem.expressed)
+        return problem.system.inverse.solve(slope, transposed=True)
 
     def _restart(self) -> None:
         super()._restart()
@@ -80,7 +99,7 @@ class ObjectivePins(Pins):
         bent, everyone = self.objective.hessian_times(columns), np.arange(len(columns))
         return np.r_[columns, self._problem.system.inverse.product(everyone, bent, True)]
 
-    def gain_bounds(self) -> Vector:
+    def _gain_bounds(self) -> Vector:
         """Return an upper bound on each gain that is positive, with no solve for any one node."""
         distances = self._problem.targets - self._z
         return distances * (self._slopes / self._least_pivots - distances * self._least_curvatures)
@@ -99,7 +118,7 @@ class ObjectivePins(Pins):
         mean = problem.system.bounds.most_column_sums / pivots / problem.system.size
         return self.objective.least_curvature(1 - problem.inverse_strength / pivots, mean)
 
-    def exact_gains(self, nodes: Indices) -> Vector:
+    def _exact_gains(self, nodes: Indices) -> Vector:
         problem = self._problem
         diagonal, curvature = self.objective.diagonal_and_curvature(nodes)
         pivots = diagonal - self._fall[nodes] + problem.inverse_strength
@@ -107,12 +126,12 @@ class ObjectivePins(Pins):
         gains = steps * (self._slopes[nodes] - steps * (curvature - self._curvature_fall[nodes]))
         return gains * (np.abs(gains) > problem.least_gain)
 
-    def _apply(self, node: int, to: float | None) -> Pick:
-        problem, turn, slope = self._problem, len(self._steps), self._slopes[node]
-        pick = super()._apply(node, to)
+    def _pin(self, turn: int) -> Effect:
+        problem, node = self._problem, self._picks[turn].node
+        slope, effect = self._slopes[node], super()._pin(turn)
         lower, qt_h_lower = np.split(self._elimination.lower[turn], 2)
         upper = self._elimination.upper[turn]
-        distance = problem.targets[node] - pick.start
+        distance = problem.targets[node] - effect.start
         h_lower = self.objective.hessian_times(lower)
         with serial_blas():  # Q' H lower, for Q as it was before this pin.
             earlier = self._elimination.lower[:turn, : len(lower)]
@@ -123,4 +142,4 @@ class ObjectivePins(Pins):
         self._slopes = (
             self._slopes - 2 * distance * qt_h_lower - (along - 2 * distance * curvature) * upper
         )
-        return pick._replace(gain=distance * (along - distance * curvature))
+        return effect._replace(gain=distance * (along - distance * curvature))

@@ -1,5 +1,6 @@
 """A campaign of pins so far."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Self
 
@@ -8,8 +9,10 @@ import numpy as np
 from opmax.errors import OpmaxError
 from opmax.linalg.types import LANES, Indices, Matrix, Vector
 from opmax.methods.adaptive.elimination import Elimination
-from opmax.methods.adaptive.state import CampaignState, Pick
+from opmax.methods.adaptive.state import CampaignState, Effect, Pick
+from opmax.methods.plan import Plan
 from opmax.methods.problem import Problem, read_only
+from opmax.methods.seop.pinning import pin_all
 from opmax.runtime.threads import serial_blas
 
 
@@ -33,23 +36,20 @@ class Pins(CampaignState):
         self._expected = nodes, scores
 
     def _restart(self) -> None:
-        super()._restart()
         self._z = self._problem.expressed
         self._g = self._problem.contribution
         self._fall = np.zeros(len(self._z))  # What the pins have taken off each q_ii.
 
-    @property
-    def expressed(self) -> Vector:
+    def _expressed(self) -> Vector:
         return self._z
 
-    @property
-    def contribution(self) -> Vector:
+    def _contribution(self) -> Vector:
         return self._g
 
-    def exact_gains(self, nodes: Indices) -> Vector:
+    def _exact_gains(self, nodes: Indices) -> Vector:
         return self._numerators(nodes) / (self._diagonal(nodes) + self._problem.inverse_strength)
 
-    def gain_bounds(self) -> Vector:
+    def _gain_bounds(self) -> Vector:
         numerators = self._numerators(slice(None))
         most_pivot = 1 + self._problem.inverse_strength  # No q_ii is above 1.
         return numerators / np.where(numerators > 0, self._least_pivots, most_pivot)
@@ -69,17 +69,33 @@ class Pins(CampaignState):
         with serial_blas():
             return self._problem.system.inverse_diagonal(nodes) - self._fall[nodes]
 
-    def _apply(self, node: int, to: float | None) -> Pick:
+    def _plan(self) -> Plan:
+        """Picks that are mostly unread are scored as a ranking, which needs no whole columns."""
+        problem, solved = self._problem, len(self._elimination.steps)
+        if problem.needs_state or len(self._picks) <= 2 * solved:
+            return super()._plan()
+        return pin_all(problem, np.array([pick.node for pick in self._picks]))
+
+    def _checked_pick(self, node: int, to: float | None) -> Pick:
         if to is not None:
             raise OpmaxError("EOP pins a node at its target, so leave out `to`. pin_to sets that.")
-        return self._nudge(node, self._problem.inverse_strength)
+        return Pick(node, None, self._problem.costs[node])
 
-    def _nudge(self, node: int, inverse_strength: float) -> Pick:
-        problem, turn, start = self._problem, len(self._steps), self._z[node]
-        elimination = self._elimination
+    def _apply(self, waiting: list[Pick], turn: int) -> Iterator[Effect]:
+        return map(self._pin, range(turn, turn + len(waiting)))
+
+    def _pin(self, turn: int) -> Effect:
+        return self._nudge(turn, self._problem.inverse_strength)
+
+    def _nudge(self, turn: int, inverse_strength: float) -> Effect:
+        problem, elimination = self._problem, self._elimination
+        node, *waiting = (pick.node for pick in self._picks[turn : turn + LANES])
+        start = self._z[node]
         if turn == len(elimination.steps):  # After `unpick`, the steps are there already.
             with serial_blas():
-                elimination.pin(node, inverse_strength, self._columns_and_rows, self._likely_next)
+                elimination.pin(
+                    node, inverse_strength, self._columns_and_rows, waiting, self._likely_next
+                )
         lower, upper = elimination.lower[turn, : len(self._z)], elimination.upper[turn]
         pivot = elimination.steps[turn].pivot
         distance = problem.targets[node] - start
@@ -87,7 +103,7 @@ class Pins(CampaignState):
         self._z = read_only(self._z + distance * lower)
         self._g = read_only(self._g - self._g[node] / pivot * upper)
         self._fall += lower * upper
-        return Pick(start, self._z[node], problem.costs[node], problem.direction * overall, overall)
+        return Effect(start, self._z[node], problem.direction * overall, overall)
 
     def _likely_next(self) -> Indices:
         """The expected picks, best first, as far as twice the funds reach."""
@@ -113,5 +129,6 @@ class Pins(CampaignState):
         return columns
 
     def _forget(self, turn: int) -> None:
-        with serial_blas():
-            self._elimination.unpin(turn)
+        if turn < len(self._elimination.steps):
+            with serial_blas():
+                self._elimination.unpin(turn)

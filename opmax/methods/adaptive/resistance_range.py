@@ -6,11 +6,15 @@ toward its own opinion, of strength W = 1 / f - 1, which is negative for opening
     g_i (s_i - z_i) / (q_ii + 1 / W)  =  g_i (s_i - z_i) (1 - f) / (f + (1 - f) q_ii)
 """
 
+from collections.abc import Iterator
+from functools import cached_property
+
 import numpy as np
+from scipy.sparse import csc_array
 
 from opmax.linalg.types import Indices, Matrix, Vector
 from opmax.methods.adaptive.pins import Pins
-from opmax.methods.adaptive.state import Pick
+from opmax.methods.adaptive.state import Effect, Pick
 from opmax.methods.problem import Problem, read_only
 from opmax.option_spec import number
 
@@ -23,10 +27,16 @@ class ResistanceChanges(Pins):
 
     def __init__(self, problem: Problem, ends: tuple[float, float]) -> None:
         self._ends = ends
-        everyone = np.arange(problem.system.size)
-        self._factors = read_only(np.array([problem.tie_factors(everyone, end) for end in ends]))
-        self._cycles = problem.system.bounds.edges_on_cycles().tocsc()
         super().__init__(problem)
+
+    @cached_property
+    def _factors(self) -> Matrix:
+        everyone = np.arange(self._problem.system.size)
+        return read_only(np.array([self._problem.tie_factors(everyone, end) for end in self._ends]))
+
+    @cached_property
+    def _cycles(self) -> csc_array:
+        return self._problem.system.bounds.edges_on_cycles().tocsc()
 
     def _restart(self) -> None:
         super()._restart()
@@ -35,10 +45,10 @@ class ResistanceChanges(Pins):
         self._most_returning = self._cycles @ (1 - 1 / self._problem.system.diagonal)
         self._least_rates, self._most_rates = self._rate_bounds(slice(None))
 
-    def exact_gains(self, nodes: Indices) -> Vector:
+    def _exact_gains(self, nodes: Indices) -> Vector:
         return self._gains_by_end(nodes).max(axis=0)
 
-    def gain_bounds(self) -> Vector:
+    def _gain_bounds(self) -> Vector:
         numerators = self._numerators(slice(None))
         return numerators * np.where(numerators > 0, self._most_rates, self._least_rates)
 
@@ -68,13 +78,29 @@ class ResistanceChanges(Pins):
         self._most_returning[listeners] += self._cycles.data[entries] * change
         self._least_rates[listeners], self._most_rates[listeners] = self._rate_bounds(listeners)
 
-    def _apply(self, node: int, to: float | None) -> Pick:
-        nodes = np.array([node])
+    def _checked_pick(self, node: int, to: float | None) -> Pick:
+        """Without `to`, the end is chosen when the pick is solved for."""
+        to = None if to is None else number(to, "A pick's resistance", *self._ends)
+        return Pick(node, to, self._problem.costs[node])
+
+    def _forget(self, turn: int) -> None:
+        if any(pick.to is None for pick in self._picks[turn + 1 :]):
+            self._solve_waiting()  # They keep the ends that were best when they were made.
+        super()._forget(turn)
+
+    def _apply(self, waiting: list[Pick], turn: int) -> Iterator[Effect]:
+        undecided = [pick.node for pick in waiting if pick.to is None]
+        self._diagonal(np.array(undecided, int))  # In blocks, and kept for each pick's turn.
+        return super()._apply(waiting, turn)
+
+    def _pin(self, turn: int) -> Effect:
+        pick = self._picks[turn]
+        nodes, to = np.array([pick.node]), pick.to
         if to is None:
             low, high = self._gains_by_end(nodes)[:, 0]
             to = self._ends[0] if low > high else self._ends[1]
-        to = number(to, "A pick's resistance", *self._ends)
+            self._picks[turn] = pick._replace(to=to)
         (factor,) = self._problem.tie_factors(nodes, to)
-        inverse_strength = NO_STRENGTH if factor == 1 else factor / (1 - factor)
-        self._update_bounds(node, to)
-        return self._nudge(node, inverse_strength)._replace(to=to)
+        effect = self._nudge(turn, NO_STRENGTH if factor == 1 else factor / (1 - factor))
+        self._update_bounds(pick.node, to)
+        return effect

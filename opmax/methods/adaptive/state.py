@@ -1,5 +1,10 @@
-"""A campaign so far, for methods that choose one pick after another."""
+"""A campaign so far, for methods that choose one pick after another.
 
+A pick is checked and paid for at once. What it does to the opinions is solved for only when the
+state is next read, together with the other picks that are waiting.
+"""
+
+from collections.abc import Iterator
 from dataclasses import replace
 from numbers import Integral
 from typing import NamedTuple, Self, SupportsIndex
@@ -24,17 +29,20 @@ def are_positions(values: np.ndarray, size: int) -> bool:
 
 
 class Pick(NamedTuple):
-    """An opinion before and after a pick, its cost, its gain, and the overall opinion's change.
+    """A pick as it was made. `to` is the argument that makes the same pick again."""
 
-    `to` is the argument that makes the same pick again.
-    """
+    node: int
+    to: float | None
+    cost: float
+
+
+class Effect(NamedTuple):
+    """An opinion before and after a pick, the pick's gain, and the overall opinion's change."""
 
     start: float
     end: float
-    cost: float
     gain: float
     overall_change: float
-    to: float | None = None
 
 
 class CampaignState:
@@ -46,18 +54,16 @@ class CampaignState:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._restart()
-
-    def _restart(self) -> None:
-        """Go back to before any pick."""
+        self._picks: list[Pick] = []
         self._spent = 0.0
-        self._open = self._problem.allowed.copy()  # Neither excluded nor picked.
-        self._steps: list[tuple[int, Pick]] = []
+        self._open = problem.allowed.copy()  # Neither excluded nor picked.
+        self._effects: list[Effect] | None = None  # Of the first picks. None before any read.
 
     @property
     def benefit(self) -> float:
         """What the picks so far gain together."""
-        return plan_from_state(self, self._problem).benefit
+        self._solve_waiting()
+        return self._plan().benefit
 
     @property
     def funds(self) -> float:
@@ -68,12 +74,14 @@ class CampaignState:
     @property
     def expressed(self) -> Vector:
         """What each node says, after the picks so far."""
-        raise NotImplementedError
+        self._solve_waiting()
+        return self._expressed()
 
     @property
     def contribution(self) -> Vector:
         """Each node's contribution index, after the picks so far."""
-        raise NotImplementedError
+        self._solve_waiting()
+        return self._contribution()
 
     def gains(self, nodes: ArrayLike | None = None) -> Vector:
         """What `pick(node)` would add to the benefit, for all nodes or for `nodes`.
@@ -101,26 +109,29 @@ class CampaignState:
             why = "is already picked" if problem.allowed[position] else "is excluded"
             price = f"costs {money(problem.costs[position])}, and {money(self.funds)} is left"
             raise self._refusal(position, price if self._open[position] else why)
-        pick = self._apply(position, to)
-        self._steps.append((position, pick))
+        pick = self._checked_pick(position, to)
+        self._picks.append(pick)
         self._open[position] = False
         self._spent += pick.cost
 
     def unpick(self, node: SupportsIndex) -> None:
         """Undo a pick, for a refund. The others keep their order. EOP needs no solve."""
         position = self._position(node)
-        picked = [node for node, _ in self._steps]
+        picked = [pick.node for pick in self._picks]
         if position not in picked:
             (label,) = labels_at(self._problem.network, [position])
             raise OpmaxError(f"The node {quoted(label)} is not picked. Undo only picks.")
-        others = [(node, pick.to) for node, pick in self._steps if node != position]
-        self._forget(picked.index(position))
-        self._restart()
-        for other, to in others:
-            self.pick(other, to)
+        turn = picked.index(position)
+        self._forget(turn)
+        del self._picks[turn]
+        self._open[position] = True
+        self._spent = sum((pick.cost for pick in self._picks), 0.0)
+        if self._effects is not None and turn < len(self._effects):
+            self._effects = None
 
     def copy(self) -> Self:
         """A state with the same picks, which can go on without changing this one."""
+        self._solve_waiting()  # Otherwise each copy would solve for the same picks.
         twin = object.__new__(type(self))
         for name, value in vars(self).items():
             can_change = isinstance(value, np.ndarray) and value.flags.writeable
@@ -164,11 +175,13 @@ class CampaignState:
 
     def exact_gains(self, nodes: Indices) -> Vector:
         """For use inside opmax: the gains of nodes that can be picked, without tie-breaking."""
-        raise NotImplementedError
+        self._solve_waiting()
+        return self._exact_gains(nodes)
 
     def gain_bounds(self) -> Vector:
         """For use inside opmax: an upper bound on every gain, with no solve for any one node."""
-        raise NotImplementedError
+        self._solve_waiting()
+        return self._gain_bounds()
 
     def is_solved(self, nodes: Indices) -> Mask:
         """For use inside opmax: whose exact gains need no further solve."""
@@ -180,29 +193,67 @@ class CampaignState:
         That changes no result. It lets a state solve for several picks at once.
         """
 
-    def _apply(self, node: int, to: float | None) -> Pick:
+    def _solve_waiting(self) -> list[Effect]:
+        """Bring the numbers up to date with the picks, and return the effects of them all."""
+        if self._effects is None:
+            self._restart()
+            self._effects = []
+        if waiting := self._picks[len(self._effects) :]:
+            for effect in self._apply(waiting, len(self._effects)):
+                self._effects.append(effect)
+        return self._effects
+
+    def _plan(self) -> Plan:
+        start, end, gains, changes = np.array(self._solve_waiting()).reshape(-1, 4).T
+        nodes = np.array([pick.node for pick in self._picks], int)
+        costs = np.array([pick.cost for pick in self._picks], float)
+        steps = Steps(nodes, start, end, costs, gains, changes)
+        if self._problem.campaign.resistance_range:
+            steps = replace(steps, resistances=np.array([pick.to for pick in self._picks], float))
+        return plan_from_steps(self._problem, steps)
+
+    # What follows is for subclasses. All but the first two may count on numbers that are current.
+
+    def _checked_pick(self, node: int, to: float | None) -> Pick:
         raise NotImplementedError
 
     def _forget(self, turn: int) -> None:
-        """Drop what is kept about one turn through a restart."""
+        """Drop whatever is kept about the pick that is about to be undone."""
+
+    def _restart(self) -> None:
+        """Set the numbers to what they are before any pick."""
+        raise NotImplementedError
+
+    def _apply(self, waiting: list[Pick], turn: int) -> Iterator[Effect]:
+        """Update the numbers for each of these picks, which follow the first `turn`."""
+        raise NotImplementedError
+
+    def _expressed(self) -> Vector:
+        raise NotImplementedError
+
+    def _contribution(self) -> Vector:
+        raise NotImplementedError
+
+    def _exact_gains(self, nodes: Indices) -> Vector:
+        raise NotImplementedError
+
+    def _gain_bounds(self) -> Vector:
+        raise NotImplementedError
 
 
 class Moves(CampaignState):
     """IOP. The overall opinion is linear in the internal ones, so g never changes."""
 
     def _restart(self) -> None:
-        super()._restart()
         self._internal = self._problem.opinions.copy()
-        self._expressed: Vector | None = None
+        self._z: Vector | None = None
 
-    @property
-    def expressed(self) -> Vector:
-        if self._expressed is None:
-            self._expressed = read_only(self._problem.system.solve(self._internal))
-        return self._expressed
+    def _expressed(self) -> Vector:
+        if self._z is None:
+            self._z = read_only(self._problem.system.solve(self._internal))
+        return self._z
 
-    @property
-    def contribution(self) -> Vector:
+    def _contribution(self) -> Vector:
         return self._problem.contribution
 
     def _wanted_ends(self, nodes: Indices) -> Vector:
@@ -217,33 +268,37 @@ class Moves(CampaignState):
         reach = np.divide(self.funds, prices, out=np.full(len(nodes), np.inf), where=prices > 0)
         return ends.clip(start - reach, start + reach)
 
-    def exact_gains(self, nodes: Indices) -> Vector:
+    def _exact_gains(self, nodes: Indices) -> Vector:
         return self._problem.slopes[nodes] * (self._best_ends(nodes) - self._internal[nodes])
 
-    def _apply(self, node: int, to: float | None) -> Pick:
-        problem, start = self._problem, self._internal[node]
+    def _checked_pick(self, node: int, to: float | None) -> Pick:
+        problem = self._problem
         if to is None:
+            self._solve_waiting()  # The best end, and so the cost, can depend on the other picks.
             end = self._best_ends(np.array([node]))[0]
         else:
             end = number(to, "to", *(bound[node] for bound in problem.bounds))
-        move = end - start
-        cost = problem.costs[node] * (1 if problem.campaign.per_node else abs(move))
+        length = 1 if problem.campaign.per_node else abs(end - problem.opinions[node])
+        cost = problem.costs[node] * length
         if to is not None and cost > problem.spendable - self._spent:
             raise self._refusal(
                 node, f"would cost {money(cost)} to move, and {money(self.funds)} is left"
             )
-        self._internal[node], self._expressed = end, None
-        overall = self.contribution[node] * move
-        return Pick(start, end, cost, problem.direction * overall, overall, to=end)
+        return Pick(node, end, cost)
+
+    def _apply(self, waiting: list[Pick], turn: int) -> Iterator[Effect]:
+        return map(self._move, waiting)
+
+    def _move(self, pick: Pick) -> Effect:
+        problem, start = self._problem, self._internal[pick.node]
+        self._internal[pick.node], self._z = pick.to, None
+        end = self._internal[pick.node]
+        overall = problem.contribution[pick.node] * (end - start)
+        return Effect(start, end, problem.direction * overall, overall)
 
 
 def plan_from_state(state: CampaignState, problem: Problem) -> Plan:
     """The plan that a state has come to."""
     if state._problem is not problem:
         raise OpmaxError("The method returned another problem's state. Return problem.start()'s.")
-    rows = [(node, p.start, p.end, p.cost, p.gain, p.overall_change) for node, p in state._steps]
-    nodes, *numbers = np.array(rows).reshape(-1, 6).T
-    steps = Steps(nodes.astype(int), *numbers)
-    if problem.campaign.resistance_range:
-        steps = replace(steps, resistances=np.array([pick.to for _, pick in state._steps], float))
-    return plan_from_steps(problem, steps)
+    return state._plan()

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from opmax.experiments.config.schema import USUAL_OPINIONS
-from opmax.experiments.results.folder import Results, curve_axis, has_fresh_networks
+from opmax.experiments.results.folder import Results, curve_axis, sets_share_draws
 from opmax.experiments.results.summary import ALL_SETS
 from opmax.model.tie_breaking import EQUAL_WITHIN
 from opmax.report.canvas import COLOURS, Style, is_leftmost, legend_on_top, line_styles, panels
@@ -21,6 +21,7 @@ from opmax.report.display import (
     method_title,
     method_titles,
 )
+from opmax.report.run.budgets import budget_in_words, budget_label
 from opmax.report.run.grid_figures import (
     MOST_SETTINGS,
     dataset_headings,
@@ -28,7 +29,7 @@ from opmax.report.run.grid_figures import (
     setting_labels,
     tradeoff_figure,
 )
-from opmax.report.run.sweep_figure import sweep_figure
+from opmax.report.run.sweep_figure import is_numeric, sweep_figure
 from opmax.report.run.tables import duration
 
 MOST_DATASETS, MOST_SWEPT = 24, 8
@@ -82,13 +83,14 @@ def _grid_drawing(results: Results, width: float | None) -> Drawing:
     settings = len(means.drop_duplicates(axes))
     if settings > MOST_SETTINGS:
         about += f" Only the first {MOST_SETTINGS} of {settings} settings are drawn."
+    about += f" Plans are made at {budget_in_words(results.config)}."
     return Drawing("grid", about + cut, partial(grid_figure, means, axes, styles, width))
 
 
 def _along_axes(results: Results, width: float | None) -> Iterator[Drawing]:
     axes = results.axes
     table, cut = _first_datasets(results.table, MOST_DATASETS)
-    numeric = [axis for axis in axes if pd.to_numeric(table[axis], errors="coerce").notna().all()]
+    numeric = [axis for axis in axes if is_numeric(table[axis])]
     if numeric and results.runs is not None and "sweep" in results.outputs:
         runs, runs_cut = _first_datasets(results.runs, MOST_SWEPT)
         about = "Every method against each numeric setting: means, with 95% intervals."
@@ -142,7 +144,7 @@ def _of_curves(results: Results, width: float | None) -> Iterator[Drawing]:
             "(solid lines, left axis), and the benefit of one more unit of budget (dotted lines, "
             f"right axis).{rest}{_nesting_note(results, methods[:1])}"
         )
-        yield Drawing("first_draw", about, partial(_first_draw_figure, single, width))
+        yield Drawing("first_draw", about, partial(_first_draw_figure, results, single, width))
 
 
 def _curves_at(curves: pd.DataFrame, place: dict[str, str]) -> pd.DataFrame:
@@ -174,7 +176,7 @@ def _performance_figure(results: Results, curves: pd.DataFrame, width: float | N
     return _curve_panels(results, curves, "opinions", columns, styles, width)
 
 
-def _first_draw_figure(curves: pd.DataFrame, width: float | None) -> Figure:
+def _first_draw_figure(results: Results, curves: pd.DataFrame, width: float | None) -> Figure:
     """As the paper's Figures 4 and 5. Means would hide how far apart single draws start."""
     names = list(curves["opinions"].unique())
     styles = dict(zip(names, line_styles(names, OPINION_STYLES), strict=True))
@@ -188,7 +190,8 @@ def _first_draw_figure(curves: pd.DataFrame, width: float | None) -> Figure:
             style = styles[name] | {"linestyle": "-", "markevery": (0.05 * turn, 0.3)}
             (lines[name],) = left.plot(own["budget"], own["overall"], **style)
             right.plot(own["budget"], own["unit_benefit"], ":", color=style["color"], linewidth=1)
-        left.set(title=heading, xlabel="Budget", ylabel="Overall opinion")
+        budget = budget_label(results.config, group["dataset"].iloc[0])
+        left.set(title=heading, xlabel=budget, ylabel="Overall opinion")
         left.set_xlim(0, group["budget"].max() or 1)
         right.set(ylabel="Unit benefit", ylim=(min(0, right.dataLim.y0), None))
         right.grid(visible=False)
@@ -225,7 +228,7 @@ def _curve_panels(
         for axes, (column, label) in zip(stack, columns.items(), strict=True):
             for turn, (name, own) in enumerate(group.groupby(by, sort=False)):
                 style = styles[name]
-                mean, half = _mean_curve(own, column, has_fresh_networks(results.config))
+                mean, half = _mean_curve(own, column, sets_share_draws(results.config))
                 band = mean.index, mean - half, mean + half
                 axes.fill_between(*band, color=style["color"], alpha=0.15, linewidth=0)
                 # Each line has its markers at budgets of its own, so that none hides another.
@@ -240,22 +243,22 @@ def _curve_panels(
             if column == "unit_benefit" and not group[column].min() < 0:
                 axes.set_ylim(bottom=0)
         stack[0].set_title(heading)
-        stack[-1].set_xlabel("Budget")
+        stack[-1].set_xlabel(budget_label(results.config, group["dataset"].iloc[0]))
     figure.align_ylabels()
     names = method_titles(list(lines)).values() if by == "method" else lines
     legend_on_top(figure, list(lines.values()), list(names))
     return figure
 
 
-def _mean_curve(curves: pd.DataFrame, column: str, is_redrawn: bool) -> tuple[pd.Series, pd.Series]:
+def _mean_curve(curves: pd.DataFrame, column: str, are_tied: bool) -> tuple[pd.Series, pd.Series]:
     """The mean over the opinion sets, and half its interval.
 
-    The sets are independent, unless they share each repeat's network. Then the mean of their own
-    intervals is wide enough.
+    The sets are independent, unless they share other draws of their repeat. Then the mean of their
+    own intervals is wide enough.
     """
     mean = curves.groupby("budget")[column].mean()
     halves = curves.get(f"{column}_high", np.nan) - curves[column]
-    if is_redrawn:
+    if are_tied:
         return mean, halves.groupby(curves["budget"]).mean()
     squares = (halves**2).groupby(curves["budget"])
     return mean, np.sqrt(squares.sum(min_count=1)) / squares.size()

@@ -46,18 +46,21 @@ def drawn_files(
     main_tables: list[Display],
     further: list[Section],
     width: float | None = None,
+    kept: Mapping[str, bytes] = {},
 ) -> dict[str, bytes]:
     """The derived tables, the figures and the page, by file name.
 
     LaTeX labels start with `name`, and `width` is that of the figures, in inches. The page opens
-    with `main_tables`, and has the `further` sections after its figures.
+    with `main_tables`, and has the `further` sections after its figures. The `kept` pictures are
+    not drawn again.
     """
     title = title_of(results)
     files = {"table.tex": as_latex(title, results_tables(results), [name, f"{name}-times"])}
     captions = {}
     for drawing in drawings(results, width):
-        png, pdf = render(drawing.draw, "png", "pdf")
-        files |= {f"{drawing.name}.png": png, f"{drawing.name}.pdf": pdf}
+        names = f"{drawing.name}.png", f"{drawing.name}.pdf"
+        pictures = map(kept.__getitem__, names) if kept else render(drawing.draw, "png", "pdf")
+        files |= zip(names, pictures, strict=True)
         captions[drawing.name] = drawing.caption
     if captions:
         files["figures.tex"] = figures_as_latex(captions, name, width)

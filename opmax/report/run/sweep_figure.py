@@ -11,6 +11,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.transforms import offset_copy
 
+from opmax.experiments.config.schema import is_share
 from opmax.experiments.results.folder import Results
 from opmax.experiments.results.intervals import Interval, mean_interval, ratio_interval
 from opmax.experiments.results.observations import Observations, observations_by_place
@@ -18,6 +19,7 @@ from opmax.linalg.types import Vector
 from opmax.report.canvas import Style, is_leftmost, legend_on_top, panels
 from opmax.report.display import axis_titles, dataset_title, method_titles
 from opmax.report.labels import short_label
+from opmax.report.run.budgets import budget_label
 
 MOST_TICKS = 8
 FAR = 1e12  # A share beyond any panel's edge.
@@ -47,6 +49,12 @@ def _seconds(observed: Observations, method: str) -> Interval:
     return mean, mean * np.exp(low / mean - 1), mean * np.exp(high / mean - 1)
 
 
+def is_numeric(values: pd.Series) -> bool:
+    """Whether an axis's values are all numbers, or all shares in per cent."""
+    numbers = values.str.removesuffix("%") if values.map(is_share).all() else values
+    return bool(pd.to_numeric(numbers, errors="coerce").notna().all())
+
+
 def sweep_figure(
     results: Results,
     runs: pd.DataFrame,
@@ -69,13 +77,12 @@ def sweep_figure(
         points = _points_along(axis, runs[runs["dataset"] == dataset], results.axes)
         for panel, (label, measure, set_scale) in zip(stack, tiers, strict=True):
             lines = _draw_panel(panel, points, measure, styles)
+            _scale_for(panel, np.array(list(points)), "%" * is_share(runs[axis].iloc[0]))
             panel.set_ylabel(label if is_leftmost(panel) else "")
             if set_scale:
                 set_scale(panel)
         stack[0].set_title(short_label(dataset_title(dataset), 24))
-        title = axis_titles(results.axes)[axis]
-        is_users = "." in axis and " " in title
-        stack[-1].set_xlabel(short_label(title if is_users else title.capitalize(), 36))
+        stack[-1].set_xlabel(short_label(_axis_label(results, axis, dataset), 36))
     figure.align_ylabels()
     legend_on_top(figure, lines, list(titles.values()))
     figure.draw_without_rendering()
@@ -84,11 +91,20 @@ def sweep_figure(
     return figure
 
 
+def _axis_label(results: Results, axis: str, dataset: str) -> str:
+    title = axis_titles(results.axes)[axis]
+    if title == "budget" or axis == f"{dataset}.budget":
+        return budget_label(results.config, dataset)
+    is_users = "." in axis and " " in title
+    return title if is_users else title.capitalize()
+
+
 def _points_along(axis: str, runs: pd.DataFrame, axes: list[str]) -> dict[float, Observations]:
     """The observations at each value of one axis, in order, with the others at their last."""
     held = {other: runs[other].iloc[-1] for other in axes if other != axis}
     runs = runs[(runs[list(held)] == list(held.values())).all(axis=1)]
-    points = {float(place[axis]): it for place, it in observations_by_place(runs, [axis])}
+    places = observations_by_place(runs, [axis])
+    points = {float(place[axis].removesuffix("%")): observed for place, observed in places}
     return {value: points[value] for value in sorted(points)}
 
 
@@ -112,7 +128,6 @@ def _draw_panel(
         bars.set_transform(offset_copy(panel.transData, panel.figure, offset, units="points"))
         lines += panel.plot(places, mean, **style | {"markersize": max(8 - 2 * turn, 4)})
     panel.margins(x=0.1)
-    _scale_for(panel, places)
     return lines
 
 
@@ -144,7 +159,7 @@ def _scale_for_shares(panel: Any) -> None:
     panel.set_yticks(ticks, [f"{tick:.0%}" for tick in ticks])
 
 
-def _scale_for(panel: Any, places: Vector) -> None:
+def _scale_for(panel: Any, places: Vector, unit: str) -> None:
     """Settings that span a factor of ten get a logarithmic axis, with a linear stretch to any 0."""
     sizes = np.abs(places[places != 0])
     if len(sizes) and sizes.max() >= 10 * sizes.min():
@@ -154,7 +169,9 @@ def _scale_for(panel: Any, places: Vector) -> None:
             panel.set_xscale("symlog", linthresh=sizes.min(), linscale=0.4)
         panel.xaxis.set_minor_formatter("")
     if len(places) <= MOST_TICKS:
-        panel.set_xticks(places, [f"{place:,.10g}" for place in places])
+        panel.set_xticks(places, [f"{place:,.10g}{unit}" for place in places])
+    elif unit:
+        panel.xaxis.set_major_formatter(f"{{x:g}}{unit}")
 
 
 def _thin_tick_labels(panel: Any) -> None:

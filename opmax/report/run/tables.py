@@ -8,7 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from opmax.experiments.results.folder import Results, has_fresh_networks
+from opmax.experiments.config.schema import config_by_dataset
+from opmax.experiments.results.folder import Results, drawn_keys, has_fresh_networks
 from opmax.experiments.results.summary import ALL_SETS
 from opmax.report.display import (
     Display,
@@ -20,12 +21,19 @@ from opmax.report.display import (
     method_titles,
     ratio,
 )
-from opmax.wording import amount, counted, money
+from opmax.report.run.budgets import budget_in_words
+from opmax.wording import amount, counted, joined
 
 Row = dict[str, Any]
 Cells = dict[str, Entry]  # By heading.
 Means = dict[str, Row]  # By method, its row of benefits.csv over all opinion sets.
 ONE_OBSERVATION = "one observation"
+_DRAWN = {"costs": "prices", "audience": "audience weights", "resistance": "resistances"}
+_WHAT_IS_TIMED = (
+    "The mean time that a method takes to choose its picks, with the solver's set-up and every "
+    "solve that it asks for. Scoring a ranking, or picks whose effect the method never read, is "
+    "left out, and so is any certificate."
+)
 _TIMES = {
     "seop_setup_ms": "SEOP set-up",
     "seop_pick_ms": "SEOP pick",
@@ -53,8 +61,7 @@ def results_tables(results: Results) -> list[Display]:
     note = benefits_note(results, f"A ratio is {first}'s benefit over the other's.")
     tables = [_display(results, results.table, title, _benefits, note)]
     if results.config.get("timed"):
-        note = "The mean time of one run, from a network without any set-up."
-        tables.append(_display(results, results.table, "The time of a run", _times, note))
+        tables.append(_display(results, results.table, "The time of a run", _times, _WHAT_IS_TIMED))
     return tables
 
 
@@ -158,7 +165,7 @@ def _unless_missing(value: float, show: Callable[[float], str]) -> Entry:
 def settings_note(results: Results) -> str:
     """What the means are over, without a full stop."""
     config = results.config
-    own_sets = (spec.get("opinions") or config["opinions"] for spec in config["datasets"].values())
+    own_sets = (own["opinions"] for own in config_by_dataset(config).values())
     sets, *others = dict.fromkeys(map(tuple, own_sets))
     if others:
         note = "Means over each data set's own opinion sets"
@@ -168,10 +175,7 @@ def settings_note(results: Results) -> str:
         note = f"Means over {sets[0]} opinions"
     if "repeats" not in results.axes:
         note += f" and {counted(config['repeats'], 'repeat')}"
-    if "budget" not in results.axes:
-        budget = config["budget"]
-        note += " at the plan's cost" if budget is None else f" at budget {money(budget)}"
-    return note
+    return f"{note} at {budget_in_words(config)}"
 
 
 def benefits_note(results: Results, then: str) -> str:
@@ -180,8 +184,9 @@ def benefits_note(results: Results, then: str) -> str:
     note = settings_note(results) + ("." if config["repeats"] == 1 else ", with 95% intervals.")
     if len(config["methods"]) > 1:
         note += f" {then}"
-    if has_fresh_networks(config):
-        note += " Generated networks are drawn anew for each repeat."
+    drawn = ["generated networks"] * has_fresh_networks(config)
+    if drawn := drawn + [_DRAWN[key] for key in drawn_keys(config)]:
+        note += f" {joined(drawn, 'and').capitalize()} are drawn anew for each repeat."
     if "released" in config["accounting"]:
         note += " The released accounting breaks the problem's constraints."
     return note

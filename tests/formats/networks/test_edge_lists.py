@@ -316,6 +316,16 @@ def test_random_networks_in_random_dialects_read_back_equal(seed):
         assert edges_of(read(pick(bytes, gzip.compress, bz2.compress)(data))) == edges, lines
 
 
+@pytest.mark.parametrize("key_bits", [15, 17, 20, 21, 63])
+def test_edges_are_sorted_as_python_sorts_them_however_few_bits_a_key_has(key_bits, monkeypatch):
+    monkeypatch.setattr(assembly, "KEY_BITS", key_bits)
+    rng = np.random.default_rng(key_bits)
+    (tails, heads), rows = rng.integers(40, size=(2, 500)), rng.permutation(500)
+    matrix, origins = assembly.sorted_entries(tails, heads, rows, np.arange(500), 40)
+    found = zip(matrix.tocoo().row, matrix.indices, origins, strict=True)
+    assert list(found) == sorted(zip(tails, heads, rows, strict=True))
+
+
 def test_a_network_too_large_for_one_sort_key_is_sorted_all_the_same():
     tails, heads, rows = (
         np.array([2**20, 5, 5, 5]),
