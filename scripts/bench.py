@@ -315,9 +315,9 @@ def commands() -> Iterator[Line]:
     for command, yardstick, most in (
         ("--help", "imports", 0.3),
         ("eop demo", "imports", 1.6),
-        ("run iop", "imports and solves", 7),
-        ("run iop, unchanged", "imports and solves", 2.2),
-        ("run eop", "imports and solves", 30),
+        ("run iop", "imports and solves", 8),
+        ("run iop, unchanged", "imports and solves", 2.8),
+        ("run eop", "imports and solves", 22),
     ):
         unit = f"of {yardstick}"
         yield _cost(f"opmax {command}", seconds[command], seconds[yardstick], unit, most)

@@ -96,6 +96,17 @@ def test_a_method_of_ones_own_from_an_empty_folder():
     assert pd.read_csv("results/c/table.csv").equals(pd.read_csv("results/mine/table.csv"))
 
 
+@pytest.mark.lengthy
+@pytest.mark.usefixtures("blank_pictures")
+def test_the_example_with_prices_and_drawn_resistances(real):
+    for name in ("alpha", "otc", "elec", "rfa"):
+        real(name)
+    (config,) = (block for block in blocks("docs/configs.md", "yaml") if "1%" in block)
+    assert (ROOT / "configs/priced.yaml").read_text().endswith(config)
+    command, shown = blocks("docs/configs.md", "console")[0].split("\n", 1)
+    assert cli(command.removeprefix("$ opmax ")).stdout.startswith(shown)
+
+
 def test_the_manuals_shortlist_is_as_good_as_seop_on_alpha(real):
     exec(blocks("docs/extending.md", "python")[0], names := {})
     opinions = opmax.sample_opinions(alpha := real("alpha"), "uniform")

@@ -301,5 +301,6 @@ def test_memory_does_not_grow_with_the_repeats():
             tracemalloc.stop()
 
     peak(2)  # Imports.
-    one_vector_a_repeat = 8 * nodes * (24 - 4)
-    assert peak(24) - peak(4) < one_vector_a_repeat
+    # The solver's set-up is larger for some draws, so even the few repeats must include such a one.
+    few, many = peak(24), peak(48)
+    assert many - few < 24 * 8 * nodes  # One vector for each further repeat.
