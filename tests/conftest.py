@@ -159,3 +159,9 @@ def edges_of(network):
 def snapshot(folder):
     """The visible files of a results folder."""
     return {path.name: path.read_bytes() for path in Path(folder).iterdir() if path.is_file()}
+
+
+def rows_of(frame, run):
+    """The rows of picks.csv or draws.csv that agree with a run in every column that names it."""
+    keys = [key for key in run if key in frame]
+    return frame[(frame[keys] == [run[key] for key in keys]).all(axis=1)]

@@ -282,7 +282,7 @@ def counts_and_notes(network: Network) -> str:
 
 def labels_at(network: Network, nodes: Indices | Sequence[int]) -> list[str]:
     """The labels of a few nodes, without spelling out everyone's."""
-    return [network._labels[i] for i in nodes]
+    return [network._labels[i] for i in np.asarray(nodes, int).tolist()]
 
 
 def check_network(network: object) -> None:

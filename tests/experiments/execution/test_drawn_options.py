@@ -15,8 +15,7 @@ from opmax.experiments.config.concise import concise
 from opmax.experiments.results.folder import read_results
 from opmax.report.canvas import styled_figure
 from opmax.report.run.figures import drawings
-from tests.conftest import cli, refused, snapshot, write
-from tests.experiments.results.test_details import rows_of
+from tests.conftest import cli, refused, rows_of, snapshot, write
 from tests.oracles import Campaign
 
 pytestmark = pytest.mark.usefixtures("blank_pictures")

@@ -10,7 +10,7 @@ import pytest
 import opmax
 from opmax.experiments.results.folder import read_results
 from opmax.report.run.overview_tables import shared_picks_table
-from tests.conftest import cli, snapshot
+from tests.conftest import cli, rows_of, snapshot
 from tests.oracles import Campaign
 
 pytestmark = pytest.mark.usefixtures("blank_pictures")
@@ -18,12 +18,6 @@ SIZE = {"nodes": 40, "degree": 4}
 CONFIG = {"datasets": {"g": {"generate": SIZE | {"seed": "repeat"}}}, "repeats": 2}
 CONFIG |= {"opinions": {"uniform": {}, "pow1": {"cutoff": [0.1, 0.5]}}, "curve_points": 0}
 CONFIG |= {"details": True}
-
-
-def rows_of(frame, run):
-    """The rows that agree with a run in every column that names it."""
-    keys = [key for key in run if key in frame]
-    return frame[(frame[keys] == [run[key] for key in keys]).all(axis=1)]
 
 
 @pytest.mark.parametrize(

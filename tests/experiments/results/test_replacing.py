@@ -36,5 +36,5 @@ def test_another_experiment_is_announced_before_the_work_that_replaces_it():
 def test_a_key_that_is_set_twice_gets_a_warning():
     result = cli("run", TWO, "--set budget=2 --set budget=3")
     assert '--set gives "budget" twice, so only its last value counts' in result.stderr
-    assert "at budget 3" in result.stdout
+    assert "at a budget of 3 nodes" in result.stdout
     assert "twice" not in cli("run", TWO, "--set budget=2 --set seed=2").stderr
