@@ -1,11 +1,14 @@
 """What to try next. Advice that is followed must not be refused, so it asks the table of ways."""
 
+from collections.abc import Callable
+
 from opmax.analysis.stress import Stress
-from opmax.analysis.verdict import falls_short
+from opmax.analysis.verdict import better_plan_met, falls_short
 from opmax.methods.method_table import BUILT_IN
 from opmax.methods.plan import Plan
 from opmax.methods.ways import RANKING, options_in_use, way_for
 from opmax.options import TRIAL_RESISTANCES
+from opmax.wording import amount
 
 
 def could_add(plan: Plan, option: str) -> bool:
@@ -16,8 +19,16 @@ def could_add(plan: Plan, option: str) -> bool:
     return option not in options and way_for(ways, [*options, option]) is not None
 
 
-def advice_on(plan: Plan, stress: Stress | None, is_measured: bool) -> str:
+def advice_on(
+    plan: Plan, stress: Stress | None, is_measured: bool, show: Callable[[float], str] = amount
+) -> str:
     """What to try next on the command line, if anything."""
+    if better := better_plan_met(plan):
+        instead = "" if plan._known_problem.campaign.plan is None else " in place of --plan"
+        return (
+            f"Try --method exact{instead}, which searches for the best plan: the proof met one "
+            f"that gains {show(better.own_benefit)}."
+        )
     if stress is None:
         if plan.upper_bound is None or not is_measured:
             return ""

@@ -75,6 +75,13 @@ def pick_facts(plan: Plan) -> PickFacts:
     )
 
 
+def from_own_words(plan: Plan) -> float:
+    """The part of the benefit that is the change in what the picks themselves say."""
+    problem, nodes = plan._known_problem, plan._steps.nodes
+    parts = problem.direction * problem.audience[nodes] * plan._expressed_opinions[1][nodes]
+    return without_noise(float(parts.sum()), float(np.abs(parts).sum()))
+
+
 def listeners_resistances(problem: Problem) -> Vector:
     """The resistance of each node that trusts or distrusts somebody."""
     return 1 / problem.system.diagonal[np.diff(problem.network.adjacency.indptr) > 0]

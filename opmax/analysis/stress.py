@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from opmax.analysis.assumptions import ASSUMPTIONS
 from opmax.analysis.trials import Variations, trials
-from opmax.analysis.verdict import AS_ASSUMED, verdict_on
+from opmax.analysis.verdict import AS_ASSUMED, falls_short, verdict_on
 from opmax.errors import OpmaxError
 from opmax.linalg.types import Vector
 from opmax.methods.dispatch import plan_from_method
@@ -20,6 +20,7 @@ from opmax.methods.problem import Problem, changed_problem
 from opmax.methods.scoring import score
 from opmax.model.distributions import generator
 from opmax.model.estimation import Estimate
+from opmax.model.tie_breaking import EQUAL_WITHIN
 from opmax.runtime.progress import begin, counting, watching
 
 if TYPE_CHECKING:
@@ -42,7 +43,7 @@ class Stress:
         For each `node` of the plan, how often it is `chosen_again`, from 0 to 1. Each
         assumption counts the same.
     verdict : str
-        All that in one sentence.
+        All that in words.
 
     Examples
     --------
@@ -63,6 +64,8 @@ class Stress:
     verdict: str
     # The rows of `shares`, after one for all as assumed.
     _comparisons: tuple[Comparison, ...] = field(default=(), repr=False)
+    # The first of those, with a new plan that may spend only what the plan does.
+    _at_same_cost: Comparison = field(default=Comparison(AS_ASSUMED, 0, 0), repr=False)
 
 
 def stress(
@@ -78,7 +81,8 @@ def stress(
         What `siop` or `seop` returned.
     estimate
         The noise is normal, with a standard deviation of 0.1. For the opinions that this
-        `Estimate` filled in, it is the fill's own error instead.
+        `Estimate` filled in, it is the fill's own error instead. Opinions that it fitted are not
+        fitted again at the other resistances.
     rng
         A seed or a generator, for the noise and the dropped ties.
 
@@ -125,11 +129,14 @@ def stress(
     chosen = pd.DataFrame(again).groupby(runs["assumption"]).mean().mean().to_numpy(float)
     picks = pd.DataFrame({"node": plan.nodes, "chosen_again": chosen})
     with watching(None):
-        cases = (
-            Comparison(AS_ASSUMED, plan.benefit, _own_plan(plain, stream).benefit),
-            *comparisons,
-        )
-    return Stress(comparison_frame(comparisons), picks, verdict_on(plan, cases), cases)
+        as_assumed = Comparison(AS_ASSUMED, plan.benefit, _own_plan(plain, stream).benefit)
+        at_same_cost = as_assumed
+        if falls_short(as_assumed) and plan.spent < plain.budget * (1 - EQUAL_WITHIN):
+            cheaper = _own_plan(replace(plain, budget=plan.spent), stream)
+            at_same_cost = as_assumed._replace(own_benefit=cheaper.benefit)
+    cases = (as_assumed, *comparisons)
+    verdict = verdict_on(plan, cases, at_same_cost)
+    return Stress(comparison_frame(comparisons), picks, verdict, cases, at_same_cost)
 
 
 def _own_plan(problem: Problem, rng: Generator) -> Plan:

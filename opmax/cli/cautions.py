@@ -3,16 +3,25 @@
 import numpy as np
 
 from opmax.analysis.advice import could_add
+from opmax.analysis.verdict import better_plan_met, falls_short
+from opmax.cli.flags import with_options
 from opmax.cli.inputs import LoadedInputs
+from opmax.cli.prompts import command_line
 from opmax.cli.request import Request
 from opmax.linalg.types import Vector
 from opmax.methods.plan import Plan
-from opmax.options import Campaign
-from opmax.wording import counted
+from opmax.options import TRIAL_RESISTANCES, Campaign, NodeFile
+from opmax.wording import amount, counted, joined
 
 INERT_RESISTANCE = 0.9
 # With a smaller share of the opinions filled in, the fill hardly matters.
 MUCH_FILLED = 0.1
+# The options that choose a plan, set its resistance or write files.
+_NOT_FOR_THE_CHECK = (
+    *("robust", "stress", "method", "plan", "certify", "time_limit", "why"),
+    *("resistance", "resistance_columns", "resistance_header", "fill_resistance"),
+    *("out", "outcome", "plot"),
+)
 
 
 def about_weights(request: Request, inputs: LoadedInputs) -> list[str]:
@@ -52,10 +61,39 @@ def about_order(contribution: Vector, campaign: Campaign) -> list[str]:
     return [f"{said}."]
 
 
+def about_refitting(request: Request, inputs: LoadedInputs, plan: Plan) -> list[str]:
+    """What people think is fitted once, at the given resistance, and would differ at another."""
+    is_fitted = isinstance(request.opinions, NodeFile) and request.opinions.expressed
+    if not (is_fitted and plan.nodes and (request.output.stress or request.campaign.robust)):
+        return []
+    saved = [str(path) for path in request.output.tables if str(path) != "-"]
+    given = request.campaign.plan
+    file = str(given.path) if isinstance(given, NodeFile) else (saved or ["plan.csv"])[0]
+    first = "" if saved or given is not None else f"save the plan with --out {file}, and "
+    lowest, *others = map(str, TRIAL_RESISTANCES.values())
+    check = with_options(inputs.words, _NOT_FOR_THE_CHECK, ["--plan", file, "--resistance", lowest])
+    return [
+        "The rows for other resistances keep the private views as first fitted, so the plan can "
+        f"lose once they are fitted again; to check, {first}run this, also with "
+        f"{joined(others, 'and')}: {command_line(check)}"
+    ]
+
+
+def about_better_plan(plan: Plan) -> list[str]:
+    """A certificate that has met a much better plan must not pass for a recommendation."""
+    if (better := better_plan_met(plan)) is None or not falls_short(better):
+        return []
+    return [
+        f"The proof met a clearly better plan, which gains {amount(better.own_benefit)} where this "
+        f"one gains {amount(better.benefit)}; --method exact searches for the best."
+    ]
+
+
 def about_plan(request: Request, inputs: LoadedInputs, plan: Plan) -> list[str]:
     """All that applies to a plan."""
     problem = plan._known_problem
     campaign, cautions = inputs.campaign, about_weights(request, inputs) + about_fill(inputs)
+    cautions += about_refitting(request, inputs, plan) + about_better_plan(plan)
     if problem.objective:
         return cautions
     goes_by_index = (

@@ -1,7 +1,7 @@
 """Flags made from the declarations in opmax/options.py, and a --help that groups them."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -65,6 +65,21 @@ class GroupedCommand(click.Command):
             if rows := [row for flag in flags if (row := flag.get_help_record(ctx))]:
                 with formatter.section(heading):
                     formatter.write_dl(rows)
+
+
+def with_options(words: Sequence[str], without: Collection[str], added: Sequence[str]) -> list[str]:
+    """The words of the running command, `without` the options of these names, and with `added`."""
+    options = click.get_current_context().command.params
+    flags = {it.opts[0]: it for it in options if isinstance(it, click.Option)}
+    kept, rest = [], list(words)
+    while rest and rest[0] != "--":
+        flag, equals, _ = rest[0].partition("=")
+        option = flags.get(flag)
+        count = 1 if option is None or option.is_flag else option.nargs + (not equals)
+        if option is None or option.name not in without:
+            kept += rest[:count]
+        rest = rest[count:]
+    return [*kept, *added, *rest]
 
 
 def flag_of(option: str) -> str:

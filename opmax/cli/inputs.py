@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from opmax.cli.meter import showing_progress
-from opmax.cli.prompts import can_prompt, command_with, prompt
+from opmax.cli.prompts import can_prompt, command_line, prompt, with_answers
 from opmax.cli.request import Output, Request
 from opmax.datasets.load import network_opener
 from opmax.errors import OpmaxError
@@ -36,7 +36,7 @@ class LoadedInputs:
     opinions: Vector
     campaign: Campaign
     notices: list[Note]  # How the files were read.
-    command: str  # With the answers to any questions.
+    words: list[str]  # The command, with the answers to any questions.
     sides: str  # What the opinions' file says of "for" and "against".
     filled: Mask  # Whose opinion the file lacked.
     estimate: Estimate | None = None  # If the opinions were filled from neighbours, or fitted.
@@ -79,14 +79,16 @@ def read_inputs(
         begin("reading")
         opener = network_opener(request.network, request.reading, decider)
         name = "standard input" if request.network == "-" else printable(request.network)
-        attached = attach(name, opener, request.reading, measured, request.campaign, decider)
+        attached = attach(
+            name, opener, request.reading, measured, request.campaign, decider, request.command
+        )
     network = attached.network
     campaign = attached.into(request.campaign)
     for notice in () if quiet else attached.notices:
         notice.log()
-    command = command_with(request.words, decider.answers)
+    words = with_answers(request.words, decider.answers)
     if decider.answers:
-        log.info("Next time, this needs no asking:\n  %s", command)
+        log.info("Next time, this needs no asking:\n  %s", command_line(words))
     opinions, filled = np.zeros(network.n_nodes), np.zeros(network.n_nodes, bool)
     estimate = None
     if measured:
@@ -99,7 +101,7 @@ def read_inputs(
         opinions,
         campaign,
         attached.notices,
-        command,
+        words,
         attached.sides,
         filled,
         estimate,

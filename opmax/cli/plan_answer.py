@@ -10,9 +10,11 @@ from opmax.analysis.facts import given_up
 from opmax.analysis.stress import Stress
 from opmax.analysis.verdict import verdict_on
 from opmax.cli.answer import answer, format_number
+from opmax.cli.cautions import about_refitting
 from opmax.cli.console import as_warning, log, warnings_so_far
 from opmax.cli.inputs import LoadedInputs
 from opmax.cli.meter import showing_progress
+from opmax.cli.prompts import command_line
 from opmax.cli.request import Request
 from opmax.formats.export import table_bytes
 from opmax.methods.plan import Plan
@@ -57,7 +59,7 @@ def _page(
     from opmax.report.plan.page import Origin, plan_page
 
     origin = Origin(
-        command=inputs.command,
+        command=command_line(inputs.words),
         method=_method(request),
         notices=[notice.text for notice in inputs.notices if not notice.is_warning],
         warnings=warnings_so_far(),
@@ -102,8 +104,11 @@ def _summary(
     ]
     sentences = [
         explanation.headline(plan, format_number),
-        verdict_on(plan, stress._comparisons, format_number) if stress else "",
-        advice_on(plan, stress, is_measured=isinstance(request.opinions, NodeFile)),
+        verdict_on(plan, stress._comparisons, stress._at_same_cost, format_number)
+        if stress
+        else "",
+        advice_on(plan, stress, isinstance(request.opinions, NodeFile), format_number),
+        *(f"Warning: {caution}" for caution in about_refitting(request, inputs, plan)),
         # A doubt about a file bears on everything above, and has scrolled out of sight by now.
         *(f"Warning: {as_warning(notice.text)}" for notice in inputs.notices if notice.is_warning),
     ]

@@ -162,7 +162,7 @@ def _fill(name: str, blank: Blank) -> tuple[Any, bool]:
     )
 
 
-def command_with(words: Sequence[str], answers: Sequence[tuple[Question, Changes]]) -> str:
+def with_answers(words: Sequence[str], answers: Sequence[tuple[Question, Changes]]) -> list[str]:
     """The command line `words`, with the answers as options."""
     by_file: dict[tuple[str, str], Changes] = {}
     for question, changes in answers:
@@ -181,4 +181,9 @@ def command_with(words: Sequence[str], answers: Sequence[tuple[Question, Changes
                 words[i] = "::".join([word, *changes.get("parts", ())])
         end = words.index("--") if "--" in words else len(words)  # No option may follow that.
         words[end:end] = flag_words(changes, kind)
+    return words
+
+
+def command_line(words: Sequence[str]) -> str:
+    """The words as a shell takes them."""
     return " ".join(map(shell_word, words))

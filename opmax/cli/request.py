@@ -45,6 +45,7 @@ class Output:
 class Request:
     """`opinions` is a file, a distribution's name, or None for a command that needs none."""
 
+    command: str
     network: str
     reading: Reading
     opinions: NodeFile | str | None
@@ -142,6 +143,7 @@ def _request(command: str, given: dict[str, Any]) -> Request:
         )
     measured = _file(given, "opinions", None if drawn else given.get("opinions"), "opinion")
     return Request(
+        command=command,
         network=given["network"],
         reading=Reading(**_present(given, Reading)),
         opinions=drawn or measured,

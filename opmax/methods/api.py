@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from contextlib import nullcontext
+from dataclasses import replace
 
 from numpy.random import Generator
 
 from opmax.methods.dispatch import requested_plan
 from opmax.methods.plan import Plan
-from opmax.methods.problem import Kind, make_problem
-from opmax.model.network import Network
+from opmax.methods.problem import Kind, Problem, make_problem
+from opmax.model.network import Network, check_network
+from opmax.model.values import node_values
 from opmax.options import Campaign, PerNode, Picks, Solver
 from opmax.registry import Function
 from opmax.runtime.progress import Progress, watching
@@ -96,7 +98,7 @@ def siop(
         per_node=per_node, plan=_as_picks("iop", plan, False), resistance=resistance, solver=solver,
         objective=objective, robust=robust,
     )  # fmt: skip
-    return requested_plan(make_problem("iop", network, opinions, campaign), method, rng)
+    return requested_plan(_problem("iop", network, opinions, campaign), method, rng)
 
 
 def seop(
@@ -180,7 +182,20 @@ def seop(
         resistance_range=resistance_range, range_is_the_plans=range_is_the_plans,
     )  # fmt: skip
     with watching(Progress(on_stage=progress)) if progress else nullcontext():
-        return requested_plan(make_problem("eop", network, opinions, campaign), method, rng)
+        return requested_plan(_problem("eop", network, opinions, campaign), method, rng)
+
+
+def _problem(kind: Kind, network: Network, opinions: PerNode, campaign: Campaign) -> Problem:
+    """A plan that is a DataFrame is read as the file of that table would be."""
+    if hasattr(campaign.plan, "columns"):
+        from opmax.formats.values.plans import read_plan_frame
+
+        check_network(network)
+        internal = node_values(network, opinions, "opinion")
+        campaign = replace(
+            campaign, **read_plan_frame(campaign.plan, network, kind, campaign, internal)
+        )
+    return make_problem(kind, network, opinions, campaign)
 
 
 def _as_picks(kind: Kind, plan: Plan | Picks | None, sets_resistances: bool) -> Picks | None:

@@ -127,6 +127,8 @@ class Plan:
     _comparisons: tuple[Comparison, ...] = field(default=(), repr=False)  # If it is robust.
     # A robust plan's gains, pick by pick, under each of the other resistances.
     _gains_elsewhere: tuple[Vector, ...] = field(default=(), repr=False)
+    # That of a better plan which the search for a bound has met.
+    _better_benefit: float | None = field(default=None, repr=False)
     _own_plan: "Plan | None" = field(default=None, repr=False)  # To set beside a given plan.
     _problem: Problem | None = field(default=None, repr=False)  # None if an old release pickled it.
 

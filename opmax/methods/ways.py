@@ -44,6 +44,7 @@ LAZY_GREEDY = tuple(_way("The lazy greedy", *it, function="own:by_lazy_greedy") 
 ROBUST = _way(
     "The robust search", "costs", "robust", "per_node", *_PINS, function="own:by_robust_search"
 )
+OPTIMAL = (SIOP, KNAPSACK, CONVEX)  # The other ways of `siop` and `seop` are greedy.
 EXACT = _way("The exact search", "costs", *_PINS)
 RELEASED_SEOP = _way("The released SEOP", "costs", *_PINS)
 RANKING = tuple(_way("A baseline or a plug-in", *options) for options in _SCORING)

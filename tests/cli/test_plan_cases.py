@@ -100,12 +100,12 @@ def test_a_short_ranking_is_not_said_to_have_run_out_of_gains():
 
 
 def test_the_page_says_what_people_say_before_and_after_the_whole_plan():
-    assert "b -0.60 -0.80 → 1.00" in page("eop page --budget 2 --pin-to 1")
+    assert "-0.60 -0.80 → 1.00" in page("eop page --budget 2 --pin-to 1")
     said = page("eop page --budget 3 --pin-to 1 --strength 1 --outcome o.csv")
     rows = pd.read_csv("o.csv").query("picked")
     assert len(rows) == 3
     for node, thinks, before, after, _ in rows.itertuples(index=False):
-        assert f"{node} {thinks:.2f} {before:.2f} → {after:.2f}" in said
+        assert re.search(rf"{node} \S+ {thinks:.2f} {before:.2f} → {after:.2f}", said)
 
 
 def test_the_page_gives_the_resistances_and_the_audience_as_they_are():

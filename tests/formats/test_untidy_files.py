@@ -271,7 +271,7 @@ def test_names_stand_beside_ids_in_every_output():
     assert 'Choose from: "id", "name"' in refused(command, "--names nickname")
     assert "901" not in cli(command, "--exclude", write("x", "mill\n")).stdout
     scored = cli("eop ids_edges.csv --opinions ids_nodes.csv --plan p.csv").stdout
-    assert re.search("share of opmax's +100%", scored)
+    assert re.search("Share of opmax's at the same cost +100%", scored)
 
 
 def test_a_graphs_names_reach_the_library():

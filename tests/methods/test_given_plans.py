@@ -67,7 +67,7 @@ def test_a_plan_that_loses_is_said_to_lose():
     write("net.csv", "fan,star\nother,fan\n")
     said = cli("eop net.csv --opinions s.csv --certify --plan", write("p", "other\n")).stdout
     assert "so it loses" in said
-    assert "%" not in said
+    assert "share" not in said.lower()
 
 
 def test_a_plan_that_beats_the_greedy_has_a_share_above_100():
@@ -78,7 +78,7 @@ def test_a_plan_that_beats_the_greedy_has_a_share_above_100():
     np.save("net.npy", network.adjacency.toarray())
     pd.Series(s).to_csv("s.csv", header=False)
     said = cli("eop net.npy --opinions s.csv --plan", write("p", "\n".join(best.nodes))).stdout
-    assert re.search("as a share of opmax's +104%", said)
+    assert re.search("Share of opmax's at the same cost +104%", said)
 
 
 def test_opinions_may_be_a_dataframe():

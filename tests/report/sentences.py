@@ -51,12 +51,22 @@ def check_reason_to_stop(text, truth):
     assert all(is_so[reason] for reason in reasons), reasons
 
 
+def check_new_plans(note, truth):
+    """Only IOP's plans are optimal, and not even those if whole nodes serve another objective."""
+    is_optimal = truth.kind == "iop" and not {"objective", "per_node"} <= set(truth.options)
+    assert ("optimal" in note, "greedy" in note) == (is_optimal, not is_optimal)
+    assert all_show(
+        re.findall(NUMBER, note), [truth.options["budget"]] if "budget" in truth.options else []
+    )
+
+
 def check_verdict(verdict, cases):
     """`cases` has the plan's benefit, and that of a new plan within the budget, by assumption."""
     gains = [gain for gain, _ in cases.values()]
     losing = [name for name, (gain, _) in cases.items() if gain < 0]
     is_sound = any(gains) and all(gain >= CLEARLY_LESS * new for gain, new in cases.values())
-    assert ("holds up" in verdict) == is_sound
+    verdict, is_outdone, _ = verdict.partition(" The proof met a clearly better plan")
+    assert ("holds up" in verdict) == (is_sound and not is_outdone)
     assert ("fails" in verdict) == bool(losing)
     assert ("gains nothing" in verdict) == (not any(gains))
     least = min((gain / new for gain, new in cases.values() if new), default=None)
@@ -65,7 +75,7 @@ def check_verdict(verdict, cases):
     if found := re.search(f"at worst, with (.*), it gains {NUMBER}", verdict):
         gain, new = cases[found[1]]
         assert all_show([found[2]] * 2, [gain / new, least])
-    if found := re.search(f"as assumed: it gains {NUMBER}.* at worst {NUMBER}", verdict):
+    if found := re.search(f"as assumed[:,] it gains {NUMBER}.* at worst {NUMBER}", verdict):
         gain, new = cases["all as assumed"]
         assert all_show(found.groups(), [gain / new, least])
     if any(gains):

@@ -143,8 +143,14 @@ def test_nothing_false_is_said(seed, trials):
     terminal = cli(*words, "--top 0")
     check_terminal(terminal, expected)
     check_page(Path("plan.html").read_text("utf-8"), expected)
-    for flag in re.findall(r"[Tt]ry (--[a-z-]+)", terminal.output):
-        cli(*words, flag)
+    for flag in re.findall(r"[Tt]ry (--[a-z-]+(?: exact)?)", terminal.output):
+        is_in_place = "in place of --plan" in terminal.output
+        asked = {k: v for k, v in options.items() if k != "plan"} if is_in_place else options
+        cli(
+            *command(kind, a, s, {"budget": len(s)} | asked if is_in_place else asked, method),
+            "--stress",
+            flag,
+        )
 
 
 @seeds(quick=8)
@@ -182,7 +188,9 @@ def check_terminal(result, expected):
     effects, cases, closing = result.stdout.split("\n\n")
     headline, verdict, *_ = closing.splitlines()
     check_effects(rows_on_terminal(effects), expected)
+    cases, _, note = cases.rpartition("\n")
     check_cases(rows_on_terminal(cases), expected.cases)
+    sentences.check_new_plans(note, expected.plan)
     sentences.check_headline(headline, expected.plan)
     sentences.check_verdict(verdict, expected.cases)
     sentences.check_reason_to_stop(result.stderr, expected.plan)
@@ -191,7 +199,9 @@ def check_terminal(result, expected):
 def check_page(page, expected):
     truth, (opening, *rest) = expected.plan, page.split("<section")
     sections = {texts(section, "h2")[0]: section for section in rest}
-    *_, result, verdict = texts(opening, "p")
+    *_, support, result, verdict = texts(opening, "p")
+    counts = (truth.model.audience > 0).sum(), *(truth.standing(it)["for"] for it in (0, 1))
+    assert all_show(re.findall(NUMBER, support.replace(", ", " ")), counts)
     sentences.check_headline(result.partition(" Some of")[0], truth)
     sentences.check_reason_to_stop(result, truth)
     sentences.check_verdict(verdict, expected.cases)
@@ -214,11 +224,21 @@ def check_effects(rows, expected):
     figures = {label: [column[label] for column in columns] for label in columns[0]}
     figures["Picks"] = [len(plan.nodes) for plan in plans]
     figures["Benefit"] = [plan.benefit for plan in plans]
-    figures["Benefit, as a share of opmax's"] = [truth.benefit / (own.benefit or 1)]
+    figures["Share of opmax's at the same cost"] = [truth.benefit / (own.benefit or 1)]
     figures["Proven limit on any plan's benefit"] = [expected.bound]
     assert expected.bound is None or truth.optimum() < expected.bound + 1e-8
     for label, *cells in rows:
         name, _, whom = re.sub("^(Nodes|Members) ", "", label).partition(" (")
+        if name == "A better plan that the proof met":
+            assert truth.benefit < float("".join(cells)) <= truth.optimum() + 0.05
+            continue
+        if name == "Of that, the picks' own words":
+            for cell, plan in zip(filter(None, cells), plans, strict=True):
+                moved = plan.model.audience * (plan.says_after - plan.says)
+                own = exactly(plan.model.sign * moved[plan.nodes].sum())
+                shown = re.findall(NUMBER, cell)
+                assert all_show(shown, [own, own / (plan.benefit or 1)][: len(shown)]), cell
+            continue
         if name == "Proven share of the best benefit":
             assert float("".join(cells)[:-1]) / 100 * expected.bound <= truth.benefit + 1e-9
             continue

@@ -95,7 +95,7 @@ class InputCache:
         opener = partial(self._network, name, spec, decider)
         campaign = settings.campaign(self._grid.locate)
         try:
-            return attach(name, opener, spec.reading, files, campaign, decider)
+            return attach(name, opener, spec.reading, files, campaign, decider, settings.kind)
         except OpmaxError as error:
             if len(settings.datasets) == 1:
                 raise

@@ -10,7 +10,8 @@ from opmax.formats.networks.edges import EdgeList
 from opmax.formats.networks.sample import Fit, Sample, open_edge_table
 from opmax.formats.source import Source
 from opmax.formats.tables.cells import Recoding, is_number
-from opmax.formats.tables.rows import Row
+from opmax.formats.tables.headings import stem
+from opmax.formats.tables.rows import Row, comment_above
 from opmax.options import Reading
 
 _NETWORKX_STAMP = rb"#.*\n# GMT .*\n#"
@@ -34,6 +35,20 @@ def fit_of_adjacency_list(sample: Sample) -> Fit:
     if all(map(is_number, further)):
         return _fit_of_numbers(rows, further, sample)
     return _fit_of_names(rows, further, sample)
+
+
+def headings_in_comment(sample: Sample) -> list[str]:
+    """The cells of a comment above the rows, if they may say that the columns differ in meaning.
+
+    The signs of that are gaps within the rows, or a heading that means distrust.
+    """
+    if sample.headings or not sample.rows:
+        return []
+    cells, words = comment_above(sample.table, sample.rows[0]), Recoding(sample.reading.recode)
+    has_gaps = any("" in row.cells for row in sample.rows)
+    has_enemies = any((words.meaning(stem(cell)) or 0) < 0 for cell in cells[1:])
+    fits = 1 < len(cells) <= max(len(row.cells) for row in sample.rows)
+    return cells if fits and (has_gaps or has_enemies) else []
 
 
 def _once_each(rows: list[list[str]]) -> bool:

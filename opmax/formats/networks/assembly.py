@@ -107,7 +107,7 @@ def _bad_weight(
 ) -> Exception:
     remedy = ". Fix the row, or choose the columns with --columns"
     if spelling(cell) in NO_VALUE and spelling(cell) != "nan":
-        remedy = f". Fill it in, or say --recode '{cell}=NA' for no tie"
+        remedy = f". Fill it in, or say --recode '{cell}=NA' for no tie, or '{cell}=1' for trust"
     where = (
         "" if edges.line_of(edge) and source.line_word else f"for {_edge_in_words(edges, edge)}, "
     )

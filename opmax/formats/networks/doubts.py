@@ -27,7 +27,7 @@ _MISSING_CODES = {9, 10, 11, 99, 999}
 def point_out_doubts(edges: EdgeList, source: Source, reading: Reading) -> None:
     """About the labels and the weights of weighed edges."""
     if not isinstance(edges.labels, Numerals):
-        _about_labels(edges.labels, source)
+        _about_labels(edges.labels, source, is_table=edges.noun == "column")
     assert edges.weights is not None
     if edges.said_signed and edges.weights.min(initial=0) >= 0:
         source.warn(
@@ -52,10 +52,10 @@ def look_alikes(labels: Sequence[str]) -> str:
     return ""
 
 
-def _about_labels(labels: Sequence[str], source: Source) -> None:
+def _about_labels(labels: Sequence[str], source: Source, is_table: bool) -> None:
     if twins := look_alikes(labels):
         source.warn(twins)
-    if re.search("[,;]", "".join(labels)):
+    if is_table and re.search("[,;]", "".join(labels)):
         known = set(labels)
         for label in labels:
             if len(parts := re.split(" *[,;] *", label)) > 1 and known.issuperset(parts):

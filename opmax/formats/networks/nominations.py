@@ -6,6 +6,7 @@ The table is melted into edges, each with its heading's stem as its relation.
 import re
 from collections import Counter
 from collections.abc import Container, Iterable, Sequence
+from dataclasses import replace
 from fnmatch import fnmatchcase
 from itertools import pairwise
 from typing import NamedTuple
@@ -14,13 +15,20 @@ import numpy as np
 
 from opmax.formats.networks.edges import FEW, EdgeList, Field
 from opmax.formats.networks.sample import Fit, Sample
-from opmax.formats.questions import Choice
+from opmax.formats.questions import Choice, numbers_for
 from opmax.formats.source import Source
 from opmax.formats.tables.cells import UNANSWERED, Recoding, is_number, spelling
 from opmax.formats.tables.headings import stem
-from opmax.formats.tables.rows import Row, by_number, column_title, named_positions, parse_columns
+from opmax.formats.tables.rows import (
+    Row,
+    by_number,
+    column_title,
+    comment_above,
+    named_positions,
+    parse_columns,
+)
 from opmax.options import Reading
-from opmax.wording import counted, first_few, listed, quoted
+from opmax.wording import counted, first_few, joined, listed, quoted
 
 MOST_ROWS_JUDGED = 20_000
 _NOMINATING = "(?i)friend|freund|amig|like|pick|choice|nomin|alter|advi|contact|partner|enem|foe"
@@ -70,8 +78,10 @@ def _nominee_columns(sample: Sample) -> list[tuple[int, ...]]:
         has_text = any(
             not is_number(cell) for row in sample.rows for cell in _nominees(row.cell(i))
         )
-        if stem(heading) != heading or has_text or re.search(_NOMINATING, heading):
-            groups[stem(heading)] = (*groups.get(stem(heading), ()), i)
+        follows = not heading and any(i - 1 in group for group in groups.values())
+        if stem(heading) != heading or has_text or follows or re.search(_NOMINATING, heading):
+            name = stem(heading) or f"#{i}"
+            groups[name] = (*groups.get(name, ()), i)
     return list(groups.values())
 
 
@@ -183,11 +193,40 @@ def _chosen(sample: Sample) -> _Survey:
     )
 
 
+def _with_every_column(sample: Sample, rows: list[Row]) -> Sample:
+    """With an empty heading for each column past the last one. A comment may have the headings."""
+    headings = sample.headings
+    if not headings and not sample.reading.columns:
+        headings = comment_above(sample.table, rows[0])
+    width = max(len(row.cells) for row in rows) if headings else 0
+    return replace(sample, headings=headings + [""] * (width - len(headings)))
+
+
+def _check_unheaded(sample: Sample, used: list[int], recoding: Recoding) -> None:
+    """Ask what a column without a heading weighs, beside others that name a relation."""
+    headings = sample.headings
+    unheaded = [i for i in used if not "".join(headings[i : i + 1])]
+    if len(unheaded) == len(used) or all(i + 1 in recoding.codes for i in unheaded):
+        return
+    numbers = [str(i + 1) for i in unheaded]
+    on_the_left = [stem(next(filter(None, reversed(headings[:i])), "")) for i in unheaded]
+    meanings = dict(zip(numbers, map(recoding.meaning, on_the_left), strict=True))
+    choices = [numbers_for(numbers, "a weight for each of those columns, or NA for no tie")]
+    if None not in meanings.values():
+        choices.insert(0, Choice({"recode": meanings}, "each belongs to the heading on its left"))
+    several = (
+        f"columns {joined(numbers, 'and')} have" if numbers[1:] else f"column {numbers[0]} has"
+    )
+    raise sample.table.text.ask(f"{several} nominees, but no heading.", choices)
+
+
 def read_nominations(text: Source, reading: Reading) -> EdgeList:
     """A respondent listens to those that they name. One who names nobody is still a node."""
     sample = Sample.for_reader(text, reading)
+    rows = list(sample.table.rows(sample.rows[0].line))
+    sample = _with_every_column(sample, rows)
     headings, (key, nominees) = sample.headings, _chosen(sample)
-    rows = _one_group([*sample.table.rows(sample.rows[0].line)], key, nominees, sample)
+    rows = _one_group(rows, key, nominees, sample)
     respondents, recoding = {row.cell(key) for row in rows}, Recoding(reading.recode)
     numbers, edges = dict[str, int](), list[tuple[int, int, int, int]]()
     for row in rows:
@@ -200,10 +239,12 @@ def read_nominations(text: Source, reading: Reading) -> EdgeList:
                 edges.append((source, target, column, row.line))
     sources, targets, columns, lines = np.array(edges, dtype=int).reshape(-1, 4).T
     strangers = [n for n in numbers if n not in respondents and not recoding.is_missing(n)]
-    _report_columns(sample, _Survey(key, nominees), strangers)
+    _report_columns(sample, rows, _Survey(key, nominees), strangers)
     # Under *, every relation weighs the same, also where its heading is a number.
     is_one = recoding.others is not None and not recoding.words and not text.found.parts
     stems = {i: "*" if is_one else stem(column_title(i, headings)) for i in nominees}
+    if not is_one and not text.found.parts:
+        _check_unheaded(sample, sorted(set(columns.tolist())), recoding)
     # A lone relation weighs 1, unless it is called "enemy" or the like.
     kinds = set(stems.values())
     weighs = len(kinds) == 1 and (is_one or recoding.meaning(*kinds) not in (None, 1))
@@ -220,7 +261,7 @@ def read_nominations(text: Source, reading: Reading) -> EdgeList:
     ).in_label_order()
 
 
-def _report_columns(sample: Sample, survey: _Survey, strangers: list[str]) -> None:
+def _report_columns(sample: Sample, rows: list[Row], survey: _Survey, strangers: list[str]) -> None:
     """Say how the columns were used, and what may be wrong."""
     text, key, nominees = sample.table.text, *survey
     titles = [column_title(i, sample.headings) for i in nominees]
@@ -241,9 +282,12 @@ def _report_columns(sample: Sample, survey: _Survey, strangers: list[str]) -> No
                 f"merged {first_few([one, other])}; if they are of two waves, "
                 f"say --columns '{respondent},{one[:-1]}*'"
             )
-    text.ignore(
-        [h for i, h in enumerate(sample.headings) if h and i not in (key, *nominees)], "column"
-    )
+    unused = [
+        column_title(i, sample.headings)
+        for i, heading in enumerate(sample.headings)
+        if i not in (key, *nominees) and (heading or any(row.cell(i) for row in rows))
+    ]
+    text.ignore(unused, "column")
 
 
 def _number_in(heading: str) -> int:

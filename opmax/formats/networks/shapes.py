@@ -5,14 +5,14 @@ Each shape's recognizer says how well it accounts for the cells, without regard 
 
 from dataclasses import replace
 
-from opmax.formats.networks.adjacency_list import fit_of_adjacency_list
+from opmax.formats.networks.adjacency_list import fit_of_adjacency_list, headings_in_comment
 from opmax.formats.networks.edgelist import fit_of_edge_list
 from opmax.formats.networks.matrix import fit_of_matrix
 from opmax.formats.networks.nominations import fit_of_nominations
 from opmax.formats.networks.sample import Fit, Sample, open_edge_table
 from opmax.formats.questions import Choice
 from opmax.formats.source import Source
-from opmax.formats.tables.cells import Recoding
+from opmax.formats.tables.cells import Recoding, is_number
 from opmax.formats.tables.header import Top, find_top
 from opmax.formats.tables.rows import Table, parse_columns
 from opmax.options import Reading
@@ -72,17 +72,31 @@ def _shape_of(sample: Sample) -> str:
     least = Fit.LIKELY if is_doubtful else max(*fits.values(), Fit.POSSIBLE)
     best = sorted((name for name in fits if fits[name] >= least), key=lambda name: -fits[name])
     if not best:
-        raise text.ask(
-            "this looks like a matrix, but is not square with the same nodes on both sides. "
-            "Two-mode and incidence tables are not read: list their ties one a row.",
-            [],
-        )
+        raise text.ask(_about_oblong(sample), [])
     if "nominations" in best and "adjlist" in best:
         best.remove("adjlist")  # Nominations are such a list, whose headings tell more.
     if len(best) > 1 or is_doubtful:
         titles = " or ".join(RECOGNIZERS[name][1] for name in best)
         raise text.ask(f"this may be {titles}.", [Choice({"format": name}) for name in best])
+    if best == ["adjlist"] and (headings := headings_in_comment(sample)):
+        choices = [Choice({"format": "nominations", "header": 0}), Choice({"format": "adjlist"})]
+        named = first_few(filter(None, headings))
+        raise text.ask(f"the comment ({named}) may head columns for different relations.", choices)
     for name in fits if fits[best[0]] == Fit.LIKELY else ():
         if fits[name] == Fit.POSSIBLE:
             text.warn(f"this may also be {RECOGNIZERS[name][1]}; if so, say --format {name}")
     return best[0]
+
+
+def _about_oblong(sample: Sample) -> str:
+    """What a table of entries may be that is not square."""
+    rows = list(sample.table.rows(sample.rows[0].line))
+    width = max(sum(map(is_number, row.cells)) for row in rows)
+    shorter, longer = sorted((len(rows), width))
+    said = "this looks like a matrix, but is not square with the same nodes on both sides."
+    if 1 < shorter < longer and longer % shorter == 0:
+        said += (
+            f" It may be {longer // shorter} matrices of {shorter:,} nodes: if so, save each in a "
+            "file of its own."
+        )
+    return f"{said} Two-mode and incidence tables are not read: list their ties one a row."

@@ -187,7 +187,8 @@ class WeightRule:
         for name in names if self.strict else ():
             field = self.edges.fields[name]
             is_named = name == relation or (means(name, "group") and _repeats(self.edges, name))
-            if len(field.words) < 2 or (len(field.words) > FEW and not is_named):
+            kinds = self._kinds(name) if name == relation else field.words
+            if len(kinds) < 2 or (len(field.words) > FEW and not is_named):
                 continue
             recurs = self._splits_repeats(field)
             if weight is not None and (doubt := self._doubt_about(name, recurs, weight)):
@@ -200,12 +201,18 @@ class WeightRule:
                     f"FILE::{name}={min(field.words)} would keep one kind"
                 )
 
+    def _kinds(self, relation: str) -> list[str]:
+        """The kinds of tie. Having none is a kind, unless the others are all known for trust."""
+        field = self.edges.fields[relation]
+        is_trust = all((self.recoding.meaning(word) or 0) > 0 for word in field.words)
+        return field.all_words + [""] * (not (field.is_full or field.numbers or is_trust))
+
     def _doubt_about(self, name: str, recurs: bool, weight: list[str]) -> str:
         field = self.edges.fields[name]
         # Where every edge has a weight with its sign, the relations need no numbers.
         is_signed = any(self._has_negative(n) and self.edges.fields[n].is_full for n in weight)
         if name == relation_field(self.edges) and (recurs or not (field.numbers or is_signed)):
-            return f"{quoted(name)} holds several relations: {listed(field.all_words)}."
+            return f"{quoted(name)} holds several relations: {listed(self._kinds(name))}."
         if recurs and (name.isdigit() or means(name, "group")) and not are_times(field):
             return (
                 f"the same pairs recur for each value of the {self.edges.noun} {quoted(name)} "
@@ -218,7 +225,9 @@ class WeightRule:
         """Long lists of parts come last, so that a short menu has the other choices too."""
         words, is_relation = self.edges.fields[name].all_words, name == relation_field(self.edges)
         if is_relation and not self.edges.fields[name].numbers:
-            yield numbers_for(words, "a weight for each, such as 1, -1, or NA for no tie")
+            yield numbers_for(
+                self._kinds(name), "a weight for each, such as 1, -1, or NA for no tie"
+            )
         parts = [Choice({"parts": (word if is_relation else f"{name}={word}",)}) for word in words]
         yield from parts[:4]
         numeric = [

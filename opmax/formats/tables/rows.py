@@ -286,10 +286,20 @@ def note_title(table: Table, title: list[Row]) -> None:
         table.text.note(f"skipped {counted(len(title), 'line')} above the table ({first})")
 
 
+def _last_comment(table: Table, first: Row) -> str:
+    above = [comment for line, comment in table.comments.items() if line < first.line]
+    return above[-1].lstrip("#% \t") if above else ""
+
+
+def comment_above(table: Table, first: Row) -> list[str]:
+    """The last comment above the data, cut as a row is."""
+    separator = None if table.separator == BLANKS else table.separator
+    return [cell.strip() for cell in _last_comment(table, first).split(separator)]
+
+
 def commented_header(table: Table, first: Row) -> list[str]:
     """The last comment above the data, if it has as many cells as the data has."""
-    above = [comment for line, comment in table.comments.items() if line < first.line]
-    text = above[-1].lstrip("#% \t") if above else ""
+    text = _last_comment(table, first)
     for cells in (text.split(table.separator), text.split(), text.split(",")):
         if len(cells) == len(first.cells):
             return [cell.strip() for cell in cells]

@@ -104,9 +104,14 @@ def _or_row_order(found: NodeRows, network: Network, keys: list[int]) -> Keys:
     in_order = len(found.rows) == network.n_nodes and row_order(network) is not None
     if not in_order and not keys:
         cells = max(found.columns, key=lambda column: len(set(column)))
+        remedy = f"Put each node's label before its {text.kind}, spelt as in the network."
+        if all(label.isdecimal() for label in network.labels):
+            remedy = (
+                "Add a column of ids, with each node's number as the network has it. Do that "
+                "even if those are this file's row numbers."
+            )
         raise text.error(
-            f"none of its nodes ({first_few(cells)}) is in the network ({labels}). "
-            f"Put each node's label before its {text.kind}, spelt as in the network."
+            f"none of its nodes ({first_few(cells)}) is in the network ({labels}). {remedy}"
         )
     return Keys(
         [None, *keys] if in_order else [*keys],
@@ -210,7 +215,13 @@ def _sole_or_asked(
 ) -> int:
     measures = matching(found.headings, "measure")
     if (sole := _sole(contents, file)) is not None and sole not in measures:
-        if rivals := [found.title_of(i) for i in contents if i != sole and not file.recode]:
+        # Beside answers such as "agree", words that are on no scale are no rivals.
+        rivals = [
+            found.title_of(i)
+            for i, its in contents.items()
+            if i != sole and (its.numbers or its.unknown != its.words or not contents[sole].words)
+        ]
+        if rivals and not file.recode:
             found.table.text.warn(
                 f"if the {file.kind}s are in {rivals[0]}, say {file.flag('columns')}"
             )

@@ -1,14 +1,15 @@
 """Lists of nodes, such as those that cannot be approached: node tables without values."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Container
 from typing import NamedTuple
 
 from opmax.formats.source import Source
-from opmax.formats.tables.cells import NumberColumn, is_number
-from opmax.formats.tables.headings import matching, words_of
+from opmax.formats.tables.cells import is_number
+from opmax.formats.tables.headings import matching
 from opmax.formats.tables.rows import SEPARATORS, Row, Table, note_title, open_table
 from opmax.formats.text import decoded
 from opmax.formats.unpacking import read_file, unpacked
+from opmax.formats.values.list_columns import Column, further_columns
 from opmax.formats.values.node_lookup import LabelMatcher
 from opmax.formats.values.node_rows import has_heading, header_span
 from opmax.model.network import Network
@@ -16,27 +17,28 @@ from opmax.options import NodeFile, Reading
 from opmax.wording import first_few, quoted
 
 WHOLE_LINE = "\x1f"
-# The columns of a saved plan that follow from the others, so that ignoring them is no news.
-DERIVED = ("step", "from", "cost", "gain", "overall")
 
 
 class NodeList(NamedTuple):
-    """The labels in order, and the entries that match none. `columns` are a plan's numbers."""
+    """The labels in order, and the entries that match none.
 
-    source: Source
+    If the file is a table, `key` is its column of nodes, and `others` say something else.
+    """
+
+    table: Table
     labels: list[str]
     unmatched: list[str]
-    columns: dict[str, list[float]]
+    key: Column | None
+    others: list[Column]
 
 
-def read_node_list(
-    file: NodeFile, network: Network, reading: Reading, wanted: Sequence[str] = ()
-) -> NodeList:
-    """Labels or names: one a line, several a line, or a table's column.
+def open_list(file: NodeFile, reading: Reading) -> Source:
+    """The text of a file that lists nodes."""
+    return decoded(unpacked(read_file(file.path, "node")), file.encoding or reading.encoding)
 
-    A table's columns of numbers are read too, if their headings are among the `wanted`.
-    """
-    text = decoded(unpacked(read_file(file.path, "node")), file.encoding or reading.encoding)
+
+def read_node_list(text: Source, network: Network, is_plan: bool = False) -> NodeList:
+    """Labels or names: one a line, several a line, or a table's column."""
     text.check_parts_used()
     matcher = LabelMatcher(network, by_name=True)
 
@@ -50,79 +52,69 @@ def read_node_list(
     # A node called "#python" is not a comment, and leaving it out would get it approached.
     rows += [Row(line, [said]) for line, said in table.comments.items() if matcher.candidates(said)]
     rows.sort()
-    cells, columns = _nodes_and_numbers(rows, matcher, table, wanted)
-    cells = list(map(text.label, cells))
+    known = _known_cells(rows, matcher)
+    headings, rows, place = _layout(rows, known, matcher, table, is_plan)
+    key, others = None, list[Column]()
+    cells = [cell for row in rows for cell in row.cells]
+    if place is not None:
+        key, others = further_columns(headings, rows, place, matcher, text, is_plan)
+        cells = key.cells
+    cells = [text.label(cell) for cell in cells if cell]
     matched = _matched(cells, matcher, text)
     labels = [matched[cell] for cell in cells if cell in matched]
-    return NodeList(text, labels, [cell for cell in cells if cell not in matched], columns)
+    return NodeList(table, labels, [cell for cell in cells if cell not in matched], key, others)
 
 
-def _nodes_and_numbers(
-    rows: list[Row], matcher: LabelMatcher, table: Table, wanted: Sequence[str]
-) -> tuple[list[str], dict[str, list[float]]]:
-    """The column that is headed as the nodes', or else the cells that hold them."""
-    text, labels = table.text, matcher.labels
+def _known_cells(rows: list[Row], matcher: LabelMatcher) -> set[str]:
     cells = {cell for row in rows for cell in row.cells}
-    known = {cell for cell in cells if matcher.candidates(cell) and not has_heading([cell], labels)}
+    return {it for it in cells if matcher.candidates(it) and not has_heading([it], matcher.labels)}
+
+
+def _layout(
+    rows: list[Row], known: Container[str], matcher: LabelMatcher, table: Table, is_plan: bool
+) -> tuple[list[str], list[Row], int | None]:
+    """Any headings, the rows of data, and the nodes' column. None means that every cell is one."""
+    text, labels = table.text, matcher.labels
     start, end = header_span(rows, known, lambda row: has_heading(row, labels), has_values=False)
     if start == end or any(cell in known for row in rows[:start] for cell in row.cells):
-        return list(filter(None, _unheaded(rows, known, text, wanted))), {}
+        if is_plan:
+            _refuse_unknown_headings(rows, known, text)
+        return [], rows, _unheaded_column(rows, known, text)
     note_title(table, rows[:start])
     headings, rows = rows[start].cells, rows[end:]
     key = max(matching(headings, "node"), key=lambda i: sum(row.cell(i) in known for row in rows))
     if twins := matcher.candidates(headings[key]):
         text.warn(f"took {quoted(headings[key])} for a heading, and not for {first_few(twins)}")
-    places = _wanted_places(headings, rows, wanted)
-    unused = [it for i, it in enumerate(headings) if it and i not in (key, *places.values())]
-    text.ignore([heading for heading in unused if heading.lower() not in DERIVED], "column")
-    for row in rows:
-        if places and not row.cell(key):
-            raise text.error("the node is missing. Fill it in, or remove the row.", row.line)
-    rows = [row for row in rows if row.cell(key)]
-    numbers = {name: _numbers(rows, place, name, table) for name, place in places.items()}
-    return [row.cell(key) for row in rows], numbers
+    return headings, rows, key
 
 
-def _wanted_places(headings: list[str], rows: list[Row], wanted: Sequence[str]) -> dict[str, int]:
-    """The first column whose heading starts with each wanted word, and that has any digits."""
-    places: dict[str, int] = {}
-    for place, heading in enumerate(headings):
-        has_digits = any(mark.isdigit() for row in rows for mark in row.cell(place))
-        for name in set(wanted) & set(words_of(heading)[:1]) if has_digits else ():
-            places.setdefault(name, place)
-    return places
+def _refuse_unknown_headings(rows: list[Row], known: Container[str], text: Source) -> None:
+    """Several cells above the first node are headings, and removing them would be no remedy."""
+    first = next((i for i, row in enumerate(rows) if any(it in known for it in row.cells)), 0)
+    headings = rows[first - 1].cells if first else []
+    if len(headings) < 2 or all(map(is_number, headings)):
+        return
+    columns = [Column.of(place, headings, rows[first:]) for place in range(len(headings))]
+    columns = [column for column in columns if not column.is_derived] or columns
+    best = max(columns, key=lambda column: len({it for it in column.cells if it in known}))
+    raise text.error(
+        f'no column is headed as the nodes. If they are in {best.title}, head that "node".',
+        rows[first - 1].line,
+    )
 
 
-def _numbers(rows: list[Row], place: int, name: str, table: Table) -> list[float]:
-    column, numbers = NumberColumn(f'value of "{name}"', table.separator), []
-    for row in rows:
-        try:
-            numbers.append(column.read(row.cell(place)))
-        except ValueError as cause:
-            raise table.text.error(f"{cause}. Write a number.", row.line) from None
-    return numbers
-
-
-def _unheaded(
-    rows: list[Row], known: Container[str], text: Source, wanted: Sequence[str]
-) -> list[str]:
+def _unheaded_column(rows: list[Row], known: Container[str], text: Source) -> int | None:
     further = [cell for row in rows for cell in row.cells[1:] if cell]
     if len(rows) > 1 and further and 2 * sum(cell in known for cell in further) <= len(further):
-        ignored = f"ignored all but the first column, such as {quoted(further[0])}"
-        if wanted and any(map(is_number, further)):
-            text.warn(
-                f"{ignored}; to use a column, head the table with node and {' or '.join(wanted)}"
-            )
-        else:
-            text.note(ignored)
-        return [row.cells[0] for row in rows]
+        text.note(f"ignored all but the first column, such as {quoted(further[0])}")
+        return 0
     is_table = len(rows) > 1 and len({len(row.cells) for row in rows}) == 1
     if further and is_table and all(map(is_number, further)):
         raise text.error(
             "every column may hold nodes, or only the first. "
             'List one a line, or head the column "node".'
         )
-    return [cell for row in rows for cell in row.cells]
+    return None
 
 
 def _matched(cells: list[str], matcher: LabelMatcher, text: Source) -> dict[str, str]:

@@ -1,6 +1,5 @@
 """Matching files of opinions, prices, audiences and exclusions to a network, by label."""
 
-from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -15,7 +14,8 @@ from opmax.formats.questions import Changes
 from opmax.formats.source import Source, ignore_together
 from opmax.formats.unpacking import read_file
 from opmax.formats.values.columns import Reread
-from opmax.formats.values.lists import NodeList, read_node_list
+from opmax.formats.values.lists import NodeList, open_list, read_node_list
+from opmax.formats.values.plans import read_plan
 from opmax.formats.values.value_tables import NodeTable, check_node_file, read_node_table
 from opmax.linalg.types import Vector
 from opmax.model.estimation import Estimate, estimate
@@ -30,8 +30,6 @@ from opmax.model.network import (
 from opmax.notes import Note, notices
 from opmax.options import NEIGHBOURS, Campaign, NodeFile, Reading
 from opmax.wording import counted, first_few, listed, money, quoted
-
-PLAN_COLUMNS = ("to", "resistance")
 
 
 @dataclass(frozen=True)
@@ -62,13 +60,14 @@ def attach(
     opinions: Mapping[str, NodeFile],
     campaign: Campaign,
     decider: Decider,
+    kind: str = "",
 ) -> Attached:
     """Read every file. The network is joined by the nodes that only its tables name.
 
     `open_network(options)` gives the network called `name`, read with those further options.
+    `kind` is the problem that a given plan is for.
     """
-    files = files_in(campaign)
-    numbers = {name: file for name, file in files.items() if file.kind}
+    numbers = {name: file for name, file in files_in(campaign).items() if file.kind}
     wanted = [*opinions.values(), *numbers.values()]
     for file in wanted:
         check_node_file(file)
@@ -109,18 +108,22 @@ def attach(
         table.source.found.notes.extend(found.opinions[key]._notes)
     for table, file in tables:
         told += table.source.notices(counted(len(table.values), file.kind))
-    _attach_lists(found, files, reading, campaign)
+    _attach_lists(found, reading, campaign, kind)
     return found
 
 
-def _attach_lists(
-    found: Attached, files: Mapping[str, NodeFile], reading: Reading, campaign: Campaign
-) -> None:
+def _attach_lists(found: Attached, reading: Reading, campaign: Campaign, kind: str) -> None:
+    files = files_in(campaign)
     if "exclude" in files:
-        _attach_exclusions(found, read_node_list(files["exclude"], found.network, reading))
+        text = open_list(files["exclude"], reading)
+        _attach_exclusions(found, text, read_node_list(text, found.network))
     if "plan" in files:
-        listed = read_node_list(files["plan"], found.network, reading, PLAN_COLUMNS)
-        _attach_plan(found, listed, campaign)
+        text = open_list(files["plan"], reading)
+        opinions = [estimate.internal for estimate in found.opinions.values()]
+        found.values.update(read_plan(text, found.network, kind, campaign, opinions))
+        found.notices.extend(
+            text.notices(f"a plan of {counted(len(found.values['plan']), 'node')}")
+        )
 
 
 def _joined(
@@ -181,29 +184,15 @@ def _with_default(network: Network, values: Vector, file: NodeFile, source: Sour
     return values
 
 
-def _attach_exclusions(found: Attached, excluded: NodeList) -> None:
+def _attach_exclusions(found: Attached, text: Source, excluded: NodeList) -> None:
     """A label that the network lacks is no error, as the list may be for a wider circle."""
+    text.ignore(
+        [it.heading for it in excluded.others if it.heading and not it.is_derived], "column"
+    )
     if excluded.unmatched:
-        excluded.source.warn(
+        text.warn(
             f"ignored {counted(len(excluded.unmatched), 'label')} that the network lacks "
             f"({first_few(excluded.unmatched)}), so whoever is meant can still be picked"
         )
     labels = found.values["exclude"] = list(dict.fromkeys(excluded.labels))
-    found.notices.extend(excluded.source.notices(f"{counted(len(labels), 'node')} excluded"))
-
-
-def _attach_plan(found: Attached, plan: NodeList, campaign: Campaign) -> None:
-    """The nodes in order and, if its table has them, its opinion or resistance for each."""
-    source, labels, unmatched, columns = plan
-    if unmatched:
-        raise source.error(f"the network has no {first_few(unmatched)}. Correct or remove the row.")
-    if twice := [label for label, count in Counter(labels).items() if count > 1]:
-        raise source.error(f"the plan names {first_few(twice)} more than once. Keep one.")
-    if not labels:
-        raise source.error("the plan names no node. List them one a line, in order.")
-    ends = columns.get("resistance", None if campaign.resistance_range else columns.get("to"))
-    if ends and "resistance" in columns and not campaign.resistance_range:
-        found.values["resistance_range"] = min(ends), max(ends)
-        found.values["range_is_the_plans"] = True
-    found.values["plan"] = labels if ends is None else dict(zip(labels, ends, strict=True))
-    found.notices.extend(source.notices(f"a plan of {counted(len(labels), 'node')}"))
+    found.notices.extend(text.notices(f"{counted(len(labels), 'node')} excluded"))

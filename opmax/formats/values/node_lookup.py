@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from functools import cached_property
 
 from opmax.formats.source import Source
-from opmax.formats.tables.cells import likeness, plain_label
+from opmax.formats.tables.cells import likeness, plain_label, spelling
 from opmax.model.network import Network
 from opmax.wording import quoted
 
@@ -20,9 +20,29 @@ class LabelMatcher:
     def __init__(self, network: Network, by_name: bool = False) -> None:
         self.labels = network._positions
         self._named: dict[str, list[str]] = defaultdict(list)
+        self._names: dict[str, str] = {}
         if by_name and network.names:
-            for name, label in zip(network.names, network.labels, strict=True):
-                self._named[name].append(label)
+            self._names = dict(zip(network.labels, network.names, strict=True))
+        for label, name in self._names.items():
+            self._named[name].append(label)
+
+    @property
+    def has_names(self) -> bool:
+        """Whether the nodes have names that count."""
+        return bool(self._names)
+
+    def name_of(self, cell: str) -> str:
+        """The name of the node that the cell means, or nothing."""
+        return "".join(self._names.get(label, "") for label in self.candidates(cell)[:1])
+
+    def mean_the_same(self, cell: str, other: str) -> bool:
+        """Whether `cell` has the label or the name of a node that `other` may mean."""
+        labels = self.candidates(other)
+        # A name may be another node's label too, or be shared, so it is compared as text.
+        names = {spelling(self._names.get(label, "")) for label in labels}
+        return spelling(plain_label(cell)) in names or not set(labels).isdisjoint(
+            self.candidates(cell)
+        )
 
     @cached_property
     def _spellings(self) -> list[dict[str, list[str]]]:

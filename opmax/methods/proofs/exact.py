@@ -32,21 +32,13 @@ def optimal_pins(problem: Problem, rng: Generator | None = None) -> Plan:
     plan = or_best_single(problem, greedy_pins)
     deadline = Deadline(problem.campaign.time_limit)
     certificate = certify(problem, plan, Deadline(deadline.left() / 2))
-    plan, proven = _search(problem, plan, certificate, deadline)
+    plan, proven = search_for_best(problem, plan, certificate, deadline)
     if proven:
         return replace(plan, upper_bound=plan.benefit, proof="branch and bound")
     return replace(plan, upper_bound=max(certificate.bound, plan.benefit), proof="dual point")
 
 
-def proven_optimum(
-    problem: Problem, plan: Plan, certificate: Certificate, deadline: Deadline
-) -> float | None:
-    """The benefit of the best plan there is, if the search finds and proves it in time."""
-    best, proven = _search(problem, plan, certificate, deadline)
-    return best.benefit if proven else None
-
-
-def _search(
+def search_for_best(
     problem: Problem, plan: Plan, certificate: Certificate, deadline: Deadline
 ) -> tuple[Plan, bool]:
     """Return the best plan found among the pinnable nodes, and whether it is proven optimal."""

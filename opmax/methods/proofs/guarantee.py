@@ -12,13 +12,14 @@ from opmax.linalg.types import Mask, Matrix, Vector
 from opmax.methods.plan import Plan
 from opmax.methods.problem import Problem
 from opmax.methods.proofs.deadline import Deadline, TimeUp
-from opmax.methods.proofs.exact import proven_optimum
+from opmax.methods.proofs.exact import search_for_best
 from opmax.methods.proofs.highs import HighsFailed, maximize
 from opmax.methods.proofs.interval_tightening import Scope, narrowed
 from opmax.methods.proofs.intervals import to_target_intervals
 from opmax.methods.proofs.lagrangian import Certificate, DualState, after_search, certify, rounding
 from opmax.methods.proofs.program import pinning_program
 from opmax.methods.proofs.verify import contribution_residual, knapsack_bound
+from opmax.model.tie_breaking import EQUAL_WITHIN
 from opmax.runtime.progress import begin
 from opmax.runtime.threads import serial_blas
 
@@ -46,11 +47,14 @@ def with_bound(problem: Problem, plan: Plan) -> Plan:
     if not few:
         bound = _lowered(problem, plan, certificate, deadline, timed)
     if plan.benefit < bound * (1 if timed else TRY_ALL_SETS_BELOW) and (few or timed):
-        optimum = None
+        best, is_proven = plan, False
         with _highs_may_fail():
-            optimum = proven_optimum(problem, plan, replace(certificate, bound=bound), deadline)
-        if optimum is not None:
-            optimum += rounding(problem) if optimum > plan.benefit else 0
+            lowered = replace(certificate, bound=bound)
+            best, is_proven = search_for_best(problem, plan, lowered, deadline)
+        if best.benefit - plan.benefit > EQUAL_WITHIN * abs(best.benefit):
+            plan = replace(plan, _better_benefit=best.benefit)
+        if is_proven:
+            optimum = best.benefit + (rounding(problem) if best.benefit > plan.benefit else 0)
             return replace(plan, upper_bound=min(optimum, bound), proof="branch and bound")
     return replace(plan, upper_bound=bound, proof="dual point")
 

@@ -6,12 +6,13 @@ So figures go into the tables.
 
 from collections.abc import Callable, Sequence
 
-from opmax.analysis.facts import Standing, standings
+from opmax.analysis.facts import Standing, from_own_words, standings
 from opmax.analysis.stress import Stress
-from opmax.analysis.verdict import AS_ASSUMED, falls_short
+from opmax.analysis.verdict import AS_ASSUMED, better_plan_met, falls_short, new_plan_in_words
 from opmax.methods.objective_weights import MEASURES, weights_of
 from opmax.methods.plan import Comparison, Plan
 from opmax.methods.problem import Problem, is_stepwise
+from opmax.model.tie_breaking import EQUAL_WITHIN
 from opmax.report.display import Display, Entry, at_least
 from opmax.wording import amount, counted, money, percent
 
@@ -62,16 +63,26 @@ def effects_table(plan: Plan, show: Show = amount, noun: str = "node") -> Displa
     if plan._own_plan is not None:
         headings[2:] = ["with the given plan", "with opmax's plan at that cost"]
         rows["Picks"] = ["", *(f"{len(each.nodes):,}" for each in plans)]
-    if plan._own_plan is not None or plan.upper_bound is not None:
-        rows["Benefit"] = ["", *(show(each.benefit) for each in plans)]
+    rows["Benefit"] = ["", *(show(each.benefit) for each in plans)]
+    if plan.nodes and not problem.objective:
+        rows["Of that, the picks' own words"] = ["", *(_own_words(each, show) for each in plans)]
     if plan.share is not None and plan.share > 0:
-        rows["Benefit, as a share of opmax's"] = ["", percent(plan.share)]
+        rows["Share of opmax's at the same cost"] = ["", percent(plan.share)]
+    if better := better_plan_met(plan):
+        rows["A better plan that the proof met"] = ["", show(better.own_benefit)]
     if plan.upper_bound is not None:
         rows["Proven limit on any plan's benefit"] = ["", show(plan.upper_bound)]
         if plan.guarantee:
             rows["Proven share of the best benefit"] = ["", at_least(plan.guarantee)]
     cells = ([label, *row, ""][: len(headings)] for label, row in rows.items())
     return Display("", headings, [list(map(Entry, row)) for row in cells])
+
+
+def _own_words(plan: Plan, show: Show) -> str:
+    """The share is left out where it is none: if the picks' words, or the rest, are a loss."""
+    own = from_own_words(plan)
+    is_part = plan.benefit > 0 and 0 <= own <= plan.benefit * (1 + EQUAL_WITHIN)
+    return f"{show(own)} ({percent(own / plan.benefit)})" if is_part else show(own)
 
 
 def _standing_rows(
@@ -104,7 +115,12 @@ def assumptions_table(plan: Plan, stress: Stress | None, show: Show = amount) ->
         [Entry(name), Entry(show(row.benefit)), Entry(show(row.own_benefit)), _share(row)]
         for name, row in zip(names, rows, strict=True)
     ]
-    return Display("", ["With", "this plan gains", "a new plan gains", "share"], cells)
+    budget = plan._known_problem.campaign.budget
+    limit = "as much as this plan" if budget is None else f"the whole budget of {price(budget)}"
+    note = f"Each row compares with {new_plan_in_words(plan)}, which may spend {limit}."
+    return Display(
+        "", ["With", "this plan gains", "a new plan gains", "share of that"], cells, note
+    )
 
 
 def _share(row: Comparison) -> Entry:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from opmax.analysis.assumptions import ASSUMPTIONS
-from opmax.analysis.facts import isolated_count, listeners_resistances
+from opmax.analysis.facts import isolated_count, listeners_resistances, standings
 from opmax.analysis.stress import Stress
 from opmax.linalg.types import Mask
 from opmax.methods.objective_weights import MEASURES, weights_of
@@ -69,7 +69,12 @@ def plan_page(plan: Plan, picks: pd.DataFrame, stress: Stress | None, origin: Or
         sections.append(Section("In pictures", pictures=_pictures(plan), slim=True))
     sections += [_what_it_assumes(problem, origin), _how_it_was_made(plan, origin)]
     result = [explanation.headline(plan, noun="member"), explanation.reason_to_stop(plan)]
-    lead = [_action(plan), " ".join(result).strip(), stress.verdict if stress else ""]
+    lead = [
+        _action(plan),
+        _support(plan),
+        " ".join(result).strip(),
+        stress.verdict if stress else "",
+    ]
     warnings = list(map(_without_flags, origin.warnings))
     if origin.is_drawn:
         warnings.append("The private views are not measured, but drawn at random.")
@@ -107,6 +112,17 @@ def _action(plan: Plan) -> str:
     )
 
 
+def _support(plan: Plan) -> str:
+    """How many are for, since a benefit alone tells a manager nothing."""
+    problem, (before, after) = plan._known_problem, standings(plan)
+    members = counted(int((problem.audience > 0).sum()), "member")
+    members += "" if problem.campaign.audience is None else " in the audience"
+    return (
+        f"Of the {members}, the number who speak in favour is {before.in_favour:,} before the "
+        f"plan, and {after.in_favour:,} with it."
+    )
+
+
 def _first_names(plan: Plan) -> str:
     names = labels_with_names(plan._known_problem.network, plan.nodes[:NAMED_AT_THE_TOP])
     if rest := len(plan.nodes) - len(names):
@@ -136,6 +152,11 @@ def _terms(plan: Plan, origin: Origin) -> str:
             "is those whose weight is above 0."
         )
     said.append(f"The benefit is {_benefit_in_words(problem)}.")
+    if plan.nodes and not problem.objective:
+        said.append(
+            "The picks' own words are the change in what the picked members themselves say. The "
+            "rest of the benefit comes from their effect on others."
+        )
     said += [_DEFINITIONS[name] for name in explanation.shown_measures(problem)]
     if plan.upper_bound is not None:
         said.append("A proof holds for this budget, and only if all the assumptions below do.")
@@ -173,14 +194,10 @@ def _how_sure(plan: Plan, stress: Stress | None) -> Section:
         return Section(
             title, "The plan was not tried under other assumptions, which can matter much."
         )
-    limit = (
-        "at the same cost" if plan._known_problem.campaign.budget is None else "within the budget"
-    )
     note = (
         "Each row after the first changes one assumption, and with it what members say before any "
-        f"plan. A new plan is the one that opmax makes for that row alone, {limit}. The share is "
-        f"this plan's gain over that one's. {_RESISTANCE} A row with a resistance gives that same "
-        "one to everybody."
+        f"plan. {table.note} That plan is made for its row alone. {_RESISTANCE} A row with a "
+        "resistance gives that same one to everybody."
     )
     if stress and (drawn := [it for it in ASSUMPTIONS if it.trials > 1]):
         means = ", and of ".join(f"{it.trials} trials with {it.name}" for it in drawn)

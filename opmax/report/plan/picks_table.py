@@ -26,17 +26,18 @@ def picks_table(plan: Plan, frame: pd.DataFrame, filled: Mask) -> Display:
     columns = {
         "": list(map(str, frame["step"])),
         "Who": list(map(printable, labels_with_names(problem.network, plan.nodes))),
-        "Thinks": [cell + mark for cell, mark in zip(thinks, marks, strict=True)],
-        "Says": _changes(*facts.says, opinion),
+        "Gain": list(map(amount, frame["gain"])),  # A phone shows only the first few columns.
     }
+    if problem.campaign.costs is not None or not is_stepwise(problem.kind, problem.campaign):
+        columns["Cost"] = list(map(price, frame["cost"]))
+    columns["Thinks"] = [cell + mark for cell, mark in zip(thinks, marks, strict=True)]
+    columns["Says"] = _changes(*facts.says, opinion)
     if problem.campaign.resistance_range:
         columns["Resistance"] = _changes(*facts.resistance, "{:.3g}".format)
     columns["Trusted by"] = [f"{count:,}" for count in facts.trusted_by]
     if facts.distrusted_by.any():
         columns["Distrusted by"] = [f"{count:,}" for count in facts.distrusted_by]
-    if problem.campaign.costs is not None or not is_stepwise(problem.kind, problem.campaign):
-        columns["Cost"] = list(map(price, frame["cost"]))
-    gains = {"Gain": frame["gain"]} | {_FURTHER[it]: frame[it] for it in _FURTHER if it in frame}
+    gains = {_FURTHER[it]: frame[it] for it in _FURTHER if it in frame}
     for resistance, values in zip(TRIAL_RESISTANCES.values(), plan._gains_elsewhere, strict=False):
         gains[f"Gain at resistance {resistance}"] = values
     columns |= {heading: list(map(amount, values)) for heading, values in gains.items()}
