@@ -1,13 +1,15 @@
 """The error that opmax raises on purpose, and how to tell when a library ran out of memory."""
 
 import errno
-import re
 from importlib import import_module
 from types import ModuleType
 
+from opmax.messages import Message
+
+# Libraries have no type of error for this, so only their words tell.
 _NO_MEMORY = (
-    "(?i)out of memory|(cannot|unable to|failed to) allocate|bad_alloc|"
-    "failed to map segment|cannot map zero-fill|can't start new thread"
+    *("out of memory", "cannot allocate", "unable to allocate", "failed to allocate", "bad_alloc"),
+    *("failed to map segment", "cannot map zero-fill", "can't start new thread"),
 )
 
 
@@ -22,11 +24,21 @@ class OpmaxError(ValueError):
     ... except OpmaxError as error:
     ...     print(error)
     "alhpa" is neither a file nor a data set. Did you mean "alpha"?
-
-    References
-    ----------
-    The manual's page "The library".
     """
+
+    def __str__(self) -> str:
+        return str(self._message)
+
+    @property
+    def _message(self) -> Message:
+        """The text with its options and its remedy, for printing it another way."""
+        text = self.args[0] if len(self.args) == 1 else None
+        return Message(text if isinstance(text, str) else super().__str__())
+
+    @property
+    def _files(self) -> list[str]:
+        """The names of the files that it is about, if it is about their content."""
+        return []
 
 
 def lacks_memory(error: BaseException | None) -> bool:
@@ -35,7 +47,7 @@ def lacks_memory(error: BaseException | None) -> bool:
         if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
             return True
         # A library's message may quote a user's file, and ours often do.
-        if not isinstance(error, ValueError) and re.search(_NO_MEMORY, str(error)):
+        if not isinstance(error, ValueError) and any(it in str(error).lower() for it in _NO_MEMORY):
             return True
         error = error.__cause__ or error.__context__
     return False

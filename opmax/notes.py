@@ -1,10 +1,12 @@
-"""What opmax has to say about an input, beside its result."""
+"""What opmax has to say beside its result: notes on an input, and warnings."""
 
 import logging
 from collections.abc import Iterable
 from typing import NamedTuple
 
-WARNING = "warning: "
+from opmax.messages import Message, join
+
+log = logging.getLogger("opmax")
 LONGEST_LINE = 160
 
 
@@ -15,19 +17,36 @@ class Note(NamedTuple):
     is_warning: bool = False
 
     def __str__(self) -> str:
-        return WARNING + self.text if self.is_warning else self.text
+        return f"warning: {self.text}" if self.is_warning else str(self.text)
+
+
+class Notice(NamedTuple):
+    """A note on one file, as a line of its own."""
+
+    file: str
+    note: Note
+
+    @property
+    def message(self) -> Message:
+        """The line, without the word "warning"."""
+        return f"{self.file}: " + Message(self.note.text) + "."
 
     def log(self) -> None:
         """Tell the user."""
-        level = logging.WARNING if self.is_warning else logging.INFO
-        logging.getLogger("opmax").log(level, "%s", self.text)
+        level = logging.WARNING if self.note.is_warning else logging.INFO
+        log.log(level, "%s: %s.", self.file, self.note, extra={"warning": self.message})
 
 
-def notices(file: str, content: str, notes: Iterable[Note | str]) -> list[Note]:
+def notices(file: str, content: str, notes: Iterable[Note]) -> list[Notice]:
     """Lines on what a file holds and how it was read. A warning always has a line of its own."""
-    phrases = [content, *map(str, notes)]
-    warnings = [phrase for phrase in phrases if phrase.startswith(WARNING)]
-    lines = [phrase for phrase in phrases if phrase not in warnings]
-    if len("; ".join(lines)) <= LONGEST_LINE:
-        lines = ["; ".join(lines)]
-    return [Note(f"{file}: {line}.", line in warnings) for line in lines + warnings]
+    notes = [Note(content), *notes]
+    remarks = [note for note in notes if not note.is_warning]
+    if len(one_line := join("; ", (note.text for note in remarks))) <= LONGEST_LINE:
+        remarks = [Note(one_line)]
+    return [Notice(file, note) for note in (*remarks, *(it for it in notes if it.is_warning))]
+
+
+def warn(cause: str, remedy: str = "") -> None:
+    """Log a warning, which starts in lower case. Its record has the `Message` as `warning`."""
+    message = Message(cause, remedy)
+    log.warning("Warning: %s", message, extra={"warning": message.capitalized()})

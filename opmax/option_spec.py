@@ -42,6 +42,25 @@ class Option:
     flag: str = ""  # If not --name. {word} stands for a table's kind.
 
 
+@dataclass(frozen=True)
+class Placeholder:
+    """In a message, it stands for a value that the user is to fill in, as in "LO HI"."""
+
+    placeholder: str
+
+    def __repr__(self) -> str:
+        return self.placeholder
+
+
+def typed_value(value: Any) -> list[str]:
+    """A value as the words that follow its flag."""
+    if isinstance(value, Placeholder):
+        return value.placeholder.split()
+    if isinstance(value, tuple):
+        return [word for part in value for word in typed_value(part)]
+    return [repr(value).removesuffix(".0") if isinstance(value, float) else str(value)]
+
+
 def option(default: Any, form: Form, help: str, heading: str, **details: Any) -> Any:
     """A dataclass field that is an option."""
     return field(default=default, metadata={"option": Option(form, help, heading, **details)})
@@ -84,4 +103,4 @@ def number(value: Any, name: str, low: float = 0, high: float = math.inf) -> flo
     wanted = f"{low:g} or more" if high == math.inf else f"from {low:g} to {high:g}"
     is_short = isinstance(value, float) or (real and abs(value) < 1e6)
     shown = f"{value:g}" if is_short else quoted(value)
-    raise OpmaxError(f"{name} is {shown}. Give a finite number, {wanted}.")
+    raise OpmaxError(name + f" is {shown}. Give a finite number, {wanted}.")

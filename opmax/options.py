@@ -12,8 +12,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
 from opmax.errors import OpmaxError
-from opmax.option_spec import check_options, flag_name, number, option, options_of
-from opmax.wording import quoted
+from opmax.messages import Message, Setting
+from opmax.option_spec import (
+    Placeholder,
+    check_options,
+    flag_name,
+    number,
+    option,
+    options_of,
+    typed_value,
+)
+from opmax.wording import quoted, shell_word
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -97,7 +106,8 @@ class Reading:
     def __post_init__(self) -> None:
         check_options(self)
         if self.directed and self.undirected:
-            raise OpmaxError("--directed does not go with --undirected. Remove one.")
+            directed, undirected = setting("directed", True), setting("undirected", True)
+            raise OpmaxError(directed + " does not go with " + undirected + ". Remove one.")
         if self.weight_scale is not None and not 0 < self.weight_scale < math.inf:
             raise OpmaxError(f"The weight scale is {self.weight_scale}. Give a positive number.")
 
@@ -145,9 +155,9 @@ class NodeFile:
     )
     parts: tuple[str, ...] = ()
 
-    def flag(self, option: str) -> str:
-        """The flag for one of this file's options, such as --cost-columns."""
-        return flag_name(option, options_of(self)[option], self.kind)
+    def flag(self, option: str) -> Message:
+        """One of this file's options as part of a message, such as --cost-columns."""
+        return setting(option, kind=self.kind)
 
 
 @dataclass(frozen=True, eq=False)
@@ -235,3 +245,23 @@ def _resistance_range(ends: Any) -> tuple[float, float]:
         raise OpmaxError(f"The resistance range is {quoted(ends)}. Give two numbers.") from None
     low = number(low, "The low end of the resistance range", *RESISTANCE_LIMITS)
     return low, number(high, "The high end of the resistance range", low, RESISTANCE_LIMITS[1])
+
+
+def typed_words(name: str, value: Any = None, kind: str = "") -> list[str]:
+    """The words of a command line that set an option. With a `kind`, it is one of that file's."""
+    declared = options_of(NodeFile) if kind else {}
+    flag = flag_name(name, declared[name], kind) if kind else f"--{name.replace('_', '-')}"
+    if isinstance(value, Mapping):
+        return [it for word, to in value.items() for it in (flag, f"{word}={typed_value(to)[0]}")]
+    return [flag] if value is None or value is True else [flag, *typed_value(value)]
+
+
+def setting(name: str, value: Any = None, kind: str = "") -> Message:
+    """An option and any value, as part of a message.
+
+    >>> "say " + setting("range", (0.0, 1.0), "opinion") + ", or " + setting("undirected", True)
+    'say --opinion-range 0 1, or --undirected'
+    """
+    words = typed_words(name, value, kind)
+    words = words if isinstance(value, Placeholder) else list(map(shell_word, words))
+    return Message.of(Setting(name, value, " ".join(words)))

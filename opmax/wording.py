@@ -1,6 +1,8 @@
 """Numbers, lists and users' text, as messages and tables show them."""
 
+import os
 import re
+import shlex
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -83,3 +85,14 @@ def percent(share: float) -> str:
         d for d in range(7) if round(value, d) not in (0, 90, 100) or round(value, d) == value
     )
     return f"{value:z,.{decimals}f}%"
+
+
+def shell_word(word: str) -> str:
+    """`word` as the system's shell takes it, with any control characters spelt out."""
+    if os.name == "nt":
+        return word if re.fullmatch(r"[\w@+:./\\-]+", word) else '"' + word.replace('"', '""') + '"'
+    if printable(word) == word:
+        return shlex.quote(word)
+    escaped = printable(word.replace("\\", "\\\\")).replace("'", "\\'")
+    # To a shell, \x85 is a byte, and \u0085 the character.
+    return "$'" + re.sub(r"(?<!\\)\\x(?=[89])", r"\\u00", escaped) + "'"

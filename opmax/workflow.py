@@ -21,6 +21,8 @@ from opmax.experiments.results.manifest import read_manifest
 from opmax.experiments.results.ownership import claim, store_beside, store_run
 from opmax.experiments.results.sources import Sources, input_sources, packed_files, unchanged
 from opmax.formats.output import check_outputs
+from opmax.messages import Message
+from opmax.notes import warn
 from opmax.wording import joined, listed, quoted
 
 log = logging.getLogger("opmax")
@@ -106,10 +108,7 @@ def _say_what_is_packed(packed: list[str], wanted: list[str]) -> None:
     if packed:
         log.info("The folder now holds copies of your files: %s.", listed(packed, 20))
     if missing := [name for name in wanted if name not in packed]:
-        log.warning(
-            "Warning: a rerun needs %s too, which could not be packed as the runs read it.",
-            listed(missing),
-        )
+        warn(f"a rerun needs {listed(missing)} too, which could not be packed as the runs read it.")
 
 
 def rerun_folder(
@@ -151,9 +150,8 @@ def _check_folder(folder: Path, grid: Grid, inputs: Sources, pack: bool) -> None
         try:
             earlier = read_manifest(folder)
         except OpmaxError as error:
-            raise OpmaxError(
-                f"{error.args[0].rpartition('. ')[0]}. Remove it, or choose another --out."
-            ) from None
+            remedy = "Remove it, or choose another --out."
+            raise OpmaxError(Message(error._message, remedy)) from None
     claim(folder, [*outputs, *(packed_files(inputs, folder) if pack else ())])
     if earlier and (keys := differing_keys(earlier["config"], inputs.fields["config"])):
         log.info(

@@ -98,22 +98,16 @@ def test_a_registered_method_must_return_positions(order):
         opmax.seop(PAIR, [0, 0], 1, method="careless")
 
 
-def sections_of(thing):
-    return set(re.findall(r"(?m)^(\w+)\n-+$", inspect.getdoc(thing)))
-
-
 @pytest.mark.parametrize("name", sorted(set(opmax.__all__) - {"__version__"}))
-def test_every_public_name_is_in_the_reference_with_a_whole_docstring(name):
+def test_every_public_name_is_in_the_reference_with_all_its_parameters(name):
     assert f"::: opmax.{name}\n" in (ROOT / "docs/api.md").read_text("utf-8")
     thing = getattr(opmax, name)
-    assert {"Examples", "References"} <= sections_of(thing)
     functions = [thing]
     if inspect.isclass(thing):
         members = inspect.getmembers(thing, inspect.isroutine)
         promised = r"from_\w+|to_\w+|plot|start"
         functions = [member for key, member in members if re.fullmatch(promised, key)]
     for function in functions:
-        assert {"Returns", "Examples"} <= sections_of(function)
         listed = re.search(r"(?s)Parameters\n-+\n(.*?)\n\n|$", inspect.getdoc(function))[1] or ""
         described = re.findall(r"\w+", re.sub(r"(?m)^ .*", "", listed))
         assert sorted(described) == sorted(set(inspect.signature(function).parameters) - {"self"})

@@ -10,9 +10,9 @@ from tests.conftest import ROOT
 
 # From the bottom up, as in docs/development.md.
 LAYERS = [
-    "version", "wording", "errors", "notes", "option_spec", "options", "registry", "runtime",
-    "linalg", "model", "formats", "datasets", "methods", "analysis", "experiments", "report",
-    "paper", "workflow", "cli", "__main__", "__init__",
+    "version", "wording", "messages", "errors", "notes", "option_spec", "options", "registry",
+    "runtime", "linalg", "model", "formats", "datasets", "methods", "analysis", "experiments",
+    "report", "paper", "workflow", "cli", "__main__", "__init__",
 ]  # fmt: skip
 
 

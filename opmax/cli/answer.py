@@ -13,6 +13,7 @@ from opmax.cli.request import Output
 from opmax.formats.export import csv_bytes, table_bytes
 from opmax.formats.output import write_files
 from opmax.model.network import Network
+from opmax.notes import warn
 from opmax.report.display import Display, Entry, as_text
 from opmax.wording import counted
 
@@ -27,7 +28,7 @@ def format_number(value: float) -> str:
 def warn_of(cautions: list[str]) -> None:
     """Say how an answer may mislead."""
     for caution in cautions:
-        log.warning("Warning: %s", caution[0].lower() + caution[1:])
+        warn(caution)
 
 
 def answer(

@@ -9,8 +9,9 @@ from opmax.cli.inputs import LoadedInputs
 from opmax.cli.prompts import command_line
 from opmax.cli.request import Request
 from opmax.linalg.types import Vector
+from opmax.messages import Message, Setting
 from opmax.methods.plan import Plan
-from opmax.options import TRIAL_RESISTANCES, Campaign, NodeFile
+from opmax.options import TRIAL_RESISTANCES, Campaign, NodeFile, setting
 from opmax.wording import amount, counted, joined
 
 INERT_RESISTANCE = 0.9
@@ -33,11 +34,12 @@ def about_weights(request: Request, inputs: LoadedInputs) -> list[str]:
     degrees = sizes.sum(axis=1)
     if (resistance := np.median(1 / (1 + degrees[degrees > 0]))) <= INERT_RESISTANCE:
         return []
-    return [
-        f"Beside the largest weight, the usual tie counts {np.median(sizes.data):.1g}, so the "
-        f"median resistance is {resistance:.3f} and hardly anything spreads; "
-        "give --resistance, or a usual weight as --weight-scale."
-    ]
+    cause = (
+        f"beside the largest weight, the usual tie counts {np.median(sizes.data):.1g}, so the "
+        f"median resistance is {resistance:.3f} and hardly anything spreads"
+    )
+    remedy = "give " + setting("resistance") + ", or a usual weight as " + setting("weight_scale")
+    return [Message(cause, remedy) + "."]
 
 
 def about_fill(inputs: LoadedInputs) -> list[str]:
@@ -55,10 +57,12 @@ def about_order(contribution: Vector, campaign: Campaign) -> list[str]:
     sizes = np.abs(contribution)
     if len(sizes) < 2 or np.ptp(sizes) > 1e-8 * sizes.max():
         return []
-    said = "Everyone's opinion counts alike, so the order is arbitrary"
+    said = "everyone's opinion counts alike, so the order is arbitrary"
     if campaign.resistance is None and campaign.audience is None:
-        said += "; mutual trust always does that, unless you give --resistance"
-    return [f"{said}."]
+        said = Message(
+            said, "mutual trust always does that, unless you give " + setting("resistance")
+        )
+    return [said + "."]
 
 
 def about_refitting(request: Request, inputs: LoadedInputs, plan: Plan) -> list[str]:
@@ -72,10 +76,13 @@ def about_refitting(request: Request, inputs: LoadedInputs, plan: Plan) -> list[
     first = "" if saved or given is not None else f"save the plan with --out {file}, and "
     lowest, *others = map(str, TRIAL_RESISTANCES.values())
     check = with_options(inputs.words, _NOT_FOR_THE_CHECK, ["--plan", file, "--resistance", lowest])
+    cause = (
+        "the rows for other resistances keep the private views as first fitted, so the plan can "
+        "lose once they are fitted again"
+    )
+    command = Message.of(Setting("plan", file, command_line(check)))
     return [
-        "The rows for other resistances keep the private views as first fitted, so the plan can "
-        f"lose once they are fitted again; to check, {first}run this, also with "
-        f"{joined(others, 'and')}: {command_line(check)}"
+        Message(cause, f"to check, {first}run this, also with {joined(others, 'and')}: " + command)
     ]
 
 
@@ -83,10 +90,11 @@ def about_better_plan(plan: Plan) -> list[str]:
     """A certificate that has met a much better plan must not pass for a recommendation."""
     if (better := better_plan_met(plan)) is None or not falls_short(better):
         return []
-    return [
-        f"The proof met a clearly better plan, which gains {amount(better.own_benefit)} where this "
-        f"one gains {amount(better.benefit)}; --method exact searches for the best."
-    ]
+    cause = (
+        f"the proof met a clearly better plan, which gains {amount(better.own_benefit)} where this "
+        f"one gains {amount(better.benefit)}"
+    )
+    return [Message(cause, setting("method", "exact") + " searches for the best.")]
 
 
 def about_plan(request: Request, inputs: LoadedInputs, plan: Plan) -> list[str]:
@@ -106,15 +114,15 @@ def about_plan(request: Request, inputs: LoadedInputs, plan: Plan) -> list[str]:
     has_ties = np.diff(problem.network.adjacency.indptr) > 0
     if campaign.resistance_range and (deaf := (has_ties & (problem.system.degree == 0)).sum()):
         cautions.append(
-            f"A resistance of 1 means listening to nobody, so {counted(deaf, 'node')} cannot be "
+            f"a resistance of 1 means listening to nobody, so {counted(deaf, 'node')} cannot be "
             "made more open; a resistance of 0.999 would allow that."
         )
     is_filled = inputs.estimate is not None and inputs.filled.mean() > MUCH_FILLED
     if problem.kind == "eop" and campaign.pin_to is None and campaign.plan is None and is_filled:
         said = (
-            "This plan seeks people whose private view differs from their neighbours', which a "
+            "this plan seeks people whose private view differs from their neighbours', which a "
             "fill hides, so it can gain far less than one made with all opinions known"
         )
-        advice = "; a plan with --pin-to depends less on that" if could_add(plan, "pin_to") else ""
-        cautions.append(f"{said}{advice}.")
+        advice = "a plan with " + setting("pin_to") + " depends less on that"
+        cautions.append(Message(said, advice if could_add(plan, "pin_to") else "") + ".")
     return cautions

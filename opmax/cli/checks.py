@@ -8,6 +8,7 @@ import click
 from opmax.cli.console import echo, log
 from opmax.cli.experiments import PLACE, jobs_option, scheduler_option
 from opmax.cli.flags import PLUGIN
+from opmax.notes import warn
 from opmax.wording import counted, joined, listed, printable
 
 MOST_CELLS = 20  # Of one file, in the report of a rerun.
@@ -52,7 +53,7 @@ def check(folders: tuple[Path, ...], expected: Path | None, tolerance: float, st
     for folder in folders or usual:
         results = read_results(folder)
         if doubt := why_old(results, folder):
-            log.warning("Warning: %s", doubt)
+            warn(doubt)
         found = compare_run(results, expected or expectations_for(results), tolerance)
         echo(f"{folder}: {len(found.moved)} of {found.compared} cells moved.")
         for cell in found.moved:

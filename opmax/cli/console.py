@@ -4,7 +4,6 @@ import errno
 import io
 import logging
 import os
-import re
 import sys
 from pathlib import Path
 from typing import Any
@@ -13,6 +12,7 @@ import click
 
 from opmax.cli.limits import adapt_to_memory_limit, is_out_of_memory, memory_advice
 from opmax.errors import OpmaxError
+from opmax.messages import Message
 from opmax.wording import printable
 
 log = logging.getLogger("opmax")
@@ -32,13 +32,7 @@ def echo(text: str, err: bool = False) -> None:
             os.dup2(nowhere.fileno(), (sys.stderr if err else sys.stdout).fileno())
 
 
-def as_warning(message: str) -> str:
-    """A warning's text, without the word "warning"."""
-    text = re.sub(r"^Warning: (.)", lambda start: start[1].upper(), message)
-    return printable(text.replace(": warning: ", ": ", 1))
-
-
-def warnings_so_far() -> list[str]:
+def warnings_so_far() -> list[Message]:
     """Every warning of this command, so that a page or JSON can hand them on."""
     (notices,) = (handler for handler in log.handlers if isinstance(handler, _Notices))
     return list(notices.warnings)
@@ -47,11 +41,12 @@ def warnings_so_far() -> list[str]:
 class _Notices(logging.Handler):
     def __init__(self) -> None:
         super().__init__()
-        self.warnings: list[str] = []
+        self.warnings: list[Message] = []
 
     def emit(self, record: logging.LogRecord) -> None:
         if record.levelno >= logging.WARNING:
-            self.warnings.append(as_warning(record.getMessage()))
+            message = Message(getattr(record, "warning", None) or record.getMessage())
+            self.warnings.append(message.with_text(printable))
         over_the_bar = "\r\x1b[K" if sys.stderr.isatty() else ""
         echo(over_the_bar + _harmless(record.getMessage()), err=True)
 

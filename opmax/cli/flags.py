@@ -8,11 +8,11 @@ from typing import Any
 
 import click
 
-from opmax.cli.console import log
 from opmax.methods.method_table import OWN
 from opmax.methods.ways import Way, way_for
+from opmax.notes import warn
 from opmax.option_spec import MISSING, Option, flag_name, options_of
-from opmax.options import HEADINGS, OTHER, Campaign, NodeFile
+from opmax.options import HEADINGS, OTHER, Campaign, NodeFile, setting
 from opmax.wording import quoted
 
 FILE = click.Path(path_type=Path, allow_dash=True, readable=False)
@@ -55,7 +55,7 @@ class GroupedCommand(click.Command):
         for flag in self.params:
             takes_one_file = getattr(flag, "metavar", None) == "FILE" and not flag.multiple
             if takes_one_file and [word.partition("=")[0] for word in args].count(flag.opts[0]) > 1:
-                log.warning("Warning: %s takes one file, so only its last counts.", flag.opts[0])
+                warn(setting(str(flag.name)) + " takes one file, so only its last counts.")
         return super().parse_args(ctx, args)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

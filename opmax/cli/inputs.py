@@ -20,7 +20,7 @@ from opmax.linalg.types import Mask, Vector
 from opmax.model.distributions import sample_opinions
 from opmax.model.estimation import Estimate
 from opmax.model.network import Network, with_names
-from opmax.notes import Note
+from opmax.notes import Notice
 from opmax.options import Campaign, NodeFile
 from opmax.runtime.progress import begin
 from opmax.wording import printable
@@ -35,7 +35,7 @@ class LoadedInputs:
     network: Network
     opinions: Vector
     campaign: Campaign
-    notices: list[Note]  # How the files were read.
+    notices: list[Notice]  # How the files were read.
     words: list[str]  # The command, with the answers to any questions.
     sides: str  # What the opinions' file says of "for" and "against".
     filled: Mask  # Whose opinion the file lacked.

@@ -11,12 +11,13 @@ from opmax.analysis.stress import Stress
 from opmax.analysis.verdict import verdict_on
 from opmax.cli.answer import answer, format_number
 from opmax.cli.cautions import about_refitting
-from opmax.cli.console import as_warning, log, warnings_so_far
+from opmax.cli.console import log, warnings_so_far
 from opmax.cli.inputs import LoadedInputs
 from opmax.cli.meter import showing_progress
 from opmax.cli.prompts import command_line
 from opmax.cli.request import Request
 from opmax.formats.export import table_bytes
+from opmax.messages import Message
 from opmax.methods.plan import Plan
 from opmax.options import NodeFile
 from opmax.report.display import as_text
@@ -61,7 +62,7 @@ def _page(
     origin = Origin(
         command=command_line(inputs.words),
         method=_method(request),
-        notices=[notice.text for notice in inputs.notices if not notice.is_warning],
+        notices=[notice.message for notice in inputs.notices if not notice.note.is_warning],
         warnings=warnings_so_far(),
         advice=advice_on(plan, stress, is_measured=True),
         sides=inputs.sides,
@@ -108,8 +109,8 @@ def _summary(
         if stress
         else "",
         advice_on(plan, stress, isinstance(request.opinions, NodeFile), format_number),
-        *(f"Warning: {caution}" for caution in about_refitting(request, inputs, plan)),
+        *(f"Warning: {Message(it).capitalized()}" for it in about_refitting(request, inputs, plan)),
         # A doubt about a file bears on everything above, and has scrolled out of sight by now.
-        *(f"Warning: {as_warning(notice.text)}" for notice in inputs.notices if notice.is_warning),
+        *(f"Warning: {it.message}" for it in inputs.notices if it.note.is_warning),
     ]
     return [*(f"{as_text(table)}\n" for table in tables if table), *filter(None, sentences)]

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 from opmax.cli.console import log
 from opmax.cli.flags import flag_of
 from opmax.cli.request import Request, network_command
-from opmax.options import NodeFile
+from opmax.notes import warn
+from opmax.options import NodeFile, setting
 
 if TYPE_CHECKING:
     from opmax.methods.problem import Kind
@@ -79,7 +80,8 @@ def _forewarn(request: Request, nodes: int) -> None:
     if exact and campaign.time_limit is None and nodes > EXACT_COMFORT:
         log.info("The exact search can take very long at this size. --time-limit caps it.")
     if campaign.time_limit is not None and not exact and not campaign.certify:
-        log.warning("--time-limit has no effect without --certify or --method exact.")
+        needed = setting("certify") + " or " + setting("method", "exact")
+        warn(setting("time_limit") + " has no effect.", "It needs " + needed + ".")
     scale = request.opinions.range if isinstance(request.opinions, NodeFile) else None
     if campaign.pin_to is not None and scale:
         there = scale[0] + (campaign.pin_to + 1) / 2 * (scale[1] - scale[0])

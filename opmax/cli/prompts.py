@@ -21,13 +21,12 @@ from opmax.formats.questions import (
     flag_words,
     merged,
     numbered_rows,
-    shell_word,
     with_few_words,
 )
 from opmax.formats.values.node_rows import ROW
 from opmax.option_spec import MISSING
 from opmax.runtime.progress import begin
-from opmax.wording import printable
+from opmax.wording import printable, shell_word
 
 _SHAPES = {
     "edgelist": "One tie",

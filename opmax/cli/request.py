@@ -9,7 +9,6 @@ from typing import Any
 import click
 
 from opmax.analysis.assumptions import ASSUMPTIONS
-from opmax.cli.console import log
 from opmax.cli.flags import (
     FILE,
     PLUGIN,
@@ -22,8 +21,9 @@ from opmax.cli.flags import (
 from opmax.errors import OpmaxError
 from opmax.methods.method_table import BUILT_IN, OWN
 from opmax.methods.ways import RANKING
+from opmax.notes import warn
 from opmax.option_spec import flag_name, options_of
-from opmax.options import CAMPAIGN, MAIN, OTHER, OUTPUT, PLANS, Campaign, NodeFile, Reading
+from opmax.options import CAMPAIGN, MAIN, OTHER, OUTPUT, PLANS, Campaign, NodeFile, Reading, setting
 from opmax.wording import quoted, suggest
 
 
@@ -138,9 +138,8 @@ def _request(command: str, given: dict[str, Any]) -> Request:
         and given["method"] == OWN[command].name
         and not drawn
     ):
-        log.warning(
-            "Warning: this uses %s. Name the plug-in's method with --method.", given["method"]
-        )
+        remedy = "Name the plug-in's method with " + setting("method") + "."
+        warn(f"this uses {given['method']}.", remedy)
     measured = _file(given, "opinions", None if drawn else given.get("opinions"), "opinion")
     return Request(
         command=command,

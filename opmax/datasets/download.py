@@ -108,8 +108,9 @@ def _failure(error: Exception, timeout: float) -> TransferFailed:
     insecure = isinstance(error, requests.exceptions.SSLError)
     if isinstance(error, requests.Timeout) or "timed out" in str(error):
         return TransferFailed(f"no answer for {timeout:g} seconds")
+    is_about_certificates = any(word in str(error).lower() for word in ("certificate", "x509"))
     for variable in ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE"):
-        if (bundle := os.environ.get(variable)) and re.search("(?i)certificate|X509", str(error)):
+        if (bundle := os.environ.get(variable)) and is_about_certificates:
             cause = "does not vouch for the server" if Path(bundle).exists() else "does not exist"
             return TransferFailed(f"{variable} is {bundle}, which {cause}; correct it", final=True)
     if insecure:

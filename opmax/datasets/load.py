@@ -17,7 +17,7 @@ from opmax.formats.source import Source
 from opmax.formats.unpacking import read_file, split_place, unpacked
 from opmax.formats.values.matching import check_names
 from opmax.model.network import Network, with_node_details
-from opmax.options import Columns, Duplicates, Reading, Recode
+from opmax.options import Columns, Duplicates, Reading, Recode, setting
 from opmax.wording import quoted, suggest
 
 log = logging.getLogger("opmax")
@@ -140,7 +140,9 @@ def network_opener(
 def _refuse_file_options(name: str, reading: Reading) -> None:
     for option in ("columns", "labels", "format", "header"):
         if getattr(reading, option):
-            raise OpmaxError(f"{name} has no {option} to choose. Leave out --{option}.")
+            raise OpmaxError(
+                f"{name} has no {option} to choose. Leave out " + setting(option) + "."
+            )
 
 
 def reread(network: Network, rules: Reading) -> Network:

@@ -104,8 +104,8 @@ def _without_choices(question: Question, failure: OpmaxError) -> Question:
     """Where no choice works, a table still has the way out. Any other file is refused."""
     if not question.first_rows or len(question.choices) == 1:
         raise failure
-    cause = failure.cause if isinstance(failure, FileError) else failure
-    return replace(question, text=f"{question.text} No usual way to read it works: {cause}")
+    cause = failure.cause if isinstance(failure, FileError) else failure._message
+    return replace(question, text=question.text + " No usual way to read it works: " + cause)
 
 
 @dataclass

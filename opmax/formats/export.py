@@ -2,7 +2,6 @@
 
 import csv
 import io
-import logging
 import re
 import tempfile
 from collections.abc import Iterable, Iterator
@@ -14,9 +13,9 @@ from opmax.errors import OpmaxError, import_extra
 from opmax.formats.output import write_error
 from opmax.formats.tables.cells import guarded, unguarded
 from opmax.formats.tables.containers import SHEET_ROWS
+from opmax.notes import warn
 from opmax.wording import printable
 
-log = logging.getLogger("opmax")
 _OTHER_FORMATS = r"\.(xls[mb]?|ods|tsv|jsonl?|parquet|feather|html?|pdf|png|svg|gz|bz2|xz|zip)"
 # The solvers promise eleven digits. More would only record their noise.
 DIGITS = "%.10g"
@@ -85,7 +84,7 @@ def check_table_name(path: Path) -> None:
     if path.suffix.lower() == ".xlsx":
         import_extra("openpyxl", "excel", f"Writing {path}")
     elif re.fullmatch(_OTHER_FORMATS, path.suffix.lower()):
-        log.warning("Warning: %s will hold CSV, whatever its name. Use .csv or .xlsx.", path)
+        warn(f"{path} will hold CSV, whatever its name. Use .csv or .xlsx.")
 
 
 def table_bytes(frame: Any, path: Path) -> bytes:

@@ -5,17 +5,16 @@ of them is `parts`: what follows the file's name in FILE::PART, such as a sheet.
 """
 
 import math
-import os
 import re
-import shlex
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from opmax.errors import OpmaxError
-from opmax.option_spec import flag_name, options_of
-from opmax.options import NodeFile, Reading
-from opmax.wording import printable
+from opmax.messages import Message, join
+from opmax.option_spec import Placeholder
+from opmax.options import NodeFile, Reading, setting, typed_words
+from opmax.wording import printable, shell_word
 
 Options = TypeVar("Options", Reading, NodeFile)
 UNLIMITED = (-math.inf, math.inf)
@@ -23,16 +22,12 @@ WORDS_SHOWN, COLUMNS_SHOWN = 6, 12
 Changes = Mapping[str, Any]  # Values for some fields of a Reading or a NodeFile.
 
 
-@dataclass(frozen=True)
-class Blank:
+@dataclass(frozen=True, repr=False)
+class Blank(Placeholder):
     """A value that only the user knows. Until then, `stand_in` lets the reading go on."""
 
-    placeholder: str
     stand_in: Any
     limits: tuple[float, float] = UNLIMITED
-
-    def __repr__(self) -> str:
-        return self.placeholder
 
 
 @dataclass(frozen=True)
@@ -76,8 +71,13 @@ class Undecided(OpmaxError):
         super().__init__(*questions)
         self.questions = questions
 
-    def __str__(self) -> str:
-        return "\n".join(question_text(question, as_flags) for question in self.questions)
+    @property
+    def _message(self) -> Message:
+        return join("\n", (question_text(question, as_flags) for question in self.questions))
+
+    @property
+    def _files(self) -> list[str]:
+        return [question.file for question in self.questions]
 
 
 def numbers_for(
@@ -126,56 +126,34 @@ def filled_in(changes: Changes, value_for: Callable[[str, Blank], Any]) -> Chang
 
 def flag_words(changes: Changes, kind: str) -> list[str]:
     """The words of a command line that say `changes`, apart from any parts."""
-    declared, words = options_of(NodeFile if kind else Reading), []
-    for name in (name for name in changes if name != "parts" and changes[name] is not None):
-        flag, value = flag_name(name, declared[name], kind), changes[name]
-        if name == "recode":
-            for word, meaning in value.items():
-                words += [flag, f"{word}={_typed(meaning)[0]}"]
-        else:
-            words += [flag] if value is True else [flag, *_typed(value)]
-    return words
+    return [word for it in _given(changes).items() for word in typed_words(*it, kind)]
 
 
-def _typed(value: Any) -> list[str]:
-    if isinstance(value, Blank):
-        return value.placeholder.split()
-    if isinstance(value, tuple):
-        return [word for part in value for word in _typed(part)]
-    return [repr(value).removesuffix(".0") if isinstance(value, float) else str(value)]
+def _given(changes: Changes) -> Changes:
+    return {name: it for name, it in changes.items() if name != "parts" and it is not None}
 
 
-def shell_word(word: str) -> str:
-    """`word` as the system's shell takes it, with any control characters spelt out."""
-    if os.name == "nt":
-        return word if re.fullmatch(r"[\w@+:./\\-]+", word) else '"' + word.replace('"', '""') + '"'
-    if printable(word) == word:
-        return shlex.quote(word)
-    escaped = printable(word.replace("\\", "\\\\")).replace("'", "\\'")
-    # To a shell, \x85 is a byte, and \u0085 the character.
-    return "$'" + re.sub(r"(?<!\\)\\x(?=[89])", r"\\u00", escaped) + "'"
-
-
-def as_flags(changes: Changes, question: Question) -> str:
+def as_flags(changes: Changes, question: Question) -> Message:
     """A choice as it is typed: any FILE::PART, and then flags."""
     place = ["::".join([question.file, *changes["parts"]])] if "parts" in changes else []
-    return " ".join(map(shell_word, [*place, *flag_words(changes, question.kind)]))
+    settings = [setting(name, value, question.kind) for name, value in _given(changes).items()]
+    return join(" ", [*map(shell_word, place), *settings])
 
 
-def question_text(question: Question, spell: Callable[[Changes, Question], str]) -> str:
+def question_text(question: Question, spell: Callable[[Changes, Question], str]) -> Message:
     """The question, each choice as `spell` writes it with its preview, and the way out."""
     lead = {0: "", 1: " Say:"}.get(len(question.choices), " Say one of:")
-    lines = [f"{question.file}{question.line}: {question.text}{lead}"]
+    lines = [f"{question.file}{question.line}: " + question.text + lead]
     for choice in question.choices:
-        lines.append(f"  {spell(with_few_words(choice.options), question)}")
+        lines.append("  " + spell(with_few_words(choice.options), question))
         if choice.preview:
             lines.append(f"      {choice.preview}")
     if further := question.further:
         last = spell(further[-1].options, question)
-        lines.append(f"There are {len(further):,} more like these, up to {last}.")
+        lines.append(f"There are {len(further):,} more like these, up to " + last + ".")
     if question.first_rows:
         lines += ["Or say how to read its rows:", *numbered_rows(question), *_patterns(question)]
-    return "\n".join(map(printable, lines))
+    return join("\n", (Message(line).with_text(printable) for line in lines))
 
 
 def with_few_words(changes: Changes) -> Changes:
@@ -212,11 +190,20 @@ def _cut(cell: str) -> str:
 
 
 def _patterns(question: Question) -> list[str]:
+    def pattern(name: str, placeholder: str) -> Message:
+        return setting(name, Placeholder(placeholder), question.kind)
+
+    columns = pattern("columns", "NODE,VALUE" if question.kind else "FROM,TO[,WEIGHT]")
+    rows = "Give the rows above the data, and the columns: " + pattern("header", "ROWS")
     if question.kind:
-        options = {"header": "ROWS", "columns": "NODE,VALUE"}
-        return [f"Give the rows above the data, and the columns: {as_flags(options, question)}"]
+        return [rows + " " + columns]
+    nominees = pattern("columns", "RESPONDENT,NOMINEE,...")
     return [
-        "Give the rows above the data, and the columns: --header ROWS --columns FROM,TO[,WEIGHT]",
-        "For nominations, add --format nominations, with --columns RESPONDENT,NOMINEE,...",
-        "Other shapes are --format matrix and --format adjlist.",
+        rows + " " + columns,
+        "For nominations, add " + setting("format", "nominations") + ", with " + nominees,
+        "Other shapes are "
+        + setting("format", "matrix")
+        + " and "
+        + setting("format", "adjlist")
+        + ".",
     ]

@@ -9,7 +9,8 @@ from typing import Any, TypeVar
 from opmax.errors import OpmaxError
 from opmax.formats.questions import Choice, Question, Undecided
 from opmax.formats.tables.cells import label_in
-from opmax.notes import Note, notices
+from opmax.messages import Message
+from opmax.notes import Note, Notice, notices
 from opmax.runtime.memory import require_memory
 from opmax.wording import listed, printable, quoted
 
@@ -26,10 +27,15 @@ class FileError(OpmaxError):
 
     def __init__(self, name: str, line: str, cause: str) -> None:
         super().__init__(name, line, cause)
-        self.cause = printable(cause)
+        self.cause = Message(cause).with_text(printable)
 
-    def __str__(self) -> str:
-        return f"{self.args[0]}{self.args[1]}: {self.cause}"
+    @property
+    def _message(self) -> Message:
+        return f"{self.args[0]}{self.args[1]}: " + self.cause
+
+    @property
+    def _files(self) -> list[str]:
+        return [self.args[0]]
 
 
 @dataclass
@@ -82,13 +88,13 @@ class Source:
         result, found.notes[notes:], found.sheets[sheets:], found.parts[:] = self.memory[key]
         return result
 
-    def note(self, text: str) -> None:
+    def note(self, text: str, remedy: str = "") -> None:
         """Say what was done to the file."""
-        self.found.notes.append(Note(printable(text)))
+        self.found.notes.append(Note(Message(text, remedy).with_text(printable)))
 
-    def warn(self, text: str) -> None:
+    def warn(self, text: str, remedy: str = "") -> None:
         """Say how the reading may be wrong."""
-        self.found.notes.append(Note(printable(text), is_warning=True))
+        self.found.notes.append(Note(Message(text, remedy).with_text(printable), is_warning=True))
 
     def ignore(self, names: Sequence[str], noun: str) -> None:
         """Name the columns or attributes that are not used."""
@@ -96,7 +102,7 @@ class Source:
             self.found.notes.append(_ignoring(noun, names))
             self.found.ignored.append((noun, list(names)))
 
-    def notices(self, content: str) -> list[Note]:
+    def notices(self, content: str) -> list[Notice]:
         """Lines that say what the file holds, and how it was read."""
         return notices(self.name, content, self.found.notes)
 

@@ -7,6 +7,8 @@ from contextlib import suppress
 from opmax.errors import OpmaxError
 from opmax.formats.source import Source
 from opmax.formats.tables.containers import is_parquet, is_workbook, parquet_as_csv, sheet_as_csv
+from opmax.messages import Message
+from opmax.options import setting
 from opmax.wording import quoted
 
 MAX_LINE = 2**20
@@ -27,7 +29,11 @@ _SIGNS_IN_A_ROW = (
     rb"[\x83\x86-\x89\x8b\x95\x98\x9b\xa4-\xa8\xac-\xaf][\x80-\xff]|"
     rb"[\x81-\xff][\x83\x86-\x89\x95\x98]|\x83[@-z]\x83"
 )
-NAME_IT = "Name the encoding with --encoding (such as cp1250, cp1251 or gbk), or save it as UTF-8."
+NAME_IT = (
+    "Name the encoding with "
+    + setting("encoding")
+    + " (such as cp1250, cp1251 or gbk), or save it as UTF-8."
+)
 
 
 def decoded(source: Source, encoding: str | None = None) -> Source:
@@ -43,7 +49,7 @@ def decoded(source: Source, encoding: str | None = None) -> Source:
         try:
             data = data.decode(encoding).encode()
         except UnicodeError:
-            raise source.error(f"is not valid {encoding.upper()}. {NAME_IT}") from None
+            raise source.error(Message(f"is not valid {encoding.upper()}.", NAME_IT)) from None
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     text = source.holding(data.removesuffix(b"\x1a"))
@@ -100,11 +106,12 @@ def _as_utf8(text: Source) -> bytes:
                 converted = text.data.decode("cp1252").encode()
                 text.found.facts["Encoding"] = "Windows-1252, a guess"
                 text.note(
-                    f"read as Windows-1252, since line {line} is not UTF-8 (--encoding names "
-                    f"another)"
+                    f"read as Windows-1252, since line {line} is not UTF-8 ("
+                    + setting("encoding")
+                    + " names another)"
                 )
                 return converted
-        raise text.error(f"the encoding is mixed or unknown. {NAME_IT}", line) from None
+        raise text.error(Message("the encoding is mixed or unknown.", NAME_IT), line) from None
     return text.data
 
 

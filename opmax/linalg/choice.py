@@ -7,7 +7,7 @@ import numpy as np
 from opmax.linalg.elimination import Reduction
 from opmax.linalg.krylov import MAX_STEPS, bicgstab
 from opmax.linalg.types import Indices, Sparse, Vector
-from opmax.options import Solver
+from opmax.options import Solver, setting
 from opmax.runtime.memory import fits, require_memory
 from opmax.runtime.threads import serial_blas
 
@@ -21,7 +21,7 @@ SECONDS_AN_ELIMINATED_ENTRY = 6e-8
 USUAL_PRODUCTS = 12
 BYTES_AN_ENTRY = 60
 
-_USE_ITERATION = "Choose the iterative solver (--solver iterative)."
+_USE_ITERATION = "Choose the iterative solver (" + setting("solver", "iterative") + ")."
 
 
 def reduce_system(

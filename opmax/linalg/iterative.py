@@ -18,6 +18,7 @@ from opmax.linalg.corrections import Scaled, aligned, correction
 from opmax.linalg.kernels import Floats
 from opmax.linalg.residual import NotConverged
 from opmax.linalg.types import AHEAD, Matrix, Sparse, Vector
+from opmax.options import setting
 from opmax.runtime.threads import in_threads
 
 log = logging.getLogger("opmax")
@@ -79,7 +80,7 @@ class IterativeCore:
         if getattr(numba.config, "DISABLE_JIT", False):
             raise OpmaxError(
                 "NUMBA_DISABLE_JIT is set, but the iterative solver must be compiled. "
-                "Unset it, or choose --solver direct."
+                "Unset it, or choose " + setting("solver", "direct") + "."
             )
 
         def operator(transposed: bool) -> _Operator:

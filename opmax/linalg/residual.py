@@ -7,6 +7,8 @@ import numpy as np
 
 from opmax.errors import OpmaxError
 from opmax.linalg.types import Matrix, Vector
+from opmax.messages import Message
+from opmax.options import setting
 
 TOLERANCE = 1e-11
 
@@ -17,10 +19,11 @@ class NotConverged(OpmaxError):
     def __init__(self, residual: float) -> None:
         super().__init__(residual)
 
-    def __str__(self) -> str:
+    @property
+    def _message(self) -> Message:
         return (
             f"The iterative solver stopped at a residual {self.args[0]:.1e} times the one needed, "
-            "so there is no result. Choose the direct solver (--solver direct)."
+            "so there is no result. Choose the direct solver (" + setting("solver", "direct") + ")."
         )
 
 

@@ -1,6 +1,5 @@
 """Running a method, and turning what it chooses into a checked plan."""
 
-import logging
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -28,11 +27,11 @@ from opmax.methods.problem import Kind, Problem
 from opmax.methods.stopping import with_reason_to_stop
 from opmax.methods.ways import options_in_use
 from opmax.model.distributions import generator
+from opmax.notes import warn
 from opmax.options import Campaign
 from opmax.registry import Function
 from opmax.wording import quoted
 
-log = logging.getLogger("opmax")
 # Users' methods return one of the first two.
 Choice = ArrayLike | CampaignState | Ranking | Plan
 
@@ -63,7 +62,7 @@ def requested_plan(problem: Problem, name: str | Function, rng: Generator | int 
         plan = plan_from_method(method, with_budget(problem), stream)
     plan = with_reason_and_bound(method, plan)
     for warning in filter(None, [*warnings, plan._caveat]):
-        log.warning("Warning: %s", warning)
+        warn(warning)
     if method != GIVEN:
         return plan
     point_out_differences(problem, plan)

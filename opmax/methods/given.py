@@ -13,7 +13,9 @@ from opmax.methods.problem import Problem
 from opmax.methods.scoring import score
 from opmax.model.network import labels_at
 from opmax.model.values import node_places
+from opmax.notes import warn
 from opmax.option_spec import number
+from opmax.options import setting
 from opmax.wording import counted, first_few
 
 log = logging.getLogger("opmax")
@@ -46,9 +48,9 @@ def point_out_differences(problem: Problem, plan: Plan) -> None:
         problem.inverse_strength or problem.campaign.resistance_range
     )
     if pins and ends is not None and not np.allclose(ends, problem.targets[nodes], atol=1e-8):
-        log.warning(
-            "Warning: the plan was made with other pins than these. Its nodes are pinned at their "
-            "own opinions, or at --pin-to."
+        warn(
+            "the plan was made with other pins than these.",
+            "Its nodes are pinned at their own opinions, or at " + setting("pin_to") + ".",
         )
 
 

@@ -21,7 +21,7 @@ from opmax.model.dynamics import audience_unit, audience_weights, system_for
 from opmax.model.network import Network, labels_at
 from opmax.model.tie_breaking import NOISE, without_noise
 from opmax.model.values import node_places, node_values
-from opmax.options import Campaign, PerNode
+from opmax.options import Campaign, PerNode, setting
 from opmax.wording import money
 
 if TYPE_CHECKING:
@@ -275,11 +275,14 @@ def check_campaign(kind: Kind, campaign: Campaign) -> None:
         raise OpmaxError("The plan sets resistances, which only eop does. Give its nodes alone.")
     if campaign.minimize and "overall" not in weights:
         raise OpmaxError(
-            "--minimize is for the overall opinion, and measures are always lowered. Leave it out."
+            setting("minimize", True)
+            + " is for the overall opinion, and measures are always lowered. Leave it out."
         )
     if campaign.budget is None:
         if campaign.plan is None:
-            raise OpmaxError("The budget is missing. Give one (--budget), or a plan to score.")
+            raise OpmaxError(
+                "The budget is missing. Give one (" + setting("budget") + "), or a plan to score."
+            )
     elif budget_counts_nodes(kind, campaign) and campaign.budget % 1:
         raise OpmaxError(
             f"The budget is {money(campaign.budget)}, but without costs it counts nodes. "

@@ -20,7 +20,7 @@ from opmax.methods.plan import Comparison, Plan, plan_from_steps
 from opmax.methods.problem import Problem, changed_problem
 from opmax.methods.scoring import score
 from opmax.model.tie_breaking import EQUAL_WITHIN, ranked, without_noise
-from opmax.options import TRIAL_RESISTANCES
+from opmax.options import TRIAL_RESISTANCES, setting
 from opmax.runtime.progress import begin, watching
 
 AS_GIVEN = "the resistance as given"
@@ -164,7 +164,9 @@ def _linear_program(
         options={"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10},
     )
     if not found.success:
-        raise OpmaxError(f"No robust plan was found ({found.message}). Leave out --robust.")
+        raise OpmaxError(
+            f"No robust plan was found ({found.message}). Leave out " + setting("robust") + "."
+        )
     rises, falls = found.x[:-1].reshape(2, -1)
     return without_noise(rises - falls, 1) * units, np.maximum(-found.ineqlin.marginals[:-1], 1e-12)
 

@@ -39,7 +39,7 @@ def distinct_labels(nodes: Iterable[Any], remedy: str = "Rename one.") -> list[s
     labels = [label_of(node) for node in nodes]
     if len(set(labels)) < len(labels):
         twice = next(a for a, b in pairwise(sorted(labels)) if a == b)
-        raise OpmaxError(f"Two nodes have the label {quoted(twice)}. {remedy}")
+        raise OpmaxError(f"Two nodes have the label {quoted(twice)}. " + remedy)
     return labels
 
 

@@ -15,6 +15,7 @@ from opmax.errors import OpmaxError, import_extra
 from opmax.linalg.system import System
 from opmax.linalg.types import Indices, Sparse, Vector
 from opmax.model.resistance import with_resistance
+from opmax.notes import Note
 from opmax.options import Duplicates, Reading, Recode, Solver
 from opmax.wording import counted, type_name
 
@@ -48,13 +49,16 @@ class Network:
     Xu, Hu, Wu and Liu, IJCAI 2020, section 2.1.
     """
 
-    def __init__(self, adjacency: Sparse, labels: Sequence[str], notes: Sequence[str] = ()) -> None:
+    def __init__(
+        self, adjacency: Sparse, labels: Sequence[str], notes: Sequence[Note | str] = ()
+    ) -> None:
         if not labels:
             raise OpmaxError("The network has no nodes. Give it at least one.")
         adjacency.data.flags.writeable = False
         self.adjacency = adjacency
         self._labels = labels
-        self.notes = tuple(notes)
+        self._notes = tuple(it if isinstance(it, Note) else Note(it) for it in notes)
+        self.notes = tuple(map(str, self._notes))
         self.names: tuple[str, ...] | None = None
         self._attributes: Mapping[str, Any] = {}
         self._systems: dict[str, System] = {}
@@ -325,16 +329,16 @@ def with_node_details(
     network: Network, names: Sequence[str] | None, attributes: Mapping[str, Any]
 ) -> Network:
     """The same network, and its solver's set-up, with these names and attributes for its nodes."""
-    same = Network(network.adjacency, network._labels, network.notes)
+    same = Network(network.adjacency, network._labels, network._notes)
     same.names = None if names is None else tuple(names)
     same._attributes, same._systems = attributes, network._systems
     return same
 
 
-def with_notes(network: Network, notes: Sequence[str]) -> Network:
+def with_notes(network: Network, notes: Sequence[Note]) -> Network:
     """The same network, with other notes."""
     same = with_node_details(network, network.names, network._attributes)
-    same.notes = tuple(notes)
+    same._notes, same.notes = tuple(notes), tuple(map(str, notes))
     return same
 
 
@@ -367,7 +371,7 @@ def with_isolated(network: Network, labels: Sequence[str]) -> Network:
     size = network.n_nodes + len(labels)
     starts = np.pad(old.indptr, (0, len(labels)), mode="edge")
     adjacency = csr_array((old.data, old.indices, starts), shape=(size, size))
-    larger = Network(adjacency, [*network.labels, *labels], network.notes)
+    larger = Network(adjacency, [*network.labels, *labels], network._notes)
     larger.names = network.names and (*network.names, *[""] * len(labels))
     return larger
 

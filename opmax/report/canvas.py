@@ -1,7 +1,6 @@
 """The look of every figure, and turning one into a file's bytes."""
 
 import io
-import logging
 import math
 import threading
 import warnings
@@ -16,12 +15,12 @@ import matplotlib.style
 from matplotlib.figure import Figure
 
 from opmax.errors import OpmaxError
+from opmax.notes import warn
 from opmax.report.fonts import chosen_fonts, fallbacks_for, missing_characters
 from opmax.report.labels import short_labels
 from opmax.wording import first_few
 
 Style = dict[str, Any]
-log = logging.getLogger("opmax")
 # Okabe and Ito's colours, which stay apart under colour blindness; the dashes do so in print.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
@@ -168,10 +167,9 @@ def styled_figure(draw: Callable[[], Figure]) -> Iterator[Figure]:
             matplotlib.rcParams["pdf.fonttype"] = 3
             figure = draw()
         if missing:
-            log.warning(
-                "Warning: no installed font has %s, so the picture shows boxes. "
-                "Install a font for that script, such as Noto.",
-                first_few(sorted(missing)),
+            warn(
+                f"no installed font has {first_few(sorted(missing))}, so the picture shows boxes."
+                " Install a font for that script, such as Noto."
             )
         yield figure
 

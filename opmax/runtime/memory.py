@@ -80,5 +80,5 @@ def require_memory(size: float, what: str, remedy: str) -> None:
     if not fits(size):
         raise OpmaxError(
             f"{what} needs {size / 1e9:,.2f} GB of memory, and {free_memory() / 1e9:,.2f} GB "
-            f"is free. {remedy}"
+            "is free. " + remedy
         )

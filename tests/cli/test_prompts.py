@@ -9,7 +9,7 @@ import subprocess
 
 import pytest
 
-from opmax.formats.questions import shell_word
+from opmax.wording import shell_word
 from tests.conftest import OPMAX, ROOT, cli, write
 
 pty = pytest.importorskip("pty")

@@ -115,7 +115,7 @@ def test_the_edges_are_the_files_own(file):
 NOTED = {
     "na_target.csv": (
         "barn>mill, dock>NA, forge>NA, inn>NA, mill>dock",
-        "warning: \"NA\" is a node; if it names nobody, say --recode 'NA=NA'",
+        'warning: "NA" is a node; if it names nobody, say --recode NA=NA',
     ),
     "siena.txt": (
         (

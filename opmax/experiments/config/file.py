@@ -1,6 +1,5 @@
 """Finding a config, reading its YAML strictly, and applying overrides."""
 
-import logging
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -12,9 +11,10 @@ from opmax.errors import OpmaxError
 from opmax.formats.source import Source
 from opmax.formats.text import NAME_IT, decoded
 from opmax.formats.unpacking import read_file, unpacked
+from opmax.messages import Message
+from opmax.notes import warn
 from opmax.wording import printable, quoted, suggest
 
-log = logging.getLogger("opmax")
 MAX_BYTES = 2**20
 MAX_VALUES = 100_000
 MAX_DEPTH = 20
@@ -75,8 +75,11 @@ def read_config(path: Path) -> dict[str, Any]:
     """The mapping in a YAML file."""
     try:
         text = decoded(unpacked(read_file(path, limit=MAX_BYTES)))
-    except OpmaxError as error:  # There is no option for a config's encoding.
-        raise OpmaxError(str(error).replace(NAME_IT, "Save it as UTF-8.")) from None
+    except OpmaxError as error:
+        if error._message.settings != NAME_IT.settings:
+            raise
+        # There is no option for a config's encoding.
+        raise OpmaxError(Message(error._message, remedy="Save it as UTF-8.")) from None
     content = parse_yaml(text)
     if not isinstance(content, dict):
         raise text.error('a config is made of "key: value" lines, such as "problem: iop".')
@@ -151,10 +154,9 @@ def parse_overrides(settings: tuple[str, ...]) -> dict[str, Any]:
             value = f"[{value}]"
         source = Source(f"--set {printable(key)}", value.encode(errors="replace"))
         if key.strip() in overrides:
-            log.warning(
-                "Warning: --set gives %s twice, so only its last value counts. To try several "
-                "values, give a list, as in budget=2,3.",
-                quoted(key.strip()),
+            warn(
+                f"--set gives {quoted(key.strip())} twice, so only its last value counts. To try "
+                "several values, give a list, as in budget=2,3."
             )
         overrides[key.strip()] = parse_yaml(source)
     return overrides

@@ -1,7 +1,6 @@
 """A config as a grid of settings, checked whole before any work starts."""
 
 import json
-import logging
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -26,10 +25,10 @@ from opmax.experiments.config.schema import (
     settings_from,
 )
 from opmax.experiments.config.shorthand import in_full
+from opmax.notes import warn
 from opmax.registry import name_of
 from opmax.wording import listed, printable, quoted, suggest
 
-log = logging.getLogger("opmax")
 MAX_CELLS, MAX_RUNS = 1000, 1_000_000
 # Keys whose lists are values, or that must be the same throughout a results folder.
 _NOT_AXES = {"methods", "columns", "range", "problem", "title", "version", "certify", "timed"}
@@ -105,7 +104,9 @@ def load_grid(
         for cell in grid.cells:
             check_settings(cell.settings, grid.locate)
     except OpmaxError as error:
-        raise OpmaxError(f"{config}{' with --set' if overrides else ''}: {error}") from None
+        raise OpmaxError(
+            f"{config}{' with --set' if overrides else ''}: " + error._message
+        ) from None
     _warn_of_hidden_overrides(content, overrides or {})
     return grid
 
@@ -113,10 +114,9 @@ def load_grid(
 def _warn_of_hidden_overrides(content: dict[str, Any], overrides: Mapping[str, Any]) -> None:
     for key in dict.fromkeys(dotted.partition(".")[0] for dotted in overrides):
         if names := [name for name, it in content["datasets"].items() if key in own_keys_of(it)]:
-            log.warning(
-                "Warning: setting %s does not change %s, whose entry has its own. To change that, "
-                "set datasets.%s.%s.",
-                *(key, listed(names), printable(names[0]), key),
+            warn(
+                f"setting {key} does not change {listed(names)}, whose entry has its own. To "
+                f"change that, set datasets.{printable(names[0])}.{key}."
             )
 
 

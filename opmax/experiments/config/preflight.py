@@ -76,7 +76,7 @@ def naming_the_key(key: str) -> Iterator[None]:
     try:
         yield
     except OpmaxError as error:
-        raise OpmaxError(f"{key}: {error}") from error.__cause__
+        raise OpmaxError(f"{key}: " + error._message) from error.__cause__
 
 
 def _check_runs(settings: Settings) -> None:

@@ -19,6 +19,7 @@ from opmax.experiments.results.summary import ENOUGH_REPEATS, single_repeat_rang
 from opmax.formats.export import as_written
 from opmax.methods.objective_weights import MEASURES
 from opmax.methods.problem import budget_counts_nodes
+from opmax.notes import warn
 from opmax.wording import counted
 
 log = logging.getLogger("opmax")
@@ -71,7 +72,7 @@ def _remark_on(planned: Planned, outcomes: dict[str, Outcome]) -> None:
         )
     warnings = (text for _, task, _ in planned for text in outcomes[task.key]["warnings"])
     for warning in dict.fromkeys(warnings):
-        log.warning("Warning: %s", warning)
+        warn(warning)
 
 
 def _one_frame(frames: list[pd.DataFrame]) -> pd.DataFrame:

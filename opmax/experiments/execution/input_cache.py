@@ -14,7 +14,7 @@ from opmax.datasets.cache import cached_path
 from opmax.datasets.generator import generate_network
 from opmax.datasets.load import network_opener, reread
 from opmax.errors import OpmaxError
-from opmax.experiments.config.advice import flags_as_keys
+from opmax.experiments.config.advice import with_keys
 from opmax.experiments.config.grid import Grid
 from opmax.experiments.config.schema import DatasetSpec, OpinionFile, Settings
 from opmax.formats.decision import Decider
@@ -25,9 +25,9 @@ from opmax.formats.values.matching import Attached, attach, files_in
 from opmax.linalg.types import Vector
 from opmax.methods.plugins.files_read import file_checksum
 from opmax.model.network import Network, NetworkStatistics, checksum, network_statistics
-from opmax.notes import Note
+from opmax.notes import Notice
 from opmax.options import Campaign, NodeFile
-from opmax.wording import quoted
+from opmax.wording import printable, quoted
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class InputCache:
         self._grid = grid
         self._loaded: dict[str, Inputs] = {}
         self._networks: dict[str, tuple[Network, Source]] = {}
-        self._told: set[Note] = set()
+        self._told: set[Notice] = set()
         self.records: list[dict[str, Any]] = []
 
     def inputs(self, settings: Settings, name: str, repeat: int) -> Inputs:
@@ -99,10 +99,10 @@ class InputCache:
         except OpmaxError as error:
             if len(settings.datasets) == 1:
                 raise
-            message = f"For the data set {quoted(name)}: {error}"
+            message = f"For the data set {quoted(name)}: " + error._message
             shared = [("opinions", file) for file in files.values()]
             for key, file in [*shared, *files_in(campaign).items()]:
-                if key not in spec.own_keys and str(file.path) in str(error):
+                if key not in spec.own_keys and printable(str(file.path)) in error._files:
                     message += (
                         f"\nEvery data set gets the config's `{key}`. If the file is for another "
                         f"network, give it as `{key}` in that data set's entry."
@@ -110,10 +110,10 @@ class InputCache:
                     break
             raise OpmaxError(message) from None
 
-    def _tell(self, notices: list[Note], repeat: int) -> None:
+    def _tell(self, notices: list[Notice], repeat: int) -> None:
         for notice in notices:
-            if notice not in self._told and (repeat == 0 or notice.is_warning):
-                notice._replace(text=flags_as_keys(notice.text)).log()
+            if notice not in self._told and (repeat == 0 or notice.note.is_warning):
+                notice._replace(note=notice.note._replace(text=with_keys(notice.note.text))).log()
         self._told.update(notices)
 
     def _network(self, name: str, spec: DatasetSpec, decider: Decider, options: Changes) -> Network:

@@ -95,7 +95,7 @@ def _naming_the_run(task: Task) -> Iterator[None]:
     except Exception as error:
         where = f"This happened in the run of {task.in_words()}."
         if isinstance(error, OpmaxError):
-            raise OpmaxError(f"{error}\n{where}") from error.__cause__
+            raise OpmaxError(error._message + f"\n{where}") from error.__cause__
         error.add_note(where)
         raise
 

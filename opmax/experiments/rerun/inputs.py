@@ -11,6 +11,7 @@ from opmax.errors import OpmaxError
 from opmax.experiments.results.layout import PACKED_INPUTS
 from opmax.experiments.results.sources import is_inside, is_plain_name, with_paths
 from opmax.methods.plugins.files_read import file_checksum
+from opmax.notes import warn
 from opmax.wording import printable, quoted
 
 log = logging.getLogger("opmax")
@@ -83,7 +84,7 @@ class InputFinder:
             log.info("%s is not there. Using %s in its place.", path, found)
             path = found
         if wanted and file_checksum(path) != wanted:
-            log.warning("Warning: %s is not the file that was used: its checksum differs.", path)
+            warn(f"{path} is not the file that was used: its checksum differs.")
         return path.absolute() if str(path) == "-" else path  # "-" would mean standard input.
 
     def _tops(self) -> list[Path]:

@@ -1,6 +1,5 @@
 """The grid of a results folder, made again from its manifest."""
 
-import logging
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -16,9 +15,8 @@ from opmax.experiments.results.layout import MANIFEST
 from opmax.experiments.results.manifest import NAMED_FILES
 from opmax.experiments.results.ownership import altered_files
 from opmax.experiments.results.sources import is_plain_name
+from opmax.notes import warn
 from opmax.wording import listed, quoted
-
-log = logging.getLogger("opmax")
 
 
 @contextmanager
@@ -58,15 +56,14 @@ def _warn_of_altered_files(folder: Path) -> None:
     """The rerun vouches only for two files, and a reader may take it to vouch for the folder."""
     changed, gone = altered_files(folder)
     if changed:
-        log.warning(
-            "Warning: in %s, %s changed since opmax wrote it. A rerun checks only the benefits "
-            "and ratios in runs.csv and table.csv.",
-            *(folder, listed(changed)),
+        warn(
+            f"in {folder}, {listed(changed)} changed since opmax wrote it. A rerun checks only "
+            "the benefits and ratios in runs.csv and table.csv."
         )
     if gone:
-        log.warning(
-            "Warning: %s was packed with %s, which it now lacks. Ask for the whole folder.",
-            *(folder, listed(gone)),
+        warn(
+            f"{folder} was packed with {listed(gone)}, which it now lacks. Ask for the whole "
+            "folder."
         )
 
 

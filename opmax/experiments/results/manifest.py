@@ -12,6 +12,7 @@ from opmax.experiments.config.schema import Sampled
 from opmax.experiments.results.layout import MANIFEST
 from opmax.experiments.results.provenance import code_version, library_versions
 from opmax.experiments.results.sources import Sources
+from opmax.messages import Message
 from opmax.methods.method_table import plans_nest
 from opmax.model.distributions import is_built_in
 
@@ -99,10 +100,12 @@ def read_manifest(folder: Path) -> dict[str, Any]:
             _Manifest.model_validate(manifest)
     except OSError:
         raise OpmaxError(
-            f"{folder} has no {MANIFEST}. Give a folder that `opmax run` wrote."
+            Message(f"{folder} has no {MANIFEST}.", "Give a folder that `opmax run` wrote.")
         ) from None
     except (ValueError, LookupError, TypeError, RecursionError):
-        raise OpmaxError(f"{path} is damaged, or not opmax's. Run the experiment again.") from None
+        raise OpmaxError(
+            Message(f"{path} is damaged, or not opmax's.", "Run the experiment again.")
+        ) from None
     if newer:
-        raise OpmaxError(f"{folder} was written by a newer opmax. Upgrade to read it.")
+        raise OpmaxError(Message(f"{folder} was written by a newer opmax.", "Upgrade to read it."))
     return manifest

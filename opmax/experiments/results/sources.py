@@ -5,7 +5,6 @@ takes to tell it from another input. Plug-ins and their helpers are named from t
 holds them all, since they find each other by relative paths.
 """
 
-import logging
 import os
 from collections import defaultdict
 from collections.abc import Callable
@@ -20,8 +19,8 @@ from opmax.experiments.config.schema import PATH_KEYS, TABLE_KEYS
 from opmax.experiments.results.layout import PACKED_INPUTS, PACKED_PLUGINS
 from opmax.formats.unpacking import split_place
 from opmax.methods.plugins.files_read import FilesRead, file_checksum
+from opmax.notes import warn
 
-log = logging.getLogger("opmax")
 _SYSTEM_FOLDERS = ("/etc", "/usr", "/lib", "/bin", "/run", "/System", "/Library", "C:/Windows")
 
 
@@ -143,10 +142,9 @@ def unchanged(sources: Sources) -> Sources:
         if checksum and file_checksum(path) == checksum:
             files[name] = path, checksum
         elif path.is_file():
-            log.warning(
-                "Warning: %s changed during the runs, so the results need not be those of its "
-                "present content. Run the same command again.",
-                path,
+            warn(
+                f"{path} changed during the runs, so the results need not be those of its present"
+                " content. Run the same command again."
             )
     return Sources(sources.fields, files)
 

@@ -21,7 +21,7 @@ from opmax.formats.tables.cells import (
 )
 from opmax.formats.tables.headings import plain
 from opmax.linalg.types import Indices, Sparse, Vector
-from opmax.options import Duplicates, Reading
+from opmax.options import Duplicates, Reading, setting
 from opmax.wording import counted, listed, quoted
 
 # Past this, a node's own opinion (weight 1) drowns in the rounding of its neighbours' weights.
@@ -105,13 +105,14 @@ def _field_numbers(edges: EdgeList, name: str, source: Source, recoding: Recodin
 def _bad_weight(
     edges: EdgeList, edge: int, cell: str, cause: ValueError, source: Source
 ) -> Exception:
-    remedy = ". Fix the row, or choose the columns with --columns"
+    remedy = ". Fix the row, or choose the columns with " + setting("columns")
     if spelling(cell) in NO_VALUE and spelling(cell) != "nan":
-        remedy = f". Fill it in, or say --recode '{cell}=NA' for no tie, or '{cell}=1' for trust"
+        no_tie, trust = setting("recode", {cell: "NA"}), setting("recode", {cell: 1})
+        remedy = ". Fill it in, or say " + no_tie + " for no tie, or " + trust + " for trust"
     where = (
         "" if edges.line_of(edge) and source.line_word else f"for {_edge_in_words(edges, edge)}, "
     )
-    text = f"{where}{cause}{'' if isinstance(cause, FaultyCell) else remedy}."
+    text = f"{where}{cause}" + ("" if isinstance(cause, FaultyCell) else remedy) + "."
     return source.error(text, edges.line_of(edge))
 
 
@@ -143,7 +144,9 @@ def adjacency_of(edges: EdgeList, source: Source, reading: Reading) -> Sparse:
         if rule == "error":
             raise source.error(
                 f"{_edge_in_words(edges, repeats[0], 'pair')} is repeated. "
-                "Remove the row, or choose --duplicates first, last, mean or sum.",
+                "Remove the row, or choose "
+                + setting("duplicates", "first")
+                + ", last, mean or sum.",
                 edges.line_of(repeats[0]),
             )
         matrix = _merged_repeats(matrix, again, rule)
@@ -160,7 +163,7 @@ def _scaled(matrix: Sparse, source: Source, reading: Reading) -> Sparse:
     if not largest / scale <= MAX_WEIGHT:
         raise source.error(
             f"weights reach {largest / scale:g} after scaling, and the limit is {MAX_WEIGHT:g}. "
-            "Give a larger --weight-scale."
+            "Give a larger " + setting("weight_scale") + "."
         )
     if scale != 1:
         source.note(f"divided the weights by {scale:g}")

@@ -10,15 +10,20 @@ from opmax.formats.questions import Choice, Question
 from opmax.formats.source import Source
 from opmax.formats.tables.cells import likeness
 from opmax.linalg.types import Sparse
+from opmax.messages import Message
 from opmax.model.labels import Numerals
-from opmax.options import Reading
+from opmax.options import Reading, setting
 from opmax.wording import quoted
 
 _SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!"}
 _NOBODY = ("NA", "N/A", "NaN", "nan", "NULL", "null", "None")
-ONE_WAY = (
-    "no tie is listed both ways, so each is read one way only, which is wrong if ties are mutual; "
-    "say --undirected if they are, or --directed if not"
+ONE_WAY = Message(
+    "no tie is listed both ways, so each is read one way only, which is wrong if ties are mutual",
+    "say "
+    + setting("undirected", True)
+    + " if they are, or "
+    + setting("directed", True)
+    + " if not",
 )
 # Beside ties of 1, RSiena's data has these for missing and impossible ones.
 _MISSING_CODES = {9, 10, 11, 99, 999}
@@ -31,8 +36,8 @@ def point_out_doubts(edges: EdgeList, source: Source, reading: Reading) -> None:
     assert edges.weights is not None
     if edges.said_signed and edges.weights.min(initial=0) >= 0:
         source.warn(
-            "the header says signed, but no weight is negative; "
-            "if distrust is coded some other way, say so, as in --recode 2=-1"
+            "the header says signed, but no weight is negative",
+            "if distrust is coded some other way, say so, as in " + setting("recode", {"2": -1}),
         )
     elif not reading.recode:
         _about_codes(edges.weights, source)
@@ -60,11 +65,18 @@ def _about_labels(labels: Sequence[str], source: Source, is_table: bool) -> None
         for label in labels:
             if len(parts := re.split(" *[,;] *", label)) > 1 and known.issuperset(parts):
                 source.warn(
-                    f"{quoted(label)} is one node; if it names several, say --format nominations"
+                    f"{quoted(label)} is one node",
+                    "if it names several, say " + setting("format", "nominations"),
                 )
                 break
     for label in sorted({*_SPREADSHEET_ERRORS, *_NOBODY}.intersection(labels)):
-        source.warn(f"{quoted(label)} is a node; if it names nobody, say --recode '{label}=NA'")
+        point_out_nobody(label, source)
+
+
+def point_out_nobody(label: str, source: Source) -> None:
+    """Warn of a node whose label usually stands for a missing value."""
+    remedy = "if it names nobody, say " + setting("recode", {label: "NA"})
+    source.warn(f"{quoted(label)} is a node", remedy)
 
 
 def point_out_direction(adjacency: Sparse, source: Source) -> None:
@@ -87,7 +99,12 @@ def _about_codes(weights: np.ndarray, source: Source) -> None:
     if not (weights == 1).any() or not others:
         return
     if others == {2}:
-        source.note("the only weights are 1 and 2; if 2 means distrust, say --recode 2=-1")
+        source.note(
+            "the only weights are 1 and 2",
+            "if 2 means distrust, say " + setting("recode", {"2": -1}),
+        )
     elif others <= _MISSING_CODES:
-        recodes = " ".join(f"--recode {code:g}=NA" for code in sorted(others))
-        source.warn(f"the weights besides 1 look like codes for missing ties; if so, say {recodes}")
+        recodes = setting("recode", {f"{code:g}": "NA" for code in sorted(others)})
+        source.warn(
+            "the weights besides 1 look like codes for missing ties", "if so, say " + recodes
+        )

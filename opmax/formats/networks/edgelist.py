@@ -25,7 +25,7 @@ from opmax.formats.tables.rows import (
     parse_columns,
 )
 from opmax.model.labels import Numerals
-from opmax.options import Reading
+from opmax.options import Reading, setting
 from opmax.wording import counted, first_few, listed, quoted
 
 # Below this size, reading row by row is quicker than loading pandas.
@@ -40,7 +40,9 @@ def read_edge_list(text: Source, reading: Reading) -> EdgeList:
     ends, by_place = (chosen[:2], None) if chosen else find_ends(sample)
     found = matching(headings, "weight")[:1] if by_place is None else [by_place]
     weights = chosen[2:] if chosen else found
-    layout = Layout.of(table, headings, sample.rows, ends + weights, "--columns", reading.columns)
+    layout = Layout.of(
+        table, headings, sample.rows, ends + weights, setting("columns"), reading.columns
+    )
     names = _other_columns(sample, layout.used)
     kept = [i for i in names if i in weights or _may_matter(sample, i)]
     text.ignore([names[i] for i in names if i not in kept], "column")
@@ -123,7 +125,7 @@ def _row_by_row(
         for role, place in zip(("source", "target"), layout.used, strict=False):
             if (cell := row.cell(place)) not in numbers:  # Each label is checked the first time.
                 if not cell and not recoding.is_missing(""):
-                    raise text.error(f"the {role} is missing. {_MISSING_END}.", row.line)
+                    raise text.error(f"the {role} is missing. " + _MISSING_END + ".", row.line)
                 numbers[cell] = labels.setdefault(text.label(cell, row.line), len(labels))
             ends.append(numbers[cell])
         for place, values, codes in columns:
@@ -140,7 +142,11 @@ def _row_by_row(
 
 
 _MISSING_END = (
-    "Fix the row, choose the columns with --columns, or say --recode =NA if it names nobody"
+    "Fix the row, choose the columns with "
+    + setting("columns")
+    + ", or say "
+    + setting("recode", {"": "NA"})
+    + " if it names nobody"
 )
 
 
@@ -221,14 +227,16 @@ def choosing(sample: Sample, columns: list[int]) -> Changes:
 def chosen_columns(sample: Sample) -> list[int]:
     """The positions that --columns names, if it is given."""
     chosen = parse_columns(sample.reading.columns)
-    check_choice(chosen, "--columns", (2, 3, 4), "the source, the target, and any weight and sign")
+    check_choice(
+        chosen, setting("columns"), (2, 3, 4), "the source, the target, and any weight and sign"
+    )
     if by_number(chosen):
         return [int(part) - 1 for part in chosen]
     if (found := named_positions(chosen, sample.headings)) is None:
         first = sample.table.sample()[0]
         raise sample.table.text.error(
             f"no header has the columns {first_few(chosen)}; this row has "
-            f"{listed(first.cells)}. Correct --columns, or give numbers.",
+            f"{listed(first.cells)}. Correct " + setting("columns") + ", or give numbers.",
             first.line,
         )
     return found
@@ -240,7 +248,7 @@ def find_ends(sample: Sample) -> tuple[list[int], int | None]:
     if len(headings) == 2 and means(headings[1], "opinion", "cost", "weight"):
         raise sample.table.text.error(
             f"a table of {listed(headings)} has one value a node, and no edges. "
-            "Give the network first, and such a table with --opinions."
+            "Give the network first, and such a table with " + setting("opinions") + "."
         )
     if len(headings) > first + 2 and _is_group(sample, first):
         first += 1

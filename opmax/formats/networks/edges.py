@@ -18,7 +18,7 @@ from opmax.formats.tables.headings import plain
 from opmax.linalg.types import Indices, Mask, Vector
 from opmax.model.communities import BLOCK
 from opmax.model.labels import Numerals, distinct_labels, label_of, label_order
-from opmax.options import Duplicates
+from opmax.options import Duplicates, setting
 from opmax.wording import counted, first_few, listed, quoted
 
 # With no more distinct values than this, a field without a telling name may hold signs or groups.
@@ -28,6 +28,7 @@ FEW = 40
 PLACE, IF_HEADING = "#", "#header"
 OWN_ATTRIBUTES = (PLACE, IF_HEADING, BLOCK)
 ROW_NUMBER = "row number"
+_OTHER_LABELS = "Choose other " + setting("labels") + "."
 
 
 @dataclass(frozen=True)
@@ -231,15 +232,15 @@ def labelled(edges: EdgeList, attribute: str | None, source: Source) -> EdgeList
     values = edges.attributes.get(name, edges.labels)
     if attribute is not None and None in values:
         key = edges.labels[list(values).index(None)]
-        raise source.error(f"the node {quoted(key)} has no {name}. Choose other --labels.")
+        raise source.error(f"the node {quoted(key)} has no {name}. " + _OTHER_LABELS)
     names = [
         key if value is None else value for key, value in zip(edges.labels, values, strict=True)
     ]
-    remedy = "Choose other --labels." if attribute else "Rename one, or say --labels id."
+    remedy = _OTHER_LABELS if attribute else "Rename one, or say " + setting("labels", "id") + "."
     try:
         return replace(edges, labels=distinct_labels(cleaned(names), remedy), named_by=name)
     except OpmaxError as error:
-        raise source.error(str(error)) from None
+        raise source.error(error._message) from None
 
 
 def fields_named(wanted: Sequence[object], edges: EdgeList, source: Source) -> list[str]:

@@ -8,6 +8,7 @@ from opmax.formats.networks.edges import Attributes, Graph
 from opmax.formats.source import Source
 from opmax.formats.tables.headings import headed_ends
 from opmax.model.labels import label_of
+from opmax.options import setting
 from opmax.wording import quoted
 
 _ID_KEYS = ("id", "key", "name", "label")
@@ -84,7 +85,11 @@ def _resolved(
 def _is_undirected(top: dict[str, Any], text: Source) -> bool:
     options = top["options"] if isinstance(top.get("options"), dict) else {}
     if top.get("directed") is None and "type" not in options and "nodes" in top:
-        text.note("read as directed, since the file does not say (--undirected makes ties mutual)")
+        text.note(
+            "read as directed, since the file does not say ("
+            + setting("undirected", True)
+            + " makes ties mutual)"
+        )
     return top.get("directed") in (False, "false", "False") or options.get("type") == "undirected"
 
 

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from opmax.formats.networks.doubts import point_out_nobody
 from opmax.formats.networks.edges import FEW, EdgeList, Field
 from opmax.formats.networks.sample import Fit, Sample
 from opmax.formats.questions import Choice, numbers_for
@@ -27,7 +28,7 @@ from opmax.formats.tables.rows import (
     named_positions,
     parse_columns,
 )
-from opmax.options import Reading
+from opmax.options import Reading, setting
 from opmax.wording import counted, first_few, joined, listed, quoted
 
 MOST_ROWS_JUDGED = 20_000
@@ -189,7 +190,9 @@ def _chosen(sample: Sample) -> _Survey:
     if survey := _find(sample):
         return survey
     raise text.error(
-        "cannot tell who names whom. Choose the columns, as in --columns 'id,friend*'."
+        "cannot tell who names whom. Choose the columns, as in "
+        + setting("columns", "id,friend*")
+        + "."
     )
 
 
@@ -270,7 +273,7 @@ def _report_columns(sample: Sample, rows: list[Row], survey: _Survey, strangers:
             f"added {counted(len(strangers), 'nominee')} without a row ({first_few(strangers)})"
         )
     for code in filter(_MISSING_CODE.fullmatch, strangers):
-        text.warn(f"{quoted(code)} is a node; if it names nobody, say --recode={code}=NA")
+        point_out_nobody(code, text)
     respondent = column_title(key, sample.headings)
     text.note(
         f"read {listed(dict.fromkeys(map(stem, titles)))} as nominations by {quoted(respondent)}"
@@ -279,8 +282,8 @@ def _report_columns(sample: Sample, rows: list[Row], survey: _Survey, strangers:
     for one, other in pairwise(titles):
         if stem(one) == stem(other) and _number_in(other) - _number_in(one) not in (0, 1):
             text.warn(
-                f"merged {first_few([one, other])}; if they are of two waves, "
-                f"say --columns '{respondent},{one[:-1]}*'"
+                f"merged {first_few([one, other])}",
+                "if they are of two waves, say " + setting("columns", f"{respondent},{one[:-1]}*"),
             )
     unused = [
         column_title(i, sample.headings)

@@ -39,7 +39,7 @@ from opmax.formats.tables.rows import parse_columns
 from opmax.formats.text import NETWORKS, decoded, refuse
 from opmax.formats.unpacking import unpacked
 from opmax.model.network import Network, with_node_details
-from opmax.options import Reading
+from opmax.options import Reading, setting
 from opmax.wording import quoted, suggest
 
 
@@ -82,7 +82,7 @@ def network_of(edges: EdgeList, source: Source, reading: Reading) -> Network:
     if not (reading.directed or edges.said_directed):
         point_out_direction(adjacency, source)
     names = _names_attribute(edges, source, reading)
-    network = Network(adjacency, edges.labels, list(map(str, source.found.notes)))
+    network = Network(adjacency, edges.labels, source.found.notes)
     attributes = dict(edges.attributes)
     if source.found.may_be_header:
         ends, rows = source.found.may_be_header
@@ -216,7 +216,9 @@ def read_edges(file: Source, reading: Reading) -> EdgeList:
     source.found.facts["Format"] = format.title
     for option in ("columns", "header", "labels"):
         if getattr(reading, option) is not None and option not in format.takes:
-            raise source.error(f"{format.title} has no {option} to choose. Leave out --{option}.")
+            raise source.error(
+                f"{format.title} has no {option} to choose. Leave out " + setting(option) + "."
+            )
     edges = format.read(source, settled)
     if reading.labels is not None and ROW_NUMBER in edges.attributes:
         return labelled(edges, reading.labels, source)

@@ -15,7 +15,7 @@ from opmax.formats.source import Source
 from opmax.formats.tables.cells import Recoding, is_number
 from opmax.formats.tables.header import Top, find_top
 from opmax.formats.tables.rows import Table, parse_columns
-from opmax.options import Reading
+from opmax.options import Reading, setting
 from opmax.wording import first_few
 
 RECOGNIZERS = {
@@ -60,9 +60,9 @@ def _raise_doubt(table: Table, top: Top) -> None:
         choices = [Choice({"header": top.rows}, "an edge"), Choice({"header": other}, "no edge")]
         raise text.ask(doubt, choices, first.line)
     if top.rows > other:
-        text.warn(f"took {cells} for a header; if it is an edge, say --header {other}")
+        text.warn(f"took {cells} for a header", "if it is an edge, say " + setting("header", other))
     else:
-        text.warn(f"took {cells} for an edge; if it is a header, say --header {other}")
+        text.warn(f"took {cells} for an edge", "if it is a header, say " + setting("header", other))
         text.found.may_be_header = first.cells[:2], other
 
 
@@ -84,7 +84,9 @@ def _shape_of(sample: Sample) -> str:
         raise text.ask(f"the comment ({named}) may head columns for different relations.", choices)
     for name in fits if fits[best[0]] == Fit.LIKELY else ():
         if fits[name] == Fit.POSSIBLE:
-            text.warn(f"this may also be {RECOGNIZERS[name][1]}; if so, say --format {name}")
+            text.warn(
+                f"this may also be {RECOGNIZERS[name][1]}", "if so, say " + setting("format", name)
+            )
     return best[0]
 
 

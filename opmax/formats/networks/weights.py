@@ -15,6 +15,7 @@ from opmax.formats.source import Source
 from opmax.formats.tables.cells import Recoding, as_number, spelling
 from opmax.formats.tables.headings import HEADINGS, matching, means, plain, words_of
 from opmax.linalg.types import Mask
+from opmax.options import setting
 from opmax.wording import first_few, listed, quoted
 
 MUTUAL = ("undirected", "mutual", "ungerichtet")
@@ -147,10 +148,10 @@ class WeightRule:
             text = f"{first_few([weight, *usual])} could each be the weight."
             raise self._ask(text, [[name] for name in (weight, *usual)])
         if self.strict and signed and not self._has_negative(weight):
-            option = f"--columns {self.edges.choosing(signed[:1]).get('columns')}"
+            option = setting("columns", self.edges.choosing(signed[:1]).get("columns"))
             self.source.warn(
-                f"the ignored {quoted(signed[0])} has negative numbers; "
-                f"if it is the weight, say {option}"
+                f"the ignored {quoted(signed[0])} has negative numbers",
+                "if it is the weight, say " + option,
             )
         return [weight]
 

@@ -202,7 +202,7 @@ class Layout:
         if self._spaced_before() or is_number(row.cells[self.width]):
             raise self.table.text.error(
                 f"{len(row.cells)} cells where {self.width} are expected. Quote any cell with "
-                f"the separator, or choose the columns by number with {self.option}.",
+                "the separator, or choose the columns by number with " + self.option + ".",
                 row.line,
             )
 
@@ -263,7 +263,7 @@ def check_choice(chosen: list[str], option: str, counts: tuple[int, ...], exampl
     numbers_ok = not by_number(chosen) or all(int(part) < 10**6 for part in chosen)
     if chosen and (len(chosen) not in counts or len(set(chosen)) < len(chosen) or not numbers_ok):
         raise OpmaxError(
-            f"{option} is {quoted(','.join(chosen))}. Give distinct names, or numbers from 1, "
+            option + f" is {quoted(','.join(chosen))}. Give distinct names, or numbers from 1, "
             f"for {example}."
         )
 

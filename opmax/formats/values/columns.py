@@ -21,7 +21,7 @@ from opmax.formats.values.node_rows import ANSWERS, NodeRows
 from opmax.model.labels import label_of, label_order
 from opmax.model.network import Network
 from opmax.model.values import RANGES
-from opmax.options import NodeFile
+from opmax.options import NodeFile, setting
 from opmax.wording import first_few, listed, quoted
 
 
@@ -46,6 +46,9 @@ def find_keys(
 ) -> Keys:
     """Given any columns that the user chose. With `relabel`, a key may match a node attribute."""
     cells, known = found.labels, network._positions
+    if len(cells) == 1 and chosen is value is None and list(map(plain, found.headings)) == ["node"]:
+        text = found.table.text
+        raise text.error(f"it lists only nodes. Add a column with each node's {text.kind}.")
     if len(cells) == 1 and all(is_number(cell) or spelling(cell) in ANSWERS for cell in cells[0]):
         return Keys([None]) if _are_numbered(network) else _or_row_order(found, network, [])
     matches = [len(known.keys() & column) for column in cells]
@@ -132,8 +135,9 @@ def _try_attributes(found: NodeRows, network: Network, places: list[int], matche
         raise Reread({"labels": best}, f"matched the nodes by their attribute {quoted(best)}")
     raise found.table.text.error(
         f"its nodes match the network's attribute {quoted(best)} better than its labels "
-        f"({first_few(network.labels)}). Say --labels {best} or, to keep the labels, name their "
-        "attribute."
+        f"({first_few(network.labels)}). Say "
+        + setting("labels", best)
+        + " or, to keep the labels, name their attribute."
     )
 
 
@@ -223,7 +227,7 @@ def _sole_or_asked(
         ]
         if rivals and not file.recode:
             found.table.text.warn(
-                f"if the {file.kind}s are in {rivals[0]}, say {file.flag('columns')}"
+                f"the {file.kind}s may be in {rivals[0]}", "if so, say " + file.flag("columns")
             )
         return sole
     # First those that are headed like it, then those that need no scale, then the words.

@@ -81,7 +81,7 @@ def further_columns(
     for column in columns:
         if column.is_derived or column.setting:
             others.append(column)
-        elif not _repeats_key(column, key, matcher, text):
+        elif not _repeats_key(column, key, matcher, text, is_plan):
             # Other lists often name further nodes, such as who asked to leave a node out.
             if is_plan or key.counts_rows:
                 _refuse_second_key(column, key, matcher, text)
@@ -89,7 +89,9 @@ def further_columns(
     return key, others
 
 
-def _repeats_key(column: Column, key: Column, matcher: LabelMatcher, text: Source) -> bool:
+def _repeats_key(
+    column: Column, key: Column, matcher: LabelMatcher, text: Source, is_plan: bool
+) -> bool:
     """Whether the column has the same nodes, as by their names. Then every row must agree."""
     rows = [row for row in zip(column.cells, key.cells, column.lines, strict=True) if row[0]]
     differing = [row for row in rows if not matcher.mean_the_same(row[0], row[1])]
@@ -103,8 +105,8 @@ def _repeats_key(column: Column, key: Column, matcher: LabelMatcher, text: Sourc
         text.warn(f"went by {key.title}, since no node has any of the names in {column.title}")
         return True
     for cell, node, line in differing:
-        # A name for a node that has none, or a row such as a total, contradicts nothing.
-        if matcher.candidates(cell) or (is_headed_so and matcher.name_of(node)):
+        # A saved plan has the network's own spelling, so there even an unknown name is an edit.
+        if matcher.candidates(cell) or (is_plan and is_headed_so and matcher.name_of(node)):
             name = matcher.name_of(node)
             about = f", which is {quoted(name)}" if name and name != node else ""
             raise text.error(

@@ -27,8 +27,8 @@ from opmax.model.network import (
     with_node_details,
     with_notes,
 )
-from opmax.notes import Note, notices
-from opmax.options import NEIGHBOURS, Campaign, NodeFile, Reading
+from opmax.notes import Notice, notices
+from opmax.options import NEIGHBOURS, Campaign, NodeFile, Reading, setting
 from opmax.wording import counted, first_few, listed, money, quoted
 
 
@@ -39,7 +39,7 @@ class Attached:
     network: Network
     opinions: dict[str, Estimate]
     values: dict[str, Any]  # For the fields of a `Campaign`.
-    notices: list[Note]  # How the files were read, a line each.
+    notices: list[Notice]  # How the files were read, a line each.
     sides: str  # What the first opinion set's file says of "for" and "against".
     is_estimated: bool  # Whether any opinions are to be filled from neighbours, or fitted.
 
@@ -90,8 +90,8 @@ def attach(
     sources = [table.source for table, _ in tables]
     ignore_together([decider.sources[""], *sources])
     if (of_network := decider.sources[""].found).ignored:
-        network = with_notes(network, list(map(str, of_network.notes)))
-    told = notices(name, counts_in_words(network), network.notes)
+        network = with_notes(network, of_network.notes)
+    told = notices(name, counts_in_words(network), network._notes)
     is_estimated = any(f.expressed or f.fill in NEIGHBOURS for _, f in tables)
     network, brought_by = _joined(network, [table for table, _ in tables], reading)
     sides = sources[0].found.sides if opinions else ""
@@ -156,7 +156,9 @@ def check_names(network: Network, reading: Reading, headings: list[str]) -> None
         ]
         remedy = f"Choose from: {listed(known, 20)}" if known else "Give a node table that has it"
         raise OpmaxError(
-            f"There is no column or attribute {quoted(reading.names)} for --names. {remedy}."
+            f"There is no column or attribute {quoted(reading.names)} for "
+            + setting("names")
+            + f". {remedy}."
         )
 
 
@@ -171,7 +173,7 @@ def _table_in_node_order(
             f"{brought_by[missing[0]]} names {counted(len(missing), 'node')} "
             f"({first_few(missing)}) that neither the network nor {table.source.name} has. "
             "Correct or remove the row, "
-            f"or give a default {file.kind} with {file.flag('fill')}."
+            f"or give a default {file.kind} with " + file.flag("fill") + "."
         )
     return np.array([table.values.get(label, np.nan) for label in network.labels])
 

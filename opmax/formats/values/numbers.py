@@ -25,7 +25,7 @@ from opmax.formats.tables.cells import (
 )
 from opmax.formats.tables.headings import is_summary
 from opmax.model.values import RANGES, span
-from opmax.options import NodeFile
+from opmax.options import NodeFile, setting
 from opmax.wording import counted, first_few, listed, money, quoted
 
 MOST_CODES = 12
@@ -97,7 +97,8 @@ def _mapped(numbers: np.ndarray, is_code: np.ndarray, file: NodeFile, text: Sour
     is_as_written = file.kind == "opinion" and is_code.all() and not file.recode
     if is_as_written and len(numbers) > 1 and numbers.min() >= 0:
         text.note(
-            "no opinion is negative; if 0 is against, and not neutral, say --opinion-range 0 1"
+            "no opinion is negative",
+            "if 0 is against, and not neutral, say " + setting("range", (0, 1), "opinion"),
         )
     return numbers
 
@@ -142,8 +143,8 @@ def _numbers(
             if has_decimal and re.fullmatch(r"[\d.,]+", cell):
                 raise text.ask(f"{cause}.", _DECIMALS, line, detail=True) from None
             if file.kind != "opinion" or not (is_word(cell) or len(cells) <= FEW):
-                remedy = f"Write a number, or choose the columns with {file.flag('columns')}"
-                raise text.error(f"{cause}. {remedy}.", line) from None
+                remedy = "Write a number, or choose the columns with " + file.flag("columns")
+                raise text.error(f"{cause}. " + remedy + ".", line) from None
             unknown.setdefault(spelling(cell), cell)
     if words := sorted(unknown.values(), key=lambda word: -counts[word]):
         low, high = file.range or RANGES[file.kind]
@@ -163,7 +164,11 @@ def _check_scale(
     if file.range and (placed := [cell for cell in cells if spelling(cell) in likert]):
         raise text.error(
             f"{quoted(placed[0])} has its own place in [-1, 1]. "
-            "Leave out --opinion-range, or give it a number with --opinion-recode.",
+            "Leave out "
+            + file.flag("range")
+            + ", or give it a number with "
+            + file.flag("recode")
+            + ".",
             cells[placed[0]],
         )
     low, high = file.range or RANGES[file.kind]

@@ -59,9 +59,9 @@ def read_plan_frame(
     frame = frame.reset_index(drop=frame.index.name is None).rename(columns=str)
     text = Source("The plan's DataFrame", csv_bytes(frame), is_csv=True, line_word="")
     values = read_plan(text, network, kind, campaign, [opinions])
-    for note in text.found.notes:
-        if note.is_warning:
-            note.log()
+    for notice in text.notices(""):
+        if notice.note.is_warning:
+            notice.log()
     return values
 
 

@@ -46,9 +46,9 @@ def check_node_file(file: NodeFile) -> None:
     if file.header is not None:
         number(file.header, file.flag("header"), 0, 100)
     if file.range:
-        number(file.range[0], "The low end of --opinion-range", -1e100)
+        number(file.range[0], "The low end of " + file.flag("range"), -1e100)
         least = file.range[0] + max(abs(file.range[0]), 1) * 1e-9
-        number(file.range[1], "The high end of --opinion-range", least)
+        number(file.range[1], "The high end of " + file.flag("range"), least)
     if file.fill is not None and file.fill not in NEIGHBOURS:
         number(file.fill, file.flag("fill"), *RANGES[file.kind])
 
@@ -127,7 +127,7 @@ def _layout(
         return Choice(found.choice(key, None), preview)
 
     if keys.doubt and keys.first_is_headed and file.fill is not None:
-        text.warn(f"{keys.doubt} If that is the key, say {file.flag('columns')}")
+        text.warn(keys.doubt, "If that is the key, say " + file.flag("columns"))
     elif keys.doubt:
         raise text.ask(keys.doubt, map(choice, keys.columns))
     return found, keys.columns[0], *completed(keys.columns[0])

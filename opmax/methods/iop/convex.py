@@ -4,7 +4,6 @@ The method is spectral projected gradient (Birgin, Martinez and Raydan, 2000), a
 F is concave, so no plan gains more than the best plan for F's tangent does: the Frank-Wolfe gap.
 """
 
-import logging
 from dataclasses import replace
 
 import numpy as np
@@ -16,10 +15,10 @@ from opmax.methods.plan import Plan, Steps, plan_from_steps
 from opmax.methods.problem import Problem
 from opmax.methods.scoring import shared_gains
 from opmax.model.tie_breaking import ranked
+from opmax.notes import warn
 from opmax.runtime.progress import begin
 from opmax.runtime.threads import serial_blas
 
-log = logging.getLogger("opmax")
 GAP = 0.99e-4  # As a share of the benefit.
 MOST_STEPS = 5000
 # A step may lower the benefit, but not below the lowest of the last MEMORY steps.
@@ -69,7 +68,7 @@ def _optimal_moves(problem: Problem, objective: Objective) -> tuple[Vector, floa
         benefits.append(benefits[-1] + length * slope - length**2 * curvature / 2)
         step_size = min(step @ step / curvature, 1e6 / max(np.abs(gradient).max(), 1e-100))
     else:
-        log.warning("Warning: the search stopped short of 99.99%. The plan's bound still holds.")
+        warn("the search stopped short of 99.99%. The plan's bound still holds.")
     return moves, float(bound)
 
 

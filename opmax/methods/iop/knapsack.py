@@ -7,14 +7,13 @@ core of Pisinger (1997).
 """
 
 import heapq
-import logging
 
 import numpy as np
 
 from opmax.linalg.types import Indices, Vector
 from opmax.model.tie_breaking import EQUAL_WITHIN
+from opmax.notes import warn
 
-log = logging.getLogger("opmax")
 # These limit the search, because its states double at every step if gains are in step with prices.
 MOST_STATES, MOST_WORK = 2**19, 2**25
 
@@ -76,10 +75,9 @@ def _best_changes(gains: Vector, costs: Vector, budget: float, fit: int) -> list
         steps.append((item, parents[alive].astype(np.int32)))
         cost, gain = cost[alive], gain[alive]
     if unproven > best * (1 + EQUAL_WITHIN):
-        log.warning(
-            "Warning: too many sets of people are nearly equal to compare them all. "
-            "The plan is within %.1g of the optimum's benefit.",
-            unproven - best,
+        warn(
+            "too many sets of people are nearly equal to compare them all. "
+            f"The plan is within {unproven - best:.1g} of the optimum's benefit."
         )
     return _traced(steps[: winner[0]], winner[1])
 

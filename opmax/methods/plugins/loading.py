@@ -2,7 +2,6 @@
 
 import hashlib
 import inspect
-import logging
 import re
 import secrets
 import sys
@@ -23,10 +22,10 @@ from opmax.methods.method_table import METHODS
 from opmax.methods.plugins.files_read import FilesRead
 from opmax.methods.plugins.isolation import Workspace, is_inside_plugin
 from opmax.model.distributions import DISTRIBUTIONS
+from opmax.notes import warn
 from opmax.registry import Function, Registry, signature_of
 from opmax.wording import quoted
 
-log = logging.getLogger("opmax")
 _REGISTRIES = {registry.kind: registry for registry in (*METHODS.values(), DISTRIBUTIONS)}
 _BY_FIRST_PARAMETERS: dict[tuple[str, ...], list[Registry]] = {
     ("problem", "rng"): list(METHODS.values()),
@@ -127,9 +126,8 @@ def plugins_loaded(paths: Sequence[Path], working_folder: Path | None = None) ->
         for path in paths:
             names = _register(Plugin(path.resolve(), _source(path), command, working_folder))
             for name in names & set(owners):
-                log.warning(
-                    "Warning: %s and %s both define %s. The later one is used.",
-                    *(owners[name], path, quoted(name)),
+                warn(
+                    f"{owners[name]} and {path} both define {quoted(name)}. The later one is used."
                 )
             owners |= dict.fromkeys(names, path)
         yield

@@ -20,6 +20,7 @@ from opmax.methods.proofs.lagrangian import Certificate, DualState, after_search
 from opmax.methods.proofs.program import pinning_program
 from opmax.methods.proofs.verify import contribution_residual, knapsack_bound
 from opmax.model.tie_breaking import EQUAL_WITHIN
+from opmax.notes import warn
 from opmax.runtime.progress import begin
 from opmax.runtime.threads import serial_blas
 
@@ -91,7 +92,7 @@ def _highs_may_fail() -> Iterator[None]:
     try:
         yield
     except HighsFailed as error:
-        log.warning("Warning: %s. The bound does without it.", error.cause)
+        warn(f"{error.cause}. The bound does without it.")
 
 
 def relaxed_bound(problem: Problem, pinnable: Mask, gain_unit: float, deadline: Deadline) -> float:

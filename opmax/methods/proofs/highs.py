@@ -16,8 +16,10 @@ import numpy as np
 
 from opmax.errors import OpmaxError, lacks_memory
 from opmax.linalg.types import Vector
+from opmax.messages import Message
 from opmax.methods.proofs import highs_worker
 from opmax.methods.proofs.deadline import Deadline
+from opmax.options import setting
 from opmax.wording import printable
 
 # HiGHS can overrun its own time limit on a large program.
@@ -33,8 +35,14 @@ class HighsFailed(OpmaxError):
         super().__init__(cause)
         self.cause = f"HiGHS ended without an answer: {cause}"
 
-    def __str__(self) -> str:
-        return f"{self.cause}. Mend that, or use --certify for a bound on the greedy plan instead."
+    @property
+    def _message(self) -> Message:
+        remedy = (
+            "Mend that, or use "
+            + setting("certify", True)
+            + " for a bound on the greedy plan instead."
+        )
+        return Message(f"{self.cause}.", remedy)
 
 
 @dataclass(frozen=True)

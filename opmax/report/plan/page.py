@@ -3,7 +3,6 @@
 The decision comes first. Flags and the names of methods stay in the last section.
 """
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -14,6 +13,7 @@ from opmax.analysis.assumptions import ASSUMPTIONS
 from opmax.analysis.facts import isolated_count, listeners_resistances, standings
 from opmax.analysis.stress import Stress
 from opmax.linalg.types import Mask
+from opmax.messages import Message
 from opmax.methods.objective_weights import MEASURES, weights_of
 from opmax.methods.plan import Plan
 from opmax.methods.problem import Problem, is_stepwise
@@ -25,7 +25,7 @@ from opmax.report.plan import explanation
 from opmax.report.plan.figures import before_and_after_figure, beside_baselines_figure
 from opmax.report.plan.picks_table import picks_table
 from opmax.version import __version__
-from opmax.wording import counted, joined, printable
+from opmax.wording import counted, joined, printable, quoted
 
 NAMED_AT_THE_TOP = 5
 _PLAIN_OPINIONS = {1.0: "full support", 0.0: "a neutral opinion", -1.0: "full opposition"}
@@ -48,7 +48,7 @@ class Origin:
     command: str
     method: str
     notices: list[str]
-    warnings: list[str]
+    warnings: list[Message]
     advice: str
     sides: str  # What the user's file says of "for" and "against".
     is_drawn: bool  # Whether the opinions are random.
@@ -130,11 +130,12 @@ def _first_names(plan: Plan) -> str:
     return joined(map(printable, names), "and")
 
 
-def _without_flags(warning: str) -> str:
-    """A warning without the clauses that advise a flag."""
-    clauses = re.split(r"(?<=[.;]) ", re.sub(r" \([^()]*--[a-z][^()]*\)", "", warning))
-    kept = [clause for clause in clauses if not re.search(r"(?<!\w)--[a-z]", clause)]
-    return " ".join(kept or clauses).rstrip(".;") + "."
+def _without_flags(warning: Message) -> str:
+    """A warning for a reader who has no command line: without a remedy that takes options."""
+    if warning.settings != warning.without_remedy.settings:
+        warning = warning.without_remedy
+    said = warning.spelt(lambda it: f"The option {quoted(it.name.replace('_', ' '))}")
+    return said.rstrip(".") + "."
 
 
 def _terms(plan: Plan, origin: Origin) -> str:
@@ -269,6 +270,6 @@ def _how_it_was_made(plan: Plan, origin: Origin) -> Section:
     made = f"opmax {__version__} {work}, in the Friedkin-Johnsen model."
     if plan.proof:
         made += f" The limit on the benefit is proven by {plan.proof}."
-    with_flags = [warning for warning in origin.warnings if _without_flags(warning) != warning]
+    with_flags = [warning for warning in origin.warnings if warning.settings]
     points = list(filter(None, [*origin.notices, *with_flags, origin.advice]))
     return Section("How it was made", made, points=points, code=printable(origin.command))

@@ -1,13 +1,12 @@
 """A user's text as LaTeX that compiles, with pdflatex too, and without further packages."""
 
-import logging
 import re
 import unicodedata
 from collections.abc import Iterable
 
+from opmax.notes import warn
 from opmax.wording import first_few, printable
 
-log = logging.getLogger("opmax")
 _GREEK = (
     "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi o pi rho varsigma "
     "sigma tau upsilon varphi chi psi omega"
@@ -50,8 +49,7 @@ def escaped(text: str) -> str:
 def warn_of_characters(files: Iterable[bytes]) -> None:
     """Say once which characters of these LaTeX files pdflatex cannot set."""
     if unset := sorted({it for file in files for it in _UNSET.findall(file.decode())}):
-        log.warning(
-            'Warning: pdflatex cannot set %s, and prints "?" instead. Use XeLaTeX or LuaLaTeX with '
-            "a font that has them, or choose other names.",
-            first_few(unset),
+        warn(
+            f'pdflatex cannot set {first_few(unset)}, and prints "?" instead. Use XeLaTeX or '
+            "LuaLaTeX with a font that has them, or choose other names."
         )

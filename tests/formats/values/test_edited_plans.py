@@ -206,7 +206,7 @@ def test_columns_that_cannot_change_the_pins_are_no_reason_to_ask(text):
 def test_exclusions_are_held_to_their_names_too():
     command = "eop", *SHOPS, "--budget 1 --pin-to 1 --json --exclude"
     assert '"inn"' in refused(*command, write("out.csv", "id,name\n9,cafe\n8,inn\n"))
-    asked_by = write("out.csv", "id,asked by\n9,mill\n8,inn\n")
+    asked_by = write("out.csv", "id,name,asked by\n9,cafe,mill\n8,The Pub,inn\n")
     assert json.loads(cli(*command, asked_by).stdout)["plan"][0]["node"] not in ("8", "9")
 
 
@@ -225,3 +225,8 @@ def test_the_library_takes_a_plans_own_table(way, options):
     assert plan_for(network, S, plan=frame[:0], **options).benefit == 0
     with pytest.raises(opmax.OpmaxError, match="DataFrame: no column is headed as the nodes"):
         plan_for(network, S, plan=frame.rename(columns={"node": "shop"}), **options)
+
+
+def test_a_lone_column_of_nodes_is_not_taken_for_their_prices():
+    path = write("costs.csv", "\n".join(["node", *NAMES]))
+    assert "lists only nodes" in refused("iop", *SHOPS, "--budget 1 --costs", path)
