@@ -2,7 +2,7 @@
 
 import pytest
 
-from opmax.methods.method_table import METHODS
+from opmax.methods.lookup import METHODS
 from opmax.model.distributions import DISTRIBUTIONS
 
 

@@ -14,8 +14,9 @@ if TYPE_CHECKING:
     from opmax.analysis.stress import Stress, stress
     from opmax.datasets.generator import generate_network
     from opmax.datasets.load import load_network
+    from opmax.methods.adaptive.state import CampaignState
     from opmax.methods.api import seop, siop
-    from opmax.methods.method_table import register_method
+    from opmax.methods.lookup import register_method
     from opmax.methods.plan import Plan
     from opmax.methods.problem import Problem
     from opmax.model.distributions import register_distribution, sample_opinions
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from opmax.workflow import run
 
 __all__ = [
+    "CampaignState",
     "Estimate",
     "Network",
     "OpmaxError",
@@ -51,8 +53,9 @@ __all__ = [
 _HOMES = {
     "datasets.generator": ["generate_network"],
     "datasets.load": ["load_network"],
+    "methods.adaptive.state": ["CampaignState"],
     "methods.api": ["seop", "siop"],
-    "methods.method_table": ["register_method"],
+    "methods.lookup": ["register_method"],
     "methods.plan": ["Plan"],
     "methods.problem": ["Problem"],
     "analysis.stress": ["Stress", "stress"],

@@ -228,7 +228,7 @@ class Campaign:
         "auto", "choice", "How to solve the model's equations.", MODEL, choices=get_args(Solver)
     )
     # The user gave no resistance range, and it is that of the resistances in the given plan.
-    range_is_the_plans: bool = False
+    resistance_range_from_plan: bool = False
 
     def __post_init__(self) -> None:
         if isinstance(self.strength, float) and self.strength == math.inf:  # That is a pin.

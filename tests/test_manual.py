@@ -16,7 +16,7 @@ from opmax.cli import main
 from opmax.experiments.config.schema import DatasetSpec, Settings
 from tests.conftest import ROOT, cli, edges_of, process, refused, write
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "configs/README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def blocks(page, language):
@@ -122,6 +122,11 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", path.read_text("utf-8").lower())
             assert anchor in [re.sub(r"[^\w ]", "", h).replace(" ", "-") for h in headings]
+
+
+def test_the_configs_readme_lists_them_all():
+    listed = set(re.findall(r"`([a-z-]+)`", (ROOT / "configs/README.md").read_text("utf-8")))
+    assert listed == {path.stem for path in ROOT.glob("configs/*.yaml")}
 
 
 def test_every_option_and_config_key_is_in_the_manual():

@@ -1,5 +1,6 @@
 """Programs written against a release keep working, and what it stored still opens."""
 
+import importlib
 import json
 import os
 import pickle
@@ -7,7 +8,9 @@ import re
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 import yaml
@@ -16,6 +19,7 @@ import opmax
 from opmax.cli import main
 from tests import interface
 from tests.conftest import ROOT, cli, edges_of, write
+from tests.oracles import Mixed
 
 STORED = ROOT / "tests/stored/v1"
 RELEASES = {
@@ -59,8 +63,51 @@ def test_the_comparison_keeps_its_columns(release, name, then, committed_results
     assert (committed_results / name).read_text().splitlines()[0].split(",")[: len(then)] == then
 
 
-def test_all_four_releases_are_held():
-    assert {"1.0.0", "1.1.0", "1.2.0", "1.3.0"} <= set(RELEASES)
+def test_every_earlier_release_is_held():
+    _, *earlier = re.findall(r"(?m)^## (.*)", (ROOT / "CHANGELOG.md").read_text("utf-8"))
+    assert set(earlier) <= set(RELEASES)
+
+
+def test_the_states_class_is_where_each_manual_said():
+    for module in ("opmax.methods.state", "opmax.methods.adaptive.state"):
+        assert importlib.import_module(module).CampaignState is opmax.CampaignState
+
+
+@pytest.mark.parametrize("release", ["1.2", "1.3", "1.4", "today"])
+def test_pickled_states_go_on_from_their_picks(release):
+    states = pickle.loads(
+        (STORED / f"states-{release.replace('today', '1.4')}.pickle").read_bytes()
+    )
+    states = pickle.loads(pickle.dumps(states)) if release == "today" else states
+    a = np.array([[0, 1, 0, 0], [0, 0, -0.5, 0.5], [0.25, 0, 0, 0], [0, 1, 0, 0]])
+    s = np.array([0.5, -1, 0.25, 0])
+    assert len(states) == (4 if release == "1.2" else 5)
+    for name, state in states.items():
+        objective = {"polarization" if "objective" in name else "overall": 1}
+        oracle = Mixed(a, s, objective, pin_to=0 if name == "objective pins" else None)
+        both, last = ([1, 2], None), ([2], None)
+        if "moves" in name:
+            both, last = ((), np.array([0.5, 0.5, -0.25, 0])), ((), np.array([0.5, -1, -0.25, 0]))
+        elif name == "resistances":
+            both, last = ({1: 0.9, 2: 0.1}, None), ({2: 0.1}, None)
+        assert isinstance(state, opmax.CampaignState)
+        assert state.benefit == pytest.approx(oracle.value(*both) - oracle.value())
+        assert state.funds == pytest.approx(1)
+        state.unpick(1)
+        assert state.expressed == pytest.approx(oracle.expressed(*last))
+
+
+@pytest.mark.usefixtures("blank_pictures")
+def test_a_folder_and_a_plan_of_release_1_4_mean_the_same():
+    shutil.copytree(STORED, "v1")
+    assert "came out the same" in cli("rerun v1/results-1.4").stdout
+    cli("report v1/results-1.4")
+    for name in ("pairs.csv", "benefits.csv"):
+        then, now = (pd.read_csv(folder / "results-1.4" / name) for folder in (STORED, Path("v1")))
+        pd.testing.assert_frame_equal(now[list(then)], then, rtol=1e-7)
+    saved = pd.read_csv("v1/plan-1.4.csv")
+    scored = cli("iop v1/net.csv --opinions uniform --plan v1/plan-1.4.csv --json").stdout
+    assert json.loads(scored)["benefit"] == pytest.approx(saved["gain"].sum())
 
 
 def test_new_pickles_name_only_modules_that_are_known_to_be_promised():
@@ -95,6 +142,17 @@ def test_objects_pickled_by_release_1_2_still_work(file, pandas):
     assert plan.outcome["after"].tolist() == pytest.approx(again.outcome["after"].tolist())
     assert plan._repr_html_() == again._repr_html_()
     assert stress.shares["share"].tolist() == pytest.approx(opmax.stress(plan).shares["share"])
+
+
+def test_objects_pickled_by_release_1_4_still_work():
+    if int(pd.__version__.partition(".")[0]) < 3:
+        pytest.skip("needs pandas 3, which made the pickle")
+    plan, stress, estimate = pickle.loads((STORED / "objects-1.4-pandas3.pickle").read_bytes())
+    again = opmax.seop(plan._problem.network, estimate.internal, 1, robust=True)
+    assert plan._repr_html_() == again._repr_html_()
+    assert stress.shares["share"].tolist() == pytest.approx(
+        opmax.stress(plan).shares["share"].tolist(), nan_ok=True
+    )
 
 
 @pytest.mark.parametrize("command", main.commands)

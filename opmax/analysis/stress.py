@@ -13,8 +13,7 @@ from opmax.analysis.trials import Variations, trials
 from opmax.analysis.verdict import AS_ASSUMED, falls_short, verdict_on
 from opmax.errors import OpmaxError
 from opmax.linalg.types import Vector
-from opmax.methods.dispatch import plan_from_method
-from opmax.methods.method_table import OWN
+from opmax.methods.dispatch import own_plan
 from opmax.methods.plan import Comparison, Plan, comparison_frame
 from opmax.methods.problem import Problem, changed_problem
 from opmax.methods.scoring import score
@@ -117,7 +116,7 @@ def stress(
     begin("trying other assumptions")
     for assumption, other in counting(others, TRIALS):
         with watching(None):
-            own = _own_plan(other, stream)
+            own = own_plan(other, stream)
             rows.append(
                 (assumption.name, score(other, steps.nodes, steps.settings).benefit, own.benefit)
             )
@@ -129,18 +128,14 @@ def stress(
     chosen = pd.DataFrame(again).groupby(runs["assumption"]).mean().mean().to_numpy(float)
     picks = pd.DataFrame({"node": plan.nodes, "chosen_again": chosen})
     with watching(None):
-        as_assumed = Comparison(AS_ASSUMED, plan.benefit, _own_plan(plain, stream).benefit)
+        as_assumed = Comparison(AS_ASSUMED, plan.benefit, own_plan(plain, stream).benefit)
         at_same_cost = as_assumed
         if falls_short(as_assumed) and plan.spent < plain.budget * (1 - EQUAL_WITHIN):
-            cheaper = _own_plan(replace(plain, budget=plan.spent), stream)
+            cheaper = own_plan(replace(plain, budget=plan.spent), stream)
             at_same_cost = as_assumed._replace(own_benefit=cheaper.benefit)
     cases = (as_assumed, *comparisons)
     verdict = verdict_on(plan, cases, at_same_cost)
     return Stress(comparison_frame(comparisons), picks, verdict, cases, at_same_cost)
-
-
-def _own_plan(problem: Problem, rng: Generator) -> Plan:
-    return plan_from_method(OWN[problem.kind], problem, rng)
 
 
 def _noise(problem: Problem, estimate: Estimate | None) -> Vector:

@@ -1,11 +1,12 @@
 """A stress test's table, in one sentence."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from opmax.analysis.assumptions import ASSUMPTIONS
-from opmax.methods.method_table import OWN
+from opmax.methods.own import own_way
 from opmax.methods.plan import Comparison, Plan
-from opmax.methods.ways import OPTIMAL, options_in_use, way_for
+from opmax.methods.ways import OPTIMAL
 from opmax.model.tie_breaking import EQUAL_WITHIN
 from opmax.wording import amount, joined, percent
 
@@ -21,8 +22,8 @@ def falls_short(row: Comparison) -> bool:
 def new_plan_in_words(plan: Plan) -> str:
     """What a stress test compares the plan with. It claims no more than opmax's method gives."""
     problem = plan._known_problem
-    options = [it for it in options_in_use(problem.campaign) if it not in ("plan", "robust")]
-    is_optimal = way_for(OWN[problem.kind].ways, options) in OPTIMAL
+    plain = replace(problem, campaign=replace(problem.campaign, robust=False))
+    is_optimal = own_way(plain) in OPTIMAL
     return f"a new {'optimal' if is_optimal else 'greedy'} plan"
 
 

@@ -57,16 +57,16 @@ def _plan(kind: Kind, request: Request) -> None:
     from opmax.methods.problem import check_campaign, make_problem
 
     add_ons = ["why"] if request.output.why else []
-    requested_method(kind, request.method, request.campaign, add_ons, flag_of)
+    method = requested_method(kind, request.method, request.campaign, add_ons, flag_of)
     check_campaign(kind, request.campaign)
     inputs = read_inputs(request)
-    # A plan's file can bring options of its own.
-    requested_method(kind, request.method, inputs.campaign, add_ons, flag_of)
+    if inputs.campaign.resistance_range_from_plan:  # The plan's file has added an option.
+        requested_method(kind, request.method, inputs.campaign, add_ons, flag_of)
     tested = None
     _forewarn(request, inputs.network.n_nodes)
     with showing_progress():
         problem = make_problem(kind, inputs.network, inputs.opinions, inputs.campaign)
-        plan = requested_plan(problem, request.method, request.seed)
+        plan = requested_plan(problem, method, request.seed)
         if request.output.stress:
             tested = stress(plan, estimate=inputs.estimate, rng=request.seed)
     warn_of(about_plan(request, inputs, plan))

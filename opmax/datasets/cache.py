@@ -113,9 +113,11 @@ def _download(name: str, wanted: Dataset, path: Path) -> None:
     finally:
         draft.unlink(missing_ok=True)
     tried = "".join(f"\n  {place}: {cause}" for place, cause in failures.items())
+    instead = wanted.instead and f"{wanted.instead}\n"
     raise OpmaxError(
         f"Could not fetch {name}.{tried}\n"
         f"Try again later, set OPMAX_MIRROR, or download the file by hand and save it as {path}\n"
+        f"{instead}"
         "To try opmax offline, run `opmax run demo`, or `make demo` in a clone."
     )
 

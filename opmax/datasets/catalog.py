@@ -37,6 +37,7 @@ class Dataset:
     duplicates: Duplicates = "last"
     largest_weight: float = 1  # Unless a user gives a scale, the weights are divided by this.
     subfolder: str = ""
+    instead: str = ""  # What else a user can do if the file cannot be fetched.
 
     @property
     def filename(self) -> str:
@@ -64,12 +65,16 @@ DATASETS = {
         LESKOVEC,
         AUTHORS + "WikiElec.txt",
         ("6abf5bd06d386af32ec45498070bc424e1564ae26aafb53e4fa8d2b3feb8f001",),
+        instead='Or use "elec-snap", which is built from SNAP\'s copy of the votes. It is the same '
+        "network with its nodes numbered differently, so drawn opinions differ.",
     ),
     "rfa": Dataset(
         "Wikipedia requests for adminship, as in the paper",
         WEST,
         AUTHORS + "WikiRfa.txt",
         ("a7c7de2401ded4fd3daed258c08432e77b7d025f3cfb7baae481d09e5cfe21f0",),
+        instead='Or use "rfa-snap", which is built from SNAP\'s copy of the votes. It is another '
+        "network than the paper's, so its results cannot be compared with the paper's.",
     ),
     "elec-snap": Dataset(
         "The elections from SNAP's raw dump",

@@ -83,7 +83,7 @@ def _in_child(work: Callable[[], Any], memory: float, seconds: float) -> Any:
     with _forking:
         reading, writing = os.pipe()
         try:
-            child = os.fork()
+            child = _fork()
         except OSError:  # No more processes, or no memory to promise one.
             child = None
         if child == 0:
@@ -98,6 +98,17 @@ def _in_child(work: Callable[[], Any], memory: float, seconds: float) -> Any:
             with suppress(OSError):
                 os.kill(child, signal.SIGKILL)
                 os.waitpid(child, 0)
+
+
+def _fork() -> int:
+    """Fork, without Python's warning that a child of a process with threads may deadlock.
+
+    `_await` kills a child that is stuck. Where warnings are errors, Python 3.15 would raise this
+    one after the fork, and the child's id would be lost.
+    """
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".* use of fork", DeprecationWarning)
+        return os.fork()
 
 
 def _answer(work: Callable[[], Any], pipe: int) -> NoReturn:

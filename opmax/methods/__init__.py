@@ -3,7 +3,8 @@
 The paper's own statement of both is in paper/algorithms.py.
 
 problem.py, plan.py   what every method is given, and what it returns
-method_table.py       a record for each method
+method_table.py       what --help and the figures know of each method
+lookup.py             from a method's name to its function
 ways.py               the ways of planning, and the options that each honours
 dispatch.py           runs a method and completes its plan, which limits.py checks
 own.py                the methods `siop` and `seop`, which choose one of the ways
@@ -26,4 +27,6 @@ scoring.py     what given picks gain
 outcome.py     where opinions settle after a plan
 stopping.py    why a plan leaves some of its budget
 objective.py   what `--objective` raises, with objective_weights.py for its weights
+
+state.py, robustness.py, objectives.py and resistance_range.py are only for older pickles.
 """

@@ -8,9 +8,9 @@ from dataclasses import replace
 
 from numpy.random import Generator
 
-from opmax.methods.dispatch import requested_plan
+from opmax.methods.dispatch import requested_method, requested_plan
 from opmax.methods.plan import Plan
-from opmax.methods.problem import Kind, Problem, make_problem
+from opmax.methods.problem import Kind, make_problem
 from opmax.model.network import Network, check_network
 from opmax.model.values import node_values
 from opmax.options import Campaign, PerNode, Picks, Solver
@@ -98,7 +98,7 @@ def siop(
         per_node=per_node, plan=_as_picks("iop", plan, False), resistance=resistance, solver=solver,
         objective=objective, robust=robust,
     )  # fmt: skip
-    return requested_plan(_problem("iop", network, opinions, campaign), method, rng)
+    return _plan("iop", network, opinions, campaign, method, rng)
 
 
 def seop(
@@ -171,23 +171,29 @@ def seop(
     ----------
     Xu, Hu, Wu and Liu, IJCAI 2020, Algorithm 2, which opmax/paper/algorithms.py states plainly.
     """
-    range_is_the_plans = resistance_range is None
-    if range_is_the_plans and isinstance(plan, Plan) and plan._problem:
+    resistance_range_from_plan = resistance_range is None
+    if resistance_range_from_plan and isinstance(plan, Plan) and plan._problem:
         resistance_range = plan._problem.campaign.resistance_range
     picks = _as_picks("eop", plan, sets_resistances=resistance_range is not None)
     campaign = Campaign(
         budget=budget, costs=costs, audience=audience, exclude=exclude, minimize=minimize,
         pin_to=pin_to, strength=strength, plan=picks, resistance=resistance, robust=robust,
         certify=certify, time_limit=time_limit, solver=solver, objective=objective,
-        resistance_range=resistance_range, range_is_the_plans=range_is_the_plans,
+        resistance_range=resistance_range, resistance_range_from_plan=resistance_range_from_plan,
     )  # fmt: skip
     with watching(Progress(on_stage=progress)) if progress else nullcontext():
-        return requested_plan(_problem("eop", network, opinions, campaign), method, rng)
+        return _plan("eop", network, opinions, campaign, method, rng)
 
 
-def _problem(kind: Kind, network: Network, opinions: PerNode, campaign: Campaign) -> Problem:
-    """A plan that is a DataFrame is read as the file of that table would be."""
-    if hasattr(campaign.plan, "columns"):
+def _plan(
+    kind: Kind,
+    network: Network,
+    opinions: PerNode,
+    campaign: Campaign,
+    method: str | Function,
+    rng: Generator | int | None,
+) -> Plan:
+    if hasattr(campaign.plan, "columns"):  # A DataFrame is read as its file would be.
         from opmax.formats.values.plans import read_plan_frame
 
         check_network(network)
@@ -195,7 +201,8 @@ def _problem(kind: Kind, network: Network, opinions: PerNode, campaign: Campaign
         campaign = replace(
             campaign, **read_plan_frame(campaign.plan, network, kind, campaign, internal)
         )
-    return make_problem(kind, network, opinions, campaign)
+    problem = make_problem(kind, network, opinions, campaign)
+    return requested_plan(problem, requested_method(kind, method, campaign), rng)
 
 
 def _as_picks(kind: Kind, plan: Plan | Picks | None, sets_resistances: bool) -> Picks | None:

@@ -17,43 +17,43 @@ def _trust_sums(problem: Problem) -> Vector:
     return problem.network.adjacency.sum(axis=0)
 
 
-def at_random(problem: Problem, rng: Generator) -> Indices:
+def rank_at_random(problem: Problem, rng: Generator) -> Indices:
     """Rand: any order."""
     return rng.permutation(problem.network.n_nodes)
 
 
-def most_trusted(problem: Problem, rng: Generator) -> Indices:
+def rank_by_trust(problem: Problem, rng: Generator) -> Indices:
     """Trust: by descending trust sum."""
     return ranked(_trust_sums(problem))
 
 
-def most_opposed(problem: Problem, rng: Generator) -> Indices:
+def rank_by_io_ascending(problem: Problem, rng: Generator) -> Indices:
     """IO for IOP: by ascending internal opinion."""
     return ranked(-problem.direction * problem.opinions, problem.opinion_unit)
 
 
-def most_openly_opposed(problem: Problem, rng: Generator) -> Indices:
+def rank_by_eo(problem: Problem, rng: Generator) -> Indices:
     """EO: by ascending expressed opinion."""
     return ranked(-problem.direction * problem.expressed, problem.opinion_unit)
 
 
-def most_convinced(problem: Problem, rng: Generator) -> Indices:
+def rank_by_io(problem: Problem, rng: Generator) -> Indices:
     """IO for EOP: by descending internal opinion."""
     return ranked(problem.direction * problem.opinions, problem.opinion_unit)
 
 
-def convinced_and_trusted(problem: Problem, rng: Generator) -> Indices:
+def rank_by_iots(problem: Problem, rng: Generator) -> Indices:
     """IOTS: by descending product of internal opinion and trust sum."""
     return ranked(problem.direction * problem.opinions * _trust_sums(problem), problem.opinion_unit)
 
 
-def most_heard(problem: Problem, rng: Generator) -> Indices:
+def rank_by_degree(problem: Problem, rng: Generator) -> Indices:
     """Degree: by descending number of listeners, whether they trust or distrust."""
     listeners = np.bincount(problem.network.adjacency.indices, minlength=problem.network.n_nodes)
     return ranked(listeners.astype(float))
 
 
-def by_pagerank(problem: Problem, rng: Generator) -> Indices:
+def rank_by_pagerank(problem: Problem, rng: Generator) -> Indices:
     """PageRank: by descending share of a random walk along trust."""
     return ranked(problem.network.n_nodes * pagerank(problem.network.adjacency))
 

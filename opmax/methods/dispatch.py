@@ -12,15 +12,8 @@ from opmax.methods.adaptive.state import CampaignState, are_positions, plan_from
 from opmax.methods.given import given_plan, point_out_differences
 from opmax.methods.iop.siop import Ranking
 from opmax.methods.limits import check_limits
-from opmax.methods.method_table import (
-    GIVEN,
-    OWN,
-    Method,
-    check_method,
-    load_function,
-    method_for,
-    options_for,
-)
+from opmax.methods.lookup import Method, built_in_method, check_method, method_for
+from opmax.methods.method_table import OWN
 from opmax.methods.plan import Plan
 from opmax.methods.plugins.global_generators import noting_global_draws
 from opmax.methods.problem import Kind, Problem
@@ -49,12 +42,11 @@ def requested_method(
     """
     method = method_for(kind, name)
     check_method(method, campaign, [*options_in_use(campaign), *add_ons], spell)
-    return method if campaign.plan is None else GIVEN
+    return method if campaign.plan is None else built_in_method(kind, "plan")
 
 
-def requested_plan(problem: Problem, name: str | Function, rng: Generator | int | None) -> Plan:
-    """The plan of the method with this name, or the given plan beside opmax's own."""
-    method = requested_method(problem.kind, name, problem.campaign)
+def requested_plan(problem: Problem, method: Method, rng: Generator | int | None) -> Plan:
+    """The plan of a `requested_method`. A given plan gets opmax's own beside it."""
     # A separate stream, so that Rand's order is independent of opinions drawn from the same seed.
     stream = generator(rng).spawn(1)[0]
     warnings: list[str] = []
@@ -63,10 +55,10 @@ def requested_plan(problem: Problem, name: str | Function, rng: Generator | int 
     plan = with_reason_and_bound(method, plan)
     for warning in filter(None, [*warnings, plan._caveat]):
         warn(warning)
-    if method != GIVEN:
+    if not method.scores_given_plan:
         return plan
     point_out_differences(problem, plan)
-    own = plan_from_method(OWN[problem.kind], replace(problem, budget=plan.spent), stream)
+    own = own_plan(replace(problem, budget=plan.spent), stream)
     return replace(plan, own_benefit=own.benefit, _own_plan=own)
 
 
@@ -78,10 +70,14 @@ def with_budget(problem: Problem) -> Problem:
 
 
 def plan_from_method(method: Method, problem: Problem, rng: Generator) -> Plan:
-    """The plan that a method makes."""
-    check_method(method, problem.campaign, options_for(method, problem.campaign))
-    choice = load_function(method.function)(problem, rng, **method.parameters)
+    """The plan that a method makes. The caller has checked that it honours the options."""
+    choice = method.function(problem, rng, **method.parameters)
     return plan_from_choice(method, problem, choice)
+
+
+def own_plan(problem: Problem, rng: Generator) -> Plan:
+    """The plan of `siop` or `seop`."""
+    return plan_from_method(built_in_method(problem.kind, OWN[problem.kind].name), problem, rng)
 
 
 def plan_from_choice(method: Method, problem: Problem, choice: Choice) -> Plan:
@@ -94,7 +90,7 @@ def plan_from_choice(method: Method, problem: Problem, choice: Choice) -> Plan:
         plan = plan_from_state(choice, problem)
     else:
         ranking = choice if isinstance(choice, Ranking) else _ranking(method, problem, choice)
-        plan = load_function(method.accounting)(problem, *ranking)  # As a rule, `score`.
+        plan = method.accounting(problem, *ranking)  # As a rule, `score`.
         if not method.is_built_in:
             plan = replace(plan, _caveat=_caveat_on_ranking(method, problem, plan))
     check_limits(method, problem, plan._steps)
@@ -104,7 +100,7 @@ def plan_from_choice(method: Method, problem: Problem, choice: Choice) -> Plan:
 def with_reason_and_bound(method: Method, plan: Plan) -> Plan:
     """A method's plan, with why it stopped, and with any bound that the campaign asks for."""
     problem = plan._known_problem
-    if method != GIVEN:  # A given plan ends where its list does.
+    if not method.scores_given_plan:  # A given plan ends where its list does.
         plan = with_reason_to_stop(plan)
     if not problem.campaign.certify:
         return plan

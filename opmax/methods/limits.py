@@ -3,7 +3,7 @@
 import numpy as np
 
 from opmax.errors import OpmaxError
-from opmax.methods.method_table import Method
+from opmax.methods.lookup import Method
 from opmax.methods.plan import Steps
 from opmax.methods.problem import Problem, is_stepwise
 from opmax.wording import quoted

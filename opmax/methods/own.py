@@ -1,18 +1,30 @@
 """The methods `siop` and `seop`: the paper's algorithm, or what stands in for it under options."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from numpy.random import Generator
 
 from opmax.methods.adaptive.lazy_greedy import lazy_greedy_plan
 from opmax.methods.iop.siop import Ranking, optimal_moves
-from opmax.methods.method_table import OWN, check_method, load_function, options_for
+from opmax.methods.method_table import OWN
 from opmax.methods.plan import Plan
 from opmax.methods.problem import Problem
 from opmax.methods.robust import robust_plan
 from opmax.methods.scoring import score
 from opmax.methods.seop.greedy import greedy_pins
 from opmax.methods.stopping import or_best_single
+from opmax.methods.ways import (
+    CONVEX,
+    KNAPSACK,
+    LAZY_GREEDY,
+    ROBUST,
+    SEOP,
+    SIOP,
+    Way,
+    options_in_use,
+    way_for,
+)
 from opmax.model.dynamics import system_for
 from opmax.model.simpler import simpler_network
 
@@ -22,8 +34,7 @@ def own_choice(problem: Problem, rng: Generator, ignore: str | None = None) -> P
 
     With `ignore`, the picks are made for a simpler network, and are yet to be scored on this one.
     """
-    method, campaign = OWN[problem.kind], problem.campaign
-    choose = load_function(check_method(method, campaign, options_for(method, campaign)).function)
+    campaign, choose = problem.campaign, _FUNCTIONS[own_way(problem)]
     if ignore is None:
         return choose(problem)
     network = simpler_network(problem.network, ignore)
@@ -31,6 +42,14 @@ def own_choice(problem: Problem, rng: Generator, ignore: str | None = None) -> P
     if isinstance(choice, Plan):
         return Ranking(choice._steps.nodes, choice._steps.settings)
     return choice
+
+
+def own_way(problem: Problem) -> Way:
+    """How `siop` or `seop` plans for this problem. The options have been checked by now."""
+    options = [name for name in options_in_use(problem.campaign) if name != "plan"]
+    way = way_for(OWN[problem.kind].ways, options)
+    assert way is not None
+    return way
 
 
 def by_siop(problem: Problem) -> Ranking:
@@ -53,3 +72,30 @@ def by_robust_search(problem: Problem) -> Plan:
     if problem.kind == "eop":
         return robust_plan(problem, by_seop)
     return robust_plan(problem, lambda model: score(model, *by_siop(model)))
+
+
+# These two import their modules late, since those load SciPy's optimizers or HiGHS.
+
+
+def by_convex_search(problem: Problem) -> Plan:
+    """IOP for an objective."""
+    from opmax.methods.iop.convex import optimal_plan
+
+    return optimal_plan(problem)
+
+
+def by_exact_search(problem: Problem, rng: Generator) -> Plan:
+    """The method `exact`."""
+    from opmax.methods.proofs.exact import optimal_pins
+
+    return optimal_pins(problem)
+
+
+_FUNCTIONS: dict[Way, Callable[[Problem], Plan | Ranking]] = {
+    SIOP: by_siop,
+    KNAPSACK: by_siop,
+    CONVEX: by_convex_search,
+    SEOP: by_seop,
+    **dict.fromkeys(LAZY_GREEDY, by_lazy_greedy),
+    ROBUST: by_robust_search,
+}

@@ -10,9 +10,9 @@ import numpy as np
 
 from opmax.errors import OpmaxError
 from opmax.linalg.types import Indices, Mask, Vector
-from opmax.methods.method_table import GIVEN, check_method, options_for
 from opmax.methods.outcome import expressed_change, internal_after, own_gains
 from opmax.methods.problem import Problem
+from opmax.methods.ways import GIVEN_PLAN, check_ways, options_in_use
 from opmax.model.dynamics import measure
 from opmax.model.network import labels_at, with_names
 from opmax.model.tie_breaking import EQUAL_WITHIN, without_noise
@@ -264,8 +264,8 @@ class Plan:
         For IOP, this costs a solve a pick. It is refused with an `objective`.
         """
         campaign = self._known_problem.campaign
-        options = [*options_for(GIVEN, replace(campaign, robust=False)), "why"]
-        check_method(GIVEN, campaign, options, lambda name: name.replace("why", "Plan.reasons"))
+        options = [*options_in_use(replace(campaign, robust=False)), "why"]
+        check_ways("plan", GIVEN_PLAN, options, lambda name: name.replace("why", "Plan.reasons"))
         steps = self._steps
         frame = self.to_frame()[["node", "gain"]]
         own = own_gains(self._known_problem, steps.nodes, steps.end - steps.start)

@@ -3,18 +3,17 @@
 They are rebuilt from a description.
 """
 
-from dataclasses import replace
-
 import numpy as np
 from numpy.random import Generator
 
 from opmax.linalg.types import Indices, Vector
-from opmax.methods.method_table import Method
+from opmax.methods.baselines import rank_by_io, rank_by_io_ascending, rank_by_iots, rank_by_trust
 from opmax.methods.plan import Plan, Steps, plan_from_steps
 from opmax.methods.problem import Problem
 from opmax.methods.seop.greedy import run_greedy
 from opmax.methods.seop.pinning import pin_all
 from opmax.model.tie_breaking import ranked
+from opmax.registry import Function
 
 
 def released_accounting(problem: Problem, order: Indices, ends: Vector) -> Plan:
@@ -40,31 +39,19 @@ def released_seop(problem: Problem, rng: Generator) -> Plan:
     return pin_all(problem, tableau.picked)
 
 
-def most_trusting(problem: Problem, rng: Generator) -> Indices:
+def rank_by_trust_given(problem: Problem, rng: Generator) -> Indices:
     """Trust, with the trust summed along a node's row."""
     return ranked(problem.network.adjacency.sum(axis=1))
 
 
-def convinced_and_trusting(problem: Problem, rng: Generator) -> Indices:
+def rank_by_iots_given(problem: Problem, rng: Generator) -> Indices:
     """IOTS, with the trust summed along a node's row."""
     sums = problem.network.adjacency.sum(axis=1)
     return ranked(problem.direction * problem.opinions * sums, problem.opinion_unit)
 
 
 # For each config key that switches to another reading, the functions that it swaps.
-_SWAPS = {
-    "trust_sum: row": {
-        "baselines:most_trusted": "variants:most_trusting",
-        "baselines:convinced_and_trusted": "variants:convinced_and_trusting",
-    },
-    "io_order: ascending": {"baselines:most_convinced": "baselines:most_opposed"},
+SWAPS: dict[str, dict[Function, Function]] = {
+    "trust_sum: row": {rank_by_trust: rank_by_trust_given, rank_by_iots: rank_by_iots_given},
+    "io_order: ascending": {rank_by_io: rank_by_io_ascending},
 }
-
-
-def with_switch(method: Method, switch: str) -> Method:
-    """The method under a config's "key: value". One that it does not concern is unchanged."""
-    if switch == "accounting: released":
-        return replace(method, accounting="variants:released_accounting")
-    if isinstance(method.function, str):
-        return replace(method, function=_SWAPS[switch].get(method.function, method.function))
-    return method

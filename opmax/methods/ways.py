@@ -17,15 +17,14 @@ from opmax.options import Campaign
 
 @dataclass(frozen=True)
 class Way:
-    """A way of planning. For one of opmax's own, `function` takes a `Problem` and chooses."""
+    """A way of planning. own.py has the function for each of those of `siop` and `seop`."""
 
     title: str
     honours: frozenset[str]
-    function: str = ""
 
 
-def _way(title: str, *further_options: str, function: str = "") -> Way:
-    return Way(title, frozenset({*_EVERY_WAY, *further_options}), function)
+def _way(title: str, *further_options: str) -> Way:
+    return Way(title, frozenset({*_EVERY_WAY, *further_options}))
 
 
 # The time limit is for the bound and the exact search. Elsewhere there is nothing for it to limit.
@@ -36,14 +35,12 @@ _SCORING = (
     ("costs", "resistance_range"),
 )
 
-SIOP = _way("SIOP", "costs", function="own:by_siop")
-KNAPSACK = _way("The knapsack", "costs", "per_node", function="own:by_siop")
-CONVEX = _way("The convex search", "costs", "objective", function="iop.convex:optimal_plan")
-SEOP = _way("SEOP", "costs", *_PINS, function="own:by_seop")
-LAZY_GREEDY = tuple(_way("The lazy greedy", *it, function="own:by_lazy_greedy") for it in _SCORING)
-ROBUST = _way(
-    "The robust search", "costs", "robust", "per_node", *_PINS, function="own:by_robust_search"
-)
+SIOP = _way("SIOP", "costs")
+KNAPSACK = _way("The knapsack", "costs", "per_node")
+CONVEX = _way("The convex search", "costs", "objective")
+SEOP = _way("SEOP", "costs", *_PINS)
+LAZY_GREEDY = tuple(_way("The lazy greedy", *it) for it in _SCORING)
+ROBUST = _way("The robust search", "costs", "robust", "per_node", *_PINS)
 OPTIMAL = (SIOP, KNAPSACK, CONVEX)  # The other ways of `siop` and `seop` are greedy.
 EXACT = _way("The exact search", "costs", *_PINS)
 RELEASED_SEOP = _way("The released SEOP", "costs", *_PINS)

@@ -31,7 +31,7 @@ def _swapped(**swaps: str) -> tuple[str, ...]:
     return tuple(swaps.get(name, name) for name in USUAL_OPINIONS)
 
 
-READINGS = (
+INTERPRETATIONS = (
     Interpretation("no further interpretation"),
     Interpretation("a mean of ratios", average="mean-of-ratios"),
     Interpretation("row-sum degree opinions", _swapped(degree="degree-rows")),
@@ -64,7 +64,7 @@ def try_readings(runs: Mapping[str, Results]) -> pd.DataFrame | None:
 def _tried(problem: str, setting: str, runs: pd.DataFrame) -> Iterator[dict[str, object]]:
     first, *baselines = USUAL_METHODS[problem]
     by_opinions = dict(iter(runs.groupby("opinions")))
-    for reading in READINGS:
+    for reading in INTERPRETATIONS:
         if reading.leader and problem != "eop":
             continue
         # Numbered, since a set of opinions may count twice.

@@ -12,7 +12,9 @@ from types import SimpleNamespace
 
 import pytest
 
+from opmax import OpmaxError, load_network
 from opmax.datasets import cache, catalog
+from opmax.datasets.download import TransferFailed
 from tests.conftest import cli, refused, write
 
 FILE = gzip.compress(b"1,2,10\n2,3,-5\n", mtime=0)
@@ -171,3 +173,15 @@ def test_two_processes_fetch_at_once(server):
 def test_an_absurd_header_is_a_failed_transfer(act, cause, server):
     server.script = [act] * 3
     assert cause in refused("data fetch toy")
+
+
+@pytest.mark.parametrize(
+    ("name", "how"), [("elec", "the same network"), ("rfa", "another network")]
+)
+def test_an_unreachable_copy_of_the_authors_points_to_snaps(name, how, monkeypatch):
+    def unreachable(place, stream):
+        raise TransferFailed("no answer", final=True)
+
+    monkeypatch.setattr("opmax.datasets.cache.transfer", unreachable)
+    with pytest.raises(OpmaxError, match=f'use "{name}-snap".*{how}'):
+        load_network(name)

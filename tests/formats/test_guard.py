@@ -27,6 +27,25 @@ def test_loads_from_several_threads_agree_and_leave_nothing_behind():
     assert set(psutil.Process().children()) <= set(children)
 
 
+def test_the_guard_forks_where_warnings_are_errors(monkeypatch):
+    """Python 3.15 warns so in the parent, after the fork."""
+    children, fork = [], os.fork
+
+    def warning_fork():
+        if child := fork():
+            children.append(child)
+            said = (
+                "This process is multi-threaded, use of fork() may lead to deadlocks in the child."
+            )
+            warnings.warn(said, DeprecationWarning, stacklevel=2)
+        return child
+
+    monkeypatch.setattr(os, "fork", warning_fork)
+    with warnings.catch_warnings(action="error"):
+        assert load_network(ROOT / "tests/cases/files/nested.graphml").n_edges
+    assert len(children) == 1 and not psutil.pid_exists(children[0])
+
+
 def test_a_parser_ends_with_its_parent():
     script = (
         "import os, time; from opmax.formats import guard, source\n"

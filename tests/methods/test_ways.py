@@ -11,7 +11,8 @@ import pytest
 import opmax
 from opmax.methods import ways
 from opmax.methods.dispatch import plan_from_choice
-from opmax.methods.method_table import BUILT_IN, OWN, check_method
+from opmax.methods.lookup import method_for
+from opmax.methods.method_table import BUILT_IN, OWN
 from opmax.methods.problem import make_problem
 from opmax.option_spec import option, options_of
 from opmax.options import Campaign
@@ -110,7 +111,7 @@ def test_a_new_option_is_refused_wherever_it_is_not_declared():
 
     def way_of(method, **options):
         campaign = WithCap(budget=2, cap=1, **options)
-        return check_method(method, campaign, ways.options_in_use(campaign))
+        return ways.check_ways(method.name, method.ways, ways.options_in_use(campaign), str)
 
     assert way_of(own) == way_of(own, pin_to=1) == seop
     others = [(own, {name: VALUES[name]}) for name in ("robust", "certify", "objective", "plan")]
@@ -136,7 +137,7 @@ def test_a_plan_that_breaks_a_limit_is_refused_whoever_made_it(kind, change, bro
     plan = getattr(opmax, f"s{kind}")(network, s, 2, plan=["1"])
     steps = replace(plan._steps, **{name: np.array(value) for name, value in change.items()})
     with pytest.raises(opmax.OpmaxError, match=broken):
-        plan_from_choice(OWN[kind], problem, replace(plan, _steps=steps))
+        plan_from_choice(method_for(kind, OWN[kind].name), problem, replace(plan, _steps=steps))
 
 
 def test_a_refusal_names_no_option_that_was_not_typed():

@@ -14,9 +14,8 @@ from opmax.experiments.results.folder import Results, read_results
 from opmax.experiments.results.manifest import manifest_of
 from opmax.experiments.results.sources import input_sources
 from opmax.methods.dispatch import plan_from_method
-from opmax.methods.method_table import OWN
+from opmax.methods.lookup import method_for, with_switch
 from opmax.methods.problem import make_problem
-from opmax.methods.variants import with_switch
 from opmax.options import Campaign as Options
 from opmax.paper import published
 from opmax.paper.reproduction import read_reproduction
@@ -34,7 +33,7 @@ def test_the_released_accounting_by_hand():
     a = np.zeros((4, 4))
     a[:3, 3] = -1
     network, s = opmax.Network.from_scipy(a), [0.5, -0.5, 0.25, 0.5]
-    siop = with_switch(OWN["iop"], "accounting: released")
+    siop = with_switch(method_for("iop", "siop"), "accounting: released")
     plan = plan_from_method(siop, make_problem("iop", network, s, Options(budget=2.5)), None)
     assert plan.to_frame()["to"].tolist() == [1.5, 0.5, 0.25 + (0.25 + 0.5)]
     assert plan.benefit == (1 + 1 + 0.75) / 2
@@ -195,7 +194,7 @@ def test_the_committed_comparison_and_the_readme_follow_from_the_committed_runs(
     ]
     places = list(map(page.index, parts))
     assert places == sorted(places)
-    assert not re.search(r"published profile|with switches|to &gt;10<|\d\.\d+%", page)
+    assert not re.search(r"to &gt;10<|\d\.\d+%", page)
 
 
 def test_the_docs_figures_about_the_script_and_the_budget_follow_from_the_runs(committed_results):

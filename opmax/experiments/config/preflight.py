@@ -12,7 +12,7 @@ from opmax.experiments.config.schema import DatasetSpec, Drawn, OpinionFile, Sam
 from opmax.experiments.results.summary import column_endings, value_columns
 from opmax.formats.unpacking import split_place
 from opmax.formats.values.matching import files_in
-from opmax.methods.method_table import GIVEN, OWN, check_method, load_function, options_for
+from opmax.methods.lookup import built_in_method, check_method, options_for
 from opmax.methods.objective_weights import is_plain
 from opmax.methods.problem import check_campaign
 from opmax.model.distributions import distribution_for, is_built_in, sample_opinions
@@ -87,13 +87,13 @@ def _check_runs(settings: Settings) -> None:
     _check_method_names(settings)
     for name in settings.methods:
         method, campaign = settings.method(name), settings.campaign_for(name)
-        if method.function == GIVEN.function and campaign.plan is None:
+        if method.scores_given_plan and campaign.plan is None:
             raise OpmaxError(
                 'the method "plan" scores a given plan. Give each data set one, or remove both.'
             )
         check_method(method, campaign, options_for(method, campaign))
         if method.parameters or not method.is_built_in:
-            check_parameters(method.name, load_function(method.function), method.parameters)
+            check_parameters(method.name, method.function, method.parameters)
         if method.is_built_in and method.parameters.get("ignore") is not None:
             check_ignored(method.parameters["ignore"])
 
@@ -144,7 +144,9 @@ def _check_keys_apply(settings: Settings) -> None:
 
 
 def _check_timing(settings: Settings) -> None:
-    is_seop = settings.methods == ["seop"] and settings.method("seop") == OWN["eop"]
+    is_seop = settings.methods == ["seop"] and settings.method("seop") == built_in_method(
+        "eop", "seop"
+    )
     if not is_seop or (settings.campaign().budget or 0) < 1:
         raise OpmaxError("timing measures seop alone, for a budget of 1 or more. Set it so.")
     if any(spec.in_repeat(0) != spec for spec in settings.datasets.values()):

@@ -23,9 +23,8 @@ from pydantic import (
 )
 
 from opmax.errors import OpmaxError
-from opmax.methods.method_table import Method, method_for
+from opmax.methods.lookup import Method, method_for, with_switch
 from opmax.methods.problem import Kind
-from opmax.methods.variants import with_switch
 from opmax.option_spec import Option, options_of
 from opmax.options import Campaign, NodeFile, Reading
 from opmax.wording import quoted, suggest

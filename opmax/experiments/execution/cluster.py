@@ -18,7 +18,7 @@ from opmax.errors import OpmaxError, import_extra, raise_if_memory
 from opmax.experiments.execution.batches import Batch, pickle_batch
 from opmax.experiments.execution.input_cache import Inputs
 from opmax.experiments.execution.local import Finished
-from opmax.experiments.execution.worker import Outcomes, Worker
+from opmax.experiments.execution.worker import Records, Worker
 from opmax.experiments.results.provenance import numerical_versions
 from opmax.runtime.threads import cores
 from opmax.wording import printable
@@ -116,7 +116,7 @@ def _cause(error: BaseException) -> str:
 
 
 def run_on_cluster(client: Any, batches: Sequence[Batch], inputs: Mapping[str, Inputs]) -> Finished:
-    """Yield each task's key and outcome as it finishes."""
+    """Yield each task's key and record as it finishes."""
     done: queue.SimpleQueue[Any] = queue.SimpleQueue()
     call = secrets.token_hex(8)  # Dask takes work with one key for the same work.
     try:
@@ -162,7 +162,7 @@ def _next(client: Any, done: "queue.SimpleQueue[Any]") -> Any:
             said = True
 
 
-def _work_on_cluster(tasks: bytes, parcel: bytes, versions: dict[str, str]) -> Outcomes:
+def _work_on_cluster(tasks: bytes, parcel: bytes, versions: dict[str, str]) -> Records:
     # The manifest names the client's versions, so they must be the ones that did the work.
     for name, own in numerical_versions().items():
         if own != versions[name]:

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from opmax.errors import OpmaxError
-from opmax.experiments.execution.tasks import Outcome, Planned, Task
+from opmax.experiments.execution.tasks import RunRecord, Schedule, Task
 from opmax.formats.export import as_written
 from opmax.model.network import Network, NetworkStatistics
 from opmax.wording import joined, quoted
@@ -16,28 +16,28 @@ from opmax.wording import joined, quoted
 _DRAWN_COLUMNS = {"costs": "cost", "resistance": "resistance", "audience": "audience"}
 
 
-def dataset_rows(planned: Planned) -> pd.DataFrame:
+def dataset_rows(schedule: Schedule) -> pd.DataFrame:
     """datasets.csv. Where each repeat has a network of its own, a figure is their mean."""
     networks = {
         (task.run.dataset, task.run.repeat, id(cell)): (
             {"dataset": task.run.dataset} | inputs.statistics._asdict() | cell.place
         )
-        for cell, task, inputs in planned
+        for cell, task, inputs in schedule
     }
-    axes, figures = list(planned[0].cell.place), list(NetworkStatistics._fields)
+    axes, figures = list(schedule[0].cell.place), list(NetworkStatistics._fields)
     frame = pd.DataFrame(networks.values())
     means = frame.groupby(["dataset", *axes], sort=False, as_index=False).mean()
     axes = _axes_that_matter(as_written(means), ["dataset"], axes, figures)
     return as_written(means.drop_duplicates(["dataset", *axes])[["dataset", *figures, *axes]])
 
 
-def pick_rows(planned: Planned, outcomes: dict[str, Outcome]) -> pd.DataFrame:
+def pick_rows(schedule: Schedule, records: dict[str, RunRecord]) -> pd.DataFrame:
     """picks.csv: every pick of every run."""
     # Not every run has every column: only a plan that sets resistances has new ones.
-    own = dict.fromkeys(name for _, task, _ in planned for name in outcomes[task.key]["picks"])
+    own = dict.fromkeys(name for _, task, _ in schedule for name in records[task.key]["picks"])
     columns: dict[str, list[Any]] = defaultdict(list)
-    for cell, task, _ in planned:
-        picks = outcomes[task.key]["picks"]
+    for cell, task, _ in schedule:
+        picks = records[task.key]["picks"]
         count = len(picks["step"])
         for name, value in task.run._asdict().items():
             columns[name] += [value] * count
@@ -48,22 +48,22 @@ def pick_rows(planned: Planned, outcomes: dict[str, Outcome]) -> pd.DataFrame:
     return as_written(pd.DataFrame(columns))
 
 
-def draw_rows(planned: Planned, outcomes: dict[str, Outcome]) -> Iterator[pd.DataFrame]:
+def draw_rows(schedule: Schedule, records: dict[str, RunRecord]) -> Iterator[pd.DataFrame]:
     """draws.csv, one draw at a time, since the whole may not fit in memory.
 
     The values are drawn again, and held to the checksums that the runs kept.
     """
-    keys, axes = ["dataset", "opinions", "repeat"], list(planned[0].cell.place)
+    keys, axes = ["dataset", "opinions", "repeat"], list(schedule[0].cell.place)
     runs = pd.DataFrame(
-        task.run._asdict() | cell.place | {"checksum": outcomes[task.key]["draws_checksum"]}
-        for cell, task, _ in planned
+        task.run._asdict() | cell.place | {"checksum": records[task.key]["draws_checksum"]}
+        for cell, task, _ in schedule
     )
     axes = _axes_that_matter(runs, keys, axes, ["checksum"])
-    drawn = {option for _, task, _ in planned for option in task.drawn_options}
+    drawn = {option for _, task, _ in schedule for option in task.drawn_options}
     columns = {option: column for option, column in _DRAWN_COLUMNS.items() if option in drawn}
     latest: dict[str, Network] = {}
     for number, checksum in runs.drop_duplicates([*keys, *axes, "checksum"])["checksum"].items():
-        cell, task, inputs = planned[number]
+        cell, task, inputs = schedule[number]
         if inputs.key not in latest:
             latest = {inputs.key: inputs.new_network()}
         network = latest[inputs.key]

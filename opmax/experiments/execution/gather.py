@@ -10,8 +10,8 @@ import pandas as pd
 from opmax.experiments.config.grid import Cell
 from opmax.experiments.config.schema import Settings
 from opmax.experiments.execution.details import dataset_rows, pick_rows
-from opmax.experiments.execution.outcomes import curve_budgets
-from opmax.experiments.execution.tasks import Outcome, Planned
+from opmax.experiments.execution.records import curve_budgets
+from opmax.experiments.execution.tasks import RunRecord, Schedule
 from opmax.experiments.results.folder import Results, curve_axis, sets_share_draws
 from opmax.experiments.results.intervals import half_width
 from opmax.experiments.results.observations import Observations
@@ -25,20 +25,21 @@ from opmax.wording import counted
 log = logging.getLogger("opmax")
 
 
-def _by_cell(planned: Planned) -> list[Planned]:
+def _by_cell(schedule: Schedule) -> list[Schedule]:
     groups = defaultdict(list)
-    for entry in planned:
+    for entry in schedule:
         groups[id(entry.cell)].append(entry)
     return list(groups.values())
 
 
-def gather(manifest: dict[str, Any], planned: Planned, outcomes: dict[str, Outcome]) -> Results:
+def gather(manifest: dict[str, Any], schedule: Schedule, records: dict[str, RunRecord]) -> Results:
     """The runs, their summary and their mean curves, for every point of the grid."""
     runs, tables, curves, first_draws = [], [], [], []
-    for group in _by_cell(planned):
+    for group in _by_cell(schedule):
         cell = group[0].cell
         names = pd.DataFrame([entry.task.run for entry in group])
-        found = pd.DataFrame([outcomes[entry.task.key] for entry in group])
+        own = [records[entry.task.key] for entry in group]
+        found = pd.DataFrame([{**record, **record.get("measures", {})} for record in own])
         frame = names.join(found[_number_columns(cell.settings, found)].astype(float))
         runs.append(frame.assign(**cell.place))
         tables.append(_table_rows(cell, frame))
@@ -48,29 +49,29 @@ def gather(manifest: dict[str, Any], planned: Planned, outcomes: dict[str, Outco
             curves.append(_curves(cell, whole).assign(**place))
             first = whole[(whole["repeat"] == 0) & (whole["method"] == cell.settings.methods[0])]
             first_draws.append(_curves(cell, first).loc[:, :"unit_benefit"].assign(**place))
-    _remark_on(planned, outcomes)
+    _remark_on(schedule, records)
     return Results(
         manifest,
         table=_one_frame(tables),
         runs=_one_frame(runs),
         curves=_one_frame(curves) if curves else None,
         first_draw=_one_frame(first_draws) if curves else None,
-        datasets=dataset_rows(planned),
-        picks=pick_rows(planned, outcomes) if planned[0].task.details else None,
+        datasets=dataset_rows(schedule),
+        picks=pick_rows(schedule, records) if schedule[0].task.details else None,
     )
 
 
-def _remark_on(planned: Planned, outcomes: dict[str, Outcome]) -> None:
+def _remark_on(schedule: Schedule, records: dict[str, RunRecord]) -> None:
     """Say once what many runs have in common."""
-    first = planned[0].cell.settings.methods[0]
-    ours = [outcomes[task.key] for _, task, _ in planned if task.run.method == first]
-    if early := sum(outcome["stopped_early"] for outcome in ours):
+    first = schedule[0].cell.settings.methods[0]
+    ours = [records[task.key] for _, task, _ in schedule if task.run.method == first]
+    if early := sum(record["stopped_early"] for record in ours):
         log.info(
             "%s left some of the budget in %s, where no further pick gains.",
             first,
             counted(early, "run"),
         )
-    warnings = (text for _, task, _ in planned for text in outcomes[task.key]["warnings"])
+    warnings = (text for _, task, _ in schedule for text in records[task.key]["warnings"])
     for warning in dict.fromkeys(warnings):
         warn(warning)
 
@@ -79,14 +80,14 @@ def _one_frame(frames: list[pd.DataFrame]) -> pd.DataFrame:
     return as_written(pd.concat(frames, ignore_index=True))
 
 
-def _number_columns(settings: Settings, outcomes: pd.DataFrame) -> list[str]:
-    """What runs.csv keeps of the outcomes."""
+def _number_columns(settings: Settings, records: pd.DataFrame) -> list[str]:
+    """What runs.csv keeps of the records."""
     columns = ["budget", "before", "after", "benefit"]
     if settings.campaign().certify:
         columns.append("upper_bound")
     if settings.timed:
         columns.append("seconds")
-    return columns + [name for name in outcomes if name.startswith(MEASURES)]
+    return columns + [name for name in records if name.startswith(MEASURES)]
 
 
 def _table_rows(cell: Cell, runs: pd.DataFrame) -> pd.DataFrame:

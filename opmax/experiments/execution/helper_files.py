@@ -15,14 +15,12 @@ from opmax.methods.plugins.loading import Plugin
 ChecksumOf = Callable[[Path], str]
 
 
-def helper_fields(plugin: Plugin) -> dict[str, Any]:
-    """What this process has read for the command's plug-ins, as fields of a run's record."""
+def helper_fields(plugin: Plugin) -> tuple[dict[str, str], str | None]:
+    """A record's `files_read` and `working_folder`: what this process has read for plug-ins."""
     files, folder = plugin.files_read, plugin.path.parent
     helpers = files.helpers.copy()  # Other threads may be adding to it.
-    return {
-        "files_read": {relative_name(path, folder): sha for path, sha in helpers.items()},
-        "working_folder": _working_folder(plugin) if files.uses_working_folder else None,
-    }
+    checksums = {relative_name(path, folder): sha for path, sha in helpers.items()}
+    return checksums, _working_folder(plugin) if files.uses_working_folder else None
 
 
 def _working_folder(plugin: Plugin) -> str:

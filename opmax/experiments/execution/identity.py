@@ -1,9 +1,9 @@
-"""What a run's outcome depends on, as text for its key.
+"""What a run's record depends on, as text for its key.
 
 An identity is None where opmax cannot be sure that the same text means the same code. That is so
 for every function that a Python program hands over: its globals can change, and its file need not
 be what is running. Such runs are never reused. A plug-in's identity is its source. The other files
-that it reads are known only once it has run, so they are kept with the outcome.
+that it reads are known only once it has run, so they are kept with the record.
 """
 
 import hashlib
@@ -13,7 +13,7 @@ from typing import Any
 
 from opmax.experiments.config.schema import Drawn
 from opmax.experiments.results.provenance import code_version, library_versions
-from opmax.methods.method_table import Method
+from opmax.methods.lookup import Method
 from opmax.methods.plugins.loading import PluginFunction
 from opmax.model.distributions import Distribution, is_built_in, with_defaults
 from opmax.options import Campaign, NodeFile
@@ -41,8 +41,9 @@ def options_identity(kind: str, campaign: Campaign) -> str:
 
 def method_identity(method: Method) -> str | None:
     """A method's code, parameters and accounting."""
-    identity = _identity(method.function, method.parameters)
-    return identity and f"{identity} {method.accounting}"
+    function = name_of(method.function) if method.is_built_in else method.function
+    identity = _identity(function, method.parameters)
+    return identity and f"{identity} {name_of(method.accounting)}"
 
 
 def distribution_identity(function: Distribution, parameters: Mapping[str, Any]) -> str | None:

@@ -4,34 +4,37 @@ import json
 import os
 import platform
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from filelock import FileLock, Timeout
 
 from opmax.errors import OpmaxError
 from opmax.experiments.execution.identity import short_checksum
-from opmax.experiments.execution.tasks import Outcome
+from opmax.experiments.execution.tasks import RunRecord
 from opmax.experiments.results.layout import JOURNAL, TIMED_JOURNAL
 from opmax.formats.output import check_writable, write_error
 
 
 class Journal:
-    """One line a run: a CRC, then [key, outcome] as JSON. A line cut short is simply not a run."""
+    """One line a run: a CRC, then [key, record] as JSON. A line that was cut short is skipped.
+
+    A record is a `RunRecord` or, in a timing experiment, a row of Table 3.
+    """
 
     def __init__(self, path: Path, stream: BinaryIO) -> None:
         self._path, self._stream = path, stream
-        self.outcomes, self._torn = _read_journal(path)
+        self.records, self._torn = _read_journal(path)
 
-    def add(self, key: str, outcome: Outcome, keep: bool = True) -> None:
-        """To `keep` a run, hand it to the operating system at once, out of a kill's reach."""
+    def add(self, key: str, record: Mapping[str, Any], keep: bool = True) -> None:
+        """Add a record. To `keep` it, write it unbuffered, so that it survives SIGKILL."""
         if not keep:
-            self.outcomes[key] = outcome
+            self.records[key] = record
             return
-        record = json.dumps([key, outcome]).encode()
-        line = b"%08x %s\n" % (zlib.crc32(record), record)
+        payload = json.dumps([key, record]).encode()
+        line = b"%08x %s\n" % (zlib.crc32(payload), payload)
         if self._torn:
             line = b"\n" + line
         try:
@@ -39,23 +42,23 @@ class Journal:
                 line = line[self._stream.write(line) :]
         except OSError as error:
             raise write_error(self._path, error) from None
-        self._torn, self.outcomes[key] = False, outcome
+        self._torn, self.records[key] = False, record
 
 
-def _read_journal(path: Path) -> tuple[dict[str, Outcome], bool]:
-    """The outcomes in a journal, and whether its last line was cut short."""
-    outcomes = dict[str, Outcome]()
+def _read_journal(path: Path) -> tuple[dict[str, Any], bool]:
+    """The records in a journal, and whether its last line was cut short."""
+    records = dict[str, Any]()
     line = b"\n"
     with path.open("rb") as stream:
         for line in stream:
             with suppress(ValueError):
-                crc, record = line.rstrip(b"\n").split(b" ", 1)
-                if int(crc, 16) == zlib.crc32(record):
-                    key, outcomes[key] = json.loads(record)
-    return outcomes, not line.endswith(b"\n")
+                crc, payload = line.rstrip(b"\n").split(b" ", 1)
+                if int(crc, 16) == zlib.crc32(payload):
+                    key, records[key] = json.loads(payload)
+    return records, not line.endswith(b"\n")
 
 
-def neighbouring_outcomes(folder: Path) -> Iterator[dict[str, Outcome]]:
+def neighbouring_records(folder: Path) -> Iterator[dict[str, RunRecord]]:
     """The finished runs of `folder`, and of each results folder in it."""
     for path in sorted([*folder.glob(JOURNAL), *folder.glob(f"*/{JOURNAL}")]):
         with suppress(OSError):

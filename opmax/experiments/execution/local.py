@@ -15,12 +15,12 @@ from queue import SimpleQueue
 from opmax.errors import OpmaxError
 from opmax.experiments.execution.batches import Batch, pickle_batch
 from opmax.experiments.execution.input_cache import Inputs
-from opmax.experiments.execution.tasks import Outcome
-from opmax.experiments.execution.worker import Outcomes, Worker
+from opmax.experiments.execution.tasks import RunRecord
+from opmax.experiments.execution.worker import Records, Worker
 from opmax.runtime.own_process import tune_own_process
 from opmax.runtime.threads import exit_with_parent
 
-Finished = Generator[tuple[str, Outcome], None, None]
+Finished = Generator[tuple[str, RunRecord], None, None]
 # On Windows, loky starts no more than about 60, and we would wait for ever for the rest.
 MOST_WORKERS = 60 if sys.platform == "win32" else sys.maxsize
 # Without this variable, a new Python imports a random.py in the working folder for the library's.
@@ -32,7 +32,7 @@ _worker = Worker()
 
 
 def run_here(batches: Sequence[Batch], inputs: Mapping[str, Inputs], jobs: int) -> Finished:
-    """Yield each task's key and outcome as it finishes."""
+    """Yield each task's key and record as it finishes."""
     jobs = min(jobs, len(batches), MOST_WORKERS)
     if jobs <= 1:
         # Only the main thread hears Ctrl-C, and no other can be stopped. So it does the work.
@@ -50,7 +50,7 @@ def run_here(batches: Sequence[Batch], inputs: Mapping[str, Inputs], jobs: int) 
     _start_resource_trackers()
     pool = ProcessPoolExecutor(
         jobs,
-        initializer=_settle_in,
+        initializer=_init_worker,
         initargs=(reader, get_context().Lock(), os.getpid()),
         # loky would take a solver's set-up for a leak, and restart the worker that holds it.
         env={"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18", _SAFE_PATH: os.environ.get(_SAFE_PATH) or _OURS},
@@ -103,15 +103,15 @@ def _block_ctrl_c() -> None:
         signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
 
 
-def _hand_out(pool: Executor, batches: Sequence[Batch], jobs: int) -> SimpleQueue[Future[Outcomes]]:
+def _hand_out(pool: Executor, batches: Sequence[Batch], jobs: int) -> SimpleQueue[Future[Records]]:
     """Submit every batch, which starts the workers. The queue receives each as it finishes."""
-    done: SimpleQueue[Future[Outcomes]] = SimpleQueue()
+    done: SimpleQueue[Future[Records]] = SimpleQueue()
     for batch in batches:
         pool.submit(_work, pickle_batch(batch), jobs).add_done_callback(done.put)
     return done
 
 
-def _settle_in(reader: Connection, lock: AbstractContextManager[bool], parent: int) -> None:
+def _init_worker(reader: Connection, lock: AbstractContextManager[bool], parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
     exit_with_parent(parent)
     tune_own_process()
@@ -120,6 +120,6 @@ def _settle_in(reader: Connection, lock: AbstractContextManager[bool], parent: i
         _inputs.update(reader.recv())
 
 
-def _work(parcel: bytes, jobs: int) -> Outcomes:
+def _work(parcel: bytes, jobs: int) -> Records:
     batch = pickle.loads(parcel)
     return _worker.run_batch(batch, _inputs[batch[0].inputs], jobs)

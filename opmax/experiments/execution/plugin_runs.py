@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from opmax.experiments.execution.helper_files import helpers_of
-from opmax.experiments.execution.tasks import Outcome, Task
+from opmax.experiments.execution.tasks import RunRecord, Task
 from opmax.experiments.results.sources import Sources, plugin_sources
 from opmax.methods.plugins.files_read import FilesRead
 from opmax.wording import listed
@@ -13,10 +13,10 @@ from opmax.wording import listed
 log = logging.getLogger("opmax")
 
 
-def say_what_was_checked(reused: list[Task], outcomes: dict[str, Outcome]) -> None:
+def say_what_was_checked(reused: list[Task], records: dict[str, RunRecord]) -> None:
     """opmax cannot see all that a plug-in's run depends on, so it says why it reuses one."""
     if of_plugins := [task for task in reused if task.plugin]:
-        checked = _plugins_files(of_plugins, outcomes)
+        checked = _plugins_files(of_plugins, records)
         names = [path.name for path in (*checked.plugins, *checked.helpers) if path.exists()]
         log.info(
             "A plug-in made %s of those. Its code is unchanged, and so is each file that it opened "
@@ -27,23 +27,23 @@ def say_what_was_checked(reused: list[Task], outcomes: dict[str, Outcome]) -> No
         )
 
 
-def _plugins_files(tasks: list[Task], outcomes: dict[str, Outcome]) -> FilesRead:
+def _plugins_files(tasks: list[Task], records: dict[str, RunRecord]) -> FilesRead:
     """What plug-ins read for these tasks, in whichever process and command that was."""
     found = FilesRead()
     for task in tasks:
-        if task.plugin is not None and task.key in outcomes:
+        if task.plugin is not None and task.key in records:
             found.plugins[task.plugin.path] = task.plugin.checksum
-            found.helpers |= helpers_of(task.plugin, outcomes[task.key])
-            found.uses_working_folder |= outcomes[task.key]["working_folder"] is not None
+            found.helpers |= helpers_of(task.plugin, records[task.key])
+            found.uses_working_folder |= records[task.key]["working_folder"] is not None
     return found
 
 
-def sources_of(tasks: list[Task], outcomes: dict[str, Outcome]) -> Sources:
+def sources_of(tasks: list[Task], records: dict[str, RunRecord]) -> Sources:
     """All the command's plug-ins with their helpers, unless the config uses none."""
     plugin = next((task.plugin for task in tasks if task.plugin), None)
     if plugin is None:
         return Sources()
-    here, in_runs = plugin.files_read, _plugins_files(tasks, outcomes)
+    here, in_runs = plugin.files_read, _plugins_files(tasks, records)
     everything = replace(
         here,
         helpers=here.helpers | in_runs.helpers,

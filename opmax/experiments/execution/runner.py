@@ -23,14 +23,14 @@ from opmax.experiments.execution.identity import short_checksum
 from opmax.experiments.execution.input_cache import InputCache
 from opmax.experiments.execution.journal import (
     Journal,
-    neighbouring_outcomes,
+    neighbouring_records,
     open_journal,
     timing_machine,
 )
 from opmax.experiments.execution.local import run_here
 from opmax.experiments.execution.plugin_runs import say_what_was_checked, sources_of
 from opmax.experiments.execution.reference_solvers import check_dense_fits
-from opmax.experiments.execution.tasks import Planned, Task, plan_tasks
+from opmax.experiments.execution.tasks import Schedule, Task, schedule_tasks
 from opmax.experiments.execution.timing import time_picks
 from opmax.experiments.results.folder import Results
 from opmax.experiments.results.manifest import manifest_of
@@ -68,44 +68,46 @@ def run_grid(grid: Grid, out: Path, execution: Execution, inputs: Sources) -> It
     with ExitStack() as stack:
         client = None if scheduler is None else stack.enter_context(cluster.connect(scheduler))
         input_cache = InputCache(grid)
-        planned = list(plan_tasks(grid, input_cache))
-        machine = timing_machine(scheduler) if timing or planned[0].task.timed else None
+        schedule = list(schedule_tasks(grid, input_cache))
+        machine = timing_machine(scheduler) if timing or schedule[0].task.timed else None
         journal = stack.enter_context(open_journal(out, execution.fresh, machine))
         if not timing:
-            _complete(planned, journal, execution, client, grid.name)
-        sources = inputs | sources_of([task for _, task, _ in planned], journal.outcomes)
+            _complete(schedule, journal, execution, client, grid.name)
+        sources = inputs | sources_of([task for _, task, _ in schedule], journal.records)
         manifest = manifest_of(grid, input_cache.records, sources)
         if timing:
-            results = Results(manifest, _timings(planned, journal), datasets=dataset_rows(planned))
+            results = Results(
+                manifest, _timings(schedule, journal), datasets=dataset_rows(schedule)
+            )
         else:
-            results = gather(manifest, planned, journal.outcomes)
-            if planned[0].task.details:
-                draws = spooled_csv(draw_rows(planned, journal.outcomes), out)
+            results = gather(manifest, schedule, journal.records)
+            if schedule[0].task.details:
+                draws = spooled_csv(draw_rows(schedule, journal.records), out)
                 results = replace(results, draws=stack.enter_context(draws))
-        del input_cache, planned  # The networks make room for the figures.
+        del input_cache, schedule  # The networks make room for the figures.
         yield replace(results, sources=sources)
 
 
 def _complete(
-    planned: Planned, journal: Journal, execution: Execution, client: Any, name: str
+    schedule: Schedule, journal: Journal, execution: Execution, client: Any, name: str
 ) -> None:
-    tasks = {task.key: task for _, task, _ in planned}
+    tasks = {task.key: task for _, task, _ in schedule}
     checksum_of = cache(file_checksum)
     waiting = _waiting(tasks, journal, None if execution.fresh else execution.reuse, checksum_of)
     if reused := [task for key, task in tasks.items() if key not in waiting]:
         log.info("Reusing %s of %s.", f"{len(reused):,}", counted(len(tasks), "run"))
-        say_what_was_checked(reused, journal.outcomes)
-    inputs = {task.inputs: inputs for _, task, inputs in planned}
+        say_what_was_checked(reused, journal.records)
+    inputs = {task.inputs: inputs for _, task, inputs in schedule}
     batches = batches_of(waiting.values(), inputs)
     if client and waiting:
         finished = cluster.run_on_cluster(client, batches, inputs)
     else:
         finished = run_here(batches, inputs, execution.jobs)
     with closing(finished):
-        for key, outcome in _shown(finished, name, len(tasks), len(reused)):
+        for key, record in _with_progress(finished, name, len(tasks), len(reused)):
             if (plugin := tasks[key].plugin) is not None:
-                check_same_code(plugin, outcome, checksum_of)
-            journal.add(key, outcome, keep=tasks[key].is_kept)
+                check_same_code(plugin, record, checksum_of)
+            journal.add(key, record, keep=tasks[key].cacheable)
 
 
 def _waiting(
@@ -115,17 +117,17 @@ def _waiting(
     waiting = {
         key: task
         for key, task in tasks.items()
-        if not task.is_answered_by(journal.outcomes.get(key), checksum_of)
+        if not task.can_reuse(journal.records.get(key), checksum_of)
     }
-    for outcomes in neighbouring_outcomes(reuse) if reuse else ():
+    for records in neighbouring_records(reuse) if reuse else ():
         for key, task in list(waiting.items()):
-            if task.is_answered_by(outcomes.get(key), checksum_of):
-                journal.add(key, outcomes[key])
+            if task.can_reuse(records.get(key), checksum_of):
+                journal.add(key, records[key])
                 del waiting[key]
     return waiting
 
 
-def _shown(items: Any, name: str, total: int, initial: int = 0) -> Iterator[Any]:
+def _with_progress(items: Any, name: str, total: int, initial: int = 0) -> Iterator[Any]:
     """`items`, with a progress bar on a terminal, and elsewhere a line at every quarter."""
     with ProgressBar(
         desc=name, total=total, initial=initial, unit="run", disable=None, leave=False
@@ -137,21 +139,21 @@ def _shown(items: Any, name: str, total: int, initial: int = 0) -> Iterator[Any]
                 log.info("%s: %s of %s done.", name, f"{done:,}", counted(total, "run"))
 
 
-def _timings(planned: Planned, journal: Journal) -> pd.DataFrame:
+def _timings(schedule: Schedule, journal: Journal) -> pd.DataFrame:
     """The rows of Table 3. They are never timed in parallel."""
     groups = defaultdict(list)
-    for cell, task, inputs in planned:
+    for cell, task, inputs in schedule:
         check_dense_fits(inputs.new_network())
         groups[id(cell), task.run.dataset].append((cell, task, inputs))
     rows = []
-    for group in _shown(groups.values(), "timing", len(groups)):
+    for group in _with_progress(groups.values(), "timing", len(groups)):
         cell, first, inputs = group[0]
         tasks, candidates = [task for _, task, _ in group], cell.settings.timed_candidates
         key = short_checksum(ascii([candidates, cell.place, *(task.key for task in tasks)]))
-        if key not in journal.outcomes:
+        if key not in journal.records:
             network = inputs.new_network()
             draws = [task.draws(inputs, network).opinions for task in tasks]
             times = time_picks(network, draws, first.campaign_with(inputs, {}), candidates)
-            journal.add(key, times, keep=all(it.is_kept and not it.plugin for it in tasks))
-        rows.append({"dataset": first.run.dataset} | journal.outcomes[key] | cell.place)
+            journal.add(key, times, keep=all(it.cacheable and not it.plugin for it in tasks))
+        rows.append({"dataset": first.run.dataset} | journal.records[key] | cell.place)
     return as_written(pd.DataFrame(rows))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import product
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NotRequired, TypedDict
 
 import numpy as np
 from numpy.random import Generator
@@ -22,7 +22,7 @@ from opmax.experiments.execution.identity import (
     short_checksum,
 )
 from opmax.experiments.execution.input_cache import InputCache, Inputs
-from opmax.methods.method_table import Method, check_method, options_for, plans_nest
+from opmax.methods.lookup import Method, check_method, options_for, plans_nest
 from opmax.methods.plugins.global_generators import noting_global_draws
 from opmax.methods.plugins.loading import Plugin, PluginFunction
 from opmax.methods.problem import Kind, budget_counts_nodes
@@ -32,7 +32,26 @@ from opmax.model.values import node_values
 from opmax.options import Campaign
 from opmax.wording import quoted
 
-Outcome = dict[str, Any]
+
+class RunRecord(TypedDict):
+    """What is kept of a finished run. It is plain data, which the journal stores as JSON."""
+
+    budget: float
+    before: float
+    after: float
+    benefit: float
+    upper_bound: float | None
+    stopped_early: bool
+    warnings: list[str]
+    curve_points: int
+    curve: list[float]  # The benefit at each of the curve's budgets.
+    seconds: NotRequired[float]  # With `timed`.
+    picks: NotRequired[dict[str, list[Any]]]  # With `details`: the columns of picks.csv.
+    draws_checksum: NotRequired[str]  # With `details`.
+    measures: NotRequired[dict[str, float]]  # With an objective, by their columns in runs.csv.
+    overall: NotRequired[list[float]]  # With an objective: the overall opinion along the curve.
+    files_read: NotRequired[dict[str, str]]  # With a plug-in: see helper_files.py.
+    working_folder: NotRequired[str | None]
 
 
 class Run(NamedTuple):
@@ -46,7 +65,7 @@ class Run(NamedTuple):
 
 @dataclass(frozen=True)
 class Task:
-    """`key` is a checksum of everything on which the outcome depends, however a config spells it.
+    """`key` is a checksum of everything on which the record depends, however a config spells it.
 
     Tasks with one `draw_key` have the same network and draws. Those with one `batch` differ only in
     the budget, and are all read off the plan for the largest.
@@ -67,7 +86,7 @@ class Task:
     key: str
     draw_key: str
     batch: str
-    is_kept: bool  # Whether a later command may take over its outcome.
+    cacheable: bool  # Whether a later command may take over its record.
 
     @property
     def drawn_options(self) -> dict[str, Draw]:
@@ -122,13 +141,13 @@ class Task:
         """The plug-in that has its method, or else one of its distributions, if there is one."""
         return next((it.plugin for it in self.functions if isinstance(it, PluginFunction)), None)
 
-    def is_answered_by(self, outcome: Outcome | None, checksum_of: Callable[[Path], str]) -> bool:
-        """Whether an outcome under this key has all that is asked, and its files are unchanged."""
-        if outcome is None or self.curve_points not in (0, outcome["curve_points"]):
+    def can_reuse(self, record: RunRecord | None, checksum_of: Callable[[Path], str]) -> bool:
+        """Whether a record under this key has all that is asked, and its files are unchanged."""
+        if record is None or self.curve_points not in (0, record["curve_points"]):
             return False
-        if self.details and "picks" not in outcome:
+        if self.details and "picks" not in record:
             return False
-        return self.plugin is None or has_same_helpers(self.plugin, outcome, checksum_of)
+        return self.plugin is None or has_same_helpers(self.plugin, record, checksum_of)
 
     def in_words(self) -> str:
         """Which run this is, for a message."""
@@ -140,7 +159,7 @@ class Task:
         )
 
 
-class PlannedRun(NamedTuple):
+class ScheduledRun(NamedTuple):
     """A task, with the grid point that asks for it and the inputs that it needs."""
 
     cell: Cell
@@ -148,24 +167,25 @@ class PlannedRun(NamedTuple):
     inputs: Inputs
 
 
-Planned = list[PlannedRun]
+Schedule = list[ScheduledRun]
 
 
-def plan_tasks(grid: Grid, input_cache: InputCache) -> Iterator[PlannedRun]:
+def schedule_tasks(grid: Grid, input_cache: InputCache) -> Iterator[ScheduledRun]:
     """Every run of the grid, in the order of the output."""
     for cell in grid.cells:
         repeats = range(cell.settings.repeats)
         for dataset in cell.settings.datasets:
             settings = cell.settings.for_dataset(dataset)
-            planner = _Planner(settings, cell.place)
+            maker = _TaskMaker(settings, cell.place)
             inputs = [input_cache.inputs(settings, dataset, repeat) for repeat in repeats]
-            planner.check_methods(inputs[0])
+            if inputs[0].values:
+                maker.check_methods(inputs[0])
             for opinions, repeat, method in product(settings.opinions, repeats, settings.methods):
-                task = planner.task(Run(dataset, opinions, repeat, method), inputs[repeat].key)
-                yield PlannedRun(cell, task, inputs[repeat])
+                task = maker.task(Run(dataset, opinions, repeat, method), inputs[repeat].key)
+                yield ScheduledRun(cell, task, inputs[repeat])
 
 
-class _Planner:
+class _TaskMaker:
     """Makes one data set's tasks at one grid point, and works out only once what they share."""
 
     def __init__(self, settings: Settings, place: dict[str, str]) -> None:
@@ -182,7 +202,7 @@ class _Planner:
         self._share = share_of(str(settings.budget)) if is_share(settings.budget) else None
 
     def check_methods(self, inputs: Inputs) -> None:
-        """Check again what goes with what, since the files can bear on that."""
+        """Check the options again, with what the files hold: prices, or a plan's resistances."""
         for name, method in self._methods.items():
             campaign = inputs.into(self._campaigns[name])
             check_method(method, campaign, options_for(method, campaign))
@@ -203,7 +223,7 @@ class _Planner:
             draw_key += ascii(self._place)
         if not is_identified:
             batch += ascii(self._place)
-        # If the grid varies the curve's points, one outcome cannot serve all.
+        # If the grid varies the curve's points, one record cannot serve all.
         curve = self._place.get("curve_points")
         key = short_checksum(f"{batch} {settings.budget} {campaign.certify} {curve}")
         shares_its_plan = _serves_smaller_budgets(method, campaign) and not settings.timed
@@ -223,7 +243,7 @@ class _Planner:
             key=key,
             draw_key=draw_key,
             batch=batch if shares_its_plan else key,
-            is_kept=is_identified,
+            cacheable=is_identified,
         )
 
 

@@ -14,16 +14,14 @@ from opmax.errors import OpmaxError
 from opmax.experiments.execution.batches import Batch
 from opmax.experiments.execution.draws import Draws
 from opmax.experiments.execution.input_cache import Inputs
-from opmax.experiments.execution.outcomes import outcome_of
-from opmax.experiments.execution.tasks import Outcome, Task
+from opmax.experiments.execution.records import record_of
+from opmax.experiments.execution.tasks import RunRecord, Task
 from opmax.methods.api import seop
 from opmax.methods.dispatch import (
     plan_from_choice,
-    plan_from_method,
     with_budget,
     with_reason_and_bound,
 )
-from opmax.methods.method_table import load_function
 from opmax.methods.plan import Plan
 from opmax.methods.plugins.global_generators import noting_global_draws
 from opmax.methods.problem import Problem, make_problem
@@ -31,7 +29,7 @@ from opmax.model.network import Network
 from opmax.runtime.threads import share_machine
 from opmax.wording import quoted
 
-Outcomes = list[tuple[str, Outcome]]
+Records = list[tuple[str, RunRecord]]
 
 
 class Worker:
@@ -44,27 +42,31 @@ class Worker:
         self._networks: dict[str, Network] = {}
         self._draws: dict[str, Draws] = {}
 
-    def run_batch(self, batch: Batch, inputs: Inputs, processes: int) -> Outcomes:
-        """Each task's key and outcome, worked out as one of `processes` on this machine."""
+    def run_batch(self, batch: Batch, inputs: Inputs, processes: int) -> Records:
+        """Each task's key and record, worked out as one of `processes` on this machine."""
         with share_machine(processes):
             with _naming_the_run(batch[0]):
                 network, draws = self._network_and_draws(batch[0], inputs)
-                campaigns = [task.campaign_with(inputs, draws.options) for task in batch]
-            pairs = list(zip(batch, campaigns, strict=True))
-            largest, campaign = max(pairs, key=lambda pair: pair[1].budget or 0)
+            campaigns = {task.key: task.campaign_with(inputs, draws.options) for task in batch}
+            largest = max(batch, key=lambda task: campaigns[task.key].budget or 0)
+            if largest.timed:  # A copy has no set-up, so the method pays for its own.
+                network = copy.copy(network)
             with _naming_the_run(largest):
-                warnings = list(draws.warnings)
-                if largest.timed:  # A copy has no set-up, so the method pays for its own.
-                    network = copy.copy(network)
-                problem = with_budget(make_problem(largest.kind, network, draws.opinions, campaign))
-                plan, times = _plan(largest, problem, warnings)
-                shared = {"warnings": [*warnings, *filter(None, [plan._caveat])], **times}
-                if largest.details:
-                    shared["draws_checksum"] = draws.checksum
-                return [
-                    (task.key, outcome_of(task, own.budget, problem, plan) | shared)
-                    for task, own in pairs
-                ]
+                problem = make_problem(
+                    largest.kind, network, draws.opinions, campaigns[largest.key]
+                )
+                problem = with_budget(problem)
+                plan, seconds, warnings = _run_method(largest, problem)
+                records = []
+                for task in batch:
+                    budget = campaigns[task.key].budget
+                    record = record_of(task, budget, problem, plan, draws.warnings + warnings)
+                    if task.timed:
+                        record["seconds"] = seconds
+                    if task.details:
+                        record["draws_checksum"] = draws.checksum
+                    records.append((task.key, record))
+        return records
 
     def _network_and_draws(self, task: Task, inputs: Inputs) -> tuple[Network, Draws]:
         if inputs.key not in self._networks:
@@ -77,14 +79,21 @@ class Worker:
         return network, self._draws[task.draw_key]
 
 
-def _plan(task: Task, problem: Problem, warnings: list[str]) -> tuple[Plan, dict[str, float]]:
-    method = task.method
+def _run_method(task: Task, problem: Problem) -> tuple[Plan, float, list[str]]:
+    """The plan, the seconds that the method took to choose, and any warnings about it.
+
+    Scoring a ranking or a state, and any certificate, are opmax's work and not the method's.
+    """
+    method, rng, warnings = task.method, task.rng(), list[str]()
+    if task.timed:
+        _load_solvers()
+        inspect.unwrap(method.function)  # This runs a plug-in's file, if this process has not yet.
     with noting_global_draws(f"the method {quoted(task.run.method)}", method.is_built_in, warnings):
-        if task.timed:
-            plan, times = _timed_plan(task, problem)
-        else:
-            plan, times = plan_from_method(method, problem, task.rng()), {}
-    return with_reason_and_bound(method, plan), times
+        started = time.perf_counter()
+        choice = method.function(problem, rng, **method.parameters)
+        seconds = time.perf_counter() - started
+    plan = with_reason_and_bound(method, plan_from_choice(method, problem, choice))
+    return plan, seconds, [*warnings, *filter(None, [plan._caveat])]
 
 
 @contextmanager
@@ -98,22 +107,6 @@ def _naming_the_run(task: Task) -> Iterator[None]:
             raise OpmaxError(error._message + f"\n{where}") from error.__cause__
         error.add_note(where)
         raise
-
-
-def _timed_plan(task: Task, problem: Problem) -> tuple[Plan, dict[str, float]]:
-    """The plan, and the seconds that the method takes.
-
-    Scoring a ranking or a state, and any certificate, are opmax's work and not the method's.
-    """
-    _load_solvers()
-    method = task.method
-    rng = task.rng()
-    choose = load_function(method.function)
-    inspect.unwrap(choose)  # This runs a plug-in's file, if this process has not yet.
-    started = time.perf_counter()
-    choice = choose(problem, rng, **method.parameters)
-    seconds = time.perf_counter() - started
-    return plan_from_choice(method, problem, choice), {"seconds": seconds}
 
 
 @cache

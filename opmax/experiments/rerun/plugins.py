@@ -11,7 +11,7 @@ from opmax.errors import OpmaxError
 from opmax.experiments.config.grid import values_of
 from opmax.experiments.results.layout import PACKED_PLUGINS
 from opmax.experiments.results.sources import is_inside
-from opmax.methods.method_table import METHODS
+from opmax.methods.lookup import METHODS
 from opmax.methods.plugins.loading import plugins_loaded
 from opmax.model.distributions import DISTRIBUTIONS
 from opmax.registry import Registry

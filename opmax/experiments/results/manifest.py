@@ -13,7 +13,7 @@ from opmax.experiments.results.layout import MANIFEST
 from opmax.experiments.results.provenance import code_version, library_versions
 from opmax.experiments.results.sources import Sources
 from opmax.messages import Message
-from opmax.methods.method_table import plans_nest
+from opmax.methods.lookup import plans_nest
 from opmax.model.distributions import is_built_in
 
 FORMAT_VERSION = 1

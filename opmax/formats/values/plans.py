@@ -46,7 +46,7 @@ def read_plan(
     ends = numbers.get("resistance", None if campaign.resistance_range else numbers.get("to"))
     values: dict[str, Any] = {"plan": dict(zip(labels, ends, strict=True)) if ends else labels}
     if ends and "resistance" in numbers and not campaign.resistance_range:
-        values |= {"resistance_range": (min(ends), max(ends)), "range_is_the_plans": True}
+        values |= {"resistance_range": (min(ends), max(ends)), "resistance_range_from_plan": True}
     return values
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from opmax.linalg.types import LANES, Indices, Mask, Matrix, Vector
 from opmax.methods.adaptive.pins import Pins
-from opmax.methods.adaptive.state import Effect, Moves, Pick
+from opmax.methods.adaptive.state import Decision, Effect, Moves
 from opmax.methods.objective import Objective
 from opmax.methods.problem import Problem, read_only
 from opmax.runtime.threads import serial_blas
@@ -55,7 +55,7 @@ class ObjectiveMoves(Moves):
         gains = moves * (self._gradient[nodes] - moves * self._curvatures(nodes))
         return gains * (gains > self._problem.least_gain)
 
-    def _apply(self, waiting: list[Pick], turn: int) -> Iterator[Effect]:
+    def _apply(self, waiting: list[Decision], turn: int) -> Iterator[Effect]:
         z = self._expressed()
         value = self.objective.value(self._internal, z)
         for first in range(0, len(waiting), LANES):

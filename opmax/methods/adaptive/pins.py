@@ -9,7 +9,7 @@ import numpy as np
 from opmax.errors import OpmaxError
 from opmax.linalg.types import LANES, Indices, Matrix, Vector
 from opmax.methods.adaptive.elimination import Elimination
-from opmax.methods.adaptive.state import CampaignState, Effect, Pick
+from opmax.methods.adaptive.state import CampaignState, Decision, Effect
 from opmax.methods.plan import Plan
 from opmax.methods.problem import Problem, read_only
 from opmax.methods.seop.pinning import pin_all
@@ -76,12 +76,12 @@ class Pins(CampaignState):
             return super()._plan()
         return pin_all(problem, np.array([pick.node for pick in self._picks]))
 
-    def _checked_pick(self, node: int, to: float | None) -> Pick:
+    def _checked_pick(self, node: int, to: float | None) -> Decision:
         if to is not None:
             raise OpmaxError("EOP pins a node at its target, so leave out `to`. pin_to sets that.")
-        return Pick(node, None, self._problem.costs[node])
+        return Decision(node, None, self._problem.costs[node])
 
-    def _apply(self, waiting: list[Pick], turn: int) -> Iterator[Effect]:
+    def _apply(self, waiting: list[Decision], turn: int) -> Iterator[Effect]:
         return map(self._pin, range(turn, turn + len(waiting)))
 
     def _pin(self, turn: int) -> Effect:

@@ -14,7 +14,7 @@ from scipy.sparse import csc_array
 
 from opmax.linalg.types import Indices, Matrix, Vector
 from opmax.methods.adaptive.pins import Pins
-from opmax.methods.adaptive.state import Effect, Pick
+from opmax.methods.adaptive.state import Decision, Effect
 from opmax.methods.problem import Problem, read_only
 from opmax.option_spec import number
 
@@ -78,17 +78,17 @@ class ResistanceChanges(Pins):
         self._most_returning[listeners] += self._cycles.data[entries] * change
         self._least_rates[listeners], self._most_rates[listeners] = self._rate_bounds(listeners)
 
-    def _checked_pick(self, node: int, to: float | None) -> Pick:
+    def _checked_pick(self, node: int, to: float | None) -> Decision:
         """Without `to`, the end is chosen when the pick is solved for."""
         to = None if to is None else number(to, "A pick's resistance", *self._ends)
-        return Pick(node, to, self._problem.costs[node])
+        return Decision(node, to, self._problem.costs[node])
 
     def _forget(self, turn: int) -> None:
         if any(pick.to is None for pick in self._picks[turn + 1 :]):
             self._solve_waiting()  # They keep the ends that were best when they were made.
         super()._forget(turn)
 
-    def _apply(self, waiting: list[Pick], turn: int) -> Iterator[Effect]:
+    def _apply(self, waiting: list[Decision], turn: int) -> Iterator[Effect]:
         undecided = [pick.node for pick in waiting if pick.to is None]
         self._diagonal(np.array(undecided, int))  # In blocks, and kept for each pick's turn.
         return super()._apply(waiting, turn)

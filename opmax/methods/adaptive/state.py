@@ -7,7 +7,7 @@ state is next read, together with the other picks that are waiting.
 from collections.abc import Iterator
 from dataclasses import replace
 from numbers import Integral
-from typing import NamedTuple, Self, SupportsIndex
+from typing import Any, NamedTuple, Self, SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,7 +28,7 @@ def are_positions(values: np.ndarray, size: int) -> bool:
     return whole and not ((values < 0) | (values >= size)).any()
 
 
-class Pick(NamedTuple):
+class Decision(NamedTuple):
     """A pick as it was made. `to` is the argument that makes the same pick again."""
 
     node: int
@@ -45,16 +45,38 @@ class Effect(NamedTuple):
     overall_change: float
 
 
+class Pick(NamedTuple):
+    """A pick in a state that was pickled by release 1.4 or earlier. Nothing else uses it."""
+
+    start: float
+    end: float
+    cost: float
+    gain: float
+    overall_change: float
+    to: float | None = None
+
+
 class CampaignState:
     """What `problem.start()` returns. Nodes are positions in `network.labels`.
 
     It knows the campaign's options, and keeps the score. A method may return it as its plan. Its
     gains are in any `objective`, while `contribution` is always for the overall opinion.
+
+    Examples
+    --------
+    >>> import opmax
+    >>> network = opmax.Network.from_scipy([[0, 1], [0, 0]], labels=["fan", "star"])
+    >>> def first_node(problem: opmax.Problem, rng) -> opmax.CampaignState:
+    ...     state = problem.start()
+    ...     state.pick(0)
+    ...     return state
+    >>> opmax.seop(network, [1, -1], budget=1, method=first_node).nodes
+    ['fan']
     """
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._picks: list[Pick] = []
+        self._picks: list[Decision] = []
         self._spent = 0.0
         self._open = problem.allowed.copy()  # Neither excluded nor picked.
         self._effects: list[Effect] | None = None  # Of the first picks. None before any read.
@@ -144,6 +166,20 @@ class CampaignState:
     def __deepcopy__(self, memo: object) -> Self:
         return self.copy()
 
+    def __getstate__(self) -> dict[str, Any]:
+        # The numbers are quicker to solve for again than to store.
+        return {"_problem": self._problem, "picks": [(it.node, it.to) for it in self._picks]}
+
+    def __setstate__(self, stored: dict[str, Any]) -> None:
+        problem = stored["_problem"]
+        vars(self).update(vars(problem.start()))
+        older = [
+            (node, pick.end if problem.kind == "iop" else pick.to)
+            for node, pick in stored.get("_steps", ())
+        ]
+        for node, to in stored.get("picks", older):
+            self.pick(node, to)
+
     def _position(self, node: SupportsIndex) -> int:
         if not isinstance(node, Integral):
             raise OpmaxError(
@@ -214,7 +250,7 @@ class CampaignState:
 
     # What follows is for subclasses. All but the first two may count on numbers that are current.
 
-    def _checked_pick(self, node: int, to: float | None) -> Pick:
+    def _checked_pick(self, node: int, to: float | None) -> Decision:
         raise NotImplementedError
 
     def _forget(self, turn: int) -> None:
@@ -224,7 +260,7 @@ class CampaignState:
         """Set the numbers to what they are before any pick."""
         raise NotImplementedError
 
-    def _apply(self, waiting: list[Pick], turn: int) -> Iterator[Effect]:
+    def _apply(self, waiting: list[Decision], turn: int) -> Iterator[Effect]:
         """Update the numbers for each of these picks, which follow the first `turn`."""
         raise NotImplementedError
 
@@ -271,7 +307,7 @@ class Moves(CampaignState):
     def _exact_gains(self, nodes: Indices) -> Vector:
         return self._problem.slopes[nodes] * (self._best_ends(nodes) - self._internal[nodes])
 
-    def _checked_pick(self, node: int, to: float | None) -> Pick:
+    def _checked_pick(self, node: int, to: float | None) -> Decision:
         problem = self._problem
         if to is None:
             self._solve_waiting()  # The best end, and so the cost, can depend on the other picks.
@@ -284,12 +320,12 @@ class Moves(CampaignState):
             raise self._refusal(
                 node, f"would cost {money(cost)} to move, and {money(self.funds)} is left"
             )
-        return Pick(node, end, cost)
+        return Decision(node, end, cost)
 
-    def _apply(self, waiting: list[Pick], turn: int) -> Iterator[Effect]:
+    def _apply(self, waiting: list[Decision], turn: int) -> Iterator[Effect]:
         return map(self._move, waiting)
 
-    def _move(self, pick: Pick) -> Effect:
+    def _move(self, pick: Decision) -> Effect:
         problem, start = self._problem, self._internal[pick.node]
         self._internal[pick.node], self._z = pick.to, None
         end = self._internal[pick.node]

@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from opmax.errors import OpmaxError, raise_if_memory
-from opmax.methods.method_table import METHODS
+from opmax.methods.lookup import METHODS
 from opmax.methods.plugins.files_read import FilesRead
 from opmax.methods.plugins.isolation import Workspace, is_inside_plugin
 from opmax.model.distributions import DISTRIBUTIONS

@@ -4,7 +4,6 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
-from numpy.random import Generator
 
 from opmax.linalg.types import Indices
 from opmax.methods.plan import Plan
@@ -27,7 +26,7 @@ AGREEMENT = 1e-6
 MOST_AMPLIFICATION = 1000
 
 
-def optimal_pins(problem: Problem, rng: Generator | None = None) -> Plan:
+def optimal_pins(problem: Problem) -> Plan:
     """The best plan there is or, at the time limit, the best found: never worse than the greedy."""
     plan = or_best_single(problem, greedy_pins)
     deadline = Deadline(problem.campaign.time_limit)
@@ -64,15 +63,15 @@ def _ask_highs(
     candidates = np.flatnonzero(certificate.pinnable)
     unit = max(plan.benefit, 1e-3 * certificate.bound)
     program = pinning_program(problem, certificate.pinnable, plan._steps.nodes, unit, deadline)
-    while (outcome := maximize(program, deadline)).values is not None:
-        pinned = outcome.values[-len(candidates) :] > 0.5
+    while (solution := maximize(program, deadline)).values is not None:
+        pinned = solution.values[-len(candidates) :] > 0.5
         if problem.costs[candidates[pinned]].sum() <= problem.spendable:
             plan = _better(problem, plan, candidates[pinned])
             # Where nothing gains, the scale is that of a small gain for an ordinary node.
             scale = plan.benefit or 1e-2 * problem.opinion_unit * problem.audience_unit
-            agrees = abs(outcome.bound * unit - plan.benefit) <= AGREEMENT * scale
+            agrees = abs(solution.bound * unit - plan.benefit) <= AGREEMENT * scale
             sharp = np.abs(program.objective).max() * unit <= MOST_AMPLIFICATION * scale
-            return plan, bool(outcome.optimal and agrees and sharp)
+            return plan, bool(solution.optimal and agrees and sharp)
         # The program's prices are rounded down, so it admits a few sets that overspend a little.
         program = forbidding(program, pinned, problem.costs[candidates], problem.spendable)
         if not deadline.left():

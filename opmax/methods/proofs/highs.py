@@ -58,7 +58,7 @@ class Program:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Solution:
     """The best point found, and what HiGHS claims about the optimum."""
 
     values: Vector | None = None
@@ -67,8 +67,8 @@ class Outcome:
     duals: Vector | None = None  # The rows' multipliers, if no variable is an integer.
 
 
-def maximize(program: Program, deadline: Deadline) -> Outcome:
-    """Search from the program's start. The outcome is empty if HiGHS had to be stopped."""
+def maximize(program: Program, deadline: Deadline) -> Solution:
+    """Search from the program's start. The solution is empty if HiGHS had to be stopped."""
     matrix, size = program.matrix, len(program.objective)
     is_integer = (np.arange(size) >= size - program.integers).astype(np.int32)
     arrays: tuple[Any, ...] = (program.objective, *program.limits, *program.row_limits)
@@ -82,7 +82,7 @@ def maximize(program: Program, deadline: Deadline) -> Outcome:
             values, bound, optimal, duals = reply.result(patience)
         except TimeoutError:
             worker.stop()
-            return Outcome()
+            return Solution()
         except (EOFError, OSError, pickle.UnpicklingError) as error:
             cause = worker.cause_of_death()
             worker.stop()
@@ -92,7 +92,7 @@ def maximize(program: Program, deadline: Deadline) -> Outcome:
             raise
     idle.append(worker)
     values, duals = (None if found is None else np.array(found) for found in (values, duals))
-    return Outcome(values, bound, optimal, duals)
+    return Solution(values, bound, optimal, duals)
 
 
 class _Worker:

@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from opmax.linalg.types import Vector
 from opmax.methods.dispatch import plan_from_method
-from opmax.methods.method_table import BUILT_IN, options_for
+from opmax.methods.lookup import built_in_method, options_for
 from opmax.methods.plan import Plan
 from opmax.methods.problem import is_stepwise
 from opmax.methods.ways import way_for
@@ -92,8 +92,8 @@ def beside_baselines_figure(plan: Plan) -> Figure:
     if plan._own_plan is not None:
         plans = {"The given plan": plan, "opmax's plan": plan._own_plan}
     for label, name in (("Most listeners", "degree"), ("At random", "rand")):
-        baseline = BUILT_IN[problem.kind][name]
-        if way_for(baseline.ways, options_for(baseline, problem.campaign)):
+        baseline = built_in_method(problem.kind, name)
+        if way_for(baseline.info.ways, options_for(baseline, problem.campaign)):
             plans[label] = plan_from_method(baseline, problem, rng)
     steps = "steps-post" if is_stepwise(problem.kind, problem.campaign) else "default"
     figure = Figure(figsize=PAGE_SIZE)

@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 
 import opmax
-from opmax.methods.method_table import METHODS
+from opmax.methods.lookup import METHODS
 from opmax.methods.plugins.loading import plugins_loaded
 from tests.conftest import ROOT, cli, process, refused, write
 

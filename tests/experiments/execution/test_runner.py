@@ -12,7 +12,7 @@ from scipy import stats
 
 import opmax
 from opmax.experiments.results.intervals import mean_interval, ratio_interval
-from opmax.methods import baselines
+from opmax.methods import baselines, lookup
 from tests.cli import campaign_files as campaign
 from tests.conftest import ROOT, cli, process, refused, snapshot, write
 from tests.oracles import Campaign
@@ -192,7 +192,7 @@ def test_the_intervals_are_students_and_fiellers():
 def test_the_check_passes_and_fails_when_a_method_is_broken(monkeypatch):
     cli("run demo --set curve_points=0 --out good")
     assert "0 of 4 cells moved" in cli("check good").stdout
-    monkeypatch.setattr(baselines, "convinced_and_trusted", baselines.most_convinced)
+    monkeypatch.setitem(lookup._FUNCTIONS["eop"], "iots", baselines.rank_by_io)
     cli("run demo --set curve_points=0 --out broken")
     result = process("check good broken")
     assert result.returncode == 1

@@ -20,13 +20,13 @@ CONFIG = "problem: {}\ndatasets: [demo]\nopinions: [uniform]\nrepeats: 2\ncurve_
 @pytest.fixture
 def solved(monkeypatch):
     """The budget of each plan that is worked out."""
-    budgets, solve = [], worker.plan_from_method
+    budgets, solve = [], worker.plan_from_choice
 
-    def counting(method, problem, rng):
+    def counting(method, problem, choice):
         budgets.append(problem.budget)
-        return solve(method, problem, rng)
+        return solve(method, problem, choice)
 
-    monkeypatch.setattr(worker, "plan_from_method", counting)
+    monkeypatch.setattr(worker, "plan_from_choice", counting)
     return budgets
 
 

@@ -18,7 +18,7 @@ CONFIG |= {"opinions": ["uniform"], "repeats": 1, "methods": ["seop"], "curve_po
 def timings(request, monkeypatch):
     """Runs a grid of three timings, perhaps interrupted, and returns how many it took."""
     module, name, keys = {
-        "timed": (worker, "_timed_plan", {"problem": "eop", "timed": True}),
+        "timed": (worker, "_run_method", {"problem": "eop", "timed": True}),
         "timing": (runner, "time_picks", {"problem": "timing"}),
     }[request.param]
     usual = getattr(module, name)

@@ -114,7 +114,7 @@ def test_highs_finds_the_optimum_too(names, by_highs):
 
 def test_a_false_claim_of_optimality_is_not_passed_on(monkeypatch, by_highs):
     def boast(program, deadline):
-        return highs.Outcome(np.zeros(len(program.objective)), 0.0, True)
+        return highs.Solution(np.zeros(len(program.objective)), 0.0, True)
 
     monkeypatch.setattr(exact, "maximize", boast)
     a, s = trap()

@@ -11,7 +11,7 @@ from opmax.methods.problem import make_problem
 from opmax.methods.proofs import enumeration, guarantee, highs, interval_tightening
 from opmax.methods.proofs.deadline import Deadline
 from opmax.methods.proofs.guarantee import tighter_bounds
-from opmax.methods.proofs.highs import Outcome
+from opmax.methods.proofs.highs import Solution
 from opmax.methods.proofs.intervals import to_target_intervals
 from opmax.methods.proofs.lagrangian import certify
 from opmax.options import Campaign as Options
@@ -136,7 +136,7 @@ def test_without_a_time_limit_the_linear_program_has_an_allowance(monkeypatch, c
     def endless(program, deadline):
         assert deadline.left() < 60
         time.sleep(deadline.left())
-        return Outcome()
+        return Solution()
 
     monkeypatch.setattr("opmax.methods.proofs.guarantee.maximize", endless)
     monkeypatch.setattr(guarantee, "PROGRAM_SECONDS", 0.5)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from opmax.experiments.execution.helper_files import helper_fields
-from opmax.experiments.execution.tasks import Outcome, Task
+from opmax.experiments.execution.tasks import RunRecord, Task
 from opmax.linalg.types import Vector
 from opmax.methods.iop.siop import paid_shares
 from opmax.methods.objective_weights import MEASURES
@@ -20,7 +20,9 @@ def curve_budgets(budget: float, points: int, whole: bool) -> Vector:
     return np.unique(budgets.round() if whole else budgets)
 
 
-def outcome_of(task: Task, budget: float | None, problem: Problem, plan: Plan) -> Outcome:
+def record_of(
+    task: Task, budget: float | None, problem: Problem, plan: Plan, warnings: list[str]
+) -> RunRecord:
     """What the plan gives at the task's `budget`, which may be less than it was made for."""
     budget = problem.budget if budget is None else budget
     if budget < problem.budget:
@@ -36,25 +38,28 @@ def outcome_of(task: Task, budget: float | None, problem: Problem, plan: Plan) -
             return values[np.searchsorted(spent, budgets * (1 + 1e-9), side="right") - 1].tolist()
         return np.interp(budgets, spent, values).tolist()
 
-    outcome: Outcome = {
+    record: RunRecord = {
         "budget": budget,
         "before": plan.before,
         "after": plan.after,
         "benefit": plan.benefit,
         "upper_bound": plan.upper_bound if task.campaign.certify else None,
         "stopped_early": plan.stopped_early,
+        "warnings": warnings,
         "curve_points": task.curve_points,
         "curve": along_curve(benefits),
     }
     if task.plugin is not None:
-        outcome |= helper_fields(task.plugin)
+        record["files_read"], record["working_folder"] = helper_fields(task.plugin)
     if task.details:
-        outcome["picks"] = _picks(plan)
+        record["picks"] = _picks(plan)
     if task.campaign.objective is not None:
         measures = plan.measures
-        outcome |= {f"{m}_{when}": measures[when][m] for m in MEASURES for when in measures}
-        outcome["overall"] = along_curve(plan.curve["overall"].to_numpy())
-    return outcome
+        record["measures"] = {
+            f"{m}_{when}": measures[when][m] for m in MEASURES for when in measures
+        }
+        record["overall"] = along_curve(plan.curve["overall"].to_numpy())
+    return record
 
 
 def _start_of(plan: Plan, problem: Problem, budget: float) -> Plan:
