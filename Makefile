@@ -11,6 +11,7 @@ READY := $(VENV)/.installed
 TOOLS := $(VENV)/.tools-installed
 DOC_TOOLS := $(VENV)/.docs-installed
 CHECKED := iop eop iop-adjusted iop-published eop-published eop-nearest iop-premise eop-premise
+IS_NEW_ENOUGH := -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2> /dev/null
 RUN := $(BIN)/opmax run
 # Idle BLAS threads would otherwise spin on the cores that the other test processes need.
 PYTEST := OPENBLAS_THREAD_TIMEOUT=4 $(BIN)/pytest -q -n $(JOBS) --dist worksteal
@@ -89,6 +90,14 @@ docs: $(DOC_TOOLS)  # The manual, the reference and the executed notebook, as a 
 	$(BIN)/mkdocs build
 
 $(READY): pyproject.toml
+	@$(PYTHON) $(IS_NEW_ENOUGH) || { \
+		echo "opmax needs Python 3.11 or later, but $(PYTHON) is $$($(PYTHON) -V 2>&1 | grep Python || echo missing)."; \
+		echo "Name a newer one, as in: make $(or $(MAKECMDGOALS),demo) PYTHON=python3.12"; \
+		exit 1; } >&2
+	@test ! -e $(BIN)/python || $(BIN)/python $(IS_NEW_ENOUGH) || { \
+		echo "$(VENV) was made with $$($(BIN)/python -V 2>&1), which is too old for opmax."; \
+		echo "Remove it with \`rm -r $(VENV)\`, and run the same command again."; \
+		exit 1; } >&2
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@

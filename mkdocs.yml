@@ -54,6 +54,7 @@ nav:
       - docs/inputs.md
       - docs/data.md
       - docs/configs.md
+      - configs/README.md
       - docs/results.md
       - docs/rerun.md
       - docs/extending.md
