@@ -78,7 +78,7 @@ def run_config(
     execution: Execution,
     pack: bool = False,
 ) -> tuple[Results, Path]:
-    """The results, and the folder that now holds them."""
+    """Run a config. Returns the results, and the folder that they were written to."""
     with advising_keys():
         grid = load_grid(config, overrides)
         folder = Path("results", grid.name) if out is None else Path(out)
@@ -93,7 +93,7 @@ def _run_into(folder: Path, grid: Grid, execution: Execution, pack: bool = False
 
         files = results.files()
         kept = {} if execution.fresh else kept_pictures(folder, results, files)
-        files |= _drawn(results, folder, kept=kept)
+        files |= _draw_report(results, folder, kept=kept)
         sources = unchanged(results.sources)
         files |= packed_files(sources, folder) if pack else {}
         store_run(folder, results.manifest, files, results.sources.paths)
@@ -104,7 +104,7 @@ def _run_into(folder: Path, grid: Grid, execution: Execution, pack: bool = False
 
 
 def _say_what_is_packed(packed: list[str], wanted: list[str]) -> None:
-    """The user is about to hand the folder on, and must know what is in it."""
+    """List the packed files and warn of missing ones, since the user will share the folder."""
     if packed:
         log.info("The folder now holds copies of your files: %s.", listed(packed, 20))
     if missing := [name for name in wanted if name not in packed]:
@@ -130,10 +130,10 @@ def rerun_folder(
             return compare_rerun(stored, again)
 
 
-def _drawn(
+def _draw_report(
     results: Results, folder: Path, width: float | None = None, kept: Mapping[str, bytes] = {}
 ) -> dict[str, bytes]:
-    # Matplotlib is large, so it waits till now.
+    # Imported late, because matplotlib is large.
     from opmax.paper.single_run import main_tables, premise_sections
     from opmax.report.run.files import drawn_files
 
@@ -142,7 +142,7 @@ def _drawn(
 
 
 def _check_folder(folder: Path, grid: Grid, inputs: Sources, pack: bool) -> None:
-    """Before any work, refuse a folder that cannot take the results, and say what they replace."""
+    """Before any work, refuse an unusable output folder, and say if it holds another experiment."""
     outputs = file_names(grid.resolved, grid.axes)
     check_outputs([folder / name for name in outputs], [grid.path, *inputs.paths])
     earlier = None
@@ -162,12 +162,12 @@ def _check_folder(folder: Path, grid: Grid, inputs: Sources, pack: bool) -> None
 
 
 def redraw_folder(folder: Path, width: float | None = None) -> Path:
-    """Redraw a run's folder, or a reproduction's, from its CSV files. Returns the page."""
+    """Redraw a run's folder, or a reproduction's, from its CSV files. Returns the page's path."""
     from opmax.paper.page import page_files
     from opmax.paper.reproduction import REQUIRED, missing_runs, read_reproduction
 
     if (folder / MANIFEST).exists() or missing_runs(folder, REQUIRED):
-        files = _drawn(read_results(folder), folder, width)
+        files = _draw_report(read_results(folder), folder, width)
     elif width is not None:
         raise OpmaxError(f"--width is for one run's folder, such as {folder / 'eop'}. Give that.")
     else:

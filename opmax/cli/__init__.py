@@ -3,9 +3,9 @@
 Start at plan_commands.py (`iop`, `eop`) or experiments.py (`run`). The other commands are in
 checks.py, network_commands.py, inspection.py and data.py.
 flags.py makes flags from opmax/options.py, and request.py turns them back into typed values.
-inputs.py reads the files that they name, prompts.py asks about them, and answer.py prints.
-plan_answer.py has what is said about a plan, and cautions.py the warnings beside it.
-console.py, meter.py and limits.py look after messages, progress and memory.
+inputs.py reads the input files, prompts.py asks about ambiguous ones, and answer.py prints.
+plan_answer.py builds the output for a plan, and cautions.py the warnings that go with it.
+console.py handles messages, meter.py the progress display, and limits.py memory limits.
 """
 
 import click

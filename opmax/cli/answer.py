@@ -1,4 +1,4 @@
-"""Giving a command's answer: as a short table or JSON, and as files."""
+"""Printing a command's answer as a short table or JSON, and writing its output files."""
 
 import json
 import logging
@@ -26,7 +26,7 @@ def format_number(value: float) -> str:
 
 
 def warn_of(cautions: list[str]) -> None:
-    """Say how an answer may mislead."""
+    """Log each caution as a warning."""
     for caution in cautions:
         warn(caution)
 
@@ -42,9 +42,9 @@ def answer(
 ) -> None:
     """Write the files asked for, then print.
 
-    JSON has `facts`, and the table under its name in `rows`. Text has the table and `summary`.
-    `draw` gets the module of figures, which is slow to import, and returns a figure.
-    `further` are files that the command has made itself.
+    `rows` is the table's JSON key and the table. JSON output has `facts` and the table, and text
+    output has the table and `summary`. `draw` is passed the `figures` module, which is slow to
+    import, and returns a figure. `further` holds extra files to write, already rendered.
     """
     name, frame = rows
     plot = output.plot
@@ -81,7 +81,7 @@ def _cell(value: object) -> str:
 
 def _short_table(frame: pd.DataFrame, top: int) -> str:
     words = [name for name in ("node", "name") if name in frame]
-    if "name" in frame:  # Last in files, so that no column moves, but here beside the id.
+    if "name" in frame:  # Print it beside the id. Files have it last, so that no column shifts.
         columns = [name for name in frame if name != "name"]
         columns.insert(columns.index("node") + 1, "name")
         frame = frame[columns]

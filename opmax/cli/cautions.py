@@ -1,4 +1,4 @@
-"""Warnings for an answer that is right, and may still mislead."""
+"""Warnings for an answer that is correct but may mislead."""
 
 import numpy as np
 
@@ -15,9 +15,10 @@ from opmax.options import TRIAL_RESISTANCES, Campaign, NodeFile, setting
 from opmax.wording import amount, counted, joined
 
 INERT_RESISTANCE = 0.9
-# With a smaller share of the opinions filled in, the fill hardly matters.
+# Warn only if more than this share of the opinions is filled in. Less hardly matters.
 MUCH_FILLED = 0.1
-# The options that choose a plan, set its resistance or write files.
+# Options to drop from the command that `about_refitting` suggests: those that choose a plan, set
+# its resistance or write files.
 _NOT_FOR_THE_CHECK = (
     *("robust", "stress", "method", "plan", "certify", "time_limit", "why"),
     *("resistance", "resistance_columns", "resistance_header", "fill_resistance"),
@@ -26,7 +27,7 @@ _NOT_FOR_THE_CHECK = (
 
 
 def about_weights(request: Request, inputs: LoadedInputs) -> list[str]:
-    """One large count can scale all other ties down to nothing."""
+    """Warn if scaling by one very large weight has left most other ties near zero."""
     sizes = abs(inputs.network.adjacency)
     is_chosen = request.reading.weight_scale or inputs.campaign.resistance is not None
     if is_chosen or sizes.data.max(initial=0) != 1:
@@ -43,7 +44,7 @@ def about_weights(request: Request, inputs: LoadedInputs) -> list[str]:
 
 
 def about_fill(inputs: LoadedInputs) -> list[str]:
-    """A fill gives no node a view of its own, far from the others'."""
+    """Warn if many opinions are filled in: those lie near the others, which hides polarization."""
     if inputs.filled.mean() <= MUCH_FILLED:
         return []
     return [
@@ -53,7 +54,7 @@ def about_fill(inputs: LoadedInputs) -> list[str]:
 
 
 def about_order(contribution: Vector, campaign: Campaign) -> list[str]:
-    """Equal indices leave the order to the rule for ties."""
+    """Warn if all contribution indices are equal in size, so that tie-breaking sets the order."""
     sizes = np.abs(contribution)
     if len(sizes) < 2 or np.ptp(sizes) > 1e-8 * sizes.max():
         return []
@@ -66,7 +67,7 @@ def about_order(contribution: Vector, campaign: Campaign) -> list[str]:
 
 
 def about_refitting(request: Request, inputs: LoadedInputs, plan: Plan) -> list[str]:
-    """What people think is fitted once, at the given resistance, and would differ at another."""
+    """Warn that internal opinions were fitted at one resistance, and would differ at another."""
     is_fitted = isinstance(request.opinions, NodeFile) and request.opinions.expressed
     if not (is_fitted and plan.nodes and (request.output.stress or request.campaign.robust)):
         return []
@@ -87,7 +88,7 @@ def about_refitting(request: Request, inputs: LoadedInputs, plan: Plan) -> list[
 
 
 def about_better_plan(plan: Plan) -> list[str]:
-    """A certificate that has met a much better plan must not pass for a recommendation."""
+    """Warn if certifying found a much better plan, since a certificate can look like approval."""
     if (better := better_plan_met(plan)) is None or not falls_short(better):
         return []
     cause = (
@@ -98,7 +99,7 @@ def about_better_plan(plan: Plan) -> list[str]:
 
 
 def about_plan(request: Request, inputs: LoadedInputs, plan: Plan) -> list[str]:
-    """All that applies to a plan."""
+    """All the warnings that apply to a plan."""
     problem = plan._known_problem
     campaign, cautions = inputs.campaign, about_weights(request, inputs) + about_fill(inputs)
     cautions += about_refitting(request, inputs, plan) + about_better_plan(plan)

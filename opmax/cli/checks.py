@@ -57,7 +57,7 @@ def check(folders: tuple[Path, ...], expected: Path | None, tolerance: float, st
         found = compare_run(results, expected or expectations_for(results), tolerance)
         echo(f"{folder}: {len(found.moved)} of {found.compared} cells moved.")
         for cell in found.moved:
-            wanted, ours = _shown(cell.expected), _shown(cell.found)
+            wanted, ours = _format_cell(cell.expected), _format_cell(cell.found)
             echo(f"  {printable(cell.name)}: expected {wanted}, found {ours}")
         for cells, why, noun in (
             (found.absent, "Not in this run", "expected cell"),
@@ -115,7 +115,7 @@ def rerun(
         by = f" By {printable(', '.join(keys))} and column:" if moved else ""
         echo(f"{name}: {len(moved):,} of {counted(count, 'cell')} differ.{by}")
         for cell in moved[:MOST_CELLS]:
-            then, now = _shown(cell.expected), _shown(cell.found)
+            then, now = _format_cell(cell.expected), _format_cell(cell.found)
             echo(f"  {printable(cell.name)}: {then} then, {now} now")
         if len(moved) > MOST_CELLS:
             echo(f"  And {len(moved) - MOST_CELLS:,} more. With --out, all new values are kept.")
@@ -129,5 +129,5 @@ def rerun(
     raise click.ClickException(f"{folder} did not come out the same.")
 
 
-def _shown(value: float | None) -> str:
+def _format_cell(value: float | None) -> str:
     return "nothing" if value is None else "empty" if math.isnan(value) else f"{value:.8g}"

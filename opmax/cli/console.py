@@ -18,13 +18,13 @@ from opmax.wording import printable
 log = logging.getLogger("opmax")
 
 
-def _harmless(message: str) -> str:
-    """Whatever users' text a message holds, it must not steer the terminal."""
+def _escape_controls(message: str) -> str:
+    """Escape control characters, so that user text in a message cannot control the terminal."""
     return "\n".join(map(printable, message.split("\n")))
 
 
 def echo(text: str, err: bool = False) -> None:
-    """Print a line. If the reader has gone, as `head` does, the command goes on without it."""
+    """Print a line. After a broken pipe, as with `| head`, discard the output and carry on."""
     try:
         click.echo(text, err=err)
     except BrokenPipeError:
@@ -33,7 +33,7 @@ def echo(text: str, err: bool = False) -> None:
 
 
 def warnings_so_far() -> list[Message]:
-    """Every warning of this command, so that a page or JSON can hand them on."""
+    """The warnings that this command has logged, for an HTML page or the JSON output."""
     (notices,) = (handler for handler in log.handlers if isinstance(handler, _Notices))
     return list(notices.warnings)
 
@@ -48,11 +48,11 @@ class _Notices(logging.Handler):
             message = Message(getattr(record, "warning", None) or record.getMessage())
             self.warnings.append(message.with_text(printable))
         over_the_bar = "\r\x1b[K" if sys.stderr.isatty() else ""
-        echo(over_the_bar + _harmless(record.getMessage()), err=True)
+        echo(over_the_bar + _escape_controls(record.getMessage()), err=True)
 
 
 class Commands(click.Group):
-    """Shows notices, and turns every fault that a user can mend into a short message."""
+    """Shows notices, and turns every error that a user can fix into a short message."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
@@ -70,9 +70,9 @@ class Commands(click.Group):
         except (click.ClickException, click.exceptions.Exit, click.Abort):
             raise
         except Exception as error:
-            if (message := _explained(error)) is None:
+            if (message := _error_message(error)) is None:
                 raise
-            raise click.ClickException(_harmless(message)) from None
+            raise click.ClickException(_escape_controls(message)) from None
         except KeyboardInterrupt:
             resume = (
                 " The same command, without any --fresh, resumes."
@@ -86,8 +86,8 @@ class Commands(click.Group):
             log.setLevel(level)
 
 
-def _explained(error: Exception) -> str | None:
-    """The message for a fault that a user can mend."""
+def _error_message(error: Exception) -> str | None:
+    """The message for an error that a user can fix, or None for any other error."""
     if isinstance(error, OpmaxError):
         return str(error)
     if is_out_of_memory(error):

@@ -72,7 +72,8 @@ def run(
     load_plugins(plugin)
     execution = Execution(jobs, scheduler, reuse, fresh)
     results, folder = run_config(config, out, parse_overrides(settings), execution, pack)
-    from opmax.paper.single_run import main_tables, premise_tables  # They would delay the runs.
+    # Imported only here, so that the import does not delay the runs.
+    from opmax.paper.single_run import main_tables, premise_tables
 
     echo("\n\n".join(map(as_text, [*main_tables(results), *premise_tables(results)])))
     log.info("Wrote %s and the files beside it.", folder / "report.html")
@@ -135,7 +136,7 @@ def compare(folder: Path, jobs: int) -> None:
     if (folder / MANIFEST).exists():
         raise click.ClickException(f"{folder} is a single run. Give the folder above it.")
     claim(folder, [f"{it.stem}.csv" for it in REPRODUCTION_OUTPUTS if it.columns])
-    read_runs(folder)  # To refuse a run that is of no use before any other is done.
+    read_runs(folder)  # Fail on an unusable stored run before starting the missing ones.
     if missing := missing_runs(folder, (*REQUIRED, *FURTHER)):
         log.info(
             "%s lacks %s. Running those first, which can take minutes.", folder, listed(missing)

@@ -32,7 +32,7 @@ PLUGIN: dict[str, Any] = {
 
 
 def load_plugins(paths: Sequence[Path]) -> None:
-    """Do what --plugin says, until the command ends."""
+    """Load the --plugin files, and keep them loaded until the command ends."""
     if paths:
         from opmax.methods.plugins.loading import plugins_loaded
 
@@ -48,7 +48,10 @@ class Flag(click.Option):
 
 
 class GroupedCommand(click.Command):
-    """Lists its options under headings, the everyday ones first, and keeps its words as typed."""
+    """Groups its options under headings in --help, the common ones first.
+
+    It also saves the command line as typed, in `ctx.meta["words"]`.
+    """
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         ctx.meta["words"] = ["opmax", str(self.name), *args]
@@ -68,7 +71,7 @@ class GroupedCommand(click.Command):
 
 
 def with_options(words: Sequence[str], without: Collection[str], added: Sequence[str]) -> list[str]:
-    """The words of the running command, `without` the options of these names, and with `added`."""
+    """The command line `words`, minus the options named in `without`, plus the words `added`."""
     options = click.get_current_context().command.params
     flags = {it.opts[0]: it for it in options if isinstance(it, click.Option)}
     kept, rest = [], list(words)
@@ -88,14 +91,14 @@ def flag_of(option: str) -> str:
 
 
 def clashes_in_words(command: str, ways: Sequence[Way], *options: str) -> str:
-    """The command's flags that no way honours beside `options`, or "" if there are none."""
+    """The command's flags that none of `ways` supports together with `options`, or "" if none."""
     declared = options_of(Campaign)
     offered = [name for name in declared if command in (declared[name].commands or [command])]
     clashing = [name for name in (*offered, "why") if not way_for(ways, {*options, name})]
     return ", ".join(map(flag_of, clashing))
 
 
-def _word(kind: str) -> str:
+def _first_word(kind: str) -> str:
     return kind.partition(" ")[0]
 
 
@@ -117,7 +120,7 @@ def flags_of(group: Any, command: str, kind: str = "") -> Iterator[Flag]:
 
 
 def _flag(name: str, declared: Option, default: object, kind: str) -> Flag:
-    details: dict[str, Any] = {"help": declared.help.format(word=_word(kind))}
+    details: dict[str, Any] = {"help": declared.help.format(word=_first_word(kind))}
     if declared.form == "flag":
         details["is_flag"] = True
     elif declared.form == "mapping":

@@ -30,7 +30,7 @@ log = logging.getLogger("opmax")
 
 @dataclass(frozen=True)
 class LoadedInputs:
-    """A request with its files read. Without `--opinions`, they are all 0."""
+    """A request with its files read. Without `--opinions`, all opinions are 0."""
 
     network: Network
     opinions: Vector
@@ -38,7 +38,7 @@ class LoadedInputs:
     notices: list[Notice]  # How the files were read.
     words: list[str]  # The command, with the answers to any questions.
     sides: str  # What the opinions' file says of "for" and "against".
-    filled: Mask  # Whose opinion the file lacked.
+    filled: Mask  # The nodes whose opinion the file lacked.
     estimate: Estimate | None = None  # If the opinions were filled from neighbours, or fitted.
 
     def facts(self) -> dict[str, object]:
@@ -51,7 +51,7 @@ class LoadedInputs:
         )
 
     def marked(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """A table of nodes, with whose opinion was estimated, if any was, and with any names."""
+        """A table of nodes, plus the columns `estimated` and `name` where they apply."""
         frame = frame.drop(columns="name", errors="ignore")
         if self.estimate is not None and self.estimate.estimated.any():
             places = [self.network._positions[label] for label in frame["node"]]
@@ -60,7 +60,7 @@ class LoadedInputs:
 
 
 def decider_for(request: Request) -> Decider:
-    """One that prompts, if somebody is there and standard input is not one of the files."""
+    """A `Decider` that prompts only on a terminal, without --no-input, and if no file is stdin."""
     return Decider(
         prompt if request.may_ask and can_prompt() and "-" not in _paths(request) else None
     )
@@ -69,7 +69,7 @@ def decider_for(request: Request) -> Decider:
 def read_inputs(
     request: Request, decider: Decider | None = None, quiet: bool = False
 ) -> LoadedInputs:
-    """Check where the answer is to go, then read every file. `quiet` leaves out the notices."""
+    """Check the output paths, then read every input file. `quiet` suppresses the notices."""
     if (paths := _paths(request)).count("-") > 1:
         raise OpmaxError("Only one file can come from standard input. Give a path for the others.")
     _check_destinations(request.output, paths)

@@ -1,4 +1,4 @@
-"""Living under `ulimit -v`, where libraries fail in odd ways, or never return."""
+"""Running under an address-space limit (`ulimit -v`), where libraries fail oddly or hang."""
 
 import os
 import sys
@@ -23,7 +23,7 @@ def _limit() -> int | None:
 
 
 def adapt_to_memory_limit() -> None:
-    """Ask the libraries for less, or stop at once. It must come before they are imported."""
+    """Under a low limit, use one OpenBLAS thread, or fail at once. Call before importing NumPy."""
     if (limit := _limit()) is None or limit >= AMPLE_BYTES:
         return
     if limit < LEAST_BYTES:
@@ -32,7 +32,7 @@ def adapt_to_memory_limit() -> None:
 
 
 def is_out_of_memory(error: Exception) -> bool:
-    """Whether `error` says so, or is a library that broke while loading so near to the limit."""
+    """Whether `error` is a memory error, or a library that failed to load close to the limit."""
     if lacks_memory(error):
         return True
     if (limit := _limit()) is None or not isinstance(error, ImportError | SystemError):
@@ -43,7 +43,7 @@ def is_out_of_memory(error: Exception) -> bool:
 
 
 def memory_advice() -> str:
-    """The message for having run out."""
+    """The out-of-memory error message."""
     if limit := _limit():
         return (
             f"Out of memory, under a limit of {limit / 2**20:,.0f} MB. Raise it with `ulimit -v`: "

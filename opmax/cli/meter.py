@@ -12,14 +12,14 @@ from tqdm import tqdm
 from opmax.runtime.progress import Progress, watching
 
 log = logging.getLogger("opmax")
-# Work that is over sooner than this is not worth a word.
+# Show no progress for work that ends sooner than this.
 QUIET_SECONDS = 2.0
 SECONDS_A_REDRAW, SECONDS_A_LINE = 0.2, 10.0
 
 
 @contextmanager
 def showing_progress() -> Iterator[None]:
-    """Show the stages of the work done inside, from a thread, so that long steps are not silent."""
+    """Show the progress of the `with` block. A thread redraws it, so long steps are not silent."""
     meter = _Bar() if sys.stderr.isatty() else _Lines()
     over = threading.Event()
 

@@ -27,7 +27,7 @@ from opmax.report.plan import explanation
 def answer_with_plan(
     request: Request, inputs: LoadedInputs, plan: Plan, stress: Stress | None
 ) -> None:
-    """The picks, what comes of them, and how sure that is."""
+    """Print the picks, their effects and any stress test, and write the requested files."""
     output = request.output
     files = dict[Path, bytes]()
     with showing_progress():
@@ -110,7 +110,8 @@ def _summary(
         else "",
         advice_on(plan, stress, isinstance(request.opinions, NodeFile), format_number),
         *(f"Warning: {Message(it).capitalized()}" for it in about_refitting(request, inputs, plan)),
-        # A doubt about a file bears on everything above, and has scrolled out of sight by now.
+        # Repeat the warnings about input files: they affect all of the above, and may have
+        # scrolled out of sight.
         *(f"Warning: {it.message}" for it in inputs.notices if it.note.is_warning),
     ]
     return [*(f"{as_text(table)}\n" for table in tables if table), *filter(None, sentences)]

@@ -63,7 +63,7 @@ def _plan(kind: Kind, request: Request) -> None:
     if inputs.campaign.resistance_range_from_plan:  # The plan's file has added an option.
         requested_method(kind, request.method, inputs.campaign, add_ons, flag_of)
     tested = None
-    _forewarn(request, inputs.network.n_nodes)
+    _warn_of_options(request, inputs.network.n_nodes)
     with showing_progress():
         problem = make_problem(kind, inputs.network, inputs.opinions, inputs.campaign)
         plan = requested_plan(problem, method, request.seed)
@@ -73,7 +73,7 @@ def _plan(kind: Kind, request: Request) -> None:
     answer_with_plan(request, inputs, plan, tested)
 
 
-def _forewarn(request: Request, nodes: int) -> None:
+def _warn_of_options(request: Request, nodes: int) -> None:
     """Point out options that may not do what the user expects."""
     campaign = request.campaign
     exact = request.method == "exact"

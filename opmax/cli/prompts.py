@@ -1,4 +1,4 @@
-"""Asking on a terminal, and the command that would have needed no asking."""
+"""Prompting on a terminal, and building the command line that gives the same answers as flags."""
 
 import math
 import re
@@ -41,13 +41,13 @@ _ROLES = {
 
 
 def can_prompt() -> bool:
-    """Whether somebody is there to read a question and to answer it."""
+    """Whether stdin and stderr are both terminals, so that a user can answer a question."""
     return all(stream is not None and stream.isatty() for stream in (sys.stdin, sys.stderr))
 
 
 def prompt(question: Question) -> Changes:
     """The user's choice, with its blanks filled in."""
-    begin("")  # No progress is drawn meanwhile.
+    begin("")  # Stop redrawing the progress display during the prompt.
     click.echo(f"\r\x1b[K{printable(f'{question.file}{question.line}: {question.text}')}", err=True)
     return _choose(question)
 
@@ -72,7 +72,7 @@ def _choose(question: Question) -> Changes:
 
 
 def way_out(question: Question) -> Changes:
-    """Show a table's first rows, and have the user say its shape, its header and each role."""
+    """Show a table's first rows, and ask for its format, its header and each column's role."""
     width = max(map(len, question.first_rows))
     for first in range(0, width, COLUMNS_SHOWN):
         click.echo("\n".join(map(printable, numbered_rows(question, first))), err=True)
@@ -116,7 +116,10 @@ def _columns(width: int, text: str) -> str:
 
 
 def _with_typed_values(options: Changes) -> Changes:
-    """`options` with the user's values for its blanks. One can stand for all further words."""
+    """Prompt for each blank in `options`, and return the options with the blanks filled in.
+
+    In `recode`, an answer that ends with * also applies to all the remaining words.
+    """
     recode, typed = options.get("recode", {}), {}
     waiting = [word for word, meaning in recode.items() if isinstance(meaning, Blank)]
     if len(waiting) > 2:
@@ -133,7 +136,7 @@ def _with_typed_values(options: Changes) -> Changes:
 
 
 def _fill(name: str, blank: Blank) -> tuple[Any, bool]:
-    """The value, and whether it ends with *."""
+    """Prompt for one blank. Returns the value, and whether the answer ended with *."""
     count = len(blank.placeholder.split())
 
     def parsed(text: str) -> Any:
@@ -178,11 +181,11 @@ def with_answers(words: Sequence[str], answers: Sequence[tuple[Question, Changes
             is_table = before.startswith(("--opinion", "--cost", "--audience", "--resistance"))
             if before.startswith(flag) if kind else not is_table:
                 words[i] = "::".join([word, *changes.get("parts", ())])
-        end = words.index("--") if "--" in words else len(words)  # No option may follow that.
+        end = words.index("--") if "--" in words else len(words)  # Options go before "--".
         words[end:end] = flag_words(changes, kind)
     return words
 
 
 def command_line(words: Sequence[str]) -> str:
-    """The words as a shell takes them."""
+    """The words as one command line, quoted for a shell."""
     return " ".join(map(shell_word, words))

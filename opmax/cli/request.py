@@ -1,4 +1,4 @@
-"""What a command about one network is asked, as typed values."""
+"""The flags of the commands that take one network, and their parsing into a typed `Request`."""
 
 import os
 from collections.abc import Callable, Iterator
@@ -58,10 +58,10 @@ class Request:
 
 
 def network_command(answer: Callable[[Request], None]) -> click.Command:
-    """The command that is named and described by `answer`, with every flag that applies to it."""
+    """Make `answer` a click command, with its name, its docstring and every flag that applies."""
     name = answer.__name__
     flags: dict[str | None, Flag] = {}
-    for flag in _flags(name):  # The files share some.
+    for flag in _flags(name):  # Some flags come up once for each kind of input file.
         flags.setdefault(flag.name, flag)
     return GroupedCommand(
         name,
@@ -125,7 +125,7 @@ def _method_flag(command: str) -> Flag:
 
 def _request(command: str, given: dict[str, Any]) -> Request:
     load_plugins(given.get("plugin", ()))
-    campaign = _present(given, Campaign)
+    campaign = _given_options(given, Campaign)
     for name, declared in options_of(Campaign).items():
         if declared.form in ("table", "nodes"):
             number = given.get(name) if isinstance(given.get(name), float) else None
@@ -144,7 +144,7 @@ def _request(command: str, given: dict[str, Any]) -> Request:
     return Request(
         command=command,
         network=given["network"],
-        reading=Reading(**_present(given, Reading)),
+        reading=Reading(**_given_options(given, Reading)),
         opinions=drawn or measured,
         campaign=Campaign(**campaign),
         method=given.get("method", ""),
@@ -186,7 +186,7 @@ def _is_distribution(opinions: str | None) -> bool:
     return False
 
 
-def _present(given: dict[str, Any], group: Any) -> dict[str, Any]:
+def _given_options(given: dict[str, Any], group: Any) -> dict[str, Any]:
     return {name: given[name] for name in options_of(group) if given.get(name) is not None}
 
 

@@ -4,5 +4,5 @@ config/      from a YAML file to a grid of checked settings
 execution/   from the grid to finished runs
 results/     the folder in which they are kept
 
-rerun/ makes the grid again from such a folder, for `opmax rerun`.
+rerun/ rebuilds the grid from a results folder, for `opmax rerun`.
 """

@@ -1,4 +1,4 @@
-"""Advice for someone who runs a config, and so has keys where `iop` and `eop` have flags."""
+"""Spelling the options in a message as config keys, in place of the flags of `iop` and `eop`."""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -15,7 +15,7 @@ _KEYS = {*_FILE_KEYS, *options_of(Campaign), "opinions"}
 
 
 def with_keys(message: str) -> str:
-    """A message with each option, and any value, as a config would have them.
+    """A message with its options and their values written in config syntax.
 
     >>> from opmax.options import setting
     >>> with_keys(setting("range", (0, 1), "opinion") + " or " + setting("recode", {9: "NA"}))
@@ -26,7 +26,7 @@ def with_keys(message: str) -> str:
 
 @contextmanager
 def advising_keys() -> Iterator[None]:
-    """Let an error name the keys of a config, and no flag that `opmax run` lacks."""
+    """Rewrite an error from the block to name config keys, and not flags that `opmax run` lacks."""
     try:
         yield
     except OpmaxError as error:

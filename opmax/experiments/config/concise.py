@@ -13,7 +13,7 @@ from opmax.experiments.config.schema import (
 
 
 def concise(config: dict[str, Any]) -> dict[str, Any]:
-    """A config that means the same. It keeps its version, so that later releases read it alike."""
+    """An equivalent config without defaults. `version` stays, so later releases read it alike."""
     short = _without_defaults(config, [])
     parameters = short.pop("method_parameters", {})
     short["methods"] = _by_name({name: parameters.get(name, {}) for name in config["methods"]})
@@ -32,7 +32,8 @@ def differing_keys(config: dict[str, Any], other: dict[str, Any]) -> list[str]:
 
 def _without_defaults(section: dict[str, Any], place: list[str]) -> dict[str, Any]:
     fields = section_at(place).model_fields
-    own = own_keys_of(section) if place[:-1] == ["datasets"] else {}  # There null is no default.
+    # In a data set's entry, null overrides the config's value, so it must be kept.
+    own = own_keys_of(section) if place[:-1] == ["datasets"] else {}
     return {
         key: _shortened(value, [*place, key])
         for key, value in section.items()
@@ -52,13 +53,13 @@ def _shortened(value: Any, place: list[str]) -> Any:
 
 
 def _entry(entry: dict[str, Any], place: list[str]) -> dict[str, Any]:
-    """A data set or an opinion set. An opinion set's name is its distribution by default."""
+    """Shorten a data set or an opinion set. `distribution` defaults to the opinion set's name."""
     if "distribution" in entry:
         return {key: it for key, it in entry.items() if (key, it) != ("distribution", place[-1])}
     return _without_defaults(entry, place)
 
 
 def _by_name(entries: dict[str, dict[str, Any]]) -> dict[str, Any] | list[str]:
-    """Only the names, if no entry has keys and no name could be taken for a file's."""
+    """The entries, or a list of their names if none has keys and no name looks like a path."""
     is_list = not any(entry or set(name) & set("./\\") for name, entry in entries.items())
     return list(entries) if is_list else entries

@@ -93,13 +93,13 @@ def read_config(path: Path) -> dict[str, Any]:
 
 
 def parse_yaml(text: Source) -> Any:
-    """Plain data only, with no repeated key and no runaway aliases."""
+    """Parse YAML as plain data. Refuse repeated keys, and aliases that expand past the limits."""
     try:
         loader = _Loader(text.data.decode().replace("\xa0", " "))
         root = loader.get_single_node()
         if root is None:
             return None
-        _inspect(root, text)
+        _check_nodes(root, text)
         return loader.construct_document(root)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else None
@@ -112,7 +112,7 @@ def parse_yaml(text: Source) -> Any:
         raise text.error(f"not readable as YAML ({cause}). Fix the file.") from None
 
 
-def _inspect(root: yaml.Node, text: Source) -> None:
+def _check_nodes(root: yaml.Node, text: Source) -> None:
     waiting = [(root, 0)]
     visited = 0
     while waiting:

@@ -1,4 +1,4 @@
-"""A config as a grid of settings, checked whole before any work starts."""
+"""A config as a grid of settings, checked in full before any work starts."""
 
 import json
 import math
@@ -35,7 +35,7 @@ _NOT_AXES = {"methods", "columns", "range", "problem", "title", "version", "cert
 _NOT_AXES |= {"resistance_range", "details"}
 
 DICT_NAME = "experiment"
-SETTING = "_setting"  # It ends the name of an axis whose key is a column of numbers too.
+SETTING = "_setting"  # The suffix for an axis whose name would clash with a column of results.
 
 Config = str | Path | Mapping[str, Any]
 KeyPath = tuple[str, ...]
@@ -51,9 +51,9 @@ class Cell:
 
 @dataclass(frozen=True)
 class Grid:
-    """A whole config. `resolved` is it with every default filled in.
+    """A whole config. `resolved` is the config with every default filled in.
 
-    `locate` gives the path of a file that it names. No file is read but through that.
+    `locate` gives the path of a file that the config names. All input files are found through it.
     """
 
     path: Path
@@ -63,12 +63,12 @@ class Grid:
 
     @property
     def name(self) -> str:
-        """The config's file name, without its ending."""
+        """The config's file name, without its extension."""
         return self.path.stem
 
     @property
     def axes(self) -> list[str]:
-        """The columns that tell its points apart."""
+        """The names of the axes: the columns that tell the grid's points apart."""
         return list(self.cells[0].place)
 
 
@@ -80,7 +80,8 @@ def load_grid(
 ) -> Grid:
     """The grid of a config file, a shipped config or a dict, with dotted keys overridden.
 
-    Without `locate`, relative paths start at the config's folder. A dict is `called` so in errors.
+    Without `locate`, relative paths start at the config's folder. `called` is the name that error
+    messages use for a config given as a dict.
     """
     if isinstance(config, Mapping):
         content = _as_plain_data(config)
@@ -121,7 +122,7 @@ def _warn_of_hidden_overrides(content: dict[str, Any], overrides: Mapping[str, A
 
 
 def _as_plain_data(value: Any) -> Any:
-    """A caller's dict as YAML would give it, but for its functions and networks."""
+    """A caller's dict in the types that YAML gives. Functions and networks stay as they are."""
     if isinstance(value, Mapping):
         return {str(key): _as_plain_data(inner) for key, inner in value.items()}
     if isinstance(value, list | tuple | range | np.ndarray):
@@ -132,7 +133,10 @@ def _as_plain_data(value: Any) -> Any:
 
 
 def dependent_defaults(content: dict[str, Any]) -> dict[str, Any]:
-    """Defaults that depend on other keys. A plan is set beside opmax's own at the same cost."""
+    """Defaults that depend on other keys.
+
+    A given plan gets no default budget, so that it is compared with opmax's own at the same cost.
+    """
     methods = USUAL_METHODS.get(str(content.get("problem")), ["seop"])
     defaults: dict[str, Any] = {"methods": methods, "budget": USUAL_BUDGET}
     each = config_by_dataset(content).values()
@@ -197,7 +201,7 @@ def _differs_from_its_column(content: dict[str, Any], axis: str) -> bool:
 
 
 def values_of(key_value: Any) -> list[Any]:
-    """The values that a key takes in a grid: those of its axis, or its single one."""
+    """The values that a key takes in a grid, as a list, whether or not the key is an axis."""
     return key_value if isinstance(key_value, list) else [key_value]
 
 

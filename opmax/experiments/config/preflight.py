@@ -1,4 +1,4 @@
-"""Everything about one grid point that can be found wrong without loading a network."""
+"""The checks of one grid point that can be made without loading a network."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -72,7 +72,7 @@ def check_settings(settings: Settings, locate: Callable[[str], Path]) -> None:
 
 @contextmanager
 def naming_the_key(key: str) -> Iterator[None]:
-    """Let an error start with the key of the config that it is about."""
+    """Prefix an `OpmaxError` from the block with the config key that it is about."""
     try:
         yield
     except OpmaxError as error:
@@ -177,7 +177,7 @@ def _check_distribution(key: str, entry: Sampled) -> None:
     parameters = entry.model_extra or {}
     function = distribution_for(entry.distribution)
     check_parameters(name_of(entry.distribution), function, parameters)
-    # A user's distribution may need the real network, but ours check their values on any.
+    # A user's distribution may need the real network, so try only built-in ones, on a tiny one.
     if is_built_in(function):
         sample_opinions(generate_network(2, 1), entry.distribution, **parameters)
     if isinstance(entry, Drawn) and entry.range:

@@ -36,20 +36,20 @@ USUAL_METHODS = {
     "timing": ["seop"],
 }
 USUAL_BUDGET = 200
-MOST_FAULTS = 8  # In one message.
+MOST_FAULTS = 8  # The most validation errors listed in one message.
 USUAL_OPINIONS = ["uniform", "normal", "pow1", "pow2", "degree"]
-# The keys that a data set's entry may have too. There they take the place of the config's.
+# The top-level keys that a data set's entry may override.
 OWN_KEYS = ("opinions", "budget", "costs", "resistance", "audience", "exclude", "plan")
 
 
-def _not_a_flag(value: Any) -> Any:
+def _reject_bool(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("Input should be a number")
     return value
 
 
-Count = Annotated[int, BeforeValidator(_not_a_flag)]
-Number = Annotated[float, BeforeValidator(_not_a_flag)]
+Count = Annotated[int, BeforeValidator(_reject_bool)]
+Number = Annotated[float, BeforeValidator(_reject_bool)]
 Seed = Annotated[Count, Field(ge=0)]
 Locate = Callable[[str], Path]
 
@@ -61,9 +61,9 @@ class _Section(BaseModel):
 
 
 def _one_of(usual: Any, *others: tuple[Any, Callable[[Any], bool]]) -> Any:
-    """The first of the `others` whose test a value passes, or else the `usual` type.
+    """A tagged union: the first of the `others` whose test a value passes, or else `usual`.
 
-    Only the type that was meant is tried, so that a fault gets one message.
+    Pydantic then tries only the intended type, so that a bad value gets one error message.
     """
 
     def tag_of(value: Any) -> str:
@@ -155,7 +155,7 @@ def _key_type(name: str, declared: Option, kind: str) -> Any:
 
 
 def _keys_of(group: Any, kind: str = "", only: tuple[str, ...] = ()) -> Any:
-    """A section with a key for each option of a dataclass in opmax/options.py, or `only` some."""
+    """A pydantic model of the options of a dataclass in opmax/options.py, or of those in `only`."""
     defaults = {field.name: field.default for field in fields(group)}
     keys: dict[str, Any] = {}
     for name, declared in options_of(group).items():
@@ -178,7 +178,7 @@ class _File(_Section):
 
 
 class TableSpec(_keys_of(NodeFile, "cost"), _File):  # type: ignore[misc]
-    """A file with one number a node."""
+    """A file with one number per node."""
 
 
 class OpinionFile(_keys_of(NodeFile, "opinion"), _File):  # type: ignore[misc]
@@ -186,7 +186,7 @@ class OpinionFile(_keys_of(NodeFile, "opinion"), _File):  # type: ignore[misc]
 
 
 class DatasetSpec(_keys_of(Campaign, only=OWN_KEYS), _keys_of(Reading)):  # type: ignore[misc]
-    """A network: the data set of the entry's name, unless the entry says where else it is."""
+    """A network: the named data set, unless the entry has `file`, `generate` or `network`."""
 
     file: str | None = None
     generate: Generated | None = None
@@ -195,27 +195,27 @@ class DatasetSpec(_keys_of(Campaign, only=OWN_KEYS), _keys_of(Reading)):  # type
 
     @model_serializer(mode="wrap")
     def _without_inherited_keys(self, serialize: Callable[[Self], dict[str, Any]]) -> Any:
-        """An entry that leaves `costs` out has the config's, and one with null has none."""
+        """Omit unset overrides: a missing `costs` inherits the config's, but null means none."""
         inherited = set(OWN_KEYS) - self.model_fields_set - {"opinions"}
         return {key: value for key, value in serialize(self).items() if key not in inherited}
 
     @property
     def own_keys(self) -> dict[str, Any]:
-        """The values that take the place of the config's."""
+        """The keys in which this entry overrides the config, with their values."""
         return own_keys_of({key: getattr(self, key) for key in self.model_fields_set})
 
     @property
     def source(self) -> tuple[Any, ...]:
-        """All that decides which network it is, beside its name."""
+        """Everything that identifies the network, apart from its name."""
         return self.file, self.generate, self.network, self.reading
 
     @property
     def reading(self) -> Reading:
-        """How to read it."""
+        """The options for reading the network."""
         return Reading(**_given(self, Reading))
 
     def in_repeat(self, repeat: int) -> "DatasetSpec":
-        """The network of one repeat: itself, unless it is generated with `seed: repeat`."""
+        """The spec for one repeat: this one, unless it is generated with `seed: repeat`."""
         if self.generate is None or self.generate.seed != "repeat":
             return self
         return self.model_copy(
@@ -224,7 +224,7 @@ class DatasetSpec(_keys_of(Campaign, only=OWN_KEYS), _keys_of(Reading)):  # type
 
 
 def own_keys_of(entry: Mapping[str, Any]) -> dict[str, Any]:
-    """The keys of a data set's entry that replace the config's. Null opinions replace nothing."""
+    """The keys in which a data set's entry overrides the config. `opinions: null` is not one."""
     own = {key: entry[key] for key in OWN_KEYS if key in entry}
     return {key: value for key, value in own.items() if value is not None or key != "opinions"}
 
@@ -261,13 +261,13 @@ class _Experiment(_Section):
 
     @property
     def switches(self) -> list[str]:
-        """The readings of the paper that are switched on, as "key: value"."""
+        """The non-default interpretations of the paper, as "key: value"."""
         keys = ("trust_sum", "io_order", "accounting")
         usual = _Experiment.model_fields
         return [f"{k}: {value}" for k, value in self if k in keys and value != usual[k].default]
 
     def for_dataset(self, name: str) -> Self:
-        """The settings of one data set's runs: the config's, with the data set's own in place."""
+        """The settings of one data set's runs: the config's, with the data set's overrides."""
         own = self.datasets[name].own_keys
         return self.model_copy(update=own) if own else self
 
@@ -283,7 +283,7 @@ class _Experiment(_Section):
         return found
 
     def method(self, name: str) -> Method:
-        """An entry of `methods`, with its parameters and under the switches."""
+        """An entry of `methods`, with its parameters and the `switches` applied."""
         parameters = dict(self.method_parameters.get(name, {}))
         method = method_for(self.kind, parameters.pop("method", name))
         return reduce(with_switch, self.switches, replace(method, parameters=parameters))
@@ -291,8 +291,8 @@ class _Experiment(_Section):
     def campaign(self, locate: Locate = Path) -> Campaign:
         """The campaign's options, with its files found by `locate`.
 
-        Each run fills in what only it knows: the values of a `Drawn`, and the amount of a budget
-        in per cent, for which 1 stands here.
+        Each run later fills in the values of a `Drawn`, and the amount of a budget given in per
+        cent. Until then, such a budget has the placeholder value 1.
         """
         given = _given(self, Campaign)
         if is_share(given["budget"]):
@@ -377,7 +377,7 @@ def _with_opinion_sets(
 
 
 def section_at(path: list[str]) -> type[BaseModel]:
-    """The keys that belong at this place in a config."""
+    """The pydantic model of the section at this key path in a config."""
     if not path:
         return Settings
     return _SECTIONS[path[2] if len(path) > 2 else path[0]]

@@ -56,7 +56,7 @@ def _with_numbers(value: Any) -> Any:
 
 
 def _method_entries(entries: Any, earlier: Any) -> dict[str, Any]:
-    """The methods' names, and apart from them the keys of those that have any."""
+    """Split the entries into `methods` (their names) and `method_parameters` (their keys)."""
     if not isinstance(entries, list | dict) or not isinstance(earlier, dict):
         return {"methods": entries}
     if isinstance(entries, dict):
@@ -82,7 +82,7 @@ def _as_list(value: Any) -> Any:
 
 
 def _as_keys(key: str, entry: Any) -> Any:
-    """A function or a network stands for the entry that holds it."""
+    """Wrap a bare function or `Network` in an entry, such as `{"network": entry}`."""
     if isinstance(entry, Network):
         return {"network": entry}
     if callable(entry):
@@ -109,7 +109,7 @@ def _by_name(key: str, entries: Any) -> dict[str, Any]:
 
 
 def _named(key: str, entry: Any) -> tuple[str, Any]:
-    """An entry of a list: a name, a path, a function, or keys with a `name` or a `file`."""
+    """The name and keys of a list item, which is a name, a path, a function or a mapping."""
     entry = _as_keys(key, entry)
     if isinstance(entry, str):
         path = PurePath(entry)

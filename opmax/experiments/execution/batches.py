@@ -1,4 +1,4 @@
-"""The unit of work: runs that are all read off one plan, as they differ only in the budget."""
+"""A batch is the unit of work: runs that differ only in the budget, and so share one plan."""
 
 import inspect
 import pickle
@@ -18,9 +18,10 @@ Batch = list[Task]
 
 
 def batches_of(tasks: Iterable[Task], inputs: Mapping[str, Inputs]) -> list[Batch]:
-    """The tasks in batches, with those on one network side by side.
+    """The tasks in batches, with the batches on the same network next to each other.
 
-    The quick ones come first, so that a fault shows early and an interrupted grid has kept most.
+    Quick batches come first, so that errors show early and an interrupted grid has saved as many
+    runs as possible.
     """
     batches: dict[str, Batch] = defaultdict(list)
     for task in tasks:
@@ -38,10 +39,10 @@ def batches_of(tasks: Iterable[Task], inputs: Mapping[str, Inputs]) -> list[Batc
 
 
 def pickle_batch(batch: Batch) -> bytes:
-    """A batch for another process.
+    """Pickle a batch for another process.
 
-    A caller's functions go with their modules' globals as they are now. Only if those cannot be
-    pickled does the other process import the module afresh.
+    A caller's functions are pickled by value, with the current globals of their modules. If that
+    fails, they are pickled by reference, and the other process imports the modules afresh.
     """
     modules = _users_modules(function for task in batch for function in task.functions)
     for module in modules:

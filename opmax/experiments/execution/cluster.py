@@ -52,10 +52,10 @@ def connect(address: str) -> Iterator[Any]:
 
     class Client(distributed.Client):  # type: ignore[name-defined]
         def __del__(self) -> None:
-            """Dask's own would close a client that never connected, slowly and with a traceback."""
+            """Do nothing: Dask's would close an unconnected client, slowly and with a traceback."""
 
     _probe(address)
-    # Its warning about versions is ours to give, where it matters.
+    # Silence Dask's version warning: the workers check the versions that matter themselves.
     with _dask_silenced(), warnings.catch_warnings(action="ignore"):
         try:
             client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
@@ -70,7 +70,7 @@ def connect(address: str) -> Iterator[Any]:
 
 @contextmanager
 def _dask_silenced() -> Iterator[None]:
-    """Dask and its event loop log with tracebacks the faults that we report in a line."""
+    """Silence Dask and its event loop, which log tracebacks for errors that we report in a line."""
     names = ("distributed", "distributed.client", "tornado", "tornado.application", "asyncio")
     levels = {logger: logger.level for logger in map(logging.getLogger, names)}
     for logger in levels:
@@ -83,7 +83,11 @@ def _dask_silenced() -> Iterator[None]:
 
 
 def _probe(address: str) -> None:
-    """Dask takes its whole time-out to report even a refusal, and starts a cluster for ""."""
+    """Fail fast if nothing answers at `address`.
+
+    Dask waits for its whole timeout even if the connection is refused, and starts a local cluster
+    if the address is empty.
+    """
     try:
         place = urlsplit(address if "://" in address else f"tcp://{address}")
         if not place.hostname or not place.port:
@@ -94,7 +98,7 @@ def _probe(address: str) -> None:
     with probe:
         try:
             if place.scheme == "tcp":
-                probe.recv(1)  # A scheduler speaks first. Dask would wait for that for ever.
+                probe.recv(1)  # A scheduler sends first. Dask would wait for that for ever.
         except OSError:
             raise OpmaxError(
                 f"No Dask scheduler answers at {printable(address)}, though the port is open. "
@@ -118,10 +122,11 @@ def _cause(error: BaseException) -> str:
 def run_on_cluster(client: Any, batches: Sequence[Batch], inputs: Mapping[str, Inputs]) -> Finished:
     """Yield each task's key and record as it finishes."""
     done: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    call = secrets.token_hex(8)  # Dask takes work with one key for the same work.
+    call = secrets.token_hex(8)  # Dask deduplicates tasks by key, so the keys must be unique.
     try:
-        with warnings.catch_warnings(action="ignore"):  # About the size of the networks.
-            # As a task, a network stays with the scheduler, which can restore it to a new worker.
+        with warnings.catch_warnings(action="ignore"):  # Dask warns that the networks are large.
+            # Submit each network as a task, so the scheduler keeps it and can resend it to a new
+            # worker.
             parcels = {
                 key: client.submit(bytes, pickle.dumps(inputs[key]), key=f"opmax-inputs-{key}")
                 for key in dict.fromkeys(batch[0].inputs for batch in batches)
@@ -136,7 +141,7 @@ def run_on_cluster(client: Any, batches: Sequence[Batch], inputs: Mapping[str, I
         for future in futures:
             future.add_done_callback(done.put)
         for _ in futures:
-            yield from _next(client, done).result()
+            yield from _next_finished(client, done).result()
     except OpmaxError:
         raise
     except (Exception, asyncio.CancelledError) as error:
@@ -145,7 +150,7 @@ def run_on_cluster(client: Any, batches: Sequence[Batch], inputs: Mapping[str, I
         raise OpmaxError(f"The cluster failed ({_cause(error)}). {_RESUME}") from error
 
 
-def _next(client: Any, done: "queue.SimpleQueue[Any]") -> Any:
+def _next_finished(client: Any, done: "queue.SimpleQueue[Any]") -> Any:
     last_worker_seen = time.monotonic()
     said = False
     while True:

@@ -17,7 +17,7 @@ _DRAWN_COLUMNS = {"costs": "cost", "resistance": "resistance", "audience": "audi
 
 
 def dataset_rows(schedule: Schedule) -> pd.DataFrame:
-    """datasets.csv. Where each repeat has a network of its own, a figure is their mean."""
+    """datasets.csv. Where each repeat has a network of its own, statistics are averaged."""
     networks = {
         (task.run.dataset, task.run.repeat, id(cell)): (
             {"dataset": task.run.dataset} | inputs.statistics._asdict() | cell.place
@@ -33,7 +33,7 @@ def dataset_rows(schedule: Schedule) -> pd.DataFrame:
 
 def pick_rows(schedule: Schedule, records: dict[str, RunRecord]) -> pd.DataFrame:
     """picks.csv: every pick of every run."""
-    # Not every run has every column: only a plan that sets resistances has new ones.
+    # Not every run has every column: only a plan that sets resistances has `new_resistance`.
     own = dict.fromkeys(name for _, task, _ in schedule for name in records[task.key]["picks"])
     columns: dict[str, list[Any]] = defaultdict(list)
     for cell, task, _ in schedule:
@@ -51,7 +51,7 @@ def pick_rows(schedule: Schedule, records: dict[str, RunRecord]) -> pd.DataFrame
 def draw_rows(schedule: Schedule, records: dict[str, RunRecord]) -> Iterator[pd.DataFrame]:
     """draws.csv, one draw at a time, since the whole may not fit in memory.
 
-    The values are drawn again, and held to the checksums that the runs kept.
+    The values are drawn again, and verified against the checksums in the runs' records.
     """
     keys, axes = ["dataset", "opinions", "repeat"], list(schedule[0].cell.place)
     runs = pd.DataFrame(
@@ -88,7 +88,7 @@ def _unrepeatable(task: Task) -> OpmaxError:
 def _axes_that_matter(
     frame: pd.DataFrame, keys: list[str], axes: list[str], values: list[str]
 ) -> list[str]:
-    """The axes that it takes, beside the columns `keys`, to tell which `values` a row has."""
+    """The axes that are needed, together with the columns `keys`, to determine a row's `values`."""
     needed = list(axes)
     for axis in axes:
         others = [other for other in needed if other != axis]

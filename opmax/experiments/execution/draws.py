@@ -43,7 +43,7 @@ class Draws(NamedTuple):
 
     @property
     def checksum(self) -> str:
-        """32 digits that stand for the values."""
+        """The first 32 hex digits of the SHA-256 of the values."""
         values = np.array([self.opinions, *self.options.values()], "<f8")
         return hashlib.sha256(values.tobytes()).hexdigest()[:32]
 

@@ -49,7 +49,7 @@ def gather(manifest: dict[str, Any], schedule: Schedule, records: dict[str, RunR
             curves.append(_curves(cell, whole).assign(**place))
             first = whole[(whole["repeat"] == 0) & (whole["method"] == cell.settings.methods[0])]
             first_draws.append(_curves(cell, first).loc[:, :"unit_benefit"].assign(**place))
-    _remark_on(schedule, records)
+    _log_notices(schedule, records)
     return Results(
         manifest,
         table=_one_frame(tables),
@@ -61,8 +61,8 @@ def gather(manifest: dict[str, Any], schedule: Schedule, records: dict[str, RunR
     )
 
 
-def _remark_on(schedule: Schedule, records: dict[str, RunRecord]) -> None:
-    """Say once what many runs have in common."""
+def _log_notices(schedule: Schedule, records: dict[str, RunRecord]) -> None:
+    """Log how many runs of the first method stopped early, and each distinct warning once."""
     first = schedule[0].cell.settings.methods[0]
     ours = [records[task.key] for _, task, _ in schedule if task.run.method == first]
     if early := sum(record["stopped_early"] for record in ours):
@@ -81,7 +81,7 @@ def _one_frame(frames: list[pd.DataFrame]) -> pd.DataFrame:
 
 
 def _number_columns(settings: Settings, records: pd.DataFrame) -> list[str]:
-    """What runs.csv keeps of the records."""
+    """The fields of the records that become columns of runs.csv."""
     columns = ["budget", "before", "after", "benefit"]
     if settings.campaign().certify:
         columns.append("upper_bound")
@@ -101,10 +101,10 @@ def _table_rows(cell: Cell, runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _curves(cell: Cell, runs: pd.DataFrame) -> pd.DataFrame:
-    """The mean curve over the repeats, with intervals. The unit benefit is its latest slope.
+    """The mean curve over the repeats, with intervals. Unit benefit is the slope up to a point.
 
-    A share of drawn prices is another amount in each repeat. A point is then at the same fraction
-    of each repeat's budget, and has the mean of those amounts.
+    With drawn prices, a budget in per cent is a different amount in each repeat. A point then lies
+    at the same fraction of each repeat's budget, and its `budget` is the mean of those amounts.
     """
     settings = cell.settings
     campaigns = {name: settings.for_dataset(name).campaign() for name in settings.datasets}

@@ -1,6 +1,6 @@
 """The helper modules and data files that a plug-in's run read, as its record keeps them.
 
-Their paths start at the plug-in's folder, so a study that is moved as a whole keeps its runs.
+Paths are relative to the plug-in's folder, so runs can be reused after the whole study is moved.
 """
 
 import os

@@ -1,9 +1,9 @@
 """What a run's record depends on, as text for its key.
 
-An identity is None where opmax cannot be sure that the same text means the same code. That is so
-for every function that a Python program hands over: its globals can change, and its file need not
-be what is running. Such runs are never reused. A plug-in's identity is its source. The other files
-that it reads are known only once it has run, so they are kept with the record.
+An identity is None where opmax cannot be sure that the same text means the same code. That holds
+for every function passed in from Python: its globals can change, and its source file may differ
+from the running code. Such runs are never reused. A plug-in is identified by the checksum of its
+source. The other files that it reads are known only once it has run, so the record lists them.
 """
 
 import hashlib
@@ -21,7 +21,7 @@ from opmax.registry import Function, name_of
 
 
 def short_checksum(text: str) -> str:
-    """32 digits that stand for the text."""
+    """The first 32 hex digits of the SHA-256 of the text."""
     return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
@@ -47,7 +47,7 @@ def method_identity(method: Method) -> str | None:
 
 
 def distribution_identity(function: Distribution, parameters: Mapping[str, Any]) -> str | None:
-    """One of ours is spelt out with every parameter, however a config gives it."""
+    """A distribution's code and parameters. A built-in one has its defaults filled in."""
     if is_built_in(function):
         return _identity(name_of(function), with_defaults(function, parameters))
     return _identity(function, parameters)

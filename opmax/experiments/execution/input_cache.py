@@ -34,7 +34,8 @@ from opmax.wording import printable, quoted
 class Inputs:
     """A network, the values that files give its nodes, and in `key` a checksum of it all.
 
-    `new_network()` has no set-up, and any that it gets is freed with it.
+    `new_network()` returns the network without a cached solver set-up. Any set-up that is computed
+    later is freed together with the returned network.
     """
 
     key: str
@@ -55,7 +56,7 @@ class InputCache:
         self._grid = grid
         self._loaded: dict[str, Inputs] = {}
         self._networks: dict[str, tuple[Network, Source]] = {}
-        self._told: set[Notice] = set()
+        self._seen_notices: set[Notice] = set()
         self.records: list[dict[str, Any]] = []
 
     def inputs(self, settings: Settings, name: str, repeat: int) -> Inputs:
@@ -67,14 +68,14 @@ class InputCache:
             for key, entry in settings.opinions.items()
             if isinstance(entry, OpinionFile)
         }
-        fitted = any(file.expressed for file in files.values())  # Those depend on the model.
+        fitted = any(file.expressed for file in files.values())  # Fits depend on the resistance.
         request = repr(
             (name, spec.source, files, files_in(campaign), fitted and campaign.resistance)
         )
         if request in self._loaded:
             return self._loaded[request]
         attached = self._attach(settings, name, spec, files)
-        self._tell(attached.notices, repeat)
+        self._log_once(attached.notices, repeat)
         network = attached.network
         new_network: Callable[[], Network] = partial(copy.copy, network)
         is_redrawn = spec != settings.datasets[name]
@@ -110,11 +111,11 @@ class InputCache:
                     break
             raise OpmaxError(message) from None
 
-    def _tell(self, notices: list[Notice], repeat: int) -> None:
+    def _log_once(self, notices: list[Notice], repeat: int) -> None:
         for notice in notices:
-            if notice not in self._told and (repeat == 0 or notice.note.is_warning):
+            if notice not in self._seen_notices and (repeat == 0 or notice.note.is_warning):
                 notice._replace(note=notice.note._replace(text=with_keys(notice.note.text))).log()
-        self._told.update(notices)
+        self._seen_notices.update(notices)
 
     def _network(self, name: str, spec: DatasetSpec, decider: Decider, options: Changes) -> Network:
         if spec.generate or spec.network is not None:

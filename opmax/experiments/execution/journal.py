@@ -19,7 +19,7 @@ from opmax.formats.output import check_writable, write_error
 
 
 class Journal:
-    """One line a run: a CRC, then [key, record] as JSON. A line that was cut short is skipped.
+    """One line per run: a CRC, then [key, record] as JSON. A truncated line is skipped.
 
     A record is a `RunRecord` or, in a timing experiment, a row of Table 3.
     """
@@ -66,7 +66,7 @@ def neighbouring_records(folder: Path) -> Iterator[dict[str, RunRecord]]:
 
 
 def timing_machine(scheduler: str | None) -> str:
-    """A name for where times are taken. Times from different machines cannot be compared."""
+    """An id for the machine and scheduler, since times from different ones cannot be compared."""
     return short_checksum(ascii((platform.node(), platform.machine(), os.cpu_count(), scheduler)))
 
 
@@ -74,11 +74,11 @@ def timing_machine(scheduler: str | None) -> str:
 def open_journal(
     folder: Path, fresh: bool = False, machine: str | None = None
 ) -> Iterator[Journal]:
-    """The journal of a results folder, which no other process may use meanwhile.
+    """The journal of a results folder, locked against other processes until the block ends.
 
-    A `fresh` one is emptied, so that no distrusted run comes back after an interruption. Runs that
-    are timed on a `machine` have a journal of their own. It is removed when the block succeeds, so
-    an interrupted grid resumes, and a finished one is timed anew.
+    With `fresh`, the journal is emptied, so that resuming after an interruption reuses no old run.
+    Runs that are timed on a `machine` have a separate journal, which is removed when the block
+    succeeds. So an interrupted grid resumes, and a finished one is timed anew.
     """
     path = folder / (JOURNAL if machine is None else TIMED_JOURNAL.format(machine))
     with ExitStack() as stack:

@@ -23,10 +23,11 @@ from opmax.runtime.threads import exit_with_parent
 Finished = Generator[tuple[str, RunRecord], None, None]
 # On Windows, loky starts no more than about 60, and we would wait for ever for the rest.
 MOST_WORKERS = 60 if sys.platform == "win32" else sys.maxsize
-# Without this variable, a new Python imports a random.py in the working folder for the library's.
+# Without this variable, a random.py in the working folder would shadow the standard library's
+# module in a new Python process.
 _SAFE_PATH, _OURS = "PYTHONSAFEPATH", "set by opmax"
 _environment_lock = threading.Lock()
-# These two serve a worker process.
+# The state of a worker process.
 _inputs: dict[str, Inputs] = {}
 _worker = Worker()
 
@@ -35,31 +36,33 @@ def run_here(batches: Sequence[Batch], inputs: Mapping[str, Inputs], jobs: int) 
     """Yield each task's key and record as it finishes."""
     jobs = min(jobs, len(batches), MOST_WORKERS)
     if jobs <= 1:
-        # Only the main thread hears Ctrl-C, and no other can be stopped. So it does the work.
+        # Work in the main thread: only it receives Ctrl-C, and other threads cannot be stopped.
         worker = Worker()
         for batch in batches:
             yield from worker.run_batch(batch, inputs[batch[0].inputs], 1)
         return
 
-    # Unlike the standard pool, loky needs neither a fork nor a guard in the caller's script.
+    # Unlike the standard pool, loky needs neither a fork nor a `__main__` guard in the caller.
     from loky import ProcessPoolExecutor
     from loky.backend import get_context
 
-    # As `initargs`, large inputs would block us while a worker starts, and for ever if it dies.
+    # Send the inputs through a pipe. As `initargs`, large inputs would block this process while a
+    # worker starts, and for ever if the worker dies.
     reader, writer = Pipe(duplex=False)
     _start_resource_trackers()
     pool = ProcessPoolExecutor(
         jobs,
         initializer=_init_worker,
         initargs=(reader, get_context().Lock(), os.getpid()),
-        # loky would take a solver's set-up for a leak, and restart the worker that holds it.
+        # loky would mistake a solver's set-up for a memory leak, and restart the worker.
         env={"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18", _SAFE_PATH: os.environ.get(_SAFE_PATH) or _OURS},
     )
     finished = False
     try:
-        # Ctrl-C strikes the main thread, where it could leave the pool half started, or locked.
+        # Start the pool from another thread: KeyboardInterrupt is raised in the main thread, where
+        # it could leave the pool half started or holding a lock.
         with reader, ThreadPoolExecutor(1, initializer=_block_ctrl_c) as starter:
-            done = starter.submit(_hand_out, pool, batches, jobs).result()
+            done = starter.submit(_submit_batches, pool, batches, jobs).result()
         for _ in range(jobs):
             writer.send(inputs)
         for _ in batches:
@@ -78,7 +81,8 @@ def run_here(batches: Sequence[Batch], inputs: Mapping[str, Inputs], jobs: int) 
 def _start_resource_trackers() -> None:
     """Start the two processes that clean up after a pool, before Ctrl-C is blocked.
 
-    Starting them later would lift the block. They take no environment but this process's own.
+    Starting them later would unblock SIGINT. They can only inherit this process's environment, so
+    PYTHONSAFEPATH is set here while they start.
     """
     from loky.backend import resource_tracker as lokys_tracker
 
@@ -98,12 +102,14 @@ def _unset_safe_path() -> None:
 
 
 def _block_ctrl_c() -> None:
-    """Workers inherit the block from the thread that starts them, so it covers their imports."""
+    """Block SIGINT in this thread. Workers inherit the signal mask, so it covers their imports."""
     if hasattr(signal, "pthread_sigmask"):
         signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
 
 
-def _hand_out(pool: Executor, batches: Sequence[Batch], jobs: int) -> SimpleQueue[Future[Records]]:
+def _submit_batches(
+    pool: Executor, batches: Sequence[Batch], jobs: int
+) -> SimpleQueue[Future[Records]]:
     """Submit every batch, which starts the workers. The queue receives each as it finishes."""
     done: SimpleQueue[Future[Records]] = SimpleQueue()
     for batch in batches:
@@ -112,11 +118,11 @@ def _hand_out(pool: Executor, batches: Sequence[Batch], jobs: int) -> SimpleQueu
 
 
 def _init_worker(reader: Connection, lock: AbstractContextManager[bool], parent: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent handles Ctrl-C.
     exit_with_parent(parent)
     tune_own_process()
-    _unset_safe_path()  # A script that a plug-in starts may import its neighbours.
-    with lock, suppress(EOFError, OSError):  # The parent was killed, and this process follows it.
+    _unset_safe_path()  # A script that a plug-in starts may import from its own folder.
+    with lock, suppress(EOFError, OSError):  # The parent was killed, so this process will exit.
         _inputs.update(reader.recv())
 
 

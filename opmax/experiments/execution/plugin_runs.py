@@ -14,7 +14,7 @@ log = logging.getLogger("opmax")
 
 
 def say_what_was_checked(reused: list[Task], records: dict[str, RunRecord]) -> None:
-    """opmax cannot see all that a plug-in's run depends on, so it says why it reuses one."""
+    """Log the files checked before reusing plug-in runs, as opmax cannot see every dependency."""
     if of_plugins := [task for task in reused if task.plugin]:
         checked = _plugins_files(of_plugins, records)
         names = [path.name for path in (*checked.plugins, *checked.helpers) if path.exists()]

@@ -1,4 +1,4 @@
-"""What is kept of a plan: plain data, which the journal stores and gather.py reads."""
+"""Turning a plan into a run's record: plain data, which the journal stores and gather.py reads."""
 
 from dataclasses import replace
 from typing import Any
@@ -23,10 +23,10 @@ def curve_budgets(budget: float, points: int, whole: bool) -> Vector:
 def record_of(
     task: Task, budget: float | None, problem: Problem, plan: Plan, warnings: list[str]
 ) -> RunRecord:
-    """What the plan gives at the task's `budget`, which may be less than it was made for."""
+    """The plan's record at the task's `budget`, which may be smaller than the plan's own budget."""
     budget = problem.budget if budget is None else budget
     if budget < problem.budget:
-        plan = _start_of(plan, problem, budget)
+        plan = _truncate_plan(plan, problem, budget)
     spent, benefits = plan._steps.curve()
     stepwise = is_stepwise(task.kind, task.campaign)
     budgets = curve_budgets(
@@ -62,8 +62,8 @@ def record_of(
     return record
 
 
-def _start_of(plan: Plan, problem: Problem, budget: float) -> Plan:
-    """The plan as far as a smaller budget pays for it. IOP's last move may be a part of one."""
+def _truncate_plan(plan: Plan, problem: Problem, budget: float) -> Plan:
+    """The prefix of the plan that a smaller budget pays for. IOP's last move may be partial."""
     steps = plan._steps
     paid = paid_shares(steps.costs, budget)
     part_way = steps.start + paid * (steps.end - steps.start)
@@ -81,6 +81,7 @@ def _start_of(plan: Plan, problem: Problem, budget: float) -> Plan:
 
 def _picks(plan: Plan) -> dict[str, list[Any]]:
     """The columns of picks.csv that belong to one run."""
-    frame = plan.to_frame().rename(columns={"resistance": "new_resistance"})  # Unlike the axis.
+    # Rename the column, so that it cannot clash with a `resistance` axis.
+    frame = plan.to_frame().rename(columns={"resistance": "new_resistance"})
     columns = ("step", "node", "to", "cost", "gain", "new_resistance")
     return {name: frame[name].tolist() for name in columns if name in frame}

@@ -1,4 +1,4 @@
-"""What opmax is timed against: fair, fast renderings of the obvious methods."""
+"""What opmax is timed against: fair, fast implementations of the obvious methods."""
 
 import time
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from opmax.runtime.threads import serial_blas
 
 @dataclass(frozen=True)
 class DenseRun:
-    """The picks and the benefit of dense Algorithm 2, and where its seconds went."""
+    """The picks and the benefit of dense Algorithm 2, and the time that each phase took."""
 
     nodes: list[str]
     benefit: float
@@ -27,7 +27,7 @@ class DenseRun:
 
     @property
     def seconds(self) -> float:
-        """The whole run."""
+        """The time of the whole run."""
         return self.setup_seconds + self.picking_seconds
 
 
@@ -42,7 +42,8 @@ def dense_algorithm_2(
     """LAPACK's inverse, then for each pick two products and an in-place rank-one update.
 
     With `candidates`, it also times the non-optimized SEOP on that many nodes. Every pick is the
-    same work, so with `timed_picks` only so many are made that way, and their time multiplied up.
+    same work, so with `timed_picks` only that many are timed, and the total is extrapolated. The
+    remaining picks are made by a faster method.
     """
     check_dense_fits(network)
     started = time.perf_counter()
@@ -73,7 +74,7 @@ def dense_algorithm_2(
 
 
 def _pick(gains: Vector, picks: dict[int, float]) -> int | None:
-    """Add the node of the largest gain to `picks`, if any gains."""
+    """Add the node with the largest gain to `picks` and return it. None if no node gains."""
     gains[list(picks)] = 0
     i = int(gains.argmax())
     if gains[i] <= 1e-10:
@@ -83,7 +84,7 @@ def _pick(gains: Vector, picks: dict[int, float]) -> int | None:
 
 
 def _pick_the_rest(q: Matrix, s: Vector, budget: int, picks: dict[int, float]) -> None:
-    """The same greedy, with the updates kept beside Q as columns and rows, and never added in."""
+    """Finish the same greedy, storing the rank-one updates as columns and rows. Q is unchanged."""
     turns = min(budget, len(s)) - len(picks)
     columns, rows = np.zeros((2, turns, len(s)))
     g = q.sum(axis=0)

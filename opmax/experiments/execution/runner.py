@@ -59,7 +59,7 @@ class Execution:
 
 @contextmanager
 def run_grid(grid: Grid, out: Path, execution: Execution, inputs: Sources) -> Iterator[Results]:
-    """Do the grid on its `inputs`. `out` stays locked until the caller has stored the results."""
+    """Run the grid on its `inputs`. `out` stays locked until the caller has stored the results."""
     timing = grid.cells[0].settings.problem == "timing"
     scheduler = execution.scheduler
     if scheduler is not None and (timing or execution.jobs != 1):
@@ -72,7 +72,7 @@ def run_grid(grid: Grid, out: Path, execution: Execution, inputs: Sources) -> It
         machine = timing_machine(scheduler) if timing or schedule[0].task.timed else None
         journal = stack.enter_context(open_journal(out, execution.fresh, machine))
         if not timing:
-            _complete(schedule, journal, execution, client, grid.name)
+            _run_pending(schedule, journal, execution, client, grid.name)
         sources = inputs | sources_of([task for _, task, _ in schedule], journal.records)
         manifest = manifest_of(grid, input_cache.records, sources)
         if timing:
@@ -84,16 +84,18 @@ def run_grid(grid: Grid, out: Path, execution: Execution, inputs: Sources) -> It
             if schedule[0].task.details:
                 draws = spooled_csv(draw_rows(schedule, journal.records), out)
                 results = replace(results, draws=stack.enter_context(draws))
-        del input_cache, schedule  # The networks make room for the figures.
+        del input_cache, schedule  # Free the networks before the figures are drawn.
         yield replace(results, sources=sources)
 
 
-def _complete(
+def _run_pending(
     schedule: Schedule, journal: Journal, execution: Execution, client: Any, name: str
 ) -> None:
     tasks = {task.key: task for _, task, _ in schedule}
     checksum_of = cache(file_checksum)
-    waiting = _waiting(tasks, journal, None if execution.fresh else execution.reuse, checksum_of)
+    waiting = _pending_tasks(
+        tasks, journal, None if execution.fresh else execution.reuse, checksum_of
+    )
     if reused := [task for key, task in tasks.items() if key not in waiting]:
         log.info("Reusing %s of %s.", f"{len(reused):,}", counted(len(tasks), "run"))
         say_what_was_checked(reused, journal.records)
@@ -110,10 +112,10 @@ def _complete(
             journal.add(key, record, keep=tasks[key].cacheable)
 
 
-def _waiting(
+def _pending_tasks(
     tasks: dict[str, Task], journal: Journal, reuse: Path | None, checksum_of: ChecksumOf
 ) -> dict[str, Task]:
-    """The tasks still to do, once the journal has taken over what the folders in `reuse` have."""
+    """The tasks still to do, after copying reusable records from `reuse` into the journal."""
     waiting = {
         key: task
         for key, task in tasks.items()

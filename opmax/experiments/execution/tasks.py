@@ -67,8 +67,8 @@ class Run(NamedTuple):
 class Task:
     """`key` is a checksum of everything on which the record depends, however a config spells it.
 
-    Tasks with one `draw_key` have the same network and draws. Those with one `batch` differ only in
-    the budget, and are all read off the plan for the largest.
+    Tasks with the same `draw_key` have the same network and draws. Tasks with the same `batch`
+    differ only in the budget, and all their records come from the plan for the largest budget.
     """
 
     run: Run
@@ -79,14 +79,14 @@ class Task:
     draw: Draw
     method: Method
     campaign: Campaign  # `campaign_with` completes it.
-    share: Fraction | None  # Of what all nodes cost, if the budget is given so.
+    share: Fraction | None  # The budget as a share of what all nodes cost, if given in per cent.
     curve_points: int
     timed: bool
     details: bool
     key: str
     draw_key: str
     batch: str
-    cacheable: bool  # Whether a later command may take over its record.
+    cacheable: bool  # Whether a later command may reuse its record.
 
     @property
     def drawn_options(self) -> dict[str, Draw]:
@@ -94,9 +94,10 @@ class Task:
         return {name: it for name, it in vars(self.campaign).items() if isinstance(it, Draw)}
 
     def draws(self, inputs: Inputs, network: Network) -> Draws:
-        """The same for every method, and whatever else the config holds.
+        """Draw the opinions and options. They do not depend on the method or on other entries.
 
-        Each has a random stream of its own. An option's stream is the same for all opinion sets.
+        The opinions and each drawn option have separate random streams. An option's stream is the
+        same for all opinion sets.
         """
         (dataset, opinion_set, repeat, _), draw = self.run, self.draw
         warnings: list[str] = []
@@ -142,7 +143,7 @@ class Task:
         return next((it.plugin for it in self.functions if isinstance(it, PluginFunction)), None)
 
     def can_reuse(self, record: RunRecord | None, checksum_of: Callable[[Path], str]) -> bool:
-        """Whether a record under this key has all that is asked, and its files are unchanged."""
+        """Whether a record under this key has all the task needs, and its helpers are unchanged."""
         if record is None or self.curve_points not in (0, record["curve_points"]):
             return False
         if self.details and "picks" not in record:

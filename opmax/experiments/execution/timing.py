@@ -18,7 +18,7 @@ TIMED_PICKS = 20
 def time_picks(
     network: Network, draws: list[Vector], campaign: Campaign, candidates: int
 ) -> dict[str, Any]:
-    """One row of the table: cold SEOP's median over `draws`, and the others on the first."""
+    """One row of Table 3: SEOP's cold-start median over `draws`, and the others on `draws[0]`."""
     setups, pickings, plans = [], [], []
     budget = int(campaign.budget or 0)
     for opinions in draws:

@@ -35,7 +35,7 @@ Records = list[tuple[str, RunRecord]]
 class Worker:
     """Keeps the latest network, with its solver's set-up, and the latest draws.
 
-    Neighbouring batches share those. Anything older is let go, so memory does not grow with a grid.
+    Consecutive batches share those. Older ones are freed, so memory does not grow with the grid.
     """
 
     def __init__(self) -> None:
@@ -43,13 +43,13 @@ class Worker:
         self._draws: dict[str, Draws] = {}
 
     def run_batch(self, batch: Batch, inputs: Inputs, processes: int) -> Records:
-        """Each task's key and record, worked out as one of `processes` on this machine."""
+        """Each task's key and record. `processes` is how many workers share this machine."""
         with share_machine(processes):
             with _naming_the_run(batch[0]):
                 network, draws = self._network_and_draws(batch[0], inputs)
             campaigns = {task.key: task.campaign_with(inputs, draws.options) for task in batch}
             largest = max(batch, key=lambda task: campaigns[task.key].budget or 0)
-            if largest.timed:  # A copy has no set-up, so the method pays for its own.
+            if largest.timed:  # A copy has no solver set-up, so the method's time includes it.
                 network = copy.copy(network)
             with _naming_the_run(largest):
                 problem = make_problem(
@@ -82,7 +82,7 @@ class Worker:
 def _run_method(task: Task, problem: Problem) -> tuple[Plan, float, list[str]]:
     """The plan, the seconds that the method took to choose, and any warnings about it.
 
-    Scoring a ranking or a state, and any certificate, are opmax's work and not the method's.
+    The time leaves out scoring a ranking or a state, and any certificate: those are opmax's work.
     """
     method, rng, warnings = task.method, task.rng(), list[str]()
     if task.timed:
@@ -98,7 +98,7 @@ def _run_method(task: Task, problem: Problem) -> tuple[Plan, float, list[str]]:
 
 @contextmanager
 def _naming_the_run(task: Task) -> Iterator[None]:
-    """Let any error say in which run it happened."""
+    """Add to any error from the block a line that says in which run it happened."""
     try:
         yield
     except Exception as error:
@@ -111,6 +111,6 @@ def _naming_the_run(task: Task) -> Iterator[None]:
 
 @cache
 def _load_solvers() -> None:
-    """What a process loads only once would otherwise be charged to the first method to need it."""
+    """Warm up both solvers, so that one-time loading is not counted in the first method's time."""
     for solver in ("direct", "iterative"):
         seop(generate_network(400, 4000), np.linspace(-1, 1, 400), 40, solver=solver)

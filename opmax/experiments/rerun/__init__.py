@@ -2,5 +2,5 @@
 
 inputs.py       finds the input files that a manifest names
 plugins.py      loads the plug-ins that the user names, and says which ones are needed
-comparison.py   sets the new numbers beside the stored ones
+comparison.py   compares the new numbers with the stored ones
 """

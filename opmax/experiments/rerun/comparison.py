@@ -1,4 +1,4 @@
-"""A rerun's numbers beside the stored ones, and what else differs between the two."""
+"""Comparing a rerun with the stored results: the numbers, the versions and the checksums."""
 
 import math
 from collections.abc import Iterator
@@ -14,9 +14,10 @@ from opmax.experiments.results.regression import (
     values_by_cell,
 )
 
-# Times are never the same twice. These columns of a timing experiment must be.
+# Times vary from run to run, so only these columns of a timing experiment are compared.
 _OF_TIMING = ["nodes", "same_picks"]
-# A benefit that should be 0 is rounding error, which is this small beside the largest benefit.
+# The absolute tolerance for benefits, as a share of the largest one. A benefit that should be 0
+# comes out as rounding error, which no relative tolerance accepts.
 _ROUNDING = 1e-10
 
 
@@ -36,7 +37,7 @@ class Rerun(NamedTuple):
 
 
 def compare_rerun(stored: Results, again: Results) -> Rerun:
-    """A cell that only one of the two has counts as different."""
+    """Compare the results cell by cell. A cell that only one side has counts as different."""
     files, new_cells = {}, _cells_by_file(again)
     for file, (keys, then) in _cells_by_file(stored).items():
         _, now = new_cells[file]
@@ -73,7 +74,7 @@ def _is_same(then: float | None, now: float | None, least: float) -> bool:
 def _changes(then: dict[str, Any], now: dict[str, Any]) -> Iterator[str]:
     """Each version and checksum that both runs record, and that differs."""
     before, after = _identities(then), _identities(now)
-    # Earlier releases named no files, and took the checksum of loaded data in their own ways.
+    # Earlier releases recorded no "inputs", and computed the checksum of loaded data differently.
     is_comparable = "inputs" in then
     for name in before | after if is_comparable else before:
         old, new = before.get(name, "none"), after.get(name, "none")
@@ -87,7 +88,7 @@ def _identities(manifest: dict[str, Any]) -> dict[str, str]:
     found = {f"the version of {name}": str(it) for name, it in manifest["versions"].items()}
     checksums = [("opmax's source", manifest.get("code_sha256", ""))]
     for key, kind in (("inputs", "input"), ("plugins", "plug-in"), ("helpers", "helper")):
-        # A file may be in another folder now, so only its own name counts.
+        # A file may be in another folder now, so compare by its base name.
         named = manifest.get(key, {}).items()
         checksums += [(f"the {kind} {PurePosixPath(name).name}", it) for name, it in named]
     for record in manifest["datasets"]:

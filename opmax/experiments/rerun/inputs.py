@@ -20,8 +20,9 @@ log = logging.getLogger("opmax")
 def recorded_inputs(manifest: dict[str, Any]) -> tuple[dict[str, Any], dict[str, str]]:
     """The config, and the checksums of its files by name, or "" where the manifest has none.
 
-    Releases before 1.5 recorded only those of networks, and cut every path down to the file's
-    name. Networks that then share a name get the start of their checksum as a folder.
+    Releases before 1.5 recorded only the checksums of networks, and cut every path down to the
+    file's name. Where two networks then share a name, the later one is put in a folder named after
+    the start of its checksum.
     """
     config = copy.deepcopy(manifest["config"])
     if "inputs" in manifest:
@@ -44,7 +45,7 @@ def recorded_inputs(manifest: dict[str, Any]) -> tuple[dict[str, Any], dict[str,
 
 
 class InputFinder:
-    """Knows where a folder's inputs are. Making one refuses, all at once, those that are missing.
+    """Finds a results folder's input files. The constructor reports all missing ones in one error.
 
     A packed copy comes first. Outside the folder, a name is never followed as a path: opmax takes
     only a file of that name that has the recorded checksum, or else one that lies in the working
@@ -78,7 +79,7 @@ class InputFinder:
         path = self._folder / packed
         if not path.is_file():
             same = (it for it in self._namesakes(name) if wanted and file_checksum(it) == wanted)
-            near = (top / name for top in self._tops() if name == Path(name).name)
+            near = (top / name for top in self._search_roots() if name == Path(name).name)
             if (found := next(same, None) or next(filter(Path.is_file, near), None)) is None:
                 return None
             log.info("%s is not there. Using %s in its place.", path, found)
@@ -87,17 +88,17 @@ class InputFinder:
             warn(f"{path} is not the file that was used: its checksum differs.")
         return path.absolute() if str(path) == "-" else path  # "-" would mean standard input.
 
-    def _tops(self) -> list[Path]:
+    def _search_roots(self) -> list[Path]:
         """Where the config is likely to be."""
         return [Path(), self._folder.resolve().parent]
 
     def _namesakes(self, name: str) -> Iterator[Path]:
         """The files of this name near the working folder and the results folder."""
-        tops = [*self._tops(), self._folder.resolve().parent.parent]
+        tops = [*self._search_roots(), self._folder.resolve().parent.parent]
         for depth in range(3):
             for top in tops:
                 pattern = "*/" * depth + glob.escape(Path(name).name)
-                # Unlike pathlib's, this passes over hidden and unreadable folders.
+                # Unlike Path.glob, glob.glob skips hidden and unreadable folders.
                 yield from (top / it for it in sorted(glob.glob(pattern, root_dir=top)))  # noqa: PTH207
 
     def _missing(self, names: list[str]) -> OpmaxError:

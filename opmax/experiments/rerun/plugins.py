@@ -24,7 +24,7 @@ def plugins_for_rerun(
 ) -> Iterator[None]:
     """Load the `given` plug-ins, and refuse if the experiment needs a function that they lack.
 
-    Packed ones run from a copy in `scratch`, so that nothing they write changes the folder.
+    Packed plug-ins run from a copy in `scratch`, so that nothing they write changes the folder.
     """
     packed, working_folder = folder.resolve() / PACKED_PLUGINS, None
     paths = [path.parent.resolve() / path.name for path in given]
@@ -45,7 +45,7 @@ def plugins_for_rerun(
 
 
 def _copy_packed(folder: Path, copy: Path) -> None:
-    """Compiled files are left out, since Python would run them in place of the readable source."""
+    """Copy the packed plug-ins without .pyc files, which Python would run instead of the source."""
     for path in [folder / PACKED_PLUGINS, *(folder / PACKED_PLUGINS).rglob("*")]:
         if path.is_symlink():
             raise OpmaxError(f"{path} is a link, and opmax packs none. Put the file in its place.")
@@ -56,13 +56,14 @@ def _copy_packed(folder: Path, copy: Path) -> None:
         copy_function=shutil.copyfile,
     )
     for path in [copy, *copy.rglob("*/")]:
-        path.chmod(0o700)  # The folder itself may be read-only.
+        path.chmod(0o700)  # copytree copies the mode, and the original may be read-only.
 
 
 def _missing_functions(manifest: dict[str, Any]) -> list[str]:
-    """The functions that were a user's, and are not at hand now.
+    """The names of the user-defined functions that the experiment used and that are not loaded.
 
-    A user's function may have had the name of a built-in one. Releases before 1.5 do not say so.
+    A user's function may have had the name of a built-in one. Releases before 1.5 do not record
+    that.
     """
     users = manifest.get("users_functions", [])
     return list(

@@ -1,4 +1,4 @@
-"""The grid of a results folder, made again from its manifest."""
+"""The grid of a results folder, rebuilt from its manifest."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -53,7 +53,7 @@ def _check_repeatable(folder: Path, manifest: dict[str, Any]) -> None:
 
 
 def _warn_of_altered_files(folder: Path) -> None:
-    """The rerun vouches only for two files, and a reader may take it to vouch for the folder."""
+    """Warn of changed or missing files, since a rerun verifies only runs.csv and table.csv."""
     changed, gone = altered_files(folder)
     if changed:
         warn(
@@ -68,7 +68,7 @@ def _warn_of_altered_files(folder: Path) -> None:
 
 
 def _with_stored_places(grid: Grid, stored: Results, folder: Path) -> Grid:
-    """The grid with the stored table's words for its points, and in its order.
+    """The grid with its points labelled and ordered as in the stored table.
 
     An axis of files has their paths in the table, but only their names in the manifest. Both list
     an axis's values in the same order.

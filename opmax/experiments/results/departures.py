@@ -1,4 +1,4 @@
-"""Where a run departs from a shipped config, in what it does and not in how it is spelt."""
+"""The settings in which a run differs from a shipped config, ignoring how they are spelt."""
 
 from contextlib import suppress
 from functools import cache
@@ -16,7 +16,7 @@ from opmax.registry import name_of
 _WITHOUT_EFFECT = {"version", "title", "curve_points", "solver", "certify", "time_limit", "timed"}
 _WITHOUT_EFFECT |= {"details", "timed_candidates"}
 _COMPARED_BY_ENTRY = {"datasets", "opinions", "methods", "method_parameters"}
-_SET_NAMES = "the names of its opinion sets"  # A name is part of the seed of its draws.
+_SET_NAMES = "the names of its opinion sets"  # A set's name goes into the seed of its draws.
 # Departures that give other draws of the same experiment.
 OTHER_DRAWS = {"seed", "repeats", _SET_NAMES}
 

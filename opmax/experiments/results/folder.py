@@ -105,7 +105,7 @@ def _read_frame(path: Path, output: Output, manifest: dict[str, Any]) -> pd.Data
     axes, needed = manifest["axes"], output.columns.split()
     if "unit_benefit" in needed:
         axes = list(map(curve_axis, axes))
-    if output.stem != "datasets":  # That has only the axes that change it.
+    if output.stem != "datasets":  # datasets.csv has only the axes that affect its values.
         needed += axes
     if output.stem == "table":
         needed += value_columns(manifest["config"]["methods"])[1:]

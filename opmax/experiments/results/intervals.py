@@ -62,7 +62,7 @@ def is_clearly_ahead(first: Vector, other: Vector) -> bool:
 def paired_p(leads: Vector) -> float:
     """The two-sided p of `scipy.stats.ttest_rel`, without that slow import.
 
-    It is NaN for one repeat, or for ties alone.
+    It is NaN for one repeat, or if every pair is a tie.
     """
     if len(leads) < 2:
         return np.nan

@@ -1,4 +1,7 @@
-"""The files of a results folder, and of the top folder of a reproduction. Others only read this."""
+"""The files of a results folder, and of the top folder of a reproduction.
+
+Other modules take the list of files from here.
+"""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -7,7 +10,7 @@ from opmax.model.network import NetworkStatistics
 
 MANIFEST = "manifest.json"
 PACKED_INPUTS, PACKED_PLUGINS = "inputs", "plugins"  # The folders that --pack fills.
-# A new layout gets a new file name, so that every release leaves the others' journals alone.
+# A new journal format gets a new file name, so that releases leave each other's journals alone.
 JOURNAL = ".opmax/runs-v1.log"
 TIMED_JOURNAL = ".opmax/timed-v1-{}.log"  # For one machine.
 
@@ -18,8 +21,8 @@ Condition = Callable[[Config, list[str]], bool]  # Of the config and its axes.
 class Output(NamedTuple):
     """The files STEM.ENDING, for each of `endings`. They are written if `when` is true.
 
-    A CSV file starts with `columns`, in every release. If it `is_read`, `opmax report` draws from
-    it.
+    A CSV file starts with `columns`, in every release. `is_read` marks the CSV files that
+    `opmax report` reads back.
     """
 
     stem: str
@@ -67,7 +70,10 @@ def _has_figures(config: Config, axes: list[str]) -> bool:
 
 
 def _since(key: str, when: Condition = lambda config, axes: True) -> Condition:
-    """For files that came with a config key. In an older run's folder, such a file is a user's."""
+    """The condition for files that were introduced in the same release as the config key `key`.
+
+    In the folder of an older run, whose config lacks the key, a file of that name is the user's.
+    """
     return lambda config, axes: key in config and when(config, axes)
 
 

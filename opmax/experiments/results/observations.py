@@ -2,7 +2,7 @@
 
 The opinion sets are fixed and the repeats are random. So a repeat, averaged over the sets, is one
 observation, and the methods are paired within it. Repeats between which nothing differs, as when
-a deterministic method meets opinions from a file, count as one.
+a deterministic method runs on opinions from a file, count as one.
 """
 
 from collections.abc import Iterator
@@ -54,7 +54,7 @@ class Observations:
 def observations_by_place(
     runs: pd.DataFrame, axes: list[str]
 ) -> Iterator[tuple[dict[str, str], Observations]]:
-    """Each data set at each point of a grid: its columns that say so, and its observations."""
+    """For each data set at each grid point: its `dataset` and axis values, and its observations."""
     keys = ["dataset", *axes]
     for place, group in runs.groupby(keys, sort=False):
         yield dict(zip(keys, place, strict=True)), Observations(group)

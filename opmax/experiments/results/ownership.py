@@ -1,8 +1,8 @@
 """Which files in a results folder opmax wrote. It replaces and removes no others.
 
 A run's manifest lists the checksum of each of its files. The top folder of a reproduction has no
-manifest, and release 1.0's manifests have no list, so such folders get the list as a file of its
-own. Until a folder has a list, a file must look like ours.
+manifest, and release 1.0's manifests have no list, so such folders get the list in a separate
+file. Until a folder has a list, opmax recognises its own files by patterns in their content.
 """
 
 import hashlib
@@ -29,9 +29,10 @@ from opmax.formats.output import Content, chunks_of, write_files
 from opmax.wording import first_few
 
 CHECKSUMS = "opmax-checksums.json"
-# The checksums of files on their way in, should we be killed before the list follows them.
+# The checksums of the files about to be written, so that they still count as ours if the process
+# is killed before it updates the list.
 PENDING = ".opmax/pending"
-_LOOKS = {
+_SIGNATURES = {
     ".tex": rb"% Needs \\usepackage\{(booktabs|graphicx)\}\.",
     ".html": rb'(?s)<!doctype html>.{,200}<link rel="icon" href="data:,">',
     ".png": rb"(?s)\x89PNG.{,1000}pHYs\0\0\x1e\xc2",  # 200 dots an inch.
@@ -40,7 +41,7 @@ _LOOKS = {
 
 
 def _checksum(content: Content) -> str:
-    """Blind to the line ends that Git may change."""
+    """The SHA-256 with CRLF read as LF, since Git may convert line endings."""
     digest = hashlib.sha256()
     for chunk in chunks_of(content):
         digest.update(chunk.replace(b"\r\n", b"\n"))
@@ -53,14 +54,15 @@ def _checksum_of_file(path: Path) -> str | None:
 
 def _looks_ours(path: Path, output: Output) -> bool:
     heading = '"?' + '"?,"?'.join(output.columns.split())
-    look = heading.encode() if path.suffix == ".csv" else _LOOKS[path.suffix]
+    look = heading.encode() if path.suffix == ".csv" else _SIGNATURES[path.suffix]
     return path.is_file() and bool(re.match(look, path.read_bytes()))
 
 
 def _record_of(folder: Path) -> tuple[str, dict[str, Any]]:
     """The name of the file that lists the folder's checksums under "files", and its content."""
     outputs: Iterable[Output] = REPRODUCTION_OUTPUTS
-    if not any(folder.glob(f"*/{MANIFEST}")):  # A page or a picture may then be that of a plan.
+    if not any(folder.glob(f"*/{MANIFEST}")):
+        # With no runs in the folder, a page or a picture may be from `iop` or `eop`.
         outputs = [output._replace(endings="csv") for output in outputs if output.columns]
     if (folder / MANIFEST).exists():
         manifest = read_manifest(folder)
@@ -106,7 +108,7 @@ def altered_files(folder: Path) -> tuple[list[str], list[str]]:
 
 
 def _may_be_ours(folder: Path, name: str) -> bool:
-    """The list may be a stranger's, so a name counts only in a place where opmax writes."""
+    """Whether `name` is in a place where opmax writes. The folder's file list is not trusted."""
     is_packed = name.startswith((f"{PACKED_INPUTS}/", f"{PACKED_PLUGINS}/"))
     return is_inside(folder, name) if is_packed else Path(name).name == name
 
@@ -132,7 +134,7 @@ def store_run(
     files: Mapping[str, Content],
     in_use: Iterable[Path] = (),
 ) -> None:
-    """Replace an earlier run, and remove its other files, which would be taken for this one's.
+    """Replace an earlier run, and remove its other files, which could be mistaken for new ones.
 
     A packed file stays if it is among the files that this run has `in_use`.
     """
@@ -157,7 +159,7 @@ def store_beside(folder: Path, files: Mapping[str, Content]) -> None:
 
 
 def _write(folder: Path, name: str, record: dict[str, Any], files: Mapping[str, Content]) -> None:
-    """Write the files, and last the file `name`, which is `record` with their checksums."""
+    """Write the files. Then write `record`, with their checksums added, to the file `name`."""
     checksums = {file: _checksum(content) for file, content in files.items()}
     text = json.dumps(record | {"files": record["files"] | checksums}, indent=2) + "\n"
     everything = {PENDING: "\n".join(checksums.values()).encode(), **files, name: text.encode()}

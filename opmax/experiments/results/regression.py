@@ -1,4 +1,4 @@
-"""Holding a run's benefits and ratios to the expected ones."""
+"""Comparing a run's benefits and ratios with the expected ones."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -67,7 +67,7 @@ def expectations_for(results: Results) -> Path:
 
 
 def why_old(results: Results, folder: Path) -> str:
-    """A sentence if the results were not computed here by the code that is installed."""
+    """A warning if the results were not computed here by the installed code, or else ""."""
     if results.manifest.get("code_sha256") != code_version():
         release = results.manifest["versions"].get("opmax")
         cause = f"are old: other code (opmax {release}) made them"
@@ -82,7 +82,7 @@ def why_old(results: Results, folder: Path) -> str:
 
 
 def compare_run(results: Results, expected: Path, tolerance: float) -> Check:
-    """A cell has moved if it changed by more than the relative `tolerance`."""
+    """Compare table.csv with `expected`. A cell has moved if it is outside relative `tolerance`."""
     path = expected / "table.csv" if expected.is_dir() else expected
     keys = ["dataset", *results.axes]
     try:

@@ -1,6 +1,6 @@
 """The user's files behind a run: how the manifest names them, and the copies that --pack makes.
 
-No name says where the files were. An input is named by its file name, with as many folders as it
+The names hide where the files were. An input is named by its file name, with as many folders as it
 takes to tell it from another input. Plug-ins and their helpers are named from the folder that
 holds them all, since they find each other by relative paths.
 """
@@ -58,7 +58,7 @@ def input_sources(grid: Grid) -> Sources:
 
 
 def _distinct_names(paths: set[Path]) -> dict[Path, str]:
-    """The shortest ends of the paths that differ, even on a disk that ignores case."""
+    """The shortest suffixes that tell the paths apart, even on a case-insensitive file system."""
     namesakes = defaultdict(list)
     for path in paths:
         namesakes[path.name.casefold()].append(path)
@@ -127,7 +127,7 @@ def _is_part_of_study(path: Path, homes: list[Path]) -> bool:
 
 
 def packed_files(sources: Sources, folder: Path) -> dict[str, Path]:
-    """The files to copy into `folder`, by their names there. One that is in its place stays."""
+    """The files to copy into `folder`, by their names there. Files already there are skipped."""
     return {
         name: path
         for name, (path, _) in sources.files.items()
@@ -156,7 +156,7 @@ def is_plain_name(name: str) -> bool:
 
 
 def is_inside(folder: Path, name: str) -> bool:
-    """Whether the name leads to a place in the folder, also by way of any symbolic link."""
+    """Whether the name leads to a place inside the folder, after following any symbolic links."""
     return is_plain_name(name) and Path(os.path.realpath(folder / name)).is_relative_to(
         folder.resolve()
     )

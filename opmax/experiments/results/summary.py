@@ -18,7 +18,7 @@ from opmax.experiments.results.intervals import (
 from opmax.experiments.results.observations import Observations, observations_by_place
 from opmax.linalg.types import Matrix
 
-# With fewer repeats than this, the range of a single one is too unsteady to give.
+# With fewer than ENOUGH_REPEATS, the 95% range of single repeats is too noisy to report.
 ENOUGH_REPEATS, COMBINATIONS = 30, 20_000
 BENEFIT_COLUMNS = ["dataset", "opinions", "method", "benefit", "benefit_low", "benefit_high"]
 ALL_SETS = "all"  # In place of an opinion set's name, for the mean over them all.
@@ -30,12 +30,12 @@ def value_columns(methods: list[str]) -> list[str]:
 
 
 def column_endings(repeats: int) -> list[str]:
-    """What is added to the name of a value's column, for the ends of its interval and range."""
+    """The suffixes of the columns that hold the ends of a value's interval and range."""
     return ["_low", "_high", *(["_repeat_low", "_repeat_high"] * (repeats >= ENOUGH_REPEATS))]
 
 
 def summarize(runs: pd.DataFrame, methods: list[str], average: str) -> pd.DataFrame:
-    """One row a data set: the first method's benefit, and its ratio to each of the others'."""
+    """One row per data set: the first method's benefit, and its ratio to each of the others'."""
     first, *others = methods
     rows = []
     for place, observed in observations_by_place(runs, []):
@@ -127,9 +127,9 @@ def single_repeat_ranges(
 ) -> pd.DataFrame:
     """For each data set and column of `summarize`, where 95% of single repeats fall.
 
-    The opinion sets are drawn independently, so any one draw from each makes a fair repeat. Many
-    such combinations give steadier ends than the repeats alone. Sets that `are_tied` by sharing
-    other draws of their repeat stay together. An unbounded end is NaN.
+    The opinion sets are drawn independently, so any one draw from each makes a valid repeat. Many
+    such combinations give steadier quantiles than the repeats alone. With `are_tied`, the sets of a
+    repeat share other draws, so they are resampled together. An unbounded end is NaN.
     """
     rows = []
     for _, observed in observations_by_place(runs, []):
@@ -147,6 +147,6 @@ def single_repeat_ranges(
 
 
 def _ratios(benefits: Matrix) -> Matrix:
-    """The first method's benefit over each other's: infinite where that gains nothing."""
+    """The first method's benefit over each other method's: infinite where the other gains none."""
     first, others = benefits[..., :1], benefits[..., 1:]
     return np.divide(first, others, out=np.full(others.shape, np.inf), where=others > 0)
