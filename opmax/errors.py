@@ -6,7 +6,7 @@ from types import ModuleType
 
 from opmax.messages import Message
 
-# Libraries have no type of error for this, so only their words tell.
+# Libraries have no common exception type for running out of memory, so match their messages.
 _NO_MEMORY = (
     *("out of memory", "cannot allocate", "unable to allocate", "failed to allocate", "bad_alloc"),
     *("failed to map segment", "cannot map zero-fill", "can't start new thread"),
@@ -46,7 +46,7 @@ def lacks_memory(error: BaseException | None) -> bool:
     while error is not None:
         if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
             return True
-        # A library's message may quote a user's file, and ours often do.
+        # Skip ValueErrors, including OpmaxError: their messages may quote a user's file.
         if not isinstance(error, ValueError) and any(it in str(error).lower() for it in _NO_MEMORY):
             return True
         error = error.__cause__ or error.__context__
@@ -54,7 +54,7 @@ def lacks_memory(error: BaseException | None) -> bool:
 
 
 def raise_if_memory(error: BaseException) -> None:
-    """For handlers that would otherwise blame a file for whatever went wrong."""
+    """Raise MemoryError if `error` means that memory ran out, so that no file is blamed."""
     if lacks_memory(error):
         raise MemoryError from error
 

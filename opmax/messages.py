@@ -20,7 +20,7 @@ Parts = tuple[str | Setting, ...]
 
 
 class Message(str):
-    """What is the matter, and the `remedy`. Each is a sequence of text and settings.
+    """A `cause` and its `remedy`. Each is a sequence of text and settings.
 
     >>> said = "a.csv: " + Message("no header", "say " + Message.of(Setting("header", 1, "-h 1")))
     >>> said
@@ -99,7 +99,7 @@ def _parts_of(text: str) -> Parts:
 
 
 def _in_order(cause: Parts, remedy: Parts) -> Parts:
-    """A remedy is a further sentence after a sentence, and a further clause after a phrase."""
+    """Join a cause and its remedy: with a space after a full stop, or else with a semicolon."""
     if not remedy:
         return cause
     return *cause, " " if _spelt(cause, _as_flag).endswith(".") else "; ", *remedy

@@ -32,7 +32,7 @@ class Notice(NamedTuple):
         return f"{self.file}: " + Message(self.note.text) + "."
 
     def log(self) -> None:
-        """Tell the user."""
+        """Log the notice, as a warning or as information."""
         level = logging.WARNING if self.note.is_warning else logging.INFO
         log.log(level, "%s: %s.", self.file, self.note, extra={"warning": self.message})
 

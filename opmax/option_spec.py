@@ -34,7 +34,7 @@ class Option:
     commands: tuple[str, ...] = ()  # All, if empty.
     choices: tuple[str, ...] = ()
     limits: tuple[float, float] | None = None
-    called: str = ""  # In messages, if not by its name.
+    called: str = ""  # What messages call the option, if not by its name.
     kind: str = ""
     or_number: bool = False  # Whether one number may stand for a whole table.
     or_words: tuple[str, ...] = ()  # What may stand in place of a number.

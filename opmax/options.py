@@ -1,4 +1,4 @@
-"""Every option, declared once. Commands, configs and the library all fill these three values.
+"""Every option, declared once. Commands, configs and the library fill the same three classes.
 
 The flags and the config keys are made from the fields. Nothing heavy is imported here.
 """
@@ -46,9 +46,9 @@ MODEL = "The model"
 HEADINGS = (MAIN, OUTPUT, CAMPAIGN, MODEL, PROOF, NETWORK, VALUES, OTHER)
 PLANS, EOP = ("iop", "eop"), ("eop",)
 NOT_NEGATIVE = (0, math.inf)
-# Nearer to 0, a node's own opinion would drown in the rounding of what it hears.
+# Nearer to 0, a node's own opinion would be lost to rounding beside its neighbours' opinions.
 RESISTANCE_LIMITS = (0.001, 1.0)
-# What a robust plan is made for, and a stress test tries, by name.
+# The resistances that a robust plan is made for and a stress test tries, by their display names.
 TRIAL_RESISTANCES = {f"a resistance of {value}": value for value in (0.2, 0.5, 0.8)}
 NEIGHBOURS = ("neighbours", "neighbors")
 
@@ -101,7 +101,7 @@ class Reading:
         None, "text", "The encoding of any file that is not Unicode, such as cp1250.", NETWORK,
         metavar="NAME",
     )
-    parts: tuple[str, ...] = ()  # Further to those in FILE::PART, from the answer to a question.
+    parts: tuple[str, ...] = ()  # Added to those in FILE::PART by the answer to a question.
 
     def __post_init__(self) -> None:
         check_options(self)
@@ -227,7 +227,7 @@ class Campaign:
     solver: Solver = option(
         "auto", "choice", "How to solve the model's equations.", MODEL, choices=get_args(Solver)
     )
-    # The user gave no resistance range, and it is that of the resistances in the given plan.
+    # True if the user gave no resistance range, and it was taken from the given plan's resistances.
     resistance_range_from_plan: bool = False
 
     def __post_init__(self) -> None:

@@ -67,12 +67,12 @@ class Registry:
 
 
 def name_of(value: Any) -> str:
-    """What a function is called, also inside a `functools.partial`. Anything else as text."""
+    """A function's name, also inside a `functools.partial`. Any other value is converted by str."""
     return getattr(getattr(value, "func", value), "__name__", str(value))
 
 
 def signature_of(function: Function) -> inspect.Signature:
-    """The signature of a user's function, whose annotations may name types that are not there."""
+    """The signature of a user's function, whose annotations may name undefined types."""
     if sys.version_info >= (3, 14):
         from annotationlib import Format
 
@@ -81,7 +81,7 @@ def signature_of(function: Function) -> inspect.Signature:
 
 
 def check_parameters(name: str, function: Function, parameters: Mapping[str, Any]) -> None:
-    """Refuse parameters that a method or a distribution does not take after its two, or lacks."""
+    """Refuse unknown or missing parameters of a method or distribution, after its first two."""
     signature = signature_of(function)
     try:
         signature.bind(None, None, **parameters)

@@ -27,7 +27,7 @@ def quoted(text: object) -> str:
 
 
 def printable(text: str) -> str:
-    """`text` with control characters spelt out, so that it cannot steer a terminal."""
+    """`text` with control characters escaped, so that it cannot inject terminal sequences."""
     return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
@@ -37,7 +37,7 @@ def first_few(labels: Iterable[object]) -> str:
 
 
 def listed(names: Iterable[object], most: int = 8) -> str:
-    """Enough of `names`, quoted, to choose from."""
+    """The first `most` of `names`, quoted, and how many more there are."""
     names = list(names)
     rest = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(map(quoted, names[:most])) + rest
@@ -54,7 +54,7 @@ def joined(phrases: Iterable[str], word: str) -> str:
 
 
 def type_name(value: object) -> str:
-    """What a caller passed, as in "igraph's Graph"."""
+    """The type of `value` for a message, as in "igraph's Graph"."""
     package, name = type(value).__module__.partition(".")[0], type(value).__name__
     return f"a {name}" if package == "builtins" else f"{package}'s {name}"
 
@@ -88,7 +88,7 @@ def percent(share: float) -> str:
 
 
 def shell_word(word: str) -> str:
-    """`word` as the system's shell takes it, with any control characters spelt out."""
+    """Quote `word` for the system's shell. On POSIX, control characters are escaped too."""
     if os.name == "nt":
         return word if re.fullmatch(r"[\w@+:./\\-]+", word) else '"' + word.replace('"', '""') + '"'
     if printable(word) == word:

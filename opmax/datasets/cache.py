@@ -1,4 +1,4 @@
-"""The folder of downloaded files. They are kept as they came, and checked at every use."""
+"""The download cache. Files are stored unchanged, and their checksums verified at every use."""
 
 import gzip
 import hashlib
@@ -37,7 +37,7 @@ def cached_path(name: str) -> Path:
 
 
 def is_cached(name: str) -> bool:
-    """Whether the file is there, and whole."""
+    """Whether the file is in the cache, with the right checksum."""
     return is_whole(cached_path(name), dataset(name))
 
 
@@ -60,7 +60,7 @@ def fetch_file(name: str, wanted: Dataset) -> Path:
     path = cache_folder() / wanted.filename
     if is_whole(path, wanted):
         return path
-    begin("")  # A download has a bar of its own.
+    begin("")  # Clear the progress stage, since a download has its own bar.
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(path.with_name(f".{path.name}.lock")):
@@ -99,7 +99,7 @@ def _download(name: str, wanted: Dataset, path: Path) -> None:
                     log.info("%s asks for a pause of %.0f seconds. Waiting.", shown, asked)
                 time.sleep(max(pause, asked))
                 try:
-                    _try(place, draft, wanted)
+                    _transfer_and_verify(place, draft, wanted)
                 except TransferFailed as failure:
                     failures[shown] = str(failure)
                     asked = failure.wait
@@ -123,7 +123,7 @@ def _download(name: str, wanted: Dataset, path: Path) -> None:
 
 
 def _set_aside(path: Path) -> None:
-    """A file with the wrong checksum may be a user's own, so it is kept."""
+    """Rename a file with the wrong checksum instead of deleting it, as it may be the user's."""
     if path.exists():
         names = (path.with_name(f"{path.name}.damaged-{n}") for n in itertools.count(1))
         log.warning(
@@ -131,13 +131,13 @@ def _set_aside(path: Path) -> None:
         )
 
 
-def _try(place: str, draft: Path, wanted: Dataset) -> None:
+def _transfer_and_verify(place: str, draft: Path, wanted: Dataset) -> None:
     with draft.open("w+b") as stream:
         transfer(place, stream)
         stream.seek(0)
         is_page = stream.read(200).lstrip().startswith(b"<")
     if wanted.filename.endswith(".gz") and not is_whole(draft, wanted):
-        # A server may really have packed it a second time for the journey.
+        # The server may have gzipped the file a second time for the transfer.
         with suppress(OSError, EOFError, zlib.error), gzip.open(draft) as outer:
             draft.write_bytes(outer.read(MAX_BYTES))
     if not is_whole(draft, wanted):

@@ -14,7 +14,7 @@ from opmax.wording import quoted
 
 # No named data set is a tenth of this size.
 MAX_BYTES = 2**28
-# A transfer slower than this, once its time-out has passed, is a stall by another name.
+# After the timeout, a transfer that averages less than this counts as stalled.
 MIN_BYTES_A_SECOND = 1000
 LONGEST_WAIT = 60
 
@@ -22,7 +22,7 @@ LONGEST_WAIT = 60
 class TransferFailed(Exception):
     """The file did not arrive. `final` means that asking again would not help.
 
-    `wait` is how many seconds the server asked us to leave it alone.
+    `wait` is the delay in seconds that the server asked for with Retry-After.
     """
 
     def __init__(self, cause: str, final: bool = False, wait: float = 0) -> None:
@@ -73,7 +73,7 @@ def _from_web(url: str) -> Iterator[bytes]:
             if response.status_code != 200:
                 raise _refusal(response.status_code, response.headers.get("Retry-After", ""))
             if packed:
-                # Some servers also call a .gz file's own packing an encoding. It must stay packed.
+                # Some servers send a .gz file with Content-Encoding: gzip. It must stay compressed.
                 response.raw.headers.discard("Content-Encoding")
             length = response.headers.get("Content-Length", "")
             total, received = int(length) if length.isdecimal() else None, 0
@@ -92,7 +92,7 @@ def _from_web(url: str) -> Iterator[bytes]:
 
 
 def _refusal(status: int, retry_after: str) -> TransferFailed:
-    """Retry-After holds seconds or a date."""
+    """The failure for an HTTP error status. Retry-After holds seconds or a date."""
     wait = float(retry_after) if retry_after.strip().isdecimal() else 0.0
     with suppress(ValueError, OverflowError):
         wait = max(parsedate_to_datetime(retry_after).timestamp() - time.time(), 0)

@@ -1,6 +1,7 @@
 """Random trust networks of any size.
 
-Each model draws ties between distinct pairs of nodes. Signs and returned ties are added alike.
+Each model draws ties between distinct pairs of nodes. Signs and reciprocal edges are then added in
+the same way for all models.
 """
 
 import itertools
@@ -30,7 +31,7 @@ Edges = tuple[Indices, Indices]  # The sources and the targets.
 
 @dataclass(frozen=True)
 class Blueprint:
-    """A checked request. `joined` pairs are joined, and the first `mutual` of them both ways."""
+    """Validated parameters. `joined` pairs get a tie, and the first `mutual` of them both ways."""
 
     nodes: int
     joined: int
@@ -49,7 +50,7 @@ def blueprint(
     blocks: int | None,
     mixing: float | None,
 ) -> Blueprint:
-    """Refuse what `generate_network` cannot make."""
+    """Validate the arguments of `generate_network`, and work out the counts of ties."""
     if model not in MODELS:
         raise OpmaxError(f"There is no model {quoted(model)}. {suggest(str(model), MODELS)}")
     if (edges is None) == (degree is None):
@@ -148,7 +149,7 @@ def generate_network(
 def _distinct_pairs(
     count: int, nodes: int, draw: Callable[[int], Indices], rng: Generator
 ) -> Edges:
-    """`count` pairs in random order, the lower node first. `draw(k)` gives k, as two rows."""
+    """`count` distinct pairs, shuffled, lower node first. `draw(k)` gives k pairs as two rows."""
     pairs: Indices = np.zeros(0, dtype=np.int64)
     while (lacking := count - len(pairs)) > 0:
         ends = draw(int(1.2 * lacking) + 100)
@@ -189,7 +190,7 @@ def _block_starts(nodes: int, blocks: int) -> Indices:
 
 
 def _block_model(plan: Blueprint, rng: Generator) -> Edges:
-    """All pairs within a block are alike, as are all between blocks. One block is Erdos-Renyi."""
+    """Draw ties uniformly within blocks, and uniformly between them. One block is Erdos-Renyi."""
     starts = _block_starts(plan.nodes, plan.blocks)
 
     def block_of(nodes: Indices) -> Indices:
@@ -222,7 +223,7 @@ def _preferential(plan: Blueprint, rng: Generator) -> Edges:
         copied[chained] = copied[copied[chained] // 2]
     ends = np.stack([np.where(copied < 0, 0, newcomers[copied // 2]), newcomers])
     pairs = _sorted_set(ends[0] * plan.nodes + ends[1])
-    # A newcomer that drew one node twice leaves a tie over. That goes to a random later one.
+    # A newcomer that drew one node twice loses a tie. Replace it by a tie from a random later node.
     for attempt in itertools.count():
         if not (lacking := plan.joined - len(pairs)):
             break

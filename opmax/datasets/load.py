@@ -109,7 +109,7 @@ def open_network(place: str | os.PathLike[str], reading: Reading | None = None) 
 def network_opener(
     place: str | os.PathLike[str], reading: Reading, decider: Decider
 ) -> Callable[[Changes], Network]:
-    """A function from further options, which a node table may call for, to the network."""
+    """Return a function that reads the network with extra options, as a node table may need."""
     if place == catalog.DEMO:
         decider.sources[""] = Source("demo, a generated network", b"")
         return lambda options: reread(generate_network(*DEMO_SIZE), reading)
@@ -130,7 +130,7 @@ def network_opener(
         return network_of(wanted.parser(unpacked(source)), source, reading)
 
     def network(options: Changes) -> Network:
-        nonlocal reading  # It keeps the answers that have been given.
+        nonlocal reading  # Keep earlier answers for the next call.
         found, reading = decider.read(file, replace(reading, **options), reader)
         return found
 

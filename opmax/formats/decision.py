@@ -29,7 +29,7 @@ MOST_CHOICES, MOST_FAILURES = 8, 40
 
 
 class _Trial(NamedTuple):
-    """A way that works: the question's own choice, and that with the answers that it leads to."""
+    """A choice that reads successfully: `first` alone, and `whole` with follow-up answers added."""
 
     first: Choice
     whole: Choice
@@ -41,7 +41,8 @@ class Decider:
     """Reads the files of one command. Its `with` block ends by raising any open questions.
 
     `prompt` asks the user, and returns the chosen options with any values that the user typed.
-    `answers` keeps those. `sources` has what was found out about each file, even if it was refused.
+    `answers` records each question with its answer. `sources` has the findings about each file,
+    even if the file was refused.
     """
 
     prompt: Callable[[Question], Changes] | None = None
@@ -75,7 +76,7 @@ class Decider:
             options = applied(options, self._answer(question, search))
 
     def ask_aside(self) -> Changes:
-        """Ask what is otherwise only a warning about the network, if the user is asked anyway."""
+        """Ask the network's optional question, but only if the user has already been prompted."""
         question = self.sources[""].found.aside
         if not (self.prompt and self.answers and question):
             return {}
@@ -101,7 +102,7 @@ class Decider:
 
 
 def _without_choices(question: Question, failure: OpmaxError) -> Question:
-    """Where no choice works, a table still has the way out. Any other file is refused."""
+    """When no choice works, ask for a table's layout by hand, or else raise `failure`."""
     if not question.first_rows or len(question.choices) == 1:
         raise failure
     cause = failure.cause if isinstance(failure, FileError) else failure._message
@@ -120,7 +121,7 @@ class _MenuSearch:
     begun: int = 0  # How many of the question's choices have been tried.
 
     def menu_for(self, question: Question) -> tuple[list[_Trial], bool]:
-        """The first ways that work, and whether all the ways there are give one network."""
+        """The first choices that work, and whether every choice gives the same network."""
         branches = [self._branch(choice, question) for choice in question.choices]
         firsts = (trial for branch in branches for trial in islice(branch, 1))
         trials = chain(firsts, *branches)
@@ -140,7 +141,7 @@ class _MenuSearch:
             yield _trial(first, whole, self.reader(self.file.afresh(tried.parts), tried))
         except Undecided as undecided:
             question = undecided.questions[0]
-            if question.text in asked:  # So no path is longer than the list of questions.
+            if question.text in asked:  # Never ask a question twice, so the recursion ends.
                 self.failures.append(self.file.error(f"{question.text} Name the columns."))
                 return
             for choice in question.choices[:1] if question.detail else question.choices:
@@ -153,7 +154,7 @@ class _MenuSearch:
 
 
 def _both(earlier: Choice, later: Choice, question: Question) -> Choice:
-    """A detail speaks for itself, but for a fill, whose extent the options do not show."""
+    """Combine two choices. A detail's preview is dropped, unless it says how much is filled in."""
     is_told = not question.detail or "fill" in later.options
     previews = [earlier.preview, later.preview if is_told else ""]
     return Choice(merged(earlier.options, later.options), ", ".join(filter(None, previews)))

@@ -1,4 +1,4 @@
-"""Tables as opmax writes them, with users' text kept as text."""
+"""Writing tables as CSV or Excel, with users' text escaped so that it is never a formula."""
 
 import csv
 import io
@@ -55,7 +55,7 @@ def spooled_csv(parts: Iterable[Any], folder: Path) -> Iterator[BinaryIO]:
 
 
 def as_written(frame: Any) -> Any:
-    """A DataFrame with the digits that its CSV will have, so that both draw the same."""
+    """Round a DataFrame as its CSV will be, so that figures drawn from either are the same."""
     floats = [name for name in frame if frame[name].dtype.kind == "f"]
     return frame.assign(**{name: [float(DIGITS % x) for x in frame[name]] for name in floats})
 
@@ -67,7 +67,7 @@ def read_csv(path: Path, text_columns: Iterable[str]) -> Any:
     text = set(text_columns)
     try:
         frame = pd.read_csv(path, low_memory=False)
-        # Only a reading without any words for missing values keeps names such as "None".
+        # Read the text columns again with NA detection off, to keep names such as "None".
         as_text = pd.read_csv(
             path, usecols=lambda name: unguarded(name) in text, dtype=str, na_filter=False
         )
@@ -80,7 +80,7 @@ def read_csv(path: Path, text_columns: Iterable[str]) -> Any:
 
 
 def check_table_name(path: Path) -> None:
-    """Before any work: make sure that we can write what the name promises, or say that we won't."""
+    """Before any work, check that .xlsx can be written, or warn of a misleading extension."""
     if path.suffix.lower() == ".xlsx":
         import_extra("openpyxl", "excel", f"Writing {path}")
     elif re.fullmatch(_OTHER_FORMATS, path.suffix.lower()):
@@ -102,7 +102,7 @@ def _workbook_bytes(frame: Any, path: Path) -> bytes:
     def cell(value: object) -> object:
         if not isinstance(value, str):
             return value
-        # Readers take off the apostrophe that guards a formula, so a real one must be doubled.
+        # Readers strip the apostrophe that escapes a formula, so a real one there must be doubled.
         text = guarded(value) if value.startswith("'") else value
         typed = openpyxl.cell.WriteOnlyCell(
             sheet, re.sub("[\0-\x1f\ufffe\uffff]", lambda found: printable(found[0]), text)

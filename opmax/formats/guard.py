@@ -1,8 +1,8 @@
-"""The one guard against files that make a parser crash, swell or spin.
+"""Protection against files that make a parser crash, exhaust memory or hang.
 
-Checking each format's declared sizes always misses some. So parsing is done in a child process,
-with memory and processor time in proportion to the file. Where there is no fork, as on Windows,
-it is done in this process, and only its errors are caught.
+Checking each format's declared sizes always misses some cases. So parsing runs in a child process,
+with limits on memory and CPU time in proportion to the file's size. Where there is no fork, as on
+Windows, it runs in this process, and only its exceptions are caught.
 """
 
 import gc
@@ -24,10 +24,10 @@ from opmax.formats.source import Result, Source
 from opmax.runtime.memory import free_memory
 from opmax.runtime.threads import exit_with_parent
 
-# What any file may take, and what each megabyte of it adds. Sound files need a fifth or less.
+# The limits are a base plus an amount per unit of file size. Valid files need a fifth or less.
 BYTES, BYTES_A_BYTE = 400e6, 150
 SECONDS, SECONDS_A_MEGABYTE = 5, 10
-# A format that packs its content counts as this many times its size.
+# A compressed format counts as this many times its size.
 PACKING = 4
 # One fork at a time: some libraries refuse more, and a child would hold another's pipe open.
 _forking = threading.Lock()
@@ -44,7 +44,7 @@ def parse_safely(
     packed: bool = False,
     remedy: str = "Export it again, or as CSV",
 ) -> Result:
-    """`parse(source)`, with whatever goes wrong in it as a refusal of the file."""
+    """Run `parse(source)` under the limits, and report any failure as an error about the file."""
     size = len(source.data) * (PACKING if packed else 1)
     memory, seconds = BYTES + BYTES_A_BYTE * size, SECONDS + SECONDS_A_MEGABYTE * size / 1e6
 
@@ -64,7 +64,7 @@ def parse_safely(
             if error:
                 raise error
         except MemoryError:
-            if free_memory() < memory:  # The machine is short, and the file may be sound.
+            if free_memory() < memory:  # Memory is really short, and the file may be valid.
                 raise
             cause = "it takes far more memory than a file of its size can need"
         except _Stopped as stop:
@@ -84,14 +84,14 @@ def _in_child(work: Callable[[], Any], memory: float, seconds: float) -> Any:
         reading, writing = os.pipe()
         try:
             child = _fork()
-        except OSError:  # No more processes, or no memory to promise one.
+        except OSError:  # Out of processes, or of memory to commit.
             child = None
         if child == 0:
             os.close(reading)  # Else a write would wait for ever on a parent that is gone.
-            _answer(work, writing)
+            _run_child(work, writing)
         os.close(writing)
     try:
-        return work() if child is None else _await(child, reading, most_resident, seconds)
+        return work() if child is None else _wait_for_child(child, reading, most_resident, seconds)
     finally:
         os.close(reading)
         if child:
@@ -103,15 +103,15 @@ def _in_child(work: Callable[[], Any], memory: float, seconds: float) -> Any:
 def _fork() -> int:
     """Fork, without Python's warning that a child of a process with threads may deadlock.
 
-    `_await` kills a child that is stuck. Where warnings are errors, Python 3.15 would raise this
-    one after the fork, and the child's id would be lost.
+    `_wait_for_child` kills a child that is stuck. Where warnings are errors, Python 3.15 would
+    raise this one after the fork, and the child's pid would be lost.
     """
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".* use of fork", DeprecationWarning)
         return os.fork()
 
 
-def _answer(work: Callable[[], Any], pipe: int) -> NoReturn:
+def _run_child(work: Callable[[], Any], pipe: int) -> NoReturn:
     try:
         gc.disable()  # A collection would touch, and so copy, all of the parent's objects.
         os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
@@ -123,8 +123,9 @@ def _answer(work: Callable[[], Any], pipe: int) -> NoReturn:
         os._exit(0)
 
 
-def _await(child: int, pipe: int, most_resident: float, seconds: float) -> Any:
-    # Processor time is what counts, so that a busy machine refuses no sound file.
+def _wait_for_child(child: int, pipe: int, most_resident: float, seconds: float) -> Any:
+    # Limit CPU time, so that a busy machine refuses no valid file. The wall-clock limit only
+    # catches a child that is stuck.
     answer, stuck_at, waiting = bytearray(), time.monotonic() + 30 * seconds, select.poll()
     waiting.register(pipe, select.POLLIN)
     while True:

@@ -1,4 +1,4 @@
-"""Writing files: whole or not at all, and never over an input."""
+"""Writing files atomically, and never over an input."""
 
 import errno
 import os
@@ -37,7 +37,7 @@ def check_writable(folder: Path) -> None:
 
 
 def chunks_of(content: Content) -> Iterator[bytes]:
-    """The content in pieces of about a megabyte, which never split a line's end."""
+    """Yield the content in chunks of about a megabyte, never splitting a CRLF."""
     if isinstance(content, bytes):
         yield content
     elif isinstance(content, Path):
@@ -50,7 +50,7 @@ def chunks_of(content: Content) -> Iterator[bytes]:
 
 
 def write_files(files: Mapping[Path, Content]) -> None:
-    """Write every file beside its place, and only then move them all in, in order."""
+    """Write each file to a temporary draft in its folder, then rename all the drafts in order."""
     staged: dict[Path, Path] = {}
     path = Path()
     with ExitStack() as stack:
@@ -84,8 +84,9 @@ def _remove(draft: Path) -> None:
 def _drafting_in(folder: Path) -> Iterator[None]:
     """Make the folder, and remove any drafts that a killed opmax left in it.
 
-    Every writer holds a shared lock on the folder, which the system frees if the writer is killed.
-    So whoever gets the lock alone knows that no draft is in use. Without locks, drafts stay.
+    Every writer holds a shared lock on the folder, which the OS releases if the writer is killed.
+    So a process that gets the exclusive lock knows that no draft is in use. Where locking is
+    unavailable, stale drafts are not removed.
     """
     folder.mkdir(parents=True, exist_ok=True)
     with ExitStack() as stack:
@@ -103,7 +104,7 @@ def _drafting_in(folder: Path) -> Iterator[None]:
 
 
 def _descriptor_of(path: Path) -> int | None:
-    """The open descriptor that `path` stands for. Opening it anew would undo a shell's `>>`."""
+    """The open file descriptor that `path` refers to. Reopening would truncate a `>>` target."""
     if numbered := re.fullmatch(r"/(?:dev|proc/self)/fd/(\d+)", str(path)):
         return int(numbered[1])
     for descriptor in (1, 2):
@@ -118,7 +119,7 @@ def _write_draft(draft: Path, content: Content, target: Path) -> None:
     with draft.open("xb") as stream:
         if target.exists():
             earlier = target.stat()
-            with suppress(OSError, AttributeError):  # Only some users and systems can.
+            with suppress(OSError, AttributeError):  # Needs privileges, and Windows lacks it.
                 os.chown(draft, earlier.st_uid, earlier.st_gid)
             with suppress(OSError):  # Some file systems have no permissions.
                 draft.chmod(stat.S_IMODE(earlier.st_mode))

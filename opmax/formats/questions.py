@@ -1,7 +1,7 @@
 """What a reader asks where a file could mean several things. decision.py gets the answers.
 
-A choice is nothing but options, so whatever is offered can also be said on the command line. One
-of them is `parts`: what follows the file's name in FILE::PART, such as a sheet.
+A choice is just a set of options, so every choice can also be given on the command line. One option
+is `parts`: what follows the file's name in FILE::PART, such as a sheet.
 """
 
 import math
@@ -24,7 +24,7 @@ Changes = Mapping[str, Any]  # Values for some fields of a Reading or a NodeFile
 
 @dataclass(frozen=True, repr=False)
 class Blank(Placeholder):
-    """A value that only the user knows. Until then, `stand_in` lets the reading go on."""
+    """A value that the user must supply. `stand_in` is used for trial reads until then."""
 
     stand_in: Any
     limits: tuple[float, float] = UNLIMITED
@@ -32,7 +32,7 @@ class Blank(Placeholder):
 
 @dataclass(frozen=True)
 class Choice:
-    """One way to read a file, and what comes of it."""
+    """The options for one way to read a file, and a preview of the result."""
 
     options: Changes
     preview: str = ""
@@ -48,10 +48,11 @@ class Choice:
 class Question:
     """A doubt about one file, with the choices that would settle it.
 
-    `kind` says what a node table holds, such as "opinion" or "cost", and is empty for a network.
-    A `detail`, such as a column's scale, does not multiply the choices of an earlier question:
-    its first choice is added to each of them. `further` choices are too many to try or to show.
-    A table's `first_rows` are for the way out, where the user says its header and its columns.
+    `kind` says what a node table holds, such as "opinion" or "cost", and is empty for a network. A
+    `detail`, such as a column's scale, does not multiply the choices of an earlier question: its
+    first choice is added to each of them. `further` holds the choices that were too many to try or
+    to show. A table's `first_rows` are shown so that the user can give its header and columns by
+    hand instead.
     """
 
     file: str
@@ -65,7 +66,7 @@ class Question:
 
 
 class Undecided(OpmaxError):
-    """Questions that nobody was there to answer."""
+    """Raised with the questions that have no answer yet."""
 
     def __init__(self, *questions: Question) -> None:
         super().__init__(*questions)
@@ -141,7 +142,7 @@ def as_flags(changes: Changes, question: Question) -> Message:
 
 
 def question_text(question: Question, spell: Callable[[Changes, Question], str]) -> Message:
-    """The question, each choice as `spell` writes it with its preview, and the way out."""
+    """The question, its choices as `spell` writes them, and how to give the layout by hand."""
     lead = {0: "", 1: " Say:"}.get(len(question.choices), " Say one of:")
     lines = [f"{question.file}{question.line}: " + question.text + lead]
     for choice in question.choices:
@@ -167,7 +168,7 @@ def with_few_words(changes: Changes) -> Changes:
 
 
 def can_be_starred(word: str) -> bool:
-    """Whether * can stand for the word in a recoding. It stands for no number."""
+    """Whether the wildcard * matches the word in a recoding. It never matches a number."""
     return not re.fullmatch(r"[-+\d.,e]+", word)
 
 

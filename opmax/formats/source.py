@@ -1,4 +1,4 @@
-"""A file's content on its way in, with all that has been found out about it."""
+"""An input file's content, with the notes and facts collected while reading it."""
 
 import re
 from collections.abc import Callable, Hashable, Iterable, Sequence
@@ -16,7 +16,7 @@ from opmax.wording import listed, printable, quoted
 
 Result = TypeVar("Result")
 MAX_BYTES = 8 * 2**30
-# How sheets and archives' members are called that hold edges, and that hold nodes.
+# Typical names of the sheets and archive members that hold edges, and of those that hold nodes.
 _EDGE_PART = re.compile(r"(?i)(?<![a-z])(edge|link|tie|arc|relation)(s|_?list)?(?![a-z])|^out\.")
 _NODE_PART = re.compile(r"(?i)(?<![a-z])(node|vertice|attribute|opinion)(s|_?list)?(?![a-z])")
 _OF_NODES = ("column", "node attribute")
@@ -40,7 +40,7 @@ class FileError(OpmaxError):
 
 @dataclass
 class Findings:
-    """What the stages of one attempt at reading have found, and the parts that none has taken."""
+    """What one attempt at reading has found, and the FILE::PART parts that are still unused."""
 
     parts: list[str] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
@@ -48,9 +48,9 @@ class Findings:
     ignored: list[tuple[str, list[str]]] = field(default_factory=list)  # A noun, and the names.
     sides: str = ""  # What an opinion table's words or scale say of "for" and "against".
     may_be_header: Any = None  # The first edge's ends, and the --header that would skip it.
-    aside: Question | None = None  # A doubt that alone is no reason to stop and ask.
-    sheets: list[str] = field(default_factory=list)  # Of a workbook in which none was named.
-    first_rows: tuple[list[str], ...] = ()  # Of a table, for every question about it to show.
+    aside: Question | None = None  # Asked only if the user is prompted anyway.
+    sheets: list[str] = field(default_factory=list)  # A workbook's sheets, if none was chosen.
+    first_rows: tuple[list[str], ...] = ()  # A table's first rows, to show in questions.
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class Source:
     memory: dict[Hashable, Any] = field(default_factory=dict, repr=False)
 
     def holding(self, data: bytes) -> "Source":
-        """The same file at its next stage."""
+        """The same file with new content, such as after unpacking or decoding."""
         return replace(self, data=data)
 
     def afresh(self, parts: Sequence[str] = ()) -> "Source":
@@ -80,7 +80,7 @@ class Source:
         return replace(self, found=Findings([*self.found.parts, *parts]))
 
     def once(self, stage: Hashable, work: Callable[[], Result]) -> Result:
-        """The result of a slow stage, which is kept, with its findings, for later attempts."""
+        """Run `work` once, and cache its result and findings for later attempts."""
         found, key = self.found, (stage, self.data, tuple(self.found.parts))
         notes, sheets = len(found.notes), len(found.sheets)
         if key not in self.memory:
@@ -110,7 +110,7 @@ class Source:
         return f", {self.line_word} {line}" if line and self.line_word else ""
 
     def error(self, cause: str, line: int | None = None) -> FileError:
-        """A refusal that says where."""
+        """An error that names the file and any line."""
         return FileError(self.name, self._place(line), cause)
 
     def ask(
@@ -121,7 +121,7 @@ class Source:
         return Undecided(replace(question, first_rows=self.found.first_rows))
 
     def label(self, cell: str, line: int | None = None) -> str:
-        """The label that a cell holds, or a refusal that says where it holds none."""
+        """The label in a cell. A bad cell raises an error that names the file and any line."""
         try:
             return label_in(cell)
         except ValueError as cause:
@@ -153,7 +153,7 @@ class Source:
         return bool(self.found.parts and _matches(self.found.parts[0], names))
 
     def choose(self, names: Sequence[str], noun: str) -> int:
-        """The place of the member or variable that the next part names, or of the obvious one."""
+        """The index of the member or variable that the next part names, or of the obvious one."""
         if not names:
             raise self.error(f"holds no {noun}. Check that it is the right file.")
         places = [i for i, name in enumerate(names) if self.suits(name) or len(names) == 1]
@@ -184,7 +184,7 @@ class Source:
         return self.ask(f"holds the sheets {listed(self.found.sheets)}.{which}", choices)
 
     def check_parts_used(self) -> None:
-        """Refuse a part that nothing took."""
+        """Refuse a FILE::PART part that no reader has used."""
         if self.found.parts:
             sheets = f", or choose from {listed(self.found.sheets)}" if self.found.sheets else ""
             raise self.error(
@@ -197,7 +197,7 @@ def _ignoring(noun: str, names: Sequence[str]) -> Note:
 
 
 def ignore_together(sources: Sequence[Source]) -> None:
-    """Where one table serves several ends, call ignored only the columns that none of them uses."""
+    """If one table is read for several purposes, report as ignored only the columns none uses."""
     for source in sources:
         readings = [other for other in sources if _table_of(other) == _table_of(source)]
         unused = set.intersection(*(_ignored(other) for other in readings))
@@ -219,7 +219,7 @@ def _ignored(source: Source) -> set[str]:
 
 
 def _matches(part: str, names: Sequence[str]) -> list[int]:
-    """By the whole name or, failing that, without regard to case, folders or the ending."""
+    """The indices of the names that match: exactly, or else ignoring case, folder or extension."""
     paths = [PurePath(name.casefold()) for name in names]
     exact = [i for i, name in enumerate(names) if name == part]
     return exact or [i for i, p in enumerate(paths) if part.casefold() in (str(p), p.name, p.stem)]

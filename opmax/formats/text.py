@@ -1,4 +1,4 @@
-"""From bytes to UTF-8 with plain line ends, and the files that are refused by their names."""
+"""Decoding bytes to UTF-8 with LF line ends, and refusing unsupported formats by signature."""
 
 import codecs
 import re
@@ -18,13 +18,15 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# UTF-8 letters mean a damaged or mixed file, and whole words of high bytes another script.
+# Evidence against Windows-1252: UTF-8 sequences mean a damaged or mixed file, and a run of high
+# bytes means another script.
 _NOT_WESTERN = rb"[\xc3-\xc5\xce-\xd1][\x80-\xbf]|[\xe2-\xed][\x80-\xbf]{2}|[\xa1-\xff]{4}"
-# Bytes that are letters in Central European or Turkish text, and signs inside a word in Western.
+# Bytes that are letters in Central European or Turkish text, but mid-word symbols in Windows-1252.
 _SIGN_IN_A_WORD = (
     rb"[A-Za-z][\xa3\xa5\xb1\xb3\xb6\xb9\xbc\xbe\xbf\xaf][a-z]|[\xa3\xa5\xaf][a-z\xe0-\xff]{2}"
 )
-# Japanese and other two-byte text has such signs beside its other high bytes, and Western text not.
+# Two-byte encodings such as Shift JIS put these symbols next to other high bytes. Western text does
+# not.
 _SIGNS_IN_A_ROW = (
     rb"[\x83\x86-\x89\x8b\x95\x98\x9b\xa4-\xa8\xac-\xaf][\x80-\xff]|"
     rb"[\x81-\xff][\x83\x86-\x89\x95\x98]|\x83[@-z]\x83"
@@ -62,7 +64,7 @@ def decoded(source: Source, encoding: str | None = None) -> Source:
 
 
 def _encoding_of(data: bytes, named: str | None) -> str | None:
-    """None for UTF-8. A file that shows itself to be Unicode is, whatever was named for others."""
+    """The encoding, or None for UTF-8. A file that is evidently Unicode overrides `named`."""
     if named is None or data.startswith(tuple(mark for mark, _ in _MARKS)):
         return _marked_encoding(data)
     try:
@@ -134,7 +136,7 @@ _UNPACK = "Unpack it first"
 _BY_LIBRARY = "Load it with {}, and write GraphML or a CSV edge list"
 _NETWORKX, _IGRAPH, _GEPHI = map(_BY_LIBRARY.format, ("networkx", "igraph", "Gephi"))
 
-# How each starts, what it is, and what to do.
+# Each entry is a signature, a description of the format, and a remedy.
 BINARY = (
     (rb"\xd0\xcf\x11\xe0", "an old or a locked Excel workbook", "Save it as .xlsx or CSV"),
     (
@@ -199,7 +201,7 @@ NETWORKS = (
 
 
 def refuse(source: Source, kinds: tuple[tuple[bytes, str, str], ...]) -> None:
-    """Stop if the file is of one of these kinds."""
+    """Raise an error if the file starts with the signature of one of `kinds`."""
     head = source.data[:4096]
     for start, what, remedy in kinds:
         if re.match(start, head):

@@ -19,7 +19,8 @@ from opmax.formats.source import MAX_BYTES, Findings, Source
 from opmax.wording import printable
 
 MOST_LAYERS = 4
-# Real edge lists pack 3 to 20 times. Past this floor, a ratio in the hundreds is a bomb.
+# Real edge lists compress 3 to 20 times. Above RATIO_FLOOR bytes, a ratio in the hundreds means a
+# decompression bomb.
 MAX_RATIO, RATIO_FLOOR = 200, 2**27
 _PACKINGS: dict[str, tuple[bytes, Any]] = {
     "gzip": (rb"\x1f\x8b", gzip.open),
@@ -35,13 +36,13 @@ _DAMAGE = (
     tarfile.TarError,
     RuntimeError,
 )
-_LITTER = r"/$|^__MACOSX/|(^|/)(\.DS_Store$|\._)"
-# Members that show a ZIP file to be one document, and no archive of files.
+_JUNK_MEMBERS = r"/$|^__MACOSX/|(^|/)(\.DS_Store$|\._)"
+# Members that mark a ZIP file as a single document, rather than an archive of files.
 _DOCUMENTS = {"xl/workbook.xml", "xl/workbook.bin", "word/document.xml", "mimetype", "format.npy"}
 
 
 def split_place(place: str | os.PathLike[str]) -> tuple[Path, list[str]]:
-    """FILE::PART as the file and its parts. A real file wins, whatever its name."""
+    """Split FILE::PART into the file and its parts. An existing file with :: in its name wins."""
     pieces = str(place).split("::")
     for count in range(len(pieces), 1, -1):
         if os.path.lexists(file := "::".join(pieces[:count])):
@@ -69,10 +70,10 @@ def read_file(place: str | os.PathLike[str], kind: str = "", limit: int = MAX_BY
 
 
 def unpacked(source: Source) -> Source:
-    """What is inside any packing and archives. Content, not name, tells the packing."""
+    """Decompress the file and extract from archives, going by content and not by extension."""
     try:
         for _ in range(MOST_LAYERS + 1):
-            if (inside := _inside(source.data, source)) is None:
+            if (inside := _unpack_layer(source.data, source)) is None:
                 return source
             source = source.holding(inside)
     except _DAMAGE as error:
@@ -90,8 +91,8 @@ def _read_stream(stream: Any, source: Source, expected: int = 0) -> bytes:
     return b"".join(chunks)
 
 
-def _inside(data: bytes, source: Source) -> bytes | None:
-    """What is inside one layer of packing, or None if there is none."""
+def _unpack_layer(data: bytes, source: Source) -> bytes | None:
+    """Remove one layer of compression or archiving, or return None if there is none."""
     for packing, (magic, opener) in _PACKINGS.items():
         if re.match(magic, data):
             source.found.facts["Packing"] = packing
@@ -103,10 +104,10 @@ def _inside(data: bytes, source: Source) -> bytes | None:
                 sum(member.file_size for member in archive.infolist()), "export its edges as CSV"
             )
             return None
-        names = [name for name in archive.namelist() if not re.search(_LITTER, name)]
+        names = [name for name in archive.namelist() if not re.search(_JUNK_MEMBERS, name)]
         return _read_stream(archive.open(names[source.choose(names, "file")]), source)
     if data[257:262] == b"ustar" and b"\0" in data[:257]:
         with tarfile.open(fileobj=io.BytesIO(data)) as tar:
-            names = [m.name for m in tar if m.isfile() and not re.search(_LITTER, m.name)]
+            names = [m.name for m in tar if m.isfile() and not re.search(_JUNK_MEMBERS, m.name)]
             return _read_stream(tar.extractfile(names[source.choose(names, "file")]), source)
     return None

@@ -13,6 +13,7 @@ dense.py                          by its explicit inverse,
 iterative.py                      or by iteration, with corrections.py, kernels.py and gathering.py
 residual.py                       the stopping rule
 bounds.py                         bounds on Q that hold under any pins
+types.py                          the array types, and LANES
 
 A "block" is up to LANES right-hand sides that are solved together, and a "lane" is one of them.
 """

@@ -6,4 +6,5 @@ distributions.py   opinions drawn at random, with communities.py
 labels.py          nodes' labels
 values.py          checks on one value a node
 tie_breaking.py    the rule for equal scores
+simpler.py         networks without their distrust, signs, directions or weights
 """

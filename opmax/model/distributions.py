@@ -117,7 +117,7 @@ def generator(rng: Generator | int | None) -> Generator:
 
 
 def named_generator(*names: str | int) -> Generator:
-    """A stream that depends on `names` and on nothing else, such as what ran before."""
+    """A random generator seeded only by `names`, and so independent of what ran before."""
     return np.random.default_rng(
         int.from_bytes(hashlib.sha256(json.dumps(names).encode()).digest())
     )

@@ -168,7 +168,7 @@ def rank(
 
 
 def ranking(network: Network, campaign: Campaign) -> pd.DataFrame:
-    """`rank`, for options that are already gathered."""
+    """`rank`, with the options given as a `Campaign`."""
     import pandas as pd
 
     system = system_for(network, campaign)
@@ -233,7 +233,7 @@ def measures(
 def measure(network: Network, s: Vector, z: Vector, audience: Vector) -> dict[str, float]:
     """The four measures for internal opinions s and expressed opinions z."""
     edges = network.adjacency.tocoo()
-    # Along distrust, it is agreeing that is the strain.
+    # Along a negative edge, agreeing is what counts as disagreement.
     strain = z[edges.row] - np.sign(edges.data) * z[edges.col]
     unit = float(max(np.abs(s).max(), np.abs(z).max()))
 

@@ -26,8 +26,8 @@ from opmax.wording import counted, first_few, quoted
 log = logging.getLogger("opmax")
 # Rounding answers to two decimals leaves a smaller misfit than this.
 PLAUSIBLE_MISFIT = 0.01
-FOLDS = 5  # In which the known nodes are held out, to choose and judge a fill.
-# The share that an unknown node gives the mean, so that those far from any known one settle there.
+FOLDS = 5  # Cross-validation folds of the known nodes, to choose and judge a fill.
+# The weight that an unknown node gives the mean, so that nodes far from any known node tend to it.
 LEAK = 0.01
 # The fit stops once the squared misfit is proven to be within this share of the least. On a
 # small network, where steps are cheap, it goes on to the limit of rounding.
@@ -239,10 +239,11 @@ def fill_from_neighbours(network: Network, opinions: Vector) -> Filled:
     if known.sum() < 2:
         return Filled(np.where(known, opinions, opinions[known].mean()), None, None)
 
-    # The folds are dealt in label order, so that the order of the nodes changes nothing.
+    # Shuffle from label order, so that the folds do not depend on the order of the nodes.
     nodes = np.flatnonzero(known)
     nodes = np.random.default_rng(0).permutation(nodes[label_order(labels_at(network, nodes))])
-    # For each known node, what the other folds say: their mean, and how the guesses depart from it.
+    # For each known node, find how far its opinion and its two guesses lie from the other folds'
+    # mean.
     folds = np.arange(len(nodes)) % FOLDS
     count = min(FOLDS, len(nodes))
     wanted = opinions[nodes]
@@ -254,7 +255,7 @@ def fill_from_neighbours(network: Network, opinions: Vector) -> Filled:
         wanted[held] -= opinions[shown].mean()
         departures[held] = _departures(edges, opinions, shown)[nodes[held]]
 
-    # The error is for a blend chosen without the fold that it is judged on.
+    # To estimate the error, judge each fold by a blend that was chosen without it.
     blends = np.array([_blend(departures[folds != f], wanted[folds != f]) for f in range(count)])
     blend = _blend(departures, wanted)
     estimate = opinions[known].mean() + _departures(edges, opinions, known) @ blend
@@ -299,7 +300,7 @@ def fit_internal(
     """Minimize |Q s - z|^2 over the `counted` nodes, by L-BFGS-B, or until it is below `enough`."""
     from scipy.optimize import Bounds, minimize
 
-    exact = system.multiply(z)  # s = M z, if only it stays in range.
+    exact = system.multiply(z)  # s = M z fits exactly, if it is in range.
     if np.abs(exact).max() <= 1 + 1e-6:
         return np.clip(exact, -1, 1)
     begin("fitting internal opinions")

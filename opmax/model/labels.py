@@ -12,7 +12,7 @@ from opmax.wording import quoted
 
 
 class Numerals(Sequence[str]):
-    """Whole numbers as labels, spelt out on demand: a plan names few of a million nodes."""
+    """Integer labels, converted to text lazily, since a plan names few of a million nodes."""
 
     def __init__(self, numbers: Indices) -> None:
         self._numbers = numbers

@@ -285,7 +285,7 @@ def counts_and_notes(network: Network) -> str:
 
 
 def labels_at(network: Network, nodes: Indices | Sequence[int]) -> list[str]:
-    """The labels of a few nodes, without spelling out everyone's."""
+    """The labels of a few nodes, without building the strings for all nodes."""
     return [network._labels[i] for i in np.asarray(nodes, int).tolist()]
 
 
@@ -301,7 +301,7 @@ def check_network(network: object) -> None:
 def system_of(
     network: Network, solver: Solver = "auto", resistance: Vector | None = None
 ) -> System:
-    """The network's linear system. It is kept for each solver, and for the latest resistance."""
+    """The network's linear system, cached for each solver and for the latest resistance."""
     check_network(network)
     if resistance is None:
         if solver not in network._systems:

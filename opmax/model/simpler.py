@@ -1,4 +1,4 @@
-"""A network as a planner sees it who ignores its distrust, signs, directions or weights."""
+"""Simplified networks, which ignore distrust, signs, directions or weights."""
 
 from collections.abc import Callable
 from weakref import WeakKeyDictionary
@@ -33,7 +33,7 @@ def check_ignored(ignore: object) -> None:
 
 
 def simpler_network(network: Network, ignore: str) -> Network:
-    """The same nodes with simpler edges. It is kept, with its set-up, as long as `network` is."""
+    """The same nodes with simpler edges. It is cached, with its solver, while `network` lives."""
     made = _made.setdefault(network, {})
     if ignore not in made:
         # A copy, since the result may share its index arrays with the matrix that it came from.

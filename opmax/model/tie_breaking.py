@@ -1,4 +1,4 @@
-"""What rounding must not decide: whether a value is 0, and which of two equal scores wins."""
+"""Tolerances, so that rounding never decides whether a value is 0 or which score wins a tie."""
 
 from typing import Any
 

@@ -48,7 +48,7 @@ def node_values(network: Network, values: Any, kind: str, gaps: bool = False) ->
 
 
 def _series_in(frame: Any, network: Network, kind: str) -> Any:
-    """A DataFrame's one column by its index, or of two columns, the values by the labels."""
+    """A DataFrame as a Series: its only column, or its value column indexed by its label column."""
     if frame.shape[1] == 1:
         return frame.iloc[:, 0]
     if frame.shape[1] != 2:

@@ -35,7 +35,7 @@ def free_address_space() -> float:
 
 
 def _room_in_cgroups() -> Iterator[int]:
-    """What is left in our group and in each one above it, counting every member's use."""
+    """Yield the free memory of this process's cgroup and of each ancestor that has a limit."""
     try:
         memberships = [line.split(":", 2) for line in MEMBERSHIP.read_text().splitlines()]
     except OSError:
@@ -65,7 +65,7 @@ def reserve_blas_buffers() -> None:
     if room < BLAS_BUFFERS:
         raise MemoryError
     if room < math.inf:
-        # OpenBLAS retries a refusal for ever, so it must take its buffers while there is room.
+        # OpenBLAS retries a failed allocation forever, so allocate its buffers while there is room.
         square = np.ones((300, 300))
         blas.dgemm(1.0, square @ square, square)
 

@@ -1,4 +1,4 @@
-"""How long work tells whoever is watching where it has got to. Nothing here prints."""
+"""Progress reporting for long-running work. Nothing here prints."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -33,7 +33,7 @@ def watching(progress: Progress | None) -> Iterator[None]:
 
 
 def begin(stage: str) -> None:
-    """Say in a few words what starts now."""
+    """Start a new stage, described in a few words."""
     if progress := _watched.get():
         progress.stage, progress.done, progress.total = stage, 0, 0
         if progress.on_stage:

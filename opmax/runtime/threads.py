@@ -62,7 +62,7 @@ def serial_blas() -> Iterator[None]:
 
 @contextmanager
 def share_machine(processes: int) -> Iterator[None]:
-    """Take one share of the cores, and make rounding the same whatever the share is."""
+    """Use 1/`processes` of the cores, with serial BLAS so that rounding does not depend on it."""
     token = _threads.set(max(1, cores() // processes))
     try:
         with serial_blas():
@@ -91,5 +91,5 @@ def exit_with_parent(parent: int) -> None:
             time.sleep(0.2)
         os._exit(1)
 
-    with suppress(RuntimeError):  # There is no room for a thread.
+    with suppress(RuntimeError):  # No new thread can be started.
         threading.Thread(target=watch, daemon=True).start()

@@ -5,7 +5,7 @@ matrix, and doubts.py warns of what looks wrong.
 
 shapes.py     tells the shapes of table apart, from a sample.py: edgelist.py, matrix.py,
               adjacency_list.py and nominations.py
-bulk.py       the fast way through a large edge list
+bulk.py       the fast path for a large edge list
 graph files   xml_graphs.py, gml.py, node_link.py, dict_edges.py, pajek.py and ucinet.py
 arrays.py     matrices from NumPy, SciPy, MATLAB and Matrix Market
 objects.py    SciPy, pandas and networkx objects

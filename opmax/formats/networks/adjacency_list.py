@@ -1,4 +1,4 @@
-"""Adjacency lists: on each row a node, and then those that it listens to."""
+"""Adjacency lists: each row has a node, followed by the nodes that it listens to."""
 
 import re
 from collections.abc import Iterable
@@ -18,10 +18,10 @@ _NETWORKX_STAMP = rb"#.*\n# GMT .*\n#"
 
 
 def fit_of_adjacency_list(sample: Sample) -> Fit:
-    """Each node heads one row, and what follows the second column are nodes too."""
+    """A table fits if each node starts one row, and the cells after the second are nodes too."""
     if re.match(_NETWORKX_STAMP, sample.table.text.data[:4096]):
         return Fit.PROVEN
-    # A gap under a heading shows that the columns have meanings of their own.
+    # An empty cell under a heading shows that each column has its own meaning.
     if sample.is_headed_as_edges or (sample.headings and any("" in r.cells for r in sample.rows)):
         return Fit.NO
     rows = _lists(_lone_nodes(sample) + sample.rows)
@@ -31,7 +31,7 @@ def fit_of_adjacency_list(sample: Sample) -> Fit:
         are_named = lone <= {row[-1] for row in rows if len(row) > 1}
         return Fit.PROVEN if _once_each(rows) and lone and are_named else Fit.NO
     if 2 * sum(len(set(row)) for row in rows) < sum(map(len, rows)):
-        return Fit.NO  # So many repeats within rows are a matrix's entries.
+        return Fit.NO  # So many repeats within rows suggest a matrix.
     if all(map(is_number, further)):
         return _fit_of_numbers(rows, further, sample)
     return _fit_of_names(rows, further, sample)
@@ -52,7 +52,7 @@ def headings_in_comment(sample: Sample) -> list[str]:
 
 
 def _once_each(rows: list[list[str]]) -> bool:
-    """Whether no node heads two rows, or stands twice in one."""
+    """Whether no node starts two rows, or appears twice in one row."""
     return len({row[0] for row in rows}) == len(rows) and all(len(set(r)) == len(r) for r in rows)
 
 
@@ -99,14 +99,14 @@ def _may_be_triples(rows: list[list[str]], further: list[str]) -> bool:
 
 
 def _lone_nodes(sample: Sample) -> list[Row]:
-    """The single cells above the first longer row that are nodes without ties, and no title."""
+    """The one-cell rows at the top that are nodes without ties, rather than a title."""
     below = {cell for row in sample.rows for cell in row.cells}
     lone = [] if sample.has_header_row else [row for row in sample.title if len(row.cells) == 1]
     return [row for row in lone if row.cells[0].rstrip(":") in below or row.cells[0].endswith(":")]
 
 
 def _lists(rows: Iterable[Row]) -> list[list[str]]:
-    """Each row's labels, less the colon in "mill: dock, inn"."""
+    """Each row's labels, without the colon in "mill: dock, inn"."""
     lists = [[cell for cell in row.cells if cell] for row in rows]
     if not all(":" in cells[0] or cells[1:2] == [":"] for cells in lists):
         return lists
@@ -117,7 +117,7 @@ def _lists(rows: Iterable[Row]) -> list[list[str]]:
 
 
 def read_adjacency_list(text: Source, reading: Reading) -> EdgeList:
-    """Every edge weighs 1."""
+    """Read an adjacency list, giving every edge the weight 1."""
     # Single cells at the top are nodes without ties, unless they hold a sentence.
     above = open_edge_table(text, reading).sample(reading.header or 0)
     while above and len(above[-1].cells) == 1 and " " not in above[-1].cells[0]:

@@ -57,7 +57,7 @@ def _npz(source: Source) -> Any:
 
 
 def _checked(matrix: Any) -> Any:
-    """A sparse matrix as coordinates, once its indices are known to be sound."""
+    """Validate a sparse matrix's indices, and convert it to COO format."""
     if hasattr(matrix, "check_format"):
         matrix.check_format(full_check=True)
     return sparse.coo_array(matrix)
@@ -151,7 +151,7 @@ def read_matrix_market(text: Source, reading: Reading) -> EdgeList:
 def _matrix_market(text: Source) -> coo_array:
     from scipy.io import mminfo, mmread
 
-    data = _as_scipy_wants(text)
+    data = _normalized_for_scipy(text)
     rows, columns, entries, _, field, _ = mminfo(io.BytesIO(data))
     if rows != columns or field == "complex":
         raise ValueError(f"it is {rows} by {columns} and {field}, not square and real")
@@ -159,8 +159,8 @@ def _matrix_market(text: Source) -> coo_array:
     return coo_array(mmread(io.BytesIO(data)), dtype=float)
 
 
-def _as_scipy_wants(text: Source) -> bytes:
-    """SciPy reads a number or a row as far as it can, and drops the rest in silence."""
+def _normalized_for_scipy(text: Source) -> bytes:
+    """Validate and normalize the text first, since SciPy silently drops what it cannot parse."""
     data = text.data.strip().replace("\u2212".encode(), b"-") + b"\n"
     if bad := re.search(rb"(?m)^(?![ \t]*(?:%.*|(?:" + _NUMBER + rb"(?:[ \t]+|$))*+)$)", data):
         line = data.count(b"\n", 0, bad.start()) + 1

@@ -24,15 +24,15 @@ from opmax.linalg.types import Indices, Sparse, Vector
 from opmax.options import Duplicates, Reading, setting
 from opmax.wording import counted, listed, quoted
 
-# Past this, a node's own opinion (weight 1) drowns in the rounding of its neighbours' weights.
+# Above this, a node's own opinion (weight 1) is lost to rounding beside its edges' weights.
 MAX_WEIGHT = 1e4
 KEY_BITS = 63  # Of a positive 64-bit integer.
 
 
 def weighed(edges: EdgeList, source: Source, reading: Reading, strict: bool = True) -> EdgeList:
-    """The edges that the user wants, each with its weight. A missing one is no tie."""
+    """Select the edges and compute their weights, dropping those recoded to NA."""
     recoding = Recoding(reading.recode)
-    edges = _without_nobody(chosen_part(edges, source), recoding)
+    edges = _without_missing_nodes(chosen_part(edges, source), recoding)
     weights, factors = edges.weights, []
     if weights is None:
         factors = WeightRule(edges, source, recoding, strict).factors()
@@ -50,8 +50,11 @@ def weighed(edges: EdgeList, source: Source, reading: Reading, strict: bool = Tr
     return edges.only(~np.isnan(weights)) if reading.recode and np.isnan(weights).any() else edges
 
 
-def _without_nobody(edges: EdgeList, recoding: Recoding) -> EdgeList:
-    """Less the labels that the user declares missing. A code for a weight is not one of those."""
+def _without_missing_nodes(edges: EdgeList, recoding: Recoding) -> EdgeList:
+    """Drop the nodes whose labels are recoded to NA, and their edges.
+
+    If the edges have numeric weights, a recoded number applies to the weights and not to labels.
+    """
     if not recoding.words and not recoding.codes:
         return edges
     names = edges.fields if edges.chosen is None else edges.chosen
@@ -68,7 +71,7 @@ def _without_nobody(edges: EdgeList, recoding: Recoding) -> EdgeList:
 
 
 def _field_numbers(edges: EdgeList, name: str, source: Source, recoding: Recoding) -> Vector:
-    """One field as numbers. All its unknown words are asked about at once."""
+    """Convert one field to numbers. One question covers all its unknown words."""
     field = edges.fields[name]
     if field.codes is None and np.isfinite(field.values).all():
         return field.values
@@ -99,7 +102,7 @@ def _field_numbers(edges: EdgeList, name: str, source: Source, recoding: Recodin
         ]
         raise source.ask('among numbers, "-" may mean distrust or no tie.', choices)
     small: Any = numbers.astype(np.int8) if np.abs(numbers).max(initial=0) < 128 else numbers
-    return (small if (small == numbers).all() else numbers).take(codes)  # Small ones sort faster.
+    return (small if (small == numbers).all() else numbers).take(codes)  # int8 sorts faster.
 
 
 def _bad_weight(
@@ -117,7 +120,7 @@ def _bad_weight(
 
 
 def adjacency_of(edges: EdgeList, source: Source, reading: Reading) -> Sparse:
-    """The matrix of weighed edges, with a note on all that is dropped, merged or rescaled."""
+    """Build the adjacency matrix, with a note on all that is dropped, merged or rescaled."""
     assert edges.weights is not None
     if not (finite := np.isfinite(edges.weights)).all():
         row = int(finite.argmin())
@@ -180,7 +183,7 @@ def _edge_in_words(edges: EdgeList, row: int, noun: str = "edge") -> str:
 
 
 def _merged_repeats(matrix: Sparse, again: Indices, rule: Duplicates) -> Sparse:
-    """One entry a pair. `again` are the entries that repeat the pair before them."""
+    """Merge repeated pairs by `rule`. `again` indexes the entries that repeat the one before."""
     weights = np.delete(matrix.data, again - 1 if rule == "last" else again)
     owners = again - np.arange(1, len(again) + 1)
     if rule in ("sum", "mean"):
@@ -199,8 +202,9 @@ def sorted_entries(
     Repeated edges are not merged.
     """
     node_bits, row_bits = size.bit_length(), len(weights).bit_length()
-    # Sorting plain numbers is many times faster than sorting by a key, so all three go in one.
-    # The sources' highest bits may not fit. They split the edges into groups that are sorted apart.
+    # Sorting integers is many times faster than sorting by a key, so pack the source, target and
+    # row into one integer. The source's highest bits may not fit. Those split the edges into groups
+    # that are sorted separately.
     source_bits = KEY_BITS - node_bits - row_bits
     keys = sources.astype(np.int64) & (2**source_bits - 1)
     keys = (keys << node_bits | targets) << row_bits | rows

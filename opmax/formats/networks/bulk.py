@@ -1,8 +1,8 @@
-"""The fast way through a large, regular edge list, with pandas.
+"""The fast path for a large, regular edge list, using pandas.
 
-It gives up (None) at anything irregular and leaves that to the row-by-row reader, which is the
-one that defines the rules and words the errors. Labels stay bytes of a fixed width until the
-distinct ones are known, since making a Python string of each takes four times as long.
+It returns None for anything irregular, and the caller falls back to the row-by-row reader, which
+defines the rules and the error messages. Labels stay fixed-width bytes until the distinct ones are
+known, since making a Python string of each takes four times as long.
 """
 
 import io
@@ -69,7 +69,7 @@ def _parse(layout: Layout, rows: bytes, further: list[int], width: int = 16) -> 
     )
     ends = [frame[i].to_numpy().astype(f"S{width}", copy=False) for i in layout.used[:2]]
     longest = max(np.strings.str_len(cells).max() for cells in ends)
-    if longest == width < LONGEST_LABEL:  # Some may have been cut.
+    if longest == width < LONGEST_LABEL:  # Some labels may have been truncated.
         return _parse(layout, rows, further, 4 * width)
     if longest == width or _differs(layout, rows, frame):
         raise Irregular
@@ -92,7 +92,11 @@ def _ids(cells: Any, longest: int) -> Any:
 
 
 def _differs(layout: Layout, rows: bytes, frame: Any) -> bool:
-    """pandas lets a stray quote swallow rows, a comment pass for a row, and surplus cells by."""
+    """Whether pandas may have parsed these rows differently from the row-by-row reader.
+
+    It lets a stray quote swallow rows, reads a comment as a row, does not split at no-break spaces,
+    and accepts surplus cells.
+    """
     if b'"' in rows and len(frame) != rows.strip().count(b"\n") + 1:
         return True
     if (b"#" in rows or b"%" in rows) and re.search(rb"(?m)^[ \t]*[#%]", rows):
@@ -120,7 +124,7 @@ def _joined_field(pieces: Sequence[Any]) -> Field:
 
 
 def _by_number(ids: Indices) -> tuple[Indices, Sequence[str]]:
-    """The node of each id, and the labels. Small ids are ticked off in a table."""
+    """The node of each id, and the labels. Small ids use a lookup table instead of hashing."""
     if ids.max() > 16 * len(ids):
         nodes, distinct = pd.factorize(ids, sort=True)
         return nodes, Numerals(distinct)
@@ -130,7 +134,7 @@ def _by_number(ids: Indices) -> tuple[Indices, Sequence[str]]:
 
 
 def _by_text(cells: Any, layout: Layout) -> tuple[Indices, Sequence[str]]:
-    """The same for text. Cells are told apart by a hash of their bytes, which is then checked."""
+    """Like `_by_number`, for text. Cells are grouped by a hash, then checked for collisions."""
     words = (
         cells.astype(f"S{8 * (cells.itemsize // 8 + 1)}").view(np.uint64).reshape(len(cells), -1)
     )

@@ -12,7 +12,7 @@ _NUMPY_SCALAR = re.compile(r"np\.\w+\(([^()]*)\)")
 
 
 def read_dict_edges(text: Source) -> Graph:
-    """The file does not say whether the graph was directed, so it is taken to be."""
+    """Read the edges as directed, since the file does not say whether the graph was."""
     check_line_lengths(text)
     graph = Graph()
     for number, line in enumerate(text.data.decode().split("\n"), 1):

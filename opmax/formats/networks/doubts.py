@@ -25,12 +25,12 @@ ONE_WAY = Message(
     + setting("directed", True)
     + " if not",
 )
-# Beside ties of 1, RSiena's data has these for missing and impossible ones.
+# RSiena's data uses 1 for a tie, and these codes for missing and impossible ties.
 _MISSING_CODES = {9, 10, 11, 99, 999}
 
 
 def point_out_doubts(edges: EdgeList, source: Source, reading: Reading) -> None:
-    """About the labels and the weights of weighed edges."""
+    """Warn about suspicious labels and weights. The edges must already have their weights."""
     if not isinstance(edges.labels, Numerals):
         _about_labels(edges.labels, source, is_table=edges.noun == "column")
     assert edges.weights is not None
@@ -44,7 +44,7 @@ def point_out_doubts(edges: EdgeList, source: Source, reading: Reading) -> None:
 
 
 def look_alikes(labels: Sequence[str]) -> str:
-    """A phrase on two labels that differ only as a typing slip or a spreadsheet would make them."""
+    """Describe two labels that differ only by a typo or a spreadsheet's change, or return ""."""
     text = "\n".join([*labels, ""])
     if text.isascii() and not any(mark in text for mark in (".\n", ".0\n", "e+", "E+")):
         folded = text.lower()
@@ -80,7 +80,10 @@ def point_out_nobody(label: str, source: Source) -> None:
 
 
 def point_out_direction(adjacency: Sparse, source: Source) -> None:
-    """A file of mutual ties often lists each once. Of a large network, a sample settles it."""
+    """Warn if no edge has its reverse, since files of mutual ties often list each tie once.
+
+    In a large network, only a sample of the edges is checked.
+    """
     entries = np.arange(0, adjacency.nnz, 1 + adjacency.nnz // 20_000)
     listeners = np.searchsorted(adjacency.indptr, entries, side="right") - 1
     if len(entries) > 2 and not adjacency[adjacency.indices[entries], listeners].any():

@@ -30,7 +30,7 @@ from opmax.wording import counted, first_few, listed, quoted
 
 # Below this size, reading row by row is quicker than loading pandas.
 BULK_BYTES = 200_000
-PAIRS_OFFERED = 4  # Any others are for the way out.
+PAIRS_OFFERED = 4  # The user can name any other pair with --columns.
 
 
 def read_edge_list(text: Source, reading: Reading) -> EdgeList:
@@ -72,11 +72,11 @@ def read_edge_list(text: Source, reading: Reading) -> EdgeList:
         separator=table.separator,
         choosing=choose,
     )
-    return _heed_comments(edges, layout)
+    return _apply_comments(edges, layout)
 
 
 def _other_columns(sample: Sample, used: list[int]) -> dict[int, str]:
-    """The name of each column but the two ends, which are noted for `inspect`."""
+    """The name of each column except the two ends. Also record the layout for `inspect`."""
     count = max(len(sample.headings) or max(len(row.cells) for row in sample.rows), max(used) + 1)
     titles = [column_title(i, sample.headings) for i in range(count)]
     separator, source, target = sample.table.separator, *(quoted(titles[i]) for i in used[:2])
@@ -158,8 +158,8 @@ _DISTRUST = (
 )
 
 
-def _heed_comments(edges: EdgeList, layout: Layout) -> EdgeList:
-    """The edges as the comments above them say that they are meant, in set words or plain ones."""
+def _apply_comments(edges: EdgeList, layout: Layout) -> EdgeList:
+    """Apply what the comments above the data say: directed, undirected, signed or dynamic."""
     table = layout.table
     preamble = "\n".join(c for line, c in table.comments.items() if line < layout.first_line)
     if re.match(r"%\s*bip\b", preamble):
@@ -174,11 +174,14 @@ def _heed_comments(edges: EdgeList, layout: Layout) -> EdgeList:
         said_directed=bool(re.search(_DIRECTED, preamble)),
         said_signed=bool(re.search(_DISTRUST, preamble)),
     )
-    return _at_the_end(edges, layout) if re.match(r"%\s*a?sym\s+dynamic\b", preamble) else edges
+    return _final_links(edges, layout) if re.match(r"%\s*a?sym\s+dynamic\b", preamble) else edges
 
 
-def _at_the_end(events: EdgeList, layout: Layout) -> EdgeList:
-    """In a dynamic network, +1 adds a link and -1 removes it, at the time in the fourth column."""
+def _final_links(events: EdgeList, layout: Layout) -> EdgeList:
+    """The links that remain in a dynamic network: +1 adds one and -1 removes it.
+
+    The fourth column has the time of each change.
+    """
     rows = layout.table.rows(layout.first_line)
     changes, times = np.array([[as_number(row.cell(i)) or 0 for i in (2, 3)] for row in rows]).T
     latest = {}
@@ -190,12 +193,12 @@ def _at_the_end(events: EdgeList, layout: Layout) -> EdgeList:
 
 
 def fit_of_edge_list(sample: Sample) -> Fit:
-    """Any table is one, unless it is a block of numbers whose first columns name no nodes."""
+    """Any table fits, unless it is a block of numbers whose first columns are not node ids."""
     if sample.is_headed_as_edges:
         return Fit.PROVEN
     words = Recoding(sample.reading.recode)
     rows = [r.cells for r in sample.rows if len(r.cells) > 1]
-    rows = rows[1:] if len(rows) > 2 and not sample.headings else rows  # Less any names.
+    rows = rows[1:] if len(rows) > 2 and not sample.headings else rows  # Skip a possible header.
     if not rows or not all(is_entry(cell, words) for cells in rows for cell in cells[1:]):
         return Fit.LIKELY
     return Fit.NO if _is_block_of_numbers(rows) else Fit.LIKELY
@@ -218,7 +221,7 @@ def _is_id(cell: str) -> bool:
 
 
 def choosing(sample: Sample, columns: list[int]) -> Changes:
-    """The options that choose these columns. Numbers alone would leave the header open."""
+    """The options that select these columns. A choice by number must fix the header too."""
     choice = column_choice(columns, sample.headings)
     above = sample.reading.header if by_number(parse_columns(choice)) else None
     return {"columns": choice} | ({"header": above} if above else {})
@@ -243,7 +246,7 @@ def chosen_columns(sample: Sample) -> list[int]:
 
 
 def find_ends(sample: Sample) -> tuple[list[int], int | None]:
-    """The source and the target, and any column that is the weight by its place after them."""
+    """The source and target columns, and any column that is the weight by its position."""
     headings, first = sample.headings, int(sample.headings[:1] == [""])
     if len(headings) == 2 and means(headings[1], "opinion", "cost", "weight"):
         raise sample.table.text.error(
@@ -284,7 +287,7 @@ def _is_group(sample: Sample, column: int) -> bool:
 
 
 def _by_content(sample: Sample, first: int) -> list[tuple[int, int]]:
-    """The first two columns, and any others that share their nodes where those two do not."""
+    """Candidate pairs of end columns: the first two, and pairs that share more of their nodes."""
     usual, rows, headings = (first, first + 1), sample.rows, sample.headings
     width = len(headings) or len(rows[0].cells)
     cells = [{row.cell(i) for row in rows} - {""} for i in range(max(width, first + 2))]

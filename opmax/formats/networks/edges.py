@@ -21,10 +21,10 @@ from opmax.model.labels import Numerals, distinct_labels, label_of, label_order
 from opmax.options import Duplicates, setting
 from opmax.wording import counted, first_few, listed, quoted
 
-# With no more distinct values than this, a field without a telling name may hold signs or groups.
+# A field with at most this many distinct values may hold signs or groups, whatever its name.
 FEW = 40
-# Two node attributes of opmax's own: each node's place in its file, and for the ends of a first
-# edge that may be a header instead, the --header that would say so.
+# Internal node attributes. PLACE is each node's position in its file. IF_HEADING marks the two ends
+# of a first edge that may really be a header, with the --header value that skips that row.
 PLACE, IF_HEADING = "#", "#header"
 OWN_ATTRIBUTES = (PLACE, IF_HEADING, BLOCK)
 ROW_NUMBER = "row number"
@@ -40,7 +40,7 @@ class Field:
 
     @classmethod
     def of(cls, cells: Iterable[object]) -> "Field":
-        """From one value an edge. None is no value."""
+        """Build a field from one value per edge. None is a missing value."""
         numbers: dict[Hashable, int] = {}
         plain = (cell if isinstance(cell, Hashable) else str(cell) for cell in cells)
         codes = [numbers.setdefault(cell, len(numbers)) for cell in plain]
@@ -48,7 +48,10 @@ class Field:
 
     @cached_property
     def words(self) -> list[str]:
-        """The distinct values as text, less the empty ones. Of many numbers, some and the least."""
+        """The distinct values as text, without the missing ones.
+
+        A field without codes gives only its first FEW + 1 distinct numbers and its minimum.
+        """
         values = self.values
         if self.codes is None:
             import pandas as pd
@@ -60,7 +63,7 @@ class Field:
 
     @property
     def all_words(self) -> list[str]:
-        """Every one of them, in order: round2 before round10."""
+        """Like `words`, but complete and in natural order: round2 before round10."""
         words = Field(*self.coded()).words
         return sorted(words, key=lambda word: re.sub(r"\d+", lambda n: n[0].zfill(20), word))
 
@@ -77,7 +80,7 @@ class Field:
         return NO_VALUE.isdisjoint(spelling(label_of(value)) for value in self.values)
 
     def coded(self) -> tuple[list[Any], Indices]:
-        """The distinct values, and each edge's among them."""
+        """The distinct values, and each edge's index into them."""
         if self.codes is not None:
             return self.values, self.codes
         values, codes = np.unique(self.values, return_inverse=True)
@@ -89,7 +92,7 @@ class Field:
         return np.array([spelling(label_of(value)) == spelling(word) for value in values])[codes]
 
     def only(self, kept: Mask) -> "Field":
-        """The field of some of the edges."""
+        """The field for only the edges in the mask `kept`."""
         if self.codes is None:
             return Field(self.values[kept])
         used, codes = np.unique(self.codes[kept], return_inverse=True)
@@ -114,22 +117,22 @@ class EdgeList:
     attributes: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # Of the nodes.
     named_by: str = "id"  # The attribute that labels a node, unless the user says otherwise.
     lists_nodes: bool = True  # Whether a node stays when a choice of relation leaves it no edge.
-    said_signed: bool = False  # Whether the file announces distrust.
+    said_signed: bool = False  # Whether the file says that it has negative edges.
     said_directed: bool = False  # Whether a comment in the file says that edges go one way.
     duplicates: Duplicates = "last"  # What a repeated pair means in this format.
     chosen: Sequence[str] | None = None  # The fields that the user named as the weight.
-    by_place: str | None = None  # The field that stands where a weight belongs.
+    by_place: str | None = None  # The field in the weight's usual column, after the two ends.
     noun: str = "attribute"
     separator: str = ","
-    # The options that would choose some fields as the weight.
+    # Returns the options that select the given fields as the weight.
     choosing: Callable[[Sequence[str]], Changes] = _as_attributes
 
     def line_of(self, edge: int) -> int | None:
-        """Where the edge stands in the file, if that is known."""
+        """The edge's line number in the file, if that is known."""
         return None if self.lines is None else int(self.lines[edge])
 
     def only(self, kept: Mask) -> "EdgeList":
-        """Some of the edges."""
+        """Only the edges in the mask `kept`."""
 
         def some(values: Any) -> Any:
             return values[kept] if isinstance(values, np.ndarray) else values
@@ -140,7 +143,7 @@ class EdgeList:
         return replace(self, **each, fields={name: f.only(kept) for name, f in self.fields.items()})
 
     def among(self, nodes: Sequence[int] | Indices) -> "EdgeList":
-        """Renumbered, with these nodes in this order. They must include every edge's ends."""
+        """Keep only these nodes, renumbered in this order. They must include every edge's ends."""
         numbers = np.empty(len(self.labels), dtype=np.int32)
         numbers[nodes] = np.arange(len(nodes))
         return replace(
@@ -166,7 +169,7 @@ Attributes = dict[str, Any]
 
 @dataclass
 class Graph:
-    """What a reader fills in. `named_by` is the attribute that labels a node, if it has one."""
+    """A graph as a parser builds it. `named_by` is the attribute that labels its nodes."""
 
     nodes: dict[Hashable, Attributes] = field(default_factory=dict)
     edges: list[tuple[Hashable, Hashable, bool, Attributes]] = field(default_factory=list)
@@ -174,11 +177,11 @@ class Graph:
     named_by: str = "id"
 
     def add_edge(self, source: Hashable, target: Hashable, mutual: bool, data: Attributes) -> None:
-        """An edge. A `mutual` one holds both ways."""
+        """Add an edge. A `mutual` edge holds both ways."""
         self.edges.append((source, target, mutual, data))
 
     def edge_list(self, source: Source) -> EdgeList:
-        """The same in columns, with the nodes in the file's order and called by their ids."""
+        """Convert to an EdgeList, with the nodes in the file's order and labelled by their ids."""
         sources, targets, mutual, data = zip(*self.edges, strict=True) if self.edges else [()] * 4
         ends = dict.fromkeys(chain(sources, targets))
         if (unlisted := [end for end in ends if end not in self.nodes]) and self.nodes:
@@ -211,20 +214,20 @@ class Graph:
 
 
 def attribute_named(wanted: object, names: Sequence[str]) -> str | None:
-    """The name that is `wanted`, exactly or but for case and punctuation."""
+    """Find `wanted` among `names`: exactly, or else ignoring case and punctuation."""
     alike = [name for name in names if plain(name) == plain(wanted)]
     return str(wanted) if str(wanted) in names else next(iter(alike), None)
 
 
 def cleaned(values: Sequence[Any]) -> list[str]:
-    """Labels as a table would have them: valid text, trimmed unless that would merge two."""
+    """Convert values to labels: valid Unicode, and stripped unless that would merge two."""
     labels = [label_of(value).encode(errors="backslashreplace").decode() for value in values]
     trimmed = [label.strip() for label in labels]
     return trimmed if len(set(trimmed)) == len(set(labels)) else labels
 
 
 def labelled(edges: EdgeList, attribute: str | None, source: Source) -> EdgeList:
-    """A graph file's nodes called by this attribute, or by the usual one and else by their ids."""
+    """Label the nodes by `attribute`. The default is `named_by`, falling back to their ids."""
     known = [name for name in edges.attributes if name != PLACE]
     name = edges.named_by if attribute is None else attribute_named(attribute, known)
     if name is None:

@@ -45,7 +45,7 @@ def _items_of_kind(pairs: Pairs, kind: str) -> list[Attributes]:
 
 
 def _scalars(pairs: Pairs) -> Attributes:
-    """The numbers and texts. A list inside says how to draw the thing."""
+    """Keep the numbers and strings. Nested lists hold only drawing instructions."""
     return {key: value for key, value in pairs if not isinstance(value, list)}
 
 

@@ -28,7 +28,7 @@ from opmax.options import Reading
 from opmax.wording import first_few
 
 BYTES_A_NODE = 300
-# The rows and columns that are looked at, to tell a matrix from other tables.
+# How many rows and columns are inspected to tell a matrix from other tables.
 CORNER = 30
 _ZEROS = {"0", "0.0", "", "0.000000000000000000e+00"}
 
@@ -45,7 +45,7 @@ class Frame:
 
 
 def fit_of_matrix(sample: Sample) -> Fit:
-    """A square of entries, which is in doubt only where its rows could be as many edges."""
+    """A square table of entries fits, unless it could also be an edge list or a survey."""
     words = Recoding(sample.reading.recode)
     if sample.is_headed_as_edges or not (
         frame := _frame_of(_open_matrix(sample.table.text), words)
@@ -64,7 +64,7 @@ def _fit_with_names(frame: Frame, rows: set[str], columns: set[str]) -> Fit:
             are_words or not _could_be_edges(frame) or (_has_no_ids(frame) and frame.size > 3)
         )
         return Fit.PROVEN if is_plain else Fit.LIKELY
-    # The sides differ, so it is misspelt, or two-mode.
+    # The row and column names differ, so some are misspelt or the matrix is two-mode.
     if are_words and any(map(is_number, rows ^ columns)):
         return Fit.NO
     return Fit.LIKELY if len(rows & columns) > len(rows ^ columns) else Fit.DOUBTFUL
@@ -108,7 +108,7 @@ def _could_be_edges(frame: Frame) -> bool:
 
 
 def _open_matrix(text: Source) -> Table:
-    """The table, cut at the separator that leaves a corner cell empty or numbers in its columns."""
+    """Open the table, preferring a separator that yields a header with an empty corner cell."""
 
     def has_corner(rows: list[list[str]]) -> bool:
         return any(
@@ -139,7 +139,7 @@ def _frame_of(table: Table, words: Recoding, insist: bool = False) -> Frame | No
     filled = [row for row, used, _ in rows if used]
     header = start[0].cells[: _used(start[0].cells)]
     frames = (
-        _named_twice(start[0].cells, filled[1:], width),
+        _named_on_both_sides(start[0].cells, filled[1:], width),
         _bare([row for row, _, _ in rows], width, rows[0][2], None),
         _bare([row for row, _, _ in rows[1:]], width, len(header), header),
         _named_rows(filled, width, insist),
@@ -152,7 +152,7 @@ def _used(cells: list[str]) -> int:
 
 
 def _is_wide(row: Row, below: list[Row]) -> bool:
-    """Tells a matrix's first row from a title, or an empty row, above it."""
+    """Whether the row can start a matrix, rather than being a title or an empty row above it."""
     lone_words = sum(map(bool, row.cells)) == 1 and not any(map(is_number, row.cells))
     empty_above_names = not any(row.cells) and any(
         not is_number(c) for r in below[:1] for c in r.cells if c
@@ -178,20 +178,20 @@ def _corner(rows: list[Row], margin: int) -> list[list[str]]:
     return [row.cells[margin : margin + CORNER] for row in rows[:CORNER]]
 
 
-def _named_twice(header: list[str], body: list[Row], width: int) -> Frame | None:
+def _named_on_both_sides(header: list[str], body: list[Row], width: int) -> Frame | None:
     names = [row.cells[0] for row in body]
     # R leaves out the corner cell.
     cornerless = len(header) < width or (header[0] in names and not is_number(header[0]))
     if is_number(header[0]) and not cornerless:
         return None
-    columns = _as_before_r(header[not cornerless : _used(header)], names)
+    columns = _undo_r_mangling(header[not cornerless : _used(header)], names)
     if len(columns) + 1 < width or not all([*names, *columns]) or not _are_alike(names, columns):
         return None
     return Frame(body[0].line, len({*columns, *names}), names, columns, _corner(body, 1))
 
 
-def _as_before_r(columns: list[str], names: list[str]) -> list[str]:
-    """The rows' names in place of what R makes of them in a header: X7 of 7, and a.b of "a b"."""
+def _undo_r_mangling(columns: list[str], names: list[str]) -> list[str]:
+    """Undo R's mangling of column names, which turns 7 into X7 and "a b" into a.b."""
     if set(columns).isdisjoint(names):
         columns = [re.sub(r"^[XV](?=\d+$)", "", name) for name in columns]
     spellings = (str.upper, str.lower, lambda name: re.sub(r"[^\w.]", ".", name), str)
@@ -200,7 +200,7 @@ def _as_before_r(columns: list[str], names: list[str]) -> list[str]:
 
 
 def _are_alike(rows: list[str], columns: list[str]) -> bool:
-    """Numbers must be the same on both sides. Of words, half may be misspelt."""
+    """Whether row and column names match: numbers exactly, words allowing some misspellings."""
     shared, lone = set(rows) & set(columns), set(rows) ^ set(columns)
     if not all(map(is_number, rows)):
         return len(shared) >= max(len(lone), 2)
@@ -208,7 +208,10 @@ def _are_alike(rows: list[str], columns: list[str]) -> bool:
 
 
 def _bare(body: list[Row], width: int, full: int, names: list[str] | None) -> Frame | None:
-    """A square, under `names` if there are any. `full` counts any empty columns at the end."""
+    """Match a square without row names, under the column `names` if there are any.
+
+    `full` is the width including any empty columns at the end.
+    """
     while len(body) > width and len(body) != full and not any(body[-1].cells):
         body = body[:-1]
     fits = len(body) == full if names else len(body) in (width, full)
@@ -239,7 +242,7 @@ def _named_rows(body: list[Row], width: int, insist: bool) -> Frame | None:
 
 
 def read_matrix(text: Source, reading: Reading) -> EdgeList:
-    """The row listens to the column. Names are matched by name, and a blank or NA is no tie."""
+    """The row listens to the column. Rows and columns match by name. A blank or NA is no tie."""
     table = _open_matrix(text)
     if (frame := _frame_of(table, Recoding(reading.recode), insist=True)) is None:
         raise text.error(
@@ -272,14 +275,14 @@ def row_numbers(size: int) -> dict[str, Sequence[int]]:
 
 
 def note_matrix(source: Source, first: int | None, reading: Reading) -> None:
-    """How a matrix was understood. `first` is the label of the first node, if they are numbered."""
+    """Note how a matrix was read. `first` is the first node's label, if nodes are numbered."""
     numbered = "" if first is None else f", with the nodes numbered from {first}"
     who = "column listens to the row" if reading.reverse else "row listens to the column"
     source.note(f"read as a matrix in which the {who}{numbered}")
 
 
 def _without_totals(frame: Frame, text: Source) -> Frame:
-    """A last row or column that sums up the others is no node."""
+    """Drop a last row or column that is headed as a total or an average."""
     rows, columns = frame.row_names, frame.column_names
     if (
         not rows

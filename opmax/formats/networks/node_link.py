@@ -25,7 +25,7 @@ def parse_json(text: Source) -> Any:
 
 
 def read_node_link(text: Source) -> Graph:
-    """Nodes are labelled by their ids. Links may also give a node's place in the list."""
+    """Nodes are labelled by their ids. A link may also refer to a node by its list index."""
     content = parse_json(text)
     top: dict[str, Any] = content if isinstance(content, dict) else {"links": content}
     nodes, links = top.get("nodes", []), top.get("links", top.get("edges", ""))
@@ -60,12 +60,12 @@ def read_node_link(text: Source) -> Graph:
 def _resolved(
     ends: set[Any], ids: list[Any], nodes: list[Any], graph: Graph, text: Source
 ) -> dict[Any, Any]:
-    """The node that each end stands for: by its id, by its place, or by another attribute."""
+    """Map each link end to its node: by id, by list index, or by another attribute."""
     keys, by_id = list(graph.nodes), {end: label_of(end) for end in ends}
     are_ids = graph.nodes.keys() >= set(by_id.values())
     if all(type(end) is int and 0 <= end < len(keys) for end in ends):
         by_place = {end: keys[end] for end in ends}
-        # Whole numbers name ids that are numbers too, or that are called "id".
+        # Integer ends are ids rather than indices if the ids are integers too, or are under "id".
         own = all(isinstance(key, int) for key in ids) or any(
             "id" in node for node in nodes if isinstance(node, dict)
         )
@@ -94,7 +94,7 @@ def _is_undirected(top: dict[str, Any], text: Source) -> bool:
 
 
 def _flattened(entry: Attributes) -> Attributes:
-    """An entry's values, with those that some programs keep one level down."""
+    """An entry's non-null values, including those nested under "data" or "attributes"."""
     for wrapper in ("data", "attributes"):
         if wrapper in entry and isinstance(entry[wrapper], dict):
             entry = {k: v for k, v in entry.items() if k != wrapper} | entry[wrapper]

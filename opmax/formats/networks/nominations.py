@@ -42,7 +42,7 @@ class _Survey(NamedTuple):
 
 
 def fit_of_nominations(sample: Sample) -> Fit:
-    """Several columns, or cells with several names, hold the respondents of an earlier column."""
+    """A table fits if several columns, or cells with several names, name its respondents."""
     if sample.is_headed_as_edges or not sample.rows or not (survey := _find(sample)):
         return Fit.NO
     # Two full columns beside row numbers may be the two ends of an edge instead.
@@ -58,7 +58,7 @@ def fit_of_nominations(sample: Sample) -> Fit:
 
 
 def _find(sample: Sample) -> _Survey | None:
-    """The column of respondents, and those that name most of them."""
+    """Find the column of respondents, and the columns that mostly name respondents."""
     headings, groups = sample.headings, _nominee_columns(sample)
     keys = [i for i, heading in enumerate(headings) if heading and stem(heading) == heading]
     if not any(_may_follow(key, group, headings) for key in keys for group in groups):
@@ -87,7 +87,7 @@ def _nominee_columns(sample: Sample) -> list[tuple[int, ...]]:
 
 
 def _may_follow(key: int, group: tuple[int, ...], headings: list[str]) -> bool:
-    """Nominees stand after the respondent, unless their heading says what they are."""
+    """Nominee columns must follow the respondent's, unless their heading suggests nominees."""
     return group[0] > key or (key not in group and bool(re.search(_NOMINATING, headings[group[0]])))
 
 
@@ -122,7 +122,7 @@ def _nominations(rows: list[Row], key: int, columns: Sequence[int], respondents:
         return 0  # A second copy of the respondents.
     if 2 * len(known) <= len(names):
         return 0
-    # Answers on a scale are numbers too, but few, and alike within a row.
+    # Answers on a scale are numbers too, but have few distinct values and repeat within a row.
     odd = sum(
         len({row.cell(key), *some}) <= len(some) for row, some in zip(rows, named, strict=True)
     )
@@ -139,7 +139,7 @@ def _is_code(name: str, respondents: Container[str]) -> bool:
 
 
 def _nominees(cell: str, respondents: Container[str] = ()) -> list[str]:
-    """Those that a cell names: nobody, one, or several between commas."""
+    """The nodes that a cell names: none, one, or several separated by ",", ";" or "|"."""
     # A column with gaps turns pandas's 2 into 2.0.
     if found := [name for name in (cell, cell.removesuffix(".0")) if name and name in respondents]:
         return found[:1]
@@ -159,7 +159,7 @@ def _with_few_values(rows: list[Row], columns: Iterable[int]) -> dict[int, int]:
 
 
 def _grouping(rows: list[Row], key: int, classes: dict[int, int]) -> int | None:
-    """The column among `classes` within each of whose values no respondent is repeated."""
+    """Find a column among `classes` that splits the rows into groups of distinct respondents."""
     most_repeats = max(Counter(row.cell(key) for row in rows).values())
     # Where ids restart, the first of them is in nearly every class.
     enough = (
@@ -197,7 +197,7 @@ def _chosen(sample: Sample) -> _Survey:
 
 
 def _with_every_column(sample: Sample, rows: list[Row]) -> Sample:
-    """With an empty heading for each column past the last one. A comment may have the headings."""
+    """Pad the headings to the widest row. Without a header, take them from the comment above."""
     headings = sample.headings
     if not headings and not sample.reading.columns:
         headings = comment_above(sample.table, rows[0])
@@ -206,7 +206,7 @@ def _with_every_column(sample: Sample, rows: list[Row]) -> Sample:
 
 
 def _check_unheaded(sample: Sample, used: list[int], recoding: Recoding) -> None:
-    """Ask what a column without a heading weighs, beside others that name a relation."""
+    """Ask for the weight of nominee columns that lack a heading, if others have one."""
     headings = sample.headings
     unheaded = [i for i in used if not "".join(headings[i : i + 1])]
     if len(unheaded) == len(used) or all(i + 1 in recoding.codes for i in unheaded):
@@ -298,7 +298,7 @@ def _number_in(heading: str) -> int:
 
 
 def _one_group(rows: list[Row], key: int, nominees: Iterable[int], sample: Sample) -> list[Row]:
-    """The rows that FILE::COLUMN=VALUE keeps. Where ids restart in each class, one is needed."""
+    """The rows that FILE::COLUMN=VALUE keeps. Ask for a class if the ids restart in each."""
     text, headings = sample.table.text, sample.headings
     titles = [column_title(i, headings) for i in range(len(headings))]
     for part in list(text.found.parts):

@@ -63,7 +63,7 @@ def from_frame(
     names, origin = list(frame.columns), Source("The DataFrame", b"")
     if len(set(map(str, names))) < len(names):
         raise OpmaxError("Two columns have the same name. Rename one.")
-    # One end that the caller names stands in for the usual heading beside the other.
+    # If the caller names only one end, give it its usual heading so that the other can be found.
     renamed = [{source: "source", target: "target"}.get(name, name) for name in names]
     found = [names[i] for pair in headed_ends(renamed)[:1] for i in pair]
     if not found and source is None and target is None and (square := _aligned(frame)) is not None:
@@ -102,7 +102,7 @@ def from_graph(kind: type[Network], given: Any, weight: Any, reading: Reading) -
 
 
 def _aligned(frame: Any) -> Any:
-    """A frame with the same nodes on both sides, with its columns in its rows' order, or None."""
+    """If rows and columns name the same nodes, the frame with columns in row order, else None."""
     for square in (frame, frame.set_index(frame.columns[0]) if frame.shape[1] else frame):
         rows, columns = list(map(label_of, square.index)), list(map(label_of, square.columns))
         if len(set(rows)) == len(rows) == len(columns) and set(rows) == set(columns):

@@ -70,7 +70,7 @@ def _add_node_values(
 
 
 def _words_by_line(text: Source) -> Iterator[Row]:
-    """The words of each line, from the first that starts with * on."""
+    """Yield the words of each line, starting at the first line that begins with *."""
     started = False
     for number, line in enumerate(text.data.decode().split("\n"), 1):
         if not (line := line.strip()) or line.startswith(("%", "#")):
@@ -78,7 +78,8 @@ def _words_by_line(text: Source) -> Iterator[Row]:
         if not (started := started or line.startswith("*")):
             text.note(f"skipped the title {quoted(line)}")
             continue
-        # networkx writes a quote inside a name as it is, so that name ends where the numbers start.
+        # networkx does not escape quotes inside a name, so such a name ends where the numbers
+        # start.
         odd = (
             not re.fullmatch(r'(?:(?:"[^"]*+"|[^\s"]\S*+)(?:\s++|$))*+', line)
             or line.count('"') % 2
@@ -111,7 +112,7 @@ class _Builder:
             self.graph.nodes[self._vertex(cells[0])]["label"] = row.cell(1) or cells[0]
         elif self._section.endswith("list"):
             for cell in cells[1:]:
-                # Pajek draws the line to a negative vertex number dotted.
+                # A minus sign before a vertex number only tells Pajek to draw a dotted line.
                 self._add(cells[0].lstrip("-"), cell.lstrip("-"), mutual, {"weight": 1} | relation)
         elif self._section == "*matrix":
             self._take_matrix_row(cells, relation)
@@ -151,7 +152,7 @@ class _Builder:
             }
 
     def _attributes(self, cells: list[str]) -> Attributes:
-        """The weight, then keys and values, of which some are for drawing, as in "c Blue"."""
+        """Parse the weight and the key-value pairs, dropping drawing keys such as "c Blue"."""
         if times := [i for i, cell in enumerate(cells) if cell.startswith("[")]:
             last = next((i for i, cell in enumerate(cells) if cell.endswith("]")), len(cells))
             cells, self.has_times = cells[: times[0]] + cells[last + 1 :], True

@@ -1,4 +1,4 @@
-"""The one path by which a network file is read, and the table of its formats."""
+"""The entry point for reading a network file, and the table of formats."""
 
 import re
 from collections.abc import Callable
@@ -44,7 +44,7 @@ from opmax.wording import quoted, suggest
 
 
 def read_network(file: Source, reading: Reading) -> Network:
-    """The network in a file. Where a workbook's first table may be none, the sheet is asked for."""
+    """Read the network in a file. Ask for the sheet if a workbook's default one looks wrong."""
     try:
         network = network_of(read_edges(file, reading), file, reading)
     except FileError as error:
@@ -57,7 +57,7 @@ def read_network(file: Source, reading: Reading) -> Network:
 
 
 def _has_warning(file: Source) -> bool:
-    """Ties that go one way are no sign of a wrong table."""
+    """Whether there is a warning besides ONE_WAY, which does not suggest a wrong sheet."""
     return any(note.is_warning and note.text != ONE_WAY for note in file.found.notes)
 
 
@@ -70,7 +70,7 @@ def _is_plain_network(sheet: Source, reading: Reading) -> bool:
 
 
 def network_of(edges: EdgeList, source: Source, reading: Reading) -> Network:
-    """Apply the rules for edges. A file that leaves no edge at all has surely been misread."""
+    """Build the network. A file that yields no edges is refused, as it must have been misread."""
     edges = weighed(edges, source, reading)
     source.check_parts_used()
     point_out_doubts(edges, source, reading)
@@ -112,7 +112,7 @@ Reader = Callable[[Source, Reading], EdgeList]
 
 @dataclass(frozen=True)
 class Format:
-    """`start` is a pattern for the first bytes. Tables have none, and are told by their shape."""
+    """A file format. `start` matches its first bytes. Tables are recognized by shape instead."""
 
     title: str
     start: bytes | None
@@ -188,7 +188,7 @@ FORMATS = {
 
 
 def format_by_signature(source: Source, binary: bool) -> Format | None:
-    """The format whose first bytes the content has."""
+    """The format whose signature matches the first bytes of the content, if any."""
     head = source.data[:20_000]
     candidates = (format for format in FORMATS.values() if format.binary == binary)
     return next((f for f in candidates if f.start and re.match(f.start, head)), None)

@@ -1,4 +1,4 @@
-"""What a table's recognizers are given, and what they answer."""
+"""The sample of a table that each shape's recognizer gets, and the score that it returns."""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -23,17 +23,17 @@ from opmax.options import Reading
 
 
 class Fit(IntEnum):
-    """How well a shape accounts for a table. The best is read, and equals are asked about."""
+    """How well a shape fits a table. The best fit is used, and a tie becomes a question."""
 
     NO = 0
-    POSSIBLE = 1  # Worth a warning beside a shape that is only likely.
+    POSSIBLE = 1  # Causes a warning if the best shape is only LIKELY.
     LIKELY = 2
     PROVEN = 3
-    DOUBTFUL = 4  # It would be proven but for something that it leaves unexplained, so we ask.
+    DOUBTFUL = 4  # The shape fits but leaves something unexplained, so the user is asked.
 
 
 def open_edge_table(text: Source, reading: Reading) -> Table:
-    """The table, cut at the separator under which it has the expected header, if any."""
+    """Open the table, preferring a separator that yields the expected header."""
     names = [] if by_number(chosen := parse_columns(reading.columns)) else chosen
     names = [name for name in names if "*" not in name]
 
@@ -60,7 +60,7 @@ class Sample:
 
     @classmethod
     def of(cls, table: Table, above: int, reading: Reading) -> "Sample":
-        """With this many rows above the data."""
+        """Sample a table that has `above` rows of title and header before its data."""
         rows = table.sample(above + SAMPLE_ROWS)
         title = rows[:above]
         data = rows[above:]
@@ -72,10 +72,10 @@ class Sample:
 
     @classmethod
     def for_reader(cls, text: Source, reading: Reading) -> "Sample":
-        """Under the `header` that has been settled, with a note on any title."""
+        """Sample the table once `reading.header` is known, and note any skipped title."""
         sample = cls.of(open_edge_table(text, reading), reading.header or 0, reading)
         if not sample.rows:
-            list(sample.table.rows())  # A fault in the quoting is the better thing to report.
+            list(sample.table.rows())  # Raises on bad quoting, which is the more useful error.
             above = sample.table.sample()
             raise text.error(NO_EDGES, above[-1].line + 1 if above else 1)
         note_title(sample.table, sample.title)

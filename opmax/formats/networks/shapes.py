@@ -27,7 +27,7 @@ RECOGNIZERS = {
 
 
 def laid_out(text: Source, reading: Reading) -> Reading:
-    """`reading` with the table's `format` and `header` filled in, or else a question."""
+    """Return `reading` with the table's `format` and `header` filled in, or raise a question."""
     chosen, table = parse_columns(reading.columns), open_edge_table(text, reading)
     shape = reading.format
     if shape is None and chosen:
@@ -48,7 +48,7 @@ def laid_out(text: Source, reading: Reading) -> Reading:
 
 
 def _raise_doubt(table: Table, top: Top) -> None:
-    """Ask about a first row that is as likely an edge as not, and warn of a lesser doubt."""
+    """Ask whether the first row is an edge if that is a toss-up, and otherwise only warn."""
     text, other = table.text, top.possible if top.likely is None else top.likely
     assert other is not None
     first = table.sample()[min(top.rows, other)]
@@ -72,9 +72,9 @@ def _shape_of(sample: Sample) -> str:
     least = Fit.LIKELY if is_doubtful else max(*fits.values(), Fit.POSSIBLE)
     best = sorted((name for name in fits if fits[name] >= least), key=lambda name: -fits[name])
     if not best:
-        raise text.ask(_about_oblong(sample), [])
+        raise text.ask(_not_square_message(sample), [])
     if "nominations" in best and "adjlist" in best:
-        best.remove("adjlist")  # Nominations are such a list, whose headings tell more.
+        best.remove("adjlist")  # Nominations are an adjacency list with useful headings.
     if len(best) > 1 or is_doubtful:
         titles = " or ".join(RECOGNIZERS[name][1] for name in best)
         raise text.ask(f"this may be {titles}.", [Choice({"format": name}) for name in best])
@@ -90,8 +90,8 @@ def _shape_of(sample: Sample) -> str:
     return best[0]
 
 
-def _about_oblong(sample: Sample) -> str:
-    """What a table of entries may be that is not square."""
+def _not_square_message(sample: Sample) -> str:
+    """The message for a table that looks like a matrix but is not square."""
     rows = list(sample.table.rows(sample.rows[0].line))
     width = max(sum(map(is_number, row.cells)) for row in rows)
     shorter, longer = sorted((len(rows), width))

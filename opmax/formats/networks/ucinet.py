@@ -89,7 +89,7 @@ def attribute_rows(text: Source) -> list[list[str]]:
 
 
 def _nodes_by_label(words: list[str], size: int) -> dict[str, str]:
-    """The node of each label. DL's labels have no case, which shows where there are more than n."""
+    """Map each label to its node, ignoring case (as DL does) only if there are over n labels."""
     if len(set(words)) <= size:
         return {word: word for word in words}
     first: dict[str, str] = {}
@@ -104,10 +104,11 @@ def _words(text: str) -> list[str]:
 
 
 def _keywords(head: str) -> tuple[dict[str, str], dict[str, list[str]]]:
-    """The settings, and the labels by the first three letters of their side."""
+    """The settings, and the label lists by kind: "row", "col", "mat", "lev" or ""."""
     settings: dict[str, str] = {}
     labels: dict[str, list[str]] = {}
-    # Without its "=", a keyword counts only before the labels, among which it may be a node.
+    # Without "=", a keyword counts only before the labels, where it cannot be a node's name. The
+    # exception is "diagonal".
     first_label = re.search(r"(?i)labels\s*:|$", head)
     keywords = [
         k

@@ -1,7 +1,7 @@
 """Which of the edges' fields make the weight: one rule for every format.
 
-Each field is used, or named as ignored. Where one could change the result and its meaning is not
-plain, we ask.
+Each field is either used or reported as ignored. If a field could change the result and its meaning
+is unclear, the user is asked.
 """
 
 from collections.abc import Iterator, Sequence
@@ -34,7 +34,7 @@ def relation_field(edges: EdgeList) -> str | None:
 
 
 def _repeats(edges: EdgeList, name: str) -> bool:
-    """Whether a field's values are shared by edges, as kinds are, and as free text is not."""
+    """Whether a field's values repeat across edges, like categories and unlike free text."""
     return len(edges.fields[name].words) <= max(FEW, len(edges.sources) / 2)
 
 
@@ -81,7 +81,11 @@ def _has_missing_code(field: Field) -> bool:
 
 @dataclass
 class WeightRule:
-    """Files are `strict`. Python's objects get a note for a question, unless signs are at stake."""
+    """Chooses the fields that make the weight.
+
+    `strict` is true for files. For Python objects it is false, and a doubt gives a note instead of
+    a question, unless it affects the signs.
+    """
 
     edges: EdgeList
     source: Source
@@ -107,14 +111,15 @@ class WeightRule:
         others = [name for name in names if name != weight]
         signs = [name for name in others if self._holds_signs(name)]
         if weight is None:
-            # A weight's column that is wholly empty is an error, and no licence to weigh all 1.
+            # Still select an empty weight column, so that it raises an error instead of giving
+            # every edge the weight 1.
             return self._without_weight(others, signs) or headed[:1]
         self._check_groups([name for name in others if name not in signs], [weight])
         self._check_zeros(weight, others)
         return self._with_weight(weight, others, signs)
 
     def _check_zeros(self, weight: str, others: list[str]) -> None:
-        """Ask before dropping rows of weight 0, if a further field has a value in just those."""
+        """Ask before dropping rows of weight 0, if another field is non-zero in exactly those."""
         fields = self.edges.fields
         if not self.strict or 0 not in fields[weight].numbers or 0 in self.recoding.codes:
             return
@@ -164,7 +169,7 @@ class WeightRule:
         return self._one_of(signs, numeric) if signs or numeric else []
 
     def _one_of(self, signs: list[str], numeric: list[str]) -> list[str]:
-        """A column is not the weight just because it is the only one left."""
+        """Pick the only candidate if its name or values show it to be the weight, or else ask."""
         fields, candidates = self.edges.fields, signs + numeric
         only = candidates[0]
         is_plain = (signs and not _has_missing_code(fields[only])) or means(only, "likely weight")
@@ -173,7 +178,7 @@ class WeightRule:
             return candidates
         products = [[name, only] for name in candidates[1:] if signs and not fields[only].numbers]
         text = f"{listed(candidates, 4)} may or may not be the weight."
-        if self._is_recoded(only):  # The user wants it, so the doubt is about the others alone.
+        if self._is_recoded(only):  # The user recoded it, so only the others are in doubt.
             raise self._ask(
                 f"{listed(candidates[1:], 4)} may or may not be a weight too.", [[only], *products]
             )
@@ -203,7 +208,7 @@ class WeightRule:
                 )
 
     def _kinds(self, relation: str) -> list[str]:
-        """The kinds of tie. Having none is a kind, unless the others are all known for trust."""
+        """The kinds of tie. A blank counts as one, unless the others are numbers or mean trust."""
         field = self.edges.fields[relation]
         is_trust = all((self.recoding.meaning(word) or 0) > 0 for word in field.words)
         return field.all_words + [""] * (not (field.is_full or field.numbers or is_trust))
@@ -223,7 +228,7 @@ class WeightRule:
         return ""
 
     def _group_choices(self, name: str, weight: list[str]) -> Iterator[Choice]:
-        """Long lists of parts come last, so that a short menu has the other choices too."""
+        """Yield the choices. Parts after the fourth come last, so a short menu has the rest."""
         words, is_relation = self.edges.fields[name].all_words, name == relation_field(self.edges)
         if is_relation and not self.edges.fields[name].numbers:
             yield numbers_for(
@@ -239,7 +244,7 @@ class WeightRule:
         yield from parts[4:]
 
     def _splits_repeats(self, field: Field) -> bool:
-        """Whether pairs are repeated, but hardly within one value of the field."""
+        """Whether repeated pairs mostly have different values of the field, as in waves."""
         pairs = self.edges.sources.astype(np.int64) * len(self.edges.labels) + self.edges.targets
         values, codes = field.coded()
         distinct, numbers = np.unique(pairs, return_inverse=True)

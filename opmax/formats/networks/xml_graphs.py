@@ -13,7 +13,7 @@ MOST_DEPTH = 200
 
 
 def parse_xml(text: Source) -> ElementTree.Element:
-    """The root. The text is UTF-8 by now, whatever its declaration says."""
+    """Return the root element. The text is already UTF-8, whatever its XML declaration says."""
     if (offset := text.data.find(b"<!ENTITY")) >= 0:
         raise text.error("XML entities are not read. Export it without.", text.line_at(offset))
     root = ElementTree.fromstring(re.sub(rb"\A\s*<\?xml[^>]*>", b"", text.data))

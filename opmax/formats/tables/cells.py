@@ -34,7 +34,7 @@ MINUSES = str.maketrans(
 
 
 def spelling(word: object) -> str:
-    """A word without case or stray blanks."""
+    """Normalize a word's case, whitespace, dashes and apostrophes, for comparing."""
     return " ".join(str(word).translate(MINUSES).casefold().split())
 
 
@@ -64,7 +64,7 @@ class Recoding:
         self._written: dict[str, str] = {}  # How the file spells each word that was met.
 
     def meaning(self, word: object) -> float | None:
-        """The number for a word that is known by name."""
+        """The number for a usual or a recoded word, or None. The wildcard * does not apply."""
         return self._known.get(spelling(word))
 
     def is_missing(self, word: object) -> bool:
@@ -74,7 +74,7 @@ class Recoding:
         return meaning is not None and math.isnan(meaning)
 
     def read(self, word: object) -> float | None:
-        """The number for a word that is used, which may be one of "all other words"."""
+        """Like `meaning`, but apply the wildcard *, and record that the word was seen."""
         written, word, value = str(word), spelling(word), self.meaning(word)
         is_other = word not in self.words and word not in UNANSWERED and as_number(word) is None
         if is_other and self.others is not None:
@@ -93,7 +93,7 @@ class Recoding:
         return decoded
 
     def mark_used(self, words: Iterable[str]) -> None:
-        """Record that these words, which name nobody, were met where a node belongs."""
+        """Record that these missing-value words were seen in place of a node's label."""
         for word in words:
             number = as_number(word)
             self._met[spelling(word) if number is None else f"{number:g}"] = math.nan
@@ -135,7 +135,11 @@ _MILD = ("somewhat", "slightly", "mildly", "tend to", "partly")
 
 
 def likert_scale(answers: Collection[str]) -> dict[str, float]:
-    """Evenly spaced on three, five or seven points, as `answers` show. "Agree" implies five."""
+    """Map Likert answers to evenly spaced numbers in [-1, 1].
+
+    The scale has three, five or seven points, depending on `answers`. "Agree" implies at least
+    five.
+    """
     used = set(map(spelling, answers))
     scale = dict.fromkeys(("neutral", "undecided", "neither"), 0.0)
 
@@ -162,7 +166,7 @@ _GROUPED = {
 }
 # How NumPy's savetxt writes a whole number.
 _SAVETXT = re.compile(r"[0-9]\.[0-9]{18}e\+[01][0-9]")
-# Opens the text of a workbook's cell that has no value to use, and is followed by the reason.
+# Prefix that marks a workbook's cell without a usable value. The reason follows it.
 FAULTY = "\ufdd0"
 _FORMULA = re.compile(r"'*(?!-[0-9.]+$)[=+\-@\t\r]")
 
@@ -173,12 +177,12 @@ def is_number(cell: str) -> bool:
 
 
 def may_have_thousands(cell: str) -> bool:
-    """Whether the cell is like 1.200 or 1,200, whose mark may be either kind."""
+    """Whether the cell is like 1.200 or 1,200, where the mark may be decimal or thousands."""
     return bool(_THOUSANDS.fullmatch(cell))
 
 
 def label_in(cell: str) -> str:
-    """The label that a cell holds. One that holds none raises ValueError with the cause."""
+    """The label in a cell. Raises ValueError if the cell is faulty or spans several lines."""
     check_cell(cell)
     if "\n" in cell:
         raise ValueError(f"the label {quoted(cell)} runs over several lines. Check its quotes")
@@ -186,14 +190,14 @@ def label_in(cell: str) -> str:
 
 
 def plain_label(cell: str) -> str:
-    """The same without the checks: NumPy's spelling of an id undone, and a formula's guard."""
+    """`label_in` without the checks. It undoes NumPy's savetxt notation and formula escaping."""
     if len(cell) == 24 and _SAVETXT.fullmatch(cell) and float(cell).is_integer():
         return str(int(float(cell)))
     return unguarded(cell)
 
 
 def likeness(label: str) -> str:
-    """A label without what a slip or a spreadsheet changes: case, a last dot, or 7 to 7.0."""
+    """A key that ignores typos and spreadsheet changes: case, a final dot, or 7 becoming 7.0."""
     key = (label if label.isascii() else normalize("NFKC", label)).casefold()
     key = f"{float(key):.0f}" if re.fullmatch(r"\d(\.\d+)?e\+\d\d?", key) else key
     return key.removesuffix(".0").rstrip(".")
@@ -215,19 +219,19 @@ def check_cell(cell: str) -> None:
 
 
 def is_entry(cell: str, words: Recoding) -> bool:
-    """Whether the cell could stand in a matrix."""
+    """Whether the cell could be an entry of a matrix."""
     usual = is_number(cell) or spelling(cell) in NO_VALUE or cell.startswith(FAULTY)
     return usual or words.meaning(cell) is not None
 
 
 def is_word(cell: str) -> bool:
-    """Whether the cell is text that a recoding could give a number, and no damaged number."""
+    """Whether the cell is a word that could be recoded, rather than a malformed number."""
     damaged = re.fullmatch(r"[\W\d_]*\d[\W\d_eE]*|[+-]?inf(inity)?", spelling(cell))
     return not damaged and spelling(cell) not in NO_VALUE and not cell.startswith(FAULTY)
 
 
 def csv_line(cells: Iterable[str]) -> str:
-    """One line of a table that we make of another format."""
+    """One line of the CSV to which another format is converted."""
     return ",".join('"' + cell.replace('"', '""') + '"' if cell else "" for cell in cells) + "\n"
 
 
@@ -276,7 +280,7 @@ class NumberColumn:
 
 
 def guarded(text: str) -> str:
-    """Text that a spreadsheet will not run as a formula: with an apostrophe first, if need be."""
+    """Prevent CSV injection: put an apostrophe before text that a spreadsheet would evaluate."""
     return f"'{text}" if _FORMULA.match(text) else text
 
 

@@ -17,7 +17,7 @@ from opmax.formats.tables.cells import FAULTY, csv_line
 from opmax.model.labels import label_of
 from opmax.wording import listed, quoted
 
-# A wider gap between columns is closed up, so that a stray cell far to the right costs nothing.
+# A wider run of empty columns is collapsed, so that a stray cell far to the right costs nothing.
 WIDEST_GAP = 50
 SHEET_ROWS = 2**20
 Cells = dict[int, dict[int, str]]  # By row, then column.
@@ -29,7 +29,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def sheet_as_csv(source: Source) -> Source:
-    """The chosen sheet, or else the first visible one with a table, a line for each row."""
+    """Convert the chosen sheet to CSV. The default is the first visible sheet with a table."""
     import_extra("openpyxl", "excel", f"Reading {source.name}")
     title, data = parse_safely(source, "a workbook", _chosen_sheet, packed=True)
     source.found.facts.update(Container="an Excel workbook", Sheet=title)
@@ -122,7 +122,7 @@ def _as_csv(cells: Cells, source: Source) -> bytes:
         elif row:
             lines.append(csv_line([row.get(i, "") for i in range(max(row) + 1)]))
         else:
-            lines.append(",\n" if number > first else "\n")  # In a matrix, it is a node's row.
+            lines.append(",\n" if number > first else "\n")  # An empty row may be a matrix row.
     return "".join(lines).encode()
 
 
@@ -132,7 +132,7 @@ def is_parquet(data: bytes) -> bool:
 
 
 def parquet_as_csv(source: Source) -> Source:
-    """The table under its header, with any index of pandas's first, as `to_csv` has it."""
+    """Convert a Parquet file to CSV with a header and any pandas index first, like `to_csv`."""
     for module in ("pyarrow.parquet", "pyarrow.csv", "pyarrow.compute"):
         import_extra(module, "parquet", f"Reading {source.name}")
     data = parse_safely(source, "Parquet", _parquet_csv, packed=True)

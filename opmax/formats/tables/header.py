@@ -1,7 +1,8 @@
-"""Where a network table's data starts. It is settled before the table's shape.
+"""Header detection: where a network table's data starts. This runs before shape detection.
 
-Structure comes first (a format's own column names, words over numbers, quoted over bare) and
-vocabulary second. Nodes turn up again below the first row, and headings do not.
+Known column names (such as source and target) come first, then structure (words over numbers,
+quoted over bare), and last how unusual the first row would be as data. Nodes appear again below the
+first row, and headings do not.
 """
 
 import re
@@ -13,14 +14,15 @@ from opmax.formats.tables.cells import NO_VALUE, Recoding, as_number, is_number,
 from opmax.formats.tables.headings import HEADINGS, headed_ends, matching, means, stem, usual_ends
 from opmax.formats.tables.rows import TITLE_ROWS, Row, Table, by_number, named_positions
 
-# A first row is taken for a header if a row of data would be as odd less often than this.
+# A first row is taken for a header if the chance of so unusual a row of data is below this.
 ODDS = 0.002
 
 
 class Top(NamedTuple):
     """How many rows stand above the data.
 
-    Another count may be `possible`, which is worth a warning, or as `likely`, which is asked about.
+    An alternative count is either `possible`, which causes a warning, or equally `likely`, which
+    causes a question.
     """
 
     rows: int
@@ -29,12 +31,12 @@ class Top(NamedTuple):
 
     @property
     def is_in_doubt(self) -> bool:
-        """Whether there is another count."""
+        """Whether there is an alternative count."""
         return self.possible is not None or self.likely is not None
 
 
 def find_top(table: Table, chosen: list[str], words: Recoding) -> Top:
-    """The rows of title, header or counts. `chosen` is the user's --columns."""
+    """Count the rows of title, header or counts above the data. `chosen` is --columns."""
     rows = table.sample()
     if table.text.has_header:
         return Top(1)
@@ -50,7 +52,7 @@ def find_top(table: Table, chosen: list[str], words: Recoding) -> Top:
         top = _under_numbers(table, first, below)
     else:
         top = _under_words(table, first)
-    if chosen and top.is_in_doubt:  # Columns by number say that a row in doubt is an edge.
+    if chosen and top.is_in_doubt:  # With columns chosen by number, a doubtful row is an edge.
         top = Top(0)
     return Top(*(None if count is None else title + count for count in top))  # type: ignore[arg-type]
 
@@ -84,7 +86,7 @@ def _recurs(first: Row, below: list[Row], ends: tuple[int, int] = (0, 1)) -> boo
 def _by_structure(table: Table, first: Row, below: list[Row], words: Recoding) -> bool:
     cells = first.cells
     if not cells[0] and all(cells[1:]) and len(cells) > 2:
-        return True  # Over an index, as pandas and R write it.
+        return True  # A header with an unnamed index column, as pandas and R write it.
     if _recurs(first, below):
         return False
 
@@ -109,7 +111,7 @@ def _by_structure(table: Table, first: Row, below: list[Row], words: Recoding) -
 
 
 def _under_words(table: Table, first: Row) -> Top:
-    """A first row of text, over more text, is a header only if its nodes would be too odd."""
+    """A first row of text above more text is a header only if it would be too unusual as data."""
     below = [row for row in table.sample(5000) if row.line > first.line]
     if any(map(is_number, first.cells)) or _recurs(first, below):
         return Top(0)
@@ -138,7 +140,7 @@ def _odds_as_data(
 
 
 def _numbered(cells: list[str], labels: Iterable[str]) -> list[str]:
-    """Two neighbours such as user1 and user2, or user_a and user_b, where no node is called so."""
+    """Find adjacent headings like user1, user2 or user_a, user_b, unless nodes are named so."""
     stems = [stem(re.sub(r"[\W_][ABab]$", "1", cell)) for cell in cells]
     of_nodes = set(map(stem, labels))
     for i in range(len(cells) - 1):
@@ -156,7 +158,7 @@ def _shape(label: str) -> str:
 
 
 def _chance_of_new(counts: Counter[str]) -> float:
-    """How often a further item is of a kind not seen before (Good and Turing's estimate)."""
+    """The Good-Turing estimate of the chance that the next item is of an unseen kind."""
     return (sum(count == 1 for count in counts.values()) + 1) / (counts.total() + 1)
 
 

@@ -10,7 +10,7 @@ USUAL_ENDS = (
     ("fromnodeid", "tonodeid"), ("fromnode", "tonode"), ("sourceid", "targetid"),
     ("fromid", "toid"), ("node1", "node2"), ("vertex1", "vertex2"),
 )  # fmt: skip
-# These count only as pairs.
+# These match only as whole pairs, never mixed.
 OTHER_ENDS = (
     ("follower", "followee"), ("follower", "followed"), ("follower", "following"),
     ("ego", "alter"), ("sender", "receiver"), ("sender", "recipient"), ("giver", "taker"),
@@ -89,7 +89,7 @@ def usual_ends(headings: Sequence[object]) -> list[tuple[int, int]]:
 
 
 def headed_ends(headings: Sequence[object]) -> list[tuple[int, int]]:
-    """The pairs of columns whose headings say source and target. Several are a doubt."""
+    """The pairs of columns whose headings mean source and target. Several mean ambiguity."""
     names = [plain(heading) for heading in headings]
     of_ids = [name.removesuffix("id") for name in names]
     return usual_ends(headings) or (_pairs(names, OTHER_ENDS) or _pairs(of_ids, OTHER_ENDS))[:1]
@@ -118,7 +118,7 @@ def name_column(
     labels: Sequence[str],
     chosen: str | None,
 ) -> int | None:
-    """The column of names to show beside `labels`: the `chosen` one, or one that tells more."""
+    """The column of names to show beside `labels`: the `chosen` one, or one that adds to them."""
     if chosen is not None:
         return next(
             (i for i, h in enumerate(headings) if chosen and plain(h) == plain(chosen)), None

@@ -25,7 +25,7 @@ SAMPLE_ROWS, TITLE_ROWS, ROWS_SHOWN = 200, 10, 5
 
 
 def _own_csv_reader() -> ModuleType:
-    """A second instance of the module behind `csv`, whose limit on a cell's length is our own.
+    """Load a private copy of the `_csv` module, so that it can have its own field size limit.
 
     Raising that limit in `csv` itself would raise it for the caller too.
     """
@@ -42,7 +42,7 @@ _csv = _own_csv_reader()
 
 
 class Row(NamedTuple):
-    """Trimmed cells, less any empty ones at the end, and the line on which they start."""
+    """A row's stripped cells, without trailing empty ones, and the line on which it starts."""
 
     line: int
     cells: list[str]
@@ -106,7 +106,7 @@ class Table:
         return rows
 
     def show_in_questions(self) -> "Table":
-        """This table, whose first rows any question about the file will now show."""
+        """Record the first rows, for any question about the file to show. Return the table."""
         self.text.found.first_rows = tuple(row.cells for row in self.sample(ROWS_SHOWN))
         return self
 
@@ -119,7 +119,7 @@ def open_table(
 ) -> Table:
     """Find the separator of a table whose rows are `labels` labels and then, ideally, a number.
 
-    `evidence` scores the first rows as one separator cuts them, and counts before all else.
+    `evidence` scores the first rows as split by one separator, and outranks every other criterion.
     """
     check_line_lengths(text)
     if text.is_csv:
@@ -132,7 +132,7 @@ def open_table(
         split = [cells for cells in rows if len(cells) >= 2]
         split = [cells for cells in split if not _cut_in_the_wrong_place(cells[:labels], table)]
         if table.separator == BLANKS and len(set(map(len, rows))) > 1 and _is_ruled_by_tabs(text):
-            split = []  # Blanks would close up its empty cells.
+            split = []  # Splitting on whitespace would lose the empty cells.
         numbered = sum(len(cells) > labels and is_number(cells[labels]) for cells in split)
         mostly_split = 2 * len(split) >= max(len(rows), 1)
         all_split = len(split) == len(rows) and table.separator != BLANKS
@@ -147,7 +147,7 @@ def _is_ruled_by_tabs(text: Source) -> bool:
 
 
 def _cut_in_the_wrong_place(labels: list[str], table: Table) -> bool:
-    """Whether the cut left likelier separators, unquoted, inside a label."""
+    """Whether splitting left a likelier separator, unquoted, inside a label."""
     likelier = "[;,|]" if table.separator == BLANKS else r"\t|;.*;|\|.*\|"
     return table.separator != "\t" and any(
         re.search(likelier, label) and f'"{label}"'.encode() not in table.text.data[: 2**16]
@@ -196,7 +196,7 @@ class Layout:
         return self.by_number or not (self._spaced_before() or (strict and last_is_used))
 
     def check_surplus(self, row: Row) -> None:
-        """Refuse cells past `width` where they suggest that the used ones have slipped."""
+        """Refuse cells past `width` if they suggest that the used columns have shifted."""
         if len(row.cells) <= self.width or self.tolerates_surplus():
             return
         if self._spaced_before() or is_number(row.cells[self.width]):
@@ -236,7 +236,7 @@ def by_number(chosen: Sequence[str]) -> bool:
 
 
 def named_positions(chosen: Sequence[str], cells: list[str]) -> list[int] | None:
-    """Where the headings `chosen` stand among `cells`, if all of them do."""
+    """The positions of the headings `chosen` among `cells`, or None if any is missing."""
     for spelling in (str, lambda name: plain(name) or name):
         found = [spelling(cell) for cell in cells]
         if all(spelling(name) in found for name in chosen):
@@ -292,7 +292,7 @@ def _last_comment(table: Table, first: Row) -> str:
 
 
 def comment_above(table: Table, first: Row) -> list[str]:
-    """The last comment above the data, cut as a row is."""
+    """The last comment above the data, split into cells like a row."""
     separator = None if table.separator == BLANKS else table.separator
     return [cell.strip() for cell in _last_comment(table, first).split(separator)]
 

@@ -34,17 +34,18 @@ class Reread(Exception):
 
 
 class Keys(NamedTuple):
-    """The columns that may be the key, where None is the order of the rows, and why to ask."""
+    """Candidate key columns, where None means row order, and the reason to ask, if any."""
 
     columns: Sequence[int | None]
     doubt: str = ""
-    first_is_headed: bool = False  # Then a fill says that it is meant, though it lacks nodes.
+    # If so, and a fill is given, the first column is used even though it lacks nodes.
+    first_is_headed: bool = False
 
 
 def find_keys(
     found: NodeRows, network: Network, chosen: int | None, value: int | None, relabel: bool
 ) -> Keys:
-    """Given any columns that the user chose. With `relabel`, a key may match a node attribute."""
+    """Find the key columns, given any that the user chose. `relabel` tries node attributes too."""
     cells, known = found.labels, network._positions
     if len(cells) == 1 and chosen is value is None and list(map(plain, found.headings)) == ["node"]:
         text = found.table.text
@@ -84,9 +85,9 @@ def _among_matched(found: NodeRows, network: Network, matches: dict[int, int]) -
     # Codes and answers can be labels by chance, but then they repeat.
     fullest = [i for i in matches if matches[i] >= 0.9 * best]
     distinct = [i for i in fullest if len(found.labels[i]) >= 0.9 * count] or fullest
-    keys = sorted({found.columns[i]: i for i in reversed(distinct)}.values())  # Less any copies.
+    keys = sorted({found.columns[i]: i for i in reversed(distinct)}.values())  # Drop duplicates.
     values, size = len(found.labels[keys[0]]), network.n_nodes
-    # With a row for each node, the order is a rival, and a key must be nearly perfect.
+    # With one row per node, row order is an alternative, so a key must match almost perfectly.
     if 10 * values < min(count, size) or min(values / 0.9, 2 * best) < count == size:
         return _or_row_order(found, network, keys)
     if len(keys) > 1 and len(found.columns) > 2:
@@ -95,7 +96,7 @@ def _among_matched(found: NodeRows, network: Network, matches: dict[int, int]) -
 
 
 def _plain_keys(found: NodeRows, matches: dict[int, int]) -> list[int]:
-    """The columns that are headed as nodes, and then those of words, which match by no chance."""
+    """Columns headed as nodes and, if there are any, text columns, which never match by chance."""
     if not found.headings:
         return [0] if 0 in matches else []
     headed = [i for i in matches if means(column_title(i, found.headings), "node")]
@@ -123,7 +124,7 @@ def _or_row_order(found: NodeRows, network: Network, keys: list[int]) -> Keys:
 
 
 def _try_attributes(found: NodeRows, network: Network, places: list[int], matched: int) -> None:
-    """Stop if a column matches an attribute of the network's nodes better than their labels."""
+    """Raise Reread, or an error, if a column matches a node attribute better than the labels."""
     counts = {}
     for name, values in network._attributes.items():
         labels = {label_of(value).strip() for value in values if value is not None}
@@ -186,7 +187,7 @@ def _content(cells: Collection[str], file: NodeFile) -> _Content:
 def find_value(
     found: NodeRows, key: int | None, name: int | None, file: NodeFile, known: Collection[str]
 ) -> int:
-    """The column, given those of the key and of the names."""
+    """Find the column of values, given the key column and the name column."""
     text, headings, kind = found.table.text, found.headings, file.kind
     others = [i for i in range(len(found.columns)) if i != key]
     headed = [i for i in matching(headings, kind) if i != key]
@@ -240,7 +241,7 @@ def _sole_or_asked(
 
 
 def _sole(contents: dict[int, _Content], file: NodeFile) -> int | None:
-    """Without a telling heading, only one column may be possible, or be named by a recode."""
+    """The only plausible value column, or the only one with recoded words, or else None."""
     words = set(map(spelling, file.recode or {}))
     recoded = [i for i in contents if not words.isdisjoint(map(spelling, contents[i].words))]
     if len(contents) == 1 or len(recoded) == 1:
@@ -261,7 +262,7 @@ def _sole(contents: dict[int, _Content], file: NodeFile) -> int | None:
 def _choices(
     found: NodeRows, key: int | None, column: int, content: _Content, file: NodeFile
 ) -> Iterator[Choice]:
-    """Numbers from 0 to 1 may be opinions as they are, or run from against to for."""
+    """Yield the choices for a column. Opinions in [0, 1] may be as written, or need rescaling."""
     options, preview = found.choice(key, column), f"{found.title_of(column)} has {content}"
     is_free = file.kind == "opinion" and not (file.range or file.recode or content.words)
     is_share = is_free and all(0 <= number <= 1 for number in content.numbers)

@@ -1,4 +1,4 @@
-"""The columns beside a list's nodes. One that names other nodes is never just ignored."""
+"""The other columns of a node list, and checks for those that conflict with its nodes."""
 
 from dataclasses import dataclass
 
@@ -9,10 +9,10 @@ from opmax.formats.tables.rows import Row
 from opmax.formats.values.node_lookup import LabelMatcher
 from opmax.wording import first_few, quoted
 
-# The columns of a saved plan that follow from the others, so that ignoring them is no news.
+# Columns of a saved plan that are derived from the others, and so are ignored without a note.
 DERIVED = ("step", "from", "cost", "gain", "overall", "own", "others", "chosenagain", "estimated")
-SETTINGS = ("to", "resistance")  # Those that say what is done to a node.
-# With row numbers under it, such a heading says that they are no more than that.
+SETTINGS = ("to", "resistance")  # The columns that say what is done to a node.
+# A column of row numbers under one of these headings is only an index, and not node ids.
 _ORDINALS = ("", "id", "index", "unnamed0", "row", "no", "nr", "rank", "order", "priority")
 
 
@@ -49,7 +49,7 @@ class Column:
 
     @property
     def setting(self) -> str | None:
-        """Which of SETTINGS it holds: its heading starts with that word, over any digits."""
+        """Which of SETTINGS it holds, if its heading starts with one and its cells have digits."""
         has_digits = any(mark.isdigit() for cell in self.cells for mark in cell)
         first = "".join(words_of(self.heading)[:1])
         return first if first in SETTINGS and has_digits else None
@@ -61,7 +61,7 @@ class Column:
 
     @property
     def is_derived(self) -> bool:
-        """Whether it is known to have no say in the plan."""
+        """Whether it is a derived column or an index, and so cannot affect the plan."""
         heading = plain(self.heading)
         return heading in DERIVED or (heading in _ORDINALS and self.counts_rows)
 
@@ -74,7 +74,7 @@ def further_columns(
     text: Source,
     is_plan: bool,
 ) -> tuple[Column, list[Column]]:
-    """The nodes' column, and those that say something else. It refuses one that contradicts it."""
+    """Return the node column, and the columns that do not repeat it. Refuse a contradiction."""
     width = max([len(headings), *(len(row.cells) for row in rows)])
     columns = [Column.of(i, headings, rows) for i in range(width)]
     key, others = columns.pop(place), []
@@ -92,7 +92,7 @@ def further_columns(
 def _repeats_key(
     column: Column, key: Column, matcher: LabelMatcher, text: Source, is_plan: bool
 ) -> bool:
-    """Whether the column has the same nodes, as by their names. Then every row must agree."""
+    """Whether the column repeats the key's nodes, as by name. If so, refuse rows that disagree."""
     rows = [row for row in zip(column.cells, key.cells, column.lines, strict=True) if row[0]]
     differing = [row for row in rows if not matcher.mean_the_same(row[0], row[1])]
     is_headed_as_names = means(column.heading, "name") and matcher.has_names
@@ -119,7 +119,7 @@ def _repeats_key(
 
 def _refuse_second_key(column: Column, key: Column, matcher: LabelMatcher, text: Source) -> None:
     nodes = {cell for cell in column.filled if matcher.candidates(cell)}
-    # Beside row numbers, which are a doubtful key, one misspelt node in two changes nothing.
+    # Row numbers are a doubtful key, so beside them it is enough that half the cells are nodes.
     if nodes and 2 * len(nodes) + key.counts_rows > len(column.filled):
         raise text.error(
             f"{key.title} ({first_few(key.filled)}) and {column.title} "

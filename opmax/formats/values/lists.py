@@ -22,7 +22,8 @@ WHOLE_LINE = "\x1f"
 class NodeList(NamedTuple):
     """The labels in order, and the entries that match none.
 
-    If the file is a table, `key` is its column of nodes, and `others` say something else.
+    If the file is a table, `key` is its column of nodes, and `others` are the columns that do not
+    repeat the key.
     """
 
     table: Table
@@ -43,13 +44,13 @@ def read_node_list(text: Source, network: Network, is_plan: bool = False) -> Nod
     matcher = LabelMatcher(network, by_name=True)
 
     def evidence(rows: list[list[str]]) -> tuple[int, int, int]:
-        """The most nodes, then the most rows that can be read, and then the fewest cuts."""
+        """Prefer the most nodes, then the most readable rows, and then the fewest cells."""
         cells = [cell for row in rows for cell in row]
         return sum(bool(matcher.candidates(cell)) for cell in cells), len(rows), -len(cells)
 
     table = open_table(text, 1, evidence, (WHOLE_LINE, *SEPARATORS))
     rows = list(table.rows())
-    # A node called "#python" is not a comment, and leaving it out would get it approached.
+    # A node called "#python" is not a comment. Skipping it would let an excluded node be picked.
     rows += [Row(line, [said]) for line, said in table.comments.items() if matcher.candidates(said)]
     rows.sort()
     known = _known_cells(rows, matcher)
@@ -73,7 +74,7 @@ def _known_cells(rows: list[Row], matcher: LabelMatcher) -> set[str]:
 def _layout(
     rows: list[Row], known: Container[str], matcher: LabelMatcher, table: Table, is_plan: bool
 ) -> tuple[list[str], list[Row], int | None]:
-    """Any headings, the rows of data, and the nodes' column. None means that every cell is one."""
+    """Any headings, the data rows, and the node column, which is None if every cell is a node."""
     text, labels = table.text, matcher.labels
     start, end = header_span(rows, known, lambda row: has_heading(row, labels), has_values=False)
     if start == end or any(cell in known for row in rows[:start] for cell in row.cells):
@@ -89,7 +90,7 @@ def _layout(
 
 
 def _refuse_unknown_headings(rows: list[Row], known: Container[str], text: Source) -> None:
-    """Several cells above the first node are headings, and removing them would be no remedy."""
+    """Refuse a header that has no node column, rather than report its cells as unknown nodes."""
     first = next((i for i, row in enumerate(rows) if any(it in known for it in row.cells)), 0)
     headings = rows[first - 1].cells if first else []
     if len(headings) < 2 or all(map(is_number, headings)):

@@ -62,7 +62,7 @@ def attach(
     decider: Decider,
     kind: str = "",
 ) -> Attached:
-    """Read every file. The network is joined by the nodes that only its tables name.
+    """Read every file. Nodes that only a node table names are added to the network.
 
     `open_network(options)` gives the network called `name`, read with those further options.
     `kind` is the problem that a given plan is for.
@@ -129,7 +129,7 @@ def _attach_lists(found: Attached, reading: Reading, campaign: Campaign, kind: s
 def _joined(
     network: Network, tables: list[NodeTable], reading: Reading
 ) -> tuple[Network, dict[str, str]]:
-    """The network with its names and the nodes that only tables have, and the file of each."""
+    """Add names and the nodes that only tables have. Also return each added node's file."""
     brought_by: dict[str, str] = {}
     for table in tables:
         if strangers := [label for label in table.values if label not in network._positions]:
@@ -148,7 +148,7 @@ def _joined(
 
 
 def check_names(network: Network, reading: Reading, headings: list[str]) -> None:
-    """Refuse a choice of names that neither the network's file nor a table has met."""
+    """Refuse a --names that matches no attribute of the network and no column of a table."""
     if reading.names and network.names is None:
         known = [
             *filter(None, headings),
@@ -187,7 +187,7 @@ def _with_default(network: Network, values: Vector, file: NodeFile, source: Sour
 
 
 def _attach_exclusions(found: Attached, text: Source, excluded: NodeList) -> None:
-    """A label that the network lacks is no error, as the list may be for a wider circle."""
+    """Store the exclusions. An unknown label only warns, as the list may cover other networks."""
     text.ignore(
         [it.heading for it in excluded.others if it.heading and not it.is_derived], "column"
     )

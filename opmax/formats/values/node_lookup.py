@@ -12,9 +12,9 @@ from opmax.wording import quoted
 
 
 class LabelMatcher:
-    """A cell means the node with that label. Failing that, it may be a name, or be spelt otherwise.
+    """Matches a cell to a node: by label, or else by name, or else by a variant spelling.
 
-    Names count only `by_name`. Another spelling differs in case or padding, as 07 and 7.0 from 7.
+    Names are used only with `by_name`. A variant differs in case or padding, as 07 and 7.0 from 7.
     """
 
     def __init__(self, network: Network, by_name: bool = False) -> None:
@@ -28,7 +28,7 @@ class LabelMatcher:
 
     @property
     def has_names(self) -> bool:
-        """Whether the nodes have names that count."""
+        """Whether the nodes have names that are used for matching."""
         return bool(self._names)
 
     def name_of(self, cell: str) -> str:

@@ -26,7 +26,7 @@ from opmax.formats.values.node_lookup import LabelMatcher
 from opmax.model.network import Network
 from opmax.wording import quoted
 
-# In place of the key's heading, it says that the rows are the nodes in order.
+# Given as the key in --columns, it means that the rows are the nodes in order.
 ROW = "row"
 # Survey tools put the question's text, and its id, under the header.
 MOST_HEADERS = 3
@@ -67,7 +67,7 @@ class NodeRows:
         return quoted(column_title(column, self.headings))
 
     def choice(self, key: int | None, value: int | None) -> Changes:
-        """The option that names these columns. No key is ROW, and no value is left open."""
+        """The option that selects these columns. A None key gives ROW, and a None value a blank."""
         names = column_choice([i for i in (key, value) if i is not None], self.headings).split(",")
         return {
             "columns": f"{ROW if key is None else names[0]},{'' if value is None else names[-1]}"
@@ -82,7 +82,7 @@ class NodeRows:
 
 
 def node_rows(text: Source, network: Network, chosen: Sequence[str], above: int | None) -> NodeRows:
-    """The table, cut so that one of its columns holds most labels, and split below its header.
+    """Split the table into title, header and data, by the separator that matches most labels.
 
     `chosen` are the columns that the user names, and `above` their count of rows above the data.
     """
@@ -102,9 +102,9 @@ def node_rows(text: Source, network: Network, chosen: Sequence[str], above: int 
     table = open_table(text, 1, evidence)
     # The last line of a printed Series is no row.
     rows = [row for row in table.rows() if not re.search(r"(^|, )dtype: ", " ".join(row.cells))]
-    rows = _spelt_as_in(matcher, rows, text)
+    rows = _with_network_spelling(matcher, rows, text)
     if above is None:
-        rows = _upright(rows, known)
+        rows = _transposed_if_wide(rows, known)
         start, end = (0, 1) if text.has_header else header_span(rows, known, is_header)
     else:
         start, end = max(above - MOST_HEADERS, 0), above
@@ -133,7 +133,7 @@ def header_span(
 ) -> tuple[int, int]:
     """Where the header's rows start and end. They lie above the first of the network's nodes.
 
-    Without values, only its headings tell a header from a misspelt node.
+    In a list without values, only known headings distinguish a header from a misspelt node.
     """
     columns = list(zip_longest(*(row.cells for row in rows), fillvalue=""))
     key, top = _first_node(columns, known)
@@ -147,14 +147,16 @@ def header_span(
         end += 1
     while end < min(top, start + MOST_HEADERS, len(rows) - 1):
         is_possible = end == start or (top < TITLE_ROWS and len(rows[end].cells) > 1)
-        if not is_possible or _is_like(rows[end], columns, top if top < TITLE_ROWS else end + 1):
+        if not is_possible or _looks_like_data(
+            rows[end], columns, top if top < TITLE_ROWS else end + 1
+        ):
             break
         end += 1
     return start, end
 
 
 def _first_node(columns: list[tuple[str, ...]], known: Container[str]) -> tuple[int, int]:
-    """The column that holds most nodes, and the row of its first. TITLE_ROWS means a later one."""
+    """The column with the most nodes, and the row of its first node, capped at TITLE_ROWS."""
     matches = [sum(cell in known for cell in set(column)) for column in columns]
     key = matches.index(max(matches)) if matches else 0
     starts = (
@@ -166,15 +168,15 @@ def _first_node(columns: list[tuple[str, ...]], known: Container[str]) -> tuple[
     return key, next(starts, TITLE_ROWS)
 
 
-def _is_like(row: Row, columns: list[tuple[str, ...]], data_start: int) -> bool:
-    """A row above the first known node is a stranger's if it has an answer, like those below."""
+def _looks_like_data(row: Row, columns: list[tuple[str, ...]], data_start: int) -> bool:
+    """Whether a row above the first known node is data: it has an answer like the rows below."""
     if any(is_number(cell) or spelling(cell) in ANSWERS for cell in row.cells):
         return True
     return any(cell and cell in columns[i][data_start:] for i, cell in enumerate(row.cells))
 
 
-def _spelt_as_in(matcher: LabelMatcher, rows: list[Row], text: Source) -> list[Row]:
-    """The rows with the network's spelling, where that makes a column the best match."""
+def _with_network_spelling(matcher: LabelMatcher, rows: list[Row], text: Source) -> list[Row]:
+    """Respell one column's labels as in the network, if that makes it the best match."""
     known = matcher.labels
     columns = [set(cells) for cells in zip_longest(*(row.cells for row in rows), fillvalue="")]
     best = max((len(known.keys() & column) for column in columns), default=0)
@@ -197,8 +199,8 @@ def _spelt_as_in(matcher: LabelMatcher, rows: list[Row], text: Source) -> list[R
     return rows
 
 
-def _upright(rows: list[Row], known: Collection[str]) -> list[Row]:
-    """A row of values, or a row of nodes over a row of values, turned into columns."""
+def _transposed_if_wide(rows: list[Row], known: Collection[str]) -> list[Row]:
+    """Transpose a single row of values, or a row of nodes above a row of values."""
     cells = [row.cells for row in rows]
     lone = len(rows) == 1 and len(cells[0]) == len(known) > 2 and all(map(is_number, cells[0]))
     pair = len(rows) == 2 and len(cells[0]) > 2 and all(cell in known for cell in cells[0][1:])

@@ -44,7 +44,7 @@ class NodeValue(NamedTuple):
 
 
 def about_nodes(entries: list[NodeValue], known: Collection[str], text: Source) -> list[NodeValue]:
-    """Less the rows that name nobody, and those that add up or average the others."""
+    """Drop the rows without a node, and the summary rows such as totals and averages."""
     numbers = [as_number(entry.cell) or 0.0 for entry in entries] if text.kind != "opinion" else []
     is_total = len(numbers) > 3 and numbers[-1] > max(numbers[:-1])
     is_total = is_total and math.isclose(numbers[-1], sum(numbers[:-1]), rel_tol=1e-6)
@@ -67,7 +67,7 @@ def values_of(
     entries: list[NodeValue], file: NodeFile, text: Source, separator: str
 ) -> dict[str, float]:
     """The value of each node that has one."""
-    lines = {entry.cell: entry.line for entry in reversed(entries)}  # Each cell's first.
+    lines = {entry.cell: entry.line for entry in reversed(entries)}  # Each cell's first line.
     counts = Counter(entry.cell for entry in entries)
     scale = likert_scale(counts) if file.kind == "opinion" else {}
     recoding = Recoding(file.recode, scale)
@@ -85,7 +85,7 @@ def values_of(
     answered = [entry for entry in entries if entry.cell in value]
     if len(answered) < len(entries):
         text.note(f"found {counted(len(entries) - len(answered), 'unanswered cell')}")
-    return _one_each(answered, value, file, text)
+    return _merge_repeated_nodes(answered, value, file, text)
 
 
 def _mapped(numbers: np.ndarray, is_code: np.ndarray, file: NodeFile, text: Source) -> np.ndarray:
@@ -123,7 +123,7 @@ def _numbers(
     recoding: Recoding,
     separator: str,
 ) -> list[float]:
-    """Each distinct cell's number. All the unknown words are asked about at once."""
+    """Each distinct cell's number. One question covers all the unknown words."""
     has_decimal = file.kind in ("cost", "audience weight") and not file.decimal
     marked = [cell for cell in cells if not cell.isdecimal()]
     # 1.200 beside 800 is more likely 1200 than 1.2, unless another cell shows decimals.
@@ -160,7 +160,10 @@ def _numbers(
 def _check_scale(
     numbers: np.ndarray, cells: dict[str, int], likert: set[str], file: NodeFile, text: Source
 ) -> None:
-    """`cells` has the line of each of `numbers`, and `likert` the words that have a usual place."""
+    """Refuse values outside the scale or, for opinions, ask what the scale is.
+
+    `cells` has the line of each of `numbers`. `likert` has the words with a built-in value.
+    """
     if file.range and (placed := [cell for cell in cells if spelling(cell) in likert]):
         raise text.error(
             f"{quoted(placed[0])} has its own place in [-1, 1]. "
@@ -185,7 +188,7 @@ def _check_scale(
 
 
 def _scales(codes: list[float], file: NodeFile) -> Iterator[Choice]:
-    """The ways to read these distinct answers. A scale's ends may not be among them, so we ask."""
+    """Yield possible scales. The answers may not reach a scale's ends, so the user gives those."""
     if 0 < len(far := _far_codes(codes, file)) <= 3 and not set(far) & set(
         (file.recode or {}).values()
     ):
@@ -202,7 +205,7 @@ def _scales(codes: list[float], file: NodeFile) -> Iterator[Choice]:
 
 
 def _far_codes(codes: list[float], file: NodeFile) -> list[float]:
-    """Those off the scale, if it is known, or else those like 99 that lie far from the others."""
+    """Likely missing-value codes: those outside a given range, or else outliers such as 99."""
     inner = [code for code in codes if not re.fullmatch(r"-?9+[789]?|-[78]+", f"{code:g}")] or codes
     margin = (inner[-1] - inner[0]) / 2 or math.inf
     low, high = file.range or (inner[0] - margin, inner[-1] + margin)
@@ -217,7 +220,7 @@ def _scale_for(codes: list[float]) -> Choice:
     return Choice({"range": Blank("LO HI", ends)}, about)
 
 
-def _one_each(
+def _merge_repeated_nodes(
     entries: list[NodeValue], value: dict[str, float], file: NodeFile, text: Source
 ) -> dict[str, float]:
     seen: dict[str, list[float]] = {}

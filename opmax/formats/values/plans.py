@@ -66,7 +66,7 @@ def read_plan_frame(
 
 
 def _setting_columns(plan: NodeList) -> dict[str, Column]:
-    """The column for each of SETTINGS that the table has. One with numbers comes before notes."""
+    """The column for each of SETTINGS that the table has, preferring one with numbers."""
     found = {}
     for name in SETTINGS:
         columns = [column for column in plan.others if column.setting == name]
@@ -94,7 +94,7 @@ def _refuse_possible_settings(
 ) -> None:
     """Refuse an unknown column that may say what is done to the nodes.
 
-    A table that `are_pins` describes is complete without resistances.
+    `are_pins` says that the plan pins its nodes, and so needs no column of resistances.
     """
     for column in unused:
         for name in set(used) & set(words_of(column.heading)):

@@ -72,7 +72,7 @@ def read_node_table(
     layout.check_comments(known)
     labels = _labels(found, key, network)
     _report_layout(found, key, value, name)
-    rows = found.rows[-len(labels) :]  # Less the 0 that pandas writes over a bare list.
+    rows = found.rows[-len(labels) :]  # Skip the header 0 that pandas gives a bare list.
     entries = [
         NodeValue(row.line, label, row.cell(value)) for row, label in zip(rows, labels, strict=True)
     ]
@@ -134,7 +134,7 @@ def _layout(
 
 
 def _rows(text: Source, network: Network, chosen: list[str], above: int | None) -> NodeRows:
-    """They are cut only once, however many choices are tried."""
+    """`node_rows`, cached so that the file is split only once however many choices are tried."""
     stage = "rows", *chosen, above, id(network)
     found = text.once(stage, lambda: node_rows(text, network, chosen, above))
     found.table.text = text
