@@ -1,7 +1,7 @@
-"""What is found out about a finished plan.
+"""Analysis of a finished plan.
 
-facts.py         every figure that is shown about it
-assumptions.py   the other assumptions under which `--stress` tries it
-stress.py        that test, with trials.py for its problems and verdict.py for its words
+facts.py         the numbers that are shown about the plan
+assumptions.py   the other assumptions under which `--stress` tries the plan
+stress.py        the stress test. trials.py makes its problems, and verdict.py words its result
 advice.py        what to try next
 """

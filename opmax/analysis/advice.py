@@ -1,4 +1,4 @@
-"""What to try next. Advice that is followed must not be refused, so it asks the table of ways."""
+"""Advice on what to try next. It checks ways.py, so as never to suggest a refused option."""
 
 from collections.abc import Callable
 

@@ -17,9 +17,9 @@ if TYPE_CHECKING:
 
 
 class Assumption(NamedTuple):
-    """`name` follows "with", and `doubts` follows "The plan depends on".
+    """One changed assumption. Sentences put `name` after "with", and `doubts` after "depends on".
 
-    `change` makes the problem of one trial. An assumption that draws at random has several.
+    `change` makes the problem for one trial. An assumption that draws at random has several trials.
     """
 
     name: str

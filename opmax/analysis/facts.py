@@ -1,4 +1,4 @@
-"""The figures that are shown about a plan, beside those that the plan itself holds."""
+"""The numbers that are shown about a plan, apart from those that the Plan itself holds."""
 
 from dataclasses import dataclass
 
@@ -12,10 +12,10 @@ from opmax.model.tie_breaking import without_noise
 
 @dataclass(frozen=True)
 class Standing:
-    """Where the expressed opinions stand.
+    """A summary of the expressed opinions.
 
     `measures` has the overall opinion and the measures of conflict. The mean is weighted as the
-    overall opinion is, and the sides count the nodes whose weight in it is not 0.
+    overall opinion is. The three counts include only nodes whose audience weight is above 0.
     """
 
     measures: dict[str, float]
@@ -26,7 +26,7 @@ class Standing:
 
 
 def standings(plan: Plan) -> tuple[Standing, Standing]:
-    """Before the plan, and after it. That takes one solve."""
+    """Return the Standing before the plan and after it. This takes one solve."""
     problem = plan._known_problem
     before, _, after = plan._expressed_opinions
     measures = plan.measures
@@ -50,7 +50,7 @@ def _standing(problem: Problem, expressed: Vector, measures: dict[str, float]) -
 
 @dataclass(frozen=True)
 class PickFacts:
-    """One entry a pick. A pair is before the plan and after the whole of it."""
+    """Arrays with one entry per pick. A pair holds the values before and after the whole plan."""
 
     thinks: tuple[Vector, Vector]
     says: tuple[Vector, Vector]
@@ -95,6 +95,6 @@ def isolated_count(problem: Problem) -> int:
 
 
 def given_up(plan: Plan) -> float:
-    """What a robust plan gains less than the plain one, under the user's own resistance."""
+    """How much less a robust plan gains than the plain one, under the user's own resistance."""
     plain = plan._comparisons[0].own_benefit
     return without_noise(plain - plan.benefit, plain)

@@ -61,7 +61,7 @@ class Stress:
     shares: pd.DataFrame = field(repr=False)
     picks: pd.DataFrame = field(repr=False)
     verdict: str
-    # The rows of `shares`, after one for all as assumed.
+    # The row with no assumption changed, followed by the rows of `shares`.
     _comparisons: tuple[Comparison, ...] = field(default=(), repr=False)
     # The first of those, with a new plan that may spend only what the plan does.
     _at_same_cost: Comparison = field(default=Comparison(AS_ASSUMED, 0, 0), repr=False)
@@ -108,7 +108,7 @@ def stress(
         raise OpmaxError("A stress test is for a Plan. Give what siop or seop returned.")
     problem = plan._known_problem
     stream = generator(rng).spawn(2)[1]
-    # Every new plan is a plain one, which is the best that opmax can do for a single assumption.
+    # New plans are never robust, since a plain plan is opmax's best for a single assumption.
     plain = changed_problem(problem, robust=False)
     others = trials(Variations(plain, _noise(problem, estimate), stream))
     steps = plan._steps

@@ -15,7 +15,7 @@ from opmax.model.network import with_edges
 
 @dataclass(frozen=True)
 class Variations:
-    """Makes problems that differ from one in a single respect. `noise` is for each node."""
+    """Makes variants of `problem` with one change. `noise` is each node's standard deviation."""
 
     problem: Problem
     noise: Vector
@@ -30,7 +30,7 @@ class Variations:
         return self.changed(opinions=self.rng.normal(self.problem.opinions, self.noise).clip(-1, 1))
 
     def with_fewer_edges(self, dropped: float) -> Problem:
-        """Without a random part of the pairs that have edges. Both of a pair's edges go."""
+        """Drop the share `dropped` of the connected pairs, at random, in both directions."""
         network = self.problem.network
         edges = network.adjacency.tocoo(copy=True)
         low, high = np.sort([edges.row, edges.col], axis=0).astype(np.int64)
@@ -41,7 +41,7 @@ class Variations:
 
 
 def trials(variations: Variations) -> Iterator[tuple[Assumption, Problem]]:
-    """Every trial of every assumption, each made only when it is wanted."""
+    """Yield every trial of every assumption, building each problem lazily."""
     for assumption in ASSUMPTIONS:
         for _ in range(assumption.trials):
             yield assumption, assumption.change(variations)

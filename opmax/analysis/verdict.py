@@ -20,7 +20,7 @@ def falls_short(row: Comparison) -> bool:
 
 
 def new_plan_in_words(plan: Plan) -> str:
-    """What a stress test compares the plan with. It claims no more than opmax's method gives."""
+    """Name the plan that a stress test compares with: "optimal" only if opmax's method is."""
     problem = plan._known_problem
     plain = replace(problem, campaign=replace(problem.campaign, robust=False))
     is_optimal = own_way(plain) in OPTIMAL
@@ -28,7 +28,7 @@ def new_plan_in_words(plan: Plan) -> str:
 
 
 def better_plan_met(plan: Plan) -> Comparison | None:
-    """The plan beside a better one that its certificate has met, if there is one."""
+    """Compare the plan with a better one that the search for a bound found, if there is one."""
     if plan._better_benefit is None:
         return None
     return Comparison(AS_ASSUMED, plan.benefit, plan._better_benefit)
@@ -40,7 +40,7 @@ def verdict_on(
     at_same_cost: Comparison,
     show: Callable[[float], str] = amount,
 ) -> str:
-    """The worst that the rows say of the plan. The first row has all as assumed.
+    """Describe the worst result in `rows`. The first row is the one with no assumption changed.
 
     `at_same_cost` is that row again, with a new plan that may spend only what this one does.
     """

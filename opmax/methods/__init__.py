@@ -3,7 +3,7 @@
 The paper's own statement of both is in paper/algorithms.py.
 
 problem.py, plan.py   what every method is given, and what it returns
-method_table.py       what --help and the figures know of each method
+method_table.py       each method's metadata, for --help and the figures
 lookup.py             from a method's name to its function
 ways.py               the ways of planning, and the options that each honours
 dispatch.py           runs a method and completes its plan, which limits.py checks
@@ -18,7 +18,7 @@ robust.py      `--robust`
 proofs/        `--certify` and `--method exact`
 baselines.py   Rand, Trust, IO, EO, IOTS, degree and PageRank
 variants.py    other interpretations of the paper
-given.py       a plan that the user brings
+given.py       a plan that the user supplies
 plugins/       a user's own methods
 
 What they share:
@@ -26,7 +26,7 @@ What they share:
 scoring.py     what given picks gain
 outcome.py     where opinions settle after a plan
 stopping.py    why a plan leaves some of its budget
-objective.py   what `--objective` raises, with objective_weights.py for its weights
+objective.py   the function that `--objective` maximizes. objective_weights.py parses its weights
 
 state.py, robustness.py, objectives.py and resistance_range.py are only for older pickles.
 """

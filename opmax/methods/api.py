@@ -208,9 +208,9 @@ def _plan(
 def _as_picks(kind: Kind, plan: Plan | Picks | None, sets_resistances: bool) -> Picks | None:
     if isinstance(plan, Plan):
         made = plan._problem
-        # Pins at people's own opinions say whom to approach, and not where to move them.
+        # A pin at a node's own opinion gives IOP no opinion to move to, so pass only the nodes.
         voices_own = made and made.kind == "eop" and made.campaign.pin_to is None
-        # A plan that release 1.1 pickled has no problem, and says the same in an attribute.
+        # A plan pickled by release 1.1 has no `_problem`, and stores this flag as `_voices_own`.
         if kind == "iop" and (voices_own or vars(plan).get("_voices_own")):
             return plan.nodes
         if sets_resistances and plan._steps.resistances is None:

@@ -1,6 +1,6 @@
 """The paper's heuristics, and the field's two usual ones. Each ranks the nodes.
 
-To minimize, those that go by opinions are mirrored: they rank the negated ones.
+To minimize, those that rank by opinion use the negated opinions.
 """
 
 import numpy as np

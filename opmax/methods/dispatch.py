@@ -25,7 +25,7 @@ from opmax.options import Campaign
 from opmax.registry import Function
 from opmax.wording import quoted
 
-# Users' methods return one of the first two.
+# A user's method returns an array of node positions, or a CampaignState.
 Choice = ArrayLike | CampaignState | Ranking | Plan
 
 
@@ -36,7 +36,7 @@ def requested_method(
     add_ons: Sequence[str] = (),
     spell: Callable[[str], str] = str,
 ) -> Method:
-    """The method that a user asks for, if it honours every option. It needs no network.
+    """Look up the requested method, and check that it honours every option. Needs no network.
 
     `spell` gives an option's name as the user would type it.
     """
@@ -46,7 +46,7 @@ def requested_method(
 
 
 def requested_plan(problem: Problem, method: Method, rng: Generator | int | None) -> Plan:
-    """The plan of a `requested_method`. A given plan gets opmax's own beside it."""
+    """Run a `requested_method`. For a given plan, also make opmax's own plan at the same cost."""
     # A separate stream, so that Rand's order is independent of opinions drawn from the same seed.
     stream = generator(rng).spawn(1)[0]
     warnings: list[str] = []
@@ -63,7 +63,7 @@ def requested_plan(problem: Problem, method: Method, rng: Generator | int | None
 
 
 def with_budget(problem: Problem) -> Problem:
-    """A campaign without a budget has the cost of its plan."""
+    """Return the problem, with the given plan's cost as its budget if the campaign has none."""
     if problem.campaign.budget is not None:
         return problem
     return replace(problem, budget=given_plan(problem).spent)
@@ -81,7 +81,7 @@ def own_plan(problem: Problem, rng: Generator) -> Plan:
 
 
 def plan_from_choice(method: Method, problem: Problem, choice: Choice) -> Plan:
-    """The plan that a choice comes to, with opmax spending the budget and keeping the score."""
+    """Turn a method's choice into a plan: spend the budget, compute the gains, check the limits."""
     if isinstance(choice, Plan) and method.is_built_in:
         plan = choice
     elif isinstance(choice, CampaignState):
@@ -98,7 +98,7 @@ def plan_from_choice(method: Method, problem: Problem, choice: Choice) -> Plan:
 
 
 def with_reason_and_bound(method: Method, plan: Plan) -> Plan:
-    """A method's plan, with why it stopped, and with any bound that the campaign asks for."""
+    """Add the reason why the plan stopped, and an upper bound if the campaign asks for one."""
     problem = plan._known_problem
     if not method.scores_given_plan:  # A given plan ends where its list does.
         plan = with_reason_to_stop(plan)

@@ -1,4 +1,4 @@
-"""Scoring a plan that the user brings."""
+"""Scoring a plan that the user supplies."""
 
 import logging
 from collections.abc import Mapping
@@ -25,7 +25,8 @@ def given_plan(problem: Problem, rng: Generator | None = None) -> Plan:
     """The campaign's `plan`, taken in order as far as any budget reaches."""
     nodes, ends = _given_picks(problem)
     if ends is not None and problem.kind == "iop":
-        # A saved plan has ten digits. Their rounding is no move, which could cost a whole price.
+        # A saved plan is rounded to ten digits. Do not count that rounding as a move, which under
+        # `per_node` would cost the node's whole price.
         start = problem.opinions[nodes]
         ends = np.where(np.abs(ends - start) < 1e-9, start, ends)
     if ends is not None and (limits := problem.campaign.resistance_range):
@@ -35,7 +36,7 @@ def given_plan(problem: Problem, rng: Generator | None = None) -> Plan:
 
 
 def point_out_differences(problem: Problem, plan: Plan) -> None:
-    """Say where the plan as scored is not the plan as given."""
+    """Warn if the plan that was scored differs from the plan that the user gave."""
     nodes, ends = _given_picks(problem)
     taken = set(plan.nodes)
     if rest := [label for label in labels_at(problem.network, nodes) if label not in taken]:

@@ -1,4 +1,4 @@
-"""The last check of every plan, whoever made it, against the limits that the user set."""
+"""The final check of every plan, from any method, against the limits that the user set."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ ROUNDING = 1e-9
 
 
 def check_limits(method: Method, problem: Problem, steps: Steps) -> None:
-    """Refuse a plan that breaks one. It trusts only the picks, and not the costs they report."""
+    """Raise if the plan breaks a limit. Costs are recomputed from the picks, not trusted."""
     if broken := _broken_limit(problem, steps, moves_are_true=method.is_scored_exactly):
         remedy = "Report this fault in opmax" if method.is_built_in else "Mend the method"
         raise OpmaxError(f"The method {quoted(method.name)} made a plan that {broken}. {remedy}.")

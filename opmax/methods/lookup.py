@@ -52,7 +52,8 @@ METHODS = {
 class Method:
     """A method that is ready to call, as `function(problem, rng, **parameters)`.
 
-    `accounting` scores the ranking that it returns. Only a reading of the paper replaces `score`.
+    `accounting` scores the ranking that `function` returns. It is `score`, unless a config says
+    `accounting: released`.
     """
 
     info: MethodInfo
@@ -63,7 +64,7 @@ class Method:
 
     @property
     def name(self) -> str:
-        """What messages call it."""
+        """The method's name, as used in messages."""
         return self.info.name
 
     @property
@@ -83,12 +84,12 @@ class Method:
 
 
 def built_in_method(kind: str, name: str) -> Method:
-    """opmax's method of this name, even if a user has one too."""
+    """The built-in method of this name, even if a user's method has the same name."""
     return Method(BUILT_IN[kind][name], _FUNCTIONS[kind][name], is_built_in=True)
 
 
 def method_for(kind: str, method: str | Function) -> Method:
-    """The method of this name, or a caller's function as one."""
+    """Look up a method by name, or wrap a caller's function in a Method."""
     if callable(method):
         return Method(MethodInfo(name_of(method)), method)
     function = METHODS[kind].users_function(str(method))
@@ -98,7 +99,7 @@ def method_for(kind: str, method: str | Function) -> Method:
 
 
 def with_switch(method: Method, switch: str) -> Method:
-    """The method under a config's "key: value". One that it does not concern is unchanged."""
+    """Apply a config's switch, written "key: value". Methods it does not affect are unchanged."""
     if switch == "accounting: released":
         return replace(method, accounting=variants.released_accounting)
     if not method.is_built_in:
@@ -107,10 +108,10 @@ def with_switch(method: Method, switch: str) -> Method:
 
 
 def options_for(method: Method, campaign: Campaign) -> list[str]:
-    """The options that a method must honour where it stands beside others, as in a config.
+    """The options that a method must honour when it is compared with others, as in a config.
 
-    There a given plan is only for the method `plan`, and baselines are set against a robust plan
-    as they are.
+    In a comparison, `plan` applies only to the method `plan`. Baselines also ignore `robust`, so
+    that a robust plan is compared with their usual plans.
     """
     for_others = set()
     if not method.scores_given_plan:
@@ -118,7 +119,7 @@ def options_for(method: Method, campaign: Campaign) -> list[str]:
     options = [name for name in options_in_use(campaign) if name not in for_others]
     if method.is_scored_exactly:
         return options
-    # Configs have always been free to give this accounting a file in which every price is 1.
+    # For compatibility, the released accounting accepts a costs file in which every price is 1.
     prices: Any = campaign.costs
     if isinstance(prices, NodeFile) or (hasattr(prices, "shape") and (prices == 1).all()):
         options = [name for name in options if name != "costs"]
@@ -128,7 +129,7 @@ def options_for(method: Method, campaign: Campaign) -> list[str]:
 def check_method(
     method: Method, campaign: Campaign, options: Sequence[str], spell: Callable[[str], str] = str
 ) -> None:
-    """Refuse `options`, by name, unless one of the method's ways honours them all."""
+    """Raise an error that names the clashing options, unless one way honours all `options`."""
 
     def name(option: str) -> str:
         if option == "resistance_range" and campaign.resistance_range_from_plan:
@@ -139,7 +140,7 @@ def check_method(
 
 
 def plans_nest(method: Method, campaign: Campaign) -> bool:
-    """Whether the plan for a budget is the start of the plan for any larger one."""
+    """Whether the plan for a budget is a prefix of the plan for any larger budget."""
     is_usual = method.is_scored_exactly and campaign.costs is None
     return method.info.nests and is_usual and not (campaign.robust and method.is_own)
 

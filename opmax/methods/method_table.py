@@ -1,4 +1,4 @@
-"""What is known of each built-in method, but for its function, which is in lookup.py.
+"""Metadata of the built-in methods. Their functions are in lookup.py.
 
 Nothing heavy is imported here, so that --help can read it.
 """
@@ -29,11 +29,11 @@ class MethodInfo:
     title, help
         For tables and figures, and for --help.
     style
-        The place of its line among the styles of report/canvas.py.
+        The index of its line style in report/canvas.py.
     nests
-        Whether, without prices, its plan for a budget is the start of that for any larger one.
+        Whether, without prices, its plan for a budget is a prefix of its plan for any larger one.
     ways
-        Its ways of planning, which say what options it honours. The first that fits is taken.
+        Its ways of planning, which list the options it honours. The first that fits is used.
     """
 
     name: str

@@ -77,5 +77,5 @@ class Objective:
         return self._solved[:, nodes]
 
     def is_known(self, nodes: Indices) -> Mask:
-        """Whether `diagonal_and_curvature` has them without a solve."""
+        """Whether `diagonal_and_curvature` has each node's values cached."""
         return ~np.isnan(self._solved[0, nodes])

@@ -1,4 +1,4 @@
-"""What an objective weighs, from the ways in which a user may write it."""
+"""Parsing an objective, in any form that a user may write it, into the weights of its terms."""
 
 from collections.abc import Mapping
 

@@ -7,6 +7,6 @@ from opmax.methods.objective import Objective
 
 __all__ = ["Objective", "ObjectiveMoves", "ObjectivePins"]
 
-# This was a package then, with these modules.
+# In those releases this was a package, with these modules.
 for _name in ("quadratic", "states", "objective_state"):
     sys.modules[f"{__name__}.{_name}"] = sys.modules[__name__]

@@ -10,7 +10,7 @@ from opmax.model.tie_breaking import without_noise
 
 
 def internal_after(problem: Problem, nodes: Indices, ends: Vector) -> Vector:
-    """IOP moves the picks' internal opinions to `ends`. EOP leaves them."""
+    """The internal opinions after a plan. IOP moves the picks' to `ends`, and EOP changes none."""
     internal = problem.opinions.copy()
     if problem.kind == "iop":
         internal[nodes] = ends
@@ -20,7 +20,7 @@ def internal_after(problem: Problem, nodes: Indices, ends: Vector) -> Vector:
 def expressed_change(
     problem: Problem, nodes: Indices, ends: Vector, resistances: Vector | None
 ) -> Vector:
-    """How far each expressed opinion moves. Solving for that keeps a small change accurate."""
+    """How far each expressed opinion moves, solved for directly to keep small changes accurate."""
     if problem.kind == "iop":
         change = problem.system.solve(internal_after(problem, nodes, ends) - problem.opinions)
     else:
@@ -47,7 +47,7 @@ def pinned_system(problem: Problem, nodes: Indices, resistances: Vector | None) 
 
 
 def own_gains(problem: Problem, nodes: Indices, moves: Vector) -> Vector:
-    """What the change in each pick's own voice adds to the benefit, at its turn."""
-    if problem.kind == "iop":  # Only the share q_ii of a private move is voiced.
+    """What the change in each pick's own expressed opinion adds to the benefit, at its turn."""
+    if problem.kind == "iop":  # Only the share q_ii of an internal move is expressed.
         moves = moves * problem.system.inverse_diagonal(nodes)
     return problem.direction * problem.audience[nodes] * moves

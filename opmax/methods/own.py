@@ -1,4 +1,4 @@
-"""The methods `siop` and `seop`: the paper's algorithm, or what stands in for it under options."""
+"""The methods `siop` and `seop`: the paper's algorithm, or the one that the options call for."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -30,7 +30,7 @@ from opmax.model.simpler import simpler_network
 
 
 def own_choice(problem: Problem, rng: Generator, ignore: str | None = None) -> Plan | Ranking:
-    """Choose in the first of the method's ways that honours the campaign's options.
+    """Plan with the first of the method's ways that honours the campaign's options.
 
     With `ignore`, the picks are made for a simpler network, and are yet to be scored on this one.
     """
@@ -45,7 +45,7 @@ def own_choice(problem: Problem, rng: Generator, ignore: str | None = None) -> P
 
 
 def own_way(problem: Problem) -> Way:
-    """How `siop` or `seop` plans for this problem. The options have been checked by now."""
+    """The way that `siop` or `seop` uses for this problem. The caller has checked the options."""
     options = [name for name in options_in_use(problem.campaign) if name != "plan"]
     way = way_for(OWN[problem.kind].ways, options)
     assert way is not None
@@ -63,7 +63,7 @@ def by_seop(problem: Problem) -> Plan:
 
 
 def by_lazy_greedy(problem: Problem) -> Plan:
-    """The same greedy, where only the campaign's state knows what a pick gains."""
+    """SEOP's greedy rule, for problems whose gains only a CampaignState can compute."""
     return or_best_single(problem, lazy_greedy_plan)
 
 

@@ -1,4 +1,4 @@
-"""What every method returns."""
+"""`Plan`, the result of every method, and the `Steps` that it is built from."""
 
 import math
 from collections.abc import Sequence
@@ -27,7 +27,7 @@ class Steps:
     """A plan's picks, in order: node numbers, opinions from and to, costs and gains.
 
     `overall_changes` are the changes in the overall opinion, where those are not simply the gains.
-    `resistances` are the picks' new ones, under a resistance range.
+    `resistances` are the picks' new resistances, under a resistance range.
     """
 
     nodes: Indices
@@ -40,7 +40,7 @@ class Steps:
 
     @property
     def settings(self) -> Vector:
-        """What it takes, beside the nodes, to make the same picks again."""
+        """Each pick's new resistance, or else its new opinion: what is needed to repeat it."""
         return self.end if self.resistances is None else self.resistances
 
     def curve(self) -> tuple[Vector, Vector]:
@@ -48,7 +48,7 @@ class Steps:
         return np.r_[0, np.cumsum(self.costs)], np.r_[0, np.cumsum(self.gains)]
 
     def only(self, places: Indices | Mask) -> "Steps":
-        """Some of the picks, or all in another order."""
+        """Return the steps at `places`, which may select or reorder them."""
         columns = {name: values for name, values in vars(self).items() if values is not None}
         return Steps(**{name: values[places] for name, values in columns.items()})
 
@@ -62,7 +62,7 @@ class Comparison(NamedTuple):
 
     @property
     def share(self) -> float:
-        """The first over the second, or NaN if that gains nothing."""
+        """`benefit` / `own_benefit`, or NaN if `own_benefit` is not positive."""
         return self.benefit / self.own_benefit if self.own_benefit > 0 else math.nan
 
 
@@ -123,13 +123,13 @@ class Plan:
     own_benefit: float | None = None
     _why_stopped: str = field(default="", repr=False)  # If some of the budget is left.
     _caveat: str = field(default="", repr=False)  # Why a user's method may score less than meant.
-    _method: str = field(default="", repr=False)  # Its name, if it is built in.
-    _comparisons: tuple[Comparison, ...] = field(default=(), repr=False)  # If it is robust.
+    _method: str = field(default="", repr=False)  # The method's name, if it is built in.
+    _comparisons: tuple[Comparison, ...] = field(default=(), repr=False)  # Only for a robust plan.
     # A robust plan's gains, pick by pick, under each of the other resistances.
     _gains_elsewhere: tuple[Vector, ...] = field(default=(), repr=False)
-    # That of a better plan which the search for a bound has met.
+    # The benefit of a better plan, if the search for a bound found one.
     _better_benefit: float | None = field(default=None, repr=False)
-    _own_plan: "Plan | None" = field(default=None, repr=False)  # To set beside a given plan.
+    _own_plan: "Plan | None" = field(default=None, repr=False)  # To compare with a given plan.
     _problem: Problem | None = field(default=None, repr=False)  # None if an old release pickled it.
 
     @property
@@ -298,7 +298,7 @@ class Plan:
 
 
 def affordable(problem: Problem, order: Indices) -> Indices:
-    """The places in `order` of the nodes that what is left of the budget can pay for in turn."""
+    """Return the positions in `order` to take, skipping nodes that the budget left cannot buy."""
     costs = problem.costs[order]
     cheapest_to_come = np.minimum.accumulate(costs[::-1])[::-1]
     left = problem.spendable
@@ -313,7 +313,7 @@ def affordable(problem: Problem, order: Indices) -> Indices:
 
 
 def plan_from_steps(problem: Problem, steps: Steps) -> Plan:
-    """Add up `steps`. Every plan is made here, and so has 0 wherever a figure is only rounding."""
+    """Build a Plan from `steps`. Every plan is made here, so rounding noise is always set to 0."""
     steps = _without_noise(problem, steps)
     benefit = _total(steps.gains)
     if steps.overall_changes is None:
@@ -338,7 +338,7 @@ def _total(terms: Vector) -> float:
 
 
 def _without_noise(problem: Problem, steps: Steps) -> Steps:
-    """A gain is rounding if it is tiny beside the distance that a pick can move an opinion."""
+    """Set rounding noise to 0. A gain is noise if it is tiny relative to how far a pick moves."""
     if problem.kind == "iop":
         reach = np.minimum(np.abs(steps.end - steps.start), 1)
         unit = reach

@@ -1,4 +1,4 @@
-"""What every method is given."""
+"""`Problem`, the input of every method, and how it is built from a campaign."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ _contributions: WeakKeyDictionary[Inverse | System, tuple[Vector, Vector]] = Wea
 
 
 def read_only(vector: Vector) -> Vector:
-    """`vector`, which a user's method can then not change."""
+    """Make `vector` read-only, so that a user's method cannot change it, and return it."""
     vector.flags.writeable = False
     return vector
 
@@ -126,7 +126,7 @@ class Problem:
 
     @property
     def needs_state(self) -> bool:
-        """Whether only the state knows what a pick gains, so that the quicker ways do not apply."""
+        """Whether gains must be computed by a CampaignState, so the faster ways do not apply."""
         return bool(self.objective or self.campaign.resistance_range)
 
     def tie_factors(self, nodes: Indices, resistances: Vector | float | None) -> Vector:
@@ -143,7 +143,7 @@ class Problem:
 
     @cached_property
     def objective(self) -> Objective | None:
-        """What is to be raised, unless that is just the overall opinion."""
+        """The objective to maximize, or None if it is just the overall opinion."""
         if is_plain(self.campaign.objective):
             return None
         weights = weights_of(self.campaign.objective)
@@ -179,7 +179,7 @@ class Problem:
 
     @cached_property
     def contribution(self) -> Vector:
-        """g = Q' audience before the campaign. It is kept for the next draw of opinions."""
+        """g = Q' audience before the campaign. It is cached per solver, for other opinion draws."""
         solver = self._solver()
         latest = _contributions.get(solver)
         if latest is None or not np.array_equal(latest[0], self.audience):
@@ -201,13 +201,13 @@ class Problem:
         return lowest, highest
 
     def bound_toward(self, slopes: Vector, nodes: Indices | slice = slice(None)) -> Vector:
-        """The lower bound of each of `nodes` whose slope is negative, and else the upper."""
+        """For each of `nodes`, its lower bound if its slope is negative, else its upper bound."""
         lowest, highest = self.bounds
         return np.where(slopes < 0, lowest[nodes], highest[nodes])
 
     @cached_property
     def slopes(self) -> Vector:
-        """What raising each internal opinion by 1 gains in the overall opinion, noise aside."""
+        """The gain from raising each internal opinion by 1, with rounding noise set to 0."""
         return without_noise(self.direction * self.contribution, self.audience_unit)
 
     @property
@@ -248,13 +248,13 @@ class Problem:
 
     @cached_property
     def least_numerator(self) -> Vector:
-        """What g (v - z) must pass, for each node, to count as a gain and not as rounding."""
+        """For each node, the value that g (v - z) must exceed to be a gain, not rounding error."""
         largest = np.maximum(np.abs(self.contribution), self.audience_unit)
         return np.maximum(NOISE * self.opinion_unit * largest, 1e-100)
 
     @cached_property
     def score_unit(self) -> float:
-        """The scale of a contribution per price, which tells when small scores are equal."""
+        """The scale of a contribution per price, used to decide when small scores are tied."""
         return float(self.audience_unit / self.divisors.max())
 
 
@@ -309,7 +309,7 @@ def make_problem(kind: Kind, network: Network, opinions: PerNode, campaign: Camp
         allowed[node_places(network, campaign.exclude, "Exclusions")] = False
     for array in (internal, pinned, prices, weights, allowed):
         array.flags.writeable = False
-    # A plan keeps its problem, which must not change with the caller's own arrays.
+    # A plan keeps its problem, so store copies that the caller cannot change later.
     kept: dict[str, Any] = {
         "objective": weights_of(campaign.objective),
         "costs": prices,

@@ -1,8 +1,8 @@
 """A plan for four resistances at once: the user's own, and 0.2, 0.5 and 0.8.
 
-A plan's share under a resistance is its benefit over that of the plan made for that resistance.
-These plans raise the least share, and never lose. A resistance under which nothing gains has no
-share, but a loss counts there too.
+A plan's share under a resistance is its benefit divided by that of the "own plan", which is the
+plan made for that resistance. A robust plan raises the least share, and never has a negative
+benefit. A resistance under which nothing gains has no share, but still allows no loss.
 """
 
 from collections.abc import Callable
@@ -47,7 +47,7 @@ def robust_plan(problem: Problem, plain_plan: Callable[[Problem], Plan]) -> Plan
 
 
 def _best_candidate(models: list[Problem], own_plans: list[Plan]) -> list[Plan]:
-    """The best of the four own plans and the search's, as scored in each model."""
+    """Return the best of the four own plans and the search's plan, scored in each model."""
     own_benefits = np.array([plan.benefit for plan in own_plans])
 
     def least(plans: list[Plan]) -> float:
@@ -67,7 +67,7 @@ def _best_candidate(models: list[Problem], own_plans: list[Plan]) -> list[Plan]:
 
 
 def _scored_if_it_reaches(models: list[Problem], own: Plan, benefits: Vector) -> list[Plan]:
-    """An own plan in each model. It is given up at the first where no start of it gains enough."""
+    """Score `own` in each model. Return [] once no prefix of it reaches a model's `benefits`."""
     plans = []
     for model, wanted in zip(models, benefits, strict=True):
         is_its_own = own._known_problem is model
@@ -78,7 +78,7 @@ def _scored_if_it_reaches(models: list[Problem], own: Plan, benefits: Vector) ->
 
 
 def _least_share(benefits: ArrayLike, own_benefits: Vector) -> float:
-    """It is -inf if the plan loses anywhere."""
+    """Return the smallest share, or -inf if the plan loses in any model."""
     found, counts = np.asarray(benefits), own_benefits > 0
     if (found < 0).any():
         return -np.inf
@@ -86,9 +86,10 @@ def _least_share(benefits: ArrayLike, own_benefits: Vector) -> float:
 
 
 def _without_losses(plans: list[Plan], own_benefits: Vector) -> list[Plan]:
-    """The same picks in each model. If they lose in any, only their best start that does not.
+    """Return `plans`, or if any of them loses, their best prefix that loses in no model.
 
-    That start may be empty, so there is always a plan.
+    `plans` holds the same picks, scored in each model. The prefix may be empty, so there is always
+    a plan.
     """
     if all(plan.benefit >= 0 for plan in plans):
         return plans
@@ -99,7 +100,7 @@ def _without_losses(plans: list[Plan], own_benefits: Vector) -> list[Plan]:
 
     curves = np.array([plan._steps.curve()[1] for plan in plans])
     curves = without_noise(curves, np.abs(curves).max())
-    # Where shares are equal, a longer start wins only if it gains more in all.
+    # Among equal shares, a longer prefix wins only if its total benefit is larger.
     ranks = [(_least_share(benefits, own_benefits), benefits.sum()) for benefits in curves.T]
     best = start(ranks.index(max(ranks)))
     return best if all(plan.benefit >= 0 for plan in best) else start(0)
@@ -116,10 +117,10 @@ def _search(models: list[Problem], own_benefits: Vector) -> list[Plan]:
 
 
 def _best_least_share(models: list[Problem], own_benefits: Vector) -> Ranking:
-    """A linear program, solved among a few nodes.
+    """Maximize the least share by a linear program, with column generation over the nodes.
 
-    Its dual weighs the shares. SIOP on the slopes so weighted either wants further nodes, or proves
-    that none is needed.
+    The dual values weight the shares. SIOP on the weighted slopes then either finds nodes to add to
+    the program, or proves that none is needed.
     """
     problem, slopes = models[0], np.array([model.slopes for model in models])
     has_share = own_benefits > 0
@@ -144,7 +145,7 @@ def _linear_program(
 ) -> tuple[Vector, Vector]:
     """The moves of `nodes` that make the least of `rates @ moves` largest, and the dual weights.
 
-    A row without a share must only not be negative. The variables are each node's rise, each node's
+    Rows without a share only have to be >= 0. The variables are each node's rise, each node's
     fall, and the least share.
     """
     from scipy.optimize import linprog
@@ -172,7 +173,7 @@ def _linear_program(
 
 
 def _weights(benefits: Vector, own_benefits: Vector) -> Vector:
-    """What a gain counts under each resistance. They add up to 1, and are 0 without a share."""
+    """The weight of a gain under each resistance, or 0 where there is no share. They sum to 1."""
     counts, weights = own_benefits > 0, np.zeros(len(benefits))
     shares = benefits[counts] / own_benefits[counts]
     weights[counts] = np.exp(-FOCUS * (shares - shares.min())) / own_benefits[counts]

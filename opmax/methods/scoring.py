@@ -17,8 +17,8 @@ from opmax.methods.seop.pinning import pin_all
 def score(problem: Problem, nodes: Indices, ends: Vector | None = None) -> Plan:
     """The plan that takes `nodes` in order, as far as the budget reaches.
 
-    IOP moves their internal opinions to `ends`, or else to where each gains most. For EOP they
-    count only under a resistance range, as the new resistances.
+    IOP moves their internal opinions to `ends`, or else to where each gains most. EOP uses `ends`
+    only under a resistance range, as the new resistances.
     """
     objective = problem.objective
     if problem.kind == "eop":
@@ -44,10 +44,10 @@ def state_after(problem: Problem, nodes: Indices, ends: Vector | None = None) ->
 
 
 def shared_gains(problem: Problem, objective: Objective, steps: Steps) -> Steps:
-    """Share out what moves that are made together gain in the objective.
+    """Divide the objective's benefit among moves that are made together.
 
-    Each gets its length times the gradient half-way between the old opinions and the new. For a
-    quadratic, those shares add up to the benefit exactly.
+    Each move's gain is its length times the gradient half-way between the old opinions and the new.
+    For a quadratic, those gains add up to the benefit exactly.
     """
     half_way = (problem.opinions + internal_after(problem, steps.nodes, steps.end)) / 2
     gradient = objective.gradient(half_way, problem.system.inverse.solve(half_way))

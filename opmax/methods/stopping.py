@@ -46,7 +46,7 @@ def with_reason_to_stop(plan: Plan) -> Plan:
     is_whole = is_stepwise(problem.kind, problem.campaign)
     affordable = rest & (problem.costs <= problem.spendable - plan.spent) if is_whole else rest
     would_gain = _test_for_gains(plan)
-    if plan._comparisons:  # Its aim is the least share, and it may leave a move half made.
+    if plan._comparisons:  # A robust plan maximizes its least share, and may make partial moves.
         reason = NO_BETTER_SHARE if affordable.any() or not is_whole else NOTHING_AFFORDABLE
         nothing_gains = not would_gain(rest if is_whole else problem.allowed)
     elif would_gain(affordable):
@@ -62,7 +62,7 @@ def with_reason_to_stop(plan: Plan) -> Plan:
 
 
 def _test_for_gains(plan: Plan) -> Callable[[Mask], bool]:
-    """A function that tells whether any of some nodes would gain as the plan's next pick."""
+    """Return a function that tells whether any node in a mask would gain as the next pick."""
     problem, steps = plan._known_problem, plan._steps
     if problem.needs_state:
         if problem.kind == "eop":

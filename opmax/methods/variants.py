@@ -1,6 +1,6 @@
-"""Other readings of the paper, and where its released scripts depart from its text.
+"""Other interpretations of the paper, and where its released scripts depart from its text.
 
-They are rebuilt from a description.
+The scripts' variants are reimplemented from a description.
 """
 
 import numpy as np
@@ -50,7 +50,7 @@ def rank_by_iots_given(problem: Problem, rng: Generator) -> Indices:
     return ranked(problem.direction * problem.opinions * sums, problem.opinion_unit)
 
 
-# For each config key that switches to another reading, the functions that it swaps.
+# For each config switch to another interpretation, the functions that it replaces.
 SWAPS: dict[str, dict[Function, Function]] = {
     "trust_sum: row": {rank_by_trust: rank_by_trust_given, rank_by_iots: rank_by_iots_given},
     "io_order: ascending": {rank_by_io: rank_by_io_ascending},

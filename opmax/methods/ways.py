@@ -1,8 +1,8 @@
-"""What goes with what: each way of planning, and the campaign options that it honours.
+"""The ways of planning (the algorithms), and the campaign options that each one honours.
 
-An option that a way does not list is refused there, so a new option can give no wrong answer on a
-path that does not know it. The refusals, `--help`, the manual's table and all advice read this one
-table. Nothing heavy is imported here, as `--help` needs it.
+A way refuses every option that it does not list, so a new option cannot be silently ignored by an
+algorithm that does not implement it. The error messages, `--help`, the manual's table and all
+advice read this one table. Nothing heavy is imported here, as `--help` needs it.
 """
 
 from collections.abc import Callable, Collection, Iterator, Sequence
@@ -17,7 +17,7 @@ from opmax.options import Campaign
 
 @dataclass(frozen=True)
 class Way:
-    """A way of planning. own.py has the function for each of those of `siop` and `seop`."""
+    """A way of planning. own.py maps each way of `siop` and `seop` to its function."""
 
     title: str
     honours: frozenset[str]
@@ -27,7 +27,7 @@ def _way(title: str, *further_options: str) -> Way:
     return Way(title, frozenset({*_EVERY_WAY, *further_options}))
 
 
-# The time limit is for the bound and the exact search. Elsewhere there is nothing for it to limit.
+# Every way accepts `time_limit`, though only the bound and the exact search use it.
 _EVERY_WAY = ("budget", "exclude", "audience", "minimize", "resistance", "solver", "time_limit")
 _PINS = ("pin_to", "strength")
 _SCORING = (
@@ -47,7 +47,7 @@ RELEASED_SEOP = _way("The released SEOP", "costs", *_PINS)
 RANKING = tuple(_way("A baseline or a plug-in", *options) for options in _SCORING)
 GIVEN_PLAN = tuple(_way("A given plan", "plan", *options) for options in _SCORING)
 
-# What may be done on top of a way of planning. It must honour the other options too.
+# Extras that run on top of a way of planning. An add-on must honour the other options too.
 ADD_ONS = {
     "certify": _way("The bound", "costs", "plan", *_PINS),
     "why": _way(
@@ -90,7 +90,7 @@ def conflicts(ways: Sequence[Way], options: Sequence[str]) -> Iterator[tuple[str
 def check_ways(
     method: str, ways: Sequence[Way], options: Sequence[str], spell: Callable[[str], str]
 ) -> Way:
-    """The way that serves the options. Otherwise refuse the fewest of them that clash, by name."""
+    """Return the way that honours the options, or raise, naming the smallest set that clashes."""
     if way := way_for(ways, options):
         return way
     *others, last = map(spell, next(conflicts(ways, options)))

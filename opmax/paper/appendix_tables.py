@@ -13,7 +13,7 @@ from opmax.paper.settings import ADJUSTED
 from opmax.report.display import Display, Entry, dataset_title
 
 PROBLEMS = {number: problem for problem, number in TABLE_NUMBERS.items()}
-# comparison.csv keeps the words of release 1.0.
+# Display names for the values in comparison.csv, which keeps the terms of release 1.0.
 _VERDICTS = {AGREES: "reproduces", SWITCHED: "only when adjusted", UNEXPLAINED: "does not"}
 _SETTINGS = {ADJUSTED: "adjusted", SCRIPT_SCORING: "adjusted, and scored as in the script"}
 
@@ -80,7 +80,7 @@ def _range_in_words(cell: dict[str, Any], setting: str) -> str:
 
 
 def readings_table(readings: pd.DataFrame) -> Display:
-    """For each reading and open column, the most networks that agree under any one setting."""
+    """For each interpretation and unexplained column, the most networks that agree in a setting."""
     best = readings.groupby(["reading", "table", "column"], sort=False)["agreeing"].max()
     columns = list(dict.fromkeys(key[1:] for key in best.index))
 

@@ -68,7 +68,7 @@ def is_far_ahead(problem: str, evidence: Evidence) -> Finding:
 
 
 def siop_is_always_best(evidence: Evidence) -> Finding:
-    """It looks at single runs, and not at their means."""
+    """Check every single run, rather than the means."""
     runs = evidence.runs("iop")
     benefits = runs.pivot(index=["dataset", "opinions", "repeat"], columns="method")["benefit"]
     is_best = benefits["siop"] >= benefits.max(axis=1) * (1 - EQUAL_WITHIN)
@@ -136,7 +136,7 @@ def trust_sum_is_not_all(evidence: Evidence) -> Finding:
 
 
 def high_index_listens_to_few(evidence: Evidence) -> Finding:
-    """The verdict takes all nodes. The top hundredth only serves as a figure to show."""
+    """The verdict uses all nodes. The top 1% appear only in the evidence text."""
     correlations = evidence.index("listening_correlation")
     high, anyone = (evidence.index(f"{who}_most_listened_to") for who in ("high", "all"))
     said = (
@@ -160,7 +160,7 @@ def starts_differ(evidence: Evidence) -> Finding:
 
 
 def _about_curves(shares: list[Matrix], margins_of: Callable[[Matrix], Matrix]) -> Finding:
-    """A claim that some margins are above 0 on each curve. A network's curves give an interval."""
+    """Judge a claim that margins are above 0, by their interval over each network's curves."""
     margins = list(map(margins_of, shares))
     is_true = (np.vstack(margins) > EQUAL_WITHIN).all(axis=1)
     highs = [it.mean(axis=0) + np.nan_to_num(half_width(it)) for it in margins]
@@ -169,7 +169,7 @@ def _about_curves(shares: list[Matrix], margins_of: Callable[[Matrix], Matrix]) 
 
 
 def siop_slows_down(evidence: Evidence) -> Finding:
-    """It compares the quarters of the budget."""
+    """Check that each quarter of the budget gains less than the one before."""
     return _about_curves(evidence.shares_by_part("iop", 4), lambda shares: -np.diff(shares))
 
 
@@ -197,7 +197,7 @@ def few_picks_gain_much(evidence: Evidence) -> Finding:
 
 
 def seop_slows_down(evidence: Evidence) -> Finding:
-    """It compares the quarters of the budget, and then the first fall with the last."""
+    """Check that each quarter of the budget gains less, and the first fall exceeds the last."""
 
     def margins(shares: Matrix) -> Matrix:
         falls = -np.diff(shares)
@@ -214,7 +214,7 @@ def integration_is_fast(evidence: Evidence) -> Finding:
 
 
 def rfa_takes_seconds(evidence: Evidence) -> Finding:
-    """The paper's total is its time of an iteration, 200 times."""
+    """The paper's total is 200 times its time for one iteration."""
     row = evidence.timing.loc["rfa"]
     seconds, setup = 200 * row["dense_pick_ms"] / 1000, row["dense_setup_ms"] / 1000
     said = (

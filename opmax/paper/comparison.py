@@ -65,13 +65,13 @@ def _verdict(agreeing_settings: set[str]) -> str:
 
 
 def _spans_an_edge(printed: float, low: float, high: float) -> bool:
-    """Whether an interval has both values that agree and values that do not."""
+    """Whether the interval contains both values that agree with `printed` and values that don't."""
     high = math.inf if math.isnan(high) else high
     return any(low < edge < high for edge in agreeing_range(printed))
 
 
 def check_complete(results: Results) -> None:
-    """Refuse the run of a setting if it lacks a cell of the paper's table."""
+    """Raise if a setting's run lacks a cell of the paper's table."""
     problem, name = results.config["problem"], results.manifest["name"]
     datasets = list(results.table["dataset"])
     is_first = results.config["methods"][0] == OWN[problem].name
@@ -90,7 +90,7 @@ def _switches_needed(
 ) -> list[str]:
     """The fewest of the adjusted setting's switches under which the cell agrees.
 
-    Without an ablation to tell, it is all that can bear on the data set.
+    Without an ablation run, return all the switches that can affect the data set.
     """
     printed = column_of(problem, column)[dataset]
     adjusted = place_of(CONFIGS[ADJUSTED][problem])

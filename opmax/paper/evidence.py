@@ -91,14 +91,17 @@ class Evidence:
 
     @property
     def timing(self) -> pd.DataFrame:
-        """Table 3 by data set. No switch bears on it."""
+        """Table 3 by data set. It is the same in both settings."""
         timing = self.results.get("timing")
         if timing is None or not set(PAPER) <= set(timing.table["dataset"]):
             raise Lacking("the run timing in full")
         return timing.table.groupby("dataset").min(numeric_only=True).loc[list(PAPER)]
 
     def kept(self, ignore: str) -> pd.DataFrame:
-        """The shares that SIOP and SEOP keep. The premise is run only as described."""
+        """The shares of their benefit that SIOP and SEOP keep when they plan with `ignore`.
+
+        The premise is run only in the setting "as described".
+        """
         shares = self.premise[self.premise["ignore"] == ignore]
         if len(shares) < len(TABLES) * len(PAPER):
             raise Lacking("the runs iop-premise and eop-premise in full")

@@ -1,4 +1,4 @@
-"""A verdict on a claim, and the rules that keep chance out of it."""
+"""The verdicts on a claim, and the rule that keeps random variation from deciding one."""
 
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
@@ -19,7 +19,7 @@ class Finding(NamedTuple):
 
 
 def finding(evidence: str, *, is_untrue: Any, is_weaker: Any = False) -> Finding:
-    """A claim is marked down if a condition is met anywhere, such as on one network.
+    """The verdict is "fails" or "weaker" if that condition holds anywhere, such as on one network.
 
     A condition on a mean must be met by its whole interval, so callers pass the end of the
     interval that favours the paper.
@@ -40,5 +40,5 @@ def span(values: Iterable[float], show: Callable[[float], str] = ratio) -> str:
 
 
 def whole_percent(share: float) -> str:
-    """The one precision of the comparison's percentages."""
+    """Format a share as a whole percentage, the precision used throughout the comparison."""
     return f"{share:z.0%}"

@@ -1,4 +1,4 @@
-"""Figures about the paper's networks and their contribution indices, which some claims need."""
+"""Statistics of the paper's networks and their contribution indices, which some claims need."""
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,7 @@ from opmax.paper.settings import CONFIGS, shipped_settings
 
 
 def index_figures() -> pd.DataFrame | None:
-    """A row for each network and setting. None unless all are at hand: it never downloads."""
+    """A row for each network and setting, or None unless all are cached. It never downloads."""
     if not all(map(is_cached, PAPER)):
         return None
     rows = []
@@ -32,7 +32,7 @@ def index_figures() -> pd.DataFrame | None:
 
 
 def figures_of(network: Network) -> dict[str, float]:
-    """Here a node is "high" in the top hundredth by index, and "many" is above the mean degree."""
+    """One network's statistics. "high" is the top 1% by index, "many" is above the mean degree."""
     g = contribution_index(network)
     simple = contribution_index(simpler_network(network, "all"))
     listens_to = np.diff(network.adjacency.indptr)
@@ -61,7 +61,7 @@ def figures_of(network: Network) -> dict[str, float]:
 
 
 def _least_eigenvalue(adjacency: Sparse) -> float:
-    """That of the Laplacian's symmetric part, which Lemma 1 is about."""
+    """The least eigenvalue of the Laplacian's symmetric part, which Lemma 1 is about."""
     laplacian = diags_array(abs(adjacency).sum(axis=1)) - adjacency
     start = np.random.default_rng(0).random(adjacency.shape[0])
     return eigsh((laplacian + laplacian.T) / 2, k=1, which="SA", v0=start)[0][0]

@@ -1,7 +1,7 @@
-"""How near each printed cell is: the range of a single repeat, and the nearest named setting.
+"""How near we come to each printed cell: the range of single repeats, and the nearest setting.
 
-The paper's cells seem to be single repeats, so their own luck counts. A nearest setting is chosen
-after seeing the printed number: it is a fit, and changes no verdict.
+The paper's cells seem to be single repeats, so their random variation matters. The nearest setting
+is chosen after seeing the printed number: it is a fit, and changes no verdict.
 """
 
 import math
@@ -29,7 +29,7 @@ def nearness(
     printed: float,
     explained: bool,
 ) -> Row:
-    """The further columns of one cell of the comparison. Those that lack their run are empty."""
+    """The range and fit columns for one cell of the comparison, empty where a run is missing."""
     found: Row = {}
     for setting, configs in CONFIGS.items():
         row = _row_with_range(runs, problem, configs[problem], dataset, column)
@@ -49,7 +49,7 @@ def nearness(
 def _row_with_range(
     runs: Mapping[str, Results], problem: str, config: str, dataset: str, column: str
 ) -> Row | None:
-    """A config's row on enough repeats to give a range. Most are within the problem's spread."""
+    """A config's row, with enough repeats for a range. Most come from the run PROBLEM-spread."""
     results = runs.get(config if config == "eop-nearest" else f"{problem}-spread")
     if results is None or f"{column}_repeat_low" not in results.table:
         return None

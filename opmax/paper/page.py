@@ -1,4 +1,4 @@
-"""The reproduction as one page: first what a reader of the paper needs, and then the search."""
+"""The reproduction's page: the findings first, then the search for missing settings."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -100,7 +100,7 @@ def _script_ratio(found: Reproduction) -> str:
 def _further_runs(found: Reproduction) -> Iterator[Section]:
     for name, about in text.FURTHER_RUNS.items():
         if results := found.runs.get(name):
-            if name.endswith("-ablation"):  # Their tables say it all.
+            if name.endswith("-ablation"):  # Ablations get only their tables, without figures.
                 tables = results_tables(results)
                 section = Section(tables[0].title, tables=tables)
             else:

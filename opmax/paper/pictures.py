@@ -63,7 +63,7 @@ def _label(cell: dict[str, Any]) -> str:
 
 
 def _over_paper(cells: list[dict[str, Any]], setting: str, end: str) -> list[float]:
-    """Against a printed ">10", anything past 10 counts as equal."""
+    """Our values divided by the paper's. Against a printed ">10", any value past 10 gives 1."""
 
     def share(cell: dict[str, Any]) -> float:
         ours, printed = cell[setting + end], printed_value(cell)
@@ -86,7 +86,7 @@ def budget_ratios(curves: pd.DataFrame) -> pd.DataFrame | None:
 
 
 def budget_figure(ratios: pd.DataFrame) -> Figure:
-    """Those ratios against the budget, beside the one that Table 2 prints."""
+    """Plot `budget_ratios` against the budget, with a line at the ratio in Table 2."""
     figure, printed = Figure(figsize=(4.2, 3.2)), column_of("eop", "benefit")
     axes, paper = figure.subplots(), printed["rfa"] / printed["alpha"]
     for name, style in zip(ratios, line_styles(list(ratios), OPINION_STYLES), strict=True):

@@ -76,20 +76,21 @@ def _ignored_by_method(results: Results) -> dict[str, str]:
         for name in others
         if (entry := entries.get(name, {})).get("method") == first and entry.get("ignore")
     }
-    if _has_only_indices_to_go_by(config):
-        # They are then all 1, and the benefit would only measure how the nodes are numbered.
+    if _ranks_only_by_index(config):
+        # With everything ignored, all contribution indices are 1. The benefit would then only
+        # measure how the nodes are numbered.
         ignoring = {name: ignore for name, ignore in ignoring.items() if ignore != "all"}
     has_rand = RAND in others and RAND not in entries
     return ignoring | {RAND: RAND} if ignoring and has_rand else ignoring
 
 
-def _has_only_indices_to_go_by(config: dict[str, Any]) -> bool:
+def _ranks_only_by_index(config: dict[str, Any]) -> bool:
     keys = ("costs", "audience", "resistance", "objective")
     return config["problem"] == "iop" and all(config.get(key) is None for key in keys)
 
 
 def is_no_better_than_random(shares: pd.DataFrame) -> pd.Series:
-    """For each row of premise.csv, whether it was set beside Rand and is not clearly ahead."""
+    """For each row of premise.csv, whether it was compared with Rand and is not clearly ahead."""
     return shares["beats_rand"].eq(False)
 
 

@@ -72,7 +72,7 @@ def with_papers_values(results: Results, table: Display) -> Display:
 
 
 def _as_in_paper(results: Results) -> tuple[set[str], set[str]]:
-    """The data sets, and the columns, in which a run does what the paper describes."""
+    """The data sets and the columns for which a run's settings match the paper's description."""
     problem, first = results.config["problem"], results.config["methods"][0]
     if problem not in TABLES or results.axes or first != OWN[problem].name:
         return set(), set()
@@ -95,7 +95,10 @@ def comparison_beside_paper(comparison: pd.DataFrame) -> list[Display]:
         cells = comparison[comparison["table"] == number]
         headings = ["Data set", *(printed_heading(problem, column) for column in TABLES[problem])]
         rows = [
-            [Entry(dataset_title(name)), *(_judged(problem, it) for it in row.to_dict("records"))]
+            [
+                Entry(dataset_title(name)),
+                *(_entry_with_verdict(problem, it) for it in row.to_dict("records")),
+            ]
             for name, row in cells.groupby("dataset", sort=False)
         ]
         note = _tally(problem, cells)
@@ -103,7 +106,7 @@ def comparison_beside_paper(comparison: pd.DataFrame) -> list[Display]:
     return tables
 
 
-def _judged(problem: str, cell: dict[str, Any]) -> Entry:
+def _entry_with_verdict(problem: str, cell: dict[str, Any]) -> Entry:
     """A row of comparison.csv as one cell of the paper's table."""
     entry = _beside(problem, cell["dataset"], cell["column"], cell[DESCRIBED])
     details = [entry.detail]
@@ -115,7 +118,7 @@ def _judged(problem: str, cell: dict[str, Any]) -> Entry:
 
 
 def _tally(problem: str, cells: pd.DataFrame) -> str:
-    """How many of a table's values reproduce, and how firm that count is."""
+    """A note on how many of a table's values reproduce, and which verdicts could be chance."""
     count = list(cells["verdict"]).count
     said = (
         f"Of these {len(cells)} values, {count(AGREES)} reproduce, {count(SWITCHED)} only when "

@@ -1,4 +1,4 @@
-"""The figures printed in Xu, Hu, Wu and Liu (IJCAI 2020). Only the comparison reads them."""
+"""The numbers printed in Xu, Hu, Wu and Liu (IJCAI 2020). Only the comparison reads them."""
 
 import math
 

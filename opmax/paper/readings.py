@@ -1,6 +1,6 @@
-"""Further readings of the paper, each one choice, tried on the columns that stay unexplained.
+"""Other interpretations ("readings") of the paper, tried on the columns that stay unexplained.
 
-A reading is adopted only if it makes a whole column agree, on all four networks.
+Each changes one choice. It is adopted only if it makes a whole column agree, on all four networks.
 """
 
 from collections.abc import Iterator, Mapping
@@ -43,7 +43,7 @@ INTERPRETATIONS = (
 
 
 def try_readings(runs: Mapping[str, Results]) -> pd.DataFrame | None:
-    """One row for each reading, setting and open column. None without the runs that it takes."""
+    """One row for each reading, setting and open column. None if a -readings run is missing."""
     rows: list[dict[str, object]] = []
     for problem in OPEN_COLUMNS:
         results = runs.get(f"{problem}-readings")
@@ -52,7 +52,7 @@ def try_readings(runs: Mapping[str, Results]) -> pd.DataFrame | None:
         try:
             for place, found in results.runs.groupby(results.axes, sort=False):
                 setting = ", ".join(f"{a} = {v}" for a, v in zip(results.axes, place, strict=True))
-                rows += _tried(problem, setting, found)
+                rows += _rows_for_setting(problem, setting, found)
         except (KeyError, ValueError):
             name = f"{problem}-readings"
             raise OpmaxError(
@@ -61,13 +61,15 @@ def try_readings(runs: Mapping[str, Results]) -> pd.DataFrame | None:
     return pd.DataFrame(rows)
 
 
-def _tried(problem: str, setting: str, runs: pd.DataFrame) -> Iterator[dict[str, object]]:
+def _rows_for_setting(
+    problem: str, setting: str, runs: pd.DataFrame
+) -> Iterator[dict[str, object]]:
     first, *baselines = USUAL_METHODS[problem]
     by_opinions = dict(iter(runs.groupby("opinions")))
     for reading in INTERPRETATIONS:
         if reading.leader and problem != "eop":
             continue
-        # Numbered, since a set of opinions may count twice.
+        # Number the opinion sets, since an interpretation may use the same set twice.
         chosen = pd.concat(
             by_opinions[name].assign(opinions=i) for i, name in enumerate(reading.opinions)
         )

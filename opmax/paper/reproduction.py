@@ -22,7 +22,7 @@ from opmax.paper.readings import try_readings
 from opmax.paper.settings import CONFIGS
 
 log = logging.getLogger("opmax")
-# The comparison cannot do without these, and is fuller with the further ones.
+# The comparison needs the REQUIRED runs, and shows more if it has the FURTHER ones.
 REQUIRED = ("iop", "eop", "eop-published")
 FURTHER = (
     "iop-adjusted",
@@ -49,7 +49,7 @@ class Reproduction:
     readings: pd.DataFrame | None
 
     def files(self) -> dict[str, bytes]:
-        """The frames that have any rows as CSV, by file name."""
+        """Each non-empty frame as CSV, by file name."""
         return {
             f"{name}.csv": csv_bytes(frame)
             for name, frame in vars(self).items()
@@ -76,7 +76,7 @@ def read_runs(folder: Path) -> dict[str, Results]:
 
 
 def _check_settings(results: Results, name: str, folder: Path) -> None:
-    """The page says what each run does, so a run must do that. Its draws may be others."""
+    """Raise if a run departs from its shipped config, which the page describes, except in draws."""
     changed = departures(results, name)
     if refused := [key for key in changed if key not in OTHER_DRAWS]:
         raise OpmaxError(

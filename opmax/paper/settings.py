@@ -63,7 +63,7 @@ def rows_at(results: Results, place: Place) -> pd.DataFrame:
 def table_in(runs: Mapping[str, Results], problem: str, setting: str) -> pd.DataFrame | None:
     """A problem's table in one setting, by data set. None if no run has it.
 
-    Folders of releases before 1.5 lack iop-adjusted, but most have the setting within a grid.
+    Folders from before release 1.5 lack iop-adjusted, but most have that setting as a grid point.
     """
     config = CONFIGS[setting][problem]
     for name in (config, f"{problem}-ablation", f"{problem}-spread"):

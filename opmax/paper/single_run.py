@@ -16,13 +16,13 @@ def main_tables(results: Results) -> list[Display]:
 
 
 def premise_tables(results: Results) -> list[Display]:
-    """For the terminal. Most runs have none."""
+    """The premise table for the terminal, or [] unless the run tests the premise."""
     shares = kept_shares([results])
     return [] if shares.empty else [premise_table(shares)]
 
 
 def premise_sections(results: Results) -> list[Section]:
-    """For the run's page. Most runs have none."""
+    """The premise section of the run's page, or [] unless the run tests the premise."""
     if (shares := kept_shares([results])).empty:
         return []
     return [premise_section(shares, render(lambda: premise_figure(shares), "png")[0])]

@@ -1,7 +1,7 @@
 """The paper's lemma, theorems and algorithms, tried on small networks.
 
 A counterexample settles a verdict. Where a statement holds, the evidence names the proof, and
-the small networks only guard against a slip of ours.
+the small networks only guard against a mistake of ours.
 """
 
 from collections.abc import Iterator
@@ -78,7 +78,7 @@ def picks_of_printed_algorithm_2(adjacency: Matrix, opinions: Vector, budget: in
 
 
 def lemma_1(evidence: Evidence) -> Finding:
-    """One edge settles it. The paper's networks are added where they are at hand."""
+    """One edge is a counterexample. The paper's networks are added if their data is available."""
     laplacian = _laplacian(ONE_EDGE)
     least = np.linalg.eigvalsh((laplacian + laplacian.T) / 2).min()
     said = f"a network of a single edge has the eigenvalue {least:.3f}"
@@ -108,7 +108,7 @@ def theorems_1_and_4(evidence: Evidence) -> Finding:
 
 
 def theorem_2(evidence: Evidence) -> Finding:
-    """Algorithm 1 as meant is held to a linear program, and as printed it is run on one edge."""
+    """Check Algorithm 1 as meant against a linear program, and run it as printed on one edge."""
     budget = 2.5
     for adjacency, opinions in _examples():
         indices = fundamental_matrix(adjacency).sum(axis=0)
@@ -132,7 +132,7 @@ def theorem_3(evidence: Evidence) -> Finding:
 
 
 def equation_7_is_exact(evidence: Evidence) -> Finding:
-    """It is tried on each example as it is, and after a first pin."""
+    """Check equation (7) against direct solves on each example, before and after a first pin."""
     is_exact = all(
         np.allclose(equation_7(network, opinions), _gains_by_solving(network, opinions))
         for adjacency, opinions in _examples()
@@ -143,7 +143,7 @@ def equation_7_is_exact(evidence: Evidence) -> Finding:
 
 
 def algorithm_2_is_greedy(evidence: Evidence) -> Finding:
-    """As meant it is held to a solve for each node, and as printed it is run on a cycle."""
+    """Check Algorithm 2 as meant against direct solves, and run it as printed on a cycle."""
     for adjacency, opinions in _examples():
         picks = algorithm_2(adjacency, opinions, 3)
         for turn, pick in enumerate(picks):

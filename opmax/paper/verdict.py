@@ -46,7 +46,7 @@ def _about_methods(claims: pd.DataFrame) -> str:
 
 
 def _about_table(comparison: pd.DataFrame, problem: str) -> str:
-    """Which columns come out on all four networks, and in which setting."""
+    """Say which columns reproduce on all four networks, and in which setting."""
     number = TABLE_NUMBERS[problem]
     as_described, adjusted, missed = [], [], []
     cells = comparison[comparison["table"] == number]
@@ -80,7 +80,7 @@ def _columns(names: list[str], verbs: tuple[str, str], how: str) -> str:
 
 
 def _about_failures(claims: pd.DataFrame) -> Iterator[str]:
-    """Each claim that fails as the paper describes it. A beaten method has been told of already."""
+    """Each claim that fails as described, except LEADS, which `_about_methods` covers."""
     for text, both in claims.groupby("claim", sort=False):
         described, adjusted = both.itertuples()
         if described.verdict != FAILS or text in (claim.text for claim in LEADS):

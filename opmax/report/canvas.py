@@ -1,4 +1,4 @@
-"""The look of every figure, and turning one into a file's bytes."""
+"""The style of every figure, and rendering a figure to a file's bytes."""
 
 import io
 import math
@@ -21,7 +21,7 @@ from opmax.report.labels import short_labels
 from opmax.wording import first_few
 
 Style = dict[str, Any]
-# Okabe and Ito's colours, which stay apart under colour blindness; the dashes do so in print.
+# Okabe and Ito's colour-blind-safe palette. The dashes tell the lines apart in print.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 # From Paul Tol's schemes, for further lines.
@@ -32,7 +32,7 @@ DPI = 200
 _STYLE = {
     "font.size": 8,
     "axes.titlesize": 9,
-    "axes.titley": 1.0,  # Nothing stands above a panel, so titles need not search for room.
+    "axes.titley": 1.0,  # A fixed position skips matplotlib's search for room above a panel.
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
@@ -56,8 +56,8 @@ _UNDATED = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 def line_styles(names: Sequence[str], usual: Mapping[str, int] = {}) -> list[Style]:
     """A colour, dashes and a marker for each name, no two the same.
 
-    A name with a `usual` place keeps its style in every figure. Any other keeps its colour,
-    unless it would then share one, and takes the first marker that is least in use.
+    `usual` maps names to style indices, and those names have the same style in every figure. Any
+    other name gets a colour from its hash, or the next free one, and the first least-used marker.
     """
     colours = COLOURS + _SPARE
     places = {name: usual[name] for name in names if name in usual}
@@ -83,13 +83,13 @@ def line_styles(names: Sequence[str], usual: Mapping[str, int] = {}) -> list[Sty
 
 
 def settle(figure: Figure) -> None:
-    """Fix the layout, so that labels can be placed by what is where on the page."""
+    """Compute and freeze the layout, so that labels can be placed by final positions."""
     figure.draw_without_rendering()
     _drop_layout_engine(figure)
 
 
 def _drop_layout_engine(figure: Figure) -> None:
-    """Matplotlib draws a figure twice to save it, if it has any engine, even the one "none"."""
+    """Matplotlib draws a figure twice to save it if it has any layout engine, even "none"."""
     with matplotlib.rc_context({"figure.constrained_layout.use": False}):
         figure.set_layout_engine(None)
 
@@ -97,9 +97,9 @@ def _drop_layout_engine(figure: Figure) -> None:
 def panels(
     count: int, tiers: int = 1, height: float = 1.9, width: float | None = None, least: float = 1.5
 ) -> tuple[Figure, list[list[Any]]]:
-    """A figure with `count` stacks of `tiers` axes, and up to four stacks abreast.
+    """A figure with `count` stacks of `tiers` axes, and up to four stacks in a row.
 
-    A figure of a given `width` has as many abreast as can be `least` wide. Lengths are in inches.
+    With a `width`, a row has as many stacks as fit at `least` wide each. Lengths are in inches.
     """
     across = min(count, 4 if width is None else int(width / least) or 1, 4)
     down = math.ceil(count / across)

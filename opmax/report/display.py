@@ -1,4 +1,4 @@
-"""Tables as people read them, before they become text, LaTeX or HTML."""
+"""Tables for display, independent of whether they are rendered as text, LaTeX or HTML."""
 
 import math
 import re
@@ -24,12 +24,12 @@ class Entry(NamedTuple):
     is_bold: bool = False
 
 
-WIDEST = 100  # The columns of a terminal, beyond which a table or a note takes more lines.
+WIDEST = 100  # The terminal width at which a table or a note wraps.
 
 
 @dataclass(frozen=True)
 class Display:
-    """A table. The columns at `words` are set left, and the others, of numbers, right."""
+    """A table. The columns at the indices `words` are left-aligned, and the rest right-aligned."""
 
     title: str
     headings: list[str]
@@ -44,18 +44,18 @@ def method_title(name: str) -> str:
 
 
 def method_titles(names: list[str]) -> dict[str, str]:
-    """Titles for methods that stand side by side. None takes the name of a user's."""
+    """Titles for methods shown together. A title that is also a method's name is not used."""
     return {name: name if method_title(name) in names else method_title(name) for name in names}
 
 
 def method_styles(problem: str) -> dict[str, int]:
-    """The place of each built-in method among the line styles."""
+    """The index of each built-in method's line style."""
     methods = BUILT_IN["iop" if problem == "iop" else "eop"].values()
     return {method.name: method.style for method in methods if method.style is not None}
 
 
 def axis_titles(axes: list[str]) -> dict[str, str]:
-    """A grid's axes in plain words, as short as keeps them apart. A user's name stays as it is.
+    """The shortest distinct titles for a grid's axes. Names that the user chose are unchanged.
 
     >>> list(axis_titles(["blocks.generate.nodes", "PBG_0.5.batch_size", "pin_to"]).values())
     ['nodes', 'PBG_0.5 batch size', 'pin to']
@@ -75,7 +75,7 @@ def dataset_title(name: str) -> str:
 
 
 def ratio(value: float) -> str:
-    """As the paper prints it, where ">10x" also stands for a baseline that gains nothing."""
+    """Format a ratio as the paper does. ">10x" also stands for a baseline that gains nothing."""
     return f"{value:.2f}x" if value <= 10 else ">10x"
 
 
@@ -121,6 +121,6 @@ def _note_lines(note: str) -> list[str]:
 
 
 def _width(text: str) -> int:
-    """How many columns of a terminal the text takes: two for a wide character, none for a mark."""
+    """The text's width in terminal columns: 2 for a wide character, 0 for a combining mark."""
     visible = (c for c in text if category(c) not in ("Mn", "Me", "Cf"))
     return sum(2 if east_asian_width(c) in "WF" else 1 for c in visible)

@@ -1,4 +1,4 @@
-"""Fonts for users' text: their own choice first, then whichever installed ones fill its gaps."""
+"""Fonts for users' text: the user's choice first, then installed fonts for any missing glyphs."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -32,7 +32,7 @@ def fallbacks_for(missing: set[str]) -> tuple[list[str], set[str]]:
     offers = {family: _covered(path, missing) for family, path in _installed()}
     families, missing = [], set(missing)
     while offers:
-        # Of equal offers, a plain sans-serif font looks the most like the rest.
+        # Break ties in favour of a plain sans-serif font, which best matches the other text.
         best = max(offers, key=lambda f: (len(offers[f] & missing), "Sans" in f, "Mono" not in f))
         if not offers[best] & missing:
             break
@@ -42,12 +42,12 @@ def fallbacks_for(missing: set[str]) -> tuple[list[str], set[str]]:
 
 
 def _installed() -> Iterator[tuple[str, str]]:
-    """Each family and its regular file, also those installed since Matplotlib made its list."""
+    """Yield each family and its regular font file, even if Matplotlib's font cache lacks it."""
     known = {font.fname for font in fontManager.ttflist}
     for path in sorted(set(font_manager.findSystemFonts()) - known):
         with suppress(OSError, RuntimeError, NotImplementedError):  # Bitmaps, as for emoji.
             fontManager.addfont(path)
-    # Matplotlib's own mathematical fonts keep symbols in other letters' places.
+    # Skip Matplotlib's bundled fonts: its math fonts put symbols at other letters' code points.
     own = matplotlib.get_data_path()
     regular = [f for f in fontManager.ttflist if f.weight == 400 and f.style == "normal"]
     for family in sorted({font.name for font in regular if not font.fname.startswith(own)}):

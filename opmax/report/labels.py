@@ -1,4 +1,4 @@
-"""Users' names in a figure: short, still distinct, and clear of each other and of the marks."""
+"""Shortening users' names for a figure, and placing them clear of each other and the markers."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -21,7 +21,7 @@ def short_label(text: str, most: int = 24) -> str:
 
 
 def short_labels(names: Sequence[str], most: int = 24) -> list[str]:
-    """Names shortened so that those that differ still do.
+    """Shorten names, keeping different names distinct.
 
     >>> short_labels(["Department of Parks, North", "Department of Parks, South"], 16)
     ['Depart…North', 'Depart…South']
@@ -33,7 +33,7 @@ def short_labels(names: Sequence[str], most: int = 24) -> list[str]:
         for name in group:
             rivals = (full[other] for other in group if other != name)
             fork = max(_shared_start(full[name], rival) for rival in rivals)
-            short[name] = _around(full[name], fork, most)
+            short[name] = _excerpt_around(full[name], fork, most)
     # Names can differ in so many places that no excerpt tells them all apart.
     for shared, count in Counter(short.values()).items():
         for number, name in enumerate([n for n in full if count > 1 and short[n] == shared], 1):
@@ -46,8 +46,8 @@ def _shared_start(one: str, other: str) -> int:
     return next((i for i, (a, b) in pairs if a != b), min(len(one), len(other)))
 
 
-def _around(text: str, fork: int, most: int) -> str:
-    """The start of `text`, and the word in which it parts from its closest rival."""
+def _excerpt_around(text: str, fork: int, most: int) -> str:
+    """The start of `text`, and the word at `fork`, where it differs from the most similar name."""
     head = most * 2 // 5
     room = most - head - 1
     start = max(text.rfind(" ", 0, fork) + 1, fork - room // 2, head)

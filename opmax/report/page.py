@@ -12,7 +12,7 @@ from opmax.report.display import Display
 
 @dataclass(frozen=True)
 class Section:
-    """A part of a page. `pictures` are PNG files by caption, `details` folded texts."""
+    """A part of a page. `pictures` maps captions to PNG data, and `details` are collapsed texts."""
 
     title: str
     text: str = ""
@@ -33,9 +33,9 @@ def as_html(
     has_contents: bool = True,
     links: Mapping[str, str] = {},
 ) -> bytes:
-    """The page. It has no script, and asks the network for nothing.
+    """Render the page. It has no JavaScript, and makes no network requests.
 
-    `links` has addresses by their text. They stand under the title.
+    `links` maps link text to URL. The links appear under the title.
     """
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined

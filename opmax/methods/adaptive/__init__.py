@@ -1,8 +1,8 @@
-"""Making one pick after another, each in the light of those before. Start at state.py.
+"""Adaptive planning, in which each pick depends on the earlier ones. Start at state.py.
 
-state.py              a campaign so far, which is also what a plug-in picks on
-pins.py               that state for EOP, and elimination.py its linear algebra
-objective_state.py    the same under an `--objective`
-resistance_range.py   the same under a `--resistance-range`
-lazy_greedy.py        the exact greedy on any such state
+state.py              the state of a campaign after some picks, which plug-ins use too
+pins.py               the state for EOP, with its linear algebra in elimination.py
+objective_state.py    the states under an `--objective`
+resistance_range.py   the state under a `--resistance-range`
+lazy_greedy.py        the exact greedy on any of these states
 """

@@ -9,7 +9,7 @@ import numpy as np
 from opmax.linalg.types import LANES, Indices, Matrix, Vector
 from opmax.runtime.memory import fits, require_memory
 
-# A block of LANES solves takes about as long as so many single ones.
+# A block of LANES solves takes about as long as this many single solves.
 BLOCK_COST = 4
 # Gives some nodes' columns and rows of Q before any pin, one row for each node. It may append to a
 # column anything that is linear in it, which makes the rows of `lower` longer.
@@ -33,7 +33,10 @@ class Solved(NamedTuple):
 
 
 class Elimination:
-    """Pins leave Q - lower' upper. Each has a row of both: its column over its pivot, and its row.
+    """After the pins, the inverse is Q - lower' upper.
+
+    Each pin adds one row to `lower`, its column of the inverse divided by its pivot, and one row to
+    `upper`, its row of the inverse.
 
     Solving for a block of nodes costs little more than for one. So when a pin needs a solve, the
     next or likeliest pins are solved for too, and kept until their turn.
@@ -56,7 +59,7 @@ class Elimination:
         return self._upper[: len(self.steps)]
 
     def copy(self) -> Self:
-        """An elimination that can go on without changing this one."""
+        """Return an independent copy."""
         twin = copy(self)
         twin.steps, twin._ahead = self.steps.copy(), self._ahead.copy()
         twin._lower, twin._upper = self.lower.copy(), self.upper.copy()
@@ -70,9 +73,9 @@ class Elimination:
         waiting: list[int],
         likely: Callable[[], Indices],
     ) -> None:
-        """Take the next step. The `waiting` pins follow it, and then perhaps the `likely()`."""
+        """Pin `node`. The `waiting` pins come next, and `likely()` guesses at the ones after."""
         if node not in self._ahead:
-            # Picks already made must pay for each block of guesses. So a short campaign never
+            # Allow one speculative block per BLOCK_COST picks made. So a short campaign never
             # solves one, and wrong guesses at most double the time.
             is_paid_for = len(self.steps) >= BLOCK_COST * (self._blocks + 1)
             self._solve_ahead(node, waiting + (likely().tolist() if is_paid_for else []), solve)
@@ -129,7 +132,7 @@ class Elimination:
     def _make_room(self, column_length: int, row_length: int) -> None:
         turn = len(self.steps)
         row_bytes = 8 * (column_length + row_length)
-        # Growing means copying, so take ample room where that is safe.
+        # Growing the arrays copies them, so allocate generously if there is enough memory.
         rows = turn + max(256 if fits(8 * 256 * row_bytes) else 32, turn // 2)
         require_memory(rows * row_bytes, f"A campaign of {rows:,} pins", "Lower the budget.")
         self._lower = _with_room(self.lower, rows, column_length)

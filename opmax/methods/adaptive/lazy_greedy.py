@@ -14,7 +14,7 @@ from opmax.runtime.threads import threads
 
 
 class Gains(Protocol):
-    """What the greedy asks of a state, or of several together."""
+    """The interface that the greedy needs, from one state or a weighted sum of states."""
 
     def gain_bounds(self) -> Vector: ...
     def is_solved(self, nodes: Indices) -> Mask: ...

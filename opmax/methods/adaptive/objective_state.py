@@ -1,4 +1,4 @@
-"""A campaign so far, under an objective.
+"""The campaign states for IOP and EOP under an objective.
 
 A pick moves z along its column q_i of Q. Its gain is then a slope times the step, less a curvature
 times the step's square. The slopes of all nodes take one solve, and each curvature takes another.

@@ -1,4 +1,4 @@
-"""A campaign of pins so far."""
+"""The campaign state for EOP: the pins made so far, and their effect."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -70,7 +70,7 @@ class Pins(CampaignState):
             return self._problem.system.inverse_diagonal(nodes) - self._fall[nodes]
 
     def _plan(self) -> Plan:
-        """Picks that are mostly unread are scored as a ranking, which needs no whole columns."""
+        """If most picks are still pending, use `pin_all`, which needs no whole columns of Q."""
         problem, solved = self._problem, len(self._elimination.steps)
         if problem.needs_state or len(self._picks) <= 2 * solved:
             return super()._plan()
@@ -106,7 +106,7 @@ class Pins(CampaignState):
         return Effect(start, self._z[node], problem.direction * overall, overall)
 
     def _likely_next(self) -> Indices:
-        """The expected picks, best first, as far as twice the funds reach."""
+        """The expected next picks, best first, up to a total cost of twice the remaining budget."""
         nodes, scores = self._expected
         nodes, places = np.unique(nodes, return_index=True)
         can = self.can_pick(nodes) & (scores[places] > 0)
@@ -114,7 +114,7 @@ class Pins(CampaignState):
         return nodes[np.cumsum(self._problem.costs[nodes]) <= 2 * self.funds]
 
     def _columns_and_rows(self, nodes: Indices) -> tuple[Matrix, Matrix]:
-        """Those of Q before any pin, one row for each node."""
+        """Return the nodes' columns and rows of Q before any pin, one array row for each node."""
         inverse = self._problem.system.inverse
 
         def solve(transposed: bool) -> Matrix:
@@ -125,7 +125,7 @@ class Pins(CampaignState):
         return columns, rows
 
     def _extended(self, columns: Matrix) -> Matrix:
-        """A subclass may append to the columns of Q what is linear in them."""
+        """A hook for subclasses, which may append values that are linear in each column of Q."""
         return columns
 
     def _forget(self, turn: int) -> None:

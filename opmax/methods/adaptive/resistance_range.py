@@ -41,7 +41,7 @@ class ResistanceChanges(Pins):
     def _restart(self) -> None:
         super()._restart()
         # 1 / q_ii is 1 + d_i less the weight of the walks that return to i (see linalg/bounds.py).
-        # Each neighbour hands back at most 1 - r of a move, where r is its resistance now.
+        # Each neighbour passes back at most 1 - r of a move, where r is its current resistance.
         self._most_returning = self._cycles @ (1 - 1 / self._problem.system.diagonal)
         self._least_rates, self._most_rates = self._rate_bounds(slice(None))
 
@@ -85,12 +85,12 @@ class ResistanceChanges(Pins):
 
     def _forget(self, turn: int) -> None:
         if any(pick.to is None for pick in self._picks[turn + 1 :]):
-            self._solve_waiting()  # They keep the ends that were best when they were made.
+            self._solve_waiting()  # Later picks keep the ends that were best when they were made.
         super()._forget(turn)
 
     def _apply(self, waiting: list[Decision], turn: int) -> Iterator[Effect]:
         undecided = [pick.node for pick in waiting if pick.to is None]
-        self._diagonal(np.array(undecided, int))  # In blocks, and kept for each pick's turn.
+        self._diagonal(np.array(undecided, int))  # Solve for their q_ii in blocks, and cache them.
         return super()._apply(waiting, turn)
 
     def _pin(self, turn: int) -> Effect:

@@ -1,7 +1,7 @@
-"""A campaign so far, for methods that choose one pick after another.
+"""The state of a campaign, for methods that choose one pick after another.
 
-A pick is checked and paid for at once. What it does to the opinions is solved for only when the
-state is next read, together with the other picks that are waiting.
+A pick is checked and paid for at once. Its effect on the opinions is computed lazily: when the
+state is next read, all pending picks are solved for together.
 """
 
 from collections.abc import Iterator
@@ -59,8 +59,9 @@ class Pick(NamedTuple):
 class CampaignState:
     """What `problem.start()` returns. Nodes are positions in `network.labels`.
 
-    It knows the campaign's options, and keeps the score. A method may return it as its plan. Its
-    gains are in any `objective`, while `contribution` is always for the overall opinion.
+    It applies the campaign's options, and tracks the benefit. A method may return it as its plan.
+    Gains are measured in the `objective`, if there is one, while `contribution` is always for the
+    overall opinion.
 
     Examples
     --------
@@ -79,7 +80,8 @@ class CampaignState:
         self._picks: list[Decision] = []
         self._spent = 0.0
         self._open = problem.allowed.copy()  # Neither excluded nor picked.
-        self._effects: list[Effect] | None = None  # Of the first picks. None before any read.
+        # The effects of the picks solved for so far. None means that `_restart` is needed first.
+        self._effects: list[Effect] | None = None
 
     @property
     def benefit(self) -> float:
@@ -108,8 +110,8 @@ class CampaignState:
     def gains(self, nodes: ArrayLike | None = None) -> Vector:
         """What `pick(node)` would add to the benefit, for all nodes or for `nodes`.
 
-        It is -inf for a node that is picked, excluded or too dear. Gains within one part in 10^9 of
-        the largest are made equal to it, so that `argmax` picks the earliest, as opmax does.
+        It is -inf for a node that is picked, excluded or unaffordable. Gains within one part in
+        10^9 of the largest are made equal to it, so that `argmax` picks the earliest, like opmax.
         """
         chosen = np.arange(len(self._open)) if nodes is None else self._positions(nodes)
         gains, can = np.full(len(chosen), -np.inf), self.can_pick(chosen)
@@ -137,7 +139,7 @@ class CampaignState:
         self._spent += pick.cost
 
     def unpick(self, node: SupportsIndex) -> None:
-        """Undo a pick, for a refund. The others keep their order. EOP needs no solve."""
+        """Undo a pick and refund its cost. Other picks keep their order. EOP needs no solve."""
         position = self._position(node)
         picked = [pick.node for pick in self._picks]
         if position not in picked:
@@ -152,7 +154,7 @@ class CampaignState:
             self._effects = None
 
     def copy(self) -> Self:
-        """A state with the same picks, which can go on without changing this one."""
+        """Return an independent state with the same picks."""
         self._solve_waiting()  # Otherwise each copy would solve for the same picks.
         twin = object.__new__(type(self))
         for name, value in vars(self).items():
@@ -167,7 +169,7 @@ class CampaignState:
         return self.copy()
 
     def __getstate__(self) -> dict[str, Any]:
-        # The numbers are quicker to solve for again than to store.
+        # Pickle only the picks: recomputing their effects is quicker than storing them.
         return {"_problem": self._problem, "picks": [(it.node, it.to) for it in self._picks]}
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
@@ -203,7 +205,7 @@ class CampaignState:
         return given.astype(int)
 
     def can_pick(self, nodes: Indices | slice = slice(None)) -> Mask:
-        """For use inside opmax: which nodes are neither picked, excluded nor too dear."""
+        """For use inside opmax: which nodes are unpicked, allowed and affordable."""
         problem = self._problem
         if is_stepwise(problem.kind, problem.campaign):
             return self._open[nodes] & (problem.costs[nodes] <= problem.spendable - self._spent)
@@ -220,17 +222,17 @@ class CampaignState:
         return self._gain_bounds()
 
     def is_solved(self, nodes: Indices) -> Mask:
-        """For use inside opmax: whose exact gains need no further solve."""
+        """For use inside opmax: which nodes' exact gains are known without a further solve."""
         return self._problem.system.has_inverse_diagonal(nodes)
 
     def expect(self, nodes: Indices, scores: Vector) -> None:
         """For use inside opmax: say which picks are likely next, the highest `scores` first.
 
-        That changes no result. It lets a state solve for several picks at once.
+        Results do not depend on this hint. It lets a state solve for several picks at once.
         """
 
     def _solve_waiting(self) -> list[Effect]:
-        """Bring the numbers up to date with the picks, and return the effects of them all."""
+        """Solve for the pending picks, and return the effects of all picks."""
         if self._effects is None:
             self._restart()
             self._effects = []
@@ -248,7 +250,8 @@ class CampaignState:
             steps = replace(steps, resistances=np.array([pick.to for pick in self._picks], float))
         return plan_from_steps(self._problem, steps)
 
-    # What follows is for subclasses. All but the first two may count on numbers that are current.
+    # Subclasses implement the methods below. Picks may be pending when `_checked_pick` or `_forget`
+    # is called. `_restart` and `_apply` do the updating, and the others see an up-to-date state.
 
     def _checked_pick(self, node: int, to: float | None) -> Decision:
         raise NotImplementedError
@@ -257,11 +260,11 @@ class CampaignState:
         """Drop whatever is kept about the pick that is about to be undone."""
 
     def _restart(self) -> None:
-        """Set the numbers to what they are before any pick."""
+        """Reset the computed values to those before any pick."""
         raise NotImplementedError
 
     def _apply(self, waiting: list[Decision], turn: int) -> Iterator[Effect]:
-        """Update the numbers for each of these picks, which follow the first `turn`."""
+        """Apply each pending pick, and yield its effect. `turn` picks are applied already."""
         raise NotImplementedError
 
     def _expressed(self) -> Vector:
@@ -296,7 +299,7 @@ class Moves(CampaignState):
         return self._problem.bound_toward(self._problem.slopes[nodes], nodes)
 
     def _best_ends(self, nodes: Indices) -> Vector:
-        """The wanted ends, as far as the funds reach."""
+        """The wanted new opinions, limited to what the remaining budget can pay for."""
         ends = self._wanted_ends(nodes)
         if self._problem.campaign.per_node:
             return ends
@@ -334,7 +337,7 @@ class Moves(CampaignState):
 
 
 def plan_from_state(state: CampaignState, problem: Problem) -> Plan:
-    """The plan that a state has come to."""
+    """Return the plan made of the state's picks."""
     if state._problem is not problem:
         raise OpmaxError("The method returned another problem's state. Return problem.start()'s.")
     return state._plan()

@@ -1,9 +1,9 @@
-"""The items of greatest total gain within a budget, each taken whole or not at all.
+"""The 0/1 knapsack: the items of greatest total gain within a budget.
 
-Taking items by gain per price until one does not fit is nearly optimal. From there, dynamic
-programming tries to drop or add items, those nearest to the break first, and keeps each (cost,
-gain) only while no other beats it and a bound says that it could still win. This is the expanding
-core of Pisinger (1997).
+Taking items by gain per price until one does not fit (the break item) is nearly optimal. Then
+dynamic programming tries to drop or add items, those nearest to the break item first. It keeps a
+state (cost, gain) only while no other state dominates it and a bound says that it could still win.
+This is the expanding core of Pisinger (1997).
 """
 
 import heapq
@@ -14,7 +14,7 @@ from opmax.linalg.types import Indices, Vector
 from opmax.model.tie_breaking import EQUAL_WITHIN
 from opmax.notes import warn
 
-# These limit the search, because its states double at every step if gains are in step with prices.
+# Limits on the search, whose states double at every step if gains are proportional to prices.
 MOST_STATES, MOST_WORK = 2**19, 2**25
 
 
@@ -30,7 +30,7 @@ def best_knapsack(gains: Vector, costs: Vector, budget: float) -> Indices:
 
 
 def _undominated(gains: Vector, costs: Vector, budget: float) -> Indices:
-    """The paid items, less each that is beaten on both counts by more than can ever fit."""
+    """The items that cost something, except any dominated by as many items as can ever fit."""
     order = np.lexsort((-gains, costs))[np.count_nonzero(costs == 0) :]
     most = int(np.searchsorted(np.cumsum(costs[order]), budget, side="right"))
     best, kept = [0.0] * max(most, 1), []
@@ -56,7 +56,8 @@ def _best_changes(gains: Vector, costs: Vector, budget: float, fit: int) -> list
         parents = np.r_[np.arange(len(cost)), ~np.arange(len(cost))]
         cost, gain = np.r_[cost, cost + sign * costs[item]], np.r_[gain, gain + sign * gains[item]]
 
-        # At best, spare budget gains at the next item's rate, and an excess costs the last one's.
+        # Upper bound: spare budget gains at the next item's rate, and overspending is given back at
+        # the rate of the next item to drop.
         rate = np.where(cost <= budget, ratios[add], ratios[drop] if drop >= 0 else 1e150)
         bound = gain + (budget - cost) * rate
         feasible = np.where(cost <= budget, gain, 0)

@@ -1,6 +1,6 @@
-"""The files that plug-ins read. Their results depend on those, as on their own source.
+"""Recording the files that plug-ins read, since their results depend on those files too.
 
-Python reports each file that it opens to an audit hook. That finds a helper however it is
+Python reports each file that it opens to an audit hook. The hook sees a helper module however it is
 imported, and data files too, but no file that a library opens in C. A hook cannot be removed, so
 only `--plugin` installs one.
 """
@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
-_NOT_THE_USERS = [
+_SYSTEM_FOLDERS = [
     Path(sysconfig.get_path("stdlib")).resolve(),
     Path(os.__file__).resolve().parent,
     Path(__file__).resolve().parents[2],  # opmax
@@ -28,7 +28,7 @@ _NOT_THE_USERS = [
 
 @dataclass
 class FilesRead:
-    """The files behind one command's plug-ins, each with its checksum when it was first read."""
+    """The files that one command's plug-ins read, each with its checksum at the first read."""
 
     plugins: dict[Path, str] = field(default_factory=dict)  # In the order of loading.
     helpers: dict[Path, str] = field(default_factory=dict)  # Modules and data. "" if missing.
@@ -45,7 +45,7 @@ class FilesRead:
         elif not flags & (os.O_WRONLY | os.O_APPEND) and not path.is_dir():
             self.uses_working_folder |= not Path(name).is_absolute()
             if path not in self.helpers:
-                self.helpers[path] = ""  # Taking the checksum opens the file, and so comes here.
+                self.helpers[path] = ""  # Stops recursion: taking the checksum triggers the hook.
                 self.helpers[path] = file_checksum(path)
 
 
@@ -66,14 +66,14 @@ def is_users(path: Path) -> bool:
 
 @cache
 def _is_library_folder(folder: Path) -> bool:
-    if folder in _NOT_THE_USERS or folder.name in ("site-packages", "dist-packages"):
+    if folder in _SYSTEM_FOLDERS or folder.name in ("site-packages", "dist-packages"):
         return True
     # `pip install --target` puts packages anywhere, each beside its metadata.
     return bool(glob.glob(f"{glob.escape(str(folder))}-*.dist-info"))  # noqa: PTH207
 
 
 def relative_name(path: Path, folder: Path) -> str:
-    """The path from `folder`, which stays right if both are moved together."""
+    """`path` relative to `folder`, which stays valid if both are moved together."""
     try:
         return os.path.relpath(path, folder)
     except ValueError:  # It is on another drive.
@@ -109,7 +109,7 @@ def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
 
 
 def _source_of(path: Path) -> Path | None:
-    """The file itself, or the source of a compiled module. Other caches do not count."""
+    """Resolve a path, mapping a .pyc to its source. Other files in __pycache__ give None."""
     try:
         if path.suffix == ".pyc":
             return Path(source_from_cache(path)).resolve()

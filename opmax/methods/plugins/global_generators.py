@@ -1,4 +1,4 @@
-"""Noticing a user's function that draws from a global random generator, which no seed controls."""
+"""Detecting a user's function that uses a global random generator, which opmax does not seed."""
 
 import pickle
 import random
@@ -11,9 +11,9 @@ import numpy as np
 
 @contextmanager
 def noting_global_draws(function: str, is_built_in: bool, warnings: list[str]) -> Iterator[None]:
-    """Add to `warnings` if a global generator is used meanwhile, by the `function` so described.
+    """Add to `warnings` if the block uses a global generator. `function` names the user's code.
 
-    opmax's own functions use none, and must not be blamed for what another thread draws.
+    Built-in functions use none, and are not checked: another thread's draws would be a false alarm.
     """
     if is_built_in:
         yield
@@ -31,7 +31,7 @@ def noting_global_draws(function: str, is_built_in: bool, warnings: list[str]) -
 def _states() -> dict[str, object]:
     numpy_state = pickle.dumps(np.random.get_state(legacy=False))  # noqa: NPY002
     states: dict[str, object] = {"numpy.random": numpy_state}
-    # Dask does each run in a thread, and draws from `random` itself meanwhile.
+    # Dask runs tasks in threads while it uses `random` itself, so check only in the main thread.
     if threading.current_thread() is threading.main_thread():
         states["random"] = random.getstate()
     return states

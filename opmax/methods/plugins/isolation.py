@@ -1,4 +1,4 @@
-"""Keeping plug-ins' imports apart, by folder and by command.
+"""Isolating plug-ins' imports, by folder and by command.
 
 Python imports each name once in a process. Two plug-ins that each have a helper.py would share
 the first one, and a cluster's worker would keep a helper after it was edited. So each folder of
@@ -26,36 +26,39 @@ class Workspace:
         self._files_read = files_read
         self._working_folder = working_folder
         self._modules: dict[str, ModuleType] = {}
-        # A plug-in's neighbours come after the libraries, but before the working folder's files.
+        # On the import path, the plug-in's folder goes after libraries, before the working folder.
         working = [entry for entry in sys.path if entry in ("", str(Path.cwd()))]
         self._path = [*(entry for entry in sys.path if entry not in working), str(folder), *working]
         importlib.invalidate_caches()
-        # Left to the garbage collector, a file that a module keeps open can lose its last lines.
+        # Clear the modules explicitly. If the garbage collector did it, a file that a module keeps
+        # open might not be flushed.
         weakref.finalize(self, _clear_modules, self._modules)
 
     @contextmanager
     def running(self) -> Iterator[None]:
         """Run code in this workspace, once no other thread is running in another one."""
         call, thread = object(), threading.get_ident()
-        with _turn:
-            _turn.wait_for(lambda: all(w is self or t == thread for w, t in _calls.values()))
+        with _calls_changed:
+            _calls_changed.wait_for(
+                lambda: all(w is self or t == thread for w, t in _calls.values())
+            )
             _calls[call] = self, thread
             _activate_latest()
         try:
             yield
         finally:
-            with _turn:
+            with _calls_changed:
                 del _calls[call]
                 _activate_latest()
-                _turn.notify_all()
+                _calls_changed.notify_all()
 
     @contextmanager
     def _activated(self) -> Iterator[None]:
-        """Give the process this workspace's modules and path, and afterwards take them back."""
+        """Install this workspace's modules and `sys.path` for the block, then restore the old."""
         names, path, writes_no_bytecode = set(sys.modules), sys.path[:], sys.dont_write_bytecode
         sys.modules.update({name: it for name, it in self._modules.items() if name not in names})
         sys.path[:] = self._path
-        # Python would take cached bytecode for that of an edit made within the same second.
+        # Write no .pyc files: Python would reuse a stale one after an edit within the same second.
         sys.dont_write_bytecode = True
         record_into(self._files_read)
         try:
@@ -74,15 +77,15 @@ class Workspace:
 
 
 # Threads of a cluster's worker may be in one workspace together, but not in different ones.
-_turn = threading.Condition()
-_calls: dict[object, tuple[Workspace, int]] = {}  # Those under way, and the thread of each.
+_calls_changed = threading.Condition()
+_calls: dict[object, tuple[Workspace, int]] = {}  # Running calls: workspace and thread id.
 _active: Workspace | None = None
 _activation = ExitStack()
 
 
 def is_inside_plugin() -> bool:
     """Whether this thread is running a plug-in's code."""
-    with _turn:
+    with _calls_changed:
         return any(thread == threading.get_ident() for _, thread in _calls.values())
 
 
@@ -101,7 +104,7 @@ def _is_users_module(name: str) -> bool:
     spec = getattr(sys.modules[name], "__dict__", {}).get("__spec__")
     if spec is None:
         return False
-    # A folder without an __init__.py has no origin. That of a built-in module is no path.
+    # A namespace package has no origin, and a built-in module's origin is not a path.
     places = [spec.origin] if spec.origin else spec.submodule_search_locations or []
     return any(os.path.isabs(it) and is_users(Path(it).resolve()) for it in places)  # noqa: PTH117
 

@@ -1,4 +1,4 @@
-"""A user's file of methods and distributions. Only a command names one."""
+"""Loading a plug-in: a user's file of methods and distributions, named only by a command."""
 
 import hashlib
 import inspect
@@ -41,7 +41,7 @@ class Plugin:
     path: Path
     source: bytes
     command: str
-    working_folder: Path | None = None  # Where its code runs, if not where the process does.
+    working_folder: Path | None = None  # Its working directory, if not the process's.
 
     @property
     def checksum(self) -> str:
@@ -64,7 +64,7 @@ class PluginFunction:
 
     @property
     def __wrapped__(self) -> Function:
-        """The function itself, under the name where `inspect.signature` looks."""
+        """The underlying function. `inspect.signature` follows `__wrapped__`."""
         with _loaded_for(self.plugin.command).running(self.plugin) as functions:
             return functions[self.kind, self.name]
 
@@ -114,7 +114,7 @@ def _loaded_for_recent(command: str) -> _Loaded:
 
 @contextmanager
 def plugins_loaded(paths: Sequence[Path], working_folder: Path | None = None) -> Iterator[None]:
-    """Run the files, and know their functions by name until the block ends.
+    """Execute the files, and keep their functions registered by name until the block ends.
 
     A function that starts with `problem, rng` is a method for both problems, and one that starts
     with `network, rng` a distribution. A file may also register functions itself.
@@ -177,7 +177,7 @@ def _execute(plugin: Plugin) -> Functions:
 
 @contextmanager
 def _noting_registrations() -> Iterator[Functions]:
-    """A dict which, after the block, has the functions that were registered in it."""
+    """Yield a dict that, once the block ends, holds the functions registered during the block."""
     found: Functions = {}
     chains = {kind: ChainMap({}, it.registered) for kind, it in _REGISTRIES.items()}
     for kind, chain in chains.items():
@@ -192,7 +192,7 @@ def _noting_registrations() -> Iterator[Functions]:
 
 @contextmanager
 def _short_errors(path: Path) -> Iterator[None]:
-    """Turn any error into a short one that gives the line of the file."""
+    """Turn any exception into a short OpmaxError that gives the line in the plug-in's file."""
     try:
         yield
     except Exception as error:

@@ -1,4 +1,4 @@
-"""`--certify`: the lowest bound that the time allows, cheap means first."""
+"""`--certify`: the lowest bound that the time allows, trying the cheapest techniques first."""
 
 import logging
 import time
@@ -25,13 +25,13 @@ from opmax.runtime.progress import begin
 from opmax.runtime.threads import serial_blas
 
 log = logging.getLogger("opmax")
-# Without a time limit, the guarantee so far decides which further means are worth their time.
+# Without a time limit, each further technique is tried only if the guarantee is below its value.
 TRY_ALL_SETS_BELOW, TRY_PROGRAM_BELOW = 0.99, 0.9
-# Without a time limit, the linear program is also held to this size and this time.
+# Without a time limit, the linear program is also limited to this many nodes and seconds.
 MOST_NODES_FOR_PROGRAM, PROGRAM_SECONDS = 5000, 5
 # A round of tightening takes STEPS steps of search, starting at the step size of step RESUME_AT.
 STEPS, RESUME_AT = 30, 120
-# A pass has at most MOST_ROUNDS. None follows a pass that closes a NEGLIGIBLE share of the gap.
+# A pass has at most MOST_ROUNDS. Stop after a pass that closes only a NEGLIGIBLE share of the gap.
 MOST_ROUNDS, NEGLIGIBLE = 80, 0.02
 # Where a pass puts its floor at first, between the plan's benefit (0) and the bound (1).
 FIRST_FLOOR = 0.42
@@ -46,7 +46,7 @@ def with_bound(problem: Problem, plan: Plan) -> Plan:
     certificate = certify(problem, plan, deadline)
     bound, few = certificate.bound, certificate.has_few_plans
     if not few:
-        bound = _lowered(problem, plan, certificate, deadline, timed)
+        bound = _tightened_bound(problem, plan, certificate, deadline, timed)
     if plan.benefit < bound * (1 if timed else TRY_ALL_SETS_BELOW) and (few or timed):
         best, is_proven = plan, False
         with _highs_may_fail():
@@ -60,7 +60,7 @@ def with_bound(problem: Problem, plan: Plan) -> Plan:
     return replace(plan, upper_bound=bound, proof="dual point")
 
 
-def _lowered(
+def _tightened_bound(
     problem: Problem, plan: Plan, certificate: Certificate, deadline: Deadline, timed: bool
 ) -> float:
     """The certificate's bound, or a lower one by the linear program and by tightening."""

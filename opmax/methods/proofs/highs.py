@@ -96,10 +96,11 @@ def maximize(program: Program, deadline: Deadline) -> Solution:
 
 
 class _Worker:
-    """A process that runs highs_worker.py, and finds its modules where this one does."""
+    """A subprocess that runs highs_worker.py, with this process's `sys.path`."""
 
     def __init__(self) -> None:
-        self._errors = tempfile.TemporaryFile()  # noqa: SIM115  # It lasts as long as the process.
+        # Closed in `stop`, since it must stay open as long as the process runs.
+        self._errors = tempfile.TemporaryFile()  # noqa: SIM115
         self.process: Any = subprocess.Popen(
             [sys.executable, "-P", highs_worker.__file__],
             stdin=subprocess.PIPE,

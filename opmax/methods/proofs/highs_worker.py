@@ -67,7 +67,7 @@ def _serve() -> None:
 
 
 def _die() -> None:
-    """Report the error and leave at once: a normal exit would trip over the listening thread."""
+    """Print the traceback and call `os._exit`: the thread on stdin would break a normal exit."""
     traceback.print_exc()
     sys.stderr.flush()
     os._exit(1)

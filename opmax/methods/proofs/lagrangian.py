@@ -84,7 +84,7 @@ def certify(problem: Problem, plan: Plan, deadline: Deadline) -> Certificate:
                     point = point.extended(new, np.isin(new, picks).astype(float))
                 started = time.monotonic()
                 submatrix = problem.system.inverse.entries(point.nodes, point.nodes, deadline.check)
-                # Verifying costs about as much as those entries did, and must have its time.
+                # Verifying takes about as long as computing those entries, so reserve time for it.
                 reserve = 3 * (time.monotonic() - started) + 0.1
                 trial = replace(now, point=point)
                 found = after_search(trial, problem, plan, submatrix, steps, deadline, reserve)

@@ -29,7 +29,7 @@ PANEL = 256
 class Turn(NamedTuple):
     """The record of one turn, against which other nodes are checked."""
 
-    # Equal scores go to the lower node number, so what it takes to replace the pick depends on it.
+    # Ties go to the lower node number, so the score needed to replace the pick depends on that.
     to_equal: float  # The score that a node with a lower number than the pick's must pass.
     to_win: float  # The same for a node with a higher number.
     node: int  # The pick, or -1 if nothing gained.

@@ -20,7 +20,7 @@ Show = Callable[[float], str]
 
 
 def headline(plan: Plan, show: Show = amount, noun: str = "node") -> str:
-    """What the plan takes, and its benefit. `show` formats that."""
+    """One sentence on the plan's picks, cost and benefit. `show` formats the benefit."""
     problem = plan._known_problem
     if not plan.nodes:
         return "The plan picks nobody, and so gains nothing."
@@ -42,7 +42,7 @@ def reason_to_stop(plan: Plan) -> str:
 
 
 def price(cost: float) -> str:
-    """A cost or a budget, less the digits that only arithmetic gave it."""
+    """Format a cost or a budget, rounded so that floating-point noise does not show."""
     return money(round(cost, 4) if cost >= 1 else float(f"{cost:.4g}"))
 
 
@@ -53,7 +53,7 @@ def shown_measures(problem: Problem) -> list[str]:
 
 
 def effects_table(plan: Plan, show: Show = amount, noun: str = "node") -> Display:
-    """Before and after. A given plan has opmax's own beside it, and a bound comes last."""
+    """Values before and after the plan. A given plan is shown beside opmax's, a bound last."""
     problem = plan._known_problem
     plans = [plan] if plan._own_plan is None else [plan, plan._own_plan]
     before = standings(plan)[0]
@@ -79,7 +79,7 @@ def effects_table(plan: Plan, show: Show = amount, noun: str = "node") -> Displa
 
 
 def _own_words(plan: Plan, show: Show) -> str:
-    """The share is left out where it is none: if the picks' words, or the rest, are a loss."""
+    """The gain from the picks' own words, with its percentage unless it or the rest is a loss."""
     own = from_own_words(plan)
     is_part = plan.benefit > 0 and 0 <= own <= plan.benefit * (1 + EQUAL_WITHIN)
     return f"{show(own)} ({percent(own / plan.benefit)})" if is_part else show(own)
@@ -88,7 +88,7 @@ def _own_words(plan: Plan, show: Show) -> str:
 def _standing_rows(
     problem: Problem, columns: Sequence[Standing], show: Show, nodes: str
 ) -> dict[str, list[str]]:
-    """With an audience, each label says whom its figure covers."""
+    """With an audience, each label says whether its value covers the audience or everybody."""
     has_audience = problem.campaign.audience is not None
     audience, everybody = (" (audience)", " (everybody)") if has_audience else ("", "")
     rows = {
@@ -106,7 +106,7 @@ def _standing_rows(
 
 
 def assumptions_table(plan: Plan, stress: Stress | None, show: Show = amount) -> Display | None:
-    """A row for each case of a stress test, which has a robust plan's own among them."""
+    """A row for each case of the stress test, or without one, for a robust plan's resistances."""
     rows = stress._comparisons if stress else plan._comparisons
     if not rows:
         return None
@@ -134,7 +134,11 @@ def _share(row: Comparison) -> Entry:
 
 
 def budget_label(problem: Problem) -> str:
-    """Under an objective, IOP's curve only adds up one plan. A smaller budget has another."""
+    """The budget axis's label.
+
+    Under an objective, IOP's curve adds up the parts of one plan. A smaller budget would give a
+    different plan, so the label says so.
+    """
     if problem.objective and not is_stepwise(problem.kind, problem.campaign):
         return "Budget spent, adding up the parts of one plan"
     return "Budget spent"

@@ -32,7 +32,7 @@ PAGE_SIZE = (4.2, 2.9)  # Small, so that its text can be read on a phone.
 def _beside_network(
     network: Network, values: Vector, label: str, picks: Sequence[str] = ()
 ) -> Iterator[Axes]:
-    """The main axes of a figure, which has the network beside them if that is small."""
+    """Yield a new figure's main axes. If the network is small, draw it beside them."""
     if network.n_nodes > MOST_NODES:
         figure = Figure(figsize=(5, 3.4))
         yield figure.subplots()
@@ -48,7 +48,7 @@ def _beside_network(
 
 
 def _short_names(network: Network, nodes: Sequence[str], most: int) -> list[str]:
-    """Short names for `nodes`, told apart from all others that the figure shows."""
+    """Short names for `nodes`, distinct from all other names that the figure shows."""
     shown = network.labels if network.n_nodes <= MOST_NODES else nodes
     short = dict(zip(shown, short_labels(labels_with_names(network, shown), most), strict=True))
     return [short[node] for node in nodes]
@@ -100,7 +100,7 @@ def beside_baselines_figure(plan: Plan) -> Figure:
     axes = figure.subplots()
     for (label, shown), colour, dashes in zip(plans.items(), COLOURS, DASHES, strict=False):
         spent, benefit = shown._steps.curve()
-        # Each line runs on a little, so that its last step shows as a level.
+        # Extend each line a little, so that its last step shows as a horizontal segment.
         curve = np.r_[spent, 1.05 * plan.spent], np.r_[benefit, benefit[-1]]
         axes.plot(*curve, label=label, color=colour, linestyle=dashes, drawstyle=steps)
     axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=plan.spent >= 2))

@@ -34,7 +34,7 @@ def _as_html(table: Display) -> str:
 
 
 class _ShownFigure(Figure):
-    """Shows itself in a notebook, although pyplot has never heard of it."""
+    """A Figure that displays itself in a notebook, although pyplot does not manage it."""
 
     def _repr_png_(self) -> bytes:
         self.savefig(out := io.BytesIO(), format="png", dpi=120)

@@ -57,7 +57,7 @@ class Origin:
 
 
 def plan_page(plan: Plan, picks: pd.DataFrame, stress: Stress | None, origin: Origin) -> bytes:
-    """Whom to approach and what that does, how sure it is, and its grounds."""
+    """The plan's page: whom to approach, the effect, how sure that is, and the assumptions."""
     problem = plan._known_problem
     effects = explanation.effects_table(plan, noun="member")
     sections = [Section("What it does", tables=[replace(effects, note=_terms(plan, origin))])]
@@ -113,7 +113,7 @@ def _action(plan: Plan) -> str:
 
 
 def _support(plan: Plan) -> str:
-    """How many are for, since a benefit alone tells a manager nothing."""
+    """How many members are in favour, since a benefit alone tells a manager nothing."""
     problem, (before, after) = plan._known_problem, standings(plan)
     members = counted(int((problem.audience > 0).sum()), "member")
     members += "" if problem.campaign.audience is None else " in the audience"
@@ -131,7 +131,7 @@ def _first_names(plan: Plan) -> str:
 
 
 def _without_flags(warning: Message) -> str:
-    """A warning for a reader who has no command line: without a remedy that takes options."""
+    """Word a warning for a reader with no command line, dropping a remedy that names options."""
     if warning.settings != warning.without_remedy.settings:
         warning = warning.without_remedy
     said = warning.spelt(lambda it: f"The option {quoted(it.name.replace('_', ' '))}")

@@ -21,7 +21,7 @@ DISTRUST: dict[str, Any] = {"color": COLOURS[1], "linestyle": (0, (3, 2))}
 
 
 def layout(network: Network) -> Matrix:
-    """Places as far apart as in the network, by stress majorization. Foes stand further off."""
+    """Lay out the nodes by stress majorization on path lengths. Negative edges count as longer."""
     lengths = network.adjacency.copy()
     lengths.data = np.where(lengths.data > 0, 1.0, 1.6)
     wanted = shortest_path(lengths, directed=False)
@@ -60,7 +60,7 @@ def draw_edges(axes: Any, network: Network, places: Matrix, radius: float) -> No
 
 
 def draw_names(axes: Any, network: Network, places: Matrix, picks: Sequence[str]) -> None:
-    """Every node's name. The picks come first, and get the nearest places."""
+    """Label every node. The picks are labelled first, so they get the nearest positions."""
     first = [network._positions[label] for label in picks]
     order = np.array([*first, *np.setdiff1d(np.arange(network.n_nodes), first)], dtype=int)
     edges = network.adjacency.tocoo()

@@ -14,7 +14,7 @@ Config = dict[str, Any]  # Resolved, as in a manifest.
 
 
 class Unit(NamedTuple):
-    """What a budget counts, the words for an amount of it, and the whole that a share is of."""
+    """What a budget counts, the format of an amount, and what a percentage budget is a share of."""
 
     name: str
     amount: str
@@ -66,5 +66,5 @@ def budget_in_words(config: Config) -> str:
 
 
 def budget_label(config: Config, dataset: str) -> str:
-    """The label of an axis of budgets. Figures hold the other axes of a grid at their last."""
+    """The label of a budget axis. Figures fix a grid's other axes at their last values."""
     return f"Budget ({_units(config_by_dataset(config)[dataset])[-1].name})"

@@ -51,9 +51,9 @@ def drawings(results: Results, width: float | None = None) -> list[Drawing]:
         draw = partial(_timing_figure, results.table.head(MOST_DATASETS), results.axes, width)
         return [Drawing("timing", "The time of one pick, on a logarithmic scale.", draw)]
     if not results.axes:
-        return [*_of_curves(results, width)]
+        return [*_curve_drawings(results, width)]
     grid = _grid_drawing(results, width)
-    return [grid, *_along_axes(results, width), *_of_curves(results, width)]
+    return [grid, *_axis_drawings(results, width), *_curve_drawings(results, width)]
 
 
 def _first_datasets(frame: pd.DataFrame, most: int) -> tuple[pd.DataFrame, str]:
@@ -66,7 +66,7 @@ def _first_datasets(frame: pd.DataFrame, most: int) -> tuple[pd.DataFrame, str]:
 
 
 def _grid_drawing(results: Results, width: float | None) -> Drawing:
-    """It shows the methods that the settings move, or else the first."""
+    """The grid figure. It shows the methods whose benefit varies by setting, or else the first."""
     first, axes = results.config["methods"][0], results.axes
     if results.benefits is None:
         means = results.table.assign(method=first)
@@ -87,7 +87,7 @@ def _grid_drawing(results: Results, width: float | None) -> Drawing:
     return Drawing("grid", about + cut, partial(grid_figure, means, axes, styles, width))
 
 
-def _along_axes(results: Results, width: float | None) -> Iterator[Drawing]:
+def _axis_drawings(results: Results, width: float | None) -> Iterator[Drawing]:
     axes = results.axes
     table, cut = _first_datasets(results.table, MOST_DATASETS)
     numeric = [axis for axis in axes if is_numeric(table[axis])]
@@ -115,7 +115,7 @@ def _along_axes(results: Results, width: float | None) -> Iterator[Drawing]:
         yield Drawing("tradeoff", about + cut, partial(tradeoff_figure, table, axes, swept, width))
 
 
-def _of_curves(results: Results, width: float | None) -> Iterator[Drawing]:
+def _curve_drawings(results: Results, width: float | None) -> Iterator[Drawing]:
     if results.curves is None:
         return
     curves, rest = _first_datasets(results.curves, MOST_DATASETS)
@@ -154,7 +154,7 @@ def _curves_at(curves: pd.DataFrame, place: dict[str, str]) -> pd.DataFrame:
 
 
 def _nesting_note(results: Results, methods: list[str]) -> str:
-    """A sentence on those of `methods` that their curves may understate, if there are any."""
+    """A sentence naming the methods whose plans do not nest, so their curves may understate."""
     titles = [method_title(n) for n in results.manifest.get("not_nested", ()) if n in methods]
     if not titles:
         return ""
@@ -231,7 +231,7 @@ def _curve_panels(
                 mean, half = _mean_curve(own, column, sets_share_draws(results.config))
                 band = mean.index, mean - half, mean + half
                 axes.fill_between(*band, color=style["color"], alpha=0.15, linewidth=0)
-                # Each line has its markers at budgets of its own, so that none hides another.
+                # Stagger the lines' markers along the budget axis, so that none hides another.
                 along = (np.arange(3) + (turn + 0.5) / len(styles)) / 3
                 marked = (along * len(mean)).astype(int).tolist()
                 (lines[name],) = axes.plot(mean, markevery=marked, **style)
@@ -251,10 +251,10 @@ def _curve_panels(
 
 
 def _mean_curve(curves: pd.DataFrame, column: str, are_tied: bool) -> tuple[pd.Series, pd.Series]:
-    """The mean over the opinion sets, and half its interval.
+    """Return the mean over the opinion sets, and the half-width of its interval.
 
-    The sets are independent, unless they share other draws of their repeat. Then the mean of their
-    own intervals is wide enough.
+    The sets are treated as independent, unless `are_tied` says that they share a repeat's other
+    random draws. In that case, the mean of their half-widths is a safe upper bound.
     """
     mean = curves.groupby("budget")[column].mean()
     halves = curves.get(f"{column}_high", np.nan) - curves[column]

@@ -51,8 +51,8 @@ def drawn_files(
     """The derived tables, the figures and the page, by file name.
 
     LaTeX labels start with `name`, and `width` is that of the figures, in inches. The page opens
-    with `main_tables`, and has the `further` sections after its figures. The `kept` pictures are
-    not drawn again.
+    with `main_tables`, and has the `further` sections after its figures. `kept` holds cached
+    pictures, which are not drawn again.
     """
     title = title_of(results)
     files = {"table.tex": as_latex(title, results_tables(results), [name, f"{name}-times"])}

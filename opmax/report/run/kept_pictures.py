@@ -1,4 +1,4 @@
-"""A run's pictures are drawn again only if something has changed that they depend on."""
+"""A cache of a run's pictures, which are redrawn only if one of their inputs has changed."""
 
 import hashlib
 import json
@@ -11,15 +11,15 @@ from opmax.experiments.results.layout import file_names
 from opmax.formats.output import Content, write_files
 from opmax.report.fonts import chosen_fonts
 
-# One checksum of the pictures, and of all that they were drawn from.
+# The file that holds one checksum over the pictures and all their inputs.
 STAMP = ".opmax/pictures"
 
 
 def kept_pictures(
     folder: Path, results: Results, tables: Mapping[str, Content]
 ) -> dict[str, bytes]:
-    """The folder's pictures by name, if they are what these CSV `tables` would give again."""
-    # Other scripts may need a font that has been installed since, or a warning that there is none.
+    """The folder's pictures by name if they are up to date for these CSV `tables`, or else {}."""
+    # Always redraw non-ASCII text: a font may have been installed since, or a warning may be due.
     if json.dumps(results.config, ensure_ascii=False).isascii():
         with suppress(OSError):
             paths = [folder / name for name in _picture_names(results)]
@@ -30,7 +30,7 @@ def kept_pictures(
 
 
 def note_pictures(folder: Path, results: Results, files: Mapping[str, Content]) -> None:
-    """Record that the pictures among `files` were drawn from the tables among them."""
+    """Write the checksum that ties the pictures in `files` to the tables in `files`."""
     write_files({folder / STAMP: _stamp(results, files)})
 
 
@@ -40,7 +40,7 @@ def _picture_names(results: Results) -> list[str]:
 
 
 def _stamp(results: Results, files: Mapping[str, Content]) -> bytes:
-    """The manifest has the config, and the versions of opmax's code and of matplotlib."""
+    """The pictures' checksum. The manifest covers the config, opmax's code and matplotlib."""
     digest = hashlib.sha256(json.dumps([results.manifest, chosen_fonts()]).encode())
     tables = [f"{stem}.csv" for stem, output in results.outputs.items() if output.is_read]
     for name in (*tables, *_picture_names(results)):

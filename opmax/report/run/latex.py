@@ -36,7 +36,8 @@ def _with_minus(text: str) -> str:
 def as_latex(title: str, tables: list[Display], labels: list[str]) -> bytes:
     """A file of a run's tables, each with the label tab:LABEL.
 
-    None is shrunk. One too wide for a column spans both, and one too large for that is continued.
+    Tables are never scaled down. A table too wide for one column spans both, and a table too large
+    for the page is split into continued parts.
     """
     lines = [r"% Needs \usepackage{booktabs}."]
     for table, label in zip(tables, labels, strict=False):
@@ -52,7 +53,7 @@ def as_latex(title: str, tables: list[Display], labels: list[str]) -> bytes:
 
 
 def _parts(table: Display) -> Iterator[Display]:
-    """The table in parts that each fit a page. Each has the leading columns, of words."""
+    """Split the table into parts that fit a page. Each part repeats the leading text columns."""
     widths, leading = _column_widths(table), list(table.words)
     groups = [leading]
     for column in range(len(leading), len(widths)):

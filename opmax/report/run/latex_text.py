@@ -29,26 +29,29 @@ _ESCAPES = str.maketrans(
         for code, name in (_MATH | _SYMBOLS).items()
     }
 )
-# pdflatex's default font encoding has most Latin letters, and some punctuation. This is the rest.
-_UNSET = re.compile(
+# Matches the characters that pdflatex's default font encoding lacks. It has most Latin letters, and
+# some punctuation.
+_NOT_IN_PDFLATEX = re.compile(
     r"[^\x00-\u017f\u0218-\u021b\u2013\u2014\u2018\u2019\u201c\u201d\u2026\u20ac\u2190-\u2193]"
     r"|[«»ÐÞðþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲųſ]"
 )
 
 
 def escaped(text: str) -> str:
-    r"""A character that pdflatex lacks is left to XeLaTeX and LuaLaTeX, and is otherwise a "?".
+    r"""Escape text for LaTeX. A character that pdflatex lacks is "?" except in XeLaTeX or LuaLaTeX.
 
     >>> print(escaped("50% of \N{GREEK SMALL LETTER ALPHA}"))
     50\% of $\alpha$
     """
     text = printable(unicodedata.normalize("NFC", text)).translate(_ESCAPES)
-    return _UNSET.sub(lambda found: rf"\ifdefined\Umathcode {found[0]}\else?\fi{{}}", text)
+    return _NOT_IN_PDFLATEX.sub(
+        lambda found: rf"\ifdefined\Umathcode {found[0]}\else?\fi{{}}", text
+    )
 
 
 def warn_of_characters(files: Iterable[bytes]) -> None:
-    """Say once which characters of these LaTeX files pdflatex cannot set."""
-    if unset := sorted({it for file in files for it in _UNSET.findall(file.decode())}):
+    """Warn once about the characters in these LaTeX files that pdflatex cannot typeset."""
+    if unset := sorted({it for file in files for it in _NOT_IN_PDFLATEX.findall(file.decode())}):
         warn(
             f'pdflatex cannot set {first_few(unset)}, and prints "?" instead. Use XeLaTeX or '
             "LuaLaTeX with a font that has them, or choose other names."

@@ -44,7 +44,7 @@ def benefit_tables(results: Results, benefits: pd.DataFrame) -> list[Display]:
 
 
 def _benefit_entry(row: Row, has_rivals: bool) -> Entry:
-    """Rivals share their decimals: one as in the paper, or enough for three digits of the best."""
+    """All methods get the same decimals: one as in the paper, or three digits of the best value."""
     decimals = min(max(2 - math.floor(math.log10(abs(row["best"]) or 1)), 1), 10)
     show = f"{{:z,.{decimals}f}}".format
     detail = ONE_OBSERVATION if row["is_exact"] else interval_in_words(row, "benefit", show)

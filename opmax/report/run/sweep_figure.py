@@ -35,7 +35,7 @@ def _benefit(observed: Observations, method: str) -> Interval:
 
 
 def _share(first: str, observed: Observations, method: str) -> Interval:
-    """An end that the observations leave unbounded is infinite, and not missing."""
+    """The method's share of `first`'s benefit. An unbounded end is infinite rather than NaN."""
     share, low, high = ratio_interval(*(benefits := observed.benefits(method, first)))
     if benefits.shape[1] == 1 or np.isnan(share):
         return share, low, high
@@ -43,7 +43,7 @@ def _share(first: str, observed: Observations, method: str) -> Interval:
 
 
 def _seconds(observed: Observations, method: str) -> Interval:
-    """The interval is carried over to the logarithmic scale, where it stays above 0."""
+    """The mean time, with its interval mapped to a logarithmic scale so that it stays above 0."""
     by_repeat = observed.values("seconds")[observed.methods.index(method)].mean(axis=0)
     mean, low, high = mean_interval(by_repeat)
     return mean, mean * np.exp(low / mean - 1), mean * np.exp(high / mean - 1)
@@ -100,7 +100,7 @@ def _axis_label(results: Results, axis: str, dataset: str) -> str:
 
 
 def _points_along(axis: str, runs: pd.DataFrame, axes: list[str]) -> dict[float, Observations]:
-    """The observations at each value of one axis, in order, with the others at their last."""
+    """The observations at each value of `axis`, in order, with other axes at their last values."""
     held = {other: runs[other].iloc[-1] for other in axes if other != axis}
     runs = runs[(runs[list(held)] == list(held.values())).all(axis=1)]
     places = observations_by_place(runs, [axis])
@@ -115,7 +115,7 @@ def _draw_panel(
     for turn, (method, style) in enumerate(styles.items()):
         mean, low, high = np.transpose([measure(observed, method) for observed in points.values()])
         ends = np.stack([np.c_[places, low], np.c_[places, high]], axis=1)
-        # An unbounded interval runs off the panel, and has no say in its limits.
+        # An unbounded interval runs off the panel, and does not affect the axis limits.
         bars = LineCollection(
             list(np.nan_to_num(ends, nan=np.nan, posinf=FAR, neginf=-FAR)),
             color=style["color"],
@@ -123,7 +123,7 @@ def _draw_panel(
         )
         panel.add_collection(bars, autolim=False)
         panel.update_datalim(ends[np.isfinite(ends[..., 1])])
-        # The intervals stand side by side, and the markers nest, so that none hides another.
+        # Offset the intervals and vary the marker sizes, so that no method hides another.
         offset = (turn - (len(styles) - 1) / 2) * min(1.2, 6 / len(styles))
         bars.set_transform(offset_copy(panel.transData, panel.figure, offset, units="points"))
         lines += panel.plot(places, mean, **style | {"markersize": max(8 - 2 * turn, 4)})
@@ -138,7 +138,7 @@ def _scale_for_times(panel: Any) -> None:
 
 
 def _scale_for_shares(panel: Any) -> None:
-    """A method within 1% of the first stays visible beside one that gains nothing."""
+    """Stretch the scale near 100%, to show a 1% gap beside a method that gains nothing."""
 
     def stretched(share: Any) -> Any:
         return np.arcsinh((share - 1) / LINEAR_WITHIN)
@@ -160,7 +160,7 @@ def _scale_for_shares(panel: Any) -> None:
 
 
 def _scale_for(panel: Any, places: Vector, unit: str) -> None:
-    """Settings that span a factor of ten get a logarithmic axis, with a linear stretch to any 0."""
+    """Use a log axis for settings that span a factor of ten, or symlog if any is 0 or below."""
     sizes = np.abs(places[places != 0])
     if len(sizes) and sizes.max() >= 10 * sizes.min():
         if places.min() > 0:

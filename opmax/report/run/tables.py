@@ -86,7 +86,7 @@ def _display(
     note: str,
     words: int = 0,
 ) -> Display:
-    """Each row starts with its data set and its place in the grid. `words` cells of text follow."""
+    """Build a table whose rows start with the data set and grid point, then `words` text cells."""
     axes = axis_titles(results.axes)
     means = _means_by_place(results)
     rows = []
@@ -106,7 +106,7 @@ def _place_of(results: Results, row: Row) -> tuple[str, ...]:
 
 
 def _means_by_place(results: Results) -> dict[tuple[str, ...], Means]:
-    """For each data set at each grid point. A folder without runs.csv has none."""
+    """The means for each data set and grid point. Empty for a folder without runs.csv."""
     means: dict[tuple[str, ...], Means] = defaultdict(dict)
     if (benefits := results.benefits) is not None:
         for row in benefits[benefits["opinions"] == ALL_SETS].to_dict("records"):
@@ -115,7 +115,7 @@ def _means_by_place(results: Results) -> dict[tuple[str, ...], Means]:
 
 
 def with_observations_note(table: Display) -> Display:
-    """The table, with a further sentence if it says of any cell that it is one observation."""
+    """Add a sentence to the table's note if any cell is marked "one observation"."""
     if not any(ONE_OBSERVATION in entry[:2] for row in table.rows for entry in row):
         return table
     said = (
@@ -126,7 +126,7 @@ def with_observations_note(table: Display) -> Display:
 
 
 def _is_one_observation(means: Means, *methods: str) -> bool:
-    """Whether there are several repeats, and these methods do the same in all."""
+    """Whether there are several repeats, and each of these methods has the same result in all."""
     return bool(means) and all(means[method]["is_exact"] for method in methods)
 
 
@@ -179,7 +179,7 @@ def settings_note(results: Results) -> str:
 
 
 def benefits_note(results: Results, then: str) -> str:
-    """What to know about a table of benefits. `then` is said only if it has several methods."""
+    """The note under a table of benefits. `then` is added only if there are several methods."""
     config = results.config
     note = settings_note(results) + ("." if config["repeats"] == 1 else ", with 95% intervals.")
     if len(config["methods"]) > 1:
@@ -204,15 +204,15 @@ def _ratio(row: Row, column: str) -> Entry:
 
 
 def _has_no_bound(row: Row, column: str, mean: Row | None) -> bool:
-    """Whether there are repeats to give a ratio an interval, and yet it has neither end."""
+    """Whether there are enough repeats for an interval, but both of its ends are unbounded."""
     has_repeats = mean is not None and not math.isnan(mean["benefit_low"])
     return has_repeats and all(map(math.isnan, _interval_ends(row, column)))
 
 
 def _without_ratio(means: Means, first: str, other: str, title: str) -> Entry:
-    """Where the other method gains nothing, there is no ratio, and the cell says what it does.
+    """The cell for a missing ratio, where the other method gains nothing: it gives that benefit.
 
-    It says that the method loses or gains only if the whole interval of its benefit does.
+    The cell says "loses" or "gains" only if the benefit's whole interval is on that side of 0.
     """
     if not means:
         return Entry("no ratio")
@@ -229,12 +229,12 @@ def _without_ratio(means: Means, first: str, other: str, title: str) -> Entry:
 
 
 def _range_of_mean(mean: Row) -> tuple[float, float]:
-    """What a mean benefit may be. A single repeat allows no statement, and gives NaN."""
+    """The interval of a mean benefit. Both ends are NaN if there is only one repeat."""
     return (mean["benefit"],) * 2 if mean["is_exact"] else _interval_ends(mean, "benefit")
 
 
 def _decimals_apart_from_one(value: float) -> int:
-    """A ratio near 1, or an end of its interval, gets the digits that tell on which side it is."""
+    """The decimals needed to show whether a ratio, or an end of its interval, is above 1."""
     return next((decimals for decimals in (2, 3, 4) if round(value, decimals) != 1), 2)
 
 
