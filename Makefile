@@ -28,8 +28,8 @@ demo: $(READY)  # Both of the paper's experiments, offline, on a generated netwo
 test: $(TOOLS)  # Never downloads: tests on data that is not at hand are skipped, and listed.
 	$(PYTEST) -m "not lengthy"
 
-lengthy: $(TOOLS)  # The longest tests, which CI runs too.
-	$(PYTEST) -m lengthy
+lengthy: $(TOOLS)  # The longest tests. With SAMPLE=1, as in .ci/run, only every fifth case of each.
+	$(PYTEST) -m lengthy $(if $(SAMPLE),--quick)
 
 quick: $(TOOLS)  # A sample of the tests, for use while working.
 	$(PYTEST) -m "not lengthy" --quick

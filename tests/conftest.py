@@ -25,9 +25,13 @@ def pytest_addoption(parser):
 
 
 def pytest_collection_modifyitems(config, items):
+    tests = [list(cases) for _, cases in groupby(items, lambda it: it.nodeid.partition("[")[0])]
+    for cases in tests:
+        for number, case in enumerate(cases):
+            if number % 3 and case.get_closest_marker("sampled"):
+                case.add_marker("lengthy")
     if config.getoption("quick"):
-        tests = groupby(items, key=lambda item: item.nodeid.partition("[")[0])
-        items[:] = [case for _, cases in tests for case in list(cases)[::5]]
+        items[:] = [case for cases in tests for case in cases[::5]]
 
 
 @pytest.fixture

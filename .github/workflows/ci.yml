@@ -11,7 +11,7 @@ permissions:
 jobs:
   ci:
     runs-on: ubuntu-latest
-    timeout-minutes: 30
+    timeout-minutes: 50
     strategy:
       fail-fast: false
       matrix:
@@ -29,3 +29,5 @@ jobs:
             data/authors
           key: data-${{ hashFiles('opmax/datasets/catalog.py') }}
       - run: bash .ci/run
+      # .ci/run has time for only a sample of these.
+      - run: make lengthy

@@ -15,6 +15,7 @@ from opmax.errors import OpmaxError
 from opmax.formats.unpacking import split_place
 
 Content = bytes | BinaryIO | Path  # What may be too large for memory comes as a file.
+CHUNK = 2**20  # The bytes that are read at a time.
 
 
 def check_outputs(outputs: Iterable[Path], inputs: Iterable[str | Path]) -> None:
@@ -45,8 +46,8 @@ def chunks_of(content: Content) -> Iterator[bytes]:
             yield from chunks_of(stream)
     else:
         content.seek(0)
-        while chunk := content.read(2**20):
-            yield chunk + content.readline(2**20)
+        while chunk := content.read(CHUNK):
+            yield chunk + content.readline(CHUNK)
 
 
 def write_files(files: Mapping[Path, Content]) -> None:

@@ -13,6 +13,7 @@ from tests.methods.cases import OPTIONS, case
 
 @pytest.mark.parametrize("seed", range(12))
 @pytest.mark.parametrize("solve", [opmax.siop, opmax.seop])
+@pytest.mark.sampled
 def test_a_stress_test_scores_as_a_given_plan_would(solve, seed):
     a, s, options = case(seed, OPTIONS if solve is opmax.seop else OPTIONS[:5])
     network = Network.from_scipy(a)

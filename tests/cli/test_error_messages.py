@@ -136,6 +136,7 @@ def test_check_knows_both_of_the_demos_runs_and_blames_no_other_for_moving():
 
 
 @linux_only
+@pytest.mark.lengthy
 def test_a_run_works_where_there_is_no_flock():
     script = (
         "import errno, fcntl, opmax\n"

@@ -81,6 +81,7 @@ def printed_command(screen):
     return subprocess.check_output(["bash", "-c", f"{shlex.join(OPMAX)} {words}"], text=True)
 
 
+@pytest.mark.lengthy
 def test_the_way_out_reads_a_table_that_no_choice_does():
     shutil.copy(ROOT / "tests/cases/reading/survey_named_twice.csv", "t.csv")
     dialogue = [("Choose: ", "4\n"), ("A row is", "2\n"), ("Rows above", "\n")]
@@ -90,6 +91,7 @@ def test_the_way_out_reads_a_table_that_no_choice_does():
     assert printed_command(screen) == cli("rank t.csv::village=1 --columns id,talk*").stdout
 
 
+@pytest.mark.lengthy
 def test_one_answer_stands_for_all_remaining_words_and_the_commonest_comes_first():
     parties = ["Odd\x85One", "Les\xa0Verts", "neutral", *"ABCDEFG", "Les\xa0Verts"]
     write("n.csv", "from,to\n" + "".join(f"{i},{i + 1}\n" for i in range(10)))
@@ -116,6 +118,7 @@ def test_a_command_for_cmd_exe_has_double_quotes(monkeypatch):
     assert words == ["C:\\data\\a.csv", '"*=0"', '"Les Verts=1"']
 
 
+@pytest.mark.lengthy
 def test_whether_ties_are_mutual_is_asked_only_among_other_questions():
     write("net.csv", "from,to\nmill,dock\ndock,inn\ninn,barn\n")
     write("all.csv", "id,opinion\nmill,1\ndock,0\ninn,-1\nbarn,1\n")

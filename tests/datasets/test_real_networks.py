@@ -53,6 +53,7 @@ REFERENCE = {
 
 
 @pytest.mark.parametrize("name", REFERENCE)
+@pytest.mark.sampled
 def test_a_real_network_matches_the_reference(name, real):
     network, (counts, totals, leaders, picks) = real(name), REFERENCE[name]
     s = np.sin(np.array(network.labels, dtype=float))

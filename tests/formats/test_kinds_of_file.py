@@ -122,7 +122,8 @@ def test_the_warnings_options_work():
 
 
 @pytest.mark.lengthy
-def test_a_wide_sheet_takes_memory_by_the_cells_in_use():
+def test_a_wide_sheet_takes_memory_by_the_cells_in_use(monkeypatch):
+    monkeypatch.setattr("opmax.formats.guard.SECONDS", 100)  # Tracing slows the parser down.
     load_network("hidden.xlsx")  # The imports are not what is measured.
     tracemalloc.start()
     edges, peak = load_network("wide.xlsx").n_edges, tracemalloc.get_traced_memory()[1]

@@ -22,7 +22,9 @@ def read(reading=Reading(), file=FILE):  # noqa: B008
 
 
 # 471 and 1519 have unknown headings over words, which only the node table can tell from an edge.
-@pytest.mark.parametrize("seeds", [range(300), range(300, 600), [1519, 1347, *range(600, 700)]])
+@pytest.mark.parametrize(
+    "seeds", [[471, 1519, 1347, *range(600, 700)], range(300), range(300, 600)]
+)
 @pytest.mark.lengthy
 def test_none_is_misread_and_one_in_ten_at_most_is_asked_about(seeds):
     asked = 0

@@ -74,6 +74,7 @@ HARD = [ring, hub, chain_of_cliques, lattice]
 
 
 @pytest.mark.parametrize("make", HARD)
+@pytest.mark.sampled
 def test_hard_networks_get_algorithm_2s_picks_by_iteration(make):
     rng = np.random.default_rng(0)
     a, s = make(1600, rng), rng.uniform(-1, 1, 1600)

@@ -76,6 +76,7 @@ def test_resistance_is_ndlibs_stubbornness():
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize("lucky", [True, False], ids=["short list", "no short list"])
 @pytest.mark.parametrize("names", INFLUENCES, ids="+".join)
+@pytest.mark.sampled
 def test_seop_is_the_greedy_that_solves_anew(names, lucky, solver, monkeypatch):
     if not lucky:
         monkeypatch.setattr(greedy, "shortlist", lambda tableau: np.zeros(0, dtype=int))
@@ -297,6 +298,7 @@ def test_the_library_names_bad_plans_too():
             siop(files_network(), files.S, plan=plan)
 
 
+@pytest.mark.lengthy
 def test_a_config_takes_the_same_options():
     files.write_campaign()
     write("r.csv", "".join(f"{i},0.7\n" for i in range(12)))

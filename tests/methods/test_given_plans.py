@@ -30,6 +30,7 @@ def test_a_node_that_is_where_the_plan_wants_it_stays(opinions, plan, options, b
 
 
 @pytest.mark.parametrize("seed", range(60))
+@pytest.mark.sampled
 def test_a_plan_scored_on_other_opinions_equals_a_direct_solve(seed):
     rng = np.random.default_rng(seed)
     a, is_iop = random_adjacency(rng, 12, SHAPES[seed % 8]), seed % 3 > 0

@@ -31,6 +31,7 @@ def mixed_case(seed, names):
 
 
 @pytest.mark.parametrize("seed", range(60))
+@pytest.mark.sampled
 def test_pins_are_the_dense_greedys(seed):
     network, s, options, oracle = mixed_case(seed, OPTIONS)
     plan = opmax.seop(network, s, 4, **options)
@@ -42,6 +43,7 @@ def test_pins_are_the_dense_greedys(seed):
 
 
 @pytest.mark.parametrize("seed", range(24))
+@pytest.mark.sampled
 def test_whole_people_are_the_dense_greedys(seed):
     network, s, options, oracle = mixed_case(seed, OPTIONS[1:5])
     plan, moved, picks = opmax.siop(network, s, 3, per_node=True, **options), s.copy(), []
@@ -60,6 +62,7 @@ def test_whole_people_are_the_dense_greedys(seed):
 
 @pytest.mark.parametrize("seed", range(32))
 @pytest.mark.filterwarnings("ignore:Values in x were outside bounds")  # From SciPy 1.14's SLSQP.
+@pytest.mark.sampled
 def test_moves_are_a_general_solvers_and_the_bound_holds(seed):
     network, s, options, oracle = mixed_case(seed, OPTIONS[:5])
     size, budget, prices = len(s), (0.5, 3, 40)[seed % 3], np.tile(oracle.costs, 2)
@@ -87,6 +90,7 @@ def test_moves_are_a_general_solvers_and_the_bound_holds(seed):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.sampled
 def test_baselines_given_plans_gains_and_the_stress_test(seed):
     network, s, options, oracle = mixed_case(seed, OPTIONS)
     plan = opmax.seop(network, s, 3, method="degree", **options)
@@ -198,6 +202,7 @@ def test_the_trade_off_on_alpha(weight, gain, rise, real):
 
 
 @pytest.mark.parametrize("seed", range(48))
+@pytest.mark.sampled
 def test_any_sequence_of_picks_copies_and_undos_is_the_dense_solves(seed, monkeypatch):
     kind = ("iop", "eop", "eop")[seed % 3]
     network, s, options, oracle = mixed_case(seed, OPTIONS if kind == "eop" else OPTIONS[:5])

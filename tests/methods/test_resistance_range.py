@@ -33,6 +33,7 @@ def brute_force(oracle, ends, budget):
 
 
 @pytest.mark.parametrize("seed", range(80))
+@pytest.mark.sampled
 def test_the_picks_are_the_exact_greedys(seed):
     a, s, options = case(seed, OPTIONS[:5])
     oracle, ends = oracles.Campaign(a, s, **options), RANGES[seed // 8 % 4]

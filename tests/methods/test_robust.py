@@ -30,6 +30,7 @@ def moves_of(plan, s):
 
 
 @pytest.mark.parametrize("seed", range(60))
+@pytest.mark.sampled
 def test_robust_iop_is_the_linear_programs_optimum(seed):
     a, s, options = case(seed, OPTIONS[:5])
     (models, _), budget = four_models(a, s, options), (0.3, 2, 6, 99)[seed % 4]
@@ -69,6 +70,7 @@ def weighted_greedy(models, own, budget):
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.sampled
 def test_robust_eop_is_the_best_of_the_weighted_greedy_and_the_four_own_plans(seed):
     a, s, options = case(seed, OPTIONS)
     models, _ = four_models(a, s, options)

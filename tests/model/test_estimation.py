@@ -110,6 +110,7 @@ def survey():
     return Network.from_scipy(a), np.where(known, s, np.nan)
 
 
+@pytest.mark.lengthy
 def test_commands_and_configs_fill_and_fit_as_the_library_does(survey):
     network, s = survey
     found = estimate_opinions(network, s, fill="neighbours", expressed=True, resistance=0.6)

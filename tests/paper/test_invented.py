@@ -242,6 +242,7 @@ def test_the_page_has_the_claims_as_described_and_the_proven_share(found, monkey
     assert "Table 2 may have" not in page  # It has no curves.
 
 
+@pytest.mark.lengthy
 def test_a_miss_within_the_range_of_single_repeats_is_said_to_be_possible_luck(found):
     def notes(reach):
         wide = spread("eop")

@@ -91,6 +91,7 @@ def test_the_switches_of_the_baselines():
     assert table["benefit"].tolist() == pytest.approx([2 / 3, 0])
 
 
+@pytest.mark.lengthy
 def test_twelve_cells_of_table_1_agree_in_the_adjusted_setting(real):
     for name in published.PAPER:
         real(name)
@@ -115,6 +116,7 @@ def edit(run, column, values):
     table.to_csv(path, index=False)
 
 
+@pytest.mark.lengthy
 def test_the_verdicts_are_computed_from_the_runs(stored):
     edit("iop", "vs_eo", [2.55 * 1.049, 2.32 * 1.051, 9, 9])
     edit("iop-adjusted", "vs_eo", [9, 2.32, 2.21 * 0.949, 9])
@@ -145,6 +147,7 @@ def test_the_adjusted_setting_is_the_same_for_both_tables_and_has_two_switches()
     assert switches_at(place_of("iop-adjusted")) == ["Elec weights", "row sums"]
 
 
+@pytest.mark.lengthy
 def test_a_folder_without_iop_adjusted_has_that_setting_from_its_ablation(stored):
     expected = pd.read_csv("results/iop-adjusted/table.csv").set_index("dataset")["vs_io"]
     shutil.rmtree("results/iop-adjusted")
@@ -152,6 +155,7 @@ def test_a_folder_without_iop_adjusted_has_that_setting_from_its_ablation(stored
     assert cells["published"].tolist() == pytest.approx(expected[cells["dataset"]].tolist())
 
 
+@pytest.mark.lengthy
 def test_a_folder_with_only_the_four_runs_of_release_1_0_still_gives_a_page(stored):
     for run in Path("results").glob("*/"):
         if run.name not in ("iop", "eop", "iop-published", "eop-published"):
@@ -323,6 +327,7 @@ def test_the_readmes_tables_are_the_comparisons(committed_results):
         assert f"| {dataset} | {both} |" in readme.lower()
 
 
+@pytest.mark.lengthy
 def test_compare_first_runs_the_profile_that_it_lacks(stored, monkeypatch):
     def run_config(config, out, overrides, execution):
         ran.append((config.name, execution.jobs))

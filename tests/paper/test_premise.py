@@ -33,6 +33,7 @@ def benefits(problem, network, opinions, **keys):
 
 
 @pytest.mark.parametrize(("name", "problem"), REFERENCE)
+@pytest.mark.sampled
 def test_the_premise_matches_the_reference(name, problem, real):
     network = real(name)
     found = benefits(problem, network, np.sin(np.array(network.labels, float)))

@@ -125,6 +125,7 @@ def test_every_campaign_option_is_in_the_mix():
 
 
 @seeds(quick=15)
+@pytest.mark.sampled
 def test_nothing_false_is_said(seed, trials):
     kind, a, s, options, method = case = campaign(seed)
     words = [*command(*case), "--stress"]

@@ -36,6 +36,7 @@ def test_nothing_is_drawn_when_nothing_has_changed(drawn):
 
 
 @pytest.mark.parametrize("change", ["seed", "fresh", "width", "lost", "font", "code", "numbers"])
+@pytest.mark.sampled
 def test_all_is_drawn_again_after_a_change(change, drawn, monkeypatch):
     drawn(RUN)
     if change == "width":

@@ -41,6 +41,7 @@ def figures_of(folder, width=None):
             yield drawing.name, figure
 
 
+@pytest.mark.lengthy
 def test_pairs_are_scipys_on_the_runs():
     methods = ["iots", "seop", "degree", {"name": "twin", "method": "iots"}]
     write("c.yaml", str(CONFIG | {"methods": methods}))
@@ -144,7 +145,7 @@ def test_figures_say_what_they_hold_fixed_and_show_every_line():
     opmax.run(CONFIG | keys | {"methods": ["seop", *twins]}, "out")
     figures = dict(figures_of("out"))
     labels = [axes.get_xlabel() for axes in figures["sweep"].axes]
-    assert labels == ["", "", "Budget", "Pin to"]
+    assert labels == ["", "", "Budget (nodes)", "Pin to"]
     captions = {drawing.name: drawing.caption for drawing in drawings(read_results(Path("out")))}
     assert all("budget = 4, pin to = 1" in captions[name] for name in ("sweep", "curves"))
     assert not any(figure.texts for figure in figures.values())
@@ -176,6 +177,7 @@ def test_help_names_every_method_that_has_a_description():
 
 
 @pytest.mark.usefixtures("blank_pictures")
+@pytest.mark.lengthy
 def test_a_grids_figures_show_the_method_that_varies_on_a_readable_axis():
     cases = ROOT / "tests/cases/runs"
     cli("run", cases / "ablation.yaml", "--out out --plugin", cases / "methods.py")

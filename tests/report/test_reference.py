@@ -31,6 +31,7 @@ def close_to(expected):
 
 @pytest.mark.usefixtures("blank_pictures")
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.sampled
 def test_all_that_follows_a_run_is_what_the_reference_gives(seed, tmp_path):
     study = run_study(seed, tmp_path)
     check_table(study)

@@ -141,7 +141,7 @@ class _Builder:
         self._section, self._matrix_rows, self._relation = row.cells[0].lower(), 0, {}
         if self._section == "*vertices" and not self.graph.nodes:
             count = int(NumberColumn("vertex count", BLANKS).read(row.cell(1)))
-            require_memory(2 * BYTES_A_NODE * count, "The network", "Check the count")
+            require_memory(2 * BYTES_A_NODE * count, "The network", "Check the count.")
             self._two_mode = row.cell(2).isdecimal() and 0 < int(row.cell(2)) < count
             self.graph.nodes = {number: {} for number in range(1, count + 1)}
         elif self._section not in _TIES:

@@ -148,6 +148,7 @@ def test_a_curve_of_drawn_prices_ends_at_the_mean_budget_and_the_mean_benefit():
 
 
 @pytest.mark.parametrize("key", ["budget", "costs", "resistance", "audience", "exclude", "plan"])
+@pytest.mark.sampled
 def test_a_data_sets_own_key_is_as_if_it_had_a_config_to_itself(key):
     values = {
         "budget": (2, "5%"),
@@ -266,6 +267,7 @@ def test_a_file_for_one_network_is_refused_with_the_key_that_keeps_it_there():
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
+@pytest.mark.sampled
 def test_captions_and_axes_say_what_the_budget_counts(keys, caption, labels):
     printed = cli("run", saved(PLAIN | keys | {"curve_points": 2}), "--out out").stdout
     assert caption in " ".join(printed.split())

@@ -132,6 +132,7 @@ READS_FIRST = {
 
 
 @pytest.mark.parametrize("way", READS_FIRST)
+@pytest.mark.sampled
 def test_a_plug_in_runs_again_when_it_or_a_file_that_it_reads_has_changed(way):
     helper, line = READS_FIRST[way]
     source = "import importlib, numpy, pathlib, runpy, sys\nHERE = pathlib.Path(__file__).parent\n"

@@ -111,6 +111,7 @@ def test_a_full_disk_is_named_and_the_run_resumes(undisturbed):
     assert resumed(undisturbed) == RUNS
 
 
+@pytest.mark.lengthy
 def test_a_damaged_record_is_run_again(undisturbed):
     cli(GRID, "--out out")
     journal = Path("out", JOURNAL)
@@ -149,6 +150,7 @@ def test_changed_settings_data_or_code_never_reuse_a_run(monkeypatch):
     assert not reuses()
 
 
+@pytest.mark.lengthy
 def test_two_runs_cannot_share_a_folder():
     with open_journal(Path("out")):
         assert "Another run" in process(GRID, "--out out").stderr
@@ -189,6 +191,7 @@ def test_the_quick_runs_are_kept_while_a_slow_one_of_opmaxs_own_goes_on(real):
     assert (run.returncode, finished("out")) == (130, 3)
 
 
+@pytest.mark.lengthy
 def test_a_run_goes_on_when_nobody_reads_what_it_prints():
     reader, writer = os.pipe()
     os.close(reader)

@@ -29,6 +29,7 @@ def runs_of(folder):
 @pytest.mark.parametrize(
     ("problem", "others"), [("iop", "rand trust io eo"), ("eop", "rand io iots")]
 )
+@pytest.mark.lengthy
 def test_a_run_writes_files_that_agree_with_each_other(problem, others):
     printed = cli("run", SMALL, f"--set problem={problem} --out out").stdout
     assert set(snapshot("out")) == {
@@ -99,6 +100,7 @@ def test_a_config_takes_files_and_options_from_its_own_folder(monkeypatch):
 
 
 @pytest.mark.usefixtures("blank_pictures")
+@pytest.mark.lengthy
 def test_a_grid_point_has_the_numbers_of_its_own_run():
     write(
         "g.yaml",
@@ -189,6 +191,7 @@ def test_the_intervals_are_students_and_fiellers():
     assert np.isnan(ratio_interval(top, -bottom)).all()
 
 
+@pytest.mark.lengthy
 def test_the_check_passes_and_fails_when_a_method_is_broken(monkeypatch):
     cli("run demo --set curve_points=0 --out good")
     assert "0 of 4 cells moved" in cli("check good").stdout

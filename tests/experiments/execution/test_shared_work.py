@@ -117,4 +117,4 @@ def test_memory_does_not_grow_with_fresh_networks():
         assert status == 0
         return usage.ru_maxrss
 
-    assert peak(100) < 1.3 * peak(10)
+    assert peak(50) < 1.15 * peak(10)

@@ -165,6 +165,7 @@ def test_a_folder_reruns_where_it_was_made_without_being_packed():
     assert SAME in cli("rerun results/study --plugin code/mine.py").stdout
 
 
+@pytest.mark.lengthy
 def test_files_of_one_name_and_axes_of_files_keep_their_places(sent):
     write("a/prices.csv", "node,cost\na,1\nb,2\nc,1\nd,1\n")
     write("b/prices.csv", "node,cost\na,2\nb,1\nc,1\nd,3\n")
@@ -189,6 +190,7 @@ def with_network(path):
 
 @pytest.mark.parametrize("path", ["../../ties.csv", "{}/ties.csv", "..\\ties.csv", "C:ties.csv"])
 @pytest.mark.parametrize("place", ["config", "inputs", "plugins", "helpers", "working_folder"])
+@pytest.mark.sampled
 def test_no_path_in_a_manifest_may_lead_outside(sent, place, path):
     sent(BUILT_IN, "--pack")
     path = path.format(write("ties.csv", FILES["data/ties.csv"]).resolve().parent)

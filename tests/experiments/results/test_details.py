@@ -31,6 +31,7 @@ CONFIG |= {"details": True}
     ],
     ids=str,
 )
+@pytest.mark.sampled
 def test_a_dense_solve_rebuilds_the_runs_from_the_picks_and_the_draws(keys):
     opmax.run(CONFIG | keys, "out")
     runs, picks, draws = (pd.read_csv(f"out/{name}.csv") for name in ("runs", "picks", "draws"))

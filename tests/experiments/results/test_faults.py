@@ -65,9 +65,9 @@ def test_picks_have_a_new_resistance_only_where_the_plan_sets_one():
 
 
 @pytest.mark.lengthy
-def test_the_memory_for_draws_does_not_grow_with_the_repeats():
+def test_the_memory_for_draws_does_not_grow_with_the_repeats(monkeypatch):
     def peak(repeats):
-        keys = {"datasets.g.generate.nodes": 5000, "repeats": repeats}
+        keys = {"datasets.g.generate.nodes": 2000, "repeats": repeats}
         tracemalloc.start()
         try:
             for _ in range(2):  # The second time, the file is checked before it is replaced.
@@ -76,9 +76,10 @@ def test_the_memory_for_draws_does_not_grow_with_the_repeats():
         finally:
             tracemalloc.stop()
 
-    peak(1)  # Imports.
-    few, many = peak(20), peak(60)
-    assert len(pd.read_csv("out/draws.csv")) == 60 * 5000
+    monkeypatch.setattr("opmax.formats.output.CHUNK", 2**14)  # So that a small file has many.
+    peak(2)  # Imports.
+    few, many = peak(5), peak(35)
+    assert len(pd.read_csv("out/draws.csv")) == 35 * 2000
     assert many - few < Path("out/draws.csv").stat().st_size / 4
 
 

@@ -46,6 +46,7 @@ def test_a_run_killed_before_its_manifest_arrived_can_be_run_again():
     assert Path("out/manifest.json").exists()
 
 
+@pytest.mark.lengthy
 def test_a_folder_of_release_1_0_reruns_and_loses_only_its_own_files():
     shutil.copytree(ROOT / "tests/stored/v1", "v1")
     cli("report v1/results")

@@ -167,6 +167,7 @@ def _one_fork_a_test(monkeypatch):
 
 
 @pytest.mark.parametrize("writer", WRITERS)
+@pytest.mark.sampled
 def test_a_file_is_read_back_equal_or_else_a_choice_leads_there(writer):
     for seed in SEEDS[: 8 if writer.startswith("openpyxl") or "workbook" in writer else None]:
         path, expected, size = written(writer, seed)

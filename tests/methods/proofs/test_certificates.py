@@ -105,6 +105,7 @@ def by_highs(monkeypatch):
 
 
 @pytest.mark.parametrize("names", COMBINATIONS, ids="+".join)
+@pytest.mark.sampled
 def test_highs_finds_the_optimum_too(names, by_highs):
     for seed in range(12, 16):
         network, s, budget, options, oracle = small_case(seed, names)

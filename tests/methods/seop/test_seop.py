@@ -24,6 +24,7 @@ def check_against_resolving(a, s, budget, solver="auto", **options):
 @pytest.mark.parametrize("solver", ["direct", "iterative"])
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("budget", [0, 1, 5, 1000])
+@pytest.mark.sampled
 def test_seop_is_the_greedy_that_solves_anew(shape, budget, solver):
     for seed in range(4):
         rng = np.random.default_rng(seed)
@@ -34,6 +35,7 @@ def test_seop_is_the_greedy_that_solves_anew(shape, budget, solver):
 
 @pytest.mark.parametrize("lucky", [True, False], ids=["short list", "no short list"])
 @pytest.mark.parametrize("names", subsets(OPTIONS), ids="+".join)
+@pytest.mark.sampled
 def test_every_combination_of_options(names, lucky, monkeypatch):
     if not lucky:  # The screen alone must then find every pick, a few challengers at a time.
         monkeypatch.setattr(greedy, "shortlist", lambda tableau: np.zeros(0, dtype=int))
@@ -46,6 +48,7 @@ def test_every_combination_of_options(names, lucky, monkeypatch):
 
 @pytest.mark.parametrize("solver", ["direct", "iterative"])
 @pytest.mark.parametrize("opinions", ["uniform", "pow2", "degree"])
+@pytest.mark.sampled
 def test_the_picks_are_algorithm_2s_on_a_larger_network(opinions, solver):
     network = generate_network(900, 7000, negative=0.35, seed=1)
     s = sample_opinions(network, opinions)
