@@ -18,7 +18,7 @@ from opmax.experiments.rerun.stored_grid import stored_grid
 from opmax.experiments.results.folder import Results, read_results
 from opmax.experiments.results.layout import MANIFEST, file_names
 from opmax.experiments.results.manifest import read_manifest
-from opmax.experiments.results.ownership import claim, store_beside, store_run
+from opmax.experiments.results.ownership import check_may_write, store_beside, store_results
 from opmax.experiments.results.sources import Sources, input_sources, packed_files, unchanged
 from opmax.formats.output import check_outputs
 from opmax.messages import Message
@@ -96,7 +96,7 @@ def _run_into(folder: Path, grid: Grid, execution: Execution, pack: bool = False
         files |= _draw_report(results, folder, kept=kept)
         sources = unchanged(results.sources)
         files |= packed_files(sources, folder) if pack else {}
-        store_run(folder, results.manifest, files, results.sources.paths)
+        store_results(folder, results.manifest, files, results.sources.paths)
         note_pictures(folder, results, files)
     if pack:
         _say_what_is_packed(list(sources.files), list(results.sources.files))
@@ -152,7 +152,7 @@ def _check_folder(folder: Path, grid: Grid, inputs: Sources, pack: bool) -> None
         except OpmaxError as error:
             remedy = "Remove it, or choose another --out."
             raise OpmaxError(Message(error._message, remedy)) from None
-    claim(folder, [*outputs, *(packed_files(inputs, folder) if pack else ())])
+    check_may_write(folder, [*outputs, *(packed_files(inputs, folder) if pack else ())])
     if earlier and (keys := differing_keys(earlier["config"], inputs.fields["config"])):
         log.info(
             "%s holds another experiment, %s, which differs in %s. This one will replace it when "

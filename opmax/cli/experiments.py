@@ -119,7 +119,7 @@ def compare(folder: Path, jobs: int) -> None:
     from opmax.experiments.config.file import shipped_configs
     from opmax.experiments.execution.runner import Execution
     from opmax.experiments.results.layout import MANIFEST, REPRODUCTION_OUTPUTS
-    from opmax.experiments.results.ownership import claim, store_beside
+    from opmax.experiments.results.ownership import check_may_write, store_beside
     from opmax.paper.premise import premise_table
     from opmax.paper.printed_tables import comparison_beside_paper
     from opmax.paper.reproduction import (
@@ -135,7 +135,7 @@ def compare(folder: Path, jobs: int) -> None:
 
     if (folder / MANIFEST).exists():
         raise click.ClickException(f"{folder} is a single run. Give the folder above it.")
-    claim(folder, [f"{it.stem}.csv" for it in REPRODUCTION_OUTPUTS if it.columns])
+    check_may_write(folder, [f"{it.stem}.csv" for it in REPRODUCTION_OUTPUTS if it.columns])
     read_runs(folder)  # Fail on an unusable stored run before starting the missing ones.
     if missing := missing_runs(folder, (*REQUIRED, *FURTHER)):
         log.info(

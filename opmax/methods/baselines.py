@@ -23,7 +23,7 @@ def rank_at_random(problem: Problem, rng: Generator) -> Indices:
 
 
 def rank_by_trust(problem: Problem, rng: Generator) -> Indices:
-    """Trust: by descending trust sum."""
+    """Trust: by descending trust sum. With `trust_sum: row`, variants.SWAPS replaces this."""
     return ranked(_trust_sums(problem))
 
 

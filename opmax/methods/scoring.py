@@ -1,4 +1,4 @@
-"""What given picks gain. Baselines, users' plans and stress tests are all scored here."""
+"""What given picks gain. SIOP, baselines, users' plans and stress tests are all scored here."""
 
 from dataclasses import replace
 

@@ -39,12 +39,12 @@ def released_seop(problem: Problem, rng: Generator) -> Plan:
     return pin_all(problem, tableau.picked)
 
 
-def rank_by_trust_given(problem: Problem, rng: Generator) -> Indices:
+def rank_by_trust_row_sums(problem: Problem, rng: Generator) -> Indices:
     """Trust, with the trust summed along a node's row."""
     return ranked(problem.network.adjacency.sum(axis=1))
 
 
-def rank_by_iots_given(problem: Problem, rng: Generator) -> Indices:
+def rank_by_iots_row_sums(problem: Problem, rng: Generator) -> Indices:
     """IOTS, with the trust summed along a node's row."""
     sums = problem.network.adjacency.sum(axis=1)
     return ranked(problem.direction * problem.opinions * sums, problem.opinion_unit)
@@ -52,6 +52,6 @@ def rank_by_iots_given(problem: Problem, rng: Generator) -> Indices:
 
 # For each config switch to another interpretation, the functions that it replaces.
 SWAPS: dict[str, dict[Function, Function]] = {
-    "trust_sum: row": {rank_by_trust: rank_by_trust_given, rank_by_iots: rank_by_iots_given},
+    "trust_sum: row": {rank_by_trust: rank_by_trust_row_sums, rank_by_iots: rank_by_iots_row_sums},
     "io_order: ascending": {rank_by_io: rank_by_io_ascending},
 }

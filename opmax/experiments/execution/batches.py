@@ -33,7 +33,12 @@ def batches_of(tasks: Iterable[Task], inputs: Mapping[str, Inputs]) -> list[Batc
         takes_many_plans = task.campaign.robust or task.campaign.certify
         # Each draw of resistances needs a solver's set-up, which its opinion sets then share.
         model = task.run.repeat if "resistance" in task.drawn_options else 0
-        return takes_many_plans, inputs[task.inputs].statistics.edges, places[task.inputs], model
+        return (
+            takes_many_plans,
+            inputs[task.inputs_key].statistics.edges,
+            places[task.inputs_key],
+            model,
+        )
 
     return sorted(batches.values(), key=turn)
 

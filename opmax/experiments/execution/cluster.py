@@ -129,12 +129,12 @@ def run_on_cluster(client: Any, batches: Sequence[Batch], inputs: Mapping[str, I
             # worker.
             parcels = {
                 key: client.submit(bytes, pickle.dumps(inputs[key]), key=f"opmax-inputs-{key}")
-                for key in dict.fromkeys(batch[0].inputs for batch in batches)
+                for key in dict.fromkeys(batch[0].inputs_key for batch in batches)
             }
         futures = client.map(
             _work_on_cluster,
             list(map(pickle_batch, batches)),
-            [parcels[batch[0].inputs] for batch in batches],
+            [parcels[batch[0].inputs_key] for batch in batches],
             key=[f"opmax-{call}-{number}" for number in range(len(batches))],
             versions=numerical_versions(),
         )
@@ -176,7 +176,7 @@ def _work_on_cluster(tasks: bytes, parcel: bytes, versions: dict[str, str]) -> R
                 "Install the same version everywhere."
             )
     batch = pickle.loads(tasks)
-    if _thread.inputs is None or _thread.inputs.key != batch[0].inputs:
+    if _thread.inputs is None or _thread.inputs.key != batch[0].inputs_key:
         _thread.inputs = pickle.loads(parcel)
     # Dask gives each run one of a worker's threads.
     return _thread.worker.run_batch(batch, _thread.inputs, cores())

@@ -45,9 +45,11 @@ def gather(manifest: dict[str, Any], schedule: Schedule, records: dict[str, RunR
         tables.append(_table_rows(cell, frame))
         if cell.settings.curve_points:
             place = {curve_axis(axis): value for axis, value in cell.place.items()}
-            whole = names.join(found)
-            curves.append(_curves(cell, whole).assign(**place))
-            first = whole[(whole["repeat"] == 0) & (whole["method"] == cell.settings.methods[0])]
+            with_curves = names.join(found)
+            curves.append(_curves(cell, with_curves).assign(**place))
+            first = with_curves[
+                (with_curves["repeat"] == 0) & (with_curves["method"] == cell.settings.methods[0])
+            ]
             first_draws.append(_curves(cell, first).loc[:, :"unit_benefit"].assign(**place))
     _log_notices(schedule, records)
     return Results(

@@ -39,7 +39,7 @@ def run_here(batches: Sequence[Batch], inputs: Mapping[str, Inputs], jobs: int) 
         # Work in the main thread: only it receives Ctrl-C, and other threads cannot be stopped.
         worker = Worker()
         for batch in batches:
-            yield from worker.run_batch(batch, inputs[batch[0].inputs], 1)
+            yield from worker.run_batch(batch, inputs[batch[0].inputs_key], 1)
         return
 
     # Unlike the standard pool, loky needs neither a fork nor a `__main__` guard in the caller.
@@ -128,4 +128,4 @@ def _init_worker(reader: Connection, lock: AbstractContextManager[bool], parent:
 
 def _work(parcel: bytes, jobs: int) -> Records:
     batch = pickle.loads(parcel)
-    return _worker.run_batch(batch, _inputs[batch[0].inputs], jobs)
+    return _worker.run_batch(batch, _inputs[batch[0].inputs_key], jobs)

@@ -58,8 +58,11 @@ class Execution:
 
 
 @contextmanager
-def run_grid(grid: Grid, out: Path, execution: Execution, inputs: Sources) -> Iterator[Results]:
-    """Run the grid on its `inputs`. `out` stays locked until the caller has stored the results."""
+def run_grid(grid: Grid, out: Path, execution: Execution, sources: Sources) -> Iterator[Results]:
+    """Run the grid. `out` stays locked until the caller has stored the results.
+
+    `sources` are the config's input files, for the manifest.
+    """
     timing = grid.cells[0].settings.problem == "timing"
     scheduler = execution.scheduler
     if scheduler is not None and (timing or execution.jobs != 1):
@@ -73,7 +76,7 @@ def run_grid(grid: Grid, out: Path, execution: Execution, inputs: Sources) -> It
         journal = stack.enter_context(open_journal(out, execution.fresh, machine))
         if not timing:
             _run_pending(schedule, journal, execution, client, grid.name)
-        sources = inputs | sources_of([task for _, task, _ in schedule], journal.records)
+        sources |= sources_of([task for _, task, _ in schedule], journal.records)
         manifest = manifest_of(grid, input_cache.records, sources)
         if timing:
             results = Results(
@@ -99,12 +102,12 @@ def _run_pending(
     if reused := [task for key, task in tasks.items() if key not in waiting]:
         log.info("Reusing %s of %s.", f"{len(reused):,}", counted(len(tasks), "run"))
         say_what_was_checked(reused, journal.records)
-    inputs = {task.inputs: inputs for _, task, inputs in schedule}
-    batches = batches_of(waiting.values(), inputs)
+    inputs_by_key = {task.inputs_key: inputs for _, task, inputs in schedule}
+    batches = batches_of(waiting.values(), inputs_by_key)
     if client and waiting:
-        finished = cluster.run_on_cluster(client, batches, inputs)
+        finished = cluster.run_on_cluster(client, batches, inputs_by_key)
     else:
-        finished = run_here(batches, inputs, execution.jobs)
+        finished = run_here(batches, inputs_by_key, execution.jobs)
     with closing(finished):
         for key, record in _with_progress(finished, name, len(tasks), len(reused)):
             if (plugin := tasks[key].plugin) is not None:

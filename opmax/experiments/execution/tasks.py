@@ -75,7 +75,7 @@ class Task:
     place: dict[str, str]  # The point of the grid that asks for it.
     seed: int
     kind: Kind
-    inputs: str  # The checksum of its `Inputs`.
+    inputs_key: str  # The checksum of its `Inputs`.
     draw: Draw
     method: Method
     campaign: Campaign  # `campaign_with` completes it.
@@ -233,7 +233,7 @@ class _TaskMaker:
             place=self._place,
             seed=settings.seed,
             kind=settings.kind,
-            inputs=inputs_key,
+            inputs_key=inputs_key,
             draw=draw,
             method=method,
             campaign=campaign,

@@ -60,7 +60,7 @@ class Results:
         return None if self.runs is None else as_written(benefits_of(self.runs, self.axes))
 
     def files(self) -> dict[str, Content]:
-        """The CSV files that cannot be derived from others, by name."""
+        """The CSV files that `opmax report` reads, and draws.csv. `drawn_files` adds the others."""
         stems = [stem for stem, output in self.outputs.items() if output.is_read]
         files: dict[str, Content] = {f"{it}.csv": csv_bytes(getattr(self, it)) for it in stems}
         return files if self.draws is None else files | {"draws.csv": self.draws}

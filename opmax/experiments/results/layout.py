@@ -69,7 +69,7 @@ def _has_figures(config: Config, axes: list[str]) -> bool:
     return any(when(config, axes) for when in (_is_timing, _is_grid, _has_curves))
 
 
-def _since(key: str, when: Condition = lambda config, axes: True) -> Condition:
+def _since_release_with(key: str, when: Condition = lambda config, axes: True) -> Condition:
     """The condition for files that were introduced in the same release as the config key `key`.
 
     In the folder of an older run, whose config lacks the key, a file of that name is the user's.
@@ -87,14 +87,20 @@ RUN_OUTPUTS = (
     Output("runs", "csv", _has_runs, f"{_RUN} budget before after benefit", is_read=True),
     Output("benefits", "csv tex", _has_runs, "dataset opinions method benefit benefit_low"),
     Output("pairs", "csv tex", _has_pairs, "dataset method benefit lead lead_low"),
-    Output("datasets", "csv tex", _since("details"), _DATASET, is_read=True),
+    Output("datasets", "csv tex", _since_release_with("details"), _DATASET, is_read=True),
     Output("picks", "csv", _has_details, f"{_RUN} step node", is_read=True),
     Output("draws", "csv", _has_details, "dataset opinions repeat node opinion"),
     Output("curves", "csv png pdf", _has_curves, _CURVE, is_read=True),
-    Output("first_draw", "csv png pdf", _since("details", _has_curves), _CURVE, is_read=True),
+    Output(
+        "first_draw",
+        "csv png pdf",
+        _since_release_with("details", _has_curves),
+        _CURVE,
+        is_read=True,
+    ),
     Output("methods", "png pdf", _has_curves),
     Output("grid", "png pdf", _is_grid),
-    Output("sweep", "png pdf", _since("timed", _is_grid)),
+    Output("sweep", "png pdf", _since_release_with("timed", _is_grid)),
     Output("tradeoff", "png pdf", _has_tradeoff),
     Output("timing", "png pdf", _is_timing),
     Output("figures", "tex", _has_figures),

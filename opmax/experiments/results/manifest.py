@@ -61,7 +61,7 @@ def manifest_of(grid: Grid, datasets: list[dict[str, Any]], sources: Sources) ->
     return {
         "format_version": FORMAT_VERSION,
         "name": grid.name,
-        **sources.fields,
+        **sources.fields,  # `config`, and the checksums of the user's files.
         "axes": grid.axes,
         "datasets": datasets,
         "users_functions": users_functions(grid),

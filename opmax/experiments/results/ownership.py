@@ -113,7 +113,7 @@ def _may_be_ours(folder: Path, name: str) -> bool:
     return is_inside(folder, name) if is_packed else Path(name).name == name
 
 
-def claim(folder: Path, names: Collection[str]) -> None:
+def check_may_write(folder: Path, names: Collection[str]) -> None:
     """Refuse if writing `names` would replace a file that is not ours, or write outside."""
     ours = own_files(folder, names)
     if foreign := [name for name in names if name not in ours and os.path.lexists(folder / name)]:
@@ -128,17 +128,17 @@ def claim(folder: Path, names: Collection[str]) -> None:
         )
 
 
-def store_run(
+def store_results(
     folder: Path,
     manifest: Mapping[str, object],
     files: Mapping[str, Content],
     in_use: Iterable[Path] = (),
 ) -> None:
-    """Replace an earlier run, and remove its other files, which could be mistaken for new ones.
+    """Replace earlier results, and remove their other files, which could be taken for new ones.
 
     A packed file stays if it is among the files that this run has `in_use`.
     """
-    claim(folder, files)
+    check_may_write(folder, files)
     stale = set()
     if (folder / MANIFEST).exists():
         stale = {*own_files(folder), _record_of(folder)[0]} - {*files, MANIFEST}
@@ -154,7 +154,7 @@ def store_run(
 
 def store_beside(folder: Path, files: Mapping[str, Content]) -> None:
     """Add files to a folder, or replace our own."""
-    claim(folder, files)
+    check_may_write(folder, files)
     _write(folder, *_record_of(folder), files)
 
 

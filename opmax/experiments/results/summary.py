@@ -81,7 +81,7 @@ def _further_means(runs: pd.DataFrame, methods: list[str]) -> dict[str, float]:
 def benefits_of(runs: pd.DataFrame, axes: list[str]) -> pd.DataFrame:
     """Each method's mean benefit and its interval, for each opinion set and for their mean.
 
-    Two last columns serve the printed tables. `is_exact` is whether there are several repeats and
+    Two last columns serve the printed tables. `is_one_observation` is whether there are several repeats and
     all are the same, and `is_behind` whether the best method is clearly ahead.
     """
     rows = []
@@ -92,10 +92,10 @@ def benefits_of(runs: pd.DataFrame, axes: list[str]) -> pd.DataFrame:
             best = max(own, key=lambda method: own[method].mean())
             for method, benefits in own.items():
                 row = place["dataset"], name, method, *mean_interval(benefits)
-                is_exact = len(benefits) < observed.repeats
+                is_one_observation = len(benefits) < observed.repeats
                 is_behind = is_clearly_ahead(*observed.benefits(best, method, opinions=opinions))
-                rows.append((*row, *(place[axis] for axis in axes), is_exact, is_behind))
-    return pd.DataFrame(rows, columns=[*BENEFIT_COLUMNS, *axes, "is_exact", "is_behind"])
+                rows.append((*row, *(place[axis] for axis in axes), is_one_observation, is_behind))
+    return pd.DataFrame(rows, columns=[*BENEFIT_COLUMNS, *axes, "is_one_observation", "is_behind"])
 
 
 def shared_picks_of(runs: pd.DataFrame, picks: pd.DataFrame, axes: list[str]) -> pd.DataFrame:

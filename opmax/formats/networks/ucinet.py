@@ -138,7 +138,7 @@ def _header(head: str) -> _Header:
         raise ValueError("it is a two-mode table, with other nodes in its rows than in its columns")
     if (form := settings.get("format", "fm")) not in _FORMS:
         raise ValueError(f"the format {quoted(form)} is not read")
-    require_memory(2 * BYTES_A_NODE * int(size), "The network", "Check n.")
+    require_memory(2 * BYTES_A_NODE * int(size), "The network", "Check n")
     rows = labels.get("row") or labels.get("") or labels.get("col", [])
     relations = labels.get("mat") or labels.get("lev") or [str(i + 1) for i in range(int(count))]
     if any(len(labels.get(side, rows)) not in (0, int(size)) for side in ("", "row", "col")):

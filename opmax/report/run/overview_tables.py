@@ -47,7 +47,9 @@ def _benefit_entry(row: Row, has_rivals: bool) -> Entry:
     """All methods get the same decimals: one as in the paper, or three digits of the best value."""
     decimals = min(max(2 - math.floor(math.log10(abs(row["best"]) or 1)), 1), 10)
     show = f"{{:z,.{decimals}f}}".format
-    detail = ONE_OBSERVATION if row["is_exact"] else interval_in_words(row, "benefit", show)
+    detail = (
+        ONE_OBSERVATION if row["is_one_observation"] else interval_in_words(row, "benefit", show)
+    )
     return Entry(show(row["benefit"]), detail, is_bold=has_rivals and not row["is_behind"])
 
 

@@ -127,7 +127,7 @@ def with_observations_note(table: Display) -> Display:
 
 def _is_one_observation(means: Means, *methods: str) -> bool:
     """Whether there are several repeats, and each of these methods has the same result in all."""
-    return bool(means) and all(means[method]["is_exact"] for method in methods)
+    return bool(means) and all(means[method]["is_one_observation"] for method in methods)
 
 
 def _benefits(results: Results, row: Row, means: Means) -> Cells:
@@ -230,7 +230,7 @@ def _without_ratio(means: Means, first: str, other: str, title: str) -> Entry:
 
 def _range_of_mean(mean: Row) -> tuple[float, float]:
     """The interval of a mean benefit. Both ends are NaN if there is only one repeat."""
-    return (mean["benefit"],) * 2 if mean["is_exact"] else _interval_ends(mean, "benefit")
+    return (mean["benefit"],) * 2 if mean["is_one_observation"] else _interval_ends(mean, "benefit")
 
 
 def _decimals_apart_from_one(value: float) -> int:
