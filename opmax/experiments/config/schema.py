@@ -314,6 +314,8 @@ class _Experiment(_Section):
 if TYPE_CHECKING:
 
     class Settings(_Experiment):
+        """For type checkers only. The real class below has a key for each field of `Campaign`."""
+
         budget: float | str | None
 
 else:

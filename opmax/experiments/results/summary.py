@@ -81,8 +81,8 @@ def _further_means(runs: pd.DataFrame, methods: list[str]) -> dict[str, float]:
 def benefits_of(runs: pd.DataFrame, axes: list[str]) -> pd.DataFrame:
     """Each method's mean benefit and its interval, for each opinion set and for their mean.
 
-    Two last columns serve the printed tables. `is_one_observation` is whether there are several repeats and
-    all are the same, and `is_behind` whether the best method is clearly ahead.
+    Two last columns serve the printed tables. `is_one_observation` is whether there are several
+    repeats and all are the same, and `is_behind` whether the best method is clearly ahead.
     """
     rows = []
     for place, observed in observations_by_place(runs, axes):

@@ -23,7 +23,7 @@ class Unit(NamedTuple):
 
 NODES = Unit("nodes", "{} nodes", "the nodes")
 MONEY = Unit("money", "{} in money", "the price of all nodes")
-CHANGE = Unit("opinion change", "{} in opinion change", "an opinion change of 1 for every node")
+CHANGE = Unit("opinion change", "{} in opinion change", "the number of nodes, in opinion change")
 
 
 def _units(config: Config) -> list[Unit]:
