@@ -141,3 +141,18 @@ def test_waiting_pins_are_solved_for_in_blocks_or_scored_as_a_ranking(is_read, b
     plan = opmax.seop(NETWORK, S, 50, method=in_order)
     assert plan.benefit == pytest.approx(Mixed(A, S, {"overall": 1}).benefit(range(50)))
     assert sizes == blocks
+
+
+def test_an_unread_pick_keeps_the_resistance_that_was_best_when_it_was_made():
+    # Once the dock is firm it says 0.35, so the mill is opened up. Alone, it would be made firm.
+    chain = opmax.Network.from_scipy([[0, 1, 0], [0, 0, 1], [0, 0, 0]], ["mill", "dock", "inn"])
+
+    def second_thoughts(problem, rng):
+        state = problem.start()
+        state.pick(1, 0.9)
+        state.pick(0)
+        state.unpick(1)
+        return state
+
+    plan = opmax.seop(chain, [0, 0.5, -1], 2, resistance_range=(0.1, 0.9), method=second_thoughts)
+    assert plan.to_frame()["resistance"].tolist() == [0.1]
