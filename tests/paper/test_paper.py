@@ -290,6 +290,7 @@ def test_the_papers_configs_print_one_table_within_100_columns(problem, committe
         ("iop-premise", {"methods.unsigned.ignore": "weight"}, "methods.unsigned"),
     ],
 )
+@pytest.mark.sampled
 def test_a_reproduction_refuses_a_run_with_other_settings(run, changes, named, stored):
     path = Path("results", run, "manifest.json")
     config = load_grid(run, changes).resolved

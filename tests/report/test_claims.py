@@ -154,7 +154,7 @@ def test_nothing_false_is_said(seed, trials):
         )
 
 
-@seeds(quick=8)
+@seeds(quick=3)
 def test_a_saved_plan_scores_the_same_after_a_harmless_edit(seed):
     kind, a, s, options, _ = case = campaign(seed)
     made = json.loads(cli(*command(*case), "--json --out saved.csv").stdout)

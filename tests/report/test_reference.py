@@ -21,7 +21,7 @@ from tests.report.printed_tables import (
 )
 from tests.report.studies import KINDS, NODES, rows_at, run_study
 
-QUICK, FURTHER = range(len(KINDS)), range(len(KINDS), 3 * len(KINDS))
+QUICK, FURTHER = range(2), range(2, 3 * len(KINDS))
 SEEDS = [*QUICK, *(pytest.param(seed, marks=pytest.mark.lengthy) for seed in FURTHER)]
 
 
@@ -31,7 +31,6 @@ def close_to(expected):
 
 @pytest.mark.usefixtures("blank_pictures")
 @pytest.mark.parametrize("seed", SEEDS)
-@pytest.mark.sampled
 def test_all_that_follows_a_run_is_what_the_reference_gives(seed, tmp_path):
     study = run_study(seed, tmp_path)
     check_table(study)

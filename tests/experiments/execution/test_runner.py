@@ -233,6 +233,7 @@ def test_a_wheel_holds_the_configs_and_runs_from_any_folder():
     assert Path("site/opmax/py.typed").exists()
 
 
+@pytest.mark.lengthy
 def test_a_folder_and_a_config_of_format_1_still_open_and_mean_the_same():
     shutil.copytree(ROOT / "tests/stored/v1", "v1")
     cli("report v1/results")

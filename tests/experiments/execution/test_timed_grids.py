@@ -44,10 +44,12 @@ def timings(request, monkeypatch):
     return count
 
 
+@pytest.mark.sampled
 def test_it_resumes_once_and_is_then_timed_anew(timings):
     assert [timings(stop_after=2), timings(), timings()] == [2, 1, 3]
 
 
+@pytest.mark.sampled
 def test_times_from_another_machine_are_not_taken_over(timings, monkeypatch):
     timings(stop_after=2)
     with monkeypatch.context() as patch:
@@ -56,6 +58,7 @@ def test_times_from_another_machine_are_not_taken_over(timings, monkeypatch):
     assert timings() == 3
 
 
+@pytest.mark.sampled
 def test_neither_another_folder_nor_a_fresh_run_takes_times_over(timings):
     timings(stop_after=2)
     assert timings(out="other", options="--reuse .") == 3
